@@ -1,0 +1,3 @@
+hartwave_library(dsp
+  src/loop_model.cpp
+  src/modulator.cpp)

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "hartwave/dsp/character.hpp"
+
+namespace hartwave::dsp {
+
+enum class Wave { kSine, kTrapezoid };
+
+/// One modem's habits. The defaults are an ideal HART modem.
+struct Transmitter {
+  Framing framing;
+  double peak = 0.5;  ///< Full scale is 1.
+  double mark_hz = kMarkHz;
+  double space_hz = kSpaceHz;
+  double baud = kBaud;
+  Wave wave = Wave::kSine;
+  double lead_bits = 6;  ///< Idle carrier before the first start bit. It fades in over the first of them.
+  double tail_bits = 2;  ///< Idle carrier after the last stop bit. It fades out over the last of them.
+  double gap_bits = 0;   ///< Idle carrier between two characters.
+};
+
+/// Phase-continuous FSK. Bit edges fall between samples wherever the bit rate puts them, so any rate will do.
+/// Each call appends its samples to `out`.
+class Modulator {
+ public:
+  explicit Modulator(double sample_rate_hz, Transmitter transmitter = {});
+
+  void start_carrier(std::vector<float>& out);
+  void send(std::span<const std::uint8_t> bytes, std::vector<float>& out);
+  /// Sends one character's bits as they are (see Character::bits), with a wrong parity or stop bit if need be.
+  void send_bits(std::uint16_t bits, std::vector<float>& out);
+  void idle(double bits, std::vector<float>& out);
+  void stop_carrier(std::vector<float>& out);
+
+ private:
+  enum class Fade { kNone, kIn, kOut };
+  void tone(double frequency_hz, double bits, Fade fade, std::vector<float>& out);
+
+  double sample_rate_hz_;
+  Transmitter transmitter_;
+  double phase_turns_ = 0;    ///< At the end of the last tone.
+  double next_sample_s_ = 0;  ///< How long after that the next sample is due.
+};
+
+/// One whole burst: carrier on, the bytes, carrier off.
+[[nodiscard]] std::vector<float> modulate(std::span<const std::uint8_t> bytes, double sample_rate_hz,
+                                          const Transmitter& transmitter = {});
+
+}  // namespace hartwave::dsp

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "hartwave/dsp/character.hpp"
+
+namespace hartwave::dsp {
+
+/// What one burst of carrier measures.
+struct Signal {
+  TimeSpan span;
+  double level_dbfs = 0;  ///< 0 is a full-scale sine.
+  double ebn0_db = 0;
+  double mark_hz = kMarkHz;
+  double space_hz = kSpaceHz;
+  double baud = kBaud;
+
+  bool operator==(const Signal&) const = default;
+};
+
+/// Another way to read the same stretch: a set of neighbouring bits that could flip together.
+struct Rival {
+  std::size_t character = 0;     ///< The first character that differs.
+  std::uint16_t flips = 0;       ///< Its bits that would flip, placed as in Character::bits.
+  std::uint16_t next_flips = 0;  ///< And those of the character after it.
+  float cost_nats = 0;           ///< The reading is e^cost times as likely as this rival.
+};
+
+/// Rivals that cost more than this are not listed.
+constexpr float kMostRivalCostNats = 20;
+
+/// The likeliest characters in a finished stretch. A hardware modem's reading has neither rivals nor signal.
+struct Reading {
+  std::vector<Character> characters;
+  std::vector<Rival> rivals;
+  std::optional<Signal> signal;
+};
+
+}  // namespace hartwave::dsp

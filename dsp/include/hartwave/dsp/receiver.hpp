@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+
+#include "hartwave/dsp/reading.hpp"
+
+namespace hartwave::dsp {
+
+constexpr double kLowestSampleRateHz = 8000;
+constexpr double kHighestSampleRateHz = 768000;
+
+/// Is told what a Receiver hears, in order. It may ask for a final reading from inside any of these calls.
+class CharacterSink {
+ public:
+  virtual ~CharacterSink() = default;
+
+  /// A carrier began at `time`, a few bits ago.
+  virtual void carrier_on(Time time) = 0;
+  /// A provisional character: good enough to take turns by, but noise upsets it long before a final reading.
+  virtual void character(const Character& character) = 0;
+  /// The carrier ended at `time`, a few bits ago.
+  virtual void carrier_off(Time time) = 0;
+  /// The time last given to Receiver::wake_at has come.
+  virtual void wake() {}
+};
+
+/// Turns audio into characters. Any split of the same samples into blocks gives the same characters.
+class Receiver {
+ public:
+  /// A final reading reaches back this far: the longest frame, sent with the longest gaps, and a margin.
+  static constexpr Duration kMemory = std::chrono::seconds{8};
+
+  /// Throws std::invalid_argument for a rate or a framing out of range.
+  explicit Receiver(double sample_rate_hz, Framing framing = {});
+  Receiver(Receiver&&) noexcept;
+  Receiver& operator=(Receiver&&) noexcept;
+  ~Receiver();
+
+  /// Full scale is ±1. A sample that is not finite counts as 0.
+  void push(std::span<const float> samples, CharacterSink& sink);
+  /// Ends the input: hears out what is still in the filters, and drops the carrier.
+  void finish(CharacterSink& sink);
+
+  /// Everything before this time has been heard. It trails the input by the filters' delay, about 3 bits.
+  [[nodiscard]] Time now() const;
+  /// Asks for one call of CharacterSink::wake, in place of any asked for before.
+  void wake_at(Time time);
+
+  /// The best reading of a stretch that ends by now(). Tones, bit rate and level are fitted to the whole stretch,
+  /// so it should hold one sender's burst.
+  [[nodiscard]] Reading final_reading(TimeSpan stretch) const;
+
+ private:
+  class Blocks;
+  std::unique_ptr<Blocks> blocks_;
+};
+
+}  // namespace hartwave::dsp

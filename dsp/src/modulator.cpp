@@ -1,0 +1,75 @@
+#include "hartwave/dsp/modulator.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+namespace hartwave::dsp {
+namespace {
+
+using std::numbers::pi;
+
+double wave_at(Wave wave, double phase_turns) {
+  if (wave == Wave::kSine) return std::sin(2 * pi * phase_turns);
+  // A triangle with its top third cut off, in phase with the sine.
+  const double triangle = 1 - 4 * std::abs(std::remainder(phase_turns - 0.25, 1.0));
+  return std::clamp(1.5 * triangle, -1.0, 1.0);
+}
+
+}  // namespace
+
+Modulator::Modulator(double sample_rate_hz, Transmitter transmitter)
+    : sample_rate_hz_(sample_rate_hz), transmitter_(transmitter) {}
+
+// The carrier fades in and out, since a step would reach the 4-20 mA value as a click.
+void Modulator::start_carrier(std::vector<float>& out) {
+  const double fade_bits = std::min(1.0, transmitter_.lead_bits);
+  tone(transmitter_.mark_hz, fade_bits, Fade::kIn, out);
+  idle(transmitter_.lead_bits - fade_bits, out);
+}
+
+void Modulator::stop_carrier(std::vector<float>& out) {
+  const double fade_bits = std::min(1.0, transmitter_.tail_bits);
+  idle(transmitter_.tail_bits - fade_bits, out);
+  tone(transmitter_.mark_hz, fade_bits, Fade::kOut, out);
+}
+
+void Modulator::send(std::span<const std::uint8_t> bytes, std::vector<float>& out) {
+  for (const std::uint8_t byte : bytes) send_bits(transmitter_.framing.wrap(byte), out);
+}
+
+void Modulator::send_bits(std::uint16_t bits, std::vector<float>& out) {
+  const Framing& framing = transmitter_.framing;
+  for (int place = 0; place <= framing.stop_place(); ++place) {
+    tone((bits >> place & 1U) != 0 ? transmitter_.mark_hz : transmitter_.space_hz, 1, Fade::kNone, out);
+  }
+  idle(framing.stop_bits - 1 + transmitter_.gap_bits, out);
+}
+
+void Modulator::idle(double bits, std::vector<float>& out) { tone(transmitter_.mark_hz, bits, Fade::kNone, out); }
+
+void Modulator::tone(double frequency_hz, double bits, Fade fade, std::vector<float>& out) {
+  const double length_s = bits / transmitter_.baud;
+  for (; next_sample_s_ < length_s; next_sample_s_ += 1 / sample_rate_hz_) {
+    double gain = transmitter_.peak;
+    if (fade != Fade::kNone) {
+      const double rising = (1 - std::cos(pi * next_sample_s_ / length_s)) / 2;
+      gain *= fade == Fade::kIn ? rising : 1 - rising;
+    }
+    out.push_back(static_cast<float>(gain * wave_at(transmitter_.wave, phase_turns_ + frequency_hz * next_sample_s_)));
+  }
+  next_sample_s_ -= length_s;
+  phase_turns_ = std::fmod(phase_turns_ + frequency_hz * length_s, 1.0);
+}
+
+std::vector<float> modulate(std::span<const std::uint8_t> bytes, double sample_rate_hz,
+                            const Transmitter& transmitter) {
+  std::vector<float> samples;
+  Modulator modulator(sample_rate_hz, transmitter);
+  modulator.start_carrier(samples);
+  modulator.send(bytes, samples);
+  modulator.stop_carrier(samples);
+  return samples;
+}
+
+}  // namespace hartwave::dsp

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+
+#include "hartwave/link/heard_frame.hpp"
+
+namespace hartwave::link {
+
+using FrameSink = std::function<void(const HeardFrame&)>;
+
+/// Turns one loop's audio into frames. Any split of the same samples into blocks gives the same frames.
+class Listener {
+ public:
+  /// Throws std::invalid_argument for a rate out of range.
+  Listener(double sample_rate_hz, FrameSink sink);
+  Listener(Listener&&) noexcept;
+  Listener& operator=(Listener&&) noexcept;
+  ~Listener();
+
+  /// Full scale is ±1.
+  void push(std::span<const float> samples);
+  /// Ends the input, and reports the frame that it cut short, if any.
+  void finish();
+
+  /// No frame still to be reported starts before this time. Several loops' frames can be merged in order by it.
+  [[nodiscard]] Time settled() const;
+
+ private:
+  class State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace hartwave::link

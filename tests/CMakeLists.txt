@@ -1,0 +1,17 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+include(GoogleTest)
+
+# A GoogleTest program for one folder of the source, which may include that folder's private headers.
+function(hartwave_test folder)
+  add_executable(${folder}_test ${ARGN})
+  hartwave_compile_options(${folder}_test)
+  target_include_directories(${folder}_test PRIVATE ${PROJECT_SOURCE_DIR}/${folder}/src ${PROJECT_SOURCE_DIR}/tests)
+  target_link_libraries(${folder}_test PRIVATE GTest::gtest_main GTest::gmock rapidcheck)
+  gtest_discover_tests(${folder}_test DISCOVERY_MODE PRE_TEST PROPERTIES ENVIRONMENT RC_PARAMS=seed=1)
+endfunction()
+
+add_subdirectory(dsp)
+add_subdirectory(link)
+add_subdirectory(stack)
+add_subdirectory(tools)
