@@ -1,0 +1,135 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace hartwave::stack {
+
+/// HART revisions whose layouts are known.
+constexpr int kOldestRevision = 5;
+constexpr int kNewestRevision = 7;
+
+/// Numbers are sent most significant byte first.
+enum class FieldType {
+  kUnsigned,
+  kSigned,
+  kFloat,
+  kUnit,          ///< A unit code.
+  kManufacturer,  ///< A manufacturer code.
+  kPacked,        ///< Packed ASCII: four characters in three bytes, padded with spaces.
+  kText,          ///< Latin-1, padded with zeros.
+  kDate,          ///< Day, month, year less 1900.
+  kTime,          ///< A count of 1/32 ms.
+  kBytes,         ///< Bytes whose meaning is not documented.
+};
+
+/// A value of an enumeration, a bit's number in a bit map, or a response code, with its name.
+struct Named {
+  std::uint32_t number = 0;
+  std::string name;
+};
+
+struct Field {
+  std::string name;  ///< The same in every command that carries the same quantity.
+  std::string about;
+  FieldType type = FieldType::kUnsigned;
+  std::size_t size = 1;    ///< In bytes. 0 takes all that are left.
+  std::uint32_t mask = 0;  ///< Which bits of those bytes are this field's. 0 is all of them.
+  bool overlaps = false;   ///< It lies in the same bytes as the field before it.
+
+  std::string unit;       ///< A unit that never changes.
+  std::string unit_from;  ///< The field of the same layout that holds the unit's code.
+  double scale = 1;       ///< What one count is worth.
+  std::vector<Named> values;
+  std::vector<Named> flags;
+
+  std::optional<double> min;  ///< Limits on what is encoded, after scaling. Decoding shows whatever was sent.
+  std::optional<double> max;
+  std::optional<std::string> default_text;  ///< Encoded when no value is given.
+
+  bool optional = false;  ///< The data may end before this field.
+  bool reserved = false;  ///< It carries nothing: sent as its default or as zeros, and not shown.
+  int since_revision = kOldestRevision;
+  int until_revision = kNewestRevision;
+
+  /// A slot is a run of fields that is there whole or not at all, with other fields perhaps still to follow.
+  bool in_slot = false;
+  std::size_t slot_size = 0;  ///< In bytes, on a slot's first field only.
+
+  [[nodiscard]] bool is_in(int revision) const { return since_revision <= revision && revision <= until_revision; }
+};
+
+/// A request's or a reply's data, in order. A reply's starts after the two status bytes.
+using Layout = std::vector<Field>;
+
+/// What a command does to a device. All but a read need the user's consent.
+enum class Effect { kRead, kWrite, kAction, kTest, kCalibration, kUnknown };
+
+/// The word used in profiles: "read", "calibration" and so on.
+[[nodiscard]] std::string_view name_of(Effect effect);
+
+struct Command {
+  std::uint16_t number = 0;  ///< Those above 255 travel inside command 31.
+  std::string name;
+  std::string about;
+  Effect effect = Effect::kUnknown;
+  Layout request;
+  Layout reply;
+  bool echoes = false;  ///< The reply has the request's layout.
+  int since_revision = kOldestRevision;
+  std::vector<std::uint8_t> errors;  ///< The response codes, other than 0, that it may give.
+  std::vector<Named> codes;          ///< What response codes mean to this command alone.
+  /// The command whose result this one fetches. The two make one exchange.
+  std::optional<std::uint16_t> collects;
+};
+
+/// A field's name and its value as a person types it.
+struct Setting {
+  std::string field;
+  std::string text;
+};
+
+/// All that is known of one kind of device, or of a set of standard commands. docs/profiles.md gives the file's form.
+struct Profile {
+  std::string name;   ///< As on the command line: "sd-1".
+  std::string model;  ///< As on the label: "SD-1".
+  std::string about;
+  std::vector<std::string> notes;
+
+  std::optional<std::uint16_t> manufacturer;
+  std::vector<std::uint16_t> device_types;  ///< Bytes 1 and 2 of the identity reply. The first is the usual one.
+  std::optional<int> revision;              ///< The HART revision, where the manual states it.
+
+  std::vector<Command> commands;                 ///< In order of number. They take the place of standard ones.
+  std::vector<std::uint16_t> standard_commands;  ///< The universal and common-practice commands that it answers.
+  std::vector<std::uint16_t> reserved_commands;
+  std::vector<Setting> defaults;      ///< What fields hold as the device leaves the factory.
+  bool may_send_status_last = false;  ///< Its replies may have their status bytes after the data.
+
+  /// Among this profile's own commands. Null if it is not there.
+  [[nodiscard]] const Command* command(std::uint16_t number) const;
+};
+
+/// A mistake in a profile. `what()` reads "FILE:LINE: cause".
+class ProfileError : public std::runtime_error {
+ public:
+  ProfileError(std::string_view file_name, std::size_t line, std::string_view cause);
+
+  [[nodiscard]] std::size_t line() const { return line_; }
+
+ private:
+  std::size_t line_;
+};
+
+/// Reads a profile from TOML text. The file's name is for messages only. Throws ProfileError.
+[[nodiscard]] Profile parse_profile(std::string_view text, std::string_view file_name);
+
+/// The profile's reference page, in Markdown.
+[[nodiscard]] std::string reference_page(const Profile& profile);
+
+}  // namespace hartwave::stack
