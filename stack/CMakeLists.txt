@@ -1,0 +1,33 @@
+find_package(tomlplusplus REQUIRED)
+
+# Profiles and tables are compiled in, so that the program needs no data folder.
+set(embedded_files
+  profiles/observer-i.toml
+  profiles/sd-1.toml
+  profiles/sec-5000.toml
+  profiles/universal.toml
+  profiles/common-practice.toml
+  tables/manufacturers.txt
+  tables/units.txt)
+include(embed.cmake)
+hartwave_embed(${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp ${embedded_files})
+
+hartwave_library(stack
+  ${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp
+  src/built_in.cpp
+  src/catalog.cpp
+  src/code_tables.cpp
+  src/decode.cpp
+  src/device_book.cpp
+  src/encode.cpp
+  src/encode_field.cpp
+  src/interpreter.cpp
+  src/layout_reader.cpp
+  src/payload.cpp
+  src/profile.cpp
+  src/reference_page.cpp
+  src/status.cpp
+  src/text.cpp
+  src/toml_tree.cpp)
+target_include_directories(hartwave_stack PRIVATE src)
+target_link_libraries(hartwave_stack PUBLIC hartwave::link PRIVATE tomlplusplus::tomlplusplus)

@@ -49,8 +49,8 @@ struct Decoded {
 /// Splits "field=value". Throws std::invalid_argument if there is no "=".
 [[nodiscard]] Setting parse_setting(std::string_view text);
 
-/// The data that holds these settings, with defaults for the fields left out. It stops after the last optional field
-/// that is given. Throws std::invalid_argument, naming the field and what it takes.
+/// The data that holds these settings, with defaults for the fields left out. It stops at an optional field with no
+/// default, unless that or a later one is given. Throws std::invalid_argument, naming the field and what it takes.
 [[nodiscard]] Bytes encode(const Layout& layout, std::span<const Setting> settings, int revision = kNewestRevision);
 /// One field's bytes. Throws std::invalid_argument likewise.
 [[nodiscard]] Bytes encode(const Field& field, std::string_view text);

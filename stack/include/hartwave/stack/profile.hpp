@@ -25,7 +25,7 @@ enum class FieldType {
   kText,          ///< Latin-1, padded with zeros.
   kDate,          ///< Day, month, year less 1900.
   kTime,          ///< A count of 1/32 ms.
-  kBytes,         ///< Bytes whose meaning is not documented.
+  kBytes,         ///< Shown as hex, and as undocumented unless the field says what it is about.
 };
 
 /// A value of an enumeration, a bit's number in a bit map, or a response code, with its name.
@@ -42,9 +42,10 @@ struct Field {
   std::uint32_t mask = 0;  ///< Which bits of those bytes are this field's. 0 is all of them.
   bool overlaps = false;   ///< It lies in the same bytes as the field before it.
 
-  std::string unit;       ///< A unit that never changes.
-  std::string unit_from;  ///< The field of the same layout that holds the unit's code.
-  double scale = 1;       ///< What one count is worth.
+  std::string unit;                 ///< A unit that never changes.
+  std::string unit_from;            ///< The earlier field that holds the unit's code.
+  std::string classification_from;  ///< For a unit code: the field that says what codes 170 to 219 mean.
+  double scale = 1;                 ///< What one count is worth.
   std::vector<Named> values;
   std::vector<Named> flags;
 

@@ -1,0 +1,253 @@
+#include "hartwave/stack/interpreter.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "device_book.hpp"
+#include "wire.hpp"
+
+namespace hartwave::stack {
+namespace {
+
+constexpr std::uint16_t kWritePollingAddress = 6;
+
+constexpr bool gives_identity(std::uint16_t command) { return command == 0 || command == 11 || command == 21; }
+constexpr bool carries_tag(std::uint16_t command) { return command == 11 || command == 13 || command == 18; }
+constexpr bool carries_long_tag(std::uint16_t command) { return command >= 20 && command <= 22; }
+
+/// A request that has had no sound answer yet.
+struct OpenRequest {
+  link::Frame frame;
+  TimeSpan span;
+  std::vector<Value> fields;
+
+  [[nodiscard]] bool is_answered_by(const link::Frame& reply, std::uint16_t command) const {
+    // A device that could not read a 16-bit command number answers with a bare 31.
+    return reply.kind == link::FrameKind::kReply && reply.address == frame.address && reply.command == frame.command &&
+           (command == kExtendedCommand || command == payload_of(frame).command);
+  }
+};
+
+std::optional<int> revision_of(const Device& device) {
+  if (device.identity) return device.identity->revision;
+  return device.profile == nullptr ? std::nullopt : device.profile->revision;
+}
+
+/// An error reply has no data. So one that seems to have both may have its status bytes at the wrong end.
+std::optional<Payload> with_status_last(const link::Frame& frame) {
+  const ByteView data = frame.data;
+  if (frame.kind == link::FrameKind::kRequest || frame.command == kExtendedCommand || data.size() <= kStatusSize) {
+    return std::nullopt;
+  }
+  const Status first{data[0], data[1]};
+  const Status last{data[data.size() - 2], data.back()};
+  if (!first.is_communication_error() || last.is_communication_error()) return std::nullopt;
+  return Payload{frame.command, last, data.first(data.size() - kStatusSize)};
+}
+
+const Command* name_command(Message& message) {
+  const Profile* profile = message.device.profile;
+  const Command* command = find_command(profile, message.command);
+  if (command != nullptr) {
+    message.command_name = command->name;
+    message.effect = command->effect;
+  } else if (message.command == kExtendedCommand) {
+    message.command_name = "Extended command";
+  } else if (profile != nullptr && std::ranges::count(profile->reserved_commands, message.command) != 0) {
+    message.command_name = "Reserved";
+  }
+  return command;
+}
+
+std::vector<Value> shifted(std::vector<Value> values, std::size_t offset) {
+  for (Value& value : values) {
+    value.offset += offset;
+    if (value.unit_offset) *value.unit_offset += offset;
+  }
+  return values;
+}
+
+void explain(const Payload& payload, const Command* command, std::size_t data_offset, Message& message) {
+  const bool is_request = !payload.status && message.problems.empty();
+  if (payload.status) {
+    message.status = payload.status;
+    message.response_text = response_text(*payload.status, command);
+    message.device_status = device_status_flags(*payload.status);
+  }
+  static const Layout no_layout;
+  const Layout* layout = &no_layout;
+  if (command != nullptr && is_request) layout = &command->request;
+  if (command != nullptr && payload.status && !payload.status->is_communication_error()) layout = &command->reply;
+
+  Decoded decoded = decode(*layout, payload.data, revision_of(message.device));
+  message.fields = shifted(std::move(decoded.fields), data_offset);
+  message.supporting = shifted(std::move(decoded.supporting), data_offset);
+}
+
+template <typename Type>
+const Type* find_value(const std::vector<Value>& fields, std::string_view name) {
+  const auto found = std::ranges::find(fields, name, &Value::name);
+  return found == fields.end() ? nullptr : std::get_if<Type>(&found->value);
+}
+
+void learn_tags(std::uint16_t command, const std::vector<Value>& fields, DeviceRecord& record) {
+  if (const auto* tag = carries_tag(command) ? find_value<std::string>(fields, "tag") : nullptr) {
+    // A tag that was never written is all zeros, which unpack as @.
+    record.tag = tag->find_first_not_of('@') == std::string::npos ? "" : *tag;
+  }
+  if (const auto* tag = carries_long_tag(command) ? find_value<std::string>(fields, "long_tag") : nullptr) {
+    record.long_tag = *tag;
+  }
+  record.device.tag = record.tag.empty() ? record.long_tag : record.tag;
+}
+
+/// Whether the device carried the command out. A warning comes with data, and an error without.
+bool was_carried_out(const Message& message) {
+  return message.status && !message.status->is_communication_error() &&
+         (message.status->response_code == 0 || !message.fields.empty());
+}
+
+bool is_collected(const Profile* profile, std::uint16_t number) {
+  return profile != nullptr &&
+         std::ranges::any_of(profile->commands, [&](const Command& command) { return command.collects == number; });
+}
+
+}  // namespace
+
+class Interpreter::State {
+ public:
+  explicit State(Catalog catalog) : catalog_{std::move(catalog)} {}
+
+  Message interpret(const link::HeardFrame& heard) {
+    Message message;
+    std::optional<link::Frame> frame = heard.frame();
+    const bool is_whole = frame.has_value();
+    if (!is_whole) frame = link::parse_header(heard.bytes);
+
+    // The next reply may answer this frame, so it must not be given to an older request.
+    const bool is_doubtful = !is_whole || heard.integrity != link::Integrity::kOk;
+    if (is_doubtful && (!frame || frame->kind == link::FrameKind::kRequest)) requests_ = {};
+    if (!frame) return message;
+
+    message.device = device_at(frame->address);
+    message.command = frame->command;
+    if (is_whole) {
+      interpret_whole(heard, *frame, message);
+    } else {
+      name_command(message);
+    }
+    message.frame = std::move(frame);
+    return message;
+  }
+
+  [[nodiscard]] std::vector<Device> devices() const { return book_.devices(); }
+
+ private:
+  void interpret_whole(const link::HeardFrame& heard, const link::Frame& frame, Message& message) {
+    const Payload payload = read_payload(frame, message);
+    std::optional<OpenRequest>& open = requests_[frame.master == link::Master::kPrimary ? 0 : 1];
+    const OpenRequest* request = open && open->is_answered_by(frame, payload.command) ? &*open : nullptr;
+    message.command = request == nullptr ? payload.command : payload_of(request->frame).command;
+    if (request != nullptr) message.request = request->span;
+
+    const bool has_identity = identify(frame, payload, message.device);
+    const Command* command = name_command(message);
+    const auto data_offset = link::header_size(heard.bytes[0]) + (payload.data.data() - frame.data.data());
+    explain(payload, command, data_offset, message);
+    const bool closes_exchange = command != nullptr && add_opening_fields(*command, message);
+
+    const bool is_request = frame.kind == link::FrameKind::kRequest;
+    message.is_retry = is_request && open && open->frame == frame;
+    if (heard.integrity != link::Integrity::kOk || !message.problems.empty()) return;
+
+    if (is_request) {
+      open = OpenRequest{frame, heard.span, message.fields};
+      return;
+    }
+    if (message.device.address != link::Address::broadcast()) learn(request, closes_exchange, message);
+    if (has_identity && !frame.address.is_long) book_.set_polling_address(message.device.address, frame.address);
+    if (request != nullptr && !(payload.status && payload.status->is_communication_error())) open.reset();
+  }
+
+  [[nodiscard]] Device device_at(link::Address address) const {
+    const DeviceRecord* record = book_.find(address);
+    return record == nullptr ? Device{.address = address, .profile = catalog_.for_address(address)} : record->device;
+  }
+
+  static Payload read_payload(const link::Frame& frame, Message& message) {
+    const Profile* profile = message.device.profile;
+    if (const auto turned =
+            profile != nullptr && profile->may_send_status_last ? with_status_last(frame) : std::nullopt) {
+      message.problems.emplace_back("status-after-data");
+      return *turned;
+    }
+    const Payload payload = payload_of(frame);
+    if (frame.kind != link::FrameKind::kRequest && !payload.status) message.problems.emplace_back("no-status");
+    return payload;
+  }
+
+  /// An identity reply says who sent it, whatever was thought of its address before.
+  bool identify(const link::Frame& frame, const Payload& payload, Device& device) const {
+    if (!gives_identity(payload.command) || !payload.status || payload.status->is_communication_error()) return false;
+    const std::optional<Identity> identity = parse_identity(payload.data);
+    if (!identity) return false;
+
+    const bool is_own_address = frame.address.is_long && frame.address != link::Address::broadcast();
+    device = device_at(is_own_address ? frame.address : identity->address());
+    device.identity = identity;
+    device.profile = catalog_.for_identity(*identity);
+    return true;
+  }
+
+  /// Puts what an exchange's first command sent before the result that this reply brings.
+  bool add_opening_fields(const Command& command, Message& message) const {
+    if (!command.collects || !was_carried_out(message)) return false;
+    const DeviceRecord* record = book_.find(message.device.address);
+    if (record == nullptr || !record->exchange || record->exchange->command != *command.collects) return false;
+
+    std::vector<Value> fields = record->exchange->fields;
+    for (Value& value : fields) {
+      value.offset = value.size = 0;
+      value.unit_offset.reset();
+      // Both halves may have a field of one name, as they do when neither has a layout.
+      if (std::ranges::count(message.fields, value.name, &Value::name) != 0) value.name.insert(0, "sent_");
+    }
+    std::ranges::move(message.fields, std::back_inserter(fields));
+    message.fields = std::move(fields);
+    return true;
+  }
+
+  void learn(const OpenRequest* request, bool closes_exchange, Message& message) {
+    DeviceRecord& record = book_.enter(message.device);
+    if (!was_carried_out(message)) return;
+
+    // Only the device with the tag that was asked for answers commands 11 and 21.
+    const bool tag_is_in_request = gives_identity(message.command) && request != nullptr;
+    learn_tags(message.command, tag_is_in_request ? request->fields : message.fields, record);
+    message.device.tag = record.device.tag;
+
+    if (closes_exchange) record.exchange.reset();
+    if (is_collected(message.device.profile, message.command)) {
+      record.exchange.reset();
+      if (request != nullptr) record.exchange = OpenExchange{message.command, request->fields};
+    }
+    const auto* polling_address = find_value<std::int64_t>(message.fields, "polling_address");
+    if (message.command == kWritePollingAddress && polling_address != nullptr && message.device.address.is_long) {
+      book_.set_polling_address(message.device.address, link::Address::polling(*polling_address));
+    }
+  }
+
+  Catalog catalog_;
+  DeviceBook book_;
+  std::array<std::optional<OpenRequest>, 2> requests_;  ///< The primary master's, then the secondary's.
+};
+
+Interpreter::Interpreter(Catalog catalog) : state_{std::make_unique<State>(std::move(catalog))} {}
+Interpreter::Interpreter(Interpreter&&) noexcept = default;
+Interpreter& Interpreter::operator=(Interpreter&&) noexcept = default;
+Interpreter::~Interpreter() = default;
+
+Message Interpreter::interpret(const link::HeardFrame& heard) { return state_->interpret(heard); }
+std::vector<Device> Interpreter::devices() const { return state_->devices(); }
+
+}  // namespace hartwave::stack

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+
+#include "hartwave/link/frame.hpp"
+
+namespace hartwave::stack {
+
+constexpr std::size_t kStatusSize = 2;
+constexpr std::size_t kMostDataBytes = 255;
+/// The command whose first two data bytes hold a 16-bit command number.
+constexpr std::uint8_t kExtendedCommand = 31;
+constexpr double kTimeCountsPerSecond = 32'000;
+constexpr int kFirstYear = 1900;
+
+[[nodiscard]] inline std::uint32_t read_big_endian(ByteView bytes) {
+  std::uint32_t number = 0;
+  for (const std::uint8_t byte : bytes) number = number << 8U | byte;
+  return number;
+}
+
+[[nodiscard]] inline Bytes big_endian(std::uint32_t number, std::size_t size) {
+  Bytes bytes(size);
+  for (std::size_t i = size; i > 0; --i, number >>= 8U) bytes[i - 1] = static_cast<std::uint8_t>(number);
+  return bytes;
+}
+
+/// Small scales divide, because 3 / 10 is 0.3 where 3 * 0.1 is not.
+[[nodiscard]] inline double scaled(double count, double scale) {
+  return scale < 1 ? count / (1 / scale) : count * scale;
+}
+
+[[nodiscard]] inline bool is_calendar_date(int year, unsigned month, unsigned day) {
+  return month <= 12 && day <= 31 &&
+         std::chrono::year_month_day{std::chrono::year{year}, std::chrono::month{month}, std::chrono::day{day}}.ok();
+}
+
+}  // namespace hartwave::stack
