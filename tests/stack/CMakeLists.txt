@@ -1,0 +1,7 @@
+hartwave_test(stack
+  codec_test.cpp
+  detectors_test.cpp
+  interpreter_test.cpp
+  profile_test.cpp)
+target_link_libraries(stack_test PRIVATE hartwave::stack)
+target_compile_definitions(stack_test PRIVATE PROFILES_GUIDE="${PROJECT_SOURCE_DIR}/docs/profiles.md")
