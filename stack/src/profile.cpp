@@ -170,10 +170,10 @@ Profile read_profile(const Node& root) {
   Profile profile = base == nullptr ? Profile{} : *built_in_profile(built_in_name(*base));
   read_heading(root, profile);
   const Node* commands = root.find("command");
-  LayoutReader layouts;
-  // A heading alone is read to learn a profile's device types, and that has to be quick.
   const Node* shared = root.find("shared");
   const Node* shares = root.find("shares");
+  LayoutReader layouts;
+  // A heading that is read alone, for its device types, has no use for another profile's fields.
   if (shares != nullptr && (commands != nullptr || shared != nullptr)) share_built_in(*shares, layouts);
   if (shared != nullptr) layouts.share(*shared);
   if (commands != nullptr) read_commands(*commands, layouts, profile);

@@ -231,7 +231,7 @@ TEST(Interpreter, KeepsEveryFieldInsideAnyFrame) {
   for (int i = 0; i < 10'000; ++i) {
     std::string data = random() % 2 == 0 ? "0000FE" : "";
     for (auto size = random() % 30; size > 0; --size) data += to_hex(random(), 2);
-    const std::string head = heads[random() % heads.size()];
+    const std::string& head = heads[random() % heads.size()];
     const std::string number = to_hex(random() % (i % 2 == 0 ? 32 : 256), 2);
     const std::size_t check_byte_offset = hex(head).size() + 2 + data.size() / 2;
     for (const Value& value : loop.hear(head + number, data).fields) {
