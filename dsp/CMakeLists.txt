@@ -1,3 +1,29 @@
+find_package(Eigen3 3.3 REQUIRED NO_MODULE)
+find_package(hwy REQUIRED)
+find_library(LIQUID_LIBRARY liquid REQUIRED)
+find_path(LIQUID_INCLUDE_DIR liquid/liquid.h REQUIRED)
+
 hartwave_library(dsp
+  src/carrier_detector.cpp
+  src/conditioning.cpp
+  src/correlator.cpp
+  src/final_reading.cpp
+  src/fit.cpp
+  src/front_end.cpp
+  src/kernels.cpp
+  src/liquid.cpp
   src/loop_model.cpp
-  src/modulator.cpp)
+  src/modulator.cpp
+  src/quick_detector.cpp
+  src/receiver.cpp
+  src/rivals.cpp
+  src/sequence_search.cpp
+  src/tone_canceller.cpp
+  src/tone_hunter.cpp
+  src/transcriber.cpp)
+target_include_directories(hartwave_dsp PRIVATE src)  # Highway includes kernels.cpp by name, once for each CPU.
+target_include_directories(hartwave_dsp SYSTEM PRIVATE ${LIQUID_INCLUDE_DIR})
+target_link_libraries(hartwave_dsp PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> hwy::hwy ${LIQUID_LIBRARY})
+if(NOT MSVC)
+  target_compile_options(hartwave_dsp PRIVATE -fno-math-errno)
+endif()

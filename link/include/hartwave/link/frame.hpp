@@ -32,7 +32,7 @@ struct Address {
   [[nodiscard]] static constexpr Address unique(std::uint64_t bits) { return {true, bits & 0x3F'FFFF'FFFFU}; }
   [[nodiscard]] static constexpr Address broadcast() { return unique(0); }
 
-  auto operator<=>(const Address&) const = default;
+  auto operator<=>(const Address&) const = default;  // NOLINT(modernize-use-nullptr): no pointer is in it
 };
 
 struct Frame {

@@ -1,0 +1,135 @@
+#include "final_reading.hpp"
+
+#include "conditioning.hpp"
+#include "fit.hpp"
+#include "front_end.hpp"
+#include "quick_detector.hpp"
+#include "rivals.hpp"
+#include "sequence_search.hpp"
+
+namespace hartwave::dsp {
+namespace {
+
+// The first search knows nothing of the sender. The second has the fit, and has seen whether there are gaps.
+constexpr Trust kBlind{.fade = 0.75F, .slip_cost = 0.08F, .gap_cost = 0.5F};
+constexpr Trust kBackToBack{.fade = 0.87F, .slip_cost = 0.25F, .gap_cost = 1.2F};
+constexpr Trust kWithGaps{.fade = 0.87F, .slip_cost = 0.1F, .gap_cost = 0.1F};
+
+/// Below this (15 dB), even a burst of clear bits may hold a wrong one.
+constexpr double kLeastSureEbn0 = 32;
+/// So many clean characters give the tones to a fraction of a hertz.
+constexpr std::size_t kEnoughToFit = 12;
+constexpr double kMostEbn0Db = 99;
+
+float mean_power(std::span<const Complex> samples) {
+  float sum = 0;
+  for (const Complex sample : samples) sum += std::norm(sample);
+  return sum / static_cast<float>(std::max<std::size_t>(samples.size(), 1));
+}
+
+// The carrier reaches from the characters outwards for as long as it keeps a good share of their power.
+TimeSpan carrier_around(const Stretch& stretch, TimeSpan characters, float power) {
+  const auto edge = [&](Index sample, Index step) {
+    constexpr int kPatience = 3;  // Noise makes single samples dip.
+    Index last = sample;
+    for (; sample >= stretch.first && sample < stretch.end && std::abs(sample - last) <= kPatience; sample += step) {
+      if (std::norm(stretch.baseband[sample]) > power / 3) last = sample;
+    }
+    return time_of(last);
+  };
+  return {std::min(characters.start, edge(sample_at(characters.start), -1)),
+          std::max(characters.end, edge(sample_at(characters.end), 1))};
+}
+
+Signal measure(const Stretch& stretch, const std::vector<Character>& characters, const Fit& fit, float power) {
+  const double width = band_width_in_bauds();
+  const double noise = stretch.noise_power ? std::min(*stretch.noise_power, power) : power * width / (width + fit.ebn0);
+  const double carrier = std::max(power - noise, 0.1 * power) + 1e-30;
+  return {.span = carrier_around(stretch, {characters.front().span.start, characters.back().span.end}, power),
+          .level_dbfs = 10 * std::log10(carrier),
+          .ebn0_db = std::min(10 * std::log10(carrier * width / (noise + 1e-30)), kMostEbn0Db),
+          .mark_hz = fit.tuning.mark_hz,
+          .space_hz = fit.tuning.space_hz,
+          .baud = fit.tuning.baud};
+}
+
+// Every bit was clear, and there is no room for a character that was missed.
+bool leave_no_doubt(const Stretch& stretch, const std::vector<Character>& characters) {
+  Time covered = time_of(stretch.first) - kCharacterTime;
+  for (const Character& character : characters) {
+    if (!is_sure(character) || character.span.start - covered > 3 * kCharacterTime) return false;
+    covered = character.span.end + 2 * kCharacterTime;
+  }
+  return !characters.empty() && time_of(stretch.end) <= covered;
+}
+
+std::optional<Signal> measure_if_sure(const Stretch& stretch, const std::vector<Character>& characters) {
+  if (!leave_no_doubt(stretch, characters)) return std::nullopt;
+  const std::size_t count = std::min(characters.size(), kEnoughToFit);
+  const std::size_t skipped = (characters.size() - count) / 2;
+  const Index first = std::max(stretch.first, sample_at(characters[skipped].span.start));
+  const Index end = std::min(stretch.end, sample_at(characters[skipped + count - 1].span.end) + 2);
+  std::vector<PlacedCharacter> placed;
+  placed.reserve(characters.size());
+  for (const Character& character : characters) {
+    placed.push_back({in_samples(character.span.start - time_of(first)), character.bits});
+  }
+  const std::vector<Complex> samples = stretch.baseband.copy(first, end);
+  const Fit fit = fit_sender(Correlator(samples, {}), std::span{placed}.subspan(skipped, count), stretch.framing,
+                             baud_from_pace(placed, stretch.framing));
+  if (fit.ebn0 < kLeastSureEbn0) return std::nullopt;
+  return measure(stretch, characters, fit, mean_power(samples));
+}
+
+std::vector<Character> to_characters(const Stretch& stretch, const std::vector<PlacedCharacter>& placed,
+                                     const Tuning& tuning, const std::vector<Rival>& rivals) {
+  const Duration length = from_samples((stretch.framing.stop_place() + 1) * tuning.bit_samples());
+  std::vector<Character> characters;
+  for (const PlacedCharacter& character : placed) {
+    const Time start = time_of(stretch.first) + from_samples(character.start);
+    characters.push_back({{start, start + length}, character.bits, stretch.framing});
+  }
+  for (const Rival& rival : rivals) {
+    for (std::size_t i = rival.character; i <= rival.character + (rival.next_flips != 0 ? 1 : 0); ++i) {
+      characters[i].confidence = std::min(characters[i].confidence, rival.cost_nats / kMostRivalCostNats);
+    }
+  }
+  return characters;
+}
+
+Reading search(const Stretch& stretch) {
+  std::vector<Complex> cleaned = stretch.baseband.copy(stretch.first, stretch.end);
+  remove_clicks(cleaned);
+  std::vector<Complex> samples = cleaned;
+  level_out(samples);
+
+  Fit fit;
+  std::vector<PlacedCharacter> placed;
+  for (const bool blind : {true, false}) {
+    const Correlator correlator(samples, fit.tuning);
+    placed = search_sequence(correlator, stretch.framing, blind ? kBlind : fit.back_to_back ? kBackToBack : kWithGaps);
+    if (placed.empty()) return {};
+    fit = fit_sender(correlator, placed, stretch.framing, baud_from_pace(placed, stretch.framing));
+  }
+
+  Reading reading;
+  reading.rivals = weigh_rivals(Correlator(samples, fit.tuning), stretch.framing, placed);
+  reading.characters = to_characters(stretch, placed, fit.tuning, reading.rivals);
+  const Index first = sample_at(reading.characters.front().span.start) - stretch.first;
+  const Index end = std::min(stretch.end, sample_at(reading.characters.back().span.end)) - stretch.first;
+  reading.signal =
+      measure(stretch, reading.characters, fit, mean_power(std::span{cleaned}.subspan(first, end - first)));
+  return reading;
+}
+
+}  // namespace
+
+Reading read_stretch(const Stretch& stretch, std::vector<Character> provisional) {
+  if (stretch.end - stretch.first < stretch.framing.stop_place() * kSamplesPerBit) return {};
+  if (const std::optional<Signal> signal = measure_if_sure(stretch, provisional)) {
+    return {.characters = std::move(provisional), .signal = signal};
+  }
+  return search(stretch);
+}
+
+}  // namespace hartwave::dsp

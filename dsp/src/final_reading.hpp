@@ -1,0 +1,23 @@
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "baseband.hpp"
+#include "hartwave/dsp/reading.hpp"
+
+namespace hartwave::dsp {
+
+/// A finished piece of the baseband.
+struct Stretch {
+  const Baseband& baseband;
+  Index first;
+  Index end;
+  Framing framing;
+  std::optional<float> noise_power;
+};
+
+/// The best reading of a stretch: the provisional characters within it if they leave no doubt, or else a search's.
+[[nodiscard]] Reading read_stretch(const Stretch& stretch, std::vector<Character> provisional);
+
+}  // namespace hartwave::dsp

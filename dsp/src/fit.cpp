@@ -1,0 +1,139 @@
+#include "fit.hpp"
+
+#include <Eigen/Core>
+#include <Eigen/LU>
+#include <array>
+
+// With the right tuning, every bit of a character has the same phase once the spaces before it are allowed for.
+// Each error in the tuning leaves its own pattern in those phases, and least squares tells the patterns apart.
+
+namespace hartwave::dsp {
+namespace {
+
+constexpr double kTurn = 2 * std::numbers::pi;
+constexpr int kMostPlaces = 11;
+/// Senders are expected to be about this far off, and are believed up to kMostError.
+constexpr double kUsualError = 0.012;
+constexpr double kMostError = 0.04;
+
+// The unknowns, all in radians.
+enum Unknown {
+  kMarkDrift,   ///< The phase moves by this in every bit: the mark tone is off.
+  kSpaceDrift,  ///< And by this more in every space: the modulation index is off.
+  kLateness,    ///< Spaces have this offset: all edges come early or late.
+  kStretch,     ///< And it grows by this with each place: the bit rate is off.
+};
+using Vector = Eigen::Vector4d;
+using Matrix = Eigen::Matrix4d;
+
+struct Sums {
+  Matrix normal = Matrix::Zero();
+  Vector right = Vector::Zero();
+  double squares = 0;
+  int freedom = 0;
+  std::array<double, 2> sizes{};  ///< Of spaces and of marks, in phase with their characters.
+  std::array<int, 2> counts{};
+};
+
+void add_character(const Correlator& correlator, const PlacedCharacter& character, int places, Sums& sums) {
+  const double length = correlator.tuning().bit_samples();
+  const Complex undo_space = phasor(-correlator.tuning().space_turns());
+  std::array<Complex, kMostPlaces> bits;
+  std::array<Vector, kMostPlaces> patterns;
+  Complex undo = 1;
+  Complex mean;
+  Vector mean_pattern = Vector::Zero();
+  double spaces = 0;
+  for (int place = 0; place < places; ++place) {
+    const double start = character.start + place * length;
+    const bool mark = (character.bits >> place & 1U) != 0;
+    const double space = mark ? 0 : 1;
+    bits[place] = undo * (mark ? correlator.mark(start, length) : correlator.space(start, length));
+    patterns[place] = {place + 0.5, spaces + space / 2, space, space * (place + 0.5)};
+    mean += bits[place];
+    mean_pattern += patterns[place] / places;
+    spaces += space;
+    if (!mark) undo *= undo_space;
+  }
+  if (std::norm(mean) < 1e-24F) return;
+
+  // Each character is measured against its own mean, so gaps and a wrong bit elsewhere do no harm.
+  mean /= magnitude(mean);
+  for (int place = 0; place < places; ++place) {
+    const Complex bit = bits[place] * std::conj(mean);
+    const double phase = std::clamp(std::arg(bit), -1.5F, 1.5F);
+    const Vector pattern = patterns[place] - mean_pattern;
+    sums.normal += pattern * pattern.transpose();
+    sums.right += pattern * phase;
+    sums.squares += phase * phase;
+    sums.sizes[character.bits >> place & 1U] += bit.real();
+    ++sums.counts[character.bits >> place & 1U];
+  }
+  sums.freedom += places - 1;
+}
+
+double believable(double value, double nominal) {
+  return std::clamp(value, nominal * (1 - kMostError), nominal * (1 + kMostError));
+}
+
+}  // namespace
+
+std::optional<double> baud_from_pace(std::span<const PlacedCharacter> characters, Framing framing) {
+  if (characters.size() < 4) return std::nullopt;
+  std::vector<double> paces;
+  for (std::size_t i = 1; i < characters.size(); ++i) paces.push_back(characters[i].start - characters[i - 1].start);
+  const auto middle = paces.begin() + std::ssize(paces) / 2;
+  std::nth_element(paces.begin(), middle, paces.end());
+  double sum = 0;
+  int count = 0;
+  for (const double pace : paces) {
+    if (std::abs(pace - *middle) > 0.35 * kSamplesPerBit) continue;
+    sum += pace;
+    ++count;
+  }
+  const double baud = kBasebandRateHz * (framing.stop_place() + framing.stop_bits) * count / sum;
+  if (count < 0.7 * static_cast<double>(paces.size()) || baud != believable(baud, kBaud)) return std::nullopt;
+  return baud;
+}
+
+Fit fit_sender(const Correlator& correlator, std::span<const PlacedCharacter> characters, Framing framing,
+               std::optional<double> paced_baud) {
+  const Tuning& old = correlator.tuning();
+  Sums sums;
+  for (const PlacedCharacter& character : characters)
+    add_character(correlator, character, framing.stop_place() + 1, sums);
+  if (sums.freedom == 0 || sums.counts[1] == 0) return {.tuning = old};
+
+  // What is usual counts as one more observation of each unknown, which keeps a short noisy burst's fit sane.
+  const double space_rad = kTurn * old.space_turns();
+  const auto stretch_for = [&](double baud) { return space_rad * (1 - old.baud / baud); };
+  const double scatter = sums.squares / sums.freedom + 1e-4;
+  const Vector spread{kTurn * kUsualError, 2 * kTurn * kUsualError, 1, space_rad * kUsualError};
+  const Vector nominal{kTurn * (kMarkHz - old.mark_hz) / old.baud, kTurn * (Tuning{}.space_turns() - old.space_turns()),
+                       0, stretch_for(kBaud)};
+  const Vector pull = scatter * spread.cwiseAbs2().cwiseInverse();
+  const Matrix inverse = (sums.normal + Matrix{pull.asDiagonal()}).inverse();
+  Vector error = inverse * (sums.right + pull.cwiseProduct(nominal));
+
+  // The characters' pace gives a much finer bit rate, unless a small steady gap between them spoils it.
+  Fit fit;
+  if (paced_baud) {
+    const double miss = stretch_for(*paced_baud) - error[kStretch];
+    const double doubt = inverse(kStretch, kStretch);
+    fit.back_to_back = std::abs(miss) < 3 * std::sqrt(scatter * doubt) + 0.006 * space_rad;
+    if (fit.back_to_back) error += inverse.col(kStretch) * (miss / doubt);
+  }
+
+  // In a run of spaces, the stretch's pattern adds to the drift of the phase.
+  const double beat_rad = space_rad + error[kSpaceDrift] + error[kStretch];
+  fit.tuning.mark_hz = believable(old.mark_hz + error[kMarkDrift] / kTurn * old.baud, kMarkHz);
+  fit.tuning.space_hz = believable(fit.tuning.mark_hz + beat_rad / kTurn * old.baud, kSpaceHz);
+  fit.tuning.baud = believable(old.baud / (1 - error[kStretch] / space_rad), kBaud);
+  fit.tuning.space_gain = static_cast<float>(std::max(sums.sizes[0] / sums.counts[0], 1e-12));
+  fit.tuning.mark_gain = static_cast<float>(std::max(sums.sizes[1] / sums.counts[1], 1e-12));
+  const double unexplained = sums.squares - 2 * error.dot(sums.right) + error.dot(sums.normal * error);
+  fit.ebn0 = sums.freedom / (2 * std::max(unexplained, 1e-9));
+  return fit;
+}
+
+}  // namespace hartwave::dsp

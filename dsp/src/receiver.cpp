@@ -1,0 +1,131 @@
+#include "hartwave/dsp/receiver.hpp"
+
+#include <algorithm>
+#include <deque>
+#include <stdexcept>
+#include <string>
+
+#include "carrier_detector.hpp"
+#include "final_reading.hpp"
+#include "front_end.hpp"
+#include "quick_detector.hpp"
+#include "tone_canceller.hpp"
+
+namespace hartwave::dsp {
+namespace {
+
+constexpr Index kMemorySamples = Receiver::kMemory / kSampleTime;
+constexpr Index kHuntInterval = 2 * kSlice;
+
+void check(double sample_rate_hz, Framing framing) {
+  if (std::isnan(sample_rate_hz) || sample_rate_hz < kLowestSampleRateHz || sample_rate_hz > kHighestSampleRateHz) {
+    throw std::invalid_argument("the sample rate must be from " + std::to_string(std::lround(kLowestSampleRateHz)) +
+                                " to " + std::to_string(std::lround(kHighestSampleRateHz)) + " Hz");
+  }
+  if (framing.data_bits < 5 || framing.data_bits > 8 || framing.stop_bits < 1 || framing.stop_bits > 2) {
+    throw std::invalid_argument("a character must have 5 to 8 data bits and 1 or 2 stop bits");
+  }
+}
+
+}  // namespace
+
+class Receiver::Blocks {
+ public:
+  Blocks(double sample_rate_hz, Framing framing)
+      : sample_rate_hz_(sample_rate_hz), framing_(framing), front_end_(sample_rate_hz), quick_(framing) {}
+
+  void push(std::span<const float> samples, CharacterSink& sink) {
+    while (!samples.empty()) {
+      const std::size_t count = std::min(samples.size(), FrontEnd::kMostSamples);
+      front_end_.push(samples.first(count));
+      samples = samples.subspan(count);
+      while (front_end_.pull(baseband_)) {
+        canceller_.cancel(baseband_);
+        quick_.measure(baseband_);
+        while (now_ + kSamplesPerBit <= baseband_.end()) hear_bit(sink);
+        if (now_ % kHuntInterval == 0 && now_ == baseband_.end() && !is_healthy()) canceller_.learn(baseband_);
+      }
+    }
+  }
+
+  void finish(CharacterSink& sink) {
+    const std::vector<float> silence(static_cast<std::size_t>(to_seconds(8 * kBitTime) * sample_rate_hz_));
+    push(silence, sink);
+    if (carrier_.is_on()) sink.carrier_off(now());
+  }
+
+  [[nodiscard]] Time now() const { return time_of(now_); }
+  void wake_at(Time time) { wake_time_ = time; }
+
+  [[nodiscard]] Reading final_reading(TimeSpan span) const {
+    const Index first = std::max({sample_at(span.start), now_ - kMemorySamples, Index{0}});
+    const Index end = std::min(sample_at(span.end), now_);
+    const auto from = std::partition_point(provisional_.begin(), provisional_.end(), [&](const Character& character) {
+      return character.span.start < time_of(first);
+    });
+    const auto to = std::partition_point(from, provisional_.end(),
+                                         [&](const Character& character) { return character.span.end <= span.end; });
+    return read_stretch({baseband_, first, end, framing_, carrier_.noise_power()}, {from, to});
+  }
+
+ private:
+  void hear_bit(CharacterSink& sink) {
+    const std::optional<Index> change = carrier_.step(quick_.powers_at(now_));
+    now_ += kSamplesPerBit;
+    if (change && carrier_.is_on()) {
+      quick_.restart(*change);
+      sink.carrier_on(time_of(*change));
+    } else if (change) {
+      sink.carrier_off(time_of(*change));
+    }
+    if (carrier_.is_on()) {
+      if (const std::optional<Character> character = quick_.next(now_)) pass_on(*character, sink);
+    }
+    if (now() >= wake_time_) {
+      wake_time_ = Time::max();
+      sink.wake();
+    }
+  }
+
+  void pass_on(const Character& character, CharacterSink& sink) {
+    provisional_.push_back(character);
+    while (provisional_.front().span.start < now() - kMemory) provisional_.pop_front();
+    (is_sure(character) ? last_sure_ : last_unsure_) = now_;
+    sink.character(character);
+  }
+
+  // While every character comes through clearly there is no tone worth finding, and the hunt can be spared.
+  [[nodiscard]] bool is_healthy() const {
+    return now_ - last_sure_ < 2 * kHuntInterval && now_ - last_unsure_ > 2 * kHuntInterval;
+  }
+
+  double sample_rate_hz_;
+  Framing framing_;
+  FrontEnd front_end_;
+  Baseband baseband_{kMemorySamples + kSlice};
+  ToneCanceller canceller_;
+  CarrierDetector carrier_;
+  QuickDetector quick_;
+  std::deque<Character> provisional_;
+  Index now_ = 0;
+  Index last_sure_ = -kMemorySamples;
+  Index last_unsure_ = -kMemorySamples;
+  Time wake_time_ = Time::max();
+};
+
+Receiver::Receiver(double sample_rate_hz, Framing framing) {
+  check(sample_rate_hz, framing);
+  blocks_ = std::make_unique<Blocks>(sample_rate_hz, framing);
+}
+
+Receiver::Receiver(Receiver&&) noexcept = default;
+Receiver& Receiver::operator=(Receiver&&) noexcept = default;
+Receiver::~Receiver() = default;
+
+void Receiver::push(std::span<const float> samples, CharacterSink& sink) { blocks_->push(samples, sink); }
+void Receiver::finish(CharacterSink& sink) { blocks_->finish(sink); }
+Time Receiver::now() const { return blocks_->now(); }
+void Receiver::wake_at(Time time) { blocks_->wake_at(time); }
+Reading Receiver::final_reading(TimeSpan stretch) const { return blocks_->final_reading(stretch); }
+
+}  // namespace hartwave::dsp

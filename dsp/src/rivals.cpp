@@ -1,0 +1,189 @@
+#include "rivals.hpp"
+
+#include <array>
+#include <bit>
+
+// A reading's log-likelihood is its correlation with the signal, scaled by the noise. Flipping a bit changes that
+// bit's correlation, and also turns the phase of all that follows by a sixth of a turn, unless another flip
+// turns it back. That is why two neighbours swap more easily than one bit flips.
+
+namespace hartwave::dsp {
+namespace {
+
+constexpr float kFade = 0.9F;
+constexpr int kAnyPatternBits = 4;  // Every pattern of flips this short is weighed...
+constexpr int kPairBits = 10;       // ...and every pair of flips this near.
+constexpr int kMostIdleBits = 14;
+constexpr int kMostCorrections = 4;
+constexpr float kPhaseJumpNats = 12;
+
+/// One bit, or a bit's length of idle. Correlations are turned so that those of the reading all point one way.
+struct Slot {
+  std::size_t character = 0;
+  int place = 0;  ///< 0 for a start bit and for idle, which never flip.
+  bool mark = true;
+  Complex as_read;
+  Complex flipped;
+  Complex before;  ///< The faded sum of the slots before this one.
+  Complex after;
+  float noise = 0;  ///< The variance of a correlation here.
+};
+
+class Scales {
+ public:
+  Scales(const Correlator& correlator, Framing framing, const std::vector<PlacedCharacter>& characters)
+      : correlator_(correlator),
+        gains_{correlator.tuning().space_gain, correlator.tuning().mark_gain},
+        undo_space_(phasor(-correlator.tuning().space_turns())) {
+    lay_out(framing, characters);
+    sum_both_ways();
+    measure_noise();
+  }
+
+  /// In order of their first bit. A cost may be negative.
+  [[nodiscard]] std::vector<Rival> rivals() const {
+    std::vector<Rival> rivals;
+    for (std::size_t first = 0; first < slots_.size(); ++first) {
+      if (slots_[first].place == 0) continue;
+      const Sums start{slots_[first].before, slots_[first].before};
+      weigh_from(first, first, start, {.character = slots_[first].character}, rivals);
+    }
+    return rivals;
+  }
+
+ private:
+  /// The reading's and a rival's correlation up to some slot.
+  struct Sums {
+    Complex reading;
+    Complex rival;
+    Complex turn = 1;  ///< What the rival's flips have done to the phase.
+    float energy = 0;  ///< How much more energy the rival's tones should have.
+    float noise = 0;
+    int flips = 0;
+  };
+
+  void lay_out(Framing framing, const std::vector<PlacedCharacter>& characters) {
+    const double length = correlator_.tuning().bit_samples();
+    Complex undo = 1;
+    const auto add_idle = [&](std::size_t character, double from, double to) {
+      for (double start = from; start < to - length / 4; start += length) {
+        slots_.push_back({.character = character,
+                          .as_read = gains_[1] * undo * correlator_.mark(start, std::min(length, to - start))});
+      }
+    };
+    double end = characters.front().start - 2 * length;
+    for (std::size_t index = 0; index < characters.size(); ++index) {
+      const auto [start, bits] = characters[index];
+      add_idle(index, std::max(end, start - kMostIdleBits * length), start);
+      for (int place = 0; place <= framing.stop_place(); ++place) {
+        const bool mark = (bits >> place & 1U) != 0;
+        const Complex as_mark = gains_[1] * undo * correlator_.mark(start + place * length, length);
+        const Complex as_space = gains_[0] * undo * correlator_.space(start + place * length, length);
+        slots_.push_back({index, place, mark, mark ? as_mark : as_space, mark ? as_space : as_mark});
+        if (!mark) undo *= undo_space_;
+      }
+      end = start + (framing.stop_place() + 1) * length;
+    }
+    add_idle(characters.size() - 1, end, end + 2 * length);
+  }
+
+  void sum_both_ways() {
+    for (std::size_t i = 1; i < slots_.size(); ++i) {
+      slots_[i].before = kFade * (slots_[i - 1].before + slots_[i - 1].as_read);
+    }
+    for (std::size_t i = slots_.size() - 1; i-- > 0;) {
+      slots_[i].after = kFade * (slots_[i + 1].after + slots_[i + 1].as_read);
+    }
+  }
+
+  // Noise is what the reading leaves unexplained. Where a bit is far off, as under a click or in a dropout,
+  // that bit counts for less; elsewhere the mean over the stretch is the better estimate.
+  void measure_noise() {
+    std::vector<float> misses;
+    for (Slot& slot : slots_) {
+      if (slot.place == 0) continue;
+      const Complex around = slot.before + slot.after;
+      const float gain = gains_[slot.mark ? 1 : 0];
+      slot.noise = std::norm(slot.as_read / gain - gain * around / (magnitude(around) + 1e-12F));
+      misses.push_back(slot.noise);
+    }
+    const auto middle = misses.begin() + std::ssize(misses) / 2;
+    std::nth_element(misses.begin(), middle, misses.end());
+    const float outlier = 8 * *middle;
+    float usual = 1e-6F;
+    for (const float miss : misses) usual += std::min(miss, outlier) / static_cast<float>(misses.size());
+    for (Slot& slot : slots_) slot.noise = std::max(usual, (slot.noise - outlier) / 8);
+  }
+
+  // Lists the rivals that begin at `first`, have the flips in `rival` so far, and flip `next` too.
+  void weigh_from(std::size_t first, std::size_t next, Sums sums, Rival rival, std::vector<Rival>& rivals) const {
+    const Slot& slot = slots_[next];
+    sums.reading += slot.as_read;
+    sums.rival += sums.turn * slot.flipped;
+    sums.turn *= slot.mark ? undo_space_ : std::conj(undo_space_);
+    sums.energy += (slot.mark ? 1.0F : -1.0F) * (gains_[0] * gains_[0] - gains_[1] * gains_[1]);
+    sums.noise = std::max(sums.noise, slot.noise);
+    ++sums.flips;
+    (slot.character == rival.character ? rival.flips : rival.next_flips) |= 1U << slot.place;
+    rival.cost_nats = cost_of(sums, slots_[first].before, slot.after);
+    if (rival.cost_nats < kMostRivalCostNats) rivals.push_back(rival);
+
+    const std::size_t end = std::min(slots_.size(), first + (sums.flips == 1 ? kPairBits : kAnyPatternBits));
+    for (++next; next < end; ++next) {
+      if (slots_[next].place != 0 && slots_[next].character <= rival.character + 1) {
+        weigh_from(first, next, sums, rival, rivals);
+      }
+      sums.reading += slots_[next].as_read;
+      sums.rival += sums.turn * slots_[next].as_read;
+    }
+  }
+
+  [[nodiscard]] float cost_of(const Sums& sums, Complex before, Complex after) const {
+    // Lost samples make the phase jump. No flips should win just because they happen to bridge such a jump.
+    const float jump_cost = std::max(gains_[0] * gains_[1], kPhaseJumpNats * sums.noise / 2);
+    const auto score = [&](Complex so_far, Complex rest) {
+      const float jump_after = magnitude(so_far) + magnitude(rest);
+      const float jump_before = magnitude(before) + magnitude(so_far - before + rest);
+      return std::max(magnitude(so_far + rest), std::max(jump_after, jump_before) - jump_cost);
+    };
+    return (2 * (score(sums.reading, after) - score(sums.rival, sums.turn * after)) + sums.energy) / sums.noise;
+  }
+
+  const Correlator& correlator_;
+  std::array<float, 2> gains_;  ///< Of a space and of a mark.
+  Complex undo_space_;
+  std::vector<Slot> slots_;
+};
+
+// Adopts the rivals that beat the reading, the best first. Neighbours wait for the next round: their costs change.
+bool adopt_better(std::vector<Rival> rivals, std::vector<PlacedCharacter>& characters) {
+  std::erase_if(rivals, [](const Rival& rival) { return rival.cost_nats >= 0; });
+  std::stable_sort(rivals.begin(), rivals.end(),
+                   [](const Rival& a, const Rival& b) { return a.cost_nats < b.cost_nats; });
+  std::vector<bool> changed(characters.size() + 2);
+  for (const Rival& rival : rivals) {
+    const std::size_t i = rival.character;
+    if (changed[i] || changed[i + 1] || changed[i + 2]) continue;
+    changed[i + 1] = true;
+    characters[i].bits ^= rival.flips;
+    if (rival.next_flips == 0) continue;
+    changed[i + 2] = true;
+    characters[i + 1].bits ^= rival.next_flips;
+  }
+  return !rivals.empty();
+}
+
+}  // namespace
+
+std::vector<Rival> weigh_rivals(const Correlator& correlator, Framing framing,
+                                std::vector<PlacedCharacter>& characters) {
+  if (characters.empty()) return {};
+  std::vector<Rival> rivals = Scales(correlator, framing, characters).rivals();
+  for (int round = 0; round < kMostCorrections && adopt_better(rivals, characters); ++round) {
+    rivals = Scales(correlator, framing, characters).rivals();
+  }
+  for (Rival& rival : rivals) rival.cost_nats = std::max(rival.cost_nats, 0.0F);
+  return rivals;
+}
+
+}  // namespace hartwave::dsp

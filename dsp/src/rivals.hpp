@@ -1,0 +1,16 @@
+#pragma once
+
+#include <vector>
+
+#include "correlator.hpp"
+#include "hartwave/dsp/reading.hpp"
+
+namespace hartwave::dsp {
+
+/// Weighs other readings of each few bits against the given one, and returns those that come close.
+/// It knows the carrier's phase from both sides, which the search did not. So where it finds a better reading,
+/// it puts that into `characters`.
+[[nodiscard]] std::vector<Rival> weigh_rivals(const Correlator& correlator, Framing framing,
+                                              std::vector<PlacedCharacter>& characters);
+
+}  // namespace hartwave::dsp

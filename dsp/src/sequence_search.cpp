@@ -1,0 +1,221 @@
+#include "sequence_search.hpp"
+
+#include <array>
+
+#include "kernels.hpp"
+
+// Time runs in ticks of a sixteenth of a bit. Within a character a path's state is its place and its last two bits,
+// and it moves a whole bit at a time, so the sixteen timings never meet and fill the lanes of one vector.
+// Between characters a path moves tick by tick: it may start the next one, idle on a mark, or fall silent.
+// A clean bit scores 0.
+
+namespace hartwave::dsp {
+namespace {
+
+using kernels::Evidence;
+using kernels::Survivors;
+
+constexpr int kTicks = kernels::kLanes;
+constexpr int kHistories = 4;
+constexpr int kAfterStartBit = 0b10;
+constexpr int kMostPlaces = 11;
+constexpr int kMostSlip = 4;  // A quarter of a bit in a character follows a bit rate that is 2.3 % off.
+
+constexpr float kImpossible = -1e9F;
+constexpr float kSilenceCost = 0.5F;  // For each bit.
+constexpr float kCarrierChangeCost = 0.6F;
+constexpr float kBadStopCost = 1.0F;
+constexpr float kPhaseJumpCost = 1.3F;
+
+struct Path {
+  float score = kImpossible;
+  Complex phase;
+  float size = 0;
+};
+
+/// Where a path between two characters can be.
+enum class Between : std::uint8_t { kEnded, kIdle, kSilent };
+
+/// The choices made at one tick.
+struct Crossroads {
+  std::uint8_t ended_history = 0;  ///< The last two bits of the best character that ends here.
+  Between before_idle = Between::kSilent;
+  Between before_silent = Between::kSilent;
+  Between before_start = Between::kIdle;
+  std::int8_t slip = 0;  ///< The character before the one that starts here ended this much later.
+};
+
+class Search {
+ public:
+  Search(const Correlator& correlator, Framing framing, const Trust& trust)
+      : correlator_(correlator),
+        trust_(trust),
+        stop_place_(framing.stop_place()),
+        tick_samples_(correlator.tuning().bit_samples() / kTicks),
+        tick_fade_(std::pow(trust.fade, 1.0F / kTicks)),
+        steps_(static_cast<Index>(correlator.size() / correlator.tuning().bit_samples()) + 2),
+        crossroads_((steps_ + 1) * kTicks),
+        second_won_(steps_) {
+    const Tuning& tuning = correlator.tuning();
+    const float mean_power = (tuning.mark_gain * tuning.mark_gain + tuning.space_gain * tuning.space_gain) / 2;
+    for (const int bit : {0, 1}) {
+      const float gain = bit == 1 ? tuning.mark_gain : tuning.space_gain;
+      weights_[bit] = gain / mean_power;
+      evidence_[bit] = {.cost = kSilenceCost + gain * gain / mean_power / 2,
+                        .turn = bit == 1 ? 1 : phasor(tuning.space_turns()),
+                        .fade = trust.fade,
+                        .jump_cost = kPhaseJumpCost};
+    }
+    nobody_.score.fill(kImpossible);
+    for (auto& place : inside_) place.fill(nobody_);
+  }
+
+  std::vector<PlacedCharacter> run() {
+    for (Index step = 0; step < steps_; ++step) {
+      gather_evidence(step);
+      // From the last place back, so that each still finds the one before it as the last step left it.
+      for (int place = stop_place_; place > 0; --place) extend_place(step, place);
+      end_characters(step);
+      start_characters(step);
+    }
+    return trace_back();
+  }
+
+ private:
+  void gather_evidence(Index step) {
+    for (int lane = 0; lane < kTicks; ++lane) {
+      const double start = static_cast<double>(step * kTicks + lane) * tick_samples_;
+      const double length = kTicks * tick_samples_;
+      for (const int bit : {0, 1}) {
+        const Complex z =
+            weights_[bit] * (bit == 1 ? correlator_.mark(start, length) : correlator_.space(start, length));
+        evidence_[bit].real[lane] = z.real();
+        evidence_[bit].imag[lane] = z.imag();
+        evidence_[bit].size[lane] = magnitude(z);
+      }
+    }
+  }
+
+  void extend_place(Index step, int place) {
+    const auto& before = inside_[place - 1];
+    for (int history = 0; history < kHistories; ++history) {
+      second_won_[step][place][history] = kernels::extend(before[history / 2], before[history / 2 + kHistories / 2],
+                                                          evidence_[history % 2], inside_[place][history]);
+    }
+  }
+
+  // The stop bits that begin in this step end in the next.
+  void end_characters(Index step) {
+    for (int lane = 0; lane < kTicks; ++lane) {
+      const Index tick = (step + 1) * kTicks + lane;
+      Path& best = ended(tick) = {};
+      for (int history = 0; history < kHistories; ++history) {
+        const Survivors& paths = inside_[stop_place_][history];
+        const float score = paths.score[lane] - (history % 2 == 0 ? kBadStopCost : 0);
+        if (score <= best.score) continue;
+        best = {score, {paths.real[lane], paths.imag[lane]}, paths.size[lane]};
+        crossroads_[tick].ended_history = static_cast<std::uint8_t>(history);
+      }
+    }
+  }
+
+  void start_characters(Index step) {
+    Survivors ready;
+    for (int lane = 0; lane < kTicks; ++lane) {
+      const Index tick = step * kTicks + lane;
+      if (tick > 0) wait_one_tick(tick);
+      Path best = idle_;
+      for (int slip = -kMostSlip; slip <= kMostSlip; ++slip) {
+        const Path& path = ended(tick + slip);
+        const float score = path.score - trust_.slip_cost * static_cast<float>(std::abs(slip));
+        if (score <= best.score) continue;
+        best = {score, path.phase, path.size};
+        crossroads_[tick].before_start = Between::kEnded;
+        crossroads_[tick].slip = static_cast<std::int8_t>(slip);
+      }
+      ready.score[lane] = best.score;
+      ready.real[lane] = best.phase.real();
+      ready.imag[lane] = best.phase.imag();
+      ready.size[lane] = best.size;
+    }
+    kernels::extend(ready, nobody_, evidence_[0], inside_[0][kAfterStartBit]);
+  }
+
+  // Brings the idle and the silent path up to this tick.
+  void wait_one_tick(Index tick) {
+    Crossroads& choice = crossroads_[tick];
+    const Path& just_ended = ended(tick - 1);
+    const float was_silent = silent_;
+    if (const float best = std::max(idle_.score, just_ended.score); best - kCarrierChangeCost > silent_) {
+      silent_ = best - kCarrierChangeCost;
+      choice.before_silent = best == idle_.score ? Between::kIdle : Between::kEnded;
+    }
+    silent_ -= kSilenceCost / kTicks;
+
+    choice.before_idle = Between::kIdle;
+    if (just_ended.score - trust_.gap_cost > idle_.score) {
+      idle_ = {just_ended.score - trust_.gap_cost, just_ended.phase, just_ended.size};
+      choice.before_idle = Between::kEnded;
+    }
+    if (was_silent - kCarrierChangeCost > idle_.score) {
+      idle_ = {.score = was_silent - kCarrierChangeCost};
+      choice.before_idle = Between::kSilent;
+    }
+    const Complex slice = weights_[1] * correlator_.mark(static_cast<double>(tick - 1) * tick_samples_, tick_samples_);
+    const Complex phase = tick_fade_ * idle_.phase + slice;
+    const float size = magnitude(phase);
+    idle_ = {idle_.score + size - tick_fade_ * idle_.size - evidence_[1].cost / kTicks, phase, size};
+  }
+
+  // A character that the stretch cuts short is left out: the path ends in the silence that follows.
+  [[nodiscard]] std::vector<PlacedCharacter> trace_back() const {
+    std::vector<PlacedCharacter> characters;
+    Between state = Between::kSilent;
+    for (Index tick = steps_ * kTicks - 1; tick > 0;) {
+      if (state != Between::kEnded) {
+        state = state == Between::kIdle ? crossroads_[tick].before_idle : crossroads_[tick].before_silent;
+        --tick;
+        continue;
+      }
+      unsigned history = crossroads_[tick].ended_history;
+      unsigned bits = 0;
+      for (int place = stop_place_; place > 0; --place) {
+        tick -= kTicks;
+        bits |= history % 2 << place;
+        history = history / 2 + (second_won_[tick / kTicks][place][history] >> tick % kTicks & 1U) * (kHistories / 2);
+      }
+      tick -= kTicks;
+      characters.push_back({static_cast<double>(tick) * tick_samples_, static_cast<std::uint16_t>(bits)});
+      state = crossroads_[tick].before_start;
+      tick += crossroads_[tick].slip;
+    }
+    std::reverse(characters.begin(), characters.end());
+    return characters;
+  }
+
+  Path& ended(Index tick) { return ended_[static_cast<std::size_t>(tick) % ended_.size()]; }
+
+  std::array<Evidence, 2> evidence_{};  ///< For a space and for a mark.
+  std::array<std::array<Survivors, kHistories>, kMostPlaces> inside_{};
+  Survivors nobody_{};
+  const Correlator& correlator_;
+  Trust trust_;
+  int stop_place_;
+  double tick_samples_;
+  float tick_fade_;
+  Index steps_;
+  std::array<float, 2> weights_{};
+  std::array<Path, 4 * kTicks> ended_;  ///< The best character that ends at each tick around now.
+  Path idle_;
+  float silent_ = 0;
+  std::vector<Crossroads> crossroads_;
+  std::vector<std::array<std::array<std::uint16_t, kHistories>, kMostPlaces>> second_won_;
+};
+
+}  // namespace
+
+std::vector<PlacedCharacter> search_sequence(const Correlator& correlator, Framing framing, const Trust& trust) {
+  return Search(correlator, framing, trust).run();
+}
+
+}  // namespace hartwave::dsp

@@ -1,0 +1,94 @@
+#include "tone_canceller.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace hartwave::dsp {
+namespace {
+
+constexpr std::size_t kMostTones = 16;
+constexpr int kMostNewTones = 4;
+/// A find this near a known tone means that the tone has changed faster than it was followed.
+constexpr double kSameToneHz = 3;
+
+// How far a tone is expected to wander in a block: in amplitude, and in radians a block.
+constexpr double kAmplitudeWander = 2e-3;
+constexpr double kDriftWander = 1e-4;
+/// The share of a burst's power that falls within a block's bandwidth, near its tones.
+constexpr double kBlockShare = 0.2;
+
+// A tone is forgotten when it has been under this share of the power for some seconds, pauses included.
+constexpr float kLeastProminence = 0.003F;
+constexpr float kProminenceFade = 0.995F;
+
+}  // namespace
+
+void ToneCanceller::Tracker::update(float residual_power) {
+  const Complex miss = std::exchange(error, {}) / float{kToneBlock};
+  const float power = std::norm(amplitude) + 1e-24F;
+  // Whatever else is on the line blurs the measurement. So a burst all but stops the learning.
+  const double doubt = amplitude_variance + kBlockShare * residual_power / power + 1e-9;
+  const double amplitude_gain = amplitude_variance / doubt;
+  const double drift_gain = covariance / doubt;
+  const double drift_rad = drift_gain * (miss * std::conj(amplitude)).imag() / power;
+
+  const double turns = frequency_hz * kToneBlock / kBasebandRateHz + drift_rad / (4 * std::numbers::pi);
+  amplitude = (amplitude + static_cast<float>(amplitude_gain) * miss) * phasor(turns);
+  frequency_hz += drift_rad / (2 * std::numbers::pi) * kBasebandRateHz / kToneBlock;
+  oscillator = Oscillator{frequency_hz};
+
+  drift_variance -= drift_gain * covariance;
+  covariance *= 1 - amplitude_gain;
+  amplitude_variance *= 1 - amplitude_gain;
+  amplitude_variance += 2 * covariance + drift_variance + kAmplitudeWander * kAmplitudeWander;
+  covariance += drift_variance;
+  drift_variance += kDriftWander * kDriftWander;
+  prominence = std::max(prominence * kProminenceFade, power / (power + residual_power + 1e-18F));
+}
+
+void ToneCanceller::cancel(Baseband& baseband) {
+  for (; next_sample_ < baseband.end() && !trackers_.empty(); ++next_sample_) {
+    Complex tones;
+    for (Tracker& tracker : trackers_) {
+      tracker.turn = tracker.oscillator.next();
+      tones += tracker.amplitude * tracker.turn;
+    }
+    baseband.subtract(next_sample_, tones);
+    const Complex residual = baseband[next_sample_];
+    for (Tracker& tracker : trackers_) tracker.error += residual * std::conj(tracker.turn);
+    residual_power_ += std::norm(residual) / kToneBlock;
+    if ((next_sample_ + 1) % kToneBlock == 0) end_block();
+  }
+  next_sample_ = baseband.end();
+}
+
+void ToneCanceller::end_block() {
+  for (Tracker& tracker : trackers_) tracker.update(residual_power_);
+  std::erase_if(trackers_, [](const Tracker& tracker) { return tracker.prominence < kLeastProminence; });
+  residual_power_ = 0;
+}
+
+void ToneCanceller::learn(Baseband& baseband) {
+  const Index end = baseband.end();
+  const Index first = std::max<Index>(0, end - ToneHunter::kLongestWindow);
+  for (int found = 0; found < kMostNewTones; ++found) {
+    const std::optional<FoundTone> tone = hunter_.hunt(baseband.copy(first, end));
+    if (!tone) return;
+    Tracker tracker{.frequency_hz = tone->frequency_hz};
+    const auto known = std::find_if(trackers_.begin(), trackers_.end(), [&](const Tracker& other) {
+      return std::abs(other.frequency_hz - tone->frequency_hz) < kSameToneHz;
+    });
+    if (known == trackers_.end() && trackers_.size() == kMostTones) return;
+
+    Oscillator oscillator(tone->frequency_hz);
+    for (Index sample = first; sample < end; ++sample) baseband.subtract(sample, tone->amplitude * oscillator.next());
+    tracker.amplitude = tone->amplitude * oscillator.next();
+    if (known == trackers_.end()) {
+      trackers_.push_back(tracker);
+    } else {
+      *known = {.frequency_hz = known->frequency_hz, .amplitude = known->amplitude + tracker.amplitude};
+    }
+  }
+}
+
+}  // namespace hartwave::dsp

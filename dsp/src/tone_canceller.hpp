@@ -1,0 +1,43 @@
+#pragma once
+
+#include <vector>
+
+#include "baseband.hpp"
+#include "tone_hunter.hpp"
+
+namespace hartwave::dsp {
+
+/// Subtracts steady tones from the baseband. Unlike a notch filter it takes nothing from the signal, even at the
+/// signal's own frequencies: it learns a tone in the pauses, and coasts through the bursts.
+class ToneCanceller {
+ public:
+  /// Cleans the baseband's latest slice.
+  void cancel(Baseband& baseband);
+  /// At the end of a slice: looks for new tones, and takes them out of the recent past too.
+  void learn(Baseband& baseband);
+
+ private:
+  /// A Kalman filter on one tone's amplitude and frequency. Its step is a block.
+  struct Tracker {
+    void update(float residual_power);
+
+    double frequency_hz;
+    Complex amplitude;  ///< At the block's first sample.
+    Oscillator oscillator{frequency_hz};
+    Complex error;                     ///< The sum of what is left at this frequency, so far in the block.
+    double amplitude_variance = 1e-2;  ///< These three are relative to the tone's power.
+    double covariance = 0;
+    double drift_variance = 1e-4;
+    float prominence = 1;  ///< Its recent share of the power, at the best of times.
+    Complex turn;          ///< The oscillator's latest value.
+  };
+
+  void end_block();
+
+  ToneHunter hunter_;
+  std::vector<Tracker> trackers_;
+  Index next_sample_ = 0;
+  float residual_power_ = 0;
+};
+
+}  // namespace hartwave::dsp

@@ -1,0 +1,139 @@
+#include "tone_hunter.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "front_end.hpp"
+
+namespace hartwave::dsp {
+namespace {
+
+constexpr int kMostPeaksTried = 3;
+constexpr float kTiny = 1e-20F;
+/// A peak must be this many times the spectrum's mean. Noise gets to 20 once in many hours.
+constexpr float kLeastPeak = 30;
+/// A run of marks or of preambles has a line this near the mark tone, from a sender within tolerance.
+constexpr double kMarkGuardHz = 45;
+
+/// One block of the window, seen from a tone's frequency.
+struct Block {
+  Complex amplitude;
+  float power = 0;
+  float weight = 0;
+};
+
+std::vector<Block> blocks_at(std::span<const Complex> window, double frequency_hz) {
+  std::vector<Block> blocks(window.size() / kToneBlock);
+  Oscillator oscillator(-frequency_hz);
+  for (std::size_t i = 0; i < window.size(); ++i) {
+    blocks[i / kToneBlock].amplitude += window[i] * oscillator.next() / float{kToneBlock};
+    blocks[i / kToneBlock].power += std::norm(window[i]) / kToneBlock;
+  }
+  for (Block& block : blocks) block.weight = 1 / (block.power + kTiny);
+  return blocks;
+}
+
+float power_without(const Block& block, Complex tone) {
+  const float rest = block.power - std::norm(block.amplitude) + std::norm(block.amplitude - tone);
+  return std::max(rest, 1e-5F * block.power) + kTiny;
+}
+
+/// The blocks' weighted mean, and the sum of the weights.
+std::pair<Complex, float> mean_of(std::span<const Block> blocks) {
+  std::complex<double> sum;
+  double weight = 0;
+  for (const Block& block : blocks) {
+    sum += std::complex<double>{block.amplitude} * static_cast<double>(block.weight);
+    weight += block.weight;
+  }
+  return {Complex{sum / weight}, static_cast<float>(weight)};
+}
+
+// A tone that was there all along agrees with every eighth of the window, as far as the rest lets one tell.
+bool is_steady(std::span<const Block> blocks, Complex tone) {
+  const std::size_t size = blocks.size() / 8;
+  for (std::size_t first = 0; first < blocks.size(); first += size) {
+    const auto [mean, weight] = mean_of(blocks.subspan(first, size));
+    if (std::norm(mean - tone) > 0.1F * std::norm(tone) + 0.5F / weight) return false;
+  }
+  return true;
+}
+
+// FSK has a constant envelope. Taking out a foreign tone makes it smoother; taking out one of its own spectral
+// lines, which repeated bytes have, makes it rougher.
+bool smooths_envelope(std::span<const Complex> window, std::span<const Block> blocks, const FoundTone& tone) {
+  Oscillator oscillator(tone.frequency_hz);
+  double change = 0;
+  for (std::size_t b = 0; b < blocks.size(); ++b) {
+    const float power_after = power_without(blocks[b], tone.amplitude);
+    const float scale = 1 / (blocks[b].power + power_after);
+    for (const Complex sample : window.subspan(b * kToneBlock, kToneBlock)) {
+      const float before = (std::norm(sample) - blocks[b].power) * scale;
+      const float after = (std::norm(sample - tone.amplitude * oscillator.next()) - power_after) * scale;
+      change += after * after - before * before;
+    }
+  }
+  return change < 0;
+}
+
+// Only this tells a foreign tone at 1200 Hz from a modem that idles: bursts come and go on top of it.
+bool outlasts_a_burst(std::span<const Block> blocks, Complex tone) {
+  std::vector<float> rest;
+  for (const Block& block : blocks) rest.push_back(power_without(block, tone));
+  std::sort(rest.begin(), rest.end());
+  const float loud = rest[rest.size() * 3 / 4];
+  return loud > 4 * rest[rest.size() / 16] && loud > 0.1F * std::norm(tone);
+}
+
+std::optional<FoundTone> examine(std::span<const Complex> window, double frequency_hz) {
+  std::vector<Block> blocks = blocks_at(window, frequency_hz);
+  const Complex first_guess = mean_of(blocks).first;
+  for (Block& block : blocks) block.weight = 1 / (power_without(block, first_guess) + 0.01F * block.power);
+  const FoundTone tone{frequency_hz, mean_of(blocks).first};
+
+  if (!is_steady(blocks, tone.amplitude)) return std::nullopt;
+  if (std::abs(frequency_hz - kMarkHz) < kMarkGuardHz && !outlasts_a_burst(blocks, tone.amplitude)) return std::nullopt;
+  if (!smooths_envelope(window, blocks, tone)) return std::nullopt;
+  return tone;
+}
+
+// Each block is brought to the same power, so that the pauses, where a tone stands alone, count as much as the bursts.
+std::vector<Complex> levelled(std::span<const Complex> window) {
+  std::vector<Complex> samples(window.begin(), window.end());
+  for (std::size_t first = 0; first < samples.size(); first += kToneBlock) {
+    const std::span block = std::span{samples}.subspan(first, kToneBlock);
+    float power = kTiny;
+    for (const Complex sample : block) power += std::norm(sample);
+    const float gain = 1 / std::sqrt(power);
+    for (Complex& sample : block) sample *= gain;
+  }
+  return samples;
+}
+
+}  // namespace
+
+std::optional<FoundTone> ToneHunter::hunt(std::span<const Complex> window) {
+  const std::span<const Complex> spectrum = fft_.transform(levelled(window));
+  const Index bins = std::ssize(spectrum);
+  std::vector<float> powers(spectrum.size());
+  std::transform(spectrum.begin(), spectrum.end(), powers.begin(), [](Complex bin) { return std::norm(bin); });
+  const double mean_in_band =
+      std::accumulate(powers.begin(), powers.end(), 0.0) / bins * kSamplesPerBit / band_width_in_bauds();
+
+  for (int tried = 0; tried < kMostPeaksTried; ++tried) {
+    const Index peak = std::max_element(powers.begin(), powers.end()) - powers.begin();
+    if (powers[peak] <= kLeastPeak * mean_in_band) break;
+    // The top of a parabola through the peak and its neighbours.
+    const float below = magnitude(spectrum[(peak + bins - 1) % bins]);
+    const float above = magnitude(spectrum[(peak + 1) % bins]);
+    const float bend = 2 * magnitude(spectrum[peak]) - below - above;
+    const double bin = static_cast<double>(peak) + (bend > 0 ? (above - below) / (2 * bend) : 0);
+    if (const auto tone = examine(window, bin / static_cast<double>(bins) * kBasebandRateHz)) return tone;
+
+    const Index skirt = 3 * bins / std::ssize(window);
+    for (Index near = peak - skirt; near <= peak + skirt; ++near) powers[(near + bins) % bins] = 0;
+  }
+  return std::nullopt;
+}
+
+}  // namespace hartwave::dsp

@@ -1,0 +1,91 @@
+#include "hartwave/dsp/transcriber.hpp"
+
+#include <algorithm>
+#include <optional>
+
+#include "hartwave/dsp/receiver.hpp"
+
+namespace hartwave::dsp {
+namespace {
+
+/// The edges of a faint carrier are known only to a few bits.
+constexpr Duration kMargin = 6 * kBitTime;
+/// A shorter break in the carrier does not end the burst.
+constexpr Duration kHang = 15 * kBitTime;
+constexpr Duration kLongestWait = std::chrono::milliseconds{900};
+/// While the carrier lasts, its latest characters wait for what follows them, and its earlier ones give context.
+constexpr Duration kContext = 4 * kCharacterTime;
+/// With no parity or check byte to go by, characters are passed on only from a burst that can be read.
+constexpr float kLeastMeanConfidence = 0.3F;
+
+}  // namespace
+
+class Transcriber::State : public CharacterSink {
+ public:
+  State(double sample_rate_hz, Framing framing, Sink sink)
+      : receiver_(sample_rate_hz, framing), sink_(std::move(sink)) {}
+
+  void push(std::span<const float> samples) { receiver_.push(samples, *this); }
+
+  void finish() {
+    receiver_.finish(*this);
+    wake();
+  }
+
+  void carrier_on(Time time) override {
+    if (!start_) {
+      start_ = time - kMargin;
+      due_ = time + kLongestWait;
+    }
+    end_.reset();
+    receiver_.wake_at(due_);
+  }
+
+  void character(const Character& /*provisional*/) override {}
+
+  void carrier_off(Time time) override {
+    end_ = time + kMargin;
+    receiver_.wake_at(time + kHang);
+  }
+
+  void wake() override {
+    if (!start_) return;
+    const Time now = receiver_.now();
+    pass_on(receiver_.final_reading({*start_, end_.value_or(now)}), end_ ? Time::max() : now - kContext);
+    start_.reset();
+    if (end_) return;
+    start_ = now - 4 * kContext;
+    due_ = now + kLongestWait;
+    receiver_.wake_at(due_);
+  }
+
+ private:
+  void pass_on(const Reading& reading, Time until) {
+    float confidence = 0;
+    for (const Character& character : reading.characters) confidence += character.confidence;
+    if (confidence < kLeastMeanConfidence * static_cast<float>(reading.characters.size())) return;
+    for (const Character& character : reading.characters) {
+      if (character.span.start < passed_on_ - 2 * kBitTime || character.span.start > until) continue;
+      passed_on_ = character.span.end;
+      sink_(character);
+    }
+  }
+
+  Receiver receiver_;
+  Sink sink_;
+  std::optional<Time> start_;  ///< Of what is still to be read.
+  std::optional<Time> end_;    ///< Known once the carrier has gone.
+  Time due_;
+  Time passed_on_;
+};
+
+Transcriber::Transcriber(double sample_rate_hz, Framing framing, Sink sink)
+    : state_(std::make_unique<State>(sample_rate_hz, framing, std::move(sink))) {}
+Transcriber::Transcriber(Transcriber&&) noexcept = default;
+Transcriber& Transcriber::operator=(Transcriber&&) noexcept = default;
+Transcriber::~Transcriber() = default;
+
+void Transcriber::push(std::span<const float> samples) { state_->push(samples); }
+void Transcriber::finish() { state_->finish(); }
+
+}  // namespace hartwave::dsp

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <vector>
+
+#include "hartwave/link/heard_frame.hpp"
+
+namespace hartwave::link {
+
+constexpr int kLeastPreambles = 2;
+/// HART allows a character's length of idle. The rest is for a slow clock and for doubt about the edges.
+constexpr Duration kLongestGap = kCharacterTime + 2 * kBitTime;
+
+/// A frame and its place among a reading's characters.
+struct FoundFrame {
+  HeardFrame heard;
+  std::size_t first = 0;  ///< Its first preamble.
+  std::size_t end = 0;
+  std::size_t missing = 0;  ///< At least so many more characters were due when the reading ran out.
+  bool length_in_doubt = false;
+};
+
+enum class Preambles {
+  kRequired,
+  kOptional,  ///< At the very start, and right after a frame.
+};
+
+/// Every frame in a reading, in order, each judged against its rivals.
+[[nodiscard]] std::vector<FoundFrame> find_frames(const dsp::Reading& reading, Preambles preambles);
+
+}  // namespace hartwave::link

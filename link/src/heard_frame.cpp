@@ -1,0 +1,30 @@
+#include "hartwave/link/heard_frame.hpp"
+
+#include <array>
+
+#include "frame_finder.hpp"
+
+namespace hartwave::link {
+
+std::string_view name_of(Integrity integrity) {
+  constexpr std::array kNames{"ok", "repaired", "damaged"};
+  return kNames.at(static_cast<std::size_t>(integrity));
+}
+
+std::string_view name_of(Problem problem) {
+  constexpr std::array kNames{"parity", "framing", "check-byte", "truncated", "gap", "ambiguous"};
+  return kNames.at(static_cast<std::size_t>(problem));
+}
+
+std::vector<HeardFrame> frames_in(ByteView bytes, Time start) {
+  dsp::Reading reading;
+  for (const std::uint8_t byte : bytes) {
+    reading.characters.push_back({.span = {start, start + kCharacterTime}, .bits = dsp::Framing{}.wrap(byte)});
+    start += kCharacterTime;
+  }
+  std::vector<HeardFrame> frames;
+  for (FoundFrame& found : find_frames(reading, Preambles::kOptional)) frames.push_back(std::move(found.heard));
+  return frames;
+}
+
+}  // namespace hartwave::link

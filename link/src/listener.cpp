@@ -1,0 +1,158 @@
+#include "hartwave/link/listener.hpp"
+
+#include <algorithm>
+
+#include "frame_finder.hpp"
+#include "hartwave/dsp/receiver.hpp"
+#include "provisional_framer.hpp"
+
+// The listener decides when to ask the receiver for a final reading. On a good line that is as soon as the provisional
+// characters make a whole frame. In noise they do not, and it is when the carrier ends. If the carrier never ends,
+// it is every so often, and where the last reading foretold a frame's end.
+
+namespace hartwave::link {
+namespace {
+
+/// The edges of a faint carrier are known only to a few bits.
+constexpr Duration kMargin = 6 * kBitTime;
+/// A shorter break in the carrier is a dropout or a fade, and the burst goes on.
+constexpr Duration kHang = 15 * kBitTime;
+constexpr Duration kLongestWait = std::chrono::milliseconds{600};
+/// Enough of the past for a frame whose delimiter is only just coming in.
+constexpr Duration kLongestPreamble = 22 * kCharacterTime;
+/// A frame that ended this long ago will not be read any better by waiting.
+constexpr Duration kSettling = 2 * kCharacterTime;
+/// Two preambles and a delimiter.
+constexpr Duration kShortestBurst = 3 * kCharacterTime;
+
+}  // namespace
+
+class Listener::State : public dsp::CharacterSink {
+ public:
+  State(double sample_rate_hz, FrameSink sink) : receiver_(sample_rate_hz), sink_(std::move(sink)) {}
+
+  void push(std::span<const float> samples) { receiver_.push(samples, *this); }
+
+  void finish() {
+    receiver_.finish(*this);
+    if (start_) close({*start_, end_.value_or(receiver_.now())});
+  }
+
+  [[nodiscard]] Time settled() const { return start_.value_or(receiver_.now() - kLongestPreamble); }
+
+  void carrier_on(Time time) override {
+    if (!start_) {
+      start_ = std::max({time - kMargin, reported_, receiver_.now() - kLongestPreamble});
+      due_ = time + kLongestWait;
+    }
+    end_.reset();
+    receiver_.wake_at(due_);
+  }
+
+  void character(const dsp::Character& character) override {
+    // What looks like a frame inside another one is only its data, and is not worth a reading.
+    if (!framer_.take(character) || character.span.end < foretold_end_ - kShortestBurst) return;
+    due_ = character.span.end + kBitTime;
+    receiver_.wake_at(due_);
+  }
+
+  void carrier_off(Time time) override {
+    end_ = time + kMargin;
+    receiver_.wake_at(due_ < time + kMargin ? due_ : time + kHang);
+  }
+
+  void wake() override {
+    if (!start_) return;
+    const Time now = receiver_.now();
+    if (end_ && now >= *end_ - kMargin + kHang) {
+      close({*start_, *end_});
+    } else {
+      read_so_far({*start_, now});
+      receiver_.wake_at(end_ ? *end_ - kMargin + kHang : due_);
+    }
+  }
+
+ private:
+  void close(TimeSpan stretch) {
+    if (stretch.length() >= kShortestBurst) {
+      const dsp::Reading reading = receiver_.final_reading(stretch);
+      const std::vector<FoundFrame> frames = find_frames(reading, Preambles::kRequired);
+      for (std::size_t i = 0; i < frames.size(); ++i) report(stretch, reading, frames, i);
+    }
+    start_.reset();
+    foretold_end_ = {};
+    framer_.reset();
+  }
+
+  void read_so_far(TimeSpan stretch) {
+    const dsp::Reading reading = receiver_.final_reading(stretch);
+    const std::vector<FoundFrame> frames = find_frames(reading, Preambles::kRequired);
+    Time keep = stretch.end - kLongestPreamble;
+    due_ = stretch.end + kLongestWait;
+    foretold_end_ = {};
+    for (std::size_t i = 0; i < frames.size(); ++i) {
+      const FoundFrame& found = frames[i];
+      const HeardFrame& heard = found.heard;
+      const bool is_certain = heard.integrity == Integrity::kOk && !found.length_in_doubt;
+      const Duration patience = found.missing > 0 ? kSettling + kLongestGap : kSettling;
+      if (is_certain || stretch.end - heard.span.end >= patience) {
+        report(stretch, reading, frames, i);
+        continue;
+      }
+      const auto pace = heard.span.length() / std::ssize(heard.bytes);
+      keep = std::max(reading.characters[found.first].span.start - kMargin, heard.span.start - kLongestPreamble);
+      foretold_end_ = heard.span.end + static_cast<int>(found.missing) * pace;
+      due_ = std::max(foretold_end_ + kSettling, stretch.end + kCharacterTime);
+      break;
+    }
+    start_ = std::max({stretch.start, keep, reported_});
+  }
+
+  void report(TimeSpan stretch, const dsp::Reading& reading, const std::vector<FoundFrame>& frames, std::size_t index) {
+    const FoundFrame& found = frames[index];
+    const bool is_last = index + 1 == frames.size();
+    const std::size_t others = reading.characters.size() - (found.end - found.first);
+    std::optional<HeardFrame> better;
+    if (others >= kUsualPreambles) {
+      // The fit served several senders, or noise. This frame deserves one of its own.
+      const Time start = reading.characters[found.first].span.start - kMargin;
+      const Time next = is_last ? stretch.end : reading.characters[frames[index + 1].first].span.start;
+      const Time end = std::min(next, found.heard.span.end + kSettling + kLongestGap);
+      better = read_alone({std::max({start, stretch.start, reported_}), end}, found.heard);
+    }
+    const HeardFrame& heard = better ? *better : found.heard;
+    reported_ = heard.span.end;
+    sink_(heard);
+  }
+
+  [[nodiscard]] std::optional<HeardFrame> read_alone(TimeSpan stretch, const HeardFrame& first_reading) const {
+    for (FoundFrame& found : find_frames(receiver_.final_reading(stretch), Preambles::kRequired)) {
+      const bool is_same = std::chrono::abs(found.heard.span.start - first_reading.span.start) < 2 * kBitTime;
+      const bool is_lost =
+          found.heard.integrity == Integrity::kDamaged && first_reading.integrity != Integrity::kDamaged;
+      if (is_same && !is_lost) return std::move(found.heard);
+    }
+    return std::nullopt;
+  }
+
+  dsp::Receiver receiver_;
+  FrameSink sink_;
+  ProvisionalFramer framer_;
+  std::optional<Time> start_;  ///< Of what is still to be read.
+  std::optional<Time> end_;    ///< Known once the carrier has gone.
+  Time due_;                   ///< When to read, if the carrier lasts.
+  Time foretold_end_;
+  Time reported_;
+};
+
+Listener::Listener(double sample_rate_hz, FrameSink sink)
+    : state_(std::make_unique<State>(sample_rate_hz, std::move(sink))) {}
+Listener::Listener(Listener&&) noexcept = default;
+Listener& Listener::operator=(Listener&&) noexcept = default;
+Listener::~Listener() = default;
+
+void Listener::push(std::span<const float> samples) { state_->push(samples); }
+void Listener::finish() { state_->finish(); }
+Time Listener::settled() const { return state_->settled(); }
+
+}  // namespace hartwave::link
