@@ -1,0 +1,40 @@
+#include <algorithm>
+
+#include "audio/file_writer.hpp"
+#include "audio/level_meter.hpp"
+#include "commands/commands.hpp"
+#include "commands/print_events.hpp"
+#include "commands/profile_loading.hpp"
+#include "system/console.hpp"
+#include "system/failure.hpp"
+#include "system/live_console.hpp"
+#include "system/platform.hpp"
+
+namespace hartwave::tools {
+
+void run_listen(const ListenOptions& options) {
+  if (options.record_path == kStandardStream || is_same_file(options.record_path, kStandardStream)) {
+    throw Failure("standard output carries the events, so --record needs a file of its own");
+  }
+  for (const std::string& profile : options.events.profiles) refuse_to_overwrite(profile, options.record_path);
+  const stack::Catalog catalog = load_catalog(options.events.profiles);
+
+  CardInput card{options.input, options.channels.empty() ? 1 : std::ranges::max(options.channels)};
+  std::optional<FileWriter> recording;
+  if (!options.record_path.empty()) recording.emplace(options.record_path, card.format());
+  std::optional<LevelMeter> meter;
+  if (is_terminal(stderr)) meter.emplace(card.format());
+  card.announce();
+
+  LiveConsole console;
+  const auto print = [&](std::string_view lines) { console.write(lines); };
+  const auto record_and_meter = [&](const AudioBlock& block) {
+    if (recording) recording->write(block.samples);
+    if (auto line = meter ? meter->push(block.samples) : std::nullopt) console.show_status(std::move(*line));
+  };
+  print_events(card, options.channels, catalog, options.events.render, print, record_and_meter);
+  if (recording) recording->finish();
+  console.finish();
+}
+
+}  // namespace hartwave::tools

@@ -1,0 +1,86 @@
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "audio/file_reader.hpp"
+#include "commands/commands.hpp"
+#include "hartwave/dsp/transcriber.hpp"
+#include "system/console.hpp"
+#include "system/live_console.hpp"
+#include "system/platform.hpp"
+
+namespace hartwave::tools {
+namespace {
+
+struct Tally {
+  std::int64_t characters = 0;
+  std::int64_t bad_characters = 0;
+  std::int64_t dropouts = 0;
+};
+
+/// Noise decodes to any byte, and some of them would leave a terminal in disorder.
+void append_for_terminal(std::string& text, std::uint8_t byte) {
+  if ((byte >= ' ' && byte <= '~') || byte == '\n' || byte == '\r' || byte == '\t') {
+    text += static_cast<char>(byte);
+  } else {
+    text += fmt::format("\\x{:02X}", byte);
+  }
+}
+
+Tally transcribe(AudioSource& source, const ModemRxOptions& options,
+                 const std::function<void(std::string_view)>& print) {
+  Tally tally;
+  std::string bytes;
+  const bool to_terminal = is_terminal(stdout);
+  dsp::Transcriber transcriber(source.format().sample_rate_hz, options.framing, [&](const dsp::Character& character) {
+    ++tally.characters;
+    if (character.parity_error() || character.framing_error()) ++tally.bad_characters;
+    if (to_terminal) {
+      append_for_terminal(bytes, character.value());
+    } else {
+      bytes += static_cast<char>(character.value());
+    }
+  });
+  std::vector<float> scratch;
+  for (AudioBlock block = source.read(); !block.samples.empty(); block = source.read()) {
+    tally.dropouts += std::ssize(block.dropouts);
+    transcriber.push(channel_of(block.samples, source.format().channels, options.channel, scratch));
+    if (!bytes.empty()) print(std::exchange(bytes, {}));
+  }
+  transcriber.finish();
+  print(bytes);
+  return tally;
+}
+
+Tally receive_from_file(const ModemRxOptions& options) {
+  refuse_to_overwrite(options.path, kStandardStream);
+  FileReader recording{options.path};
+  recording.require_channel(options.channel);
+  return transcribe(recording, options, [](std::string_view bytes) {
+    write_results(bytes);
+    flush_results();
+  });
+}
+
+Tally receive_from_card(const ModemRxOptions& options) {
+  CardInput card{options.input, options.channel};
+  card.announce();
+  LiveConsole console;
+  const Tally tally = transcribe(card, options, [&](std::string_view bytes) { console.write(bytes); });
+  console.finish();
+  return tally;
+}
+
+}  // namespace
+
+void run_modem_rx(const ModemRxOptions& options) {
+  const Tally tally = options.path.empty() ? receive_from_card(options) : receive_from_file(options);
+  if (tally.bad_characters > 0) {
+    tell_user(fmt::format("{} of {} characters had a parity or framing error: the signal is poor or --framing is wrong",
+                          tally.bad_characters, tally.characters));
+  }
+  if (tally.dropouts > 0)
+    tell_user(fmt::format("the computer did not keep up, and lost audio {} times", tally.dropouts));
+}
+
+}  // namespace hartwave::tools

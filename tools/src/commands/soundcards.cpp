@@ -1,0 +1,31 @@
+#include <fmt/core.h>
+
+#include "audio/sound_system.hpp"
+#include "commands/commands.hpp"
+#include "system/console.hpp"
+#include "system/failure.hpp"
+#include "text/escape.hpp"
+
+namespace hartwave::tools {
+namespace {
+
+constexpr std::string_view kRow = "{:>6}  {:>6}  {:>7}  {:>9}  {:<10}  {}\n";
+
+std::string_view role_of(const SoundCard& card) {
+  if (card.is_default_input) return card.is_default_output ? "  (default input and output)" : "  (default input)";
+  return card.is_default_output ? "  (default output)" : "";
+}
+
+}  // namespace
+
+void run_soundcards() {
+  const SoundSystem system;
+  if (system.cards().empty()) throw Failure("no sound card was found");
+  write_results(fmt::format(kRow, "number", "inputs", "outputs", "rate (Hz)", "system", "name"));
+  for (const SoundCard& card : system.cards()) {
+    write_results(fmt::format(kRow, card.number, card.input_channels, card.output_channels, card.default_rate_hz,
+                              card.system, printable(card.name).append(role_of(card))));
+  }
+}
+
+}  // namespace hartwave::tools

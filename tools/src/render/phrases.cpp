@@ -1,0 +1,112 @@
+#include "render/phrases.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "render/words.hpp"
+
+namespace hartwave::tools {
+namespace {
+
+std::string label_of(const stack::Value& field) {
+  std::string label = field.name;
+  std::ranges::replace(label, '_', ' ');
+  return label;
+}
+
+std::string labelled(const stack::Value& field) { return label_of(field) + ": " + stack::to_text(field); }
+
+std::string command_name(const stack::Message& message) {
+  return message.command_name.empty() ? "Unknown command" : message.command_name;
+}
+
+std::vector<std::string> field_phrases(const std::vector<stack::Value>& fields) {
+  // The command's name, on this line or the request's, says what a lone value is.
+  if (fields.size() == 1 && fields.front().name != "data") return {stack::to_text(fields.front())};
+  std::vector<std::string> phrases;
+  for (const stack::Value& field : fields) {
+    if (field.flags && field.flags->empty()) continue;
+    if (!phrases.empty()) phrases.back() += ';';
+    phrases.push_back(labelled(field));
+  }
+  if (phrases.empty() && !fields.empty()) phrases.emplace_back("no flag set");
+  return phrases;
+}
+
+std::vector<std::string> content_of(const stack::Message& message, bool with_fields) {
+  std::vector<std::string> phrases = with_fields ? field_phrases(message.fields) : std::vector<std::string>{};
+  std::vector<std::string> heads;
+  // A reply whose request is on a line above need not name the command again.
+  if (!message.request || !with_fields) heads.push_back(command_name(message));
+  if (message.status && (message.status->response_code != 0 || (phrases.empty() && message.fields.empty()))) {
+    heads.push_back(message.response_text);
+  }
+  if (!heads.empty()) phrases.insert(phrases.begin(), join(heads, ": ") + (phrases.empty() ? "" : ":"));
+  return phrases;
+}
+
+std::string bit_name(const link::BitPlace& place) {
+  const std::string bit = place.bit < 8 ? fmt::format("bit {}", place.bit) : place.bit == 8 ? "parity bit" : "stop bit";
+  return fmt::format("byte {} {}", place.byte, bit);
+}
+
+std::string address_line(const link::Frame& frame, const link::HeardFrame& heard) {
+  std::string line = fmt::format("{} address {}, {} preambles", frame.address.is_long ? "long" : "polling",
+                                 address_text(frame.address), heard.preambles);
+  if (frame.burst_mode) line += ", in burst mode";
+  return line;
+}
+
+}  // namespace
+
+std::string route_of(const stack::Message& message) {
+  if (!message.frame) return "?";
+  const std::string device = message.device.label();
+  const std::string_view master = name_of(message.frame->master);
+  if (message.frame->kind == link::FrameKind::kRequest) return fmt::format("{} → {}", master, device);
+  return fmt::format("{} → {}", device, message.frame->kind == link::FrameKind::kBurst ? "(burst)" : master);
+}
+
+std::vector<std::string> gist_of(const FrameEvent& event, bool with_fields) {
+  const std::string problems = join(problems_of(event), ", ");
+  if (event.heard.integrity == link::Integrity::kDamaged) return {"DAMAGED: " + problems};
+
+  std::vector<std::string> phrases = content_of(event.message, with_fields);
+  // A doubt about the values comes before them, where it cannot be missed.
+  if (!problems.empty()) {
+    const bool repaired = event.heard.integrity == link::Integrity::kRepaired;
+    phrases.insert(phrases.begin(), fmt::format("{} ({}):", repaired ? "REPAIRED" : "SUSPECT", problems));
+  }
+  if (event.message.is_retry) phrases.emplace_back("  (retry)");
+  if (!event.message.device_status.empty()) phrases.push_back("  (" + join(event.message.device_status, ", ") + ')');
+  return phrases;
+}
+
+std::vector<std::string> details_of(const FrameEvent& event) {
+  const stack::Message& message = event.message;
+  std::vector<std::string> lines(message.fields.size());
+  std::ranges::transform(message.fields, lines.begin(), labelled);
+  if (message.status) {
+    lines.push_back(fmt::format("response code {}, device status 0x{:02X}", message.status->response_code,
+                                message.status->device_status));
+  }
+  if (message.frame) lines.push_back(address_line(*message.frame, event.heard));
+  for (const link::BitPlace& place : event.heard.repaired_bits) lines.push_back("repaired " + bit_name(place));
+  if (const auto& signal = event.heard.signal) {
+    lines.push_back(fmt::format("{:.1f} dBFS, Eb/N0 {:.1f} dB, tones {:.0f} and {:.0f} Hz, {:.0f} bit/s",
+                                signal->level_dbfs, signal->ebn0_db, signal->mark_hz, signal->space_hz, signal->baud));
+  }
+  return lines;
+}
+
+std::vector<std::string> hex_of(const link::HeardFrame& heard) {
+  std::vector<std::string> bytes;
+  for (std::size_t index = 0; index < heard.bytes.size(); ++index) {
+    const bool is_bad = std::ranges::find(heard.bad_bytes, index) != heard.bad_bytes.end();
+    bytes.push_back(fmt::format("{:02X}{}", heard.bytes[index], is_bad ? "?" : ""));
+  }
+  return bytes;
+}
+
+}  // namespace hartwave::tools

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "events/event.hpp"
+
+// What the text format says about a frame. Its layout is elsewhere.
+namespace hartwave::tools {
+
+/// Who speaks to whom: "primary → SD-1 GD-204".
+[[nodiscard]] std::string route_of(const stack::Message& message);
+
+/// What the frame says, in phrases that are best kept each on one line. `with_fields` off leaves them to details_of.
+[[nodiscard]] std::vector<std::string> gist_of(const FrameEvent& event, bool with_fields);
+
+/// Every field and measurement, one to a line.
+[[nodiscard]] std::vector<std::string> details_of(const FrameEvent& event);
+
+/// The bytes, with a mark on each that had a parity or framing error.
+[[nodiscard]] std::vector<std::string> hex_of(const link::HeardFrame& heard);
+
+}  // namespace hartwave::tools

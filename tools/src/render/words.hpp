@@ -1,0 +1,23 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "events/event.hpp"
+
+// The words that all formats share.
+namespace hartwave::tools {
+
+[[nodiscard]] std::string_view name_of(link::FrameKind kind);
+[[nodiscard]] std::string_view name_of(link::Master master);
+
+/// A polling address in decimal, or a long address as ten hex digits.
+[[nodiscard]] std::string address_text(link::Address address);
+
+/// Those that the link found, then those that the stack did.
+[[nodiscard]] std::vector<std::string> problems_of(const FrameEvent& event);
+
+[[nodiscard]] std::string join(const std::vector<std::string>& parts, std::string_view separator);
+
+}  // namespace hartwave::tools

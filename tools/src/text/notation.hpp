@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string_view>
+
+#include "hartwave/dsp/character.hpp"
+#include "hartwave/dsp/loop_model.hpp"
+
+// The short forms in which flags take their values. Each throws Failure, saying what it expects.
+namespace hartwave::tools {
+
+/// A finite number from `lowest` to `highest`.
+[[nodiscard]] double parse_number(std::string_view text, double lowest, double highest);
+
+/// Data bits, parity and stop bits: "8O1", "8N1", "7e2".
+[[nodiscard]] dsp::Framing parse_framing(std::string_view text);
+
+/// A frequency in hertz and a level in decibels: "50:20".
+[[nodiscard]] dsp::SteadyTone parse_tone(std::string_view text);
+
+}  // namespace hartwave::tools

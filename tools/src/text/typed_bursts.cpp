@@ -1,0 +1,74 @@
+#include "text/typed_bursts.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <sstream>
+
+#include "system/failure.hpp"
+#include "system/platform.hpp"
+#include "text/hex.hpp"
+#include "text/text_file.hpp"
+
+namespace hartwave::tools {
+namespace {
+
+constexpr std::size_t kShortestFrameBytes = 5;
+
+/// The size, with preambles, of the frame that these bytes begin with, or 0 if they do not begin with a whole one.
+std::size_t first_frame_size(ByteView bytes) {
+  const auto delimiter = std::ranges::find_if(bytes, [](std::uint8_t byte) { return byte != link::kPreamble; });
+  const ByteView rest{delimiter, bytes.end()};
+  if (rest.empty() || !link::is_delimiter(rest.front())) return 0;
+  const std::optional<std::size_t> size = link::frame_size(rest);
+  return size && *size <= rest.size() ? bytes.size() - rest.size() + *size : 0;
+}
+
+void add_bursts(ByteView bytes, std::vector<Bytes>& bursts) {
+  while (!bytes.empty()) {
+    std::size_t size = first_frame_size(bytes);
+    if (size == 0 || first_frame_size(bytes.subspan(size)) == 0) size = bytes.size();
+    const ByteView burst = bytes.first(size);
+    bursts.emplace_back(burst.begin(), burst.end());
+    bytes = bytes.subspan(size);
+  }
+}
+
+void add_standard_input(std::vector<Bytes>& bursts) {
+  std::istringstream lines{read_text_file(kStandardStream)};
+  std::string line;
+  for (int number = 1; std::getline(lines, line); ++number) {
+    try {
+      add_bursts(parse_hex(line.substr(0, line.find('#'))), bursts);
+    } catch (const Failure& failure) {
+      throw Failure(fmt::format("standard input, line {}: {}", number, failure.what()));
+    }
+  }
+}
+
+bool is_fragment(const std::string& argument) {
+  return argument != kStandardStream && parse_hex(argument).size() < kShortestFrameBytes;
+}
+
+}  // namespace
+
+std::vector<Bytes> typed_bursts(const std::vector<std::string>& arguments) {
+  std::vector<Bytes> bursts;
+  if (std::ranges::any_of(arguments, is_fragment)) {
+    std::string joined;
+    for (const std::string& argument : arguments) joined += argument + ' ';
+    add_bursts(parse_hex(joined), bursts);
+  } else {
+    for (const std::string& argument : arguments) {
+      if (argument == kStandardStream) {
+        add_standard_input(bursts);
+      } else {
+        add_bursts(parse_hex(argument), bursts);
+      }
+    }
+  }
+  if (bursts.empty()) throw Failure("no bytes were given: expected frames as hex, such as 0280000082");
+  return bursts;
+}
+
+}  // namespace hartwave::tools

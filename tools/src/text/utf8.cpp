@@ -1,0 +1,51 @@
+#include "text/utf8.hpp"
+
+#include <array>
+#include <bit>
+#include <optional>
+
+namespace hartwave::tools {
+namespace {
+
+/// The lowest character that needs a sequence of this many bytes.
+constexpr std::array<char32_t, 5> kLowestOfLength = {0, 0, 0x80, 0x800, 0x10000};
+
+std::optional<char32_t> decode_sequence(std::string_view text, std::size_t length) {
+  if (length < 2 || length > 4 || length > text.size()) return std::nullopt;
+  char32_t character = static_cast<unsigned char>(text[0]) & (0x7FU >> length);
+  for (const char next : text.substr(1, length - 1)) {
+    if ((next & 0xC0) != 0x80) return std::nullopt;
+    character = character << 6U | (next & 0x3FU);
+  }
+  const bool is_surrogate = character >= 0xD800 && character < 0xE000;
+  if (character < kLowestOfLength[length] || character > 0x10FFFF || is_surrogate) return std::nullopt;
+  return character;
+}
+
+}  // namespace
+
+char32_t take_character(std::string_view& text) {
+  const auto first = static_cast<unsigned char>(text.front());
+  const auto length = static_cast<std::size_t>(std::countl_one(first));
+  const std::optional<char32_t> character = decode_sequence(text, length);
+  text.remove_prefix(character ? length : 1);
+  return character.value_or(first);
+}
+
+void append_utf8(std::string& out, char32_t character) {
+  std::size_t length = 4;
+  while (character < kLowestOfLength[length]) --length;
+  const unsigned length_marker = length == 1 ? 0 : 0xFF00U >> length;
+  out += static_cast<char>(length_marker | character >> 6 * (length - 1));
+  for (std::size_t rest = length - 1; rest > 0; --rest) {
+    out += static_cast<char>(0x80U | (character >> 6 * (rest - 1) & 0x3FU));
+  }
+}
+
+std::size_t count_characters(std::string_view text) {
+  std::size_t count = 0;
+  for (; !text.empty(); ++count) static_cast<void>(take_character(text));
+  return count;
+}
+
+}  // namespace hartwave::tools
