@@ -3,6 +3,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <tuple>
 #include <variant>
 #include <vector>
 
@@ -16,7 +17,7 @@ struct Origin {
   Time time;
   int channel = 1;
 
-  auto operator<=>(const Origin&) const = default;
+  bool operator<(const Origin& other) const { return std::tie(time, channel) < std::tie(other.time, other.channel); }
 };
 
 struct FrameEvent {
