@@ -7,7 +7,6 @@
 #include <thread>
 
 #include "system/failure.hpp"
-#include "system/platform.hpp"
 
 namespace hartwave::tools {
 namespace {
@@ -36,7 +35,6 @@ const SoundCard& main_card(const SoundStream::Settings& settings) {
 }  // namespace
 
 SoundSystem::SoundSystem() {
-  const MutedStandardError muted;
   if (const PaError error = Pa_Initialize()) {
     throw Failure(fmt::format("cannot reach the sound system: {}", Pa_GetErrorText(error)));
   }
@@ -59,7 +57,6 @@ SoundStream::SoundStream(const Settings& settings)
     : card_name_(main_card(settings).name),
       input_channels_(settings.input ? settings.input->channels : 0),
       output_channels_(settings.output ? settings.output->channels : 0) {
-  const MutedStandardError muted;
   const auto input_parameters = parameters_of(settings.input);
   const auto output_parameters = parameters_of(settings.output);
   const PaStreamParameters* const input = input_parameters ? &*input_parameters : nullptr;
@@ -81,16 +78,12 @@ SoundStream::SoundStream(const Settings& settings)
         "open");
 }
 
-SoundStream::~SoundStream() {
-  const MutedStandardError muted;
-  Pa_CloseStream(stream_);
-}
+SoundStream::~SoundStream() { Pa_CloseStream(stream_); }
 
 double SoundStream::output_latency_s() const { return Pa_GetStreamInfo(stream_)->outputLatency; }
 
 void SoundStream::start(Callback callback) {
   callback_ = std::move(callback);
-  const MutedStandardError muted;
   check(Pa_StartStream(stream_), "start");
 }
 
@@ -104,10 +97,7 @@ void SoundStream::wait_until(const std::function<bool()>& ready) const {
   }
 }
 
-void SoundStream::stop() {
-  const MutedStandardError muted;
-  check(Pa_StopStream(stream_), "stop");
-}
+void SoundStream::stop() { check(Pa_StopStream(stream_), "stop"); }
 
 void SoundStream::check(int error, const char* action) const {
   if (error == paNoError) return;

@@ -6,8 +6,9 @@
 
 #include "audio/audio.hpp"
 #include "audio/sound_card.hpp"
+#include "system/platform.hpp"
 
-// The only wrapper of PortAudio. It hides what ALSA and JACK print while they probe for devices.
+// The only wrapper of PortAudio.
 namespace hartwave::tools {
 
 /// Keeps PortAudio open. It must outlive its streams.
@@ -21,6 +22,7 @@ class SoundSystem {
   [[nodiscard]] const std::vector<SoundCard>& cards() const { return cards_; }
 
  private:
+  MutedStandardError muted_;  ///< ALSA and JACK chatter while they probe, and from the audio thread too.
   std::vector<SoundCard> cards_;
 };
 

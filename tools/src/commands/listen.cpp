@@ -23,7 +23,7 @@ void run_listen(const ListenOptions& options) {
   std::optional<FileWriter> recording;
   if (!options.record_path.empty()) recording.emplace(options.record_path, card.format());
   std::optional<LevelMeter> meter;
-  if (is_terminal(stderr)) meter.emplace(card.format());
+  if (is_terminal(message_stream())) meter.emplace(card.format());
   card.announce();
 
   LiveConsole console;

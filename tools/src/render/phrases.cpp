@@ -22,8 +22,8 @@ std::string command_name(const stack::Message& message) {
 }
 
 std::vector<std::string> field_phrases(const std::vector<stack::Value>& fields) {
-  // The command's name, on this line or the request's, says what a lone value is.
-  if (fields.size() == 1 && fields.front().name != "data") return {stack::to_text(fields.front())};
+  // A lone measurement needs no label: the command's name, on this line or the request's, says what it is.
+  if (fields.size() == 1 && !fields.front().unit.empty()) return {stack::to_text(fields.front())};
   std::vector<std::string> phrases;
   for (const stack::Value& field : fields) {
     if (field.flags && field.flags->empty()) continue;
@@ -39,7 +39,9 @@ std::vector<std::string> content_of(const stack::Message& message, bool with_fie
   std::vector<std::string> heads;
   // A reply whose request is on a line above need not name the command again.
   if (!message.request || !with_fields) heads.push_back(command_name(message));
-  if (message.status && (message.status->response_code != 0 || (phrases.empty() && message.fields.empty()))) {
+  if (message.status && message.status->response_code != 0) {
+    heads.push_back(fmt::format("{} (code {})", message.response_text, message.status->response_code));
+  } else if (message.status && message.fields.empty()) {
     heads.push_back(message.response_text);
   }
   if (!heads.empty()) phrases.insert(phrases.begin(), join(heads, ": ") + (phrases.empty() ? "" : ":"));

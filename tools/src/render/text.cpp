@@ -11,8 +11,9 @@
 namespace hartwave::tools {
 namespace {
 
-/// Room for "primary → Observer-i" and an eight-character tag.
-constexpr std::size_t kRouteWidth = 29;
+/// The route's column widens to the longest so far, within these limits.
+constexpr std::size_t kLeastRouteWidth = 31;
+constexpr std::size_t kMostRouteWidth = 36;
 constexpr std::size_t kUnderlineIndent = 4;
 
 /// Appends the phrases after `head`. Those that would pass `width` go on further lines, after `indent` blanks.
@@ -41,8 +42,9 @@ class TextRenderer : public Renderer {
     summary_.count(event);
     const std::string margin = event.origin ? margin_of(*event.origin) : "";
     const std::string command = event.message.frame ? std::to_string(event.message.command) : "?";
-    const std::string head =
-        fmt::format("{}{:{}} {:>3} ", margin, printable(route_of(event.message)), kRouteWidth, command);
+    const std::string route = printable(route_of(event.message));
+    route_width_ = std::clamp(count_characters(route), route_width_, kMostRouteWidth);
+    const std::string head = fmt::format("{}{:{}} {:>3} ", margin, route, route_width_, command);
     const std::size_t indent = margin.size() + kUnderlineIndent;
     // A narrow terminal has no room for a column of phrases beside the route.
     const std::size_t head_width = count_characters(head);
@@ -73,6 +75,7 @@ class TextRenderer : public Renderer {
   }
 
   TextStyle style_;
+  std::size_t route_width_ = kLeastRouteWidth;
   Summary summary_;
 };
 

@@ -27,7 +27,9 @@ void flush_results() {
   if (std::fflush(stdout) != 0) fail_to_write();
 }
 
-void tell_user(std::string_view message) { std::fputs(("hartwave: " + printable(message) + '\n').c_str(), stderr); }
+void tell_user(std::string_view message) {
+  std::fputs(("hartwave: " + printable(message) + '\n').c_str(), message_stream());
+}
 
 void refuse_to_overwrite(const std::string& input, const std::string& output) {
   if (!is_same_file(input, output)) return;

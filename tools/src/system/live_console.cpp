@@ -7,6 +7,7 @@
 
 #include "system/console.hpp"
 #include "system/failure.hpp"
+#include "system/platform.hpp"
 
 namespace hartwave::tools {
 namespace {
@@ -64,7 +65,7 @@ void LiveConsole::print_until_closed() {
     const bool must_erase = !std::exchange(shown_status, status_).empty();
     lock.unlock();
 
-    if (must_erase) std::fputs(kEraseLine, stderr);
+    if (must_erase) std::fputs(kEraseLine, message_stream());
     try {
       write_results(results);
       flush_results();
@@ -73,7 +74,7 @@ void LiveConsole::print_until_closed() {
       failure_ = std::current_exception();
       return;
     }
-    std::fputs(shown_status.c_str(), stderr);
+    std::fputs(shown_status.c_str(), message_stream());
   }
 }
 

@@ -106,7 +106,17 @@ void catch_stop_requests() {
 
 bool stop_requested() { return stop_was_requested; }
 
-MutedStandardError::MutedStandardError() : saved_descriptor_(dup(descriptor_of(stderr))) {
+std::FILE* message_stream() {
+  static std::FILE* const stream = [] {
+    std::FILE* const copy = fdopen(dup(descriptor_of(stderr)), "w");
+    if (copy == nullptr) return stderr;
+    std::setvbuf(copy, nullptr, _IONBF, 0);
+    return copy;
+  }();
+  return stream;
+}
+
+MutedStandardError::MutedStandardError() : saved_descriptor_(dup(descriptor_of(message_stream()))) {
   if (saved_descriptor_ < 0) return;
   const int null_device = open(kNullDevice, O_WRONLY);
   if (null_device < 0) return;

@@ -31,7 +31,10 @@ void prepare_standard_streams();
 void catch_stop_requests();
 [[nodiscard]] bool stop_requested();
 
-/// Discards what is written to standard error while it lives, for libraries that chatter there.
+/// Standard error, by a way that is never muted. All that the program tells the user goes here.
+[[nodiscard]] std::FILE* message_stream();
+
+/// Discards what is written to standard error while it lives, for libraries that chatter there. One at a time.
 class MutedStandardError {
  public:
   MutedStandardError();
