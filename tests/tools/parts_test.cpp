@@ -51,10 +51,10 @@ TEST(Hex, NamesTheWordThatItCannotRead) {
 }
 
 TEST(TypedBursts, AreTheSameHoweverTheShellSplitsThem) {
-  const std::vector<Bytes> expected = {parse_hex("0280000082"), parse_hex("FFFF0281000083FE")};
-  EXPECT_EQ(typed_bursts({"0280000082", "FF FF 02 81 00 00 83 FE"}), expected);
-  EXPECT_EQ(typed_bursts({"0280000082FFFF0281000083FE"}), expected);
-  EXPECT_EQ(typed_bursts({"02", "80", "00", "00", "82", "FFFF", "0281000083", "FE"}), expected);
+  const std::vector<Bytes> expected = {parse_hex("0280000082"), parse_hex("FFFF0281000083")};
+  EXPECT_EQ(typed_bursts({"0280000082", "FF FF 02 81 00 00 83"}), expected);
+  EXPECT_EQ(typed_bursts({"0280000082FFFF0281000083"}), expected);
+  EXPECT_EQ(typed_bursts({"02", "80", "00", "00", "82", "FFFF", "0281000083"}), expected);
 }
 
 TEST(TypedBursts, KeepACutFrameApartFromTheNextArgument) {
@@ -62,9 +62,14 @@ TEST(TypedBursts, KeepACutFrameApartFromTheNextArgument) {
               ElementsAre(parse_hex("0680000E0000"), parse_hex("0280000082")));
 }
 
-TEST(TextFile, IsTheSameInAnyEncodingAndWithAnyLineEnds) {
+TEST(TypedBursts, JoinAFramesPartsButLetNoStrayByteHideTheNextFrame) {
+  EXPECT_THAT(typed_bursts({"82", "A1CE080706", "0100E5", "FE", "0280000082"}),
+              ElementsAre(parse_hex("82A1CE0807060100E5"), Bytes{0xFE}, parse_hex("0280000082")));
+}
+
+TEST(TextFile, IsTheSameInAnyUnicodeFormAndWithAnyLineEnds) {
   for (const std::string& bytes :
-       {"°C\nb"s, "\xEF\xBB\xBF°C\r\nb"s, "\260C\rb"s, "\xFF\xFE\xB0\0C\0\r\0\n\0b\0"s, "\xFE\xFF\0\xB0\0C\0\n\0b"s}) {
+       {"°C\nb"s, "\xEF\xBB\xBF°C\r\nb"s, "°C\rb"s, "\xFF\xFE\xB0\0C\0\r\0\n\0b\0"s, "\xFE\xFF\0\xB0\0C\0\n\0b"s}) {
     EXPECT_EQ(normalise_text(bytes), "°C\nb");
   }
   EXPECT_EQ(normalise_text("\xFF\xFE\x3D\xD8\x25\xDD"), "\U0001F525");
@@ -152,6 +157,15 @@ TEST(SoundCard, IsChosenByNumberNameOrPart) {
   EXPECT_THAT(failure_of([&] { input("usb"); }), HasSubstr("could be sound card 1 (USB Audio) or 2"));
   EXPECT_THAT(failure_of([&] { input("hdmi"); }), HasSubstr("no sound card with an input is called \"hdmi\""));
   EXPECT_THAT(failure_of([&] { input("3"); }), HasSubstr("is called \"3\""));
+}
+
+TEST(Text, FoldsAtBlanksToFitATerminal) {
+  std::string lines;
+  make_text_renderer({.width = 32})->finding({.code = "dropout", .text = "one two three four five six seven"}, lines);
+  EXPECT_EQ(lines,
+            "   0.000  ! dropout: one two\n"
+            "            three four five six\n"
+            "            seven\n");
 }
 
 /// Two captures side by side, with a dropout reported in the middle.

@@ -45,6 +45,8 @@ TEST_F(Live, ListenReportsEveryFrameAsItHappensAndRecordsThem) {
 
   play("\"$CAPTURES/sec-5000.wav\"");
   EXPECT_TRUE(eventually([&] { return lines_of(listen.out()).size() >= sent.size(); }));
+  // Twice, as `timeout` delivers it.
+  listen.signal(SIGINT);
   listen.signal(SIGINT);
   const Outcome outcome = listen.wait();
 

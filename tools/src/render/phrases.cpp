@@ -21,9 +21,15 @@ std::string command_name(const stack::Message& message) {
   return message.command_name.empty() ? "Unknown command" : message.command_name;
 }
 
-std::vector<std::string> field_phrases(const std::vector<stack::Value>& fields) {
-  // A lone measurement needs no label: the command's name, on this line or the request's, says what it is.
-  if (fields.size() == 1 && !fields.front().unit.empty()) return {stack::to_text(fields.front())};
+/// Whether a frame's only field is clear from its unit, or from the command's name beside it.
+bool needs_no_label(const stack::Value& field, const stack::Message& message) {
+  const bool follows_name = !message.request;
+  return !field.unit.empty() || (follows_name && message.command_name.ends_with(label_of(field)));
+}
+
+std::vector<std::string> field_phrases(const stack::Message& message) {
+  const std::vector<stack::Value>& fields = message.fields;
+  if (fields.size() == 1 && needs_no_label(fields.front(), message)) return {stack::to_text(fields.front())};
   std::vector<std::string> phrases;
   for (const stack::Value& field : fields) {
     if (field.flags && field.flags->empty()) continue;
@@ -35,12 +41,13 @@ std::vector<std::string> field_phrases(const std::vector<stack::Value>& fields) 
 }
 
 std::vector<std::string> content_of(const stack::Message& message, bool with_fields) {
-  std::vector<std::string> phrases = with_fields ? field_phrases(message.fields) : std::vector<std::string>{};
+  std::vector<std::string> phrases = with_fields ? field_phrases(message) : std::vector<std::string>{};
   std::vector<std::string> heads;
   // A reply whose request is on a line above need not name the command again.
   if (!message.request || !with_fields) heads.push_back(command_name(message));
   if (message.status && message.status->response_code != 0) {
-    heads.push_back(fmt::format("{} (code {})", message.response_text, message.status->response_code));
+    const std::string code = fmt::format("code {}", message.status->response_code);
+    heads.push_back(message.response_text + (message.response_text.ends_with(code) ? "" : " (" + code + ')'));
   } else if (message.status && message.fields.empty()) {
     heads.push_back(message.response_text);
   }

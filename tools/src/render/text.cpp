@@ -16,20 +16,32 @@ constexpr std::size_t kLeastRouteWidth = 31;
 constexpr std::size_t kMostRouteWidth = 36;
 constexpr std::size_t kUnderlineIndent = 4;
 
-/// Appends the phrases after `head`. Those that would pass `width` go on further lines, after `indent` blanks.
+/// Appends the phrases after `head`. Those that would pass `width` go on further lines, after `indent` blanks. A phrase
+/// is broken at its blanks only if it cannot move down whole.
 void append_folded(std::string& out, const std::string& head, const std::vector<std::string>& phrases,
                    std::size_t indent, std::size_t width) {
   std::string line = head;
+  const auto fits = [&](std::string_view more) {
+    return width == 0 || count_characters(line) + count_characters(more) <= width;
+  };
+  const auto start_line_with = [&](std::string& text) {
+    out += line + '\n';
+    line.assign(indent, ' ');
+    text.erase(0, text.find_first_not_of(' '));
+  };
   for (const std::string& phrase : phrases) {
-    std::string shown = printable(phrase);
-    if (&phrase == phrases.data()) {
-      line += shown;
-    } else if (width == 0 || count_characters(line) + 1 + count_characters(shown) <= width) {
-      line += ' ' + shown;
-    } else {
-      out += line + '\n';
-      line = std::string(indent, ' ') + shown.erase(0, shown.find_first_not_of(' '));
+    const bool is_first = &phrase == phrases.data();
+    std::string rest = fmt::format("{}{}", is_first ? "" : " ", printable(phrase));
+    if (!is_first && !fits(rest)) start_line_with(rest);
+    while (!fits(rest)) {
+      std::size_t blank = rest.rfind(' ');
+      while (blank != std::string::npos && blank > 0 && !fits(rest.substr(0, blank)))
+        blank = rest.rfind(' ', blank - 1);
+      if (blank == std::string::npos || blank == 0) break;
+      line += rest.substr(0, blank);
+      start_line_with(rest.erase(0, blank));
     }
+    line += rest;
   }
   out += line + '\n';
 }
@@ -63,7 +75,8 @@ class TextRenderer : public Renderer {
 
   void finding(const Finding& finding, std::string& out) override {
     summary_.count(finding);
-    out += fmt::format("{}! {}: {}\n", margin_of(finding.origin), finding.code, printable(finding.text));
+    const std::string margin = margin_of(finding.origin);
+    append_folded(out, margin + "! ", {finding.code + ": " + finding.text}, margin.size() + 2, style_.width);
   }
 
   void end(const Ending& ending, std::string& out) override { out += summary_.text(ending, style_.channels); }

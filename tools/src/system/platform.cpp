@@ -16,6 +16,7 @@
 #include <cerrno>
 #include <csignal>
 #include <cstring>
+#include <ctime>
 #include <filesystem>
 
 #include "system/failure.hpp"
@@ -29,11 +30,16 @@ constexpr const char* kNullDevice = "NUL";
 constexpr const char* kNullDevice = "/dev/null";
 #endif
 
-std::atomic<bool> stop_was_requested = false;
+/// `timeout` and some shells deliver one request twice, so only a later one shows impatience.
+constexpr std::time_t kPatienceS = 2;
+std::atomic<std::time_t> first_stop_request = 0;
 
 void note_stop_request(int signal) {
-  stop_was_requested = true;
-  std::signal(signal, SIG_DFL);
+  const std::time_t now = std::time(nullptr);
+  if (first_stop_request == 0) first_stop_request = now;
+  const bool is_impatient = now - first_stop_request >= kPatienceS;
+  std::signal(signal, is_impatient ? SIG_DFL : note_stop_request);
+  if (is_impatient) std::raise(signal);
 }
 
 }  // namespace
@@ -104,7 +110,7 @@ void catch_stop_requests() {
 #endif
 }
 
-bool stop_requested() { return stop_was_requested; }
+bool stop_requested() { return first_stop_request != 0; }
 
 std::FILE* message_stream() {
   static std::FILE* const stream = [] {

@@ -27,7 +27,7 @@ void prepare_standard_streams();
 /// Whether writing to `output` would overwrite `input`, by whatever names. Either may be kStandardStream.
 [[nodiscard]] bool is_same_file(const std::string& input, const std::string& output);
 
-/// From now on the first Ctrl-C or termination request only sets stop_requested(). A second one ends the program.
+/// From now on the first Ctrl-C or termination request only sets stop_requested(). A later one ends the program.
 void catch_stop_requests();
 [[nodiscard]] bool stop_requested();
 

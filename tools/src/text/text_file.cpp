@@ -15,7 +15,7 @@
 namespace hartwave::tools {
 namespace {
 
-constexpr char32_t kByteOrderMark = 0xFEFF;
+constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
 
 std::string from_utf16(std::string_view bytes, bool big_endian) {
   std::string text;
@@ -56,10 +56,14 @@ std::string normalise_text(std::string_view bytes) {
   }
   std::string text;
   while (!bytes.empty()) {
-    const char32_t character = take_character(bytes);
     // Files that were joined have byte-order marks in the middle too.
-    if (character == kByteOrderMark || (character == '\r' && bytes.starts_with('\n'))) continue;
-    append_utf8(text, character == '\r' ? '\n' : character);
+    if (bytes.starts_with(kByteOrderMark)) {
+      bytes.remove_prefix(kByteOrderMark.size());
+      continue;
+    }
+    if (bytes.starts_with("\r\n")) bytes.remove_prefix(1);
+    text += bytes.front() == '\r' ? '\n' : bytes.front();
+    bytes.remove_prefix(1);
   }
   return text;
 }

@@ -8,8 +8,8 @@ namespace hartwave::tools {
 
 constexpr std::size_t kMostTextFileBytes = 64 << 20;
 
-/// Text as UTF-8 with '\n' line ends. It may come as UTF-8, Latin-1 or UTF-16 with a byte-order mark, with any line
-/// ends.
+/// The text with '\n' line ends and no byte-order mark, and as UTF-8 if its mark said UTF-16. Other bytes stay as they
+/// are, since a code page can only be guessed.
 [[nodiscard]] std::string normalise_text(std::string_view bytes);
 
 /// The normalised text of a file or of kStandardStream. Throws Failure.

@@ -13,12 +13,13 @@
 namespace hartwave::tools {
 namespace {
 
-constexpr std::size_t kShortestFrameBytes = 5;
+ByteView after_preambles(ByteView bytes) {
+  return {std::ranges::find_if(bytes, [](std::uint8_t byte) { return byte != link::kPreamble; }), bytes.end()};
+}
 
 /// The size, with preambles, of the frame that these bytes begin with, or 0 if they do not begin with a whole one.
 std::size_t first_frame_size(ByteView bytes) {
-  const auto delimiter = std::ranges::find_if(bytes, [](std::uint8_t byte) { return byte != link::kPreamble; });
-  const ByteView rest{delimiter, bytes.end()};
+  const ByteView rest = after_preambles(bytes);
   if (rest.empty() || !link::is_delimiter(rest.front())) return 0;
   const std::optional<std::size_t> size = link::frame_size(rest);
   return size && *size <= rest.size() ? bytes.size() - rest.size() + *size : 0;
@@ -46,26 +47,33 @@ void add_standard_input(std::vector<Bytes>& bursts) {
   }
 }
 
-bool is_fragment(const std::string& argument) {
-  return argument != kStandardStream && parse_hex(argument).size() < kShortestFrameBytes;
+bool is_unfinished(ByteView bytes) {
+  const ByteView rest = after_preambles(bytes);
+  return rest.empty() || (link::is_delimiter(rest.front()) && first_frame_size(bytes) == 0);
+}
+
+bool stands_alone(ByteView bytes) {
+  const ByteView rest = after_preambles(bytes);
+  if (rest.empty() || !link::is_delimiter(rest.front())) return false;
+  return bytes.size() - rest.size() >= 2 || first_frame_size(bytes) == bytes.size();
 }
 
 }  // namespace
 
 std::vector<Bytes> typed_bursts(const std::vector<std::string>& arguments) {
   std::vector<Bytes> bursts;
-  if (std::ranges::any_of(arguments, is_fragment)) {
-    std::string joined;
-    for (const std::string& argument : arguments) joined += argument + ' ';
-    add_bursts(parse_hex(joined), bursts);
-  } else {
-    for (const std::string& argument : arguments) {
-      if (argument == kStandardStream) {
-        add_standard_input(bursts);
-      } else {
-        add_bursts(parse_hex(argument), bursts);
-      }
+  for (const std::string& argument : arguments) {
+    if (argument == kStandardStream) {
+      add_standard_input(bursts);
+      continue;
     }
+    Bytes bytes = parse_hex(argument);
+    if (!bursts.empty() && is_unfinished(bursts.back()) &&
+        (after_preambles(bursts.back()).empty() || !stands_alone(bytes))) {
+      bytes.insert(bytes.begin(), bursts.back().begin(), bursts.back().end());
+      bursts.pop_back();
+    }
+    add_bursts(bytes, bursts);
   }
   if (bursts.empty()) throw Failure("no bytes were given: expected frames as hex, such as 0280000082");
   return bursts;
