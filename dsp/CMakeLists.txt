@@ -1,7 +1,6 @@
 find_package(Eigen3 3.3 REQUIRED NO_MODULE)
 find_package(hwy REQUIRED)
-find_library(LIQUID_LIBRARY liquid REQUIRED)
-find_path(LIQUID_INCLUDE_DIR liquid/liquid.h REQUIRED)
+find_package(LiquidDSP REQUIRED)
 
 hartwave_library(dsp
   src/carrier_detector.cpp
@@ -22,8 +21,7 @@ hartwave_library(dsp
   src/tone_hunter.cpp
   src/transcriber.cpp)
 target_include_directories(hartwave_dsp PRIVATE src)  # Highway includes kernels.cpp by name, once for each CPU.
-target_include_directories(hartwave_dsp SYSTEM PRIVATE ${LIQUID_INCLUDE_DIR})
-target_link_libraries(hartwave_dsp PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> hwy::hwy ${LIQUID_LIBRARY})
+target_link_libraries(hartwave_dsp PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> hwy::hwy LiquidDSP::LiquidDSP)
 if(NOT MSVC)
   target_compile_options(hartwave_dsp PRIVATE -fno-math-errno)
 endif()

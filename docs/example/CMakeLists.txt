@@ -1,0 +1,13 @@
+cmake_minimum_required(VERSION 3.22)
+project(print_values LANGUAGES CXX)
+
+if(NOT TARGET hartwave::stack)
+  find_package(hartwave 0.1 REQUIRED)
+endif()
+# hartwave's libraries do no I/O, so the example reads its file with libsndfile.
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(sndfile REQUIRED IMPORTED_TARGET sndfile)
+
+add_executable(print_values print_values.cpp)
+set_target_properties(print_values PROPERTIES CXX_EXTENSIONS OFF)
+target_link_libraries(print_values PRIVATE hartwave::stack PkgConfig::sndfile)
