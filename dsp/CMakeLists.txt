@@ -4,8 +4,10 @@ find_package(LiquidDSP REQUIRED)
 
 hartwave_library(dsp
   src/carrier_detector.cpp
+  src/click_blanker.cpp
   src/conditioning.cpp
   src/correlator.cpp
+  src/equalizer.cpp
   src/final_reading.cpp
   src/fit.cpp
   src/front_end.cpp

@@ -13,16 +13,14 @@ constexpr float kMostEvidence = 5;  // From one bit, so that it takes two.
 constexpr float kEnoughEvidence = 9;
 
 constexpr int kShortWindowBits = 16;
-constexpr int kLongWindowBits = 256;
 constexpr int kFloorMemoryBits = 256;
-
-float roughness_of(float first, float second) { return std::abs(first - second) / (first + second + 1e-30F); }
 
 }  // namespace
 
 std::optional<Index> CarrierDetector::step(const float* powers) {
   const float power = (powers[0] + powers[1] + powers[2] + powers[3]) / kSamplesPerBit;
   next_sample_ += kSamplesPerBit;
+  suspected_floor_ = 0;
   level_ += (power + kLowestFloor - level_) / 16;
   short_window_.power += power;
   short_window_.roughness += (roughness_of(powers[0], powers[2]) + roughness_of(powers[1], powers[3])) / 2;
@@ -33,44 +31,45 @@ std::optional<Index> CarrierDetector::step(const float* powers) {
     evidence_ += std::clamp(std::sqrt(level_ / floor_), kFaintBoundary, kStrongBoundary) - ratio;
   } else {
     evidence_ += std::min(ratio - kFaintBoundary, kMostEvidence);
-    if (ratio < kStrongBoundary) {
-      floor_bits_ = std::min(floor_bits_ + 1, kFloorMemoryBits);
-      floor_ = std::max(floor_ + (power - floor_) / static_cast<float>(floor_bits_), kLowestFloor);
-    }
   }
-  if (evidence_ <= 0) {
-    evidence_ = 0;
-    change_sample_ = next_sample_;
+  pending_power_ += power;
+  if (evidence_ > 0 && evidence_ < kEnoughEvidence) return std::nullopt;
+
+  // The bits since the evidence last stood at zero are now known for what they were.
+  const Index since = std::exchange(change_sample_, next_sample_);
+  const auto bits = static_cast<int>((next_sample_ - since) / kSamplesPerBit);
+  const float sum = std::exchange(pending_power_, 0);
+  const bool changes = std::exchange(evidence_, 0) > 0;
+  if (changes) {
+    on_ = !on_;
+    level_ = sum / static_cast<float>(bits);
+    return since;
   }
-  if (evidence_ < kEnoughEvidence) return std::nullopt;
-  on_ = !on_;
-  evidence_ = 0;
-  return std::exchange(change_sample_, next_sample_);
+  if (!on_) {
+    floor_bits_ = std::max(bits, std::min(floor_bits_ + bits, kFloorMemoryBits));
+    floor_ = std::max(floor_ + (sum - static_cast<float>(bits) * floor_) / static_cast<float>(floor_bits_), kLowestFloor);
+  }
+  return std::nullopt;
 }
 
 // Between bursts the floor follows the noise gently. This catches the steps that it cannot follow.
 void CarrierDetector::check_floor() {
   const Window window = std::exchange(short_window_, {});
   const float power = window.power / kShortWindowBits;
-  const bool has_fallen = power < floor_ / 3;
-  // A carrier this far above the floor would be smooth. So this is noise, and the floor is wrong.
-  const bool has_leapt = on_ && power > 8 * floor_ && window.roughness > 0.44F * kShortWindowBits;
-  if (has_fallen || has_leapt) set_floor(power, kShortWindowBits);
+  if (power < floor_ / 3) set_floor(power);
 
-  // A faint carrier is nearly as rough as noise, and telling them apart takes longer.
+  long_window_.power = long_window_.bits == 0 ? power : std::min(long_window_.power, power);
   long_window_.bits += window.bits;
-  long_window_.power += window.power;
   long_window_.roughness += window.roughness;
-  if (on_ && long_window_.bits < kLongWindowBits) return;
-  if (on_ && long_window_.roughness > 0.48F * kLongWindowBits) {
-    set_floor(long_window_.power / kLongWindowBits, kLongWindowBits);
-  }
+  if (on_ && long_window_.bits < kSuspicionBits) return;
+  // The least of eight windows of noise is about a quarter below their mean.
+  if (on_ && long_window_.roughness > 0.44F * kSuspicionBits) suspected_floor_ = 1.3F * long_window_.power;
   long_window_ = {};
 }
 
-void CarrierDetector::set_floor(float power, int bits) {
+void CarrierDetector::set_floor(float power) {
   floor_ = std::max(power, kLowestFloor);
-  floor_bits_ = bits;
+  floor_bits_ = kShortWindowBits;
 }
 
 std::optional<float> CarrierDetector::noise_power() const {

@@ -19,8 +19,15 @@ class CarrierDetector {
   /// The power of the baseband without a carrier. Nothing until there has been a pause.
   [[nodiscard]] std::optional<float> noise_power() const;
 
+  /// The floor cannot follow noise that leaps, for the leap passes for a carrier. This is true for one step when the
+  /// carrier has been as rough as noise for kSuspicionBits. A faint or distorted one can be that too.
+  [[nodiscard]] bool suspects_noise() const { return suspected_floor_ > 0; }
+  /// Takes those bits for the new floor.
+  void confirm_noise() { set_floor(suspected_floor_); }
+
+  static constexpr int kSuspicionBits = 128;
+
  private:
-  /// Some bits' sums. Roughness is how much power changes within a bit: 0.5 for noise, 0 for a clean carrier.
   struct Window {
     int bits = 0;
     float power = 0;
@@ -28,7 +35,7 @@ class CarrierDetector {
   };
 
   void check_floor();
-  void set_floor(float power, int bits);
+  void set_floor(float power);
 
   static constexpr float kLowestFloor = 1e-16F;
 
@@ -36,11 +43,13 @@ class CarrierDetector {
   Index next_sample_ = 0;
   Index change_sample_ = 0;
   float evidence_ = 0;
+  float pending_power_ = 0;  ///< Summed since change_sample_.
   float floor_ = kLowestFloor;
   int floor_bits_ = 0;  ///< How many bits the floor rests on.
-  float level_ = 0;     ///< The recent power.
-  Window short_window_;
-  Window long_window_;
+  float suspected_floor_ = 0;
+  float level_ = 0;  ///< The recent power.
+  Window short_window_;  ///< Its power is a sum.
+  Window long_window_;   ///< Its power is the least of its short windows' means.
 };
 
 }  // namespace hartwave::dsp

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+#include <vector>
 
 #include "baseband.hpp"
 
@@ -8,10 +9,11 @@
 
 namespace hartwave::dsp {
 
-/// Takes out clicks. The band-pass filter has given every one of them the same known shape.
-void remove_clicks(std::span<Complex> samples);
+/// Takes out the clicks that the blanker missed, and steps. The band-pass filter has given them all one known shape.
+/// Returns where they were, in order: a part of the signal goes with each.
+[[nodiscard]] std::vector<Index> remove_clicks(std::span<Complex> samples);
 
 /// Brings the stretch to a size of about 1, and evens out large changes of gain within it.
-void level_out(std::span<Complex> samples);
+[[nodiscard]] std::vector<Complex> levelled(std::vector<Complex> samples);
 
 }  // namespace hartwave::dsp

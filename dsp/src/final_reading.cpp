@@ -1,6 +1,7 @@
 #include "final_reading.hpp"
 
 #include "conditioning.hpp"
+#include "equalizer.hpp"
 #include "fit.hpp"
 #include "front_end.hpp"
 #include "quick_detector.hpp"
@@ -97,23 +98,36 @@ std::vector<Character> to_characters(const Stretch& stretch, const std::vector<P
   return characters;
 }
 
+bool is_far_off(const Tuning& tuning) {
+  return std::max({std::abs(tuning.mark_hz / kMarkHz - 1), std::abs(tuning.space_hz / kSpaceHz - 1),
+                   std::abs(tuning.baud / kBaud - 1)}) > 0.013;
+}
+
 Reading search(const Stretch& stretch) {
   std::vector<Complex> cleaned = stretch.baseband.copy(stretch.first, stretch.end);
-  remove_clicks(cleaned);
-  std::vector<Complex> samples = cleaned;
-  level_out(samples);
+  const std::vector<Index> clicks = remove_clicks(cleaned);
+  std::vector<Complex> samples = levelled(cleaned);
 
   Fit fit;
   std::vector<PlacedCharacter> placed;
-  for (const bool blind : {true, false}) {
+  const auto search_and_fit = [&](const Trust& trust) {
     const Correlator correlator(samples, fit.tuning);
-    placed = search_sequence(correlator, stretch.framing, blind ? kBlind : fit.back_to_back ? kBackToBack : kWithGaps);
-    if (placed.empty()) return {};
+    placed = search_sequence(correlator, stretch.framing, trust);
     fit = fit_sender(correlator, placed, stretch.framing, baud_from_pace(placed, stretch.framing));
+  };
+  search_and_fit(kBlind);
+  if (auto equalized = equalize(cleaned, placed, fit.tuning, stretch.framing)) {
+    samples = levelled(std::move(*equalized));
+    fit.tuning.mark_gain = fit.tuning.space_gain = 1;
+    search_and_fit(kBlind);
   }
+  // A sender this far off was read poorly, and so fitted poorly.
+  if (is_far_off(fit.tuning)) search_and_fit(kBlind);
+  if (!placed.empty()) search_and_fit(fit.back_to_back ? kBackToBack : kWithGaps);
+  if (placed.empty()) return {};
 
   Reading reading;
-  reading.rivals = weigh_rivals(Correlator(samples, fit.tuning), stretch.framing, placed);
+  reading.rivals = weigh_rivals(Correlator(samples, fit.tuning), stretch.framing, clicks, placed);
   reading.characters = to_characters(stretch, placed, fit.tuning, reading.rivals);
   const Index first = sample_at(reading.characters.front().span.start) - stretch.first;
   const Index end = std::min(stretch.end, sample_at(reading.characters.back().span.end)) - stretch.first;

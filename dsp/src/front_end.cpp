@@ -86,7 +86,8 @@ FrontEnd::FrontEnd(double sample_rate_hz)
       step_(static_cast<std::uint64_t>(std::llround(sample_rate_hz / kMiddleRateHz * kOne))),
       next_input_(1 - row_length_ / 2),
       fraction_(kOne >> (phase_bits_ + 1)),  // Half a row, so that rounding down picks the nearest.
-      input_(2 * row_length_, kMostSamples),
+      blanker_(sample_rate_hz),
+      input_(2 * row_length_ + blanker_.memory(), kMostSamples),
       even_(2 * kBandReach, kMostSamples),
       odd_(2 * kBandReach, kMostSamples) {}
 
@@ -94,7 +95,7 @@ void FrontEnd::push(std::span<const float> samples) {
   kernels::copy_sane(samples, input_.extend(std::ssize(samples)).data());
 
   // A pair can be made once its odd sample's row lies wholly within the input.
-  const Index row_starts = input_.end() - row_length_ + 1 - next_input_;
+  const Index row_starts = blanker_.blank(input_) - row_length_ + 1 - next_input_;
   if (row_starts <= 0) return;
   const std::uint64_t limit = static_cast<std::uint64_t>(row_starts) << kFractionBits;
   const auto pairs = static_cast<Index>((limit - 1 - fraction_ + step_) / (2 * step_));

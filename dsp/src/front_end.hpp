@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "baseband.hpp"
+#include "click_blanker.hpp"
 
 namespace hartwave::dsp {
 
@@ -40,6 +41,7 @@ class FrontEnd {
   std::uint64_t step_;      ///< Input samples for each one at 9600 Hz, in fixed point.
   Index next_input_;        ///< Where the next even sample's row begins...
   std::uint64_t fraction_;  ///< ...and how far after that.
+  ClickBlanker blanker_;
   Tape input_;
   Tape even_;
   Tape odd_;

@@ -35,6 +35,24 @@ void copy_sane(std::span<const float> in, float* out) {
   for (; i < in.size(); ++i) out[i] = std::abs(in[i]) > kSmallestSample && std::abs(in[i]) < kLargestSample ? in[i] : 0;
 }
 
+HWY_INLINE Vector steps_at(const float* samples) { return hn::Abs(hn::Sub(load(samples), load(samples - 1))); }
+
+std::size_t find_step(std::span<const float> samples, float limit) {
+  for (std::size_t i = 0; i < samples.size(); i += hn::Lanes(kTag)) {
+    const auto steep = hn::Gt(steps_at(&samples[i]), all(limit));
+    if (!hn::AllFalse(kTag, steep)) return std::min(samples.size(), i + hn::FindFirstTrue(kTag, steep));
+  }
+  return samples.size();
+}
+
+float steepest_step(std::span<const float> samples) {
+  Vector most = all(0);
+  for (std::size_t i = 0; i < samples.size(); i += hn::Lanes(kTag)) {
+    most = hn::Max(most, hn::IfThenElseZero(hn::FirstN(kTag, samples.size() - i), steps_at(&samples[i])));
+  }
+  return hn::GetLane(hn::MaxOfLanes(kTag, most));
+}
+
 void resample(const float* in, const FilterBank& bank, std::uint64_t position, std::uint64_t step,
               std::span<float> out) {
   const auto [taps, row_length, phase_bits] = bank;
@@ -139,12 +157,18 @@ HWY_AFTER_NAMESPACE();
 namespace hartwave::dsp::kernels {
 
 HWY_EXPORT(copy_sane);
+HWY_EXPORT(find_step);
+HWY_EXPORT(steepest_step);
 HWY_EXPORT(resample);
 HWY_EXPORT(filter_and_halve);
 HWY_EXPORT(compare_tones);
 HWY_EXPORT(extend);
 
 void copy_sane(std::span<const float> in, float* out) { HWY_DYNAMIC_DISPATCH(copy_sane)(in, out); }
+
+std::size_t find_step(std::span<const float> samples, float limit) { return HWY_DYNAMIC_DISPATCH(find_step)(samples, limit); }
+
+float steepest_step(std::span<const float> samples) { return HWY_DYNAMIC_DISPATCH(steepest_step)(samples); }
 
 void resample(const float* in, const FilterBank& bank, std::uint64_t position, std::uint64_t step,
               std::span<float> out) {

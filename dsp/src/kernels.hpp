@@ -19,6 +19,11 @@ constexpr float kLargestSample = 1e12F;
 /// Copies, with 0 for a sample that is not finite or is out of range. Reads nothing past the end.
 void copy_sane(std::span<const float> in, float* out);
 
+/// The first place whose sample differs from the one before it by more than `limit`, or else the size.
+[[nodiscard]] std::size_t find_step(std::span<const float> samples, float limit);
+/// The most that any of these samples differs from the one before it.
+[[nodiscard]] float steepest_step(std::span<const float> samples);
+
 /// One filter for each of 2^phase_bits places between two samples, in rows whose length is a multiple of kLanes.
 struct FilterBank {
   const float* taps;

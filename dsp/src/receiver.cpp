@@ -78,6 +78,7 @@ class Receiver::Blocks {
     } else if (change) {
       sink.carrier_off(time_of(*change));
     }
+    if (carrier_.suspects_noise() && reads_as_noise()) carrier_.confirm_noise();
     if (carrier_.is_on()) {
       if (const std::optional<Character> character = quick_.next(now_)) pass_on(*character, sink);
     }
@@ -85,6 +86,13 @@ class Receiver::Blocks {
       wake_time_ = Time::max();
       sink.wake();
     }
+  }
+
+  // In noise the search finds characters all along, none of them clear. In an idle carrier it finds none.
+  [[nodiscard]] bool reads_as_noise() const {
+    constexpr Duration kLength = CarrierDetector::kSuspicionBits * kBitTime;
+    const std::vector<Character> characters = final_reading({now() - kLength, now()}).characters;
+    return std::ssize(characters) > kLength / kCharacterTime / 2 && mean_confidence(characters) < kNoiseConfidence;
   }
 
   void pass_on(const Character& character, CharacterSink& sink) {

@@ -16,12 +16,16 @@ constexpr int kPairBits = 10;       // ...and every pair of flips this near.
 constexpr int kMostIdleBits = 14;
 constexpr int kMostCorrections = 4;
 constexpr float kPhaseJumpNats = 12;
+/// What is left of a click may happen to look like clean bits, so it counts as this much noise whatever it looks like.
+constexpr float kClickNoise = 0.4F;
+constexpr double kClickReach = 1.25 * kSamplesPerBit;
 
 /// One bit, or a bit's length of idle. Correlations are turned so that those of the reading all point one way.
 struct Slot {
   std::size_t character = 0;
   int place = 0;  ///< 0 for a start bit and for idle, which never flip.
   bool mark = true;
+  double middle = 0;  ///< In samples.
   Complex as_read;
   Complex flipped;
   Complex before;  ///< The faded sum of the slots before this one.
@@ -31,13 +35,13 @@ struct Slot {
 
 class Scales {
  public:
-  Scales(const Correlator& correlator, Framing framing, const std::vector<PlacedCharacter>& characters)
+  Scales(const Correlator& correlator, Framing framing, std::span<const Index> clicks, const std::vector<PlacedCharacter>& characters)
       : correlator_(correlator),
         gains_{correlator.tuning().space_gain, correlator.tuning().mark_gain},
         undo_space_(phasor(-correlator.tuning().space_turns())) {
     lay_out(framing, characters);
     sum_both_ways();
-    measure_noise();
+    measure_noise(clicks);
   }
 
   /// In order of their first bit. A cost may be negative.
@@ -79,7 +83,7 @@ class Scales {
         const bool mark = (bits >> place & 1U) != 0;
         const Complex as_mark = gains_[1] * undo * correlator_.mark(start + place * length, length);
         const Complex as_space = gains_[0] * undo * correlator_.space(start + place * length, length);
-        slots_.push_back({index, place, mark, mark ? as_mark : as_space, mark ? as_space : as_mark});
+        slots_.push_back({index, place, mark, start + (place + 0.5) * length, mark ? as_mark : as_space, mark ? as_space : as_mark});
         if (!mark) undo *= undo_space_;
       }
       end = start + (framing.stop_place() + 1) * length;
@@ -98,7 +102,7 @@ class Scales {
 
   // Noise is what the reading leaves unexplained. Where a bit is far off, as under a click or in a dropout,
   // that bit counts for less; elsewhere the mean over the stretch is the better estimate.
-  void measure_noise() {
+  void measure_noise(std::span<const Index> clicks) {
     std::vector<float> misses;
     for (Slot& slot : slots_) {
       if (slot.place == 0) continue;
@@ -112,7 +116,11 @@ class Scales {
     const float outlier = 8 * *middle;
     float usual = 1e-6F;
     for (const float miss : misses) usual += std::min(miss, outlier) / static_cast<float>(misses.size());
-    for (Slot& slot : slots_) slot.noise = std::max(usual, (slot.noise - outlier) / 8);
+    for (Slot& slot : slots_) {
+      slot.noise = std::max(usual, (slot.noise - outlier) / 2);
+      const auto click = std::lower_bound(clicks.begin(), clicks.end(), static_cast<Index>(slot.middle - kClickReach));
+      if (click != clicks.end() && static_cast<double>(*click) < slot.middle + kClickReach) slot.noise += kClickNoise;
+    }
   }
 
   // Lists the rivals that begin at `first`, have the flips in `rival` so far, and flip `next` too.
@@ -175,12 +183,12 @@ bool adopt_better(std::vector<Rival> rivals, std::vector<PlacedCharacter>& chara
 
 }  // namespace
 
-std::vector<Rival> weigh_rivals(const Correlator& correlator, Framing framing,
+std::vector<Rival> weigh_rivals(const Correlator& correlator, Framing framing, std::span<const Index> clicks,
                                 std::vector<PlacedCharacter>& characters) {
   if (characters.empty()) return {};
-  std::vector<Rival> rivals = Scales(correlator, framing, characters).rivals();
+  std::vector<Rival> rivals = Scales(correlator, framing, clicks, characters).rivals();
   for (int round = 0; round < kMostCorrections && adopt_better(rivals, characters); ++round) {
-    rivals = Scales(correlator, framing, characters).rivals();
+    rivals = Scales(correlator, framing, clicks, characters).rivals();
   }
   for (Rival& rival : rivals) rival.cost_nats = std::max(rival.cost_nats, 0.0F);
   return rivals;

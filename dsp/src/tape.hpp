@@ -34,6 +34,7 @@ class Tape {
   [[nodiscard]] Index end() const { return end_; }
   [[nodiscard]] float* at(Index index) { return samples_.data() + (index - first_); }
   [[nodiscard]] const float* at(Index index) const { return samples_.data() + (index - first_); }
+  [[nodiscard]] std::span<const float> span(Index from, Index to) const { return {at(from), at(to)}; }
   [[nodiscard]] float operator[](Index index) const { return *at(index); }
 
  private:

@@ -6,14 +6,18 @@
 namespace hartwave::dsp {
 namespace {
 
-constexpr std::size_t kMostTones = 16;
-constexpr int kMostNewTones = 4;
+constexpr std::size_t kMostTones = 64;
+constexpr int kMostNewTones = 6;
 /// A find this near a known tone means that the tone has changed faster than it was followed.
 constexpr double kSameToneHz = 3;
 
 // How far a tone is expected to wander in a block: in amplitude, and in radians a block.
 constexpr double kAmplitudeWander = 2e-3;
 constexpr double kDriftWander = 1e-4;
+constexpr double kTrendBlocks = 150;
+constexpr double kTrendWeight = 30;
+/// Neighbouring harmonics of the mains all see the same error. If each mended it whole, they would overshoot.
+constexpr double kMostGain = 0.25;
 /// The share of a burst's power that falls within a block's bandwidth, near its tones.
 constexpr double kBlockShare = 0.2;
 
@@ -27,7 +31,7 @@ void ToneCanceller::Tracker::update(float residual_power) {
   const Complex miss = std::exchange(error, {}) / float{kToneBlock};
   const float power = std::norm(amplitude) + 1e-24F;
   // Whatever else is on the line blurs the measurement. So a burst all but stops the learning.
-  const double doubt = amplitude_variance + kBlockShare * residual_power / power + 1e-9;
+  const double doubt = amplitude_variance / kMostGain + kBlockShare * residual_power / power;
   const double amplitude_gain = amplitude_variance / doubt;
   const double drift_gain = covariance / doubt;
   const double drift_rad = drift_gain * (miss * std::conj(amplitude)).imag() / power;
@@ -42,7 +46,9 @@ void ToneCanceller::Tracker::update(float residual_power) {
   amplitude_variance *= 1 - amplitude_gain;
   amplitude_variance += 2 * covariance + drift_variance + kAmplitudeWander * kAmplitudeWander;
   covariance += drift_variance;
-  drift_variance += kDriftWander * kDriftWander;
+  // Corrections that keep pointing one way show a tone on the move, which must be followed more keenly.
+  trend_rad += (drift_rad - trend_rad) / kTrendBlocks;
+  drift_variance += kDriftWander * kDriftWander + kTrendWeight * trend_rad * trend_rad;
   prominence = std::max(prominence * kProminenceFade, power / (power + residual_power + 1e-18F));
 }
 

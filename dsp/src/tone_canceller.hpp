@@ -28,6 +28,7 @@ class ToneCanceller {
     double amplitude_variance = 1e-2;  ///< These three are relative to the tone's power.
     double covariance = 0;
     double drift_variance = 1e-4;
+    double trend_rad = 3e-4;  ///< A new tone may well be on the move.
     float prominence = 1;  ///< Its recent share of the power, at the best of times.
     Complex turn;          ///< The oscillator's latest value.
   };

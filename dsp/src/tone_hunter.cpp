@@ -10,8 +10,8 @@ namespace {
 
 constexpr int kMostPeaksTried = 3;
 constexpr float kTiny = 1e-20F;
-/// A peak must be this many times the spectrum's mean. Noise gets to 20 once in many hours.
-constexpr float kLeastPeak = 30;
+/// A peak must be this many times the spectrum's mean. Noise gets there once in many hours.
+constexpr float kLeastPeak = 22;
 /// A run of marks or of preambles has a line this near the mark tone, from a sender within tolerance.
 constexpr double kMarkGuardHz = 45;
 
@@ -64,16 +64,18 @@ bool is_steady(std::span<const Block> blocks, Complex tone) {
 bool smooths_envelope(std::span<const Complex> window, std::span<const Block> blocks, const FoundTone& tone) {
   Oscillator oscillator(tone.frequency_hz);
   double change = 0;
+  double beat = 0;  // What a foreign tone, beating with the rest, would have added.
   for (std::size_t b = 0; b < blocks.size(); ++b) {
     const float power_after = power_without(blocks[b], tone.amplitude);
     const float scale = 1 / (blocks[b].power + power_after);
+    beat += 2 * kToneBlock * (std::norm(tone.amplitude) * scale) * (power_after * scale);
     for (const Complex sample : window.subspan(b * kToneBlock, kToneBlock)) {
       const float before = (std::norm(sample) - blocks[b].power) * scale;
       const float after = (std::norm(sample - tone.amplitude * oscillator.next()) - power_after) * scale;
       change += after * after - before * before;
     }
   }
-  return change < 0;
+  return change < -beat / 2;
 }
 
 // Only this tells a foreign tone at 1200 Hz from a modem that idles: bursts come and go on top of it.
@@ -98,7 +100,7 @@ std::optional<FoundTone> examine(std::span<const Complex> window, double frequen
 }
 
 // Each block is brought to the same power, so that the pauses, where a tone stands alone, count as much as the bursts.
-std::vector<Complex> levelled(std::span<const Complex> window) {
+std::vector<Complex> with_equal_blocks(std::span<const Complex> window) {
   std::vector<Complex> samples(window.begin(), window.end());
   for (std::size_t first = 0; first < samples.size(); first += kToneBlock) {
     const std::span block = std::span{samples}.subspan(first, kToneBlock);
@@ -113,7 +115,7 @@ std::vector<Complex> levelled(std::span<const Complex> window) {
 }  // namespace
 
 std::optional<FoundTone> ToneHunter::hunt(std::span<const Complex> window) {
-  const std::span<const Complex> spectrum = fft_.transform(levelled(window));
+  const std::span<const Complex> spectrum = fft_.transform(with_equal_blocks(window));
   const Index bins = std::ssize(spectrum);
   std::vector<float> powers(spectrum.size());
   std::transform(spectrum.begin(), spectrum.end(), powers.begin(), [](Complex bin) { return std::norm(bin); });

@@ -61,9 +61,7 @@ class Transcriber::State : public CharacterSink {
 
  private:
   void pass_on(const Reading& reading, Time until) {
-    float confidence = 0;
-    for (const Character& character : reading.characters) confidence += character.confidence;
-    if (confidence < kLeastMeanConfidence * static_cast<float>(reading.characters.size())) return;
+    if (mean_confidence(reading.characters) < kLeastMeanConfidence) return;
     for (const Character& character : reading.characters) {
       if (character.span.start < passed_on_ - 2 * kBitTime || character.span.start > until) continue;
       passed_on_ = character.span.end;

@@ -10,12 +10,15 @@ namespace {
 using dsp::Character;
 using dsp::Rival;
 
+constexpr std::size_t kShortestFrame = 5;
 constexpr std::size_t kLongestFrame = 267;
 /// The bits of a character that say where a frame ends: in the delimiter, and in the byte count.
 constexpr unsigned kLayoutBits = 0xE0U << 1U;
 constexpr unsigned kCountBits = 0xFFU << 1U;
 
-bool is_preamble(const Character& character) { return character.bits == dsp::Framing{}.wrap(kPreamble); }
+constexpr unsigned kPreambleBits = dsp::Framing{}.wrap(kPreamble);
+
+bool is_preamble(const Character& character) { return character.bits == kPreambleBits; }
 
 unsigned flips_in(const Rival& rival, std::size_t character) {
   return rival.character == character ? rival.flips : rival.character + 1 == character ? rival.next_flips : 0U;
@@ -150,7 +153,16 @@ class Run {
 class Finder {
  public:
   Finder(const dsp::Reading& reading, Preambles preambles)
-      : reading_(reading), characters_(reading.characters), preambles_(preambles) {}
+      : reading_(reading), characters_(reading.characters), preambles_(preambles), like_preamble_(characters_.size()) {
+    for (std::size_t i = 0; i < characters_.size(); ++i) like_preamble_[i] = is_preamble(characters_[i]);
+    for (const Rival& rival : reading.rivals) {
+      for (std::size_t i = rival.character; i < std::min(rival.character + 2, characters_.size()); ++i) {
+        if (rival.cost_nats < kMostRepairNats && (characters_[i].bits ^ flips_in(rival, i)) == kPreambleBits) {
+          like_preamble_[i] = true;
+        }
+      }
+    }
+  }
 
   std::vector<FoundFrame> run() {
     std::vector<FoundFrame> frames;
@@ -158,7 +170,10 @@ class Finder {
     for (std::size_t index = 0; index < characters_.size(); index = std::max(index + 1, free)) {
       std::optional<FoundFrame> found = frame_at(index, free, preambles_);
       if (!found) continue;
-      if (found->heard.integrity == Integrity::kDamaged) end_damaged(index, *found);
+      if (found->heard.integrity == Integrity::kDamaged) {
+        end_damaged(index, *found);
+        if (is_chance(index, *found)) continue;
+      }
       free = found->end;
       frames.push_back(std::move(*found));
     }
@@ -174,9 +189,10 @@ class Finder {
   [[nodiscard]] std::optional<FoundFrame> frame_at(std::size_t index, std::size_t free, Preambles preambles) const {
     if (is_preamble(characters_[index])) return std::nullopt;
     std::size_t first = index;
-    while (first > free && is_preamble(characters_[first - 1]) && follows_on(first)) --first;
+    int good = 0;
+    while (first > free && like_preamble_[first - 1] && follows_on(first)) good += is_preamble(characters_[--first]) ? 1 : 0;
     const bool needs_none = preambles == Preambles::kOptional && first == free;
-    if (index - first < kLeastPreambles && !needs_none) return std::nullopt;
+    if (good < kLeastPreambles && !needs_none) return std::nullopt;
 
     std::optional<FoundFrame> found = Run(reading_, index).judge();
     if (found) {
@@ -186,6 +202,16 @@ class Finder {
       found->heard.signal = reading_.signal;
     }
     return found;
+  }
+
+  // Noise and music spell out two preambles and a delimiter now and then, but faintly, and nothing clear follows.
+  [[nodiscard]] bool is_chance(std::size_t delimiter, const FoundFrame& found) const {
+    const auto confidence = [&](std::size_t first, std::size_t end) {
+      return dsp::mean_confidence(std::span{characters_}.subspan(first, end - first));
+    };
+    const bool starts_clearly = confidence(found.first, delimiter + 1) > 0.9F;
+    const bool goes_on = found.end - delimiter >= kShortestFrame && confidence(delimiter, found.end) > dsp::kNoiseConfidence;
+    return !starts_clearly && !goes_on;
   }
 
   // A damaged frame's byte count cannot be trusted, so it yields to a frame that starts inside it.
@@ -213,6 +239,7 @@ class Finder {
   const dsp::Reading& reading_;
   const std::vector<Character>& characters_;
   Preambles preambles_;
+  std::vector<bool> like_preamble_;  ///< Heard as one, or perhaps misheard.
 };
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "hartwave/dsp/character.hpp"
@@ -38,5 +39,15 @@ struct Reading {
   std::vector<Rival> rivals;
   std::optional<Signal> signal;
 };
+
+/// A search finds characters even in noise, but their mean confidence stays below this. At 5 dB a carrier has 0.35.
+constexpr float kNoiseConfidence = 0.13F;
+
+/// 0 for none.
+[[nodiscard]] constexpr float mean_confidence(std::span<const Character> characters) {
+  float sum = 0;
+  for (const Character& character : characters) sum += character.confidence;
+  return characters.empty() ? 0 : sum / static_cast<float>(characters.size());
+}
 
 }  // namespace hartwave::dsp

@@ -1,0 +1,62 @@
+#include "click_blanker.hpp"
+
+#include <cmath>
+
+#include "kernels.hpp"
+
+namespace hartwave::dsp {
+namespace {
+
+constexpr double kLongestClickS = 1.2e-3;
+constexpr double kCalmS = 0.12e-3;
+/// The usual step is measured afresh after so many times the longest click.
+constexpr Index kMeasuringInterval = 16;
+constexpr float kClickStep = 3;
+constexpr float kCalmStep = 1.2F;
+
+}  // namespace
+
+ClickBlanker::ClickBlanker(double sample_rate_hz)
+    : longest_click_(std::lround(kLongestClickS * sample_rate_hz)),
+      calm_(std::max<Index>(3, std::lround(kCalmS * sample_rate_hz))) {}
+
+Index ClickBlanker::blank(Tape& input) {
+  const Index interval = kMeasuringInterval * longest_click_;
+  while (next_ < input.end()) {
+    if (next_ % interval == 0) usual_step_ = kernels::steepest_step(input.span(next_ - 2 * longest_click_, next_));
+    const Index end = std::min(input.end(), next_ - next_ % interval + interval);
+    next_ += static_cast<Index>(kernels::find_step(input.span(next_, end), kClickStep * usual_step_));
+    if (next_ < end && !bridge(input)) break;
+  }
+  return next_;
+}
+
+bool ClickBlanker::bridge(Tape& input) {
+  Index last_steep = next_;
+  for (Index i = next_ + 1; i <= last_steep + calm_; ++i) {
+    if (i == input.end()) return false;
+    if (std::abs(input[i] - input[i - 1]) > kCalmStep * usual_step_) last_steep = i;
+    if (last_steep - next_ > longest_click_) {
+      // Too long for a click: something louder has begun. Its second half is past any click at its start.
+      usual_step_ = kernels::steepest_step(input.span(i - longest_click_ / 2, i + 1));
+      next_ = i;
+      return true;
+    }
+  }
+  // In noise the steps get lost while much of the tail is still there. It is followed for as long as it falls.
+  const float from = input[next_ - 1];
+  const auto height = [&](Index i) { return std::abs(input[i] - from); };
+  const float low = std::max(height(next_), height(next_ + 1)) / 8;
+  for (; last_steep - next_ < longest_click_ && height(last_steep) > low; last_steep += calm_) {
+    if (last_steep + calm_ >= input.end()) return false;
+    if (height(last_steep + calm_) > 0.75F * height(last_steep)) break;
+  }
+
+  // A straight line follows hum and the 4-20 mA value, which zeros would not.
+  const float slope = (input[last_steep] - from) / static_cast<float>(last_steep - next_ + 1);
+  for (Index i = next_; i < last_steep; ++i) *input.at(i) = from + slope * static_cast<float>(i - next_ + 1);
+  next_ = last_steep + 1;
+  return true;
+}
+
+}  // namespace hartwave::dsp

@@ -1,0 +1,79 @@
+#include "equalizer.hpp"
+
+#include <Eigen/Cholesky>
+#include <Eigen/Core>
+
+namespace hartwave::dsp {
+namespace {
+
+constexpr Index kReach = kSamplesPerBit;
+constexpr Index kTaps = 2 * kReach + 1;
+constexpr std::size_t kLeastCharacters = 4;
+constexpr std::size_t kEnoughCharacters = 32;
+/// The filter is used if it leaves less than this share of the error. On noise alone it leaves some 80 %.
+constexpr float kWorthwhile = 0.6F;
+
+using Taps = Eigen::Matrix<Complex, kTaps, 1>;
+using Matrix = Eigen::Matrix<Complex, kTaps, kTaps>;
+
+// What an ideal modem sends for this character, from the sample `first` on, in phase with what was heard.
+std::vector<Complex> ideal_wave(std::span<const Complex> samples, Index first, const PlacedCharacter& character,
+                                const Tuning& tuning, int places) {
+  std::vector<Complex> wave;
+  Complex match;
+  for (Index sample = first; sample + kReach < std::ssize(samples); ++sample) {
+    const double bits = (static_cast<double>(sample) - character.start) / tuning.bit_samples();
+    const auto place = static_cast<int>(bits);
+    if (place >= places) break;
+    const unsigned spaces = ~static_cast<unsigned>(character.bits);
+    const double space_bits = std::popcount(spaces & ((1U << place) - 1)) + (spaces >> place & 1U) * (bits - place);
+    wave.push_back(phasor(bits * tuning.mark_hz / tuning.baud + space_bits * tuning.space_turns()));
+    match += samples[sample] * std::conj(wave.back());
+  }
+  match /= magnitude(match) + 1e-12F;
+  for (Complex& sample : wave) sample *= match;
+  return wave;
+}
+
+}  // namespace
+
+std::optional<std::vector<Complex>> equalize(std::span<const Complex> samples, std::span<const PlacedCharacter> characters, const Tuning& tuning,
+              Framing framing) {
+  // Each pattern counts once: a filter fitted to a run of equal bytes would pass little else.
+  std::vector<PlacedCharacter> varied;
+  for (const PlacedCharacter& character : characters) {
+    const auto is_same = [&](const PlacedCharacter& other) { return other.bits == character.bits; };
+    if (varied.size() < kEnoughCharacters && std::none_of(varied.begin(), varied.end(), is_same)) varied.push_back(character);
+  }
+  if (varied.size() < kLeastCharacters) return std::nullopt;
+
+  Matrix normal = Matrix::Zero();
+  Taps right = Taps::Zero();
+  float energy = 0;
+  for (const PlacedCharacter& character : varied) {
+    Index sample = std::max(kReach, static_cast<Index>(std::ceil(character.start)));
+    for (const Complex wanted : ideal_wave(samples, sample, character, tuning, framing.stop_place() + 1)) {
+      const Eigen::Map<const Taps> heard(&samples[sample++ - kReach]);
+      normal.noalias() += heard.conjugate().lazyProduct(heard.transpose());
+      right += heard.conjugate() * wanted;
+      ++energy;
+    }
+  }
+  // Outside the band there is nothing to fit to. A little made-up noise keeps the gain there small.
+  const float heard_energy = normal(kReach, kReach).real();
+  normal.diagonal().array() += 1e-3F * heard_energy + 1e-24F;
+  const Taps taps = normal.llt().solve(right);
+
+  const float error_with = energy - right.dot(taps).real();
+  const float error_without = energy - std::norm(right[kReach]) / heard_energy;
+  const bool pays = error_with < kWorthwhile * error_without;
+  if (!pays) return std::nullopt;
+
+  std::vector<Complex> filtered(samples.size());
+  for (Index i = kReach; i + kReach < std::ssize(samples); ++i) {
+    filtered[i] = Eigen::Map<const Taps>(&samples[i - kReach]).cwiseProduct(taps).sum();
+  }
+  return filtered;
+}
+
+}  // namespace hartwave::dsp
