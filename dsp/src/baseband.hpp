@@ -31,7 +31,8 @@ constexpr Duration from_samples(double samples) { return Duration{static_cast<In
 /// std::abs guards against overflow, and is several times slower for it.
 inline float magnitude(Complex value) { return std::sqrt(std::norm(value)); }
 
-/// How much two powers differ, from 0 to 1. Half a bit apart, a clean carrier's give 0 and those of noise 0.5 on average.
+/// How much two powers differ, from 0 to 1. Half a bit apart, a clean carrier's give 0 and those of noise 0.5 on
+/// average.
 inline float roughness_of(float first, float second) { return std::abs(first - second) / (first + second + 1e-30F); }
 
 inline Complex phasor(double turns) {

@@ -47,7 +47,8 @@ std::optional<Index> CarrierDetector::step(const float* powers) {
   }
   if (!on_) {
     floor_bits_ = std::max(bits, std::min(floor_bits_ + bits, kFloorMemoryBits));
-    floor_ = std::max(floor_ + (sum - static_cast<float>(bits) * floor_) / static_cast<float>(floor_bits_), kLowestFloor);
+    floor_ =
+        std::max(floor_ + (sum - static_cast<float>(bits) * floor_) / static_cast<float>(floor_bits_), kLowestFloor);
   }
   return std::nullopt;
 }

@@ -47,7 +47,7 @@ class CarrierDetector {
   float floor_ = kLowestFloor;
   int floor_bits_ = 0;  ///< How many bits the floor rests on.
   float suspected_floor_ = 0;
-  float level_ = 0;  ///< The recent power.
+  float level_ = 0;      ///< The recent power.
   Window short_window_;  ///< Its power is a sum.
   Window long_window_;   ///< Its power is the least of its short windows' means.
 };

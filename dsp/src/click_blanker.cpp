@@ -8,23 +8,26 @@ namespace hartwave::dsp {
 namespace {
 
 constexpr double kLongestClickS = 1.2e-3;
-constexpr double kCalmS = 0.12e-3;
-/// The usual step is measured afresh after so many times the longest click.
-constexpr Index kMeasuringInterval = 16;
+constexpr double kCalmS = 0.16e-3;
+/// The usual step is the steepest in this time, which holds both tones if there are characters.
+constexpr double kIntervalS = 10e-3;
 constexpr float kClickStep = 3;
 constexpr float kCalmStep = 1.2F;
 
 }  // namespace
 
 ClickBlanker::ClickBlanker(double sample_rate_hz)
-    : longest_click_(std::lround(kLongestClickS * sample_rate_hz)),
+    : interval_(std::lround(kIntervalS * sample_rate_hz)),
+      longest_click_(std::lround(kLongestClickS * sample_rate_hz)),
       calm_(std::max<Index>(3, std::lround(kCalmS * sample_rate_hz))) {}
 
 Index ClickBlanker::blank(Tape& input) {
-  const Index interval = kMeasuringInterval * longest_click_;
   while (next_ < input.end()) {
-    if (next_ % interval == 0) usual_step_ = kernels::steepest_step(input.span(next_ - 2 * longest_click_, next_));
-    const Index end = std::min(input.end(), next_ - next_ % interval + interval);
+    if (next_ >= next_measurement_) {
+      usual_step_ = kernels::steepest_step(input.span(next_ - interval_, next_));
+      next_measurement_ = next_ + interval_;
+    }
+    const Index end = std::min(input.end(), next_measurement_);
     next_ += static_cast<Index>(kernels::find_step(input.span(next_, end), kClickStep * usual_step_));
     if (next_ < end && !bridge(input)) break;
   }
@@ -33,16 +36,20 @@ Index ClickBlanker::blank(Tape& input) {
 
 bool ClickBlanker::bridge(Tape& input) {
   Index last_steep = next_;
-  for (Index i = next_ + 1; i <= last_steep + calm_; ++i) {
+  for (Index i = next_ + 1; i <= last_steep + calm_ && last_steep - next_ <= longest_click_; ++i) {
     if (i == input.end()) return false;
     if (std::abs(input[i] - input[i - 1]) > kCalmStep * usual_step_) last_steep = i;
-    if (last_steep - next_ > longest_click_) {
-      // Too long for a click: something louder has begun. Its second half is past any click at its start.
-      usual_step_ = kernels::steepest_step(input.span(i - longest_click_ / 2, i + 1));
-      next_ = i;
-      return true;
-    }
   }
+  // A click dies away. What lasts, or holds its size, is a louder signal, or a space after weaker marks.
+  const Index middle = (next_ + last_steep + 1) / 2;
+  const float early = kernels::steepest_step(input.span(next_, middle));
+  const float late = kernels::steepest_step(input.span(middle, last_steep + 1));
+  if (last_steep - next_ > longest_click_ || (last_steep - next_ >= calm_ && late > early / 2)) {
+    usual_step_ = std::max(usual_step_, late);
+    next_ = last_steep + 1;
+    return true;
+  }
+
   // In noise the steps get lost while much of the tail is still there. It is followed for as long as it falls.
   const float from = input[next_ - 1];
   const auto height = [&](Index i) { return std::abs(input[i] - from); };

@@ -11,7 +11,7 @@ class ClickBlanker {
   explicit ClickBlanker(double sample_rate_hz);
 
   /// How much of the input's past it needs.
-  [[nodiscard]] Index memory() const { return 4 * longest_click_; }
+  [[nodiscard]] Index memory() const { return 2 * interval_; }
   /// Mends the input in place. Returns how far it is final: short of its end only while a click may be under way.
   Index blank(Tape& input);
 
@@ -19,9 +19,11 @@ class ClickBlanker {
   /// Looks at the steep step at `next_`. False if that takes more input.
   bool bridge(Tape& input);
 
+  Index interval_;
   Index longest_click_;
   Index calm_;  ///< So many usual steps end a click.
   Index next_ = 0;
+  Index next_measurement_ = 0;
   float usual_step_ = 0;  ///< The steepest of late.
 };
 

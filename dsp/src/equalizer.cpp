@@ -37,13 +37,15 @@ std::vector<Complex> ideal_wave(std::span<const Complex> samples, Index first, c
 
 }  // namespace
 
-std::optional<std::vector<Complex>> equalize(std::span<const Complex> samples, std::span<const PlacedCharacter> characters, const Tuning& tuning,
-              Framing framing) {
+std::optional<std::vector<Complex>> equalize(std::span<const Complex> samples,
+                                             std::span<const PlacedCharacter> characters, const Tuning& tuning,
+                                             Framing framing) {
   // Each pattern counts once: a filter fitted to a run of equal bytes would pass little else.
   std::vector<PlacedCharacter> varied;
   for (const PlacedCharacter& character : characters) {
     const auto is_same = [&](const PlacedCharacter& other) { return other.bits == character.bits; };
-    if (varied.size() < kEnoughCharacters && std::none_of(varied.begin(), varied.end(), is_same)) varied.push_back(character);
+    if (varied.size() < kEnoughCharacters && std::none_of(varied.begin(), varied.end(), is_same))
+      varied.push_back(character);
   }
   if (varied.size() < kLeastCharacters) return std::nullopt;
 

@@ -11,11 +11,10 @@
 namespace hartwave::dsp {
 namespace {
 
-// The first search knows nothing of the sender. The second has the fit, and has seen whether there are gaps.
+/// The first search knows nothing of the sender.
 constexpr Trust kBlind{.fade = 0.75F, .slip_cost = 0.08F, .gap_cost = 0.5F};
-constexpr Trust kBackToBack{.fade = 0.87F, .slip_cost = 0.25F, .gap_cost = 1.2F};
-constexpr Trust kWithGaps{.fade = 0.87F, .slip_cost = 0.1F, .gap_cost = 0.1F};
-
+/// Below this (12 dB), a long memory of the phase is worth the risk that the fit is a little off.
+constexpr double kFaintEbn0 = 16;
 /// Below this (15 dB), even a burst of clear bits may hold a wrong one.
 constexpr double kLeastSureEbn0 = 32;
 /// So many clean characters give the tones to a fraction of a hertz.
@@ -98,6 +97,12 @@ std::vector<Character> to_characters(const Stretch& stretch, const std::vector<P
   return characters;
 }
 
+Trust trust_in(const Fit& fit) {
+  return {.fade = fit.ebn0 < kFaintEbn0 ? 0.88F : kBlind.fade,
+          .slip_cost = fit.back_to_back ? 0.25F : 0.1F,
+          .gap_cost = fit.back_to_back ? 1.2F : 0.1F};
+}
+
 bool is_far_off(const Tuning& tuning) {
   return std::max({std::abs(tuning.mark_hz / kMarkHz - 1), std::abs(tuning.space_hz / kSpaceHz - 1),
                    std::abs(tuning.baud / kBaud - 1)}) > 0.013;
@@ -123,11 +128,11 @@ Reading search(const Stretch& stretch) {
   }
   // A sender this far off was read poorly, and so fitted poorly.
   if (is_far_off(fit.tuning)) search_and_fit(kBlind);
-  if (!placed.empty()) search_and_fit(fit.back_to_back ? kBackToBack : kWithGaps);
+  if (!placed.empty()) search_and_fit(trust_in(fit));
   if (placed.empty()) return {};
 
   Reading reading;
-  reading.rivals = weigh_rivals(Correlator(samples, fit.tuning), stretch.framing, clicks, placed);
+  reading.rivals = weigh_rivals(Correlator(samples, fit.tuning), stretch.framing, trust_in(fit).fade, clicks, placed);
   reading.characters = to_characters(stretch, placed, fit.tuning, reading.rivals);
   const Index first = sample_at(reading.characters.front().span.start) - stretch.first;
   const Index end = std::min(stretch.end, sample_at(reading.characters.back().span.end)) - stretch.first;

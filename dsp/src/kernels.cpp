@@ -166,7 +166,9 @@ HWY_EXPORT(extend);
 
 void copy_sane(std::span<const float> in, float* out) { HWY_DYNAMIC_DISPATCH(copy_sane)(in, out); }
 
-std::size_t find_step(std::span<const float> samples, float limit) { return HWY_DYNAMIC_DISPATCH(find_step)(samples, limit); }
+std::size_t find_step(std::span<const float> samples, float limit) {
+  return HWY_DYNAMIC_DISPATCH(find_step)(samples, limit);
+}
 
 float steepest_step(std::span<const float> samples) { return HWY_DYNAMIC_DISPATCH(steepest_step)(samples); }
 

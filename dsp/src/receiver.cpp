@@ -16,6 +16,7 @@ namespace {
 
 constexpr Index kMemorySamples = Receiver::kMemory / kSampleTime;
 constexpr Index kHuntInterval = 2 * kSlice;
+constexpr float kReadsWell = 0.6F;
 
 void check(double sample_rate_hz, Framing framing) {
   if (std::isnan(sample_rate_hz) || sample_rate_hz < kLowestSampleRateHz || sample_rate_hz > kHighestSampleRateHz) {
@@ -43,7 +44,9 @@ class Receiver::Blocks {
         canceller_.cancel(baseband_);
         quick_.measure(baseband_);
         while (now_ + kSamplesPerBit <= baseband_.end()) hear_bit(sink);
-        if (now_ % kHuntInterval == 0 && now_ == baseband_.end() && !is_healthy()) canceller_.learn(baseband_);
+        if (now_ % kHuntInterval == 0 && now_ == baseband_.end() && !is_healthy()) {
+          canceller_.learn(baseband_, [this] { return recent_confidence().value_or(0) > kReadsWell; });
+        }
       }
     }
   }
@@ -78,7 +81,7 @@ class Receiver::Blocks {
     } else if (change) {
       sink.carrier_off(time_of(*change));
     }
-    if (carrier_.suspects_noise() && reads_as_noise()) carrier_.confirm_noise();
+    if (carrier_.suspects_noise() && recent_confidence().value_or(1) < kNoiseConfidence) carrier_.confirm_noise();
     if (carrier_.is_on()) {
       if (const std::optional<Character> character = quick_.next(now_)) pass_on(*character, sink);
     }
@@ -88,11 +91,13 @@ class Receiver::Blocks {
     }
   }
 
-  // In noise the search finds characters all along, none of them clear. In an idle carrier it finds none.
-  [[nodiscard]] bool reads_as_noise() const {
+  // The mean confidence of a search through the last tenth of a second. In noise it finds characters all along, none
+  // of them clear. Nothing if it finds only a few, as in an idle carrier.
+  [[nodiscard]] std::optional<float> recent_confidence() const {
     constexpr Duration kLength = CarrierDetector::kSuspicionBits * kBitTime;
     const std::vector<Character> characters = final_reading({now() - kLength, now()}).characters;
-    return std::ssize(characters) > kLength / kCharacterTime / 2 && mean_confidence(characters) < kNoiseConfidence;
+    if (std::ssize(characters) <= kLength / kCharacterTime / 2) return std::nullopt;
+    return mean_confidence(characters);
   }
 
   void pass_on(const Character& character, CharacterSink& sink) {

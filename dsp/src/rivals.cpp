@@ -10,7 +10,6 @@
 namespace hartwave::dsp {
 namespace {
 
-constexpr float kFade = 0.9F;
 constexpr int kAnyPatternBits = 4;  // Every pattern of flips this short is weighed...
 constexpr int kPairBits = 10;       // ...and every pair of flips this near.
 constexpr int kMostIdleBits = 14;
@@ -35,12 +34,13 @@ struct Slot {
 
 class Scales {
  public:
-  Scales(const Correlator& correlator, Framing framing, std::span<const Index> clicks, const std::vector<PlacedCharacter>& characters)
+  Scales(const Correlator& correlator, Framing framing, float fade, std::span<const Index> clicks,
+         const std::vector<PlacedCharacter>& characters)
       : correlator_(correlator),
         gains_{correlator.tuning().space_gain, correlator.tuning().mark_gain},
         undo_space_(phasor(-correlator.tuning().space_turns())) {
     lay_out(framing, characters);
-    sum_both_ways();
+    sum_both_ways(fade);
     measure_noise(clicks);
   }
 
@@ -83,7 +83,8 @@ class Scales {
         const bool mark = (bits >> place & 1U) != 0;
         const Complex as_mark = gains_[1] * undo * correlator_.mark(start + place * length, length);
         const Complex as_space = gains_[0] * undo * correlator_.space(start + place * length, length);
-        slots_.push_back({index, place, mark, start + (place + 0.5) * length, mark ? as_mark : as_space, mark ? as_space : as_mark});
+        slots_.push_back(
+            {index, place, mark, start + (place + 0.5) * length, mark ? as_mark : as_space, mark ? as_space : as_mark});
         if (!mark) undo *= undo_space_;
       }
       end = start + (framing.stop_place() + 1) * length;
@@ -91,12 +92,12 @@ class Scales {
     add_idle(characters.size() - 1, end, end + 2 * length);
   }
 
-  void sum_both_ways() {
+  void sum_both_ways(float fade) {
     for (std::size_t i = 1; i < slots_.size(); ++i) {
-      slots_[i].before = kFade * (slots_[i - 1].before + slots_[i - 1].as_read);
+      slots_[i].before = fade * (slots_[i - 1].before + slots_[i - 1].as_read);
     }
     for (std::size_t i = slots_.size() - 1; i-- > 0;) {
-      slots_[i].after = kFade * (slots_[i + 1].after + slots_[i + 1].as_read);
+      slots_[i].after = fade * (slots_[i + 1].after + slots_[i + 1].as_read);
     }
   }
 
@@ -183,12 +184,12 @@ bool adopt_better(std::vector<Rival> rivals, std::vector<PlacedCharacter>& chara
 
 }  // namespace
 
-std::vector<Rival> weigh_rivals(const Correlator& correlator, Framing framing, std::span<const Index> clicks,
-                                std::vector<PlacedCharacter>& characters) {
+std::vector<Rival> weigh_rivals(const Correlator& correlator, Framing framing, float fade,
+                                std::span<const Index> clicks, std::vector<PlacedCharacter>& characters) {
   if (characters.empty()) return {};
-  std::vector<Rival> rivals = Scales(correlator, framing, clicks, characters).rivals();
+  std::vector<Rival> rivals = Scales(correlator, framing, fade, clicks, characters).rivals();
   for (int round = 0; round < kMostCorrections && adopt_better(rivals, characters); ++round) {
-    rivals = Scales(correlator, framing, clicks, characters).rivals();
+    rivals = Scales(correlator, framing, fade, clicks, characters).rivals();
   }
   for (Rival& rival : rivals) rival.cost_nats = std::max(rival.cost_nats, 0.0F);
   return rivals;

@@ -8,9 +8,9 @@
 namespace hartwave::dsp {
 
 /// Weighs other readings of each few bits against the given one, and returns those that come close.
-/// It knows the carrier's phase from both sides, which the search did not. So where it finds a better reading,
-/// it puts that into `characters`. Bits near the `clicks` are taken to be doubtful.
-[[nodiscard]] std::vector<Rival> weigh_rivals(const Correlator& correlator, Framing framing, std::span<const Index> clicks,
-                                              std::vector<PlacedCharacter>& characters);
+/// It knows the carrier's phase from both sides, which the search did not, each fading by `fade` a bit. So where it
+/// finds a better reading, it puts that into `characters`. Bits near the `clicks` are taken to be doubtful.
+[[nodiscard]] std::vector<Rival> weigh_rivals(const Correlator& correlator, Framing framing, float fade,
+                                              std::span<const Index> clicks, std::vector<PlacedCharacter>& characters);
 
 }  // namespace hartwave::dsp

@@ -74,12 +74,12 @@ void ToneCanceller::end_block() {
   residual_power_ = 0;
 }
 
-void ToneCanceller::learn(Baseband& baseband) {
+void ToneCanceller::learn(Baseband& baseband, const std::function<bool()>& reads_well) {
   const Index end = baseband.end();
   const Index first = std::max<Index>(0, end - ToneHunter::kLongestWindow);
   for (int found = 0; found < kMostNewTones; ++found) {
     const std::optional<FoundTone> tone = hunter_.hunt(baseband.copy(first, end));
-    if (!tone) return;
+    if (!tone || (found == 0 && reads_well())) return;
     Tracker tracker{.frequency_hz = tone->frequency_hz};
     const auto known = std::find_if(trackers_.begin(), trackers_.end(), [&](const Tracker& other) {
       return std::abs(other.frequency_hz - tone->frequency_hz) < kSameToneHz;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "baseband.hpp"
@@ -14,7 +15,8 @@ class ToneCanceller {
   /// Cleans the baseband's latest slice.
   void cancel(Baseband& baseband);
   /// At the end of a slice: looks for new tones, and takes them out of the recent past too.
-  void learn(Baseband& baseband);
+  /// Repeated bytes over a tilted line can pass for tones, so nothing is learnt while `reads_well`.
+  void learn(Baseband& baseband, const std::function<bool()>& reads_well);
 
  private:
   /// A Kalman filter on one tone's amplitude and frequency. Its step is a block.
@@ -29,8 +31,8 @@ class ToneCanceller {
     double covariance = 0;
     double drift_variance = 1e-4;
     double trend_rad = 3e-4;  ///< A new tone may well be on the move.
-    float prominence = 1;  ///< Its recent share of the power, at the best of times.
-    Complex turn;          ///< The oscillator's latest value.
+    float prominence = 1;     ///< Its recent share of the power, at the best of times.
+    Complex turn;             ///< The oscillator's latest value.
   };
 
   void end_block();

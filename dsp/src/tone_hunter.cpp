@@ -91,8 +91,10 @@ std::optional<FoundTone> examine(std::span<const Complex> window, double frequen
   std::vector<Block> blocks = blocks_at(window, frequency_hz);
   const Complex first_guess = mean_of(blocks).first;
   for (Block& block : blocks) block.weight = 1 / (power_without(block, first_guess) + 0.01F * block.power);
-  const FoundTone tone{frequency_hz, mean_of(blocks).first};
+  const auto [amplitude, weight] = mean_of(blocks);
+  const FoundTone tone{frequency_hz, amplitude};
 
+  if (std::norm(amplitude) * weight * kToneBlock < kLeastPeak) return std::nullopt;
   if (!is_steady(blocks, tone.amplitude)) return std::nullopt;
   if (std::abs(frequency_hz - kMarkHz) < kMarkGuardHz && !outlasts_a_burst(blocks, tone.amplitude)) return std::nullopt;
   if (!smooths_envelope(window, blocks, tone)) return std::nullopt;

@@ -190,7 +190,8 @@ class Finder {
     if (is_preamble(characters_[index])) return std::nullopt;
     std::size_t first = index;
     int good = 0;
-    while (first > free && like_preamble_[first - 1] && follows_on(first)) good += is_preamble(characters_[--first]) ? 1 : 0;
+    while (first > free && like_preamble_[first - 1] && follows_on(first))
+      good += is_preamble(characters_[--first]) ? 1 : 0;
     const bool needs_none = preambles == Preambles::kOptional && first == free;
     if (good < kLeastPreambles && !needs_none) return std::nullopt;
 
@@ -210,7 +211,8 @@ class Finder {
       return dsp::mean_confidence(std::span{characters_}.subspan(first, end - first));
     };
     const bool starts_clearly = confidence(found.first, delimiter + 1) > 0.9F;
-    const bool goes_on = found.end - delimiter >= kShortestFrame && confidence(delimiter, found.end) > dsp::kNoiseConfidence;
+    const bool goes_on =
+        found.end - delimiter >= kShortestFrame && confidence(delimiter, found.end) > dsp::kNoiseConfidence;
     return !starts_clearly && !goes_on;
   }
 
