@@ -1,0 +1,83 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string_view>
+
+#include "hartwave/link/station.hpp"
+
+namespace hartwave::link {
+
+/// For a device whose own count is not known yet.
+constexpr int kMostPreambles = 20;
+/// Behind a longer round trip (58 ms), a master cannot both see the other's turn pass and begin before its next.
+constexpr Duration kLongestSharedRoundTrip = kLinkGrantTime - 3 * kCarrierDetectTime;
+
+struct Request {
+  Frame frame;                   ///< The master sets its kind and its master bit.
+  std::optional<int> preambles;  ///< These two take the place of the master's settings.
+  std::optional<int> retries;
+};
+
+/// What became of a request's last try.
+enum class Failure {
+  kNone,
+  kNoReply,
+  kDamagedReply,
+  kWrongReply,          ///< A sound reply came, but from another device, to another command, or with no status.
+  kCommunicationError,  ///< The device says that the request reached it damaged.
+  kLineBusy,            ///< No turn came, or the line never fell quiet.
+  kRoundTripTooLong,    ///< Another master or a bursting device is on the loop. See kLongestSharedRoundTrip.
+};
+
+/// For people: "no reply", "the reply was damaged" and so on.
+[[nodiscard]] std::string_view text_of(Failure failure);
+
+struct Outcome {
+  Failure failure = Failure::kNone;
+  std::optional<Frame> reply;  ///< There for kNone, with both status bytes, and for kCommunicationError.
+  int tries = 0;               ///< How often the request was sent.
+  Time time;                   ///< When the reply's delimiter began, or when the master gave up.
+};
+
+struct MasterSettings {
+  Master role = Master::kPrimary;
+  int retries = 3;
+  int preambles = kMostPreambles;
+  std::optional<Duration> time_out;              ///< How long a reply may take to begin. By default the role's RT1.
+  Duration patience = std::chrono::seconds{10};  ///< How long a try waits for its turn, and then for a quiet line.
+};
+
+/// Sends requests one at a time, each in its turn, and retries those that fail.
+class MasterStation final : public Station {
+ public:
+  using OutcomeSink = std::function<void(const Outcome&)>;
+  using BurstSink = std::function<void(const HeardFrame&)>;
+
+  /// `on_burst` is given every `ok` burst frame. The master begins to listen at its first poll.
+  explicit MasterStation(MasterSettings settings = {}, BurstSink on_burst = {});
+  MasterStation(MasterStation&&) noexcept;
+  MasterStation& operator=(MasterStation&&) noexcept;
+  ~MasterStation() override;
+
+  /// Queues a request. `done` is called once, from poll() or heard(), and may submit another.
+  /// Throws std::length_error if the frame is too long.
+  void submit(Request request, OutcomeSink done);
+  /// How many requests have no outcome yet.
+  [[nodiscard]] std::size_t pending() const;
+
+  void carrier_on(Time time) override;
+  void carrier_off(Time time) override;
+  void foretold(const Frame& header, TimeSpan span) override;
+  void heard(const HeardFrame& frame) override;
+  [[nodiscard]] std::optional<Transmission> poll(Time now) override;
+  [[nodiscard]] Time next_poll() const override;
+  void set_round_trip(Duration round_trip) override;
+
+ private:
+  class State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace hartwave::link

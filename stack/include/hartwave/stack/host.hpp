@@ -1,0 +1,102 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "hartwave/link/master.hpp"
+#include "hartwave/stack/catalog.hpp"
+#include "hartwave/stack/codec.hpp"
+
+namespace hartwave::stack {
+
+/// Sends one request, with the link's retries, and returns once its outcome is known. It may throw.
+using Transact = std::function<link::Outcome(const link::Request&)>;
+
+/// A device that has said who it is.
+struct Contact {
+  Identity identity;
+  std::optional<unsigned> polling_address;  ///< If it was found by that.
+  const Profile* profile = nullptr;         ///< Null if none applies. It lives as long as the host's catalog.
+};
+
+/// A request and what finally came of it.
+struct Exchange {
+  link::Frame request;
+  link::Outcome outcome;  ///< Of the last transaction, with the tries of all.
+
+  /// The reply's status and data, which point into this exchange. Nothing if the link failed.
+  [[nodiscard]] std::optional<Payload> payload() const&;
+  /// Whether the command ran: its response code is 0, or a warning, which is one that comes with data.
+  [[nodiscard]] bool succeeded() const;
+};
+
+/// One attempt to find a device. Without a contact, the exchange says why.
+struct Search {
+  Exchange exchange;
+  std::optional<Contact> contact;
+};
+
+/// One request of a full read.
+struct ReadStep {
+  std::uint16_t command = 0;
+  Bytes data;
+  std::optional<unsigned> entry;  ///< Which entry of a log it reads or chooses.
+  bool only_chooses = false;      ///< It chooses the entry for the steps after it, and has nothing to show.
+};
+
+/// The requests that read all that a device can tell without consent, in order. The profile may be null.
+/// Logs come last, entry by entry and at full length.
+[[nodiscard]] std::vector<ReadStep> read_plan(const Profile* profile, int revision);
+
+/// Anything not known to be a read needs the user's consent. The profile may be null.
+[[nodiscard]] bool needs_consent(const Profile* profile, std::uint16_t command);
+/// The same for a whole request, which may hold its command inside command 31.
+[[nodiscard]] bool needs_consent(const Profile* profile, const link::Frame& request);
+
+struct HostSettings {
+  link::Master role = link::Master::kPrimary;
+  int scan_retries = 0;      ///< At a silent address. Anything else that is heard earns the link's usual retries.
+  int busy_repeats = 10;     ///< After "busy" or "delayed response conflict".
+  int delayed_repeats = 60;  ///< After "delayed response initiated" or "running".
+  /// Is called before each such repeat. A wired loop paces itself; a faster one should wait here.
+  std::function<void()> pause;
+};
+
+/// Finds devices and talks to them. It asks for no consent: that is for its caller to do, by needs_consent().
+class Host {
+ public:
+  /// Is told of each address once it has been tried. It returns whether to go on.
+  using Progress = std::function<bool(unsigned polling_address, const Search&)>;
+  using ReadSink = std::function<void(const ReadStep&, const Exchange&)>;
+
+  explicit Host(Transact transact, Catalog catalog = {}, HostSettings settings = {});
+
+  /// Command 0, to a polling address or a unique one.
+  [[nodiscard]] Search identify(link::Address address) const;
+  /// Command 11 if the text can be a tag, and then command 21 if it can be a long tag.
+  /// Throws std::invalid_argument if it can be neither.
+  [[nodiscard]] Search find_by_tag(std::string_view tag) const;
+  /// Tries polling addresses `first` to `last`. It stops early if the loop cannot be used (kLineBusy or
+  /// kRoundTripTooLong), which `progress` is told. Throws std::invalid_argument for an address above 63.
+  [[nodiscard]] std::vector<Contact> scan(unsigned first = 0, unsigned last = 15, const Progress& progress = {}) const;
+
+  /// In a long frame with the device's own preamble count, repeated while the device is busy or its response delayed.
+  [[nodiscard]] Exchange send(const Contact& device, std::uint16_t command, ByteView data = {}) const;
+  /// Runs the read_plan(), but for log entries that the device's counters say are empty. A command that the device
+  /// refuses is passed on like any other. If the link fails it passes that on, stops, and returns false.
+  [[nodiscard]] bool read_all(const Contact& device, const ReadSink& sink) const;
+
+ private:
+  [[nodiscard]] Exchange exchange(const link::Request& request) const;
+  [[nodiscard]] Search search(const link::Request& request) const;
+
+  Transact transact_;
+  Catalog catalog_;
+  HostSettings settings_;
+};
+
+}  // namespace hartwave::stack
