@@ -1,7 +1,13 @@
 hartwave_library(link
+  src/byte_framer.cpp
   src/frame.cpp
   src/frame_finder.cpp
   src/heard_frame.cpp
+  src/line_watch.cpp
   src/listener.cpp
+  src/master.cpp
+  src/modem.cpp
+  src/slave.cpp
+  src/turns.cpp
   src/verdict.cpp)
 target_link_libraries(hartwave_link PUBLIC hartwave::dsp)

@@ -21,10 +21,12 @@ hartwave_library(stack
   src/device_book.cpp
   src/encode.cpp
   src/encode_field.cpp
+  src/host.cpp
   src/interpreter.cpp
   src/layout_reader.cpp
   src/payload.cpp
   src/profile.cpp
+  src/read_plan.cpp
   src/reference_page.cpp
   src/status.cpp
   src/text.cpp

@@ -40,7 +40,11 @@ class Listener::State : public dsp::CharacterSink {
 
   [[nodiscard]] Time settled() const { return start_.value_or(receiver_.now() - kLongestPreamble); }
 
+  [[nodiscard]] Time now() const { return receiver_.now(); }
+  void watch(LineSink& watcher) { watcher_ = &watcher; }
+
   void carrier_on(Time time) override {
+    if (watcher_ != nullptr) watcher_->carrier_on(time);
     if (!start_) {
       start_ = std::max({time - kMargin, reported_, receiver_.now() - kLongestPreamble});
       due_ = time + kLongestWait;
@@ -50,13 +54,16 @@ class Listener::State : public dsp::CharacterSink {
   }
 
   void character(const dsp::Character& character) override {
+    const bool completes_frame = framer_.take(character);
+    if (watcher_ != nullptr) framer_.foretell(*watcher_);
     // What looks like a frame inside another one is only its data, and is not worth a reading.
-    if (!framer_.take(character) || character.span.end < foretold_end_ - kShortestBurst) return;
+    if (!completes_frame || character.span.end < foretold_end_ - kShortestBurst) return;
     due_ = character.span.end + kBitTime;
     receiver_.wake_at(due_);
   }
 
   void carrier_off(Time time) override {
+    if (watcher_ != nullptr) watcher_->carrier_off(time);
     end_ = time + kMargin;
     receiver_.wake_at(due_ < time + kMargin ? due_ : time + kHang);
   }
@@ -137,6 +144,7 @@ class Listener::State : public dsp::CharacterSink {
 
   dsp::Receiver receiver_;
   FrameSink sink_;
+  LineSink* watcher_ = nullptr;
   ProvisionalFramer framer_;
   std::optional<Time> start_;  ///< Of what is still to be read.
   std::optional<Time> end_;    ///< Known once the carrier has gone.
@@ -154,5 +162,7 @@ Listener::~Listener() = default;
 void Listener::push(std::span<const float> samples) { state_->push(samples); }
 void Listener::finish() { state_->finish(); }
 Time Listener::settled() const { return state_->settled(); }
+Time Listener::now() const { return state_->now(); }
+void Listener::watch(LineSink& watcher) { state_->watch(watcher); }
 
 }  // namespace hartwave::link

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "frame_finder.hpp"
+#include "hartwave/link/station.hpp"
 
 namespace hartwave::link {
 
@@ -16,13 +17,25 @@ class ProvisionalFramer {
       preambles_ = byte == kPreamble ? std::min(preambles_ + 1, kLeastPreambles) : 0;
       return false;
     }
+    if (bytes_.empty()) start_ = character.span.start;
+    is_sound_ = is_sound_ && !character.parity_error() && !character.framing_error();
     bytes_.push_back(byte);
     if (frame_size(bytes_) != bytes_.size()) return false;
     reset();
     return true;
   }
 
+  /// Tells where the frame so far will end, by its byte count and its pace, unless a character of it was faulty.
+  void foretell(LineSink& sink) const {
+    const std::optional<std::size_t> size = frame_size(bytes_);
+    const std::optional<Frame> header = size && is_sound_ ? parse_header(bytes_) : std::nullopt;
+    if (!size || !header) return;
+    const Duration pace = (last_end_ - start_) / std::ssize(bytes_);
+    sink.foretold(*header, {start_, start_ + static_cast<int>(*size) * pace});
+  }
+
   void reset() {
+    is_sound_ = true;
     bytes_.clear();
     preambles_ = 0;
   }
@@ -30,6 +43,8 @@ class ProvisionalFramer {
  private:
   Bytes bytes_;
   int preambles_ = 0;
+  bool is_sound_ = true;
+  Time start_;
   Time last_end_;
 };
 

@@ -49,7 +49,8 @@ void read_layouts(const Node& table, const LayoutReader& layouts, Command& comma
 }
 
 Command read_command(const Node& table, const LayoutReader& layouts) {
-  table.allow_only({"number", "name", "about", "effect", "request", "reply", "errors", "codes", "since", "collects"});
+  table.allow_only(
+      {"number", "name", "about", "effect", "request", "reply", "errors", "codes", "since", "collects", "log"});
   Command command;
   command.number = table.at("number").integer(0, 0xFFFF);
   if (command.number == kExtendedCommand) table.at("number").fail("31 carries other commands: give the 16-bit number");
@@ -67,8 +68,23 @@ Command read_command(const Node& table, const LayoutReader& layouts) {
   }
   std::ranges::sort(command.errors);
   if (const Node* collects = table.find("collects")) command.collects = collects->integer(0, 0xFFFF);
+  if (const Node* log = table.find("log")) {
+    log->allow_only({"chosen_by", "counted_by"});
+    const Node* counter = log->find("counted_by");
+    command.log = Log{static_cast<std::uint16_t>(log->at("chosen_by").integer(0, 0xFFFF)),
+                      counter != nullptr ? counter->text() : ""};
+  }
   read_layouts(table, layouts, command);
   return command;
+}
+
+void check_log(const Node& chosen_by, const Profile& profile) {
+  const Command* chooser = profile.command(chosen_by.integer(0, 0xFFFF));
+  if (chooser == nullptr) chosen_by.fail("this profile has no command " + chosen_by.as_typed());
+  const Layout& request = chooser->request;
+  if (request.size() != 1 || request.front().type != FieldType::kUnsigned || request.front().max.value_or(256) > 255) {
+    chosen_by.fail("that command's request must be one unsigned field with a max of at most 255");
+  }
 }
 
 void read_commands(const Node& list, const LayoutReader& layouts, Profile& profile) {
@@ -87,6 +103,7 @@ void read_commands(const Node& list, const LayoutReader& layouts, Profile& profi
   std::erase_if(profile.reserved_commands, [&](std::uint16_t number) { return numbers.contains(number); });
 
   for (const Node& table : list.list()) {
+    if (const Node* log = table.find("log")) check_log(log->at("chosen_by"), profile);
     const Node* collects = table.find("collects");
     if (collects != nullptr && profile.command(collects->integer(0, 0xFFFF)) == nullptr) {
       collects->fail("this profile has no command " + collects->as_typed());

@@ -5,6 +5,7 @@
 #include <span>
 
 #include "hartwave/link/heard_frame.hpp"
+#include "hartwave/link/station.hpp"
 
 namespace hartwave::link {
 
@@ -19,6 +20,10 @@ class Listener {
   Listener& operator=(Listener&&) noexcept;
   ~Listener();
 
+  /// Also tells `watcher` of each carrier, and foretells frames to it. Frames still go to the sink alone.
+  /// It must outlive the listener.
+  void watch(LineSink& watcher);
+
   /// Full scale is ±1.
   void push(std::span<const float> samples);
   /// Ends the input, and reports the frame that it cut short, if any.
@@ -26,6 +31,8 @@ class Listener {
 
   /// No frame still to be reported starts before this time. Several loops' frames can be merged in order by it.
   [[nodiscard]] Time settled() const;
+  /// Everything before this time has been heard. It trails the input by a few bits.
+  [[nodiscard]] Time now() const;
 
  private:
   class State;

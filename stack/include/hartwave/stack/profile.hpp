@@ -74,6 +74,12 @@ enum class Effect { kRead, kWrite, kAction, kTest, kCalibration, kUnknown };
 /// The word used in profiles: "read", "calibration" and so on.
 [[nodiscard]] std::string_view name_of(Effect effect);
 
+/// How to step through a log, of which a command reads one entry.
+struct Log {
+  std::uint16_t chosen_by = 0;  ///< The command that chooses the entry. Its request is one number, from 0 to a `max`.
+  std::string counted_by;       ///< The field that says how many entries there are. Empty if none does.
+};
+
 struct Command {
   std::uint16_t number = 0;  ///< Those above 255 travel inside command 31.
   std::string name;
@@ -87,6 +93,7 @@ struct Command {
   std::vector<Named> codes;          ///< What response codes mean to this command alone.
   /// The command whose result this one fetches. The two make one exchange.
   std::optional<std::uint16_t> collects;
+  std::optional<Log> log;
 };
 
 /// A field's name and its value as a person types it.

@@ -1,0 +1,59 @@
+#include "line_watch.hpp"
+
+#include <algorithm>
+
+namespace hartwave::link {
+namespace {
+
+/// A carrier may outlast its frame by this much and still be that frame's.
+constexpr Duration kOverhang = 2 * kCharacterTime;
+
+}  // namespace
+
+void LineWatch::begin(Time now) { last_sound_ = std::max(last_sound_, now); }
+
+void LineWatch::carrier_off(Time time) {
+  carrier_since_.reset();
+  last_sound_ = std::max(last_sound_, time);
+  const bool is_cut_short = last_ && is_foretold_ && time < last_->end - kCharacterTime;
+  if (is_cut_short) last_.reset();
+}
+
+void LineWatch::foretold(const Frame& header, TimeSpan span) {
+  if (span.end < stale_before_) return;
+  last_ = {header.kind, header.master, header.burst_mode, span.end};
+  is_foretold_ = true;
+  stale_before_ = span.start;
+}
+
+bool LineWatch::heard(const std::optional<Frame>& frame, TimeSpan span) {
+  if (span.end < stale_before_) return false;
+  last_.reset();
+  if (frame) last_ = {frame->kind, frame->master, frame->burst_mode, span.end};
+  is_foretold_ = false;
+  last_sound_ = std::max(last_sound_, span.end);
+  return true;
+}
+
+void LineWatch::sent(const Frame& frame, const Transmission& transmission, Time now) {
+  last_ = {frame.kind, frame.master, frame.burst_mode, transmission.end()};
+  is_foretold_ = false;
+  // Its echo cannot end sooner than this, however wrong the round trip is.
+  stale_before_ = now + (transmission.end() - transmission.start) - kCharacterTime;
+}
+
+bool LineWatch::is_busy(Time now) const {
+  if (!carrier_since_) return false;
+  return !last_ || *carrier_since_ >= last_->end || now > last_->end + kOverhang;
+}
+
+const LineWatch::LastFrame* LineWatch::last_frame() const {
+  return last_ && last_sound_ <= last_->end + kOverhang ? &*last_ : nullptr;
+}
+
+Time LineWatch::quiet_since() const {
+  const LastFrame* last = last_frame();
+  return last != nullptr ? last->end : last_sound_;
+}
+
+}  // namespace hartwave::link

@@ -1,0 +1,222 @@
+#include "hartwave/link/master.hpp"
+
+#include <algorithm>
+#include <array>
+#include <deque>
+
+#include "turns.hpp"
+
+namespace hartwave::link {
+namespace {
+
+/// How long another talker is remembered. A host that asks less often than this is met as if for the first time.
+constexpr Duration kCompanyMemory = std::chrono::seconds{30};
+/// A burst frame follows every transaction, and the longest one takes less than this.
+constexpr Duration kBurstMemory = std::chrono::seconds{6};
+
+constexpr std::size_t kStatusSize = 2;
+constexpr std::uint8_t kCommunicationErrorBit = 0x80;
+constexpr std::uint8_t kExtendedCommand = 31;
+
+// Command 31 carries a 16-bit number. A device that does not know command 31 refuses it without one.
+bool has_same_command(const Frame& request, const Frame& reply) {
+  if (reply.command != request.command) return false;
+  if (request.command != kExtendedCommand || request.data.size() < 2 || reply.data.size() < kStatusSize + 2)
+    return true;
+  return std::equal(request.data.begin(), request.data.begin() + 2, reply.data.begin() + kStatusSize);
+}
+
+Failure judge_reply(const Frame& request, const Frame& reply) {
+  const bool is_from_device =
+      request.address == Address::broadcast() ? reply.address.is_long : reply.address == request.address;
+  if (!is_from_device || reply.data.size() < kStatusSize) return Failure::kWrongReply;
+  // The damage that it reports may have been in the command.
+  if ((reply.data.front() & kCommunicationErrorBit) != 0) return Failure::kCommunicationError;
+  return has_same_command(request, reply) ? Failure::kNone : Failure::kWrongReply;
+}
+
+}  // namespace
+
+std::string_view text_of(Failure failure) {
+  constexpr std::array kTexts{
+      "answered",
+      "no reply",
+      "the reply was damaged",
+      "the reply did not match the request",
+      "the device received the request damaged",
+      "the line stayed busy",
+      "the round trip is too long to share the loop with another master or a bursting device",
+  };
+  return kTexts.at(static_cast<std::size_t>(failure));
+}
+
+class MasterStation::State {
+ public:
+  State(MasterSettings settings, BurstSink on_burst) : settings_(settings), on_burst_(std::move(on_burst)) {}
+
+  void submit(Request request, OutcomeSink done) {
+    request.frame.kind = FrameKind::kRequest;
+    request.frame.master = settings_.role;
+    request.frame.burst_mode = false;
+    Bytes bytes = to_bytes(request.frame);
+    jobs_.push_back({std::move(request), std::move(bytes), std::move(done)});
+  }
+
+  [[nodiscard]] std::size_t pending() const { return jobs_.size(); }
+  [[nodiscard]] LineWatch& line() { return line_; }
+  void set_round_trip(Duration round_trip) { round_trip_ = round_trip; }
+
+  void heard(const HeardFrame& heard) {
+    const std::optional<Frame> frame = heard.integrity == Integrity::kOk ? heard.frame() : std::nullopt;
+    const bool is_latest = line_.heard(frame, heard.span);
+    if (frame) note_company(*frame, heard.span.end);
+    if (is_latest && try_) follow_try(*try_, frame, heard);
+    if (frame && frame->kind == FrameKind::kBurst && on_burst_) on_burst_(heard);
+  }
+
+  std::optional<Transmission> poll(Time now) {
+    if (!now_) line_.begin(now);
+    now_ = now;
+    if (try_ && !line_.is_busy(now) && now >= reply_deadline()) end_try({.failure = try_->failure, .time = now});
+    if (jobs_.empty()) return std::nullopt;
+
+    if (!patience_ends_) patience_ends_ = now + settings_.patience;
+    if (now >= *patience_ends_) {
+      finish({.failure = Failure::kLineBusy, .time = now});
+    } else if (!try_ && cannot_share(now)) {
+      finish({.failure = Failure::kRoundTripTooLong, .time = now});
+    } else if (!try_ && !line_.is_busy(now) && now >= turn(now).first) {
+      return send(now);
+    }
+    return std::nullopt;
+  }
+
+  [[nodiscard]] Time next_poll() const {
+    if (!now_) return Time{};
+    if (jobs_.empty()) return Time::max();
+    if (!patience_ends_ || (!try_ && cannot_share(*now_))) return *now_;
+    if (line_.is_busy(*now_)) return *patience_ends_;
+    return std::min(*patience_ends_, try_ ? reply_deadline() : turn(*now_).first);
+  }
+
+ private:
+  struct Job {
+    Request request;
+    Bytes bytes;
+    OutcomeSink done;
+    int tries = 0;
+  };
+  /// The first job, while it is on the line or waits for its reply.
+  struct Try {
+    Time end;                             ///< Of the request.
+    Failure failure = Failure::kNoReply;  ///< If nothing better comes.
+  };
+
+  [[nodiscard]] bool cannot_share(Time now) const {
+    return round_trip_ > kLongestSharedRoundTrip && now < company_until_;
+  }
+
+  [[nodiscard]] Turn turn(Time now) const {
+    return next_turn(line_, {settings_.role, round_trip_, line_.quiet_since() < bursts_until_}, now);
+  }
+
+  [[nodiscard]] Duration time_out() const {
+    return settings_.time_out.value_or(settings_.role == Master::kPrimary ? kPrimaryQuietTime : kSecondaryQuietTime);
+  }
+
+  // A retry that is to be on time must be decided a round trip early, but never while a reply may lawfully begin.
+  [[nodiscard]] Time reply_deadline() const {
+    const Duration least = std::min(time_out(), kSlaveTimeOut + kCarrierDetectTime);
+    const Duration early = round_trip_ > kLongestSharedRoundTrip ? Duration{} : round_trip_;
+    return line_.quiet_since() + std::max(time_out() - early, least);
+  }
+
+  Transmission send(Time now) {
+    Job& job = jobs_.front();
+    Transmission transmission{job.bytes, job.request.preambles.value_or(settings_.preambles), now + round_trip_};
+    if (transmission.start - line_.quiet_since() >= kBurstQuietTime) bursts_until_ = Time::min();
+    line_.sent(job.request.frame, transmission, now);
+    ++job.tries;
+    try_ = Try{transmission.end()};
+    patience_ends_ = transmission.end() + time_out() + settings_.patience;
+    return transmission;
+  }
+
+  void note_company(const Frame& frame, Time end) {
+    const bool tells_of_bursts =
+        frame.kind == FrameKind::kBurst || (frame.kind == FrameKind::kReply && frame.burst_mode);
+    if (tells_of_bursts) {
+      bursts_until_ = end + kBurstMemory;
+      burster_ = frame.address;
+    } else if (frame.kind == FrameKind::kReply && frame.address == burster_) {
+      bursts_until_ = Time::min();
+    }
+    if (tells_of_bursts || frame.master != settings_.role) company_until_ = end + kCompanyMemory;
+  }
+
+  void follow_try(Try& attempt, const std::optional<Frame>& frame, const HeardFrame& heard) {
+    const Job& job = jobs_.front();
+    if (!frame) {
+      const bool is_echo = heard.span.start < attempt.end;
+      if (!is_echo) attempt.failure = Failure::kDamagedReply;
+    } else if (heard.bytes == job.bytes) {
+      attempt.end = heard.span.end;
+    } else if (frame->kind != FrameKind::kReply || frame->master != settings_.role) {
+      // The loop has moved on, so any reply from now on is to somebody else's request.
+      end_try({.failure = attempt.failure, .time = heard.span.end});
+    } else if (const Failure failure = judge_reply(job.request.frame, *frame); failure == Failure::kWrongReply) {
+      end_try({.failure = failure, .time = heard.span.end});
+    } else {
+      end_try({.failure = failure, .reply = frame, .time = heard.span.start});
+    }
+  }
+
+  void end_try(Outcome outcome) {
+    try_.reset();
+    patience_ends_.reset();
+    const Job& job = jobs_.front();
+    const bool has_retry = job.tries <= job.request.retries.value_or(settings_.retries);
+    if (outcome.failure == Failure::kNone || !has_retry) finish(std::move(outcome));
+  }
+
+  void finish(Outcome outcome) {
+    try_.reset();
+    patience_ends_.reset();
+    const Job job = std::move(jobs_.front());
+    jobs_.pop_front();
+    outcome.tries = job.tries;
+    if (job.done) job.done(outcome);
+  }
+
+  MasterSettings settings_;
+  BurstSink on_burst_;
+  Duration round_trip_{};
+  LineWatch line_;
+  std::optional<Time> now_;  ///< Of the last poll.
+
+  std::deque<Job> jobs_;
+  std::optional<Try> try_;
+  std::optional<Time> patience_ends_;
+
+  Time company_until_ = Time::min();
+  Time bursts_until_ = Time::min();
+  std::optional<Address> burster_;
+};
+
+MasterStation::MasterStation(MasterSettings settings, BurstSink on_burst)
+    : state_(std::make_unique<State>(settings, std::move(on_burst))) {}
+MasterStation::MasterStation(MasterStation&&) noexcept = default;
+MasterStation& MasterStation::operator=(MasterStation&&) noexcept = default;
+MasterStation::~MasterStation() = default;
+
+void MasterStation::submit(Request request, OutcomeSink done) { state_->submit(std::move(request), std::move(done)); }
+std::size_t MasterStation::pending() const { return state_->pending(); }
+void MasterStation::carrier_on(Time time) { state_->line().carrier_on(time); }
+void MasterStation::carrier_off(Time time) { state_->line().carrier_off(time); }
+void MasterStation::foretold(const Frame& header, TimeSpan span) { state_->line().foretold(header, span); }
+void MasterStation::heard(const HeardFrame& frame) { state_->heard(frame); }
+std::optional<Transmission> MasterStation::poll(Time now) { return state_->poll(now); }
+Time MasterStation::next_poll() const { return state_->next_poll(); }
+void MasterStation::set_round_trip(Duration round_trip) { state_->set_round_trip(round_trip); }
+
+}  // namespace hartwave::link

@@ -1,0 +1,153 @@
+#include "hartwave/link/modem.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <deque>
+#include <stdexcept>
+#include <vector>
+
+#include "hartwave/link/listener.hpp"
+#include "hartwave/link/master.hpp"
+
+namespace hartwave::link {
+namespace {
+
+/// The same bytes heard later than this are somebody else's.
+constexpr Duration kLongestRoundTrip = std::chrono::seconds{1};
+/// How well the listener places a frame.
+constexpr Duration kPlacing = 2 * kBitTime;
+constexpr std::size_t kMostAwaitedEchoes = 8;
+
+}  // namespace
+
+class Modem::State : public LineSink {
+ public:
+  State(double sample_rate_hz, const ModemSettings& settings, Monitor monitor)
+      : listener_(sample_rate_hz, [this](const HeardFrame& frame) { heard(frame); }),
+        sample_rate_hz_(sample_rate_hz),
+        step_samples_(std::lround(to_seconds(kBitTime) * sample_rate_hz)),
+        settings_(settings),
+        monitor_(std::move(monitor)) {
+    listener_.watch(*this);
+  }
+
+  void attach(Station& station) { stations_.push_back(&station); }
+  [[nodiscard]] Time now() const { return time_of_sample(samples_, sample_rate_hz_); }
+  [[nodiscard]] bool is_sending() const { return !outgoing_.empty(); }
+  [[nodiscard]] std::optional<Duration> round_trip() const { return measured_; }
+
+  // Stations are polled once a bit, at fixed places in the stream, so the caller's block size changes nothing.
+  void process(std::span<const float> input, std::span<float> output) {
+    if (input.size() != output.size()) throw std::invalid_argument("a modem's input and output must be equally long");
+    while (!input.empty()) {
+      const auto count = std::min<std::ptrdiff_t>(std::ssize(input), step_samples_ - samples_ % step_samples_);
+      listener_.push(input.first(count));
+      put_out(output.first(count));
+      samples_ += count;
+      input = input.subspan(count);
+      output = output.subspan(count);
+      if (samples_ % step_samples_ == 0) poll_stations();
+    }
+  }
+
+  void carrier_on(Time time) override {
+    for (Station* station : stations_) station->carrier_on(time);
+  }
+  void carrier_off(Time time) override {
+    for (Station* station : stations_) station->carrier_off(time);
+  }
+  void foretold(const Frame& header, TimeSpan span) override {
+    for (Station* station : stations_) station->foretold(header, span);
+  }
+  void heard(const HeardFrame& frame) final {
+    const bool is_echo = take_echo(frame);
+    if (monitor_) monitor_(frame, is_echo);
+    // Echoes too: they tell the sender when its frame really ended, and this modem's other stations what it said.
+    for (Station* station : stations_) station->heard(frame);
+  }
+
+ private:
+  struct Sent {
+    Bytes bytes;
+    Time delimiter;  ///< When it was put out.
+  };
+
+  void put_out(std::span<float> output) {
+    const auto end = outgoing_.begin() + std::min(std::ssize(output), std::ssize(outgoing_));
+    std::fill(std::copy(outgoing_.begin(), end, output.begin()), output.end(), 0.0F);
+    outgoing_.erase(outgoing_.begin(), end);
+  }
+
+  [[nodiscard]] Duration assumed_round_trip() const {
+    if (measured_) return *measured_;
+    // An echo that should have come may have been lost in a collision, caused by too hopeful a guess.
+    const bool is_in_doubt = settings_.has_echo && !awaited_.empty();
+    return is_in_doubt ? std::max(settings_.round_trip, kLongestSharedRoundTrip + kBitTime) : settings_.round_trip;
+  }
+
+  void poll_stations() {
+    const Time heard_until = listener_.now();
+    for (Station* station : stations_) {
+      // To a station, the receiver's own delay is part of the round trip.
+      station->set_round_trip(assumed_round_trip() + (now() - heard_until));
+      if (const std::optional<Transmission> transmission = station->poll(heard_until)) send(*transmission);
+    }
+  }
+
+  void send(const Transmission& transmission) {
+    const dsp::Transmitter& transmitter = settings_.transmitter;
+    const std::vector<float> samples =
+        dsp::modulate(with_preambles(transmission.bytes, transmission.preambles), sample_rate_hz_, transmitter);
+    // Two stations that talk at once collide, as they would on a wire.
+    outgoing_.resize(std::max(outgoing_.size(), samples.size()));
+    std::ranges::transform(samples, outgoing_, outgoing_.begin(), std::plus{});
+
+    const double character_bits = static_cast<double>(kCharacterTime / kBitTime) + transmitter.gap_bits;
+    const double lead_s = (transmitter.lead_bits + transmission.preambles * character_bits) / transmitter.baud;
+    awaited_.push_back({transmission.bytes, now() + from_seconds(lead_s)});
+    if (awaited_.size() > kMostAwaitedEchoes) awaited_.pop_front();
+  }
+
+  // A sound echo is known by its bytes, and measures the round trip. A damaged one is known by when it comes.
+  bool take_echo(const HeardFrame& frame) {
+    for (std::size_t count = awaited_.size(); count > 0; --count) {
+      const Sent& sent = awaited_[count - 1];
+      const Duration delay = frame.span.start - sent.delimiter;
+      if (delay < -kPlacing || delay > kLongestRoundTrip) continue;
+      if (frame.bytes == sent.bytes) {
+        measured_ = std::max(delay, Duration{});
+      } else if (frame.integrity == Integrity::kOk || !measured_ || std::chrono::abs(delay - *measured_) > kPlacing) {
+        continue;
+      }
+      awaited_.erase(awaited_.begin(), awaited_.begin() + static_cast<std::ptrdiff_t>(count));
+      return true;
+    }
+    return false;
+  }
+
+  Listener listener_;
+  double sample_rate_hz_;
+  std::int64_t step_samples_;
+  ModemSettings settings_;
+  Monitor monitor_;
+  std::vector<Station*> stations_;
+
+  std::int64_t samples_ = 0;
+  std::deque<float> outgoing_;
+  std::deque<Sent> awaited_;  ///< Oldest first.
+  std::optional<Duration> measured_;
+};
+
+Modem::Modem(double sample_rate_hz, ModemSettings settings, Monitor monitor)
+    : state_(std::make_unique<State>(sample_rate_hz, settings, std::move(monitor))) {}
+Modem::Modem(Modem&&) noexcept = default;
+Modem& Modem::operator=(Modem&&) noexcept = default;
+Modem::~Modem() = default;
+
+void Modem::attach(Station& station) { state_->attach(station); }
+void Modem::process(std::span<const float> input, std::span<float> output) { state_->process(input, output); }
+Time Modem::now() const { return state_->now(); }
+bool Modem::is_sending() const { return state_->is_sending(); }
+std::optional<Duration> Modem::round_trip() const { return state_->round_trip(); }
+
+}  // namespace hartwave::link

@@ -1,0 +1,75 @@
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "hartwave/stack/host.hpp"
+
+namespace hartwave::stack {
+namespace {
+
+/// What every device answers, as far as its revision goes.
+constexpr std::uint16_t kLastUniversalCommand = 30;
+constexpr std::uint16_t kReadAdditionalStatus = 48;
+constexpr std::uint16_t kReadDeviceVariables = 9;
+
+std::set<std::uint16_t> commands_of(const Profile* profile) {
+  std::set<std::uint16_t> numbers;
+  if (profile == nullptr || profile->standard_commands.empty()) {
+    for (std::uint16_t number = 0; number <= kLastUniversalCommand; ++number) numbers.insert(number);
+    numbers.insert(kReadAdditionalStatus);
+  }
+  if (profile == nullptr) return numbers;
+  numbers.insert(profile->standard_commands.begin(), profile->standard_commands.end());
+  for (const Command& command : profile->commands) numbers.insert(command.number);
+  return numbers;
+}
+
+// Nothing for a request that needs a value which only the user can give, such as a tag.
+std::optional<Bytes> request_data(const Command& command, int revision) {
+  if (command.number == kReadDeviceVariables) return Bytes{0};
+  const auto needs_value = [&](const Field& field) {
+    const bool may_be_empty = field.optional || field.size == 0;
+    return field.is_in(revision) && (field.in_slot || !(may_be_empty || field.reserved || field.default_text));
+  };
+  if (std::ranges::any_of(command.request, needs_value)) return std::nullopt;
+  const bool is_undocumented = !command.request.empty() && command.request.front().size == 0;
+  return is_undocumented ? Bytes{} : encode(command.request, {}, revision);
+}
+
+void add_logs(const Command& chooser, const std::vector<ReadStep>& reads, std::vector<ReadStep>& plan) {
+  const Field& index = chooser.request.front();
+  for (unsigned entry = 0; entry <= static_cast<unsigned>(index.max.value_or(0)); ++entry) {
+    plan.push_back({chooser.number, encode(index, std::to_string(entry)), entry, true});
+    for (const ReadStep& read : reads) plan.push_back({read.command, read.data, entry});
+  }
+}
+
+}  // namespace
+
+std::vector<ReadStep> read_plan(const Profile* profile, int revision) {
+  revision = std::clamp(revision, kOldestRevision, kNewestRevision);
+  std::vector<ReadStep> plan;
+  std::map<std::uint16_t, std::vector<ReadStep>> logs_by_chooser;
+  for (const std::uint16_t number : commands_of(profile)) {
+    const Command* command = find_command(profile, number);
+    if (needs_consent(profile, number) || command->since_revision > revision || command->collects) continue;
+    std::optional<Bytes> data = request_data(*command, revision);
+    if (!data) continue;
+    (command->log ? logs_by_chooser[command->log->chosen_by] : plan).push_back({number, std::move(*data)});
+  }
+  for (const auto& [chooser, reads] : logs_by_chooser) {
+    if (!needs_consent(profile, chooser)) add_logs(*find_command(profile, chooser), reads, plan);
+  }
+  return plan;
+}
+
+bool needs_consent(const Profile* profile, std::uint16_t command) {
+  const Command* known = find_command(profile, command);
+  return known == nullptr || known->effect != Effect::kRead;
+}
+
+bool needs_consent(const Profile* profile, const link::Frame& request) {
+  return needs_consent(profile, payload_of(request).command);
+}
+
+}  // namespace hartwave::stack
