@@ -157,7 +157,8 @@ class MasterStation::State {
   void follow_try(Try& attempt, const std::optional<Frame>& frame, const HeardFrame& heard) {
     const Job& job = jobs_.front();
     if (!frame) {
-      const bool is_echo = heard.span.start < attempt.end;
+      const std::optional<Frame> header = parse_header(heard.bytes);
+      const bool is_echo = heard.span.start < attempt.end && (!header || header->kind != FrameKind::kReply);
       if (!is_echo) attempt.failure = Failure::kDamagedReply;
     } else if (heard.bytes == job.bytes) {
       attempt.end = heard.span.end;
