@@ -3,7 +3,10 @@
 #include <fmt/core.h>
 #include <portaudio.h>
 
+#include <algorithm>
+#include <atomic>
 #include <chrono>
+#include <future>
 #include <thread>
 
 #include "system/failure.hpp"
@@ -16,16 +19,18 @@ using namespace std::chrono_literals;
 /// The callback may not signal a condition variable, which would take a lock, so waiting is polling.
 constexpr auto kPollInterval = 5ms;
 constexpr auto kStallTime = 10s;
-/// A margin against a busy computer. It delays results, but not the times in them.
-constexpr double kLatencyS = 0.1;
+constexpr auto kClosingTime = 2s;
 constexpr unsigned long kCallbacksPerS = 100;
 
-std::optional<PaStreamParameters> parameters_of(const std::optional<SoundStream::End>& end) {
+/// PortAudio has a call that never returned, so nothing of it may be torn down.
+std::atomic<bool> is_stuck = false;
+
+std::optional<PaStreamParameters> parameters_of(const std::optional<SoundStream::End>& end, double latency_s) {
   if (!end) return std::nullopt;
   return PaStreamParameters{.device = end->card.number,
                             .channelCount = end->channels,
                             .sampleFormat = paFloat32,
-                            .suggestedLatency = kLatencyS};
+                            .suggestedLatency = latency_s};
 }
 
 const SoundCard& main_card(const SoundStream::Settings& settings) {
@@ -33,6 +38,36 @@ const SoundCard& main_card(const SoundStream::Settings& settings) {
 }
 
 }  // namespace
+
+/// All that PortAudio's thread touches. It outlives the SoundStream if that thread cannot be ended.
+struct SoundStream::Relay {
+  std::size_t input_channels;
+  std::size_t output_channels;
+  Callback callback;
+  std::atomic<bool> is_cut = false;
+  std::atomic<bool> is_calling = false;
+
+  static int pass_on(const void* in, void* out, unsigned long length, const PaStreamCallbackTimeInfo* /*times*/,
+                     PaStreamCallbackFlags flags, void* self) {
+    auto& relay = *static_cast<Relay*>(self);
+    const std::span output{static_cast<float*>(out), length * relay.output_channels};
+    relay.is_calling = true;
+    if (relay.is_cut) {
+      std::ranges::fill(output, 0.0F);
+    } else {
+      relay.callback({static_cast<const float*>(in), length * relay.input_channels}, output,
+                     (flags & paInputOverflow) != 0);
+    }
+    relay.is_calling = false;
+    return paContinue;
+  }
+
+  /// After this, the callback and all that it uses may go.
+  void cut() {
+    is_cut = true;
+    while (is_calling) std::this_thread::yield();
+  }
+};
 
 SoundSystem::SoundSystem() {
   if (const PaError error = Pa_Initialize()) {
@@ -51,14 +86,20 @@ SoundSystem::SoundSystem() {
   }
 }
 
-SoundSystem::~SoundSystem() { Pa_Terminate(); }
+SoundSystem::~SoundSystem() {
+  if (is_stuck) {
+    muted_.make_lasting();
+  } else {
+    Pa_Terminate();
+  }
+}
 
 SoundStream::SoundStream(const Settings& settings)
-    : card_name_(main_card(settings).name),
-      input_channels_(settings.input ? settings.input->channels : 0),
-      output_channels_(settings.output ? settings.output->channels : 0) {
-  const auto input_parameters = parameters_of(settings.input);
-  const auto output_parameters = parameters_of(settings.output);
+    : card_name_(main_card(settings).name), relay_(std::make_shared<Relay>()) {
+  relay_->input_channels = settings.input ? settings.input->channels : 0;
+  relay_->output_channels = settings.output ? settings.output->channels : 0;
+  const auto input_parameters = parameters_of(settings.input, settings.latency_s);
+  const auto output_parameters = parameters_of(settings.output, settings.latency_s);
   const PaStreamParameters* const input = input_parameters ? &*input_parameters : nullptr;
   const PaStreamParameters* const output = output_parameters ? &*output_parameters : nullptr;
   sample_rate_hz_ = settings.sample_rate_hz.value_or(kUsualSampleRateHz);
@@ -66,38 +107,54 @@ SoundStream::SoundStream(const Settings& settings)
     sample_rate_hz_ = main_card(settings).default_rate_hz;
   }
 
-  PaStreamCallback* const relay = [](const void* in, void* out, unsigned long length, const PaStreamCallbackTimeInfo*,
-                                     PaStreamCallbackFlags flags, void* self) -> int {
-    const auto& stream = *static_cast<const SoundStream*>(self);
-    stream.callback_({static_cast<const float*>(in), length * stream.input_channels_},
-                     {static_cast<float*>(out), length * stream.output_channels_}, (flags & paInputOverflow) != 0);
-    return paContinue;
-  };
-  check(Pa_OpenStream(&stream_, input, output, sample_rate_hz_, sample_rate_hz_ / kCallbacksPerS, paDitherOff, relay,
-                      this),
+  check(Pa_OpenStream(&stream_, input, output, sample_rate_hz_, sample_rate_hz_ / kCallbacksPerS, paDitherOff,
+                      Relay::pass_on, relay_.get()),
         "open");
 }
 
-SoundStream::~SoundStream() { Pa_CloseStream(stream_); }
+SoundStream::~SoundStream() {
+  relay_->cut();
+  if (!is_stuck) static_cast<void>(call_or_abandon(Pa_CloseStream, kClosingTime));
+}
 
 double SoundStream::output_latency_s() const { return Pa_GetStreamInfo(stream_)->outputLatency; }
 
 void SoundStream::start(Callback callback) {
-  callback_ = std::move(callback);
+  relay_->callback = std::move(callback);
   check(Pa_StartStream(stream_), "start");
 }
 
 void SoundStream::wait_until(const std::function<bool()>& ready) const {
   // Counting polls, and not reading a clock, keeps a suspended program from blaming the card when it wakes.
   for (auto waited = 0ms; !ready(); waited += kPollInterval) {
-    if (waited > kStallTime || Pa_IsStreamActive(stream_) != 1) {
-      throw Failure(fmt::format("sound card \"{}\" has stopped: was it unplugged?", card_name_));
-    }
+    if (waited > kStallTime || Pa_IsStreamActive(stream_) != 1) fail_as_unplugged();
     std::this_thread::sleep_for(kPollInterval);
   }
 }
 
-void SoundStream::stop() { check(Pa_StopStream(stream_), "stop"); }
+void SoundStream::stop() {
+  const std::optional<int> error = call_or_abandon(Pa_StopStream, kStallTime);
+  if (!error) fail_as_unplugged();
+  check(*error, "stop");
+}
+
+// Stopping and closing wait for PortAudio's thread, which may spin for ever on a card that has gone.
+std::optional<int> SoundStream::call_or_abandon(int (*function)(void*), std::chrono::seconds patience) const {
+  std::packaged_task<int()> call{[function, stream = stream_, kept_alive = relay_] { return function(stream); }};
+  std::future<int> error = call.get_future();
+  std::thread caller{std::move(call)};
+  if (error.wait_for(patience) == std::future_status::timeout) {
+    is_stuck = true;
+    caller.detach();
+    return std::nullopt;
+  }
+  caller.join();
+  return error.get();
+}
+
+void SoundStream::fail_as_unplugged() const {
+  throw Failure(fmt::format("sound card \"{}\" has stopped: was it unplugged?", card_name_));
+}
 
 void SoundStream::check(int error, const char* action) const {
   if (error == paNoError) return;

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <chrono>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -26,7 +28,7 @@ class SoundSystem {
   std::vector<SoundCard> cards_;
 };
 
-/// A running input, output, or both on one clock.
+/// A running input, output, or both on one clock. A card that dies never holds it up for more than some seconds.
 class SoundStream {
  public:
   struct End {
@@ -37,6 +39,7 @@ class SoundStream {
     std::optional<End> input;
     std::optional<End> output;
     std::optional<int> sample_rate_hz;  ///< By default kUsualSampleRateHz if the card has it, or else the card's own.
+    double latency_s = 0.1;             ///< Each way: a margin against a busy computer.
   };
   /// Runs on the audio thread, so it must not allocate, lock or print. An end that is not open has no samples.
   using Callback = std::function<void(std::span<const float> input, std::span<float> output, bool input_overflowed)>;
@@ -58,13 +61,16 @@ class SoundStream {
   void stop();
 
  private:
+  struct Relay;
+
+  /// What a PortAudio function returns for the stream, or nothing if it has not returned in time.
+  [[nodiscard]] std::optional<int> call_or_abandon(int (*function)(void*), std::chrono::seconds patience) const;
+  [[noreturn]] void fail_as_unplugged() const;
   void check(int error, const char* action) const;
 
   std::string card_name_;
-  std::size_t input_channels_;
-  std::size_t output_channels_;
+  std::shared_ptr<Relay> relay_;
   int sample_rate_hz_ = 0;
-  Callback callback_;
   void* stream_ = nullptr;
 };
 

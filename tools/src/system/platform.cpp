@@ -132,7 +132,7 @@ MutedStandardError::MutedStandardError() : saved_descriptor_(dup(descriptor_of(m
 
 MutedStandardError::~MutedStandardError() {
   if (saved_descriptor_ < 0) return;
-  dup2(saved_descriptor_, descriptor_of(stderr));
+  if (!is_lasting_) dup2(saved_descriptor_, descriptor_of(stderr));
   close(saved_descriptor_);
 }
 

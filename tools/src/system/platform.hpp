@@ -42,8 +42,12 @@ class MutedStandardError {
   MutedStandardError& operator=(const MutedStandardError&) = delete;
   ~MutedStandardError();
 
+  /// Leaves standard error muted until the program ends, for a library that cannot be stopped.
+  void make_lasting() { is_lasting_ = true; }
+
  private:
   int saved_descriptor_;
+  bool is_lasting_ = false;
 };
 
 }  // namespace hartwave::tools
