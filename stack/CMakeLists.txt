@@ -5,6 +5,7 @@ set(embedded_files
   profiles/observer-i.toml
   profiles/sd-1.toml
   profiles/sec-5000.toml
+  profiles/transmitter.toml
   profiles/universal.toml
   profiles/common-practice.toml
   tables/manufacturers.txt
@@ -28,6 +29,22 @@ hartwave_library(stack
   src/profile.cpp
   src/read_plan.cpp
   src/reference_page.cpp
+  src/simulation/burst_schedule.cpp
+  src/simulation/cell.cpp
+  src/simulation/factory.cpp
+  src/simulation/instrument.cpp
+  src/simulation/observer_i.cpp
+  src/simulation/observer_log.cpp
+  src/simulation/player.cpp
+  src/simulation/responder.cpp
+  src/simulation/saved_state.cpp
+  src/simulation/scenario.cpp
+  src/simulation/sd_1.cpp
+  src/simulation/sec_5000.cpp
+  src/simulation/simulated_device.cpp
+  src/simulation/standard_commands.cpp
+  src/simulation/store.cpp
+  src/simulation/unit_conversion.cpp
   src/status.cpp
   src/text.cpp
   src/toml_tree.cpp)

@@ -11,9 +11,6 @@
 namespace hartwave::stack {
 namespace {
 
-// HART's "no value" is a signalling NaN, which a trip through a float could change.
-constexpr std::uint32_t kNoValueBits = 0x7FA0'0000;
-
 double scale_of(const Field& field) { return field.type == FieldType::kTime ? 1 / kTimeCountsPerSecond : field.scale; }
 
 struct Range {

@@ -155,6 +155,7 @@ std::string reference_page(const Profile& profile) {
   page += facts(profile);
   if (!profile.notes.empty()) page += "\n## Notes\n\n";
   for (const std::string& note : profile.notes) page += "- " + note + '\n';
+  if (profile.commands.empty()) return page;
 
   page += "\n## Commands\n\nA reply's bytes are counted from the first one after its two status bytes.\n";
   page += table_head({"Number", "Name", "Effect"});

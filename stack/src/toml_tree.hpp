@@ -28,6 +28,7 @@ class Node {
   [[nodiscard]] Kind kind() const { return kind_; }
   /// An item of a list has the list's key.
   [[nodiscard]] const std::string& key() const { return key_; }
+  [[nodiscard]] std::size_t line() const { return line_; }
 
   [[nodiscard]] const std::string& text() const;
   [[nodiscard]] std::int64_t integer(std::int64_t least, std::int64_t most) const;

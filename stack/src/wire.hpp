@@ -14,6 +14,8 @@ constexpr std::size_t kMostDataBytes = 255;
 constexpr std::uint8_t kExtendedCommand = 31;
 constexpr double kTimeCountsPerSecond = 32'000;
 constexpr int kFirstYear = 1900;
+/// HART's "no value" is a signalling NaN, which a trip through a float could change.
+constexpr std::uint32_t kNoValueBits = 0x7FA0'0000;
 
 [[nodiscard]] inline std::uint32_t read_big_endian(ByteView bytes) {
   std::uint32_t number = 0;

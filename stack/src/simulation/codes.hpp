@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+
+namespace hartwave::stack {
+
+/// The response codes that mean the same to every command.
+namespace response {
+constexpr std::uint8_t kSuccess = 0;
+constexpr std::uint8_t kInvalidSelection = 2;
+constexpr std::uint8_t kTooLarge = 3;
+constexpr std::uint8_t kTooSmall = 4;
+constexpr std::uint8_t kTooFewBytes = 5;
+constexpr std::uint8_t kDeviceSpecificError = 6;
+constexpr std::uint8_t kWriteProtected = 7;
+constexpr std::uint8_t kAccessRestricted = 16;
+constexpr std::uint8_t kInvalidUnit = 18;
+constexpr std::uint8_t kNotImplemented = 64;
+}  // namespace response
+
+namespace device_status {
+constexpr unsigned kPvOutOfLimits = 0x01;
+constexpr unsigned kCurrentSaturated = 0x04;
+constexpr unsigned kCurrentFixed = 0x08;
+constexpr unsigned kMoreStatus = 0x10;
+constexpr unsigned kColdStart = 0x20;
+constexpr unsigned kConfigurationChanged = 0x40;
+constexpr unsigned kMalfunction = 0x80;
+}  // namespace device_status
+
+// Values that most enumerations share.
+constexpr double kNotUsed = 250;
+constexpr double kNone = 251;
+
+constexpr unsigned bit_if(bool holds, unsigned bit) { return holds ? bit : 0; }
+
+}  // namespace hartwave::stack
