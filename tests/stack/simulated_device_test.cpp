@@ -127,7 +127,8 @@ TEST(SimulatedDevice, CanRestoreWhateverRandomRequestsLeave) {
     Bench restored{name};
     restored.device.restore(bench.device.save(), "state.toml");
     EXPECT_EQ(restored.device.save(), bench.device.save());
-    for (const int number : {0, 7, 12, 13, 15, 16, 20}) EXPECT_EQ(restored.read(number), bench.read(number)) << name;
+    EXPECT_EQ(restored.read(0, 0, 16), bench.read(0, 0, 16)) << name;
+    for (const int number : {7, 12, 13, 15, 16, 20}) EXPECT_EQ(restored.read(number), bench.read(number)) << name;
   }
 }
 
