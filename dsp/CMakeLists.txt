@@ -27,3 +27,5 @@ target_link_libraries(hartwave_dsp PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> hwy:
 if(NOT MSVC)
   target_compile_options(hartwave_dsp PRIVATE -fno-math-errno)
 endif()
+# Samples are finite from the front end on, so complex products need no check for infinities.
+target_compile_options(hartwave_dsp PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)

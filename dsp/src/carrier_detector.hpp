@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 
 #include "baseband.hpp"
@@ -12,10 +13,30 @@ namespace hartwave::dsp {
 /// one in ten, and the change is dated to where the evidence last stood at zero.
 class CarrierDetector {
  public:
-  /// Takes the next bit's kSamplesPerBit sample powers. If the carrier has come or gone, returns since which sample.
-  std::optional<Index> step(const float* powers);
+  /// Takes the next bit's kSamplesPerBit sample powers. Returns whether the carrier has come or gone.
+  bool step(const float* powers) {
+    const float power = (powers[0] + powers[1] + powers[2] + powers[3]) / kSamplesPerBit;
+    next_sample_ += kSamplesPerBit;
+    suspected_floor_ = 0;
+    short_window_.power += power;
+    short_window_.roughness += roughness_of(powers[0], powers[2]);
+    if (++short_window_.bits == kShortWindowBits) check_floor();
+
+    const float ratio = power / floor_;
+    const float evidence = evidence_ + (on_ ? off_boundary_ - ratio : std::min(ratio - kFaintBoundary, kMostEvidence));
+    if (on_ && evidence <= 0) {
+      evidence_ = pending_power_ = 0;
+      change_sample_ = next_sample_;
+      return false;
+    }
+    evidence_ = evidence;
+    pending_power_ += power;
+    return (evidence <= 0 || evidence >= kEnoughEvidence) && settle();
+  }
 
   [[nodiscard]] bool is_on() const { return on_; }
+  /// The sample at which it last came or went.
+  [[nodiscard]] Index since() const { return since_; }
   /// The power of the baseband without a carrier. Nothing until there has been a pause.
   [[nodiscard]] std::optional<float> noise_power() const;
 
@@ -34,12 +55,20 @@ class CarrierDetector {
     float roughness = 0;
   };
 
+  bool settle();
   void check_floor();
+  void set_level(float power);
   void set_floor(float power);
 
+  // Powers are in floors. The faintest carrier that can be read, at an Eb/N0 of 4 dB, brings the power to 2.3.
+  static constexpr float kFaintBoundary = 1.6F;
+  static constexpr float kMostEvidence = 5;  // From one bit, so that it takes two.
+  static constexpr float kEnoughEvidence = 9;
+  static constexpr int kShortWindowBits = 16;
   static constexpr float kLowestFloor = 1e-16F;
 
   bool on_ = false;
+  Index since_ = 0;
   Index next_sample_ = 0;
   Index change_sample_ = 0;
   float evidence_ = 0;
@@ -47,7 +76,7 @@ class CarrierDetector {
   float floor_ = kLowestFloor;
   int floor_bits_ = 0;  ///< How many bits the floor rests on.
   float suspected_floor_ = 0;
-  float level_ = 0;      ///< The recent power.
+  float off_boundary_ = kFaintBoundary;
   Window short_window_;  ///< Its power is a sum.
   Window long_window_;   ///< Its power is the least of its short windows' means.
 };

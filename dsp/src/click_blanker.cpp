@@ -1,6 +1,7 @@
 #include "click_blanker.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "kernels.hpp"
 
@@ -14,6 +15,8 @@ constexpr double kIntervalS = 10e-3;
 constexpr float kClickStep = 3;
 constexpr float kCalmStep = 1.2F;
 
+float step_at(const Tape& input, Index index) { return std::abs(input[index] - input[index - 1]); }
+
 }  // namespace
 
 ClickBlanker::ClickBlanker(double sample_rate_hz)
@@ -24,12 +27,18 @@ ClickBlanker::ClickBlanker(double sample_rate_hz)
 Index ClickBlanker::blank(Tape& input) {
   while (next_ < input.end()) {
     if (next_ >= next_measurement_) {
-      usual_step_ = kernels::steepest_step(input.span(next_ - interval_, next_));
+      usual_step_ = std::exchange(steepest_step_, 0);
       next_measurement_ = next_ + interval_;
     }
     const Index end = std::min(input.end(), next_measurement_);
-    next_ += static_cast<Index>(kernels::find_step(input.span(next_, end), kClickStep * usual_step_));
-    if (next_ < end && !bridge(input)) break;
+    const float limit = kClickStep * usual_step_;
+    if (const float steepest = kernels::steepest_step(input.span(next_, end)); steepest <= limit) {
+      steepest_step_ = std::max(steepest_step_, steepest);
+      next_ = end;
+      continue;
+    }
+    for (; step_at(input, next_) <= limit; ++next_) steepest_step_ = std::max(steepest_step_, step_at(input, next_));
+    if (!bridge(input)) break;
   }
   return next_;
 }
@@ -38,7 +47,7 @@ bool ClickBlanker::bridge(Tape& input) {
   Index last_steep = next_;
   for (Index i = next_ + 1; i <= last_steep + calm_ && last_steep - next_ <= longest_click_; ++i) {
     if (i == input.end()) return false;
-    if (std::abs(input[i] - input[i - 1]) > kCalmStep * usual_step_) last_steep = i;
+    if (step_at(input, i) > kCalmStep * usual_step_) last_steep = i;
   }
   // A click dies away. What lasts, or holds its size, is a louder signal, or a space after weaker marks.
   const Index middle = (next_ + last_steep + 1) / 2;
@@ -46,6 +55,7 @@ bool ClickBlanker::bridge(Tape& input) {
   const float late = kernels::steepest_step(input.span(middle, last_steep + 1));
   if (last_steep - next_ > longest_click_ || (last_steep - next_ >= calm_ && late > early / 2)) {
     usual_step_ = std::max(usual_step_, late);
+    steepest_step_ = std::max(steepest_step_, late);
     next_ = last_steep + 1;
     return true;
   }

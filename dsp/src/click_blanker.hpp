@@ -11,7 +11,7 @@ class ClickBlanker {
   explicit ClickBlanker(double sample_rate_hz);
 
   /// How much of the input's past it needs.
-  [[nodiscard]] Index memory() const { return 2 * interval_; }
+  [[nodiscard]] Index memory() const { return 2 * longest_click_; }
   /// Mends the input in place. Returns how far it is final: short of its end only while a click may be under way.
   Index blank(Tape& input);
 
@@ -24,7 +24,8 @@ class ClickBlanker {
   Index calm_;  ///< So many usual steps end a click.
   Index next_ = 0;
   Index next_measurement_ = 0;
-  float usual_step_ = 0;  ///< The steepest of late.
+  float usual_step_ = 0;     ///< The steepest of the last interval, clicks apart.
+  float steepest_step_ = 0;  ///< And of this one so far.
 };
 
 }  // namespace hartwave::dsp

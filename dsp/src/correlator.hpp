@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <span>
 #include <vector>
 
@@ -41,6 +42,22 @@ class Correlator {
   }
   [[nodiscard]] Complex space(double start, double length) const {
     return (sum_to(space_sums_, start + length) - sum_to(space_sums_, start)) * phasor(start * beat_turns_);
+  }
+
+  /// One tone's correlations over a bit's length, from kCount evenly spread times within the bit at `start`.
+  template <int kCount>
+  [[nodiscard]] std::array<Complex, kCount> sweep(bool is_mark, double start) const {
+    const std::vector<Complex>& sums = is_mark ? mark_sums_ : space_sums_;
+    const double length = tuning_.bit_samples();
+    const Complex step = is_mark ? 1 : phasor(length / kCount * beat_turns_);
+    Complex turn = is_mark ? 1 : phasor(start * beat_turns_);
+    std::array<Complex, kCount> correlations;
+    for (Complex& correlation : correlations) {
+      correlation = (sum_to(sums, start + length) - sum_to(sums, start)) * turn;
+      start += length / kCount;
+      turn *= step;
+    }
+    return correlations;
   }
 
   [[nodiscard]] const Tuning& tuning() const { return tuning_; }

@@ -17,8 +17,8 @@ constexpr Trust kBlind{.fade = 0.75F, .slip_cost = 0.08F, .gap_cost = 0.5F};
 constexpr double kFaintEbn0 = 16;
 /// Below this (15 dB), even a burst of clear bits may hold a wrong one.
 constexpr double kLeastSureEbn0 = 32;
-/// So many clean characters give the tones to a fraction of a hertz.
-constexpr std::size_t kEnoughToFit = 12;
+/// So many clean characters give the tones to about a hertz.
+constexpr std::size_t kEnoughToFit = 6;
 constexpr double kMostEbn0Db = 99;
 
 float mean_power(std::span<const Complex> samples) {

@@ -51,7 +51,7 @@ void add_character(const Correlator& correlator, const PlacedCharacter& characte
     bits[place] = undo * (mark ? correlator.mark(start, length) : correlator.space(start, length));
     patterns[place] = {place + 0.5, spaces + space / 2, space, space * (place + 0.5)};
     mean += bits[place];
-    mean_pattern += patterns[place] / places;
+    mean_pattern += patterns[place];
     spaces += space;
     if (!mark) undo *= undo_space;
   }
@@ -59,9 +59,11 @@ void add_character(const Correlator& correlator, const PlacedCharacter& characte
 
   // Each character is measured against its own mean, so gaps and a wrong bit elsewhere do no harm.
   mean /= magnitude(mean);
+  mean_pattern /= places;
   for (int place = 0; place < places; ++place) {
     const Complex bit = bits[place] * std::conj(mean);
-    const double phase = std::clamp(std::arg(bit), -1.5F, 1.5F);
+    // The angle, to 2 % within a quarter turn. Beyond that it falls back to 0, so a wild bit counts for little.
+    const double phase = 3 * bit.imag() / (2 * magnitude(bit) + bit.real() + 1e-18F);
     const Vector pattern = patterns[place] - mean_pattern;
     sums.normal += pattern * pattern.transpose();
     sums.right += pattern * phase;
@@ -81,6 +83,7 @@ double believable(double value, double nominal) {
 std::optional<double> baud_from_pace(std::span<const PlacedCharacter> characters, Framing framing) {
   if (characters.size() < 4) return std::nullopt;
   std::vector<double> paces;
+  paces.reserve(characters.size());
   for (std::size_t i = 1; i < characters.size(); ++i) paces.push_back(characters[i].start - characters[i - 1].start);
   const auto middle = paces.begin() + std::ssize(paces) / 2;
   std::nth_element(paces.begin(), middle, paces.end());

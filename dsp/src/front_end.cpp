@@ -33,10 +33,17 @@ int phase_bits_for(double sample_rate_hz) {
 
 std::vector<float> low_pass_rows(double sample_rate_hz, int row_length, int rows) {
   const double cutoff_hz = (kPassEdgeHz + stop_edge_hz(sample_rate_hz)) / 2;
-  const std::vector<float> fine = low_pass_taps(row_length * rows + 1, cutoff_hz / sample_rate_hz / rows, kStopBandDb);
+  // Designing every row would take longer than decoding a short file, so most lie between two designed ones.
+  const int designed = std::min(rows, 32);
+  const std::vector<float> fine =
+      low_pass_taps(row_length * designed + 1, cutoff_hz / sample_rate_hz / designed, kStopBandDb);
   std::vector<float> taps;
   for (int row = 0; row < rows; ++row) {
-    for (int k = 1; k <= row_length; ++k) taps.push_back(fine[k * rows - row]);
+    const int whole = row * designed / rows;
+    const float fraction = static_cast<float>(row * designed % rows) / static_cast<float>(rows);
+    for (int k = 1; k <= row_length; ++k) {
+      taps.push_back(std::lerp(fine[k * designed - whole], fine[k * designed - whole - 1], fraction));
+    }
     // With the same gain at DC in every row, a large offset stays DC and does not turn into a whistle.
     const std::span added = std::span{taps}.last(row_length);
     const double sum = std::accumulate(added.begin(), added.end(), 0.0);
@@ -53,8 +60,7 @@ std::vector<Complex> band_pass_taps() {
   const std::vector<float> smooth = low_pass_taps(static_cast<int>(taps.size()), 0.001, kStopBandDb);
   // A real sine is two phasors of half its size, and only one of them passes.
   for (std::size_t k = 0; k < taps.size(); ++k) taps[k] = 2.0F * (taps[k] - at_dc * smooth[k]);
-  taps.emplace_back();
-  return taps;
+  return {taps.begin() + 2 * kBandReach, taps.end()};
 }
 
 }  // namespace
@@ -112,8 +118,8 @@ bool FrontEnd::pull(Baseband& baseband) {
   const Index first = baseband.end();
   const Index count = std::min(even_.end() - kBandReach - first, kSlice - first % kSlice);
   if (count <= 0) return false;
-  kernels::filter_and_halve(even_.at(first - kBandReach), odd_.at(first - kBandReach), band_pass_,
-                            baseband.real.extend(count), baseband.imag.extend(count).data());
+  kernels::filter_and_halve(even_.at(first), odd_.at(first), band_pass_, baseband.real.extend(count),
+                            baseband.imag.extend(count).data());
   return true;
 }
 

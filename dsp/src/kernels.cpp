@@ -3,8 +3,11 @@
 #include <cmath>
 
 #include "baseband.hpp"
+#include "hartwave/dsp/samples.hpp"
 
 // Highway compiles the rest of this file once for each instruction set.
+// Those whose vectors have no fixed size are left out.
+#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels.cpp"
 #include <hwy/foreach_target.h>
@@ -23,6 +26,17 @@ HWY_INLINE void store(Vector value, float* to) { hn::StoreU(value, kTag, to); }
 HWY_INLINE Vector all(float value) { return hn::Set(kTag, value); }
 HWY_INLINE Vector norm(Vector real, Vector imag) { return hn::MulAdd(real, real, hn::Mul(imag, imag)); }
 
+void widen(std::span<const std::int16_t> in, float* out) {
+  constexpr float kScale = 1.0F / 32768;
+  const std::size_t lanes = hn::Lanes(kTag);
+  std::size_t i = 0;
+  for (; i + lanes <= in.size(); i += lanes) {
+    const auto words = hn::LoadU(hn::Rebind<std::int16_t, Tag>{}, &in[i]);
+    store(hn::Mul(hn::ConvertTo(kTag, hn::PromoteTo(hn::RebindToSigned<Tag>{}, words)), all(kScale)), out + i);
+  }
+  for (; i < in.size(); ++i) out[i] = static_cast<float>(in[i]) * kScale;
+}
+
 void copy_sane(std::span<const float> in, float* out) {
   const std::size_t lanes = hn::Lanes(kTag);
   std::size_t i = 0;
@@ -35,58 +49,69 @@ void copy_sane(std::span<const float> in, float* out) {
   for (; i < in.size(); ++i) out[i] = std::abs(in[i]) > kSmallestSample && std::abs(in[i]) < kLargestSample ? in[i] : 0;
 }
 
-HWY_INLINE Vector steps_at(const float* samples) { return hn::Abs(hn::Sub(load(samples), load(samples - 1))); }
-
-std::size_t find_step(std::span<const float> samples, float limit) {
-  for (std::size_t i = 0; i < samples.size(); i += hn::Lanes(kTag)) {
-    const auto steep = hn::Gt(steps_at(&samples[i]), all(limit));
-    if (!hn::AllFalse(kTag, steep)) return std::min(samples.size(), i + hn::FindFirstTrue(kTag, steep));
-  }
-  return samples.size();
+float steepest_step(std::span<const float> samples) {
+  const auto steps_at = [&](std::size_t i)
+                            HWY_ATTR { return hn::Abs(hn::Sub(load(&samples[i]), load(&samples[i] - 1))); };
+  Vector most = all(0);
+  std::size_t i = 0;
+  for (; i + hn::Lanes(kTag) <= samples.size(); i += hn::Lanes(kTag)) most = hn::Max(most, steps_at(i));
+  if (i < samples.size()) most = hn::Max(most, hn::IfThenElseZero(hn::FirstN(kTag, samples.size() - i), steps_at(i)));
+  return hn::GetLane(hn::MaxOfLanes(kTag, most));
 }
 
-float steepest_step(std::span<const float> samples) {
-  Vector most = all(0);
-  for (std::size_t i = 0; i < samples.size(); i += hn::Lanes(kTag)) {
-    most = hn::Max(most, hn::IfThenElseZero(hn::FirstN(kTag, samples.size() - i), steps_at(&samples[i])));
+// Adds up each of the next kCount vectors. Adding neighbours in pairs, level by level, leaves one sum in each lane.
+template <std::size_t kCount, class Next>
+HWY_INLINE auto sum_each(Next& next) {
+  if constexpr (kCount == 1) {
+    return next();
+  } else {
+    const auto first = sum_each<kCount / 2>(next);
+    const auto second = sum_each<kCount / 2>(next);
+    return hn::Add(ConcatEven(kTag, second, first), ConcatOdd(kTag, second, first));
   }
-  return hn::GetLane(hn::MaxOfLanes(kTag, most));
+}
+
+HWY_INLINE void resample_rows(const float* in, FilterBank bank, std::uint64_t position, std::uint64_t step,
+                              std::span<float> out) {
+  const std::size_t row_length = bank.row_length;
+  const std::uint64_t phase_mask = (std::uint64_t{1} << bank.phase_bits) - 1;
+  const std::uint64_t last_position = position + (out.size() - 1) * step;
+  auto next_products = [&]() HWY_ATTR {
+    const float* samples = in + (position >> kFractionBits);
+    const float* row = bank.taps + (position >> (kFractionBits - bank.phase_bits) & phase_mask) * row_length;
+    position = std::min(position + step, last_position);
+    Vector sum = hn::Mul(load(samples), load(row));
+    for (std::size_t k = hn::Lanes(kTag); k < row_length; k += hn::Lanes(kTag)) {
+      sum = hn::MulAdd(load(samples + k), load(row + k), sum);
+    }
+    return sum;
+  };
+  for (std::size_t i = 0; i < out.size(); i += hn::Lanes(kTag))
+    store(sum_each<hn::MaxLanes(kTag)>(next_products), &out[i]);
 }
 
 void resample(const float* in, const FilterBank& bank, std::uint64_t position, std::uint64_t step,
               std::span<float> out) {
-  const auto [taps, row_length, phase_bits] = bank;
-  const std::uint64_t phase_mask = (std::uint64_t{1} << phase_bits) - 1;
-  for (float& result : out) {
-    const float* samples = in + (position >> kFractionBits);
-    const float* row = taps + (position >> (kFractionBits - phase_bits) & phase_mask) * row_length;
-    Vector sum = hn::Mul(load(samples), load(row));
-    for (auto k = hn::Lanes(kTag); k < static_cast<std::size_t>(row_length); k += hn::Lanes(kTag)) {
-      sum = hn::MulAdd(load(samples + k), load(row + k), sum);
-    }
-    result = hn::GetLane(hn::SumOfLanes(kTag, sum));
-    position += step;
-  }
+  // This is 48 kHz. Told the shape, the compiler keeps the taps in registers, which saves a third of the time.
+  if (bank.row_length == 48 && bank.phase_bits == 0) return resample_rows(in, {bank.taps, 48, 0}, position, step, out);
+  resample_rows(in, bank, position, step, out);
 }
 
 void filter_and_halve(const float* even, const float* odd, std::span<const Complex> taps, std::span<float> real,
                       float* imag) {
   for (std::size_t i = 0; i < real.size(); i += hn::Lanes(kTag)) {
-    // Four sums, so that no multiplication waits for the one before it.
-    Vector even_real = all(0);
-    Vector even_imag = all(0);
-    Vector odd_real = all(0);
-    Vector odd_imag = all(0);
-    for (std::size_t k = 0; k < taps.size() / 2; ++k) {
-      const Vector even_samples = load(even + i + k);
-      const Vector odd_samples = load(odd + i + k);
-      even_real = hn::MulAdd(even_samples, all(taps[2 * k].real()), even_real);
-      even_imag = hn::MulAdd(even_samples, all(taps[2 * k].imag()), even_imag);
-      odd_real = hn::MulAdd(odd_samples, all(taps[2 * k + 1].real()), odd_real);
-      odd_imag = hn::MulAdd(odd_samples, all(taps[2 * k + 1].imag()), odd_imag);
+    Vector sum_real = hn::Mul(load(even + i), all(taps[0].real()));
+    Vector sum_imag = all(0);
+    const auto add_pair = [&](Complex tap, const float* after, const float* before) HWY_ATTR {
+      sum_real = hn::MulAdd(hn::Add(load(after), load(before)), all(tap.real()), sum_real);
+      sum_imag = hn::MulAdd(hn::Sub(load(after), load(before)), all(tap.imag()), sum_imag);
+    };
+    for (std::size_t k = 1; 2 * k < taps.size(); ++k) {
+      add_pair(taps[2 * k - 1], odd + i + k - 1, odd + i - k);
+      add_pair(taps[2 * k], even + i + k, even + i - k);
     }
-    store(hn::Add(even_real, odd_real), &real[i]);
-    store(hn::Add(even_imag, odd_imag), imag + i);
+    store(sum_real, &real[i]);
+    store(sum_imag, imag + i);
   }
 }
 
@@ -156,19 +181,17 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace hartwave::dsp::kernels {
 
+HWY_EXPORT(widen);
 HWY_EXPORT(copy_sane);
-HWY_EXPORT(find_step);
 HWY_EXPORT(steepest_step);
 HWY_EXPORT(resample);
 HWY_EXPORT(filter_and_halve);
 HWY_EXPORT(compare_tones);
 HWY_EXPORT(extend);
 
-void copy_sane(std::span<const float> in, float* out) { HWY_DYNAMIC_DISPATCH(copy_sane)(in, out); }
+void widen(std::span<const std::int16_t> in, float* out) { HWY_DYNAMIC_DISPATCH(widen)(in, out); }
 
-std::size_t find_step(std::span<const float> samples, float limit) {
-  return HWY_DYNAMIC_DISPATCH(find_step)(samples, limit);
-}
+void copy_sane(std::span<const float> in, float* out) { HWY_DYNAMIC_DISPATCH(copy_sane)(in, out); }
 
 float steepest_step(std::span<const float> samples) { return HWY_DYNAMIC_DISPATCH(steepest_step)(samples); }
 
@@ -191,4 +214,8 @@ std::uint16_t extend(const Survivors& first, const Survivors& second, const Evid
 }
 
 }  // namespace hartwave::dsp::kernels
+
+void hartwave::dsp::from_16_bit(std::span<const std::int16_t> in, std::span<float> out) {
+  kernels::widen(in, out.data());
+}
 #endif

@@ -16,11 +16,12 @@ constexpr int kLanes = 16;
 constexpr float kSmallestSample = 1e-12F;
 constexpr float kLargestSample = 1e12F;
 
+/// Divides by 32768. Reads and writes nothing past the end.
+void widen(std::span<const std::int16_t> in, float* out);
+
 /// Copies, with 0 for a sample that is not finite or is out of range. Reads nothing past the end.
 void copy_sane(std::span<const float> in, float* out);
 
-/// The first place whose sample differs from the one before it by more than `limit`, or else the size.
-[[nodiscard]] std::size_t find_step(std::span<const float> samples, float limit);
 /// The most that any of these samples differs from the one before it.
 [[nodiscard]] float steepest_step(std::span<const float> samples);
 
@@ -33,12 +34,12 @@ struct FilterBank {
 constexpr int kFractionBits = 48;
 
 /// Output i is the dot product of a row with the input from `position + i * step` on. Positions are fixed-point:
-/// the whole part picks the input, the fraction the row. Reads and writes nothing past the end.
+/// the whole part picks the input, the fraction the row. Reads nothing past the last row.
 void resample(const float* in, const FilterBank& bank, std::uint64_t position, std::uint64_t step,
               std::span<float> out);
 
-/// Output i is the sum over k of taps[k] * in[2 * i + k], with the input given as its even and its odd samples.
-/// The number of taps is even.
+/// Output i is the sum over k of taps[k] * in[2 * i + k], for k from -n to n. The input is given as its even and its
+/// odd samples, and the taps from 0 to n, which is even. Tap -k is the conjugate of tap k.
 void filter_and_halve(const float* even, const float* odd, std::span<const std::complex<float>> taps,
                       std::span<float> real, float* imag);
 

@@ -3,16 +3,9 @@
 #include <liquid/liquid.h>
 
 #include <algorithm>
-#include <mutex>
 #include <numeric>
 
 namespace hartwave::dsp {
-namespace {
-
-// liquid-dsp may be built on FFTW, whose planner is not re-entrant. Receivers in different threads share it.
-std::mutex planner;
-
-}  // namespace
 
 std::vector<float> low_pass_taps(int count, double cutoff, double stop_band_db) {
   std::vector<float> taps(static_cast<std::size_t>(count));
@@ -23,14 +16,10 @@ std::vector<float> low_pass_taps(int count, double cutoff, double stop_band_db) 
 }
 
 Fft::Fft(std::size_t size) : in_(size), out_(size) {
-  const std::lock_guard lock(planner);
   plan_ = fft_create_plan(static_cast<unsigned>(size), in_.data(), out_.data(), LIQUID_FFT_FORWARD, 0);
 }
 
-Fft::~Fft() {
-  const std::lock_guard lock(planner);
-  fft_destroy_plan(plan_);
-}
+Fft::~Fft() { fft_destroy_plan(plan_); }
 
 std::span<const std::complex<float>> Fft::transform(std::span<const std::complex<float>> samples) {
   std::fill(std::copy(samples.begin(), samples.end(), in_.begin()), in_.end(), 0);

@@ -24,7 +24,7 @@ void QuickDetector::measure(const Baseband& baseband) {
 
 void QuickDetector::restart(Index sample) { edge_ = due_ = sample; }
 
-std::optional<Character> QuickDetector::look(Index now) {
+std::optional<Character> QuickDetector::next(Index now) {
   const Index length = (framing_.stop_place() + 1) * kSamplesPerBit;
   for (edge_ = std::max(edge_, now - kMemory / 2); edge_ < now; ++edge_) {
     if (contrast_[edge_ - 1] <= 0 || contrast_[edge_] > 0) continue;

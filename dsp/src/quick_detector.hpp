@@ -18,11 +18,11 @@ class QuickDetector {
 
   /// Looks for a start bit from this sample on.
   void restart(Index sample);
+  [[nodiscard]] bool is_due(Index now) const { return now >= due_; }
   /// The next character, if it is complete before the sample `now`.
-  std::optional<Character> next(Index now) { return now < due_ ? std::nullopt : look(now); }
+  std::optional<Character> next(Index now);
 
  private:
-  std::optional<Character> look(Index now);
   [[nodiscard]] std::optional<Character> read_character() const;
 
   static constexpr Index kMemory = 64 * kSamplesPerBit;

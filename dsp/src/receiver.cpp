@@ -44,9 +44,7 @@ class Receiver::Blocks {
         canceller_.cancel(baseband_);
         quick_.measure(baseband_);
         while (now_ + kSamplesPerBit <= baseband_.end()) hear_bit(sink);
-        if (now_ % kHuntInterval == 0 && now_ == baseband_.end() && !is_healthy()) {
-          canceller_.learn(baseband_, [this] { return recent_confidence().value_or(0) > kReadsWell; });
-        }
+        if (now_ % kHuntInterval == 0 && now_ == baseband_.end()) hunt_tones();
       }
     }
   }
@@ -73,19 +71,20 @@ class Receiver::Blocks {
 
  private:
   void hear_bit(CharacterSink& sink) {
-    const std::optional<Index> change = carrier_.step(quick_.powers_at(now_));
+    const bool changes = carrier_.step(quick_.powers_at(now_));
     now_ += kSamplesPerBit;
-    if (change && carrier_.is_on()) {
-      quick_.restart(*change);
-      sink.carrier_on(time_of(*change));
-    } else if (change) {
-      sink.carrier_off(time_of(*change));
+    if (changes && carrier_.is_on()) {
+      quick_.restart(carrier_.since());
+      sink.carrier_on(time_of(carrier_.since()));
+    } else if (changes) {
+      sink.carrier_off(time_of(carrier_.since()));
     }
     if (carrier_.suspects_noise() && recent_confidence().value_or(1) < kNoiseConfidence) carrier_.confirm_noise();
-    if (carrier_.is_on()) {
+    if (carrier_.is_on() && quick_.is_due(now_)) {
+      last_stir_ = now_;
       if (const std::optional<Character> character = quick_.next(now_)) pass_on(*character, sink);
     }
-    if (now() >= wake_time_) {
+    if (now() >= wake_time_) [[unlikely]] {
       wake_time_ = Time::max();
       sink.wake();
     }
@@ -107,9 +106,13 @@ class Receiver::Blocks {
     sink.character(character);
   }
 
-  // While every character comes through clearly there is no tone worth finding, and the hunt can be spared.
-  [[nodiscard]] bool is_healthy() const {
-    return now_ - last_sure_ < 2 * kHuntInterval && now_ - last_unsure_ > 2 * kHuntInterval;
+  // A hunt costs more than all else on a good line. It is spared while every character comes through clearly, and is
+  // rare while the line is quiet.
+  void hunt_tones() {
+    const bool is_healthy = now_ - last_sure_ < 2 * kHuntInterval && now_ - last_unsure_ > kHuntInterval;
+    const bool is_quiet = now_ - last_stir_ > ToneHunter::kLongestWindow;
+    if (is_healthy || (is_quiet && now_ % (8 * kHuntInterval) != 0)) return;
+    if (canceller_.learn(baseband_, [this] { return recent_confidence().value_or(0) > kReadsWell; })) last_stir_ = now_;
   }
 
   double sample_rate_hz_;
@@ -123,6 +126,7 @@ class Receiver::Blocks {
   Index now_ = 0;
   Index last_sure_ = -kMemorySamples;
   Index last_unsure_ = -kMemorySamples;
+  Index last_stir_ = 0;  ///< When there last was a carrier, or a new tone.
   Time wake_time_ = Time::max();
 };
 

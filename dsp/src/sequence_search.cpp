@@ -83,12 +83,11 @@ class Search {
 
  private:
   void gather_evidence(Index step) {
-    for (int lane = 0; lane < kTicks; ++lane) {
-      const double start = static_cast<double>(step * kTicks + lane) * tick_samples_;
-      const double length = kTicks * tick_samples_;
-      for (const int bit : {0, 1}) {
-        const Complex z =
-            weights_[bit] * (bit == 1 ? correlator_.mark(start, length) : correlator_.space(start, length));
+    const double start = static_cast<double>(step * kTicks) * tick_samples_;
+    for (const int bit : {0, 1}) {
+      const std::array<Complex, kTicks> correlations = correlator_.sweep<kTicks>(bit == 1, start);
+      for (int lane = 0; lane < kTicks; ++lane) {
+        const Complex z = weights_[bit] * correlations[lane];
         evidence_[bit].real[lane] = z.real();
         evidence_[bit].imag[lane] = z.imag();
         evidence_[bit].size[lane] = magnitude(z);
@@ -108,14 +107,16 @@ class Search {
   void end_characters(Index step) {
     for (int lane = 0; lane < kTicks; ++lane) {
       const Index tick = (step + 1) * kTicks + lane;
-      Path& best = ended(tick) = {};
+      float best_score = kImpossible;
+      int best = 0;
       for (int history = 0; history < kHistories; ++history) {
-        const Survivors& paths = inside_[stop_place_][history];
-        const float score = paths.score[lane] - (history % 2 == 0 ? kBadStopCost : 0);
-        if (score <= best.score) continue;
-        best = {score, {paths.real[lane], paths.imag[lane]}, paths.size[lane]};
-        crossroads_[tick].ended_history = static_cast<std::uint8_t>(history);
+        const float score = inside_[stop_place_][history].score[lane] - (history % 2 == 0 ? kBadStopCost : 0);
+        best = score > best_score ? history : best;
+        best_score = std::max(score, best_score);
       }
+      const Survivors& paths = inside_[stop_place_][best];
+      ended(tick) = {best_score, {paths.real[lane], paths.imag[lane]}, paths.size[lane]};
+      crossroads_[tick].ended_history = static_cast<std::uint8_t>(best);
     }
   }
 
@@ -124,14 +125,19 @@ class Search {
     for (int lane = 0; lane < kTicks; ++lane) {
       const Index tick = step * kTicks + lane;
       if (tick > 0) wait_one_tick(tick);
-      Path best = idle_;
+      float best_score = kImpossible;
+      int best_slip = 0;
       for (int slip = -kMostSlip; slip <= kMostSlip; ++slip) {
-        const Path& path = ended(tick + slip);
-        const float score = path.score - trust_.slip_cost * static_cast<float>(std::abs(slip));
-        if (score <= best.score) continue;
-        best = {score, path.phase, path.size};
+        const float score = ended(tick + slip).score - trust_.slip_cost * static_cast<float>(std::abs(slip));
+        best_slip = score > best_score ? slip : best_slip;
+        best_score = std::max(score, best_score);
+      }
+      Path best = idle_;
+      if (best_score > idle_.score) {
+        best = ended(tick + best_slip);
+        best.score = best_score;
         crossroads_[tick].before_start = Between::kEnded;
-        crossroads_[tick].slip = static_cast<std::int8_t>(slip);
+        crossroads_[tick].slip = static_cast<std::int8_t>(best_slip);
       }
       ready.score[lane] = best.score;
       ready.real[lane] = best.phase.real();

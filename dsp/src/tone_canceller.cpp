@@ -74,17 +74,17 @@ void ToneCanceller::end_block() {
   residual_power_ = 0;
 }
 
-void ToneCanceller::learn(Baseband& baseband, const std::function<bool()>& reads_well) {
+bool ToneCanceller::learn(Baseband& baseband, const std::function<bool()>& reads_well) {
   const Index end = baseband.end();
   const Index first = std::max<Index>(0, end - ToneHunter::kLongestWindow);
   for (int found = 0; found < kMostNewTones; ++found) {
     const std::optional<FoundTone> tone = hunter_.hunt(baseband.copy(first, end));
-    if (!tone || (found == 0 && reads_well())) return;
+    if (!tone || (found == 0 && reads_well())) return found > 0;
     Tracker tracker{.frequency_hz = tone->frequency_hz};
     const auto known = std::find_if(trackers_.begin(), trackers_.end(), [&](const Tracker& other) {
       return std::abs(other.frequency_hz - tone->frequency_hz) < kSameToneHz;
     });
-    if (known == trackers_.end() && trackers_.size() == kMostTones) return;
+    if (known == trackers_.end() && trackers_.size() == kMostTones) return false;
 
     Oscillator oscillator(tone->frequency_hz);
     for (Index sample = first; sample < end; ++sample) baseband.subtract(sample, tone->amplitude * oscillator.next());
@@ -95,6 +95,7 @@ void ToneCanceller::learn(Baseband& baseband, const std::function<bool()>& reads
       *known = {.frequency_hz = known->frequency_hz, .amplitude = known->amplitude + tracker.amplitude};
     }
   }
+  return true;
 }
 
 }  // namespace hartwave::dsp

@@ -16,7 +16,8 @@ class ToneCanceller {
   void cancel(Baseband& baseband);
   /// At the end of a slice: looks for new tones, and takes them out of the recent past too.
   /// Repeated bytes over a tilted line can pass for tones, so nothing is learnt while `reads_well`.
-  void learn(Baseband& baseband, const std::function<bool()>& reads_well);
+  /// Returns whether it found any.
+  bool learn(Baseband& baseband, const std::function<bool()>& reads_well);
 
  private:
   /// A Kalman filter on one tone's amplitude and frequency. Its step is a block.

@@ -1,0 +1,2 @@
+hartwave_test(dsp blocks_test.cpp kernels_test.cpp receiver_test.cpp)
+target_link_libraries(dsp_test PRIVATE hartwave::dsp hwy::hwy)

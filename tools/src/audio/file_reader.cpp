@@ -7,6 +7,7 @@
 
 #include "audio/sndfile_error.hpp"
 #include "hartwave/dsp/receiver.hpp"
+#include "hartwave/dsp/samples.hpp"
 #include "system/failure.hpp"
 #include "system/platform.hpp"
 
@@ -14,7 +15,7 @@ namespace hartwave::tools {
 namespace {
 
 /// Large enough to make system calls cheap, and small enough to stay in the processor's cache.
-constexpr int kBlockSamples = 32768;
+constexpr int kBlockSamples = 16384;
 /// libsndfile waits for a whole block, which on a pipe would hold back results.
 constexpr int kLiveBlocksPerS = 50;
 
@@ -64,11 +65,10 @@ AudioBlock FileReader::read() {
   return {.samples = std::span{samples_}.first(count - count % info_.channels)};
 }
 
-// libsndfile converts sample by sample, which takes as long as the receiver does. This loop is vectorised.
+// libsndfile converts sample by sample, which takes as long as the receiver does.
 std::size_t FileReader::read_16_bit() {
   const sf_count_t count = sf_read_short(file_.get(), words_.data(), std::ssize(words_));
-  std::transform(words_.begin(), words_.begin() + count, samples_.begin(),
-                 [](short word) { return static_cast<float>(word) * (1.0F / 32768); });
+  dsp::from_16_bit(std::span{words_}.first(count), samples_);
   return count;
 }
 

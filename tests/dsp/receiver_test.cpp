@@ -1,0 +1,153 @@
+#include "hartwave/dsp/receiver.hpp"
+
+#include <gmock/gmock.h>
+
+#include <cmath>
+
+#include "hartwave/dsp/loop_model.hpp"
+#include "hartwave/dsp/transcriber.hpp"
+
+namespace hartwave::dsp {
+namespace {
+
+using Bytes = std::vector<std::uint8_t>;
+
+constexpr double kRateHz = 16000;
+constexpr Time kBurstStart{std::chrono::milliseconds{500}};
+
+Bytes random_bytes(std::size_t count) {
+  std::mt19937 random{7};
+  Bytes bytes(count);
+  for (std::uint8_t& byte : bytes) byte = static_cast<std::uint8_t>(random());
+  return bytes;
+}
+
+/// Half a second of quiet, the burst, and a little more quiet.
+std::vector<float> burst(const Bytes& bytes, const Transmitter& transmitter, const LoopFaults& faults) {
+  std::vector<float> samples(static_cast<std::size_t>(to_seconds(kBurstStart) * kRateHz));
+  const std::vector<float> carrier = modulate(bytes, kRateHz, transmitter);
+  samples.insert(samples.end(), carrier.begin(), carrier.end());
+  samples.resize(samples.size() + 800);
+  LoopModel(kRateHz, faults, 1).apply(samples);
+  return samples;
+}
+
+/// Pushes sample by sample, and notes how far the input had got at each event.
+struct Witness : CharacterSink {
+  explicit Witness(const std::vector<float>& samples) {
+    for (std::size_t i = 0; i < samples.size(); ++i) {
+      input = time_of_sample(static_cast<std::int64_t>(i), kRateHz);
+      receiver.push({&samples[i], 1}, *this);
+    }
+  }
+  void carrier_on(Time /*time*/) override { on_told = input; }
+  void carrier_off(Time /*time*/) override { off_told = input; }
+  void character(const Character& character) override {
+    if (character.span.start < kBurstStart) return;
+    bytes.push_back(character.value());
+    longest_delay = std::max(longest_delay, input - character.span.end);
+  }
+  [[nodiscard]] Reading reading() const { return receiver.final_reading({kBurstStart, off_told}); }
+
+  Receiver receiver{kRateHz};
+  Time input;
+  Time on_told;
+  Time off_told;
+  Bytes bytes;
+  Duration longest_delay{};
+};
+
+Bytes values_of(const Reading& reading) {
+  Bytes bytes;
+  for (const Character& character : reading.characters) bytes.push_back(character.value());
+  return bytes;
+}
+
+TEST(Receiver, TellsOfCarrierAndCharactersWithinSixBits) {
+  const Bytes sent = random_bytes(20);
+  for (const double ebn0_db : {18, 30, 70}) {
+    const Witness witness(burst(sent, {}, {.ebn0_db = ebn0_db}));
+    const Time end = kBurstStart + (6 + 20 * 11 + 2) * kBitTime;
+    EXPECT_EQ(witness.bytes, sent);
+    EXPECT_LE(witness.longest_delay, 6 * kBitTime);
+    EXPECT_LE(std::chrono::abs(witness.on_told - (kBurstStart + 3 * kBitTime)), 3 * kBitTime) << ebn0_db;
+    EXPECT_LE(std::chrono::abs(witness.off_told - (end + 4 * kBitTime)), 4 * kBitTime) << ebn0_db;
+  }
+}
+
+TEST(Receiver, TimesEachCharacterFromTheFirstSample) {
+  for (const double ebn0_db : {10, 40}) {
+    const Reading reading = Witness(burst(random_bytes(20), {}, {.ebn0_db = ebn0_db})).reading();
+    ASSERT_EQ(reading.characters.size(), 20);
+    for (int i = 0; i < 20; ++i) {
+      const Time start = kBurstStart + 6 * kBitTime + i * kCharacterTime;
+      EXPECT_LT(std::chrono::abs(reading.characters[i].span.start - start), kBitTime / 6);
+    }
+  }
+}
+
+TEST(Receiver, MeasuresLevelNoiseTonesAndBitRate) {
+  const Transmitter sender{.peak = 0.1, .mark_hz = 1210, .space_hz = 2181, .baud = 1189};
+  for (const double ebn0_db : {10, 30}) {
+    const Reading reading =
+        Witness(burst(random_bytes(40), sender, {.signal_peak = 0.1, .ebn0_db = ebn0_db})).reading();
+    const Signal signal = reading.signal.value_or(Signal{});
+    EXPECT_NEAR(signal.level_dbfs, -20, 0.5);
+    EXPECT_NEAR(signal.ebn0_db, ebn0_db, 1);
+    EXPECT_NEAR(signal.mark_hz, 1210, 4);
+    EXPECT_NEAR(signal.space_hz, 2181, 4);
+    EXPECT_NEAR(signal.baud, 1189, 1);
+  }
+}
+
+TEST(Receiver, OffersRivalsInNoiseAndNoneOnACleanLine) {
+  const Bytes sent = random_bytes(40);
+  const Reading noisy = Witness(burst(sent, {}, {.ebn0_db = 8.5})).reading();
+  ASSERT_EQ(values_of(noisy), sent);
+  ASSERT_FALSE(noisy.rivals.empty());
+  // The cheapest is the error that parity cannot see: two neighbours swap.
+  const Rival cheapest = *std::min_element(noisy.rivals.begin(), noisy.rivals.end(),
+                                           [](const Rival& a, const Rival& b) { return a.cost_nats < b.cost_nats; });
+  EXPECT_EQ(cheapest.flips >> std::countr_zero(cheapest.flips), 0b11);
+  EXPECT_THAT(Witness(burst(sent, {}, {.ebn0_db = 30})).reading().rivals, testing::IsEmpty());
+}
+
+TEST(Receiver, RefusesARateOrFramingOutOfRange) {
+  EXPECT_THROW(Receiver(7999), std::invalid_argument);
+  EXPECT_THROW(Receiver(std::nan("")), std::invalid_argument);
+  EXPECT_THROW(Receiver(kRateHz, {.data_bits = 9}), std::invalid_argument);
+}
+
+Bytes transcribed(const std::vector<float>& samples, Framing framing) {
+  Bytes bytes;
+  Transcriber transcriber(kRateHz, framing, [&](const Character& character) { bytes.push_back(character.value()); });
+  transcriber.push(samples);
+  transcriber.finish();
+  return bytes;
+}
+
+TEST(Transcriber, ReadsOtherFramings) {
+  for (const Framing framing :
+       {Framing{8, Parity::kNone, 1}, {7, Parity::kEven, 1}, {8, Parity::kNone, 2}, {5, Parity::kOdd, 2}}) {
+    Bytes sent = random_bytes(30);
+    for (std::uint8_t& byte : sent) byte &= (1U << framing.data_bits) - 1;
+    for (const double ebn0_db : {11, 40}) {
+      EXPECT_EQ(transcribed(burst(sent, {.framing = framing}, {.ebn0_db = ebn0_db}), framing), sent);
+    }
+  }
+}
+
+TEST(Transcriber, ReadsABurstLongerThanTheReceiversMemoryAfterALongIdle) {
+  const Bytes sent = random_bytes(1000);
+  for (const double ebn0_db : {12, 40})
+    EXPECT_EQ(transcribed(burst(sent, {.lead_bits = 3000}, {.ebn0_db = ebn0_db}), {}), sent);
+}
+
+TEST(Transcriber, FindsNothingInNoise) {
+  std::vector<float> samples(160000);
+  LoopModel(kRateHz, {.ebn0_db = 0, .clicks_per_s = 5}, 1).apply(samples);
+  EXPECT_THAT(transcribed(samples, {}), testing::IsEmpty());
+}
+
+}  // namespace
+}  // namespace hartwave::dsp

@@ -1,0 +1,89 @@
+#include "support/trial.hpp"
+
+#include <cmath>
+#include <set>
+
+#include "hartwave/link/listener.hpp"
+
+namespace hartwave::test {
+namespace {
+
+double share(std::mt19937_64& random) { return static_cast<double>(random() % 1000) / 1000; }
+
+Bytes random_frame(const Trial& trial, std::mt19937_64& random) {
+  link::Frame frame{.kind = link::FrameKind::kReply, .address = link::Address::unique(random())};
+  frame.command = static_cast<std::uint8_t>(random());
+  frame.data.resize(trial.data_bytes);
+  for (std::uint8_t& byte : frame.data) byte = trial.fill.value_or(static_cast<std::uint8_t>(random()));
+  return link::to_bytes(frame);
+}
+
+std::vector<float> burst_of(const Bytes& frame, const Trial& trial, std::mt19937_64& random) {
+  std::vector<float> samples;
+  dsp::Modulator modulator(trial.sample_rate_hz, dsp::within_tolerance(trial.transmitter, trial.tolerance, random));
+  modulator.start_carrier(samples);
+  modulator.idle(share(random), samples);  // So that the bits' edges fall anywhere between samples.
+  for (const std::uint8_t byte : link::with_preambles(frame, trial.preambles)) {
+    modulator.send({&byte, 1}, samples);
+    modulator.idle(trial.most_gap_bits * share(random), samples);
+  }
+  modulator.stop_carrier(samples);
+  if (trial.line) trial.line(samples);
+  return samples;
+}
+
+}  // namespace
+
+Tally& Tally::operator+=(const Tally& other) {
+  ok += other.ok;
+  repaired += other.repaired;
+  damaged += other.damaged;
+  wrong_ok += other.wrong_ok;
+  wrong_repaired += other.wrong_repaired;
+  return *this;
+}
+
+Recording record(const Trial& trial) {
+  std::mt19937_64 random{trial.seed};
+  Recording recording;
+  std::vector<float>& samples = recording.samples;
+  samples.resize(static_cast<std::size_t>(trial.lead_in_s * trial.sample_rate_hz));
+  for (int i = 0; i < trial.frames; ++i) {
+    recording.frames.push_back(random_frame(trial, random));
+    const auto gain = static_cast<float>(std::pow(10, i % 2 * trial.every_other_db / 20));
+    for (const float sample : burst_of(recording.frames.back(), trial, random)) samples.push_back(gain * sample);
+    samples.resize(samples.size() + static_cast<std::size_t>(trial.pause_s * trial.sample_rate_hz));
+  }
+  dsp::LoopModel(trial.sample_rate_hz, trial.faults, trial.seed).apply(samples);
+  return recording;
+}
+
+std::vector<link::HeardFrame> listen(std::span<const float> samples, double sample_rate_hz) {
+  std::vector<link::HeardFrame> heard;
+  link::Listener listener(sample_rate_hz, [&](const link::HeardFrame& frame) { heard.push_back(frame); });
+  listener.push(samples);
+  listener.finish();
+  return heard;
+}
+
+Tally tally(const std::vector<link::HeardFrame>& heard, const std::vector<Bytes>& sent) {
+  std::set<Bytes> unseen(sent.begin(), sent.end());
+  Tally counts;
+  for (const link::HeardFrame& frame : heard) {
+    if (frame.integrity == link::Integrity::kDamaged) {
+      ++counts.damaged;
+    } else if (unseen.erase(frame.bytes) == 1) {
+      ++(frame.integrity == link::Integrity::kOk ? counts.ok : counts.repaired);
+    } else {
+      ++(frame.integrity == link::Integrity::kOk ? counts.wrong_ok : counts.wrong_repaired);
+    }
+  }
+  return counts;
+}
+
+Tally run(const Trial& trial) {
+  const Recording recording = record(trial);
+  return tally(listen(recording.samples, trial.sample_rate_hz), recording.frames);
+}
+
+}  // namespace hartwave::test

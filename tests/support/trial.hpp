@@ -1,0 +1,50 @@
+#pragma once
+
+#include <functional>
+
+#include "hartwave/dsp/loop_model.hpp"
+#include "hartwave/link/heard_frame.hpp"
+
+// Random frames over a modelled loop, and the count of what came through: for the tests and for the benchmark.
+
+namespace hartwave::test {
+
+struct Trial {
+  int frames = 20;
+  std::uint64_t seed = 1;
+  double sample_rate_hz = 16000;
+  std::size_t data_bytes = 26;       ///< This makes a frame of 35 bytes, the size of a full command 3.
+  std::optional<std::uint8_t> fill;  ///< For all data, in place of random bytes.
+  int preambles = link::kUsualPreambles;
+  dsp::Transmitter transmitter;
+  double tolerance = 0;
+  double most_gap_bits = 0;  ///< Each gap between characters is a random share of this.
+  double lead_in_s = 0.6;
+  double pause_s = 0.05;
+  double every_other_db = 0;
+  std::function<void(std::vector<float>&)> line;  ///< Shapes each burst, before the faults.
+  dsp::LoopFaults faults;
+};
+
+struct Recording {
+  std::vector<Bytes> frames;
+  std::vector<float> samples;
+};
+
+struct Tally {
+  int ok = 0;
+  int repaired = 0;
+  int damaged = 0;
+  int wrong_ok = 0;
+  int wrong_repaired = 0;
+
+  [[nodiscard]] int recovered() const { return ok + repaired; }
+  Tally& operator+=(const Tally& other);
+};
+
+[[nodiscard]] Recording record(const Trial& trial);
+[[nodiscard]] std::vector<link::HeardFrame> listen(std::span<const float> samples, double sample_rate_hz);
+[[nodiscard]] Tally tally(const std::vector<link::HeardFrame>& heard, const std::vector<Bytes>& sent);
+[[nodiscard]] Tally run(const Trial& trial);
+
+}  // namespace hartwave::test
