@@ -11,6 +11,12 @@ function(hartwave_test folder)
   gtest_discover_tests(${folder}_test DISCOVERY_MODE PRE_TEST PROPERTIES ENVIRONMENT RC_PARAMS=seed=1)
 endfunction()
 
+add_library(hartwave_trial STATIC support/trial.cpp)
+hartwave_compile_options(hartwave_trial)
+target_include_directories(hartwave_trial PUBLIC .)
+target_link_libraries(hartwave_trial PUBLIC hartwave::link)
+
+add_subdirectory(benchmark)
 add_subdirectory(dsp)
 add_subdirectory(link)
 add_subdirectory(stack)

@@ -146,6 +146,7 @@ Reading search(const Stretch& stretch) {
 Reading read_stretch(const Stretch& stretch, std::vector<Character> provisional) {
   if (stretch.end - stretch.first < stretch.framing.stop_place() * kSamplesPerBit) return {};
   if (const std::optional<Signal> signal = measure_if_sure(stretch, provisional)) {
+    for (Character& character : provisional) character.confidence = 1;
     return {.characters = std::move(provisional), .signal = signal};
   }
   return search(stretch);

@@ -56,6 +56,7 @@ class Search {
         steps_(static_cast<Index>(correlator.size() / correlator.tuning().bit_samples()) + 2),
         crossroads_((steps_ + 1) * kTicks),
         second_won_(steps_) {
+    if (framing.stop_bits > 1) trust_.gap_cost = 0;  // The second stop bit is a gap that always comes.
     const Tuning& tuning = correlator.tuning();
     const float mean_power = (tuning.mark_gain * tuning.mark_gain + tuning.space_gain * tuning.space_gain) / 2;
     for (const int bit : {0, 1}) {

@@ -211,8 +211,9 @@ class Finder {
       return dsp::mean_confidence(std::span{characters_}.subspan(first, end - first));
     };
     const bool starts_clearly = confidence(found.first, delimiter + 1) > 0.9F;
-    const bool goes_on =
-        found.end - delimiter >= kShortestFrame && confidence(delimiter, found.end) > dsp::kNoiseConfidence;
+    const std::size_t size = found.end - delimiter;
+    const bool goes_on = size >= kShortestFrame && 3 * found.heard.bad_bytes.size() < size &&
+                         confidence(delimiter, found.end) > dsp::kNoiseConfidence;
     return !starts_clearly && !goes_on;
   }
 

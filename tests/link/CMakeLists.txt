@@ -1,4 +1,6 @@
 hartwave_test(link
+  framing_test.cpp
+  hearing_test.cpp
   stations_test.cpp
   traffic_test.cpp)
-target_link_libraries(link_test PRIVATE hartwave::link)
+target_link_libraries(link_test PRIVATE hartwave::link hartwave_trial)

@@ -19,13 +19,12 @@ Bytes bytes_of(const std::string& hex) {
 
 /// Each frame's integrity, size and problems.
 std::string told(const std::vector<HeardFrame>& frames) {
-  std::string text;
+  std::ostringstream text;
   for (const HeardFrame& frame : frames) {
-    text +=
-        (text.empty() ? "" : ", ") + std::string{name_of(frame.integrity)} + " " + std::to_string(frame.bytes.size());
-    for (const Problem problem : frame.problems) text += " " + std::string{name_of(problem)};
+    text << (&frame == frames.data() ? "" : ", ") << name_of(frame.integrity) << ' ' << frame.bytes.size();
+    for (const Problem problem : frame.problems) text << ' ' << name_of(problem);
   }
-  return text;
+  return text.str();
 }
 
 std::string told(const std::string& hex) { return told(frames_in(bytes_of(hex))); }

@@ -1,7 +1,7 @@
 #include "support/trial.hpp"
 
+#include <algorithm>
 #include <cmath>
-#include <set>
 
 #include "hartwave/link/listener.hpp"
 
@@ -67,12 +67,12 @@ std::vector<link::HeardFrame> listen(std::span<const float> samples, double samp
 }
 
 Tally tally(const std::vector<link::HeardFrame>& heard, const std::vector<Bytes>& sent) {
-  std::set<Bytes> unseen(sent.begin(), sent.end());
+  std::vector<Bytes> unseen = sent;
   Tally counts;
   for (const link::HeardFrame& frame : heard) {
     if (frame.integrity == link::Integrity::kDamaged) {
       ++counts.damaged;
-    } else if (unseen.erase(frame.bytes) == 1) {
+    } else if (std::erase(unseen, frame.bytes) > 0) {
       ++(frame.integrity == link::Integrity::kOk ? counts.ok : counts.repaired);
     } else {
       ++(frame.integrity == link::Integrity::kOk ? counts.wrong_ok : counts.wrong_repaired);

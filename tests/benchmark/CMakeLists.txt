@@ -1,0 +1,10 @@
+find_package(fmt REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+pkg_check_modules(benchmark_libraries REQUIRED IMPORTED_TARGET sndfile spandsp)
+
+add_executable(hartwave_benchmark EXCLUDE_FROM_ALL chart.cpp main.cpp peers.cpp)
+hartwave_compile_options(hartwave_benchmark)
+target_link_libraries(hartwave_benchmark PRIVATE hartwave_trial fmt::fmt PkgConfig::benchmark_libraries Threads::Threads)
+target_compile_definitions(hartwave_benchmark PRIVATE HARTWAVE_PROGRAM="$<TARGET_FILE:hartwave_cli>")
+add_dependencies(hartwave_benchmark hartwave_cli)
