@@ -115,6 +115,22 @@ TEST(SimulatedDevice, ComesFromATableAlone) {
   EXPECT_EQ(bench.ask(130), "00 40 92 FF F1");
 }
 
+TEST(SimulatedDevice, CanStandInForTheHart710ManualsExample) {
+  Bench bench{parse_profile(R"(version = 1
+      name = "example"
+      device_types = [0x3F04]
+      revision = 5
+      [defaults]
+      request_preambles = 8
+      software_revision = 0x10
+      hardware_revision = 3
+      signalling = 3
+      device_id = 0x1B97E8
+      device_specific_status = "010000000000")",
+                            "example.toml")};
+  EXPECT_EQ(bench.ask(0), "00 10 FE 3F 04 08 05 01 10 1B 00 1B 97 E8");
+}
+
 TEST(SimulatedDevice, CanRestoreWhateverRandomRequestsLeave) {
   std::mt19937 random{1};
   for (const std::string& name : kDevices) {
