@@ -5,39 +5,64 @@ find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(sndfile REQUIRED IMPORTED_TARGET sndfile)
 pkg_check_modules(portaudio REQUIRED IMPORTED_TARGET portaudio-2.0)
+find_path(ASIO_INCLUDE_DIR asio.hpp REQUIRED)
 
 # All of the program but its command line, so that tests can link it. It is not installed.
 add_library(hartwave_tools STATIC
   src/audio/capture_buffer.cpp
+  src/audio/card_duplex.cpp
   src/audio/card_input.cpp
   src/audio/card_output.cpp
   src/audio/file_reader.cpp
   src/audio/file_writer.cpp
   src/audio/level_meter.cpp
+  src/audio/sample_format.cpp
   src/audio/sound_card.cpp
   src/audio/sound_system.cpp
   src/commands/decode.cpp
   src/commands/encode.cpp
   src/commands/explain.cpp
   src/commands/listen.cpp
+  src/commands/master_session.cpp
   src/commands/modem_rx.cpp
   src/commands/modem_tx.cpp
   src/commands/print_events.cpp
   src/commands/profile_loading.cpp
   src/commands/profiles.cpp
+  src/commands/read.cpp
+  src/commands/record_conversation.cpp
+  src/commands/scan.cpp
+  src/commands/send.cpp
+  src/commands/simulate.cpp
   src/commands/soundcards.cpp
+  src/commands/typed_request.cpp
   src/events/analyser.cpp
+  src/loops/audio_medium.cpp
+  src/loops/device_rack.cpp
+  src/loops/hart_ip_loop.cpp
+  src/loops/loop.cpp
+  src/loops/loop_options.cpp
+  src/loops/medium.cpp
+  src/loops/raw_medium.cpp
+  src/loops/serial_input.cpp
+  src/loops/serial_medium.cpp
+  src/loops/simulated_line.cpp
+  src/net/connection.cpp
+  src/net/endpoint.cpp
+  src/net/hart_ip.cpp
   src/render/csv.cpp
   src/render/json.cpp
   src/render/json_writer.cpp
   src/render/phrases.cpp
   src/render/renderer.cpp
+  src/render/sheet.cpp
   src/render/summary.cpp
   src/render/text.cpp
   src/render/words.cpp
   src/system/console.cpp
   src/system/live_console.cpp
   src/system/platform.cpp
+  src/system/port_posix.cpp
   src/text/escape.cpp
   src/text/hex.cpp
   src/text/notation.cpp
@@ -47,11 +72,17 @@ add_library(hartwave_tools STATIC
 add_library(hartwave::tools ALIAS hartwave_tools)
 hartwave_compile_options(hartwave_tools)
 target_include_directories(hartwave_tools PUBLIC src)
+target_include_directories(hartwave_tools SYSTEM PRIVATE ${ASIO_INCLUDE_DIR})
 target_link_libraries(hartwave_tools
   PUBLIC hartwave::stack fmt::fmt PkgConfig::sndfile
   PRIVATE PkgConfig::portaudio Threads::Threads)
 
-add_executable(hartwave_cli src/command_line.cpp src/main.cpp)
+set(flag_sources
+  src/command_line.cpp
+  src/flags/loop_commands.cpp
+  src/flags/shared_flags.cpp
+  src/flags/signal_commands.cpp)
+add_executable(hartwave_cli ${flag_sources} src/main.cpp)
 add_executable(hartwave::cli ALIAS hartwave_cli)
 hartwave_compile_options(hartwave_cli)
 set_target_properties(hartwave_cli PROPERTIES OUTPUT_NAME hartwave RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
@@ -59,6 +90,6 @@ target_compile_definitions(hartwave_cli PRIVATE HARTWAVE_VERSION="${PROJECT_VERS
 target_link_libraries(hartwave_cli PRIVATE hartwave::tools CLI11::CLI11)
 if(NOT MSVC)
   # Parsing flags takes microseconds, and optimising CLI11 takes longer than compiling all the rest.
-  set_source_files_properties(src/command_line.cpp PROPERTIES COMPILE_OPTIONS -O0)
+  set_source_files_properties(${flag_sources} PROPERTIES COMPILE_OPTIONS -O0)
 endif()
 install(TARGETS hartwave_cli)

@@ -16,6 +16,6 @@ int main(int argc, char** argv) {
   } catch (const std::exception& error) {
     std::fflush(stdout);
     tell_user(error.what());
-    return kExitFailure;
+    return dynamic_cast<const DeviceFailure*>(&error) != nullptr ? kExitDeviceFailure : kExitFailure;
   }
 }

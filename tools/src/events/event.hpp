@@ -24,6 +24,7 @@ struct FrameEvent {
   std::optional<Origin> origin;  ///< A frame that was typed has none.
   link::HeardFrame heard;
   stack::Message message;
+  std::optional<unsigned> entry;  ///< Which entry of a log `read` asked for.
 };
 
 /// Something wrong with the signal or the conversation.

@@ -16,7 +16,7 @@ namespace {
 constexpr auto kColumns = std::to_array<std::string_view>(
     {"event",    "time",       "channel",      "integrity",     "kind",          "master", "address", "profile",
      "tag",      "command",    "command_name", "response_code", "device_status", "pv",     "pv_unit", "fields",
-     "problems", "level_dbfs", "ebn0_db",      "bytes",         "code",          "text"});
+     "problems", "level_dbfs", "ebn0_db",      "bytes",         "code",          "text",   "entry"});
 
 class Row {
  public:
@@ -85,6 +85,7 @@ class CsvRenderer : public Renderer {
     row.set_text("integrity", link::name_of(event.heard.integrity));
     if (event.message.frame) set_header(row, *event.message.frame, event.message);
     set_meaning(row, event.message);
+    if (event.entry) row.set_number("entry", *event.entry);
     row.set_text("problems", join(problems_of(event), "; "));
     if (const auto& signal = event.heard.signal) {
       row.set_number("level_dbfs", signal->level_dbfs, 1);

@@ -87,6 +87,7 @@ void write_frame(JsonWriter& json, const FrameEvent& event) {
   if (event.origin && message.request) {
     json.key("request_time").fixed(to_seconds(message.request->start), kTimeDecimals);
   }
+  if (event.entry) json.key("entry").integer(*event.entry);
   write_meaning(json, message);
   json.key("problems").strings(problems_of(event));
   write_damage(json, event.heard);

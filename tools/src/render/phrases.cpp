@@ -5,15 +5,10 @@
 #include <algorithm>
 
 #include "render/words.hpp"
+#include "text/escape.hpp"
 
 namespace hartwave::tools {
 namespace {
-
-std::string label_of(const stack::Value& field) {
-  std::string label = field.name;
-  std::ranges::replace(label, '_', ' ');
-  return label;
-}
 
 std::string labelled(const stack::Value& field) { return label_of(field) + ": " + stack::to_text(field); }
 
@@ -68,6 +63,26 @@ std::string address_line(const link::Frame& frame, const link::HeardFrame& heard
 }
 
 }  // namespace
+
+std::string label_of(const stack::Value& field) {
+  std::string label = field.name;
+  std::ranges::replace(label, '_', ' ');
+  return label;
+}
+
+std::string title_of(const stack::Message& message) { return content_of(message, false).front(); }
+
+std::string facts_of(const stack::Device& device) {
+  std::vector<std::string> facts;
+  const std::string address = address_text(device.address);
+  if (!device.label().ends_with(address)) facts.push_back("address " + address);
+  if (const auto& identity = device.identity) {
+    const std::string_view maker = identity->manufacturer ? stack::manufacturer_name(*identity->manufacturer) : "";
+    if (!maker.empty()) facts.emplace_back(maker);
+    facts.push_back(fmt::format("HART {}", identity->revision));
+  }
+  return printable(facts.empty() ? device.label() : device.label() + ": " + join(facts, ", "));
+}
 
 std::string route_of(const stack::Message& message) {
   if (!message.frame) return "?";

@@ -8,6 +8,13 @@
 // What the text format says about a frame. Its layout is elsewhere.
 namespace hartwave::tools {
 
+/// A field's name as plain words.
+[[nodiscard]] std::string label_of(const stack::Value& field);
+/// The command's name, and a reply's response unless its fields show that it succeeded.
+[[nodiscard]] std::string title_of(const stack::Message& message);
+/// "SD-1 GD-204: address 21B5000204, RIKEN KEIKI, HART 7"
+[[nodiscard]] std::string facts_of(const stack::Device& device);
+
 /// Who speaks to whom: "primary → SD-1 GD-204".
 [[nodiscard]] std::string route_of(const stack::Message& message);
 

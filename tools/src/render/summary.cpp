@@ -2,26 +2,10 @@
 
 #include <fmt/core.h>
 
+#include "render/phrases.hpp"
 #include "render/words.hpp"
-#include "text/escape.hpp"
 
 namespace hartwave::tools {
-namespace {
-
-std::string describe(const stack::Device& device) {
-  std::vector<std::string> facts;
-  const std::string label = device.label();
-  const std::string address = address_text(device.address);
-  if (!label.ends_with(address)) facts.push_back("address " + address);
-  if (const auto& identity = device.identity) {
-    const std::string_view maker = identity->manufacturer ? stack::manufacturer_name(*identity->manufacturer) : "";
-    if (!maker.empty()) facts.emplace_back(maker);
-    facts.push_back(fmt::format("HART {}", identity->revision));
-  }
-  return printable(facts.empty() ? label : label + ": " + join(facts, ", "));
-}
-
-}  // namespace
 
 std::string Summary::text(const Ending& ending, bool with_channels) const {
   std::int64_t total = 0;
@@ -37,7 +21,7 @@ std::string Summary::text(const Ending& ending, bool with_channels) const {
 
   if (!ending.devices.empty()) text += "Devices that answered:\n";
   for (const auto& [channel, device] : ending.devices) {
-    text += fmt::format("  {}{}\n", with_channels ? fmt::format("ch{}  ", channel) : "", describe(device));
+    text += fmt::format("  {}{}\n", with_channels ? fmt::format("ch{}  ", channel) : "", facts_of(device));
   }
   if (!findings_.empty()) text += "Findings:\n";
   for (const auto& [code, count] : findings_) text += fmt::format("  {} × {}\n", count, code);

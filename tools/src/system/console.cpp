@@ -31,6 +31,18 @@ void tell_user(std::string_view message) {
   std::fputs(("hartwave: " + printable(message) + '\n').c_str(), message_stream());
 }
 
+void ask_user(std::string_view question) { std::fputs(printable(question).c_str(), message_stream()); }
+
+void ProgressLine::show(const std::string& text) {
+  clear();
+  if (is_terminal(message_stream())) shown_width_ = std::fprintf(message_stream(), "%s", text.c_str());
+}
+
+void ProgressLine::clear() {
+  if (shown_width_ > 0) std::fprintf(message_stream(), "\r%*s\r", shown_width_, "");
+  shown_width_ = 0;
+}
+
 void refuse_to_overwrite(const std::string& input, const std::string& output) {
   if (!is_same_file(input, output)) return;
   throw Failure(fmt::format("{} is also an input, and would be overwritten: choose another output",

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <array>
+#include <charconv>
 #include <cstdlib>
 #include <string>
 
@@ -10,6 +11,18 @@
 #include "system/failure.hpp"
 
 namespace hartwave::tools {
+namespace {
+
+constexpr unsigned kLastPollingAddress = 63;
+constexpr std::size_t kLongAddressDigits = 10;
+
+std::optional<std::uint64_t> whole_number(std::string_view text, int base) {
+  std::uint64_t number = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number, base);
+  return error == std::errc{} && end == text.data() + text.size() ? std::optional{number} : std::nullopt;
+}
+
+}  // namespace
 
 double parse_number(std::string_view text, double lowest, double highest) {
   const std::string digits{text};
@@ -17,6 +30,19 @@ double parse_number(std::string_view text, double lowest, double highest) {
   const double number = std::strtod(digits.c_str(), &end);
   if (!digits.empty() && *end == '\0' && number >= lowest && number <= highest) return number;
   throw Failure(fmt::format("expected a number from {} to {}, not \"{}\"", lowest, highest, text));
+}
+
+unsigned parse_polling_address(std::string_view text) {
+  if (const auto number = whole_number(text, 10); number && *number <= kLastPollingAddress) return *number;
+  throw Failure(fmt::format("expected a polling address from 0 to {}, not \"{}\"", kLastPollingAddress, text));
+}
+
+link::Address parse_address(std::string_view text) {
+  if (text.size() <= 2) return link::Address::polling(parse_polling_address(text));
+  const std::string_view digits = text.starts_with("0x") ? text.substr(2) : text;
+  const auto bits = whole_number(digits, 16);
+  if (bits && digits.size() == kLongAddressDigits) return link::Address::unique(*bits);
+  throw Failure(fmt::format("expected a polling address from 0 to 63, or ten hex digits, not \"{}\"", text));
 }
 
 dsp::Framing parse_framing(std::string_view text) {

@@ -4,12 +4,18 @@
 
 #include "hartwave/dsp/character.hpp"
 #include "hartwave/dsp/loop_model.hpp"
+#include "hartwave/link/frame.hpp"
 
 // The short forms in which flags take their values. Each throws Failure, saying what it expects.
 namespace hartwave::tools {
 
 /// A finite number from `lowest` to `highest`.
 [[nodiscard]] double parse_number(std::string_view text, double lowest, double highest);
+
+/// 0 to 63.
+[[nodiscard]] unsigned parse_polling_address(std::string_view text);
+/// A polling address, or a long address as ten hex digits.
+[[nodiscard]] link::Address parse_address(std::string_view text);
 
 /// Data bits, parity and stop bits: "8O1", "8N1", "7e2".
 [[nodiscard]] dsp::Framing parse_framing(std::string_view text);

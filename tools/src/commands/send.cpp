@@ -1,0 +1,70 @@
+#include <fmt/core.h>
+
+#include <array>
+
+#include "commands/master_session.hpp"
+#include "commands/typed_request.hpp"
+#include "render/sheet.hpp"
+#include "render/words.hpp"
+#include "system/console.hpp"
+#include "system/failure.hpp"
+#include "system/platform.hpp"
+#include "text/hex.hpp"
+
+namespace hartwave::tools {
+namespace {
+
+constexpr Duration kKeyboardInterval = std::chrono::milliseconds{50};
+
+/// With every field, since those that were left out are sent too.
+std::string describe(const TypedRequest& request) {
+  std::string text = fmt::format("command {}", request.number);
+  if (request.command == nullptr) return request.data.empty() ? text : text + " with " + to_hex(request.data, " ");
+  std::vector<std::string> fields;
+  for (const stack::Value& field : stack::decode(request.command->request, request.data).fields) {
+    fields.push_back(field.name + '=' + stack::to_text(field));
+  }
+  return fmt::format("{} ({}{}{})", text, request.command->name, fields.empty() ? "" : ": ", join(fields, ", "));
+}
+
+/// The loop is still heard while the user thinks.
+bool is_answered_yes(Loop& loop) {
+  while (!standard_input_is_ready()) {
+    if (stop_requested()) return false;
+    loop.idle(kKeyboardInterval);
+  }
+  std::array<std::uint8_t, 256> typed{};
+  const std::string line(typed.begin(), typed.begin() + read_standard_input(typed));
+  const std::string word = line.substr(0, line.find_last_not_of(" \r\n") + 1);
+  return word == "y" || word == "Y" || word == "yes" || word == "Yes" || word == "YES";
+}
+
+void require_consent(MasterSession& session, const stack::Contact& device, const TypedRequest& request) {
+  const bool is_known = request.command != nullptr && request.command->effect != stack::Effect::kUnknown;
+  const std::string risk = describe(request) + (is_known ? " is not a read" : " is not known to be a read");
+  if (!is_terminal(stdin) || !is_terminal(message_stream())) {
+    throw Failure(risk + ", so it was not sent: give --allow-writes, or answer at a terminal");
+  }
+  session.learn_tag(device);
+  tell_user(risk + ", and may change what the device reports or does");
+  ask_user(fmt::format("Send it to {}? [y/N] ", session.label_of(device)));
+  if (!is_answered_yes(session.loop())) throw Failure("the command was not sent");
+}
+
+}  // namespace
+
+void run_send(const SendOptions& options) {
+  MasterSession session{options.master};
+  const stack::Contact device = session.find_device().contact.value();
+  const TypedRequest request = parse_request(device, options.command, options.settings, options.data);
+  const link::Frame frame = stack::make_request(device.identity.address(), request.number, request.data);
+  if (!options.allows_writes && stack::needs_consent(device.profile, frame)) require_consent(session, device, request);
+
+  const stack::Exchange exchange = session.host().send(device, request.number, request.data);
+  if (exchange.outcome.reply) {
+    EventPrinter{options.master.events.render, make_sheet_renderer()}.print(session.event_of(exchange));
+  }
+  if (!exchange.succeeded()) throw DeviceFailure(session.complaint(device, exchange));
+}
+
+}  // namespace hartwave::tools

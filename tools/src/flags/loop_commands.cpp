@@ -1,0 +1,112 @@
+#include "commands/loop_commands.hpp"
+
+#include "flags/declarations.hpp"
+#include "text/hex.hpp"
+
+namespace hartwave::tools {
+namespace {
+
+constexpr double kLongestPeriodS = 1e6;
+
+Flag declare_place(Flags& flags, LoopOptions& options, const std::string& places) {
+  return flags.parsed("--loop", "LOOP", places, [&](const std::string& value) { options.place = parse_loop(value); });
+}
+
+void declare_samples(Flags& flags, LoopOptions& options) {
+  flags.heading("An audio or raw loop");
+  declare_rate(flags, options.sample_rate_hz);
+  declare_level(flags, options.transmitter);
+  flags.number("--latency", "MS", "The margin against a busy computer (default 40 for audio, 20 for raw)",
+               options.latency_ms, 1.0, 200.0);
+  flags.toggle("--no-echo", options.lacks_echo, "The input does not hear the output, so go by --latency");
+  flags.text("--rts", "DEVICE", "A serial port whose RTS keys a relay while sending", options.key_port);
+  flags.parsed("--sample-format", "s16|s32|f32|u8|u16", "Of a raw loop, low byte first (default s16)",
+               [&](const std::string& value) { options.sample_format = parse_sample_format(value); });
+}
+
+void declare_simulation(Flags& flags, SimulationFiles& files) {
+  flags.text("--scenario", "FILE", "What happens to the devices as time passes", files.scenario_path);
+  flags.text("--state", "FILE", "Where the devices keep their settings between runs", files.state_path);
+}
+
+void declare_master(Flags& flags, MasterOptions& options) {
+  declare_place(flags, options.loop,
+                "audio[:NAME], raw:IN,OUT, serial:DEVICE, hart-ip:HOST[:PORT] or sim[:NAME[@ADDRESS],...]")
+      .required();
+  const Flag address = flags.parsed("--address", "N|HEX", "A polling address, or a long address as ten hex digits",
+                                    [&](const std::string& value) { options.address = parse_address(value); });
+  flags.text("--tag", "TAG", "Find the device by its tag or long tag", options.tag).excludes(address);
+  flags.toggle("--secondary", options.is_secondary, "Be the secondary master, as a handheld is");
+  flags.number("--retries", "N", "After a request that fails (default 3)", options.retries, 0, 100);
+  flags.number("--timeout", "SECONDS", "How long a reply may take (default: as HART says)", options.time_out_s, 0.3,
+               600.0);
+  declare_format(flags, options.events.render.format);
+  declare_profiles(flags, options.events.profiles);
+
+  declare_samples(flags, options.loop);
+  flags.heading("A hart-ip loop");
+  flags.choice<std::optional<Transport>>("--transport", "By default TCP, or UDP if that cannot connect",
+                                         options.loop.transport, {{"tcp", Transport::kTcp}, {"udp", Transport::kUdp}});
+  flags.heading("A sim loop");
+  declare_simulation(flags, options.loop.simulation);
+}
+
+void declare_scan(Flags& flags, ScanOptions& options) {
+  flags.toggle("--all", options.all_addresses, "Try polling addresses 0 to 63, and not only 0 to 15");
+  declare_master(flags, options.master);
+}
+
+void declare_read(Flags& flags, ReadOptions& options) {
+  const Flag every = flags.number("--every", "SECONDS", "Log the values this often, until Ctrl-C", options.every_s, 0.0,
+                                  kLongestPeriodS);
+  flags.number("--count", "N", "Stop after this many readings", options.count, 1, INT32_MAX).needs(every);
+  flags.number("--duration", "SECONDS", "Stop after this long", options.duration_s, 0.0, kLongestDurationS)
+      .needs(every);
+  declare_master(flags, options.master);
+}
+
+void declare_send(Flags& flags, SendOptions& options) {
+  flags.text("COMMAND", "", "Its number or name, as `hartwave profiles NAME` lists them", options.command).required();
+  const Flag settings = flags.words("FIELDS", "Each as field=value", options.settings);
+  flags
+      .parsed("--data", "HEX", "The request's data, unchecked",
+              [&](const std::string& value) { options.data = parse_hex(value); })
+      .excludes(settings);
+  flags.toggle("--allow-writes", options.allows_writes, "Do not ask before sending what is not a read");
+  declare_master(flags, options.master);
+}
+
+void declare_simulate(Flags& flags, SimulateOptions& options) {
+  flags.words("DEVICES", "Each as NAME[@ADDRESS], such as sd-1@2", options.devices).required();
+  const Flag loop = declare_place(flags, options.loop, "Where to answer: audio[:NAME], raw:IN,OUT or serial:DEVICE");
+  const Flag file = flags.text("-o", "OUT.wav", "Write a conversation with a master to this file", options.output_path)
+                        .excludes(loop);
+  flags.number("--duration", "SECONDS", "Stop after this long (default: at Ctrl-C, or with -o 5 s after the scenario)",
+               options.duration_s, 0.0, kLongestDurationS);
+  declare_simulation(flags, options.loop.simulation);
+  declare_profiles(flags, options.profiles);
+  declare_samples(flags, options.loop);
+
+  flags.heading("The conversation in a file");
+  flags
+      .repeated("--send", "\"[@ADDRESS] COMMAND field=value...\"", "Send this before polling; may be repeated",
+                [&](const std::string& value) { options.sends.push_back(value); })
+      .needs(file);
+  flags.number("--every", "SECONDS", "Poll this often (default 1)", options.every_s, 0.0, kLongestPeriodS).needs(file);
+  flags.toggle("--secondary", options.has_secondary, "Add a secondary master").needs(file);
+  declare_tolerance(flags, options.tolerance).needs(file);
+  declare_seed(flags, options.seed).needs(file);
+  for (Flag fault : declare_loop_faults(flags, options.faults)) fault.needs(file);
+}
+
+}  // namespace
+
+void add_loop_commands(Flags& program) {
+  program.command("scan", "Find the devices on a loop", declare_scan, run_scan);
+  program.command("read", "Print all that a device can tell, or log its values", declare_read, run_read);
+  program.command("send", "Send one command to a device", declare_send, run_send);
+  program.command("simulate", "Act as devices on a loop, or write a conversation with them", declare_simulate,
+                  run_simulate);
+}
+
+}  // namespace hartwave::tools

@@ -1,0 +1,189 @@
+#include "loops/hart_ip_loop.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "loops/wall_clock.hpp"
+#include "net/connection.hpp"
+#include "net/hart_ip.hpp"
+#include "system/failure.hpp"
+#include "system/platform.hpp"
+
+namespace hartwave::tools {
+namespace {
+
+using namespace std::chrono_literals;
+using hart_ip::Id;
+using hart_ip::Message;
+
+constexpr auto kConnectTime = 5s;
+constexpr auto kAskedInactivityTime = 60s;
+/// For each try. It lets a server pass command 0 to a wired loop, and a scan of 16 silent addresses end within 20 s.
+constexpr Duration kUsualTimeOut = 1200ms;
+/// For the messages that the server answers by itself.
+constexpr int kSessionTries = 4;
+constexpr Duration kStopCheckInterval = 50ms;
+
+link::Failure judge(const link::Frame& request, const std::optional<link::Frame>& reply) {
+  if (!reply) return link::Failure::kDamagedReply;
+  const bool is_from_device = request.address == link::Address::broadcast() || reply->address == request.address;
+  if (reply->kind != link::FrameKind::kReply || !is_from_device || reply->command != request.command ||
+      reply->data.size() < 2) {
+    return link::Failure::kWrongReply;
+  }
+  return (reply->data[0] & 0x80U) != 0 ? link::Failure::kCommunicationError : link::Failure::kNone;
+}
+
+class HartIpLoop : public Loop {
+ public:
+  HartIpLoop(std::unique_ptr<Connection> connection, Transport transport, std::string name,
+             const link::MasterSettings& master, link::FrameSink monitor)
+      : connection_(std::move(connection)),
+        transport_(transport),
+        name_(std::move(name)),
+        master_(master),
+        monitor_(std::move(monitor)) {
+    const hart_ip::SessionTerms asked{master.role, kAskedInactivityTime};
+    const auto response = ask(Id::kInitiate, to_bytes(asked), kSessionTries).response;
+    if (!response) throw Failure("it does not answer");
+    if (const auto error = hart_ip::initiate_error(response->status)) throw Failure("it gave no session: " + *error);
+    const auto granted = hart_ip::parse_terms(response->body);
+    if (response->type != hart_ip::Type::kResponse || !granted) throw Failure("it gave no session");
+    connection_->stay_with_last_sender();
+    keep_alive_interval_ = (granted->inactivity_time > 0ms ? granted->inactivity_time : asked.inactivity_time) / 2;
+  }
+
+  HartIpLoop(const HartIpLoop&) = delete;
+  HartIpLoop& operator=(const HartIpLoop&) = delete;
+
+  ~HartIpLoop() override {
+    monitor_ = nullptr;
+    try {
+      static_cast<void>(ask(Id::kClose, {}, 1));
+    } catch (const std::exception&) {
+      // The server ends a session that it has lost by itself.
+    }
+  }
+
+  link::Outcome transact(const link::Request& request) override try {
+    link::Frame frame = request.frame;
+    frame.kind = link::FrameKind::kRequest;
+    frame.master = master_.role;
+    const int tries = 1 + request.retries.value_or(master_.retries);
+    const auto [response, sent] = ask(Id::kPassThrough, link::to_bytes(frame), tries);
+    link::Outcome outcome{.failure = link::Failure::kNoReply, .tries = sent, .time = now()};
+    // Only the server's word tells a silent device from a session that is gone.
+    if (!response) keep_alive();
+    if (!response || response->type != hart_ip::Type::kResponse || response->body.empty()) return outcome;
+    report(response->body);
+    const auto reply = link::parse_frame(response->body);
+    outcome.failure = judge(frame, reply);
+    if (outcome.failure == link::Failure::kNone || outcome.failure == link::Failure::kCommunicationError) {
+      outcome.reply = reply;
+    }
+    return outcome;
+  } catch (const Failure& failure) {
+    fail_as_lost(failure);
+  }
+
+  void idle(Duration length) override try {
+    for (const Time end = now() + length; now() < end && !stop_requested();) {
+      if (now() >= last_sent_ + keep_alive_interval_) keep_alive();
+      static_cast<void>(receive_until(std::min(end, now() + kStopCheckInterval)));
+    }
+  } catch (const Failure& failure) {
+    fail_as_lost(failure);
+  }
+
+  [[nodiscard]] Time now() const override { return clock_.now(); }
+
+ private:
+  struct Answer {
+    std::optional<Message> response;
+    int times_sent = 0;
+  };
+
+  /// TCP loses nothing, so there a further try only waits longer, and a write is never carried out twice.
+  Answer ask(Id id, Bytes body, int tries) {
+    const Bytes request = to_bytes(Message{.id = id, .sequence = ++sequence_, .body = std::move(body)});
+    const Duration time_out = id == Id::kPassThrough ? master_.time_out.value_or(kUsualTimeOut) : kUsualTimeOut;
+    Answer answer;
+    for (int attempt = 0; attempt < tries; ++attempt) {
+      if (attempt == 0 || transport_ == Transport::kUdp) {
+        connection_->send(request);
+        last_sent_ = now();
+        ++answer.times_sent;
+      }
+      const Time deadline = now() + time_out;
+      while ((answer.response = receive_until(deadline))) {
+        if (answer.response->sequence == sequence_ && answer.response->id == id) return answer;
+      }
+    }
+    return answer;
+  }
+
+  void keep_alive() {
+    if (!ask(Id::kKeepAlive, {}, kSessionTries).response) throw Failure("it has stopped answering");
+  }
+
+  /// The next message that answers a request. Published frames go to the monitor.
+  std::optional<Message> receive_until(Time deadline) {
+    while (true) {
+      while (std::optional<Message> message = hart_ip::take_message(unread_)) {
+        if (message->type == hart_ip::Type::kPublish) {
+          if (message->id == Id::kPassThrough) report(message->body);
+        } else if (message->type != hart_ip::Type::kRequest) {
+          return message;
+        }
+      }
+      if (transport_ == Transport::kUdp) unread_.clear();
+      if (now() >= deadline) return std::nullopt;
+      const Bytes more = connection_->receive(std::chrono::ceil<std::chrono::milliseconds>(deadline - now()));
+      unread_.insert(unread_.end(), more.begin(), more.end());
+    }
+  }
+
+  void report(ByteView bytes) const {
+    if (!monitor_) return;
+    for (const link::HeardFrame& frame : link::frames_in(bytes, now())) monitor_(frame);
+  }
+
+  [[noreturn]] void fail_as_lost(const Failure& cause) const {
+    throw Failure(fmt::format("lost {}: {}", name_, cause.what()));
+  }
+
+  std::unique_ptr<Connection> connection_;
+  Transport transport_;
+  std::string name_;
+  link::MasterSettings master_;
+  link::FrameSink monitor_;
+  WallClock clock_;
+  Bytes unread_;
+  std::uint16_t sequence_ = 0;
+  Time last_sent_;
+  Duration keep_alive_interval_{};
+};
+
+}  // namespace
+
+std::unique_ptr<Loop> open_hart_ip(const Endpoint& server, std::optional<Transport> transport,
+                                   const link::MasterSettings& master, const link::FrameSink& monitor) {
+  const std::string name = "the HART-IP server at " + server.text();
+  std::string causes;
+  for (const Transport way : {Transport::kTcp, Transport::kUdp}) {
+    if (transport.value_or(way) != way) continue;
+    try {
+      auto connection = connect_to(server, way, kConnectTime);
+      // A server that takes the connection has the last word.
+      transport = way;
+      return std::make_unique<HartIpLoop>(std::move(connection), way, name, master, monitor);
+    } catch (const Failure& failure) {
+      causes += fmt::format("{}over {}, {}", causes.empty() ? "" : "; ", way == Transport::kTcp ? "TCP" : "UDP",
+                            failure.what());
+    }
+  }
+  throw Failure(fmt::format("cannot use {}: {}", name, causes));
+}
+
+}  // namespace hartwave::tools

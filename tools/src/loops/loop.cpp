@@ -1,0 +1,97 @@
+#include "loops/loop.hpp"
+
+#include <algorithm>
+#include <thread>
+
+#include "loops/hart_ip_loop.hpp"
+#include "loops/simulated_line.hpp"
+#include "loops/wall_clock.hpp"
+#include "system/failure.hpp"
+#include "system/platform.hpp"
+
+namespace hartwave::tools {
+namespace {
+
+using namespace std::chrono_literals;
+
+/// Ample for a simulated line, and the cheapest to decode.
+constexpr int kSimulatedRateHz = 8000;
+
+/// Holds back a medium that runs as fast as the computer can, as a simulation or a pair of pipes does. The margins are
+/// such that one with a crystal of its own is never held.
+class Pacer {
+ public:
+  void hold(Time now) const { std::this_thread::sleep_for(lead_at(now) - forgiven_lead_); }
+  void forgive(Time now) { forgiven_lead_ = std::max(forgiven_lead_, lead_at(now)); }
+
+ private:
+  static constexpr double kFastestCrystal = 1.0005;
+
+  [[nodiscard]] Duration lead_at(Time now) const {
+    return from_seconds(to_seconds(now) / kFastestCrystal - to_seconds(wall_.now()));
+  }
+
+  WallClock wall_;
+  Duration forgiven_lead_ = 100ms;
+};
+
+/// A master station on a medium.
+class LineLoop : public Loop {
+ public:
+  LineLoop(std::unique_ptr<Medium> medium, const link::MasterSettings& settings, bool is_real_time)
+      : master_(settings), medium_(std::move(medium)), is_real_time_(is_real_time) {
+    medium_->attach(master_);
+  }
+
+  link::Outcome transact(const link::Request& request) override {
+    outcome_.reset();
+    master_.submit(request, [this](const link::Outcome& outcome) { outcome_ = outcome; });
+    while (!outcome_) {
+      medium_->step();
+      if (is_real_time_) pacer_.hold(now());
+    }
+    return *outcome_;
+  }
+
+  void idle(Duration length) override {
+    if (!is_real_time_) pacer_.forgive(now());
+    for (const Time end = now() + length; now() < end && !stop_requested(); pacer_.hold(now())) medium_->step();
+  }
+
+  [[nodiscard]] Time now() const override { return medium_->now(); }
+  [[nodiscard]] std::optional<Duration> round_trip() const override { return medium_->round_trip(); }
+
+ private:
+  link::MasterStation master_;
+  std::unique_ptr<Medium> medium_;
+  bool is_real_time_;
+  Pacer pacer_;
+  std::optional<link::Outcome> outcome_;
+};
+
+}  // namespace
+
+std::unique_ptr<Loop> loop_on(std::unique_ptr<Medium> medium, const link::MasterSettings& master, bool is_real_time) {
+  return std::make_unique<LineLoop>(std::move(medium), master, is_real_time);
+}
+
+std::unique_ptr<Loop> open_loop(const LoopOptions& options, const link::MasterSettings& master,
+                                const stack::Catalog& catalog, const link::FrameSink& monitor) {
+  const LoopPlace& place = options.place.value();
+  if (const auto* const sim = std::get_if<SimPlace>(&place)) {
+    const SimulatedLine::Settings settings{.sample_rate_hz = options.sample_rate_hz.value_or(kSimulatedRateHz),
+                                           .transmitter = options.transmitter};
+    auto devices = std::make_unique<DeviceRack>(sim->devices, catalog, options.simulation);
+    return loop_on(std::make_unique<SimulatedLine>(std::move(devices), settings, monitor), master,
+                   options.is_real_time);
+  }
+  if (!options.simulation.scenario_path.empty() || !options.simulation.state_path.empty()) {
+    throw Failure("--scenario and --state are for simulated devices, so they need --loop sim");
+  }
+  if (const auto* const remote = std::get_if<HartIpPlace>(&place)) {
+    return open_hart_ip(remote->server, options.transport, master, monitor);
+  }
+  return loop_on(open_line(options, Side::kMaster, monitor), master, options.is_real_time);
+}
+
+}  // namespace hartwave::tools

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace hartwave::tools {
+
+enum class Transport { kTcp, kUdp };
+
+struct Endpoint {
+  std::string host;
+  std::uint16_t port = 0;
+
+  /// As it is typed: "plant-7:5094", "[::1]:5094".
+  [[nodiscard]] std::string text() const;
+};
+
+/// Reads HOST[:PORT], where an IPv6 address needs brackets if a port follows. Throws Failure.
+[[nodiscard]] Endpoint parse_endpoint(std::string_view text, std::uint16_t usual_port);
+
+}  // namespace hartwave::tools

@@ -1,0 +1,85 @@
+#include "net/hart_ip.hpp"
+
+#include "system/failure.hpp"
+
+namespace hartwave::tools::hart_ip {
+namespace {
+
+constexpr std::uint8_t kNewestVersion = 2;
+constexpr std::size_t kTermsBytes = 5;
+
+void append_number(Bytes& bytes, std::uint64_t number, int size) {
+  for (int place = size - 1; place >= 0; --place) bytes.push_back(static_cast<std::uint8_t>(number >> (8 * place)));
+}
+
+std::uint32_t number_at(ByteView bytes, std::size_t offset, std::size_t size) {
+  std::uint32_t number = 0;
+  for (const std::uint8_t byte : bytes.subspan(offset, size)) number = number << 8U | byte;
+  return number;
+}
+
+}  // namespace
+
+Bytes to_bytes(const Message& message) {
+  Bytes bytes;
+  append_number(bytes, message.version, 1);
+  append_number(bytes, static_cast<std::uint8_t>(message.type), 1);
+  append_number(bytes, static_cast<std::uint8_t>(message.id), 1);
+  append_number(bytes, message.status, 1);
+  append_number(bytes, message.sequence, 2);
+  append_number(bytes, kHeaderBytes + message.body.size(), 2);
+  bytes.insert(bytes.end(), message.body.begin(), message.body.end());
+  return bytes;
+}
+
+std::optional<Message> take_message(Bytes& stream) {
+  if (stream.size() < kHeaderBytes) return std::nullopt;
+  const std::size_t size = number_at(stream, 6, 2);
+  if (stream[0] == 0 || stream[0] > kNewestVersion || size < kHeaderBytes) throw Failure("it does not speak HART-IP");
+  if (stream.size() < size) return std::nullopt;
+  Message message{.version = stream[0],
+                  .type = static_cast<Type>(stream[1] & 0x0FU),
+                  .id = static_cast<Id>(stream[2]),
+                  .status = stream[3],
+                  .sequence = static_cast<std::uint16_t>(number_at(stream, 4, 2)),
+                  .body = {stream.begin() + kHeaderBytes, stream.begin() + size}};
+  stream.erase(stream.begin(), stream.begin() + size);
+  return message;
+}
+
+Bytes to_bytes(const SessionTerms& terms) {
+  Bytes bytes;
+  append_number(bytes, terms.master == link::Master::kPrimary ? 1 : 0, 1);
+  append_number(bytes, terms.inactivity_time.count(), 4);
+  return bytes;
+}
+
+std::optional<SessionTerms> parse_terms(ByteView body) {
+  if (body.size() < kTermsBytes) return std::nullopt;
+  return SessionTerms{.master = body[0] == 1 ? link::Master::kPrimary : link::Master::kSecondary,
+                      .inactivity_time = std::chrono::milliseconds{number_at(body, 1, 4)}};
+}
+
+std::optional<std::string> initiate_error(std::uint8_t status) {
+  switch (status) {
+    case 0:
+    case 8:   // It set another inactivity time.
+    case 14:  // It speaks another version.
+    case 30:  // An insecure session exists.
+      return std::nullopt;
+    case 2:
+      return "it does not take this kind of master";
+    case 5:
+      return "the request was too short";
+    case 9:
+      return "its security is not set up";
+    case 15:
+      return "all its sessions are in use";
+    case 16:
+      return "a session exists already, or access is restricted";
+    default:
+      return "status " + std::to_string(status);
+  }
+}
+
+}  // namespace hartwave::tools::hart_ip
