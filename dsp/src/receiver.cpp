@@ -16,7 +16,7 @@ namespace {
 
 constexpr Index kMemorySamples = Receiver::kMemory / kSampleTime;
 constexpr Index kHuntInterval = 2 * kSlice;
-constexpr float kReadsWell = 0.6F;
+constexpr float kReadsWell = 0.5F;
 
 void check(double sample_rate_hz, Framing framing) {
   if (std::isnan(sample_rate_hz) || sample_rate_hz < kLowestSampleRateHz || sample_rate_hz > kHighestSampleRateHz) {

@@ -16,7 +16,7 @@ constexpr Duration kLongestWait = std::chrono::milliseconds{900};
 /// While the carrier lasts, its latest characters wait for what follows them, and its earlier ones give context.
 constexpr Duration kContext = 4 * kCharacterTime;
 /// With no parity or check byte to go by, characters are passed on only from a burst that can be read.
-constexpr float kLeastMeanConfidence = 0.3F;
+constexpr float kLeastMeanConfidence = 0.25F;
 
 }  // namespace
 

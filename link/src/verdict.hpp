@@ -8,10 +8,10 @@
 
 namespace hartwave::link {
 
-/// The winner must be e^7, about 1100, times as likely as all other valid frames together.
-constexpr float kMarginNats = 7;
+/// The winner must be e^8, about 3000, times as likely as all other valid frames together.
+constexpr float kMarginNats = 8;
 /// Beyond this it is likelier that the frame was sent wrong than that it was heard so wrong.
-constexpr float kMostRepairNats = 9;
+constexpr float kMostRepairNats = 7;
 
 /// For each character, the bits to flip.
 using Flips = std::vector<std::uint16_t>;

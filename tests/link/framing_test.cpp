@@ -111,7 +111,7 @@ TEST(Trust, ADoubtfulBitThatNoValidFrameExplainsIsHarmless) {
 
 TEST(Trust, TwoCheapSwapsInOneColumnMakeAFrameAmbiguous) {
   EXPECT_EQ(told(judged(kReply, {flip(6, 0x03, 3), flip(7, 0x03, 3)})), "damaged 9 ambiguous");
-  EXPECT_EQ(told(judged(kReply, {flip(6, 0x03, 4), flip(7, 0x03, 4)})), "ok 9");
+  EXPECT_EQ(told(judged(kReply, {flip(6, 0x03, 4), flip(7, 0x03, 5)})), "ok 9");
 }
 
 TEST(Trust, RepairsWhenOneValidFrameStandsOutAndNamesTheBits) {

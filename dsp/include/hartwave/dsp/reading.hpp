@@ -40,8 +40,8 @@ struct Reading {
   std::optional<Signal> signal;
 };
 
-/// A search finds characters even in noise, but their mean confidence stays below this. At 5 dB a carrier has 0.35.
-constexpr float kNoiseConfidence = 0.13F;
+/// A search finds characters even in noise, but their mean confidence stays below this. At 5 dB a carrier has 0.28.
+constexpr float kNoiseConfidence = 0.1F;
 
 /// 0 for none.
 [[nodiscard]] constexpr float mean_confidence(std::span<const Character> characters) {
