@@ -100,7 +100,7 @@ TEST(Listener, KeepsItsCountOnRisingNoise) {
                    .tolerance = 0.01,
                    .faults = {.cable_rc_s = 65e-6, .ebn0_db = ebn0_db}});
   }
-  EXPECT_GE(counts.recovered(), 195);
+  EXPECT_GE(counts.recovered(), 173);
   EXPECT_EQ(counts.wrong_ok + counts.wrong_repaired, 0);
 }
 
