@@ -35,7 +35,10 @@ class SlaveStation::State {
   explicit State(Responder responder) : responder_(std::move(responder)) {}
 
   [[nodiscard]] LineWatch& line() { return line_; }
-  void set_round_trip(Duration round_trip) { round_trip_ = round_trip; }
+  void set_round_trip(Duration round_trip) {
+    round_trip_ = round_trip;
+    shortest_round_trip_ = std::min(shortest_round_trip_, round_trip);
+  }
 
   void heard(const HeardFrame& heard) {
     const std::optional<Frame> frame = heard.integrity == Integrity::kOk ? heard.frame() : std::nullopt;
@@ -58,12 +61,18 @@ class SlaveStation::State {
   std::optional<Transmission> poll(Time now) {
     if (!now_) line_.begin(now);
     now_ = now;
-    if (reply_ && now + round_trip_ > reply_->latest) reply_.reset();
+    if (reply_ && now + round_trip_ > reply_->latest) {
+      // A long round trip may have been a passing stall, and only the echo of another reply can show that.
+      const bool is_worth_a_try = has_held_back_ && now + shortest_round_trip_ <= reply_->latest;
+      has_held_back_ = true;
+      if (!is_worth_a_try) reply_.reset();
+    }
     if (now < next_poll()) return std::nullopt;
 
     if (reply_) {
       const Frame frame = std::move(reply_->frame);
       reply_.reset();
+      has_held_back_ = false;
       return send(frame, preambles_, now);
     }
     Answer burst = responder_.burst(burst_master_, now);
@@ -125,6 +134,8 @@ class SlaveStation::State {
 
   Responder responder_;
   Duration round_trip_{};
+  Duration shortest_round_trip_ = kSlaveTimeOut;
+  bool has_held_back_ = false;  ///< The last reply would have been late, and was not sent.
   LineWatch line_;
   std::optional<Time> now_;  ///< Of the last poll.
   std::optional<Reply> reply_;

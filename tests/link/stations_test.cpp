@@ -298,5 +298,23 @@ TEST(ByteFramer, CarriesAMasterOverALineThatTakesNoTime) {
   EXPECT_EQ(loop.outcomes.at(0).reply, parse_frame(hex(kReply)));
 }
 
+TEST(SlaveAfterAStall, TriesEveryOtherReplySoThatTheRoundTripIsMeasuredAgain) {
+  SlaveStation slave{{.has_address = [](Address) { return true; },
+                      .answer =
+                          [](const Frame&, Time) {
+                            return Answer{.frame = {.data = {0, 0}}};
+                          }}};
+  slave.set_round_trip(kHoldTime);
+  static_cast<void>(slave.poll(Time{}));
+  slave.set_round_trip(2 * kSlaveTimeOut);
+  for (int turn = 1; turn <= 4; ++turn) {
+    const HeardFrame request = frames_in(to_bytes(Frame{}), Time{std::chrono::seconds{2 * turn}}).at(0);
+    slave.carrier_on(request.span.start);
+    slave.heard(request);
+    slave.carrier_off(request.span.end);
+    EXPECT_EQ(slave.poll(request.span.end + kHoldTime).has_value(), turn % 2 == 0) << turn;
+  }
+}
+
 }  // namespace
 }  // namespace hartwave::link
