@@ -6,31 +6,35 @@ namespace hartwave::tools {
 namespace {
 
 constexpr std::size_t kBufferS = 10;
+/// The lead swings by this much in any case, as the two streams' callbacks come and go.
+constexpr double kUsualSwingS = 0.015;
 
 }  // namespace
 
 CardDuplex::CardDuplex(const std::string& name, std::optional<int> sample_rate_hz, double latency_s)
-    : latency_s_(latency_s),
-      stream_({.input = SoundStream::End{choose_sound_card(system_.cards(), name, Direction::kInput)},
-               .output = SoundStream::End{choose_sound_card(system_.cards(), name, Direction::kOutput)},
-               .sample_rate_hz = sample_rate_hz,
-               .latency_s = latency_s}) {
-  CaptureBuffer& heard = heard_.emplace(1, kBufferS * stream_.sample_rate_hz());
-  Ring<float>& to_play = to_play_.emplace(kBufferS * stream_.sample_rate_hz());
-  to_play.push(std::vector<float>(static_cast<std::size_t>(latency_s * stream_.sample_rate_hz())));
-  stream_.start([&](std::span<const float> input, std::span<float> output, bool overflowed) {
-    heard.put(input, overflowed);
-    const std::span<float> lacking = output.subspan(to_play.pop(output));
-    std::ranges::fill(lacking, 0.0F);
-    late_samples_ += lacking.size();
+    : input_({.input = SoundStream::End{choose_sound_card(system_.cards(), name, Direction::kInput)},
+              .sample_rate_hz = sample_rate_hz,
+              .latency_s = latency_s}),
+      output_({.output = SoundStream::End{choose_sound_card(system_.cards(), name, Direction::kOutput)},
+               .sample_rate_hz = input_.sample_rate_hz(),
+               .latency_s = latency_s}),
+      lead_samples_(static_cast<std::size_t>(latency_s * input_.sample_rate_hz())) {
+  CaptureBuffer& heard = heard_.emplace(1, kBufferS * input_.sample_rate_hz());
+  Ring<float>& to_play = to_play_.emplace(kBufferS * input_.sample_rate_hz());
+  output_.start([&to_play](auto /*input*/, std::span<float> output, bool /*overflowed*/) {
+    std::ranges::fill(output.subspan(to_play.pop(output)), 0.0F);
   });
+  input_.start([&heard](auto input, auto /*output*/, bool overflowed) { heard.put(input, overflowed); });
 }
 
-double CardDuplex::round_trip_s() const { return latency_s_ + stream_.output_latency_s(); }
+double CardDuplex::round_trip_s() const {
+  return static_cast<double>(lead_samples_) / sample_rate_hz() + output_.output_latency_s();
+}
 
 std::span<const float> CardDuplex::read() {
+  output_.wait_until([&] { return to_play_->room() > to_play_->size(); });
   std::span<const float> samples;
-  stream_.wait_until([&] {
+  input_.wait_until([&] {
     samples = heard_->take().samples;
     return !samples.empty();
   });
@@ -38,13 +42,16 @@ std::span<const float> CardDuplex::read() {
 }
 
 void CardDuplex::write(std::span<const float> samples) {
-  // Lost time is made up by leaving out silence, so that a late burst still goes out whole.
-  const auto sound = std::ranges::find_if(samples, [](float sample) { return sample != 0; });
-  const std::size_t silent = sound - samples.begin();
-  // One zero may be a tone's crossing.
-  const std::size_t left_out = silent > 1 ? std::min(silent, late_samples_.load()) : 0;
-  late_samples_ -= left_out;
-  to_play_->push(samples.subspan(left_out));
+  // A stall on either side shifts the lead. It is set right only in silence, so that bursts go out whole.
+  const std::size_t waiting = to_play_->size();
+  const std::size_t lead = waiting + samples.size();
+  const auto swing = static_cast<std::size_t>(kUsualSwingS * sample_rate_hz());
+  const bool has_shifted = lead > lead_samples_ + swing || lead + std::min(swing, lead_samples_ / 2) < lead_samples_;
+  if (has_shifted && std::ranges::all_of(samples, [](float sample) { return sample == 0; })) {
+    to_play_->push(std::vector<float>(lead_samples_ - std::min(lead_samples_, waiting)));
+  } else {
+    to_play_->push(samples);
+  }
 }
 
 }  // namespace hartwave::tools

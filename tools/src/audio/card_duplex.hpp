@@ -1,20 +1,19 @@
 #pragma once
 
-#include <atomic>
-
 #include "audio/capture_buffer.hpp"
 #include "audio/sound_system.hpp"
 
 namespace hartwave::tools {
 
 /// One channel of a sound card's input and output, in step: the caller writes a sample for each that it reads.
+/// They are two streams, since in a joint one every stall of the output would delay the input for good.
 class CardDuplex {
  public:
   /// Takes a name as choose_sound_card does. The caller may fall `latency_s` behind, and so may the card's driver.
   /// Throws Failure.
   CardDuplex(const std::string& name, std::optional<int> sample_rate_hz, double latency_s);
 
-  [[nodiscard]] int sample_rate_hz() const { return stream_.sample_rate_hz(); }
+  [[nodiscard]] int sample_rate_hz() const { return input_.sample_rate_hz(); }
   /// From writing a sample to reading its echo, by the driver's word.
   [[nodiscard]] double round_trip_s() const;
 
@@ -24,12 +23,12 @@ class CardDuplex {
 
  private:
   SoundSystem system_;
-  // These two are sized by the stream's rate, yet must outlive the stream.
+  // These two are sized by the streams' rate, yet must outlive the streams.
   std::optional<CaptureBuffer> heard_;
   std::optional<Ring<float>> to_play_;
-  std::atomic<std::size_t> late_samples_ = 0;  ///< How much silence was played for want of the caller's samples.
-  double latency_s_;
-  SoundStream stream_;
+  SoundStream input_;
+  SoundStream output_;
+  std::size_t lead_samples_;  ///< How many should wait to be played.
 };
 
 }  // namespace hartwave::tools
