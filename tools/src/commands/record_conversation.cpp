@@ -18,6 +18,7 @@ using namespace std::chrono_literals;
 
 /// Long enough after a scenario's last step to show what came of it.
 constexpr Duration kAftermath = 5s;
+/// Shorter than the pause between two bursts.
 constexpr Duration kClosingSilence = 50ms;
 constexpr std::uint16_t kReadPrimaryVariable = 1;
 
@@ -93,7 +94,9 @@ class Conversation {
 
   void finish() {
     while (secondary_ && secondary_->pending() > 0) line_.step();
-    wait_until(now() + kClosingSilence);
+    for (Time last_sound = now(); now() < last_sound + kClosingSilence; line_.step()) {
+      if (line_.is_anyone_sending()) last_sound = now();
+    }
   }
 
  private:

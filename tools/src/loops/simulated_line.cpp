@@ -44,6 +44,8 @@ void SimulatedLine::step() {
   devices_->save_changes();
 }
 
+bool SimulatedLine::is_anyone_sending() const { return std::ranges::any_of(modems_, &link::Modem::is_sending); }
+
 link::Modem& SimulatedLine::add_modem(link::FrameSink monitor) {
   const link::ModemSettings modem{
       .transmitter = dsp::within_tolerance(settings_.transmitter, settings_.tolerance, random_),
