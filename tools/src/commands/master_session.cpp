@@ -15,6 +15,8 @@ namespace {
 
 constexpr std::size_t kRememberedReplies = 32;
 constexpr Duration kBusyPause = std::chrono::milliseconds{200};
+/// The link's limit, less the receiver's own delay.
+constexpr Duration kLongestEcho = link::kLongestSharedRoundTrip - std::chrono::milliseconds{3};
 
 link::Master role_of(const MasterOptions& options) {
   return options.is_secondary ? link::Master::kSecondary : link::Master::kPrimary;
@@ -35,7 +37,7 @@ std::string round_trip_complaint(std::optional<Duration> round_trip) {
       round_trip ? fmt::format(
                        "the round trip of {:.0f} ms is too long to take turns with it: lower --latency until "
                        "that is under {:.0f} ms",
-                       1000 * to_seconds(*round_trip), 1000 * to_seconds(link::kLongestSharedRoundTrip))
+                       1000 * to_seconds(*round_trip), 1000 * to_seconds(kLongestEcho))
                  : "the round trip is too long to take turns with it, or unknown for want of an echo: see --latency "
                    "and --no-echo";
   return "another master or a bursting device is on the loop, and " + cause;
