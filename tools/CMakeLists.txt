@@ -6,6 +6,8 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(sndfile REQUIRED IMPORTED_TARGET sndfile)
 pkg_check_modules(portaudio REQUIRED IMPORTED_TARGET portaudio-2.0)
 find_path(ASIO_INCLUDE_DIR asio.hpp REQUIRED)
+# Only its header: the library is loaded when a packet capture is met.
+find_path(PCAP_INCLUDE_DIR pcap/pcap.h REQUIRED)
 
 # All of the program but its command line, so that tests can link it. It is not installed.
 add_library(hartwave_tools STATIC
@@ -19,6 +21,11 @@ add_library(hartwave_tools STATIC
   src/audio/sample_format.cpp
   src/audio/sound_card.cpp
   src/audio/sound_system.cpp
+  src/bridge/hart_ip_service.cpp
+  src/bridge/io_system.cpp
+  src/bridge/relay.cpp
+  src/bridge/virtual_modem.cpp
+  src/commands/bridge.cpp
   src/commands/decode.cpp
   src/commands/encode.cpp
   src/commands/explain.cpp
@@ -50,6 +57,13 @@ add_library(hartwave_tools STATIC
   src/net/connection.cpp
   src/net/endpoint.cpp
   src/net/hart_ip.cpp
+  src/net/server.cpp
+  src/pcap/frame_messages.cpp
+  src/pcap/message_stream.cpp
+  src/pcap/packet_analyser.cpp
+  src/pcap/packets.cpp
+  src/pcap/pcap_reader.cpp
+  src/pcap/pcap_writer.cpp
   src/render/csv.cpp
   src/render/json.cpp
   src/render/json_writer.cpp
@@ -60,9 +74,12 @@ add_library(hartwave_tools STATIC
   src/render/text.cpp
   src/render/words.cpp
   src/system/console.cpp
+  src/system/input_posix.cpp
   src/system/live_console.cpp
   src/system/platform.cpp
   src/system/port_posix.cpp
+  src/system/pseudo_terminal_posix.cpp
+  src/system/shared_library_posix.cpp
   src/text/escape.cpp
   src/text/hex.cpp
   src/text/notation.cpp
@@ -72,10 +89,10 @@ add_library(hartwave_tools STATIC
 add_library(hartwave::tools ALIAS hartwave_tools)
 hartwave_compile_options(hartwave_tools)
 target_include_directories(hartwave_tools PUBLIC src)
-target_include_directories(hartwave_tools SYSTEM PRIVATE ${ASIO_INCLUDE_DIR})
+target_include_directories(hartwave_tools SYSTEM PRIVATE ${ASIO_INCLUDE_DIR} ${PCAP_INCLUDE_DIR})
 target_link_libraries(hartwave_tools
   PUBLIC hartwave::stack fmt::fmt PkgConfig::sndfile
-  PRIVATE PkgConfig::portaudio Threads::Threads)
+  PRIVATE PkgConfig::portaudio Threads::Threads ${CMAKE_DL_LIBS})
 
 set(flag_sources
   src/command_line.cpp

@@ -5,8 +5,10 @@ hartwave_test(tools
   ../support/hart_ip_server.cpp
   ../support/shell.cpp
   ../support/terminals.cpp
+  bridge_test.cpp
   commands_test.cpp
   parts_test.cpp
+  pcap_test.cpp
   sound_card_test.cpp
   talking_test.cpp)
 target_link_libraries(tools_test PRIVATE hartwave::tools nlohmann_json::nlohmann_json)

@@ -19,12 +19,13 @@ constexpr int kBlockSamples = 16384;
 /// libsndfile waits for a whole block, which on a pipe would hold back results.
 constexpr int kLiveBlocksPerS = 50;
 
-SNDFILE* open_audio(const std::string& path, SF_INFO& info) {
+SNDFILE* open_audio(const std::string& path, std::FILE* pipe, SF_INFO& info) {
   if (path == kStandardStream && is_terminal(stdin)) throw Failure("standard input is a terminal, not a recording");
   // The MP3 decoder complains on standard error about files that only resemble MP3.
   const MutedStandardError muted;
-  return path == kStandardStream ? sf_open_fd(descriptor_of(stdin), SFM_READ, &info, SF_FALSE)
-                                 : sf_open(path.c_str(), SFM_READ, &info);
+  std::FILE* const stream = path == kStandardStream ? stdin : pipe;
+  return stream != nullptr ? sf_open_fd(descriptor_of(stream), SFM_READ, &info, SF_FALSE)
+                           : sf_open(path.c_str(), SFM_READ, &info);
 }
 
 std::string why_unreadable(const std::string& path) {
@@ -37,8 +38,8 @@ std::string why_unreadable(const std::string& path) {
 
 }  // namespace
 
-FileReader::FileReader(const std::string& path)
-    : name_(path == kStandardStream ? "standard input" : path), file_(open_audio(path, info_), sf_close) {
+FileReader::FileReader(const std::string& path, std::FILE* pipe)
+    : name_(path == kStandardStream ? "standard input" : path), file_(open_audio(path, pipe, info_), sf_close) {
   if (!file_) throw Failure(fmt::format("cannot read {}: {}", name_, why_unreadable(path)));
   if (info_.samplerate < dsp::kLowestSampleRateHz || info_.samplerate > dsp::kHighestSampleRateHz) {
     throw Failure(fmt::format("{} is sampled at {} Hz, and the receiver needs {:.0f} to {:.0f} Hz", name_,

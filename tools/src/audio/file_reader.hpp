@@ -2,6 +2,7 @@
 
 #include <sndfile.h>
 
+#include <cstdio>
 #include <memory>
 #include <string>
 
@@ -13,7 +14,8 @@ namespace hartwave::tools {
 class FileReader : public AudioSource {
  public:
   /// Opens a file or kStandardStream. Throws Failure if it is not audio at a rate that the receiver takes.
-  explicit FileReader(const std::string& path);
+  /// `pipe`, if there is one, is that path already opened.
+  explicit FileReader(const std::string& path, std::FILE* pipe = nullptr);
 
   [[nodiscard]] AudioFormat format() const override { return {info_.samplerate, info_.channels}; }
   [[nodiscard]] bool is_live() const override { return info_.seekable == 0; }

@@ -22,6 +22,7 @@ struct EventOptions {
 struct DecodeOptions {
   std::string path;
   std::vector<int> channels;  ///< None means all.
+  std::string pcap_path;      ///< Empty for none.
   EventOptions events;
 };
 void run_decode(const DecodeOptions& options);
@@ -30,6 +31,7 @@ struct ListenOptions {
   CardInputOptions input;
   std::vector<int> channels;  ///< None means the first.
   std::string record_path;    ///< Empty for no recording.
+  std::string pcap_path;      ///< Empty for none.
   EventOptions events;
 };
 void run_listen(const ListenOptions& options);

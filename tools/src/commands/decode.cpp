@@ -1,22 +1,73 @@
+#include <utility>
+
 #include "audio/file_reader.hpp"
 #include "commands/commands.hpp"
 #include "commands/print_events.hpp"
 #include "commands/profile_loading.hpp"
+#include "pcap/packet_analyser.hpp"
+#include "pcap/pcap_reader.hpp"
+#include "pcap/pcap_writer.hpp"
 #include "system/console.hpp"
 #include "system/platform.hpp"
 
 namespace hartwave::tools {
+namespace {
+
+void print(std::string_view lines, const DecodeOptions& options, bool is_live) {
+  if (options.pcap_path == kStandardStream) return;
+  write_results(lines);
+  if (is_live) flush_results();
+}
+
+std::unique_ptr<PcapWriter> open_pcap(const DecodeOptions& options) {
+  return options.pcap_path.empty() ? nullptr : std::make_unique<PcapWriter>(options.pcap_path);
+}
+
+void decode_audio(const Input& input, const stack::Catalog& catalog, const DecodeOptions& options) {
+  FileReader recording{options.path, input.pipe()};
+  for (const int channel : options.channels) recording.require_channel(channel);
+  const auto pcap = open_pcap(options);
+
+  const auto print_lines = [&](std::string_view lines) { print(lines, options, recording.is_live()); };
+  print_events(recording, options.channels, catalog, options.events.render, print_lines, {}, [&](const Event& event) {
+    if (pcap) pcap->write(event);
+  });
+}
+
+void decode_packets(Input& input, const stack::Catalog& catalog, const DecodeOptions& options) {
+  const bool is_live = input.pipe() != nullptr;
+  const auto pcap = open_pcap(options);
+  // How many servers there are is known only at the end, so text allows for several.
+  const auto renderer = make_renderer(options.events.render, options.channels.size() == 1 ? 1 : 2);
+  std::string lines;
+  renderer->begin(lines);
+
+  PacketAnalyser analyser{options.channels, catalog, [&](const Event& event) {
+                            renderer->render(event, lines);
+                            print(std::exchange(lines, {}), options, is_live);
+                            if (!pcap) return;
+                            pcap->set_start(analyser.start());
+                            pcap->write(event);
+                          }};
+  read_packets(input, [&](auto date, LinkLayer link, ByteView packet) { analyser.push(date, link, packet); });
+  renderer->end(analyser.finish(), lines);
+  print(lines, options, is_live);
+}
+
+}  // namespace
 
 void run_decode(const DecodeOptions& options) {
   refuse_to_overwrite(options.path, kStandardStream);
+  refuse_to_overwrite(options.path, options.pcap_path);
+  for (const std::string& profile : options.events.profiles) refuse_to_overwrite(profile, options.pcap_path);
   const stack::Catalog catalog = load_catalog(options.events.profiles);
-  FileReader recording{options.path};
-  for (const int channel : options.channels) recording.require_channel(channel);
 
-  print_events(recording, options.channels, catalog, options.events.render, [&](std::string_view lines) {
-    write_results(lines);
-    if (recording.is_live()) flush_results();
-  });
+  Input input{options.path};
+  if (is_packet_capture(input)) {
+    decode_packets(input, catalog, options);
+  } else {
+    decode_audio(input, catalog, options);
+  }
 }
 
 }  // namespace hartwave::tools

@@ -1,10 +1,12 @@
 #include <algorithm>
+#include <filesystem>
 
 #include "audio/file_writer.hpp"
 #include "audio/level_meter.hpp"
 #include "commands/commands.hpp"
 #include "commands/print_events.hpp"
 #include "commands/profile_loading.hpp"
+#include "pcap/pcap_writer.hpp"
 #include "system/console.hpp"
 #include "system/failure.hpp"
 #include "system/live_console.hpp"
@@ -16,10 +18,21 @@ void run_listen(const ListenOptions& options) {
   if (options.record_path == kStandardStream || is_same_file(options.record_path, kStandardStream)) {
     throw Failure("standard output carries the events, so --record needs a file of its own");
   }
-  for (const std::string& profile : options.events.profiles) refuse_to_overwrite(profile, options.record_path);
+  for (const std::string& profile : options.events.profiles) {
+    refuse_to_overwrite(profile, options.record_path);
+    refuse_to_overwrite(profile, options.pcap_path);
+  }
   const stack::Catalog catalog = load_catalog(options.events.profiles);
 
+  // A named pipe waits for its reader, which must not happen while the card runs.
+  std::optional<PcapWriter> pcap;
+  std::error_code no_such_file;
+  if (std::filesystem::is_fifo(options.pcap_path, no_such_file)) pcap.emplace(options.pcap_path);
+
   CardInput card{options.input, options.channels.empty() ? 1 : std::ranges::max(options.channels)};
+  if (!pcap && !options.pcap_path.empty()) pcap.emplace(options.pcap_path);
+  if (is_same_file(options.pcap_path, options.record_path)) throw Failure("--pcap and --record need a file each");
+  if (pcap) pcap->go_live();
   std::optional<FileWriter> recording;
   if (!options.record_path.empty()) recording.emplace(options.record_path, card.format());
   std::optional<LevelMeter> meter;
@@ -27,13 +40,19 @@ void run_listen(const ListenOptions& options) {
   card.announce();
 
   LiveConsole console;
-  const auto print = [&](std::string_view lines) { console.write(lines); };
+  const auto print = [&](std::string_view lines) {
+    if (options.pcap_path != kStandardStream) console.write(lines);
+  };
+  const auto add_to_pcap = [&](const Event& event) {
+    if (pcap) pcap->write(event);
+  };
   const auto record_and_meter = [&](const AudioBlock& block) {
     if (recording) recording->write(block.samples);
     if (auto line = meter ? meter->push(block.samples) : std::nullopt) console.show_status(std::move(*line));
   };
-  print_events(card, options.channels, catalog, options.events.render, print, record_and_meter);
+  print_events(card, options.channels, catalog, options.events.render, print, record_and_meter, add_to_pcap);
   if (recording) recording->finish();
+  if (pcap) pcap->finish();
   console.finish();
 }
 

@@ -22,12 +22,6 @@ link::Master role_of(const MasterOptions& options) {
   return options.is_secondary ? link::Master::kSecondary : link::Master::kPrimary;
 }
 
-link::MasterSettings master_settings(const MasterOptions& options) {
-  link::MasterSettings settings{.role = role_of(options), .retries = options.retries};
-  if (options.time_out_s) settings.time_out = from_seconds(*options.time_out_s);
-  return settings;
-}
-
 link::HeardFrame as_heard(const link::Frame& frame, Time start) {
   return link::frames_in(link::to_bytes(frame), start).at(0);
 }
@@ -44,6 +38,12 @@ std::string round_trip_complaint(std::optional<Duration> round_trip) {
 }
 
 }  // namespace
+
+link::MasterSettings master_settings(const MasterOptions& options) {
+  link::MasterSettings settings{.role = role_of(options), .retries = options.retries};
+  if (options.time_out_s) settings.time_out = from_seconds(*options.time_out_s);
+  return settings;
+}
 
 MasterSession::MasterSession(const MasterOptions& options)
     : options_(options),

@@ -8,6 +8,8 @@
 
 namespace hartwave::tools {
 
+[[nodiscard]] link::MasterSettings master_settings(const MasterOptions& options);
+
 /// What `scan`, `read` and `send` share: an open loop, a host on it, and its replies as events.
 class MasterSession {
  public:

@@ -7,10 +7,14 @@ namespace hartwave::tools {
 
 void print_events(AudioSource& source, const std::vector<int>& channels, const stack::Catalog& catalog,
                   const RenderOptions& options, const std::function<void(std::string_view)>& print,
-                  const std::function<void(const AudioBlock&)>& tap) {
+                  const std::function<void(const AudioBlock&)>& tap, const EventSink& also) {
   std::string lines;
   std::unique_ptr<Renderer> renderer;
-  Analyser analyser{source.format(), channels, catalog, [&](const Event& event) { renderer->render(event, lines); }};
+  const auto on_event = [&](const Event& event) {
+    renderer->render(event, lines);
+    if (also) also(event);
+  };
+  Analyser analyser{source.format(), channels, catalog, on_event};
   renderer = make_renderer(options, analyser.loop_count());
   renderer->begin(lines);
 

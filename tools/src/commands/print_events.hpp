@@ -11,8 +11,9 @@ namespace hartwave::tools {
 
 /// The one path from audio to printed events, for files and sound cards alike. It runs until the source ends.
 /// `print` gets whole lines as soon as they are known, and `tap` each block before it is decoded.
+/// `also` gets each event as it is rendered.
 void print_events(AudioSource& source, const std::vector<int>& channels, const stack::Catalog& catalog,
                   const RenderOptions& options, const std::function<void(std::string_view)>& print,
-                  const std::function<void(const AudioBlock&)>& tap = {});
+                  const std::function<void(const AudioBlock&)>& tap = {}, const EventSink& also = {});
 
 }  // namespace hartwave::tools

@@ -1,5 +1,6 @@
 #include "commands/loop_commands.hpp"
 
+#include "commands/bridge.hpp"
 #include "flags/declarations.hpp"
 #include "text/hex.hpp"
 
@@ -29,18 +30,14 @@ void declare_simulation(Flags& flags, SimulationFiles& files) {
   flags.text("--state", "FILE", "Where the devices keep their settings between runs", files.state_path);
 }
 
-void declare_master(Flags& flags, MasterOptions& options) {
+void declare_master_on_loop(Flags& flags, MasterOptions& options) {
   declare_place(flags, options.loop,
                 "audio[:NAME], raw:IN,OUT, serial:DEVICE, hart-ip:HOST[:PORT] or sim[:NAME[@ADDRESS],...]")
       .required();
-  const Flag address = flags.parsed("--address", "N|HEX", "A polling address, or a long address as ten hex digits",
-                                    [&](const std::string& value) { options.address = parse_address(value); });
-  flags.text("--tag", "TAG", "Find the device by its tag or long tag", options.tag).excludes(address);
   flags.toggle("--secondary", options.is_secondary, "Be the secondary master, as a handheld is");
   flags.number("--retries", "N", "After a request that fails (default 3)", options.retries, 0, 100);
   flags.number("--timeout", "SECONDS", "How long a reply may take (default: as HART says)", options.time_out_s, 0.3,
                600.0);
-  declare_format(flags, options.events.render.format);
   declare_profiles(flags, options.events.profiles);
 
   declare_samples(flags, options.loop);
@@ -49,6 +46,15 @@ void declare_master(Flags& flags, MasterOptions& options) {
                                          options.loop.transport, {{"tcp", Transport::kTcp}, {"udp", Transport::kUdp}});
   flags.heading("A sim loop");
   declare_simulation(flags, options.loop.simulation);
+}
+
+/// For the commands that ask one device, and print what it says.
+void declare_master(Flags& flags, MasterOptions& options) {
+  const Flag address = flags.parsed("--address", "N|HEX", "A polling address, or a long address as ten hex digits",
+                                    [&](const std::string& value) { options.address = parse_address(value); });
+  flags.text("--tag", "TAG", "Find the device by its tag or long tag", options.tag).excludes(address);
+  declare_format(flags, options.events.render.format);
+  declare_master_on_loop(flags, options);
 }
 
 void declare_scan(Flags& flags, ScanOptions& options) {
@@ -99,6 +105,17 @@ void declare_simulate(Flags& flags, SimulateOptions& options) {
   for (Flag fault : declare_loop_faults(flags, options.faults)) fault.needs(file);
 }
 
+void declare_bridge(Flags& flags, BridgeOptions& options) {
+  flags.text("--pty", "PATH", "Look like a serial HART modem at this path", options.pty_path);
+  const Flag hart_ip =
+      flags.parsed("--hart-ip", "[HOST:]PORT", "Be a HART-IP server (default host 127.0.0.1; HART-IP's port is 5094)",
+                   [&](const std::string& value) { options.hart_ip = parse_listening_endpoint(value); });
+  flags.toggle("--all", options.all_addresses, "Look for devices at polling addresses 0 to 63, and not only 0 to 15")
+      .needs(hart_ip);
+  flags.toggle("--allow-writes", options.allows_writes, "Pass on what is not known to be a read, too");
+  declare_master_on_loop(flags, options.master);
+}
+
 }  // namespace
 
 void add_loop_commands(Flags& program) {
@@ -107,6 +124,8 @@ void add_loop_commands(Flags& program) {
   program.command("send", "Send one command to a device", declare_send, run_send);
   program.command("simulate", "Act as devices on a loop, or write a conversation with them", declare_simulate,
                   run_simulate);
+  program.command("bridge", "Lend a loop to other software, as a serial modem or a HART-IP server", declare_bridge,
+                  run_bridge);
 }
 
 }  // namespace hartwave::tools

@@ -26,9 +26,14 @@ void declare_framing(Flags& flags, dsp::Framing& framing) {
                [&](const std::string& value) { framing = parse_framing(value); });
 }
 
+void declare_pcap(Flags& flags, std::string& path) {
+  flags.text("--pcap", "OUT", "Also write the frames for Wireshark; - puts them in place of the events", path);
+}
+
 void declare_decode(Flags& flags, DecodeOptions& options) {
-  flags.text("FILE", "", "A recording, or - for standard input", options.path).required();
+  flags.text("FILE", "", "A recording or a packet capture, or - for standard input", options.path).required();
   declare_channels(flags, options.channels, "all");
+  declare_pcap(flags, options.pcap_path);
   declare_events(flags, options.events);
 }
 
@@ -36,6 +41,7 @@ void declare_listen(Flags& flags, ListenOptions& options) {
   declare_card_input(flags, options.input);
   declare_channels(flags, options.channels, "1");
   flags.text("--record", "OUT.wav", "Also save the audio", options.record_path);
+  declare_pcap(flags, options.pcap_path);
   declare_events(flags, options.events);
 }
 

@@ -10,7 +10,7 @@
 
 #include "system/failure.hpp"
 
-// The only file that includes Asio, which is slow to compile.
+// Asio is slow to compile, so only this file and server.cpp include it.
 namespace hartwave::tools {
 namespace {
 

@@ -18,5 +18,7 @@ struct Endpoint {
 
 /// Reads HOST[:PORT], where an IPv6 address needs brackets if a port follows. Throws Failure.
 [[nodiscard]] Endpoint parse_endpoint(std::string_view text, std::uint16_t usual_port);
+/// Reads [HOST:]PORT for a server. The host is 127.0.0.1 unless given, and port 0 lets the system choose.
+[[nodiscard]] Endpoint parse_listening_endpoint(std::string_view text);
 
 }  // namespace hartwave::tools

@@ -1,5 +1,6 @@
 #include "net/hart_ip.hpp"
 
+#include "net/big_endian.hpp"
 #include "system/failure.hpp"
 
 namespace hartwave::tools::hart_ip {
@@ -7,16 +8,6 @@ namespace {
 
 constexpr std::uint8_t kNewestVersion = 2;
 constexpr std::size_t kTermsBytes = 5;
-
-void append_number(Bytes& bytes, std::uint64_t number, int size) {
-  for (int place = size - 1; place >= 0; --place) bytes.push_back(static_cast<std::uint8_t>(number >> (8 * place)));
-}
-
-std::uint32_t number_at(ByteView bytes, std::size_t offset, std::size_t size) {
-  std::uint32_t number = 0;
-  for (const std::uint8_t byte : bytes.subspan(offset, size)) number = number << 8U | byte;
-  return number;
-}
 
 }  // namespace
 

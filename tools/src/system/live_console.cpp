@@ -14,9 +14,17 @@ namespace {
 
 constexpr const char* kEraseLine = "\r\x1b[K";
 
+void print_now(std::string_view results) {
+  write_results(results);
+  flush_results();
+}
+
 }  // namespace
 
-LiveConsole::LiveConsole() : printer_([this] { print_until_closed(); }) {}
+LiveConsole::LiveConsole() : LiveConsole("standard output", print_now) {}
+
+LiveConsole::LiveConsole(std::string name, std::function<void(std::string_view)> write_out)
+    : name_(std::move(name)), write_out_(std::move(write_out)), printer_([this] { print_until_closed(); }) {}
 
 LiveConsole::~LiveConsole() { close(); }
 
@@ -41,7 +49,7 @@ void LiveConsole::finish() {
   close();
   if (failure_) std::rethrow_exception(failure_);
   if (dropped_bytes_ > 0) {
-    throw Failure(fmt::format("standard output went unread for so long that {} bytes were dropped", dropped_bytes_));
+    throw Failure(fmt::format("{} went unread for so long that {} bytes were dropped", name_, dropped_bytes_));
   }
 }
 
@@ -67,8 +75,7 @@ void LiveConsole::print_until_closed() {
 
     if (must_erase) std::fputs(kEraseLine, message_stream());
     try {
-      write_results(results);
-      flush_results();
+      write_out_(results);
     } catch (const Failure&) {
       lock.lock();
       failure_ = std::current_exception();

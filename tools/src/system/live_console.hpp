@@ -2,6 +2,7 @@
 
 #include <condition_variable>
 #include <exception>
+#include <functional>
 #include <mutex>
 #include <string>
 #include <string_view>
@@ -15,12 +16,15 @@ class LiveConsole {
   /// Results that would make the backlog larger are dropped. This is some hours of a busy loop.
   static constexpr std::size_t kMostBacklogBytes = 32 << 20;
 
+  /// For standard output.
   LiveConsole();
+  /// For another output, which `write_out` writes to or throws Failure.
+  LiveConsole(std::string name, std::function<void(std::string_view)> write_out);
   LiveConsole(const LiveConsole&) = delete;
   LiveConsole& operator=(const LiveConsole&) = delete;
   ~LiveConsole();
 
-  /// Queues results for standard output. Throws Failure if earlier ones could not be written.
+  /// Queues results. Throws Failure if earlier ones could not be written.
   void write(std::string_view results);
   /// Keeps this line, which must not wrap, below the results on standard error's terminal.
   void show_status(std::string line);
@@ -31,6 +35,8 @@ class LiveConsole {
   void print_until_closed();
   void close();
 
+  std::string name_;
+  std::function<void(std::string_view)> write_out_;
   std::mutex mutex_;
   std::condition_variable changed_;
   std::string backlog_;

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "hartwave/stack/host.hpp"
+
+namespace hartwave::tools {
+
+/// The one way by which a client's request reaches the loop. It keeps writes out, and notes who answers.
+class Relay {
+ public:
+  /// As many as there are polling addresses.
+  static constexpr std::size_t kMostDevices = 64;
+
+  struct Device {
+    stack::Identity identity;
+    std::optional<link::Address> polling_address;
+    std::uint8_t last_status = 0;
+  };
+  struct Settings {
+    bool allows_writes = false;
+    /// Is given a line for the user, the first time that each command is refused.
+    std::function<void(const std::string&)> tell;
+  };
+
+  Relay(stack::Transact transact, stack::Catalog catalog, Settings settings)
+      : transact_(std::move(transact)), catalog_(std::move(catalog)), settings_(std::move(settings)) {}
+
+  /// The outcome's reply is sound, and bears the request's master bit whichever master the bridge is.
+  /// With no count of retries, the loop's own applies.
+  [[nodiscard]] link::Outcome pass(const link::Frame& request, std::optional<int> retries = {});
+
+  /// Those that have told their identity, in that order.
+  [[nodiscard]] const std::vector<Device>& devices() const { return devices_; }
+  /// By either kind of address. Null if it is not known.
+  [[nodiscard]] const Device* find(link::Address address) const;
+
+ private:
+  [[nodiscard]] link::Frame refuse(const link::Frame& request, const Device* device);
+  void learn(const link::Frame& reply);
+
+  stack::Transact transact_;
+  stack::Catalog catalog_;
+  Settings settings_;
+  std::vector<Device> devices_;
+  std::set<std::uint8_t> refused_commands_;
+};
+
+}  // namespace hartwave::tools

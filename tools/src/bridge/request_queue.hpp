@@ -1,0 +1,74 @@
+#pragma once
+
+#include <deque>
+#include <mutex>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "hartwave/link/frame.hpp"
+
+namespace hartwave::tools {
+
+/// All that the clients' thread and the loop's thread share. Clients take turns, one request each, so one that asks
+/// for much holds up only itself.
+class RequestQueue {
+ public:
+  using Client = std::uint64_t;
+
+  struct Job {
+    Client client = 0;
+    link::Frame request;
+    bool is_from_network = false;
+  };
+  struct Result {
+    Client client = 0;
+    std::optional<link::Frame> reply;  ///< Nothing if no sound reply came.
+  };
+  struct News {
+    std::vector<Result> results;
+    std::vector<link::Frame> bursts;
+  };
+
+  // For the clients' thread.
+  [[nodiscard]] Client new_client() { return ++last_client_; }
+  /// A client submits its next request only once it has the result of its last.
+  void submit(Job job) {
+    const std::lock_guard lock{mutex_};
+    jobs_.push_back(std::move(job));
+  }
+  /// Withdraws the request of a client that has gone, unless it is on the loop already.
+  void withdraw(Client client) {
+    const std::lock_guard lock{mutex_};
+    std::erase_if(jobs_, [&](const Job& job) { return job.client == client; });
+  }
+  [[nodiscard]] News take_news() {
+    const std::lock_guard lock{mutex_};
+    return std::exchange(news_, {});
+  }
+
+  // For the loop's thread.
+  [[nodiscard]] std::optional<Job> take_job() {
+    const std::lock_guard lock{mutex_};
+    if (jobs_.empty()) return std::nullopt;
+    Job job = std::move(jobs_.front());
+    jobs_.pop_front();
+    return job;
+  }
+  void report(Result result) {
+    const std::lock_guard lock{mutex_};
+    news_.results.push_back(std::move(result));
+  }
+  void publish(link::Frame burst) {
+    const std::lock_guard lock{mutex_};
+    news_.bursts.push_back(std::move(burst));
+  }
+
+ private:
+  Client last_client_ = 0;
+  std::mutex mutex_;
+  std::deque<Job> jobs_;
+  News news_;
+};
+
+}  // namespace hartwave::tools

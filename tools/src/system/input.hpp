@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstdio>
+#include <string>
+
+#include "hartwave/link/frame.hpp"
+
+namespace hartwave::tools {
+
+/// A file or pipe whose first bytes can be seen before its reader is chosen.
+class Input {
+ public:
+  /// `path` may be kStandardStream. One that cannot be opened seems empty, which leaves it to its reader to say why.
+  explicit Input(const std::string& path);
+  Input(const Input&) = delete;
+  Input& operator=(const Input&) = delete;
+  ~Input();
+
+  /// Leaves the bytes unread. There are fewer if the input is shorter, and none from a pipe except on Linux.
+  [[nodiscard]] Bytes peek(std::size_t count);
+
+  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] std::FILE* stream() const { return stream_; }
+  /// The stream if it is a pipe, which must not be opened again: its writer may be gone. Else null.
+  [[nodiscard]] std::FILE* pipe() const;
+  void leave_closing_to_reader() { is_owner_ = false; }
+
+ private:
+  std::string name_;
+  bool is_owner_;
+  std::FILE* stream_;
+};
+
+}  // namespace hartwave::tools

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <initializer_list>
+#include <string>
+
+namespace hartwave::tools {
+
+/// A library that is loaded only once it is needed, and then stays. Each call throws Failure.
+class SharedLibrary {
+ public:
+  /// Takes the first of the files that this system has.
+  SharedLibrary(std::string name, std::initializer_list<const char*> file_names);
+
+  template <typename Pointer>
+  [[nodiscard]] Pointer function(const char* name) const {
+    return reinterpret_cast<Pointer>(address_of(name));
+  }
+
+ private:
+  [[nodiscard]] void* address_of(const char* function_name) const;
+
+  std::string name_;
+  void* handle_ = nullptr;
+};
+
+}  // namespace hartwave::tools
