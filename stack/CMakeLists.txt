@@ -22,6 +22,14 @@ hartwave_library(stack
   src/device_book.cpp
   src/encode.cpp
   src/encode_field.cpp
+  src/gateway/config.cpp
+  src/gateway/database.cpp
+  src/gateway/gateway.cpp
+  src/gateway/report.cpp
+  src/gateway/roster.cpp
+  src/gateway/scheduler.cpp
+  src/gateway/through_mode.cpp
+  src/gateway/verdict.cpp
   src/host.cpp
   src/interpreter.cpp
   src/layout_reader.cpp

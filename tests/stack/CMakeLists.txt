@@ -1,6 +1,7 @@
 hartwave_test(stack
   codec_test.cpp
   detectors_test.cpp
+  gateway_test.cpp
   host_test.cpp
   interpreter_test.cpp
   profile_test.cpp

@@ -1,0 +1,150 @@
+#include "gateway/roster.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "gateway/report.hpp"
+#include "hartwave/stack/host.hpp"
+#include "text.hpp"
+#include "wire.hpp"
+
+namespace hartwave::stack::gateway {
+
+std::string Task::label() const {
+  const std::string name = "module " + std::to_string(module) + " command " + std::to_string(number);
+  return user_index ? name + " (user command " + std::to_string(*user_index) + ")" : name;
+}
+
+Roster::Roster(const GatewayConfig& config, const GatewayOptions& options, Database& database)
+    : config_(config), options_(options), database_(database) {
+  for (const ModuleConfig& module : config.modules) add_module(module);
+  for (std::size_t index = 0; const CommandConfig& command : config.commands) {
+    tasks.push_back({.module = command.module,
+                     .number = command.number,
+                     .mode = command.mode,
+                     .place = place_of_user(index, command),
+                     .user_index = index,
+                     .out_address = 2 * command.out_register,
+                     .out_bytes = command.output.size()});
+    ++index;
+  }
+}
+
+std::size_t Roster::add_module(const ModuleConfig& config) {
+  const std::size_t module = modules.size();
+  modules.push_back({config});
+  if (config.command_0 != CommandMode::kDisabled)
+    tasks.push_back({module, 0, config.command_0, place_of_default(module, 0)});
+  if (config.command_3 != CommandMode::kDisabled)
+    tasks.push_back({module, 3, config.command_3, place_of_default(module, 3)});
+  return module;
+}
+
+Task* Roster::default_task(std::size_t module, std::uint8_t number) {
+  const auto found = std::ranges::find_if(
+      tasks, [&](const Task& task) { return !task.user_index && task.module == module && task.number == number; });
+  return found == tasks.end() ? nullptr : &*found;
+}
+
+std::optional<std::size_t> Roster::user_task_index(std::size_t user_index) const {
+  const auto found = std::ranges::find_if(tasks, [&](const Task& task) { return task.user_index == user_index; });
+  if (found == tasks.end()) return std::nullopt;
+  return static_cast<std::size_t>(found - tasks.begin());
+}
+
+bool Roster::may_send(const link::Frame& request) const {
+  const Profile* profile = options_.catalog.for_address(request.address);
+  for (const Module& module : modules) {
+    if (module.identity && !module.needs_identifying() && module.has_address(request.address)) {
+      profile = options_.catalog.for_identity(*module.identity);
+    }
+  }
+  return options_.allow_writes || !needs_consent(profile, request);
+}
+
+void Roster::succeed(Task& task, const link::Frame& reply, Time now) {
+  database_.store(task.place, reply.data);
+  set_status(task, ErrorStatus::kNone);
+  task.is_answered = true;
+  const bool is_kept_fresh = task.mode == CommandMode::kPolling || reply.kind == link::FrameKind::kBurst;
+  if (is_kept_fresh || task.refreshed_at) task.refreshed_at = now;
+}
+
+void Roster::fail(Task& task, ErrorStatus status) { set_status(task, status); }
+
+void Roster::give_up(Task& task, const std::optional<link::Frame>& refusal) {
+  task.refreshed_at.reset();
+  if (!config_.holds_stale_data) database_.blank(task.place);
+  if (refusal) put(std::span{database_.in}.subspan(task.place.data, kStatusSize), refusal->data);
+}
+
+void Roster::identify(std::size_t module, const link::Frame& reply, Time now) {
+  const std::optional<Identity> identity = parse_identity(payload_of(reply).data);
+  if (!identity) return;
+  const std::optional<Identity> earlier = std::exchange(modules[module].identity, identity);
+  if (!earlier || earlier->address() != identity->address()) {
+    const Profile* profile = options_.catalog.for_identity(*identity);
+    notify("module " + std::to_string(module) + " at " + address_text(modules[module].config.address) + " is " +
+           (profile != nullptr ? profile->model : "device") + " " + to_hex(identity->address().value, 10));
+  }
+  if (earlier && earlier->address() != identity->address()) {
+    // What the old device said is not true of the new one.
+    for (Task& task : tasks) {
+      if (task.module != module) continue;
+      task.is_answered = false;
+      database_.set_status(task.place, ErrorStatus::kNotExecuted);
+      give_up(task);
+    }
+  }
+  if (Task* task = default_task(module, 0)) succeed(*task, reply, now);
+}
+
+void Roster::lose(std::size_t module) {
+  modules[module].is_silent = true;
+  for (Task& task : tasks) {
+    if (task.module != module || (task.mode != CommandMode::kPolling && !task.refreshed_at)) continue;
+    fail(task, ErrorStatus::kTimeOut);
+    give_up(task);
+  }
+}
+
+void Roster::take_burst(const link::Frame& burst, Time now) {
+  const ErrorStatus status = judge_content(burst);
+  for (Task& task : tasks) {
+    // A request with data may ask for other variables than the burst carries.
+    if (task.number != burst.command || task.out_bytes != 0) continue;
+    if (!modules[task.module].has_address(burst.address)) continue;
+    if (status == ErrorStatus::kNone) {
+      succeed(task, burst, now);
+    } else {
+      fail(task, status);
+      give_up(task, burst);
+    }
+  }
+}
+
+Duration Roster::max_age() const {
+  // A round, and one more command with all its retries. The second is for the frames themselves.
+  const auto exchanges = std::ranges::count(tasks, CommandMode::kPolling, &Task::mode) + config_.retries + 1;
+  return config_.max_age.value_or(exchanges * (config_.interval + config_.time_out + std::chrono::seconds{1}));
+}
+
+void Roster::expire(Time now) {
+  const Time oldest = now - max_age();
+  for (Task& task : tasks) {
+    if (!task.refreshed_at || *task.refreshed_at >= oldest) continue;
+    fail(task, ErrorStatus::kTimeOut);
+    give_up(task);
+  }
+}
+
+void Roster::set_status(Task& task, ErrorStatus status) {
+  database_.set_status(task.place, status);
+  if (std::exchange(task.told, status) != status) notify(task.label() + ": " + status_text(status));
+}
+
+void Roster::notify(const std::string& line) const {
+  if (options_.notify) options_.notify(line);
+}
+
+}  // namespace hartwave::stack::gateway

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "gateway/database.hpp"
+#include "hartwave/stack/gateway.hpp"
+
+namespace hartwave::stack::gateway {
+
+struct Module {
+  ModuleConfig config;
+  std::optional<Identity> identity;  ///< The last that it gave.
+  bool is_silent = false;            ///< A request and all its retries went unanswered, and no reply has come since.
+
+  /// After a silence it is asked again, since another device may have taken its place.
+  [[nodiscard]] bool needs_identifying() const { return config.auto_configure && (!identity || is_silent); }
+  [[nodiscard]] bool has_address(link::Address address) const {
+    return address == config.address || (identity && address == identity->address());
+  }
+};
+
+/// A default or user command of one module.
+struct Task {
+  std::size_t module = 0;
+  std::uint8_t number = 0;
+  CommandMode mode = CommandMode::kDisabled;
+  Place place;
+  std::optional<std::size_t> user_index;
+  std::size_t out_address = 0;
+  std::size_t out_bytes = 0;
+
+  bool has_had_turn = false;
+  bool is_answered = false;          ///< An initial command is owed until it is.
+  std::optional<Time> refreshed_at;  ///< Only while it holds data that is meant to be kept fresh.
+  ErrorStatus told = ErrorStatus::kNone;
+  bool is_refusal_told = false;
+
+  /// For people: "module 1 command 3".
+  [[nodiscard]] std::string label() const;
+};
+
+/// The modules and their commands. It keeps each command's data and status in the database true to what was heard.
+class Roster {
+ public:
+  Roster(const GatewayConfig& config, const GatewayOptions& options, Database& database);
+
+  /// Returns its index.
+  std::size_t add_module(const ModuleConfig& config);
+
+  /// Only a command that is switched off has no task.
+  [[nodiscard]] Task* default_task(std::size_t module, std::uint8_t number);
+  [[nodiscard]] std::optional<std::size_t> user_task_index(std::size_t user_index) const;
+  [[nodiscard]] bool may_send(const link::Frame& request) const;
+
+  /// A reply or burst that holds the command's result.
+  void succeed(Task& task, const link::Frame& reply, Time now);
+  /// The status shows at once. The data goes with give_up().
+  void fail(Task& task, ErrorStatus status);
+  /// `refusal` is the device's reply, if it gave one.
+  void give_up(Task& task, const std::optional<link::Frame>& refusal = {});
+  /// Takes a sound reply to command 0.
+  void identify(std::size_t module, const link::Frame& reply, Time now);
+  /// Everything that is polled from this module is as stale as the command that found it silent.
+  void lose(std::size_t module);
+  void take_burst(const link::Frame& burst, Time now);
+  /// Gives up data that is too old, whatever kept it from being refreshed.
+  void expire(Time now);
+
+  void notify(const std::string& line) const;
+
+  std::vector<Module> modules;
+  std::vector<Task> tasks;
+
+ private:
+  void set_status(Task& task, ErrorStatus status);
+  [[nodiscard]] Duration max_age() const;
+
+  const GatewayConfig& config_;
+  const GatewayOptions& options_;
+  Database& database_;
+};
+
+}  // namespace hartwave::stack::gateway

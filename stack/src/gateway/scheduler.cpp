@@ -1,0 +1,225 @@
+#include "gateway/scheduler.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+#include <utility>
+
+#include "gateway/through_mode.hpp"
+#include "hartwave/stack/codec.hpp"
+
+namespace hartwave::stack::gateway {
+namespace {
+
+/// A device that is not known yet may need the most preambles.
+link::Request identity_request(link::Address address) { return {make_request(address, 0), link::kMostPreambles}; }
+
+bool awaits_first_turn(const Task& task) {
+  return task.mode == CommandMode::kInitial && !task.has_had_turn && !task.is_answered;
+}
+
+}  // namespace
+
+Scheduler::Scheduler(const GatewayConfig& config, Database& database, Roster& roster)
+    : config_(config), database_(database), roster_(roster) {
+  if (config.modules.empty()) scan_address_ = 0;
+}
+
+void Scheduler::trigger() {
+  const std::uint8_t index = database_.out[output::kTriggerIndex];
+  if (index == kThroughIndex) {
+    try {
+      triggered_.emplace_back(Through{through_request(database_)});
+    } catch (const std::invalid_argument& error) {
+      refuse_through(error.what());
+    }
+  } else if (const std::optional<std::size_t> task = roster_.user_task_index(index)) {
+    // The last result must not pass for this one's.
+    const Task& command = roster_.tasks[*task];
+    if (command.mode != CommandMode::kPolling) database_.set_status(command.place, ErrorStatus::kNotExecuted);
+    triggered_.emplace_back(run_of(*task, true));
+  } else {
+    database_.count_error(ErrorStatus::kNotExecuted, index);
+    roster_.notify("user command " + std::to_string(index) + " was triggered, but is not configured");
+  }
+}
+
+void Scheduler::refuse_through(const std::string& cause) {
+  show_through_reply(database_, {}, {});
+  roster_.notify("through mode: not sent, since " + cause);
+}
+
+Scheduler::Run Scheduler::run_of(std::size_t task, bool is_triggered) const {
+  const ByteView data = ByteView{database_.out}.subspan(roster_.tasks[task].out_address, roster_.tasks[task].out_bytes);
+  return {task, Bytes(data.begin(), data.end()), is_triggered};
+}
+
+bool Scheduler::is_owed(const Task& task) const {
+  const bool is_unanswered = task.mode == CommandMode::kInitial && !task.is_answered;
+  return database_.is_polling() && (task.mode == CommandMode::kPolling || is_unanswered);
+}
+
+std::optional<Scheduler::Job> Scheduler::take_job() {
+  if (unfinished_) return std::exchange(unfinished_, std::nullopt);
+  if (!triggered_.empty()) {
+    Job job = std::move(triggered_.front());
+    triggered_.pop_front();
+    return job;
+  }
+  const std::vector<Task>& tasks = roster_.tasks;
+  if (const auto initial = std::ranges::find_if(tasks, awaits_first_turn); initial != tasks.end()) {
+    return run_of(static_cast<std::size_t>(initial - tasks.begin()), false);
+  }
+  for (std::size_t passed = 0; passed < tasks.size(); ++passed) {
+    const std::size_t task = (next_in_round_ + passed) % tasks.size();
+    if (!is_owed(tasks[task])) continue;
+    next_in_round_ = task + 1;
+    return run_of(task, false);
+  }
+  return std::nullopt;
+}
+
+std::optional<link::Request> Scheduler::request_for(const Run& run) {
+  Task& task = roster_.tasks[run.task];
+  const Module& module = roster_.modules[task.module];
+  task.has_had_turn = true;
+  if (module.needs_identifying()) return identity_request(module.config.address);
+
+  link::Request request{make_request(module.config.address, task.number, run.data), module.config.preambles};
+  if (module.config.auto_configure && module.identity) {
+    request.frame.address = module.identity->address();
+    request.preambles = std::clamp(module.identity->request_preambles, link::kUsualPreambles, link::kMostPreambles);
+  }
+  if (roster_.may_send(request.frame)) return request;
+
+  task.is_answered = true;
+  database_.set_status(task.place, ErrorStatus::kNotExecuted);
+  const bool is_news = !std::exchange(task.is_refusal_told, true);
+  if (is_news || run.is_triggered) database_.count_error(ErrorStatus::kNotExecuted, task.user_index);
+  if (is_news)
+    roster_.notify(task.label() + ": not sent, since it is not known to be a read and writes are not allowed");
+  return std::nullopt;
+}
+
+std::optional<link::Request> Scheduler::next_request(Time now) {
+  if (flight_) return std::nullopt;
+  if (std::optional<Job> job = now >= next_send_ ? take_job() : std::nullopt) {
+    if (const Run* run = std::get_if<Run>(&*job)) {
+      if (const std::optional<link::Request> request = request_for(*run)) {
+        ++database_.in[input::kRequestCount];
+        return launch(*job, *request, now);
+      }
+    } else if (const link::Request& request = std::get<Through>(*job).request; roster_.may_send(request.frame)) {
+      ++database_.in[input::kThroughSendCount];
+      return launch(*job, request, now);
+    } else {
+      refuse_through("the command is not known to be a read and writes are not allowed");
+    }
+  }
+  // The scan uses the pauses between commands, so that the devices found so far are served meanwhile.
+  if (scan_address_) return launch(Probe{}, identity_request(link::Address::polling(*scan_address_)), now);
+  return std::nullopt;
+}
+
+link::Request Scheduler::launch(Job job, link::Request request, Time now) {
+  request.frame.master = config_.master;
+  request.frame.burst_mode = false;
+  // Retrying here and not in the link lets the first failure show.
+  request.retries = 0;
+  const link::Transmission sending{link::to_bytes(request.frame), request.preambles.value_or(link::kMostPreambles),
+                                   now};
+  flight_ = Flight{std::move(job), request.frame, sending.end()};
+  return request;
+}
+
+void Scheduler::heard(const link::HeardFrame& frame) {
+  if (flight_ && frame.bytes != link::to_bytes(flight_->request)) flight_->heard = frame;
+}
+
+void Scheduler::finish(const link::Outcome& outcome, Time now) {
+  if (!flight_) return;
+  Flight flight = std::move(*flight_);
+  flight_.reset();
+  // After silence, a frame counts only if it is what ended the wait. Any other came before the request.
+  const bool is_silence = outcome.failure == link::Failure::kNoReply || outcome.tries == 0;
+  if (is_silence && flight.heard && flight.heard->span.end != outcome.time) flight.heard.reset();
+  if (std::holds_alternative<Probe>(flight.job)) return finish_probe(flight, outcome, now);
+  next_send_ = now + config_.interval;
+  if (const Run* run = std::get_if<Run>(&flight.job)) return finish_run(*run, flight, outcome, now);
+  show_through_reply(database_, outcome, flight.heard);
+}
+
+void Scheduler::finish_run(Run run, const Flight& flight, const link::Outcome& outcome, Time now) {
+  Task& task = roster_.tasks[run.task];
+  Module& module = roster_.modules[task.module];
+  const bool was_identifying = module.needs_identifying();
+  const ErrorStatus status = judge(flight.request, outcome, flight.heard);
+  if (outcome.reply) ++database_.in[input::kResponseCount];
+
+  if (status == ErrorStatus::kNone && outcome.reply) {
+    module.is_silent = false;
+    if (flight.request.command == 0) roster_.identify(task.module, *outcome.reply, now);
+    if (was_identifying && task.number != 0) {
+      unfinished_ = std::move(run);
+    } else {
+      roster_.succeed(task, *outcome.reply, now);
+    }
+    return;
+  }
+
+  const Bytes received = outcome.reply ? link::to_bytes(*outcome.reply) : flight.heard ? flight.heard->bytes : Bytes{};
+  database_.count_error(status, task.user_index);
+  database_.add_error_record(link::to_bytes(flight.request), received, now);
+
+  // A device known to be silent gets one try a round, so that it does not slow the others' readings.
+  const int retries = module.is_silent && !run.is_triggered ? 0 : config_.retries;
+  const bool is_retryable = is_worth_retrying(outcome);
+  if (is_retryable && run.failures++ < retries) {
+    // Whoever triggered a command waits for one verdict; whoever watches a reading must know at once.
+    if (!run.is_triggered) roster_.fail(task, status);
+    unfinished_ = std::move(run);
+    return;
+  }
+  if (status == ErrorStatus::kTimeOut) roster_.lose(task.module);
+  if (Task* command_0 = was_identifying ? roster_.default_task(task.module, 0) : nullptr) {
+    roster_.fail(*command_0, status);
+    roster_.give_up(*command_0);
+  }
+  roster_.fail(task, status);
+  roster_.give_up(task, outcome.reply);
+  if (!is_retryable && !was_identifying) task.is_answered = true;
+}
+
+void Scheduler::finish_probe(const Flight& flight, const link::Outcome& outcome, Time now) {
+  // An address that could not be asked is not empty, and passing it would renumber the modules after it.
+  if (outcome.tries == 0 && !outcome.reply) {
+    if (scan_failures_++ == 0) roster_.notify("cannot scan: " + std::string{link::text_of(outcome.failure)});
+    return;
+  }
+  const ErrorStatus status = judge(flight.request, outcome, flight.heard);
+  if (status == ErrorStatus::kNone && outcome.reply) {
+    roster_.identify(roster_.add_module({.address = flight.request.address}), *outcome.reply, now);
+  } else if (status != ErrorStatus::kTimeOut && scan_failures_++ < config_.retries) {
+    return;
+  }
+  scan_failures_ = 0;
+  const auto address = static_cast<unsigned>(flight.request.address.value);
+  const std::size_t found = roster_.modules.size();
+  if (address < config_.last_scanned_address && found < kMostModules) {
+    scan_address_ = address + 1;
+  } else if (found == 0) {
+    scan_address_ = 0;
+    roster_.notify("the scan found no device, and starts again");
+  } else {
+    scan_address_.reset();
+    roster_.notify("the scan is done, with " + std::to_string(found) + (found == 1 ? " module" : " modules"));
+  }
+}
+
+Scheduler::Activity Scheduler::activity(Time now) const {
+  if (flight_) return now < flight_->sent_by ? Activity::kSending : Activity::kWaitingForReply;
+  const bool has_task =
+      std::ranges::any_of(roster_.tasks, [&](const Task& task) { return is_owed(task) || awaits_first_turn(task); });
+  return has_task || unfinished_ || !triggered_.empty() || scan_address_ ? Activity::kWaitingToSend : Activity::kIdle;
+}
+
+}  // namespace hartwave::stack::gateway

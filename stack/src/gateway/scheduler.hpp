@@ -1,0 +1,76 @@
+#pragma once
+
+#include <deque>
+#include <variant>
+
+#include "gateway/roster.hpp"
+
+namespace hartwave::stack::gateway {
+
+/// Decides what goes on the loop next, and books what came of it.
+class Scheduler {
+ public:
+  static constexpr std::size_t kMostTriggers = 16;
+
+  /// The values of the "system state machine" byte. The box has a fifth, for reading a frame; here one comes whole.
+  enum class Activity : std::uint8_t { kIdle, kWaitingToSend, kSending, kWaitingForReply };
+
+  Scheduler(const GatewayConfig& config, Database& database, Roster& roster);
+
+  [[nodiscard]] bool can_take_trigger() const { return triggered_.size() < kMostTriggers; }
+  /// Queues the command that the trigger index names, with its output data as it is now.
+  void trigger();
+
+  [[nodiscard]] std::optional<link::Request> next_request(Time now);
+  void heard(const link::HeardFrame& frame);
+  void finish(const link::Outcome& outcome, Time now);
+
+  [[nodiscard]] Activity activity(Time now) const;
+
+ private:
+  /// One turn of a task, with its retries.
+  struct Run {
+    std::size_t task = 0;
+    Bytes data;
+    bool is_triggered = false;
+    int failures = 0;
+  };
+  struct Through {
+    link::Request request;
+  };
+  struct Probe {};
+  using Job = std::variant<Run, Through, Probe>;
+
+  /// A request that has no outcome yet.
+  struct Flight {
+    Job job;
+    link::Frame request;
+    Time sent_by;
+    std::optional<link::HeardFrame> heard;  ///< The frame that followed it.
+  };
+
+  [[nodiscard]] Run run_of(std::size_t task, bool is_triggered) const;
+  [[nodiscard]] bool is_owed(const Task& task) const;
+  [[nodiscard]] std::optional<Job> take_job();
+  [[nodiscard]] std::optional<link::Request> request_for(const Run& run);
+  void refuse_through(const std::string& cause);
+  link::Request launch(Job job, link::Request request, Time now);
+
+  void finish_run(Run run, const Flight& flight, const link::Outcome& outcome, Time now);
+  void finish_probe(const Flight& flight, const link::Outcome& outcome, Time now);
+
+  const GatewayConfig& config_;
+  Database& database_;
+  Roster& roster_;
+
+  std::optional<Flight> flight_;
+  std::optional<Run> unfinished_;  ///< It is to be retried, or its module has just been identified.
+  std::deque<Job> triggered_;
+  std::size_t next_in_round_ = 0;
+  Time next_send_;
+
+  std::optional<unsigned> scan_address_;
+  int scan_failures_ = 0;
+};
+
+}  // namespace hartwave::stack::gateway

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+#include "hartwave/link/master.hpp"
+
+namespace hartwave::stack::gateway {
+
+/// The HART-710's error statuses, with its numbers.
+enum class ErrorStatus : std::uint8_t {
+  kNone,
+  kNotExecuted,
+  kTimeOut,
+  kTooShort,
+  kDelimiter,
+  kMasterBit,
+  kBurstBit,
+  kCommand,
+  kParity,
+  kResponseCode,
+};
+
+[[nodiscard]] std::string_view text_of(ErrorStatus status);
+
+/// Whether a sound reply or burst holds its command's result.
+[[nodiscard]] ErrorStatus judge_content(const link::Frame& reply);
+
+/// What became of a request. `heard` is the frame that followed it on the loop, if one did.
+[[nodiscard]] ErrorStatus judge(const link::Frame& request, const link::Outcome& outcome,
+                                const std::optional<link::HeardFrame>& heard);
+
+/// False if the device has refused the command, and would do so again.
+[[nodiscard]] bool is_worth_retrying(const link::Outcome& outcome);
+
+}  // namespace hartwave::stack::gateway
