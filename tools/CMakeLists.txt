@@ -5,6 +5,7 @@ find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(sndfile REQUIRED IMPORTED_TARGET sndfile)
 pkg_check_modules(portaudio REQUIRED IMPORTED_TARGET portaudio-2.0)
+pkg_check_modules(modbus REQUIRED libmodbus)
 find_path(ASIO_INCLUDE_DIR asio.hpp REQUIRED)
 # Only its header: the library is loaded when a packet capture is met.
 find_path(PCAP_INCLUDE_DIR pcap/pcap.h REQUIRED)
@@ -29,6 +30,7 @@ add_library(hartwave_tools STATIC
   src/commands/decode.cpp
   src/commands/encode.cpp
   src/commands/explain.cpp
+  src/commands/gateway.cpp
   src/commands/listen.cpp
   src/commands/master_session.cpp
   src/commands/modem_rx.cpp
@@ -54,6 +56,10 @@ add_library(hartwave_tools STATIC
   src/loops/serial_input.cpp
   src/loops/serial_medium.cpp
   src/loops/simulated_line.cpp
+  src/modbus/serial_framing.cpp
+  src/modbus/serial_server.cpp
+  src/modbus/service.cpp
+  src/modbus/tcp_server.cpp
   src/net/connection.cpp
   src/net/endpoint.cpp
   src/net/hart_ip.cpp
@@ -89,7 +95,7 @@ add_library(hartwave_tools STATIC
 add_library(hartwave::tools ALIAS hartwave_tools)
 hartwave_compile_options(hartwave_tools)
 target_include_directories(hartwave_tools PUBLIC src)
-target_include_directories(hartwave_tools SYSTEM PRIVATE ${ASIO_INCLUDE_DIR} ${PCAP_INCLUDE_DIR})
+target_include_directories(hartwave_tools SYSTEM PRIVATE ${ASIO_INCLUDE_DIR} ${PCAP_INCLUDE_DIR} ${modbus_INCLUDE_DIRS})
 target_link_libraries(hartwave_tools
   PUBLIC hartwave::stack fmt::fmt PkgConfig::sndfile
   PRIVATE PkgConfig::portaudio Threads::Threads ${CMAKE_DL_LIBS})

@@ -2,11 +2,13 @@ find_package(nlohmann_json REQUIRED)
 
 hartwave_test(tools
   ../support/events.cpp
+  ../support/gateway.cpp
   ../support/hart_ip_server.cpp
   ../support/shell.cpp
   ../support/terminals.cpp
   bridge_test.cpp
   commands_test.cpp
+  gateway_test.cpp
   parts_test.cpp
   pcap_test.cpp
   sound_card_test.cpp
@@ -14,4 +16,7 @@ hartwave_test(tools
 target_link_libraries(tools_test PRIVATE hartwave::tools nlohmann_json::nlohmann_json)
 target_compile_definitions(tools_test PRIVATE
   HARTWAVE_PROGRAM_DIR="$<TARGET_FILE_DIR:hartwave_cli>" HARTWAVE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(modbus_client REQUIRED IMPORTED_TARGET libmodbus)
+target_link_libraries(tools_test PRIVATE PkgConfig::modbus_client)
 add_dependencies(tools_test hartwave_cli)

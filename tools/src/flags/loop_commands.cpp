@@ -1,6 +1,7 @@
 #include "commands/loop_commands.hpp"
 
 #include "commands/bridge.hpp"
+#include "commands/gateway.hpp"
 #include "flags/declarations.hpp"
 #include "text/hex.hpp"
 
@@ -8,6 +9,8 @@ namespace hartwave::tools {
 namespace {
 
 constexpr double kLongestPeriodS = 1e6;
+constexpr const char* kMasterPlaces =
+    "audio[:NAME], raw:IN,OUT, serial:DEVICE, hart-ip:HOST[:PORT] or sim[:NAME[@ADDRESS],...]";
 
 Flag declare_place(Flags& flags, LoopOptions& options, const std::string& places) {
   return flags.parsed("--loop", "LOOP", places, [&](const std::string& value) { options.place = parse_loop(value); });
@@ -30,22 +33,23 @@ void declare_simulation(Flags& flags, SimulationFiles& files) {
   flags.text("--state", "FILE", "Where the devices keep their settings between runs", files.state_path);
 }
 
+void declare_loop_kinds(Flags& flags, LoopOptions& options) {
+  declare_samples(flags, options);
+  flags.heading("A hart-ip loop");
+  flags.choice<std::optional<Transport>>("--transport", "By default TCP, or UDP if that cannot connect",
+                                         options.transport, {{"tcp", Transport::kTcp}, {"udp", Transport::kUdp}});
+  flags.heading("A sim loop");
+  declare_simulation(flags, options.simulation);
+}
+
 void declare_master_on_loop(Flags& flags, MasterOptions& options) {
-  declare_place(flags, options.loop,
-                "audio[:NAME], raw:IN,OUT, serial:DEVICE, hart-ip:HOST[:PORT] or sim[:NAME[@ADDRESS],...]")
-      .required();
+  declare_place(flags, options.loop, kMasterPlaces).required();
   flags.toggle("--secondary", options.is_secondary, "Be the secondary master, as a handheld is");
   flags.number("--retries", "N", "After a request that fails (default 3)", options.retries, 0, 100);
   flags.number("--timeout", "SECONDS", "How long a reply may take (default: as HART says)", options.time_out_s, 0.3,
                600.0);
   declare_profiles(flags, options.events.profiles);
-
-  declare_samples(flags, options.loop);
-  flags.heading("A hart-ip loop");
-  flags.choice<std::optional<Transport>>("--transport", "By default TCP, or UDP if that cannot connect",
-                                         options.loop.transport, {{"tcp", Transport::kTcp}, {"udp", Transport::kUdp}});
-  flags.heading("A sim loop");
-  declare_simulation(flags, options.loop.simulation);
+  declare_loop_kinds(flags, options.loop);
 }
 
 /// For the commands that ask one device, and print what it says.
@@ -116,6 +120,23 @@ void declare_bridge(Flags& flags, BridgeOptions& options) {
   declare_master_on_loop(flags, options.master);
 }
 
+void declare_gateway(Flags& flags, GatewayOptions& options) {
+  options.version = HARTWAVE_VERSION;
+  flags.text("CONFIG", "", "A TOML file of settings, modules and commands (default: scan the loop)",
+             options.config_path);
+  declare_place(flags, options.loop, kMasterPlaces);
+  flags.text("--rtu", "DEVICE", "Serve Modbus RTU on this serial port", options.rtu_path);
+  flags.text("--ascii", "DEVICE", "Serve Modbus ASCII on this serial port", options.ascii_path);
+  flags.parsed("--tcp", "[HOST:]PORT", "Serve Modbus TCP, on 127.0.0.1 unless a host is given",
+               [&](const std::string& value) { options.tcp = parse_listening_endpoint(value); });
+  flags.toggle("--allow-writes", options.allows_writes, "Also send HART commands that are not known to be reads");
+  flags.toggle("--map", options.only_prints_map, "Only check the configuration and print its register map");
+  flags.number("--diagnostics", "SECONDS", "Print the diagnostics this often, and not only at the end",
+               options.diagnostics_every_s, 0.1, kLongestPeriodS);
+  declare_profiles(flags, options.profiles);
+  declare_loop_kinds(flags, options.loop);
+}
+
 }  // namespace
 
 void add_loop_commands(Flags& program) {
@@ -126,6 +147,7 @@ void add_loop_commands(Flags& program) {
                   run_simulate);
   program.command("bridge", "Lend a loop to other software, as a serial modem or a HART-IP server", declare_bridge,
                   run_bridge);
+  program.command("gateway", "Serve a loop to Modbus clients, as a HART-710 does", declare_gateway, run_gateway);
 }
 
 }  // namespace hartwave::tools

@@ -28,16 +28,17 @@ using Buffer = std::array<std::uint8_t, 4096>;
 class AsioServer : public Server {
  public:
   /// Throws asio::system_error.
-  explicit AsioServer(const Endpoint& endpoint) {
+  AsioServer(const Endpoint& endpoint, Transports transports) {
     // Of a name's addresses, clients are likeliest to try IPv4.
     const auto found = tcp::resolver{context_}.resolve(endpoint.host, std::to_string(endpoint.port));
     const auto v4 =
         std::find_if(found.begin(), found.end(), [](auto& each) { return each.endpoint().address().is_v4(); });
     acceptor_ = tcp::acceptor{context_, (v4 == found.end() ? found.begin() : v4)->endpoint()};
     local_ = acceptor_.local_endpoint();
+    accept_next();
+    if (transports == Transports::kTcp) return;
     datagrams_ = udp::socket{context_, udp::endpoint{local_.address(), local_.port()}};
     datagrams_.non_blocking(true);
-    accept_next();
     receive_next_datagram();
   }
 
@@ -134,10 +135,10 @@ class AsioServer : public Server {
 
 }  // namespace
 
-std::unique_ptr<Server> listen_on(const Endpoint& endpoint) {
+std::unique_ptr<Server> listen_on(const Endpoint& endpoint, Transports transports) {
   for (int tries = 1;; ++tries) {
     try {
-      return std::make_unique<AsioServer>(endpoint);
+      return std::make_unique<AsioServer>(endpoint, transports);
     } catch (const asio::system_error& error) {
       if (endpoint.port == 0 && error.code() == asio::error::address_in_use && tries < kFreePortTries) continue;
       throw Failure(fmt::format("cannot listen on {}: {}", endpoint.text(), error.code().message()));

@@ -41,7 +41,9 @@ class Service {
   virtual void lost(const Peer& peer) = 0;
 };
 
-/// Listens on one port for both TCP and UDP.
+enum class Transports { kTcp, kTcpAndUdp };
+
+/// Listens on one port.
 class Server : public Peers {
  public:
   virtual void serve_for(std::chrono::milliseconds length, Service& service) = 0;
@@ -52,6 +54,7 @@ class Server : public Peers {
 };
 
 /// Throws Failure.
-[[nodiscard]] std::unique_ptr<Server> listen_on(const Endpoint& endpoint);
+[[nodiscard]] std::unique_ptr<Server> listen_on(const Endpoint& endpoint,
+                                                Transports transports = Transports::kTcpAndUdp);
 
 }  // namespace hartwave::tools

@@ -6,6 +6,8 @@
 #include <span>
 #include <string>
 
+#include "hartwave/dsp/character.hpp"
+
 namespace hartwave::tools {
 
 /// A serial port, device file or pipe, on which no call waits longer than it is told to. Each throws Failure.
@@ -14,6 +16,8 @@ class Port {
   /// At 1200 bit/s and 8O1, with RTS off. A byte with a parity or framing error is read as FF 00 and the byte, and a
   /// sound FF as FF FF. A port that refuses parity or RTS, as a pseudo-terminal does, goes without.
   [[nodiscard]] static Port serial(const std::string& path);
+  /// At a standard rate from 1200 to 115200 bit/s. A byte with a parity or framing error is left out.
+  [[nodiscard]] static Port serial(const std::string& path, unsigned baud, dsp::Framing framing);
 
   /// With `outlasts_peers`, a named pipe stays open while programs come and go at its other end.
   [[nodiscard]] static Port input(const std::string& path, bool outlasts_peers);
@@ -40,6 +44,8 @@ class Port {
 
  private:
   Port(int descriptor, std::string name);
+  [[nodiscard]] static Port open_serial(const std::string& path, unsigned baud, dsp::Framing framing,
+                                        bool marks_errors);
   [[nodiscard]] bool becomes_ready(short events, std::chrono::milliseconds patience) const;
   [[noreturn]] void fail_as_gone(int error) const;
 

@@ -32,6 +32,28 @@ bool is_named_pipe(const std::string& path) {
   return std::filesystem::is_fifo(std::filesystem::canonical(path, error), error);
 }
 
+speed_t speed_of(unsigned baud) {
+  for (const auto& [rate, speed] : {std::pair<unsigned, speed_t>{1200, B1200},
+                                    {2400, B2400},
+                                    {4800, B4800},
+                                    {9600, B9600},
+                                    {19200, B19200},
+                                    {38400, B38400},
+                                    {57600, B57600},
+                                    {115200, B115200}}) {
+    if (rate == baud) return speed;
+  }
+  throw Failure(fmt::format("{} bit/s is not a standard rate", baud));
+}
+
+tcflag_t flags_of(dsp::Framing framing) {
+  tcflag_t flags = framing.data_bits == 7 ? CS7 : CS8;
+  if (framing.parity != dsp::Parity::kNone) flags |= PARENB;
+  if (framing.parity == dsp::Parity::kOdd) flags |= PARODD;
+  if (framing.stop_bits == 2) flags |= CSTOPB;
+  return flags;
+}
+
 bool is_passing(int error) { return error == EAGAIN || error == EINTR; }
 
 }  // namespace
@@ -55,6 +77,16 @@ Port::~Port() {
 }
 
 Port Port::serial(const std::string& path) {
+  Port port = open_serial(path, 1200, {}, true);
+  port.set_rts(false);
+  return port;
+}
+
+Port Port::serial(const std::string& path, unsigned baud, dsp::Framing framing) {
+  return open_serial(path, baud, framing, false);
+}
+
+Port Port::open_serial(const std::string& path, unsigned baud, dsp::Framing framing, bool marks_errors) {
   std::string name = "serial port " + path;
   Port port{open(path.c_str(), O_RDWR | kOpenFlags), std::move(name)};
   port.is_serial_ = true;
@@ -64,18 +96,17 @@ Port Port::serial(const std::string& path) {
   if (flock(port.descriptor_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
     throw Failure(port.name_ + " is in use by another program");
   }
-  line.c_iflag = INPCK | PARMRK;
+  line.c_iflag = INPCK | (marks_errors ? PARMRK : IGNPAR);
   line.c_oflag = 0;
   line.c_lflag = 0;
-  line.c_cflag = CS8 | CREAD | CLOCAL | HUPCL | PARENB | PARODD;
+  line.c_cflag = CREAD | CLOCAL | HUPCL | flags_of(framing);
   line.c_cc[VMIN] = 1;
   line.c_cc[VTIME] = 0;
-  cfsetspeed(&line, B1200);
+  cfsetspeed(&line, speed_of(baud));
   if (tcsetattr(port.descriptor_, TCSANOW, &line) != 0) {
-    line.c_cflag &= ~static_cast<tcflag_t>(PARENB | PARODD);
+    line.c_cflag = (line.c_cflag & ~static_cast<tcflag_t>(CSIZE | PARENB | PARODD)) | CS8;
     if (tcsetattr(port.descriptor_, TCSANOW, &line) != 0) fail_to("set up", port.name_);
   }
-  port.set_rts(false);
   tcflush(port.descriptor_, TCIFLUSH);
   return port;
 }

@@ -1,0 +1,149 @@
+#include "commands/gateway.hpp"
+
+#include <fmt/core.h>
+
+#include <list>
+#include <mutex>
+#include <utility>
+
+#include "commands/profile_loading.hpp"
+#include "loops/loop.hpp"
+#include "loops/wall_clock.hpp"
+#include "modbus/serial_server.hpp"
+#include "modbus/tcp_server.hpp"
+#include "system/console.hpp"
+#include "system/failure.hpp"
+#include "system/platform.hpp"
+#include "text/text_file.hpp"
+
+namespace hartwave::tools {
+namespace {
+
+using stack::Gateway;
+using stack::GatewayConfig;
+
+/// How long the loop listens before it looks again for something to send.
+constexpr Duration kIdleStep = std::chrono::milliseconds{5};
+
+/// Holds lines for the loop's thread to print, so that a paused terminal never holds up a server.
+class Notices {
+ public:
+  void add(std::string_view line) {
+    const std::lock_guard lock{mutex_};
+    if (lines_.size() < kMostLines) lines_.emplace_back(line);
+  }
+
+  void print() {
+    std::unique_lock lock{mutex_};
+    const std::vector<std::string> lines = std::exchange(lines_, {});
+    lock.unlock();
+    for (const std::string& line : lines) tell_user(line);
+  }
+
+ private:
+  static constexpr std::size_t kMostLines = 256;
+
+  std::mutex mutex_;
+  std::vector<std::string> lines_;
+};
+
+/// The gateway, for one thread at a time. It goes by the wall's clock, so data grows old even if the loop's stops.
+class SharedGateway {
+ public:
+  explicit SharedGateway(Gateway gateway) : gateway_(std::move(gateway)) {}
+
+  /// `action` is given the gateway and the time, and must not wait.
+  template <typename Action>
+  auto use(Action action) {
+    const std::lock_guard lock{mutex_};
+    return action(gateway_, clock_.now());
+  }
+
+ private:
+  std::mutex mutex_;
+  Gateway gateway_;
+  WallClock clock_;
+};
+
+/// The servers that the flags ask for. They run for as long as this lives.
+class Servers {
+ public:
+  Servers(const GatewayOptions& options, const GatewayConfig& config, SharedGateway& shared, Notices& notices) {
+    const modbus::Handler handler = [&shared](ByteView pdu) {
+      return shared.use([&](Gateway& gateway, Time now) { return modbus::answer(pdu, gateway, now); });
+    };
+    const auto add_serial = [&](const std::string& path, modbus::SerialProtocol protocol, std::string_view name) {
+      if (path.empty()) return;
+      serial_.emplace_back(modbus::SerialServer::Settings{path, protocol, config.baud, config.framing, config.unit_id},
+                           handler, [&notices](std::string_view line) { notices.add(line); });
+      notices.add(fmt::format("serving Modbus {} on {} at {} bit/s", name, path, config.baud));
+    };
+    add_serial(options.rtu_path, modbus::SerialProtocol::kRtu, "RTU");
+    add_serial(options.ascii_path, modbus::SerialProtocol::kAscii, "ASCII");
+    if (options.tcp) {
+      notices.add("serving Modbus TCP on " + tcp_.emplace(*options.tcp, config.unit_id, handler).place().text());
+    }
+  }
+
+ private:
+  std::list<modbus::SerialServer> serial_;
+  std::optional<modbus::TcpServer> tcp_;
+};
+
+void check_usage(const GatewayOptions& options, const GatewayConfig& config) {
+  if (!options.loop.place) throw Failure("--loop is required: see `hartwave gateway --help`");
+  if (options.rtu_path.empty() && options.ascii_path.empty() && !options.tcp) {
+    throw Failure("say where to serve Modbus, with --rtu, --ascii or --tcp");
+  }
+  if (!options.rtu_path.empty() && config.framing.data_bits != 8) {
+    throw Failure(fmt::format("--rtu needs 8 data bits, but {} has data_bits = 7", options.config_path));
+  }
+}
+
+void print_diagnostics(SharedGateway& shared) {
+  write_results(shared.use([](Gateway& gateway, Time now) { return gateway.diagnostics(now); }));
+  flush_results();
+}
+
+void take_turn(Loop& loop, SharedGateway& shared) {
+  const auto request = shared.use([](Gateway& gateway, Time now) { return gateway.next_request(now); });
+  if (!request) return loop.idle(kIdleStep);
+  const link::Outcome outcome = loop.transact(*request);
+  shared.use([&](Gateway& gateway, Time now) { gateway.finish(outcome, now); });
+}
+
+}  // namespace
+
+void run_gateway(const GatewayOptions& options) {
+  const std::string& path = options.config_path;
+  const GatewayConfig config = path.empty() ? GatewayConfig{} : stack::parse_gateway_config(read_text_file(path), path);
+  if (options.only_prints_map) return write_results(stack::register_map(config));
+  check_usage(options, config);
+
+  const stack::Catalog catalog = load_catalog(options.profiles);
+  Notices notices;
+  const auto notify = [&](std::string_view line) { notices.add(line); };
+  SharedGateway shared{Gateway{config, {catalog, options.allows_writes, options.version, notify}}};
+  catch_stop_requests();
+  const Servers servers{options, config, shared, notices};
+
+  LoopOptions loop_options = options.loop;
+  loop_options.is_real_time = true;
+  const auto monitor = [&](const link::HeardFrame& frame) {
+    shared.use([&](Gateway& gateway, Time now) { gateway.heard(frame, now); });
+  };
+  const auto loop = open_loop(loop_options, {.role = config.master, .time_out = config.time_out}, catalog, monitor);
+
+  for (Time last_printed; !stop_requested();) {
+    notices.print();
+    take_turn(*loop, shared);
+    if (options.diagnostics_every_s && to_seconds(loop->now() - last_printed) >= *options.diagnostics_every_s) {
+      last_printed = loop->now();
+      print_diagnostics(shared);
+    }
+  }
+  notices.print();
+  print_diagnostics(shared);
+}
+
+}  // namespace hartwave::tools
