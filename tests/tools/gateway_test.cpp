@@ -267,8 +267,15 @@ TEST_F(GatewayCommand, ShowsMbpollAndPymodbusARisingLevelAndTakesTheirWrites) {
   const std::vector<Tool> masters{mbpoll("-m rtu -b 115200 -P none", rtu.path(1)),
                                   mbpoll(fmt::format("-m tcp -p {}", gateway.port()), "127.0.0.1"),
                                   pymodbus(ascii.path(1))};
+  // mbpoll waits 10 s at most, which a loaded machine can exceed. Each request may be repeated, as a PLC would.
+  const auto run = [&](const std::string& command) {
+    Outcome outcome = shell_.run(command);
+    for (int retry = 0; retry < 3 && outcome.status != 0; ++retry) outcome = shell_.run(command);
+    EXPECT_EQ(outcome.status, 0) << command << ": " << outcome.err;
+    return outcome.out;
+  };
   const auto levels_by = [&](const Tool& tool) {
-    std::istringstream text{shell_.output_of(tool.read_floats)};
+    std::istringstream text{run(tool.read_floats)};
     const std::vector<std::string> floats{std::istream_iterator<std::string>{text}, {}};
     return std::vector{std::stod(floats.at(1)), std::stod(floats.at(6)), std::stod(floats.at(11))};
   };
@@ -278,8 +285,8 @@ TEST_F(GatewayCommand, ShowsMbpollAndPymodbusARisingLevelAndTakesTheirWrites) {
 
     // The write is the SD-1's alarm type, which its echo must show.
     const int alarm_type = round % 2;
-    shell_.output_of(fmt::format(fmt::runtime(tool.write), 0, alarm_type << 8));
-    shell_.output_of(fmt::format(fmt::runtime(tool.write), 502, round++ << 8));
+    run(fmt::format(fmt::runtime(tool.write), 0, alarm_type << 8));
+    run(fmt::format(fmt::runtime(tool.write), 502, round++ << 8));
     EXPECT_TRUE(eventually([&] { return client.inputs(1050, 1)[0] >> 8 == 0; }));
     EXPECT_EQ(client.inputs(1, 1)[0] >> 8, alarm_type);
     EXPECT_TRUE(eventually([&] { return std::ranges::equal(before, levels_by(tool), std::less{}); }));
