@@ -148,6 +148,12 @@ TEST_F(Talking, ReadShowsAnAlarmThatAScenarioLeftInTheLog) {
   EXPECT_THAT(out("hartwave read --every 0 --count 1 --format csv" + loop), HasSubstr(",99,dB,"));
 }
 
+TEST_F(Talking, AScenarioGoesOnWhileNobodyAsks) {
+  shell.write("late.toml", "version = 1\n[[device]]\nsteps = [{ at = 8, set = { burst_control = 'on' } }]");
+  out("hartwave simulate transmitter --scenario late.toml --every 100 --duration 10 --rate 8000 -o late.wav");
+  EXPECT_THAT(out("hartwave decode late.wav --format json"), HasSubstr(R"("kind":"burst")"));
+}
+
 TEST_F(Talking, OnlyAReadIsSentWithoutConsent) {
   const std::string loop = " --loop sim:sd-1 --state state";
   EXPECT_THAT(refusal(shell.run("echo y | hartwave send 134 alarm_point=40" + loop)), HasSubstr("--allow-writes"));

@@ -30,7 +30,7 @@ void serve(const std::vector<DeviceName>& names, const stack::Catalog& catalog, 
   const Time end = options.duration_s ? Time{from_seconds(*options.duration_s)} : Time::max();
   while (medium->now() < end && !stop_requested()) {
     medium->step();
-    rack.save_changes();
+    rack.advance(medium->now());
   }
 }
 

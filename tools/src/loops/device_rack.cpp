@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 #include <sstream>
+#include <tuple>
 
 #include "render/words.hpp"
 #include "system/failure.hpp"
@@ -79,7 +80,8 @@ DeviceRack::DeviceRack(const std::vector<DeviceName>& names, const stack::Catalo
   }
 }
 
-void DeviceRack::save_changes() {
+void DeviceRack::advance(Time now) {
+  for (Slot& slot : slots_) std::ignore = slot.device.is_listening(now);
   const auto has_changed = [](const Slot& slot) { return slot.device.has_unsaved_changes(); };
   if (!state_path_.empty() && std::ranges::any_of(slots_, has_changed)) save();
 }

@@ -28,8 +28,8 @@ class DeviceRack {
   [[nodiscard]] std::deque<Slot>& slots() { return slots_; }
   [[nodiscard]] const stack::Scenario& scenario() const { return scenario_; }
 
-  /// Writes the state file, if there is one and a device has changed. Throws Failure.
-  void save_changes();
+  /// Lets the devices live on to `now`, asked or not. Writes the state file if one has changed. Throws Failure.
+  void advance(Time now);
 
  private:
   void restore();

@@ -41,7 +41,7 @@ void SimulatedLine::step() {
   model_.apply(sum_);
   line_.swap(sum_);
   if (settings_.tap) settings_.tap(line_);
-  devices_->save_changes();
+  devices_->advance(now());
 }
 
 bool SimulatedLine::is_anyone_sending() const { return std::ranges::any_of(modems_, &link::Modem::is_sending); }
