@@ -75,15 +75,27 @@ Outcome run_minimodem(const WavFile& file) {
 }
 
 Outcome run_spandsp(std::span<const float> samples, int repeats) {
-  constexpr int kBitsInACharacter = 10;
+  // spandsp has a framed mode, but its bits with this UART behind them recover more.
+  struct Uart {
+    std::string& output;
+    int place = 0;
+    unsigned byte = 0;
+  };
+  const auto take = [](void* state, int bit_or_status) {
+    Uart& uart = *static_cast<Uart*>(state);
+    if (bit_or_status < 0 || (uart.place == 0 && bit_or_status == 1)) return;
+    if (++uart.place < 10) {
+      uart.byte = uart.byte >> 1U | static_cast<unsigned>(bit_or_status) << 7U;
+    } else {
+      uart.output.push_back(static_cast<char>(uart.byte));
+      uart.place = 0;
+    }
+  };
   const std::vector<std::int16_t> words = in_16_bits(samples);
   Outcome outcome;
-  const auto take = [](void* output, int byte_or_status) {
-    if (byte_or_status >= 0) static_cast<std::string*>(output)->push_back(static_cast<char>(byte_or_status));
-  };
+  Uart uart{outcome.output};
   const std::clock_t start = std::clock();
-  fsk_rx_state_t* receiver =
-      fsk_rx_init(nullptr, &preset_fsk_specs[FSK_BELL202], kBitsInACharacter, take, &outcome.output);
+  fsk_rx_state_t* receiver = fsk_rx_init(nullptr, &preset_fsk_specs[FSK_BELL202], FSK_FRAME_MODE_SYNC, take, &uart);
   for (int i = 0; i < repeats; ++i) fsk_rx(receiver, words.data(), static_cast<int>(words.size()));
   fsk_rx_free(receiver);
   outcome.cpu_s = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
