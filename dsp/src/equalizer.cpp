@@ -11,10 +11,17 @@ constexpr Index kTaps = 2 * kReach + 1;
 constexpr std::size_t kLeastCharacters = 4;
 constexpr std::size_t kEnoughCharacters = 32;
 /// The filter is used if it leaves less than this share of the error. On noise alone it leaves some 80 %.
-constexpr float kWorthwhile = 0.6F;
+constexpr double kWorthwhile = 0.6;
 
-using Taps = Eigen::Matrix<Complex, kTaps, 1>;
-using Matrix = Eigen::Matrix<Complex, kTaps, kTaps>;
+using Precise = std::complex<double>;
+using Taps = Eigen::Matrix<Precise, kTaps, 1>;
+using Matrix = Eigen::Matrix<Precise, kTaps, kTaps>;
+
+Taps samples_around(std::span<const Complex> samples, Index middle) {
+  Taps around;
+  std::copy_n(&samples[middle - kReach], kTaps, around.data());
+  return around;
+}
 
 // What an ideal modem sends for this character, from the sample `first` on, in phase with what was heard.
 std::vector<Complex> ideal_wave(std::span<const Complex> samples, Index first, const PlacedCharacter& character,
@@ -51,29 +58,29 @@ std::optional<std::vector<Complex>> equalize(std::span<const Complex> samples,
 
   Matrix normal = Matrix::Zero();
   Taps right = Taps::Zero();
-  float energy = 0;
+  double energy = 0;
   for (const PlacedCharacter& character : varied) {
     Index sample = std::max(kReach, static_cast<Index>(std::ceil(character.start)));
     for (const Complex wanted : ideal_wave(samples, sample, character, tuning, framing.stop_place() + 1)) {
-      const Eigen::Map<const Taps> heard(&samples[sample++ - kReach]);
+      const Taps heard = samples_around(samples, sample++);
       normal.noalias() += heard.conjugate().lazyProduct(heard.transpose());
-      right += heard.conjugate() * wanted;
+      right += heard.conjugate() * Precise{wanted};
       ++energy;
     }
   }
   // Outside the band there is nothing to fit to. A little made-up noise keeps the gain there small.
-  const float heard_energy = normal(kReach, kReach).real();
-  normal.diagonal().array() += 1e-3F * heard_energy + 1e-24F;
+  const double heard_energy = normal(kReach, kReach).real();
+  normal.diagonal().array() += 1e-3 * heard_energy + 1e-24;
   const Taps taps = normal.llt().solve(right);
 
-  const float error_with = energy - right.dot(taps).real();
-  const float error_without = energy - std::norm(right[kReach]) / heard_energy;
+  const double error_with = energy - right.dot(taps).real();
+  const double error_without = energy - std::norm(right[kReach]) / heard_energy;
   const bool pays = error_with < kWorthwhile * error_without;
   if (!pays) return std::nullopt;
 
   std::vector<Complex> filtered(samples.size());
   for (Index i = kReach; i + kReach < std::ssize(samples); ++i) {
-    filtered[i] = Eigen::Map<const Taps>(&samples[i - kReach]).cwiseProduct(taps).sum();
+    filtered[i] = Complex{samples_around(samples, i).cwiseProduct(taps).sum()};
   }
   return filtered;
 }
