@@ -25,7 +25,7 @@ hartwave_library(dsp
 target_include_directories(hartwave_dsp PRIVATE src)  # Highway includes kernels.cpp by name, once for each CPU.
 target_link_libraries(hartwave_dsp PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> hwy::hwy LiquidDSP::LiquidDSP)
 if(NOT MSVC)
-  target_compile_options(hartwave_dsp PRIVATE -fno-math-errno)
+  target_compile_options(hartwave_dsp PRIVATE -fno-math-errno -fno-semantic-interposition)
 endif()
 # Samples are finite from the front end on, so complex products need no check for infinities.
 target_compile_options(hartwave_dsp PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)

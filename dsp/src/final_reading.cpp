@@ -53,9 +53,20 @@ Signal measure(const Stretch& stretch, const std::vector<Character>& characters,
           .baud = fit.tuning.baud};
 }
 
+// Noise now and then passes for a carrier just before a burst, and leaves a stray character far weaker than the burst.
+void drop_stray_start(const Stretch& stretch, std::vector<Character>& characters) {
+  const auto power_of = [&](const Character& character) {
+    return mean_power(
+        stretch.baseband.copy(sample_at(character.span.start), sample_at(character.span.end) - kSamplesPerBit));
+  };
+  if (characters.size() > 1 && !is_sure(characters[0]) && 30 * power_of(characters[0]) < power_of(characters[1])) {
+    characters.erase(characters.begin());
+  }
+}
+
 // Every bit was clear, and there is no room for a character that was missed.
 bool leave_no_doubt(const Stretch& stretch, const std::vector<Character>& characters) {
-  Time covered = time_of(stretch.first) - kCharacterTime;
+  Time covered = time_of(stretch.first);
   for (const Character& character : characters) {
     if (!is_sure(character) || character.span.start - covered > 3 * kCharacterTime) return false;
     covered = character.span.end + 2 * kCharacterTime;
@@ -145,6 +156,7 @@ Reading search(const Stretch& stretch) {
 
 Reading read_stretch(const Stretch& stretch, std::vector<Character> provisional) {
   if (stretch.end - stretch.first < stretch.framing.stop_place() * kSamplesPerBit) return {};
+  drop_stray_start(stretch, provisional);
   if (const std::optional<Signal> signal = measure_if_sure(stretch, provisional)) {
     for (Character& character : provisional) character.confidence = 1;
     return {.characters = std::move(provisional), .signal = signal};

@@ -86,11 +86,12 @@ std::optional<double> baud_from_pace(std::span<const PlacedCharacter> characters
   paces.reserve(characters.size());
   for (std::size_t i = 1; i < characters.size(); ++i) paces.push_back(characters[i].start - characters[i - 1].start);
   const auto middle = paces.begin() + std::ssize(paces) / 2;
-  std::nth_element(paces.begin(), middle, paces.end());
+  const auto is_off_pace = [&](double pace) { return std::abs(pace - *middle) > 0.35 * kSamplesPerBit; };
+  if (std::any_of(paces.begin(), paces.end(), is_off_pace)) std::nth_element(paces.begin(), middle, paces.end());
   double sum = 0;
   int count = 0;
   for (const double pace : paces) {
-    if (std::abs(pace - *middle) > 0.35 * kSamplesPerBit) continue;
+    if (is_off_pace(pace)) continue;
     sum += pace;
     ++count;
   }

@@ -110,7 +110,8 @@ class Receiver::Blocks {
   // rare while the line is quiet.
   void hunt_tones() {
     const bool is_healthy = now_ - last_sure_ < 2 * kHuntInterval && now_ - last_unsure_ > kHuntInterval;
-    const bool is_quiet = now_ - last_stir_ > ToneHunter::kLongestWindow;
+    const bool ended_well = last_sure_ > last_unsure_ && last_stir_ - last_sure_ < kHuntInterval / 4;
+    const bool is_quiet = ended_well || now_ - last_stir_ > ToneHunter::kLongestWindow;
     if (is_healthy || (is_quiet && now_ % (8 * kHuntInterval) != 0)) return;
     if (canceller_.learn(baseband_, [this] { return recent_confidence().value_or(0) > kReadsWell; })) last_stir_ = now_;
   }

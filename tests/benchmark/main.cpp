@@ -86,6 +86,17 @@ double median_cpu_s(const Run& run_once) {
   return times_s[2];
 }
 
+// Long frames with gaps and no pauses are read again and again, and a long cable and a wrong clock each add a search.
+void make_worst(Trial& trial) {
+  trial.frames = 20;
+  trial.data_bytes = 255;
+  trial.pause_s = 0;
+  trial.most_gap_bits = 4;
+  trial.transmitter.baud = 1.02 * dsp::kBaud;
+  trial.faults.cable_rc_s = 400e-6;
+  trial.faults.ebn0_db = 14;
+}
+
 void measure_speed() {
   const auto row = [](const char* name, double length_s, double cpu_s) {
     fmt::print("| {} | {:.0f} × |\n", name, length_s / cpu_s);
@@ -111,16 +122,7 @@ void measure_speed() {
   time_hartwave("hartwave, the same at 8 kHz", changed([](Trial& t) { t.sample_rate_hz = kSpandspRateHz; }), 10);
   time_hartwave("hartwave, noise alone", changed([](Trial& t) { t.frames = 0, t.lead_in_s = 90; }), 1);
   time_hartwave("hartwave, every frame at 7 dB", changed([](Trial& t) { t.faults.ebn0_db = 7; }), 1);
-  time_hartwave("hartwave, worst found: short frames with no pause, 2 % off, long cable, 40 tones, at 14 dB",
-                changed([](Trial& t) {
-                  t.data_bytes = 0;
-                  t.pause_s = 0;
-                  t.tolerance = 0.02;
-                  t.faults.ebn0_db = 14;
-                  t.faults.cable_rc_s = 400e-6;
-                  for (int i = 0; i < 40; ++i) t.faults.tones.push_back({650.0 + 53 * i, -25});
-                }),
-                1);
+  time_hartwave("hartwave, worst found", changed(make_worst), 1);
 
   const std::vector<float> samples = record(healthy).samples;
   for (const int repeats : {1, 40}) {

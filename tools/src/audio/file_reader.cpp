@@ -15,7 +15,7 @@ namespace hartwave::tools {
 namespace {
 
 /// Large enough to make system calls cheap, and small enough to stay in the processor's cache.
-constexpr int kBlockSamples = 16384;
+constexpr int kBlockSamples = 32768;
 /// libsndfile waits for a whole block, which on a pipe would hold back results.
 constexpr int kLiveBlocksPerS = 50;
 
