@@ -8,10 +8,6 @@
 namespace hartwave::dsp {
 namespace {
 
-/// The edges of a faint carrier are known only to a few bits.
-constexpr Duration kMargin = 6 * kBitTime;
-/// A shorter break in the carrier does not end the burst.
-constexpr Duration kHang = 15 * kBitTime;
 constexpr Duration kLongestWait = std::chrono::milliseconds{900};
 /// While the carrier lasts, its latest characters wait for what follows them, and its earlier ones give context.
 constexpr Duration kContext = 4 * kCharacterTime;
@@ -34,7 +30,7 @@ class Transcriber::State : public CharacterSink {
 
   void carrier_on(Time time) override {
     if (!start_) {
-      start_ = time - kMargin;
+      start_ = time - kEdgeMargin;
       due_ = time + kLongestWait;
     }
     end_.reset();
@@ -44,8 +40,8 @@ class Transcriber::State : public CharacterSink {
   void character(const Character& /*provisional*/) override {}
 
   void carrier_off(Time time) override {
-    end_ = time + kMargin;
-    receiver_.wake_at(time + kHang);
+    end_ = time + kEdgeMargin;
+    receiver_.wake_at(time + kCarrierHang);
   }
 
   void wake() override {

@@ -13,10 +13,9 @@
 namespace hartwave::link {
 namespace {
 
-/// The edges of a faint carrier are known only to a few bits.
-constexpr Duration kMargin = 6 * kBitTime;
-/// A shorter break in the carrier is a dropout or a fade, and the burst goes on.
-constexpr Duration kHang = 15 * kBitTime;
+using dsp::kCarrierHang;
+using dsp::kEdgeMargin;
+
 constexpr Duration kLongestWait = std::chrono::milliseconds{600};
 /// Enough of the past for a frame whose delimiter is only just coming in.
 constexpr Duration kLongestPreamble = 22 * kCharacterTime;
@@ -46,7 +45,7 @@ class Listener::State : public dsp::CharacterSink {
   void carrier_on(Time time) override {
     if (watcher_ != nullptr) watcher_->carrier_on(time);
     if (!start_) {
-      start_ = std::max({time - kMargin, reported_, receiver_.now() - kLongestPreamble});
+      start_ = std::max({time - kEdgeMargin, reported_, receiver_.now() - kLongestPreamble});
       due_ = time + kLongestWait;
     }
     end_.reset();
@@ -64,18 +63,18 @@ class Listener::State : public dsp::CharacterSink {
 
   void carrier_off(Time time) override {
     if (watcher_ != nullptr) watcher_->carrier_off(time);
-    end_ = time + kMargin;
-    receiver_.wake_at(due_ < time + kMargin ? due_ : time + kHang);
+    end_ = time + kEdgeMargin;
+    receiver_.wake_at(due_ < time + kEdgeMargin ? due_ : time + kCarrierHang);
   }
 
   void wake() override {
     if (!start_) return;
     const Time now = receiver_.now();
-    if (end_ && now >= *end_ - kMargin + kHang) {
+    if (end_ && now >= *end_ - kEdgeMargin + kCarrierHang) {
       close({*start_, *end_});
     } else {
       read_so_far({*start_, now});
-      receiver_.wake_at(end_ ? *end_ - kMargin + kHang : due_);
+      receiver_.wake_at(end_ ? *end_ - kEdgeMargin + kCarrierHang : due_);
     }
   }
 
@@ -107,7 +106,7 @@ class Listener::State : public dsp::CharacterSink {
         continue;
       }
       const auto pace = heard.span.length() / std::ssize(heard.bytes);
-      keep = std::max(reading.characters[found.first].span.start - kMargin, heard.span.start - kLongestPreamble);
+      keep = std::max(reading.characters[found.first].span.start - kEdgeMargin, heard.span.start - kLongestPreamble);
       foretold_end_ = heard.span.end + static_cast<int>(found.missing) * pace;
       due_ = std::max(foretold_end_ + kSettling, stretch.end + kCharacterTime);
       break;
@@ -122,7 +121,7 @@ class Listener::State : public dsp::CharacterSink {
     std::optional<HeardFrame> better;
     if (others >= kUsualPreambles) {
       // The fit served several senders, or noise. This frame deserves one of its own.
-      const Time start = reading.characters[found.first].span.start - kMargin;
+      const Time start = reading.characters[found.first].span.start - kEdgeMargin;
       const Time next = is_last ? stretch.end : reading.characters[frames[index + 1].first].span.start;
       const Time end = std::min(next, found.heard.span.end + kSettling + kLongestGap);
       better = read_alone({std::max({start, stretch.start, reported_}), end}, found.heard);

@@ -11,6 +11,11 @@ namespace hartwave::dsp {
 constexpr double kLowestSampleRateHz = 8000;
 constexpr double kHighestSampleRateHz = 768000;
 
+/// The edges of a faint carrier are known only to a few bits, so a stretch to be read reaches this far beyond them.
+constexpr Duration kEdgeMargin = 6 * kBitTime;
+/// A shorter break in the carrier is a dropout or a fade, and the burst goes on.
+constexpr Duration kCarrierHang = 15 * kBitTime;
+
 /// Is told what a Receiver hears, in order. It may ask for a final reading from inside any of these calls.
 class CharacterSink {
  public:
