@@ -8,6 +8,7 @@
 #include "audio/card_input.hpp"
 #include "hartwave/dsp/loop_model.hpp"
 #include "hartwave/dsp/modulator.hpp"
+#include "inputs/recording_options.hpp"
 #include "render/renderer.hpp"
 
 // Each command is its options and a function that runs it, which throws Failure. None knows how flags are spelt.
@@ -21,6 +22,7 @@ struct EventOptions {
 
 struct DecodeOptions {
   std::string path;
+  RecordingOptions recording;
   std::vector<int> channels;  ///< None means all.
   std::string pcap_path;      ///< Empty for none.
   EventOptions events;
@@ -59,7 +61,8 @@ struct EncodeOptions {
 void run_encode(const EncodeOptions& options);
 
 struct ModemRxOptions {
-  std::string path;  ///< Empty for the sound card.
+  std::string path;            ///< Empty for the sound card.
+  RecordingOptions recording;  ///< Its rate is the sound card's too.
   CardInputOptions input;
   int channel = 1;
   dsp::Framing framing;

@@ -1,9 +1,9 @@
 #include <utility>
 
-#include "audio/file_reader.hpp"
 #include "commands/commands.hpp"
 #include "commands/print_events.hpp"
 #include "commands/profile_loading.hpp"
+#include "inputs/recording.hpp"
 #include "pcap/packet_analyser.hpp"
 #include "pcap/pcap_reader.hpp"
 #include "pcap/pcap_writer.hpp"
@@ -23,13 +23,16 @@ std::unique_ptr<PcapWriter> open_pcap(const DecodeOptions& options) {
   return options.pcap_path.empty() ? nullptr : std::make_unique<PcapWriter>(options.pcap_path);
 }
 
-void decode_audio(const Input& input, const stack::Catalog& catalog, const DecodeOptions& options) {
-  FileReader recording{options.path, input.pipe()};
-  for (const int channel : options.channels) recording.require_channel(channel);
+void decode_audio(std::unique_ptr<Input> input, const stack::Catalog& catalog, const DecodeOptions& options) {
+  const auto recording = open_recording(std::move(input), options.recording);
+  for (const int channel : options.channels) recording->require_channel(channel);
   const auto pcap = open_pcap(options);
 
-  const auto print_lines = [&](std::string_view lines) { print(lines, options, recording.is_live()); };
-  print_events(recording, options.channels, catalog, options.events.render, print_lines, {}, [&](const Event& event) {
+  const auto print_lines = [&](std::string_view lines) {
+    recording->make_way();
+    print(lines, options, recording->is_live());
+  };
+  print_events(*recording, options.channels, catalog, options.events.render, print_lines, {}, [&](const Event& event) {
     if (pcap) pcap->write(event);
   });
 }
@@ -62,11 +65,11 @@ void run_decode(const DecodeOptions& options) {
   for (const std::string& profile : options.events.profiles) refuse_to_overwrite(profile, options.pcap_path);
   const stack::Catalog catalog = load_catalog(options.events.profiles);
 
-  Input input{options.path};
-  if (is_packet_capture(input)) {
-    decode_packets(input, catalog, options);
+  auto input = std::make_unique<Input>(options.path);
+  if (!options.recording.sample_format && is_packet_capture(*input)) {
+    decode_packets(*input, catalog, options);
   } else {
-    decode_audio(input, catalog, options);
+    decode_audio(std::move(input), catalog, options);
   }
 }
 

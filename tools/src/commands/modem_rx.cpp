@@ -1,11 +1,14 @@
 #include <fmt/core.h>
 
+#include <cmath>
 #include <utility>
 
-#include "audio/file_reader.hpp"
 #include "commands/commands.hpp"
+#include "hartwave/dsp/receiver.hpp"
 #include "hartwave/dsp/transcriber.hpp"
+#include "inputs/recording.hpp"
 #include "system/console.hpp"
+#include "system/failure.hpp"
 #include "system/live_console.hpp"
 #include "system/platform.hpp"
 
@@ -54,16 +57,24 @@ Tally transcribe(AudioSource& source, const ModemRxOptions& options,
 
 Tally receive_from_file(const ModemRxOptions& options) {
   refuse_to_overwrite(options.path, kStandardStream);
-  FileReader recording{options.path};
-  recording.require_channel(options.channel);
-  return transcribe(recording, options, [](std::string_view bytes) {
+  const auto recording = open_recording(options.path, options.recording);
+  recording->require_channel(options.channel);
+  return transcribe(*recording, options, [&](std::string_view bytes) {
+    recording->make_way();
     write_results(bytes);
     flush_results();
   });
 }
 
 Tally receive_from_card(const ModemRxOptions& options) {
-  CardInput card{options.input, options.channel};
+  CardInputOptions input = options.input;
+  if (const auto rate_hz = options.recording.rate_hz) {
+    if (*rate_hz > dsp::kHighestSampleRateHz || *rate_hz != std::floor(*rate_hz)) {
+      throw Failure(fmt::format("--rate: a sound card needs a whole number up to {:.0f}", dsp::kHighestSampleRateHz));
+    }
+    input.sample_rate_hz = static_cast<int>(*rate_hz);
+  }
+  CardInput card{input, options.channel};
   card.announce();
   LiveConsole console;
   const Tally tally = transcribe(card, options, [&](std::string_view bytes) { console.write(bytes); });

@@ -16,6 +16,8 @@ void add_loop_commands(Flags& program);
 void declare_profiles(Flags& flags, std::vector<std::string>& profiles);
 void declare_format(Flags& flags, Format& format);
 void declare_events(Flags& flags, EventOptions& options);
+/// Call it last, as it begins a heading. Returns the flags that only a file can use: all but --rate.
+std::vector<Flag> declare_recording(Flags& flags, RecordingOptions& options);
 void declare_level(Flags& flags, dsp::Transmitter& transmitter);
 Flag declare_tolerance(Flags& flags, double& tolerance);
 Flag declare_seed(Flags& flags, std::uint64_t& seed);

@@ -1,9 +1,8 @@
 #include "flags/declarations.hpp"
+#include "inputs/limits.hpp"
 
 namespace hartwave::tools {
 namespace {
-
-constexpr int kMostChannels = 1024;
 
 void declare_channels(Flags& flags, std::vector<int>& channels, const std::string& by_default) {
   flags.repeated("--channel", "N", "A channel to decode, from 1; may be repeated (default " + by_default + ")",
@@ -12,7 +11,6 @@ void declare_channels(Flags& flags, std::vector<int>& channels, const std::strin
 
 std::vector<Flag> declare_card_input(Flags& flags, CardInputOptions& options) {
   return {flags.text("--input", "NAME", "The sound card: its number, name or part of its name", options.name),
-          declare_rate(flags, options.sample_rate_hz),
           flags.number("--duration", "SECONDS", "Stop after this long (default: at Ctrl-C)", options.duration_s, 0.0,
                        kLongestDurationS)};
 }
@@ -35,10 +33,12 @@ void declare_decode(Flags& flags, DecodeOptions& options) {
   declare_channels(flags, options.channels, "all");
   declare_pcap(flags, options.pcap_path);
   declare_events(flags, options.events);
+  declare_recording(flags, options.recording);
 }
 
 void declare_listen(Flags& flags, ListenOptions& options) {
   declare_card_input(flags, options.input);
+  declare_rate(flags, options.input.sample_rate_hz);
   declare_channels(flags, options.channels, "1");
   flags.text("--record", "OUT.wav", "Also save the audio", options.record_path);
   declare_pcap(flags, options.pcap_path);
@@ -84,6 +84,7 @@ void declare_modem_rx(Flags& flags, ModemRxOptions& options) {
   declare_framing(flags, options.framing);
   flags.number("--channel", "N", "The channel to decode (default 1)", options.channel, 1, kMostChannels);
   for (Flag card_flag : declare_card_input(flags, options.input)) card_flag.excludes(file);
+  for (Flag file_flag : declare_recording(flags, options.recording)) file_flag.needs(file);
 }
 
 void declare_modem_tx(Flags& flags, ModemTxOptions& options) {

@@ -19,6 +19,7 @@ class Input {
   /// Leaves the bytes unread. There are fewer if the input is shorter, and none from a pipe except on Linux.
   [[nodiscard]] Bytes peek(std::size_t count);
 
+  [[nodiscard]] const std::string& path() const { return path_; }
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] std::FILE* stream() const { return stream_; }
   /// The stream if it is a pipe, which must not be opened again: its writer may be gone. Else null.
@@ -26,6 +27,7 @@ class Input {
   void leave_closing_to_reader() { is_owner_ = false; }
 
  private:
+  std::string path_;
   std::string name_;
   bool is_owner_;
   std::FILE* stream_;

@@ -34,7 +34,8 @@ ssize_t peek_pipe([[maybe_unused]] int descriptor, [[maybe_unused]] Bytes& bytes
 }  // namespace
 
 Input::Input(const std::string& path)
-    : name_(path == kStandardStream ? "standard input" : path),
+    : path_(path),
+      name_(path == kStandardStream ? "standard input" : path),
       is_owner_(path != kStandardStream),
       stream_(is_owner_ ? std::fopen(path.c_str(), "rb") : stdin) {}
 

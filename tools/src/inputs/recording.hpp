@@ -1,0 +1,26 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "audio/audio.hpp"
+#include "inputs/recording_options.hpp"
+#include "system/input.hpp"
+
+namespace hartwave::tools {
+
+/// A recording in any form, at a rate that the receiver takes. It shows its progress on a terminal.
+class Recording : public AudioSource {
+ public:
+  /// Throws Failure unless the recording has this channel, counting from 1.
+  virtual void require_channel(int channel) const = 0;
+  /// Erases the progress line until the next read(). Call it before printing results.
+  virtual void make_way() = 0;
+};
+
+/// Tells the form by the content. `path` may be kStandardStream. Throws Failure, with the cause and what to do.
+[[nodiscard]] std::unique_ptr<Recording> open_recording(const std::string& path, const RecordingOptions& options);
+/// The same for an input that has only been peeked at.
+[[nodiscard]] std::unique_ptr<Recording> open_recording(std::unique_ptr<Input> input, const RecordingOptions& options);
+
+}  // namespace hartwave::tools

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <optional>
+
+#include "audio/sample_format.hpp"
+
+namespace hartwave::tools {
+
+/// What the user says of a recording that does not say it itself, or says it wrongly.
+struct RecordingOptions {
+  std::optional<double> rate_hz;              ///< Wins over a header's rate and a table's times.
+  std::optional<SampleFormat> sample_format;  ///< Makes the input raw samples.
+  std::optional<int> raw_channels;
+  std::optional<int> time_column;      ///< Among a table's columns of numbers, from 1. 0 for none.
+  std::optional<double> time_unit_s;   ///< Of a table's times.
+  std::optional<double> value_unit_v;  ///< Of a table's values.
+};
+
+}  // namespace hartwave::tools
