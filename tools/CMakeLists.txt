@@ -46,6 +46,7 @@ add_library(hartwave_tools STATIC
   src/commands/soundcards.cpp
   src/commands/typed_request.cpp
   src/events/analyser.cpp
+  src/events/frame_filter.cpp
   src/inputs/recording.cpp
   src/loops/audio_medium.cpp
   src/loops/device_rack.cpp
@@ -103,6 +104,7 @@ target_link_libraries(hartwave_tools
 
 set(flag_sources
   src/command_line.cpp
+  src/flags/analysis_flags.cpp
   src/flags/loop_commands.cpp
   src/flags/recording_flags.cpp
   src/flags/shared_flags.cpp

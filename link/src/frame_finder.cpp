@@ -174,6 +174,10 @@ class Finder {
         end_damaged(index, *found);
         if (is_chance(index, *found)) continue;
       }
+      if (reading_.signal) {
+        const std::span heard = std::span{characters_}.subspan(found->first, found->end - found->first);
+        found->heard.characters.assign(heard.begin(), heard.end());
+      }
       free = found->end;
       frames.push_back(std::move(*found));
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -12,12 +13,20 @@ constexpr int kUsualSampleRateHz = 48000;
 struct AudioFormat {
   int sample_rate_hz = kUsualSampleRateHz;
   int channels = 1;
+  std::optional<double> full_scale_v;  ///< The voltage of a sample of 1, if the source knows it.
+  bool has_ceiling = true;             ///< A converter's range ends at ±1. The values in a table may go beyond.
 };
 
 /// A place where a sound card's samples were lost.
 struct Dropout {
+  enum class Cause {
+    kOverrun,  ///< They were not fetched in time.
+    kStall,    ///< The card gave none.
+  };
+
   std::int64_t at_sample = 0;
   std::int64_t lost_samples = 0;  ///< Silence stands in for them. 0 when the driver does not say how many.
+  Cause cause = Cause::kOverrun;
 
   bool operator==(const Dropout&) const = default;
 };

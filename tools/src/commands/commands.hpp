@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "audio/card_input.hpp"
+#include "events/analysis_options.hpp"
 #include "hartwave/dsp/loop_model.hpp"
 #include "hartwave/dsp/modulator.hpp"
 #include "inputs/recording_options.hpp"
@@ -23,17 +24,17 @@ struct EventOptions {
 struct DecodeOptions {
   std::string path;
   RecordingOptions recording;
-  std::vector<int> channels;  ///< None means all.
-  std::string pcap_path;      ///< Empty for none.
+  AnalysisOptions analysis;
+  std::string pcap_path;  ///< Empty for none.
   EventOptions events;
 };
 void run_decode(const DecodeOptions& options);
 
 struct ListenOptions {
   CardInputOptions input;
-  std::vector<int> channels;  ///< None means the first.
-  std::string record_path;    ///< Empty for no recording.
-  std::string pcap_path;      ///< Empty for none.
+  AnalysisOptions analysis;  ///< No channel means the first.
+  std::string record_path;   ///< Empty for no recording.
+  std::string pcap_path;     ///< Empty for none.
   EventOptions events;
 };
 void run_listen(const ListenOptions& options);

@@ -25,14 +25,14 @@ std::unique_ptr<PcapWriter> open_pcap(const DecodeOptions& options) {
 
 void decode_audio(std::unique_ptr<Input> input, const stack::Catalog& catalog, const DecodeOptions& options) {
   const auto recording = open_recording(std::move(input), options.recording);
-  for (const int channel : options.channels) recording->require_channel(channel);
+  for (const int channel : options.analysis.channels) recording->require_channel(channel);
   const auto pcap = open_pcap(options);
 
   const auto print_lines = [&](std::string_view lines) {
     recording->make_way();
     print(lines, options, recording->is_live());
   };
-  print_events(*recording, options.channels, catalog, options.events.render, print_lines, {}, [&](const Event& event) {
+  print_events(*recording, options.analysis, catalog, options.events.render, print_lines, {}, [&](const Event& event) {
     if (pcap) pcap->write(event);
   });
 }
@@ -41,11 +41,12 @@ void decode_packets(Input& input, const stack::Catalog& catalog, const DecodeOpt
   const bool is_live = input.pipe() != nullptr;
   const auto pcap = open_pcap(options);
   // How many servers there are is known only at the end, so text allows for several.
-  const auto renderer = make_renderer(options.events.render, options.channels.size() == 1 ? 1 : 2);
+  const auto renderer = make_renderer(options.events.render, options.analysis.channels.size() == 1 ? 1 : 2);
   std::string lines;
   renderer->begin(lines);
 
-  PacketAnalyser analyser{options.channels, catalog, [&](const Event& event) {
+  PacketAnalyser analyser{options.analysis.channels, catalog, [&](const Event& event) {
+                            if (!options.analysis.filter.passes(event)) return;
                             renderer->render(event, lines);
                             print(std::exchange(lines, {}), options, is_live);
                             if (!pcap) return;

@@ -29,7 +29,7 @@ void run_listen(const ListenOptions& options) {
   std::error_code no_such_file;
   if (std::filesystem::is_fifo(options.pcap_path, no_such_file)) pcap.emplace(options.pcap_path);
 
-  CardInput card{options.input, options.channels.empty() ? 1 : std::ranges::max(options.channels)};
+  CardInput card{options.input, options.analysis.channels.empty() ? 1 : std::ranges::max(options.analysis.channels)};
   if (!pcap && !options.pcap_path.empty()) pcap.emplace(options.pcap_path);
   if (is_same_file(options.pcap_path, options.record_path)) throw Failure("--pcap and --record need a file each");
   if (pcap) pcap->go_live();
@@ -50,7 +50,7 @@ void run_listen(const ListenOptions& options) {
     if (recording) recording->write(block.samples);
     if (auto line = meter ? meter->push(block.samples) : std::nullopt) console.show_status(std::move(*line));
   };
-  print_events(card, options.channels, catalog, options.events.render, print, record_and_meter, add_to_pcap);
+  print_events(card, options.analysis, catalog, options.events.render, print, record_and_meter, add_to_pcap);
   if (recording) recording->finish();
   if (pcap) pcap->finish();
   console.finish();

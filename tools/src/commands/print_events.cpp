@@ -5,7 +5,7 @@
 
 namespace hartwave::tools {
 
-void print_events(AudioSource& source, const std::vector<int>& channels, const stack::Catalog& catalog,
+void print_events(AudioSource& source, const AnalysisOptions& analysis, const stack::Catalog& catalog,
                   const RenderOptions& options, const std::function<void(std::string_view)>& print,
                   const std::function<void(const AudioBlock&)>& tap, const EventSink& also) {
   std::string lines;
@@ -14,7 +14,7 @@ void print_events(AudioSource& source, const std::vector<int>& channels, const s
     renderer->render(event, lines);
     if (also) also(event);
   };
-  Analyser analyser{source.format(), channels, catalog, on_event};
+  Analyser analyser{source.format(), analysis, catalog, on_event};
   renderer = make_renderer(options, analyser.loop_count());
   renderer->begin(lines);
 

@@ -7,8 +7,10 @@
 
 namespace hartwave::tools {
 
-Analyser::Analyser(AudioFormat format, const std::vector<int>& channels, const stack::Catalog& catalog, EventSink sink)
-    : format_(format), sink_(std::move(sink)) {
+Analyser::Analyser(AudioFormat format, const AnalysisOptions& options, const stack::Catalog& catalog, EventSink sink)
+    : format_(format), filter_(options.filter), sink_(std::move(sink)) {
+  if (options.full_scale_v) format_.full_scale_v = options.full_scale_v;
+  const std::vector<int>& channels = options.channels;
   for (int channel = 1; channel <= format.channels; ++channel) {
     if (!channels.empty() && std::ranges::find(channels, channel) == channels.end()) continue;
     const auto on_frame = [this, index = loops_.size()](const auto& heard) { hold_frame(loops_[index], heard); };
@@ -55,7 +57,10 @@ void Analyser::hold_dropout(const Dropout& dropout) {
 }
 
 void Analyser::release_before(Time time) {
-  while (!held_.empty() && held_.begin()->first.time < time) sink_(held_.extract(held_.begin()).mapped());
+  while (!held_.empty() && held_.begin()->first.time < time) {
+    const auto next = held_.extract(held_.begin());
+    if (filter_.passes(next.mapped())) sink_(next.mapped());
+  }
 }
 
 }  // namespace hartwave::tools

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "audio/audio.hpp"
-#include "events/event.hpp"
+#include "events/analysis_options.hpp"
 #include "hartwave/link/listener.hpp"
 
 namespace hartwave::tools {
@@ -13,8 +13,7 @@ namespace hartwave::tools {
 /// Any split of the same samples into blocks gives the same events.
 class Analyser {
  public:
-  /// `channels` are those to decode, counting from 1. None means all.
-  Analyser(AudioFormat format, const std::vector<int>& channels, const stack::Catalog& catalog, EventSink sink);
+  Analyser(AudioFormat format, const AnalysisOptions& options, const stack::Catalog& catalog, EventSink sink);
   Analyser(const Analyser&) = delete;
   Analyser& operator=(const Analyser&) = delete;
 
@@ -36,6 +35,7 @@ class Analyser {
   void release_before(Time time);
 
   AudioFormat format_;
+  FrameFilter filter_;
   EventSink sink_;
   std::vector<Loop> loops_;
   std::multimap<Origin, Event> held_;  ///< Events that a frame still being heard might have to precede.

@@ -18,6 +18,9 @@ void declare_format(Flags& flags, Format& format);
 void declare_events(Flags& flags, EventOptions& options);
 /// Call it last, as it begins a heading. Returns the flags that only a file can use: all but --rate.
 std::vector<Flag> declare_recording(Flags& flags, RecordingOptions& options);
+/// These two start a heading of their own, so they come last.
+void declare_analysis(Flags& flags, AnalysisOptions& options, const std::string& default_channels);
+void declare_filter(Flags& flags, FrameFilter& filter);
 void declare_level(Flags& flags, dsp::Transmitter& transmitter);
 Flag declare_tolerance(Flags& flags, double& tolerance);
 Flag declare_seed(Flags& flags, std::uint64_t& seed);

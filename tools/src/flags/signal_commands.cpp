@@ -4,11 +4,6 @@
 namespace hartwave::tools {
 namespace {
 
-void declare_channels(Flags& flags, std::vector<int>& channels, const std::string& by_default) {
-  flags.repeated("--channel", "N", "A channel to decode, from 1; may be repeated (default " + by_default + ")",
-                 [&](const std::string& value) { channels.push_back(Flags::parse_as(value, 1, kMostChannels)); });
-}
-
 std::vector<Flag> declare_card_input(Flags& flags, CardInputOptions& options) {
   return {flags.text("--input", "NAME", "The sound card: its number, name or part of its name", options.name),
           flags.number("--duration", "SECONDS", "Stop after this long (default: at Ctrl-C)", options.duration_s, 0.0,
@@ -30,19 +25,19 @@ void declare_pcap(Flags& flags, std::string& path) {
 
 void declare_decode(Flags& flags, DecodeOptions& options) {
   flags.text("FILE", "", "A recording or a packet capture, or - for standard input", options.path).required();
-  declare_channels(flags, options.channels, "all");
   declare_pcap(flags, options.pcap_path);
   declare_events(flags, options.events);
+  declare_analysis(flags, options.analysis, "all");
   declare_recording(flags, options.recording);
 }
 
 void declare_listen(Flags& flags, ListenOptions& options) {
   declare_card_input(flags, options.input);
   declare_rate(flags, options.input.sample_rate_hz);
-  declare_channels(flags, options.channels, "1");
   flags.text("--record", "OUT.wav", "Also save the audio", options.record_path);
   declare_pcap(flags, options.pcap_path);
   declare_events(flags, options.events);
+  declare_analysis(flags, options.analysis, "1");
 }
 
 void declare_explain(Flags& flags, ExplainOptions& options) {

@@ -43,6 +43,8 @@ struct HeardFrame {
   std::vector<std::size_t> bad_bytes;   ///< Which bytes had a parity or framing error as received.
   std::vector<BitPlace> repaired_bits;  ///< The bits changed to make a `repaired` frame.
   std::optional<dsp::Signal> signal;
+  /// The preambles, then a character for each byte: as heard, before any repair. Only a frame with a signal has them.
+  std::vector<dsp::Character> characters;
 
   /// Nothing when damaged.
   [[nodiscard]] std::optional<Frame> frame() const {
