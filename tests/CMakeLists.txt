@@ -21,3 +21,7 @@ add_subdirectory(dsp)
 add_subdirectory(link)
 add_subdirectory(stack)
 add_subdirectory(tools)
+
+add_test(NAME Wiring.ThePageHasTheSimulatedFigures COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/wiring/check figures)
+add_test(NAME Wiring.FramesPassThroughTheCircuits
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/wiring/check frames $<TARGET_FILE:hartwave_cli>)
