@@ -1,0 +1,41 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "inputs/recording_options.hpp"
+#include "inputs/table/labels.hpp"
+#include "inputs/table/time_stamps.hpp"
+
+namespace hartwave::tools {
+
+/// A column of numbers, as the table's first rows show it.
+struct Column {
+  std::vector<double> values;  ///< NaN where there is none.
+  Rounding rounding;
+  Unit unit_in_cells;
+};
+
+struct Channel {
+  std::size_t column = 0;
+  double scale = 1;
+  double offset = 0;  ///< The steady part, such as a loop's 24 V, in the column's own unit.
+};
+
+/// What each column is for.
+struct Plan {
+  std::optional<std::size_t> time_column;  ///< None if rows are only counted.
+  double time_unit_s = 1;
+  bool is_even = true;
+  double rate_hz = 0;  ///< Of the rows. If they are uneven, the usual one.
+  std::vector<Channel> channels;
+  bool is_in_volts = false;
+  std::vector<std::string> assumptions;
+};
+
+/// Throws Failure if the rate is not to be had, or there are no values.
+[[nodiscard]] Plan plan_columns(const std::vector<Column>& columns, const Labels& labels,
+                                const RecordingOptions& options);
+
+}  // namespace hartwave::tools
