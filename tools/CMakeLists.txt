@@ -1,5 +1,6 @@
 find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
+find_package(LiquidDSP REQUIRED)
 find_package(Threads REQUIRED)
 # Debian ships no CMake package for these two.
 find_package(PkgConfig REQUIRED)
@@ -7,8 +8,9 @@ pkg_check_modules(sndfile REQUIRED IMPORTED_TARGET sndfile)
 pkg_check_modules(portaudio REQUIRED IMPORTED_TARGET portaudio-2.0)
 pkg_check_modules(modbus REQUIRED libmodbus)
 find_path(ASIO_INCLUDE_DIR asio.hpp REQUIRED)
-# Only its header: the library is loaded when a packet capture is met.
+# Only their headers: each library is loaded when a packet capture or a sigrok session is met.
 find_path(PCAP_INCLUDE_DIR pcap/pcap.h REQUIRED)
+find_path(ZIP_INCLUDE_DIR zip.h REQUIRED)
 
 # All of the program but its command line, so that tests can link it. It is not installed.
 add_library(hartwave_tools STATIC
@@ -47,7 +49,28 @@ add_library(hartwave_tools STATIC
   src/commands/typed_request.cpp
   src/events/analyser.cpp
   src/events/frame_filter.cpp
+  src/inputs/audio_file.cpp
+  src/inputs/byte_stream.cpp
+  src/inputs/forms.cpp
+  src/inputs/open_source.cpp
+  src/inputs/raw_samples.cpp
   src/inputs/recording.cpp
+  src/inputs/resampler.cpp
+  src/inputs/sample_chunk.cpp
+  src/inputs/sample_extent.cpp
+  src/inputs/sigrok_metadata.cpp
+  src/inputs/sigrok_session.cpp
+  src/inputs/table/cells.cpp
+  src/inputs/table/columns.cpp
+  src/inputs/table/labels.cpp
+  src/inputs/table/layout.cpp
+  src/inputs/table/table_reader.cpp
+  src/inputs/table/text_lines.cpp
+  src/inputs/table/time_grid.cpp
+  src/inputs/table/time_stamps.cpp
+  src/inputs/units.cpp
+  src/inputs/virtual_file.cpp
+  src/inputs/wild_samples.cpp
   src/loops/audio_medium.cpp
   src/loops/device_rack.cpp
   src/loops/hart_ip_loop.cpp
@@ -97,10 +120,11 @@ add_library(hartwave_tools STATIC
 add_library(hartwave::tools ALIAS hartwave_tools)
 hartwave_compile_options(hartwave_tools)
 target_include_directories(hartwave_tools PUBLIC src)
-target_include_directories(hartwave_tools SYSTEM PRIVATE ${ASIO_INCLUDE_DIR} ${PCAP_INCLUDE_DIR} ${modbus_INCLUDE_DIRS})
+target_include_directories(hartwave_tools SYSTEM PRIVATE ${ASIO_INCLUDE_DIR}
+  ${PCAP_INCLUDE_DIR} ${ZIP_INCLUDE_DIR} ${modbus_INCLUDE_DIRS})
 target_link_libraries(hartwave_tools
   PUBLIC hartwave::stack fmt::fmt PkgConfig::sndfile
-  PRIVATE PkgConfig::portaudio Threads::Threads ${CMAKE_DL_LIBS})
+  PRIVATE LiquidDSP::LiquidDSP PkgConfig::portaudio Threads::Threads ${CMAKE_DL_LIBS})
 
 set(flag_sources
   src/command_line.cpp

@@ -32,9 +32,13 @@ void decode_audio(std::unique_ptr<Input> input, const stack::Catalog& catalog, c
     recording->make_way();
     print(lines, options, recording->is_live());
   };
+  bool has_good_frame = false;
   print_events(*recording, options.analysis, catalog, options.events.render, print_lines, {}, [&](const Event& event) {
     if (pcap) pcap->write(event);
+    const auto* const frame = std::get_if<FrameEvent>(&event);
+    has_good_frame = has_good_frame || (frame != nullptr && frame->heard.integrity == link::Integrity::kOk);
   });
+  if (!has_good_frame) recording->tell_assumptions();
 }
 
 void decode_packets(Input& input, const stack::Catalog& catalog, const DecodeOptions& options) {

@@ -59,11 +59,13 @@ Tally receive_from_file(const ModemRxOptions& options) {
   refuse_to_overwrite(options.path, kStandardStream);
   const auto recording = open_recording(options.path, options.recording);
   recording->require_channel(options.channel);
-  return transcribe(*recording, options, [&](std::string_view bytes) {
-    recording->make_way();
+  const Tally tally = transcribe(*recording, options, [&](std::string_view bytes) {
+    if (is_terminal(stdout)) recording->hide_progress();
     write_results(bytes);
     flush_results();
   });
+  if (tally.characters == tally.bad_characters) recording->tell_assumptions();
+  return tally;
 }
 
 Tally receive_from_card(const ModemRxOptions& options) {

@@ -1,26 +1,168 @@
 #include "inputs/recording.hpp"
 
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
 #include <utility>
 
-#include "audio/file_reader.hpp"
+#include "hartwave/dsp/receiver.hpp"
+#include "inputs/limits.hpp"
+#include "inputs/open_source.hpp"
+#include "inputs/resampler.hpp"
+#include "inputs/units.hpp"
+#include "inputs/wild_samples.hpp"
+#include "system/console.hpp"
+#include "system/failure.hpp"
 
 namespace hartwave::tools {
 namespace {
 
-class AudioRecording : public Recording {
- public:
-  explicit AudioRecording(std::unique_ptr<Input> input)
-      : input_(std::move(input)), reader_(input_->path(), input_->pipe()) {}
+using Clock = std::chrono::steady_clock;
 
-  [[nodiscard]] AudioFormat format() const override { return reader_.format(); }
-  [[nodiscard]] bool is_live() const override { return reader_.is_live(); }
-  [[nodiscard]] AudioBlock read() override { return reader_.read(); }
-  void require_channel(int channel) const override { reader_.require_channel(channel); }
-  void make_way() override {}
+/// Five characters of 11 bits, without their preambles.
+constexpr double kShortestFrameS = 5 * 11 / 1200.0;
+constexpr std::chrono::milliseconds kBeforeProgress{500};
+constexpr std::chrono::milliseconds kBetweenProgress{200};
+
+SourceFormat checked_format(const SampleSource& source, const RecordingOptions& options) {
+  SourceFormat format = source.format();
+  if (format.is_audio && (options.time_column || options.time_unit_s || options.value_unit_v)) {
+    throw Failure("it is audio, and --time-column, --time-unit and --value-unit are for tables");
+  }
+  format.rate_hz = options.rate_hz.value_or(format.rate_hz);
+  if (std::abs(format.rate_hz / std::round(format.rate_hz) - 1) < 1e-9) format.rate_hz = std::round(format.rate_hz);
+  const bool is_slow = format.rate_hz < dsp::kLowestSampleRateHz;
+  if (!is_slow && format.rate_hz <= kHighestRecordingRateHz) return format;
+  throw Failure(fmt::format("it is sampled at {}, which is too {} {}. If that is not its true rate, give --rate",
+                            with_prefix(format.rate_hz, "Hz"),
+                            is_slow ? "slow: the receiver needs" : "fast: the limit is",
+                            with_prefix(is_slow ? dsp::kLowestSampleRateHz : kHighestRecordingRateHz, "Hz")));
+}
+
+int receiver_rate_hz(double rate_hz) {
+  return rate_hz > dsp::kHighestSampleRateHz ? kUsualSampleRateHz : static_cast<int>(std::ceil(rate_hz));
+}
+
+class AnyRecording : public Recording {
+ public:
+  AnyRecording(std::unique_ptr<Input> input, const RecordingOptions& options)
+      : name_(input->name()),
+        stream_(std::move(input)),
+        source_(open_source(stream_, options)),
+        stored_(checked_format(*source_, options)),
+        rate_hz_(receiver_rate_hz(stored_.rate_hz)),
+        wild_(stored_.channels) {
+    if (rate_hz_ != stored_.rate_hz) resampler_.emplace(stored_.rate_hz, rate_hz_, stored_.channels);
+    // What reads a pipe may print to the same terminal at any moment.
+    if (is_live() || is_pipe(stdout)) next_progress_ = Clock::time_point::max();
+    if (!stored_.is_audio) require_room_for_a_frame();
+  }
+
+  [[nodiscard]] AudioFormat format() const override {
+    return {.sample_rate_hz = rate_hz_,
+            .channels = stored_.channels,
+            .full_scale_v = stored_.full_scale_v,
+            .has_ceiling = stored_.is_audio};
+  }
+  [[nodiscard]] bool is_live() const override { return !stream_.size(); }
+
+  [[nodiscard]] AudioBlock read() override {
+    if (std::exchange(has_first_block_, false)) return {.samples = first_block_};
+    try {
+      const std::span<const float> samples = next_samples();
+      if (samples.empty()) tell_remarks();
+      return {.samples = samples};
+    } catch (const Failure& failure) {
+      make_way();
+      throw Failure(fmt::format("cannot read all of {}: {}", name_, failure.what()));
+    }
+  }
+
+  void require_channel(int channel) const override {
+    if (channel > stored_.channels) {
+      throw Failure(fmt::format("{} has no channel {}: it has only {}", name_, channel, stored_.channels));
+    }
+  }
+
+  void make_way() override { progress_.clear(); }
+
+  void hide_progress() override {
+    make_way();
+    next_progress_ = Clock::time_point::max();
+  }
+
+  void tell_assumptions() override {
+    for (const std::string& assumption : source_->assumptions()) tell(assumption);
+  }
 
  private:
-  std::unique_ptr<Input> input_;
-  FileReader reader_;
+  [[nodiscard]] double seconds_read() const { return static_cast<double>(instants_read_) / stored_.rate_hz; }
+
+  [[nodiscard]] std::string too_short() const {
+    return fmt::format("it lasts {} at {}, which is too short to hold a frame: even the shortest takes {:.0f} ms",
+                       with_prefix(seconds_read(), "s"), with_prefix(stored_.rate_hz, "Hz"), 1000 * kShortestFrameS);
+  }
+
+  void require_room_for_a_frame() {
+    while (seconds_read() < kShortestFrameS) {
+      const std::span<const float> samples = next_samples();
+      if (samples.empty()) throw Failure(too_short());
+      first_block_.insert(first_block_.end(), samples.begin(), samples.end());
+    }
+    has_first_block_ = true;
+  }
+
+  std::span<const float> next_samples() {
+    std::span<float> samples;
+    while (samples.empty() && !has_ended_) {
+      samples = source_->read();
+      has_ended_ = samples.empty();
+      instants_read_ += std::ssize(samples) / stored_.channels;
+      if (stored_.may_be_wild) wild_.tame(samples);
+      if (resampler_) samples = resampler_->push(samples);
+      show_progress();
+    }
+    return samples;
+  }
+
+  void show_progress() {
+    const Clock::time_point now = Clock::now();
+    if (now < next_progress_) return;
+    next_progress_ = now + kBetweenProgress;
+    const double by_bytes =
+        static_cast<double>(stream_.position()) / std::max<std::int64_t>(stream_.size().value_or(1), 1);
+    progress_.show(fmt::format("Reading: {:.0f} %", 100 * std::min(source_->share_read().value_or(by_bytes), 1.0)));
+  }
+
+  void tell_remarks() {
+    hide_progress();
+    if (std::exchange(has_told_remarks_, true)) return;
+    for (const std::string& remark : source_->remarks()) tell(remark);
+    if (wild_.count() > 0) {
+      tell(fmt::format("{} of its samples are NaN, infinite or absurdly large: the one before stands in for each",
+                       wild_.count()));
+    }
+    if (seconds_read() < kShortestFrameS) tell(too_short());
+  }
+
+  void tell(const std::string& text) const { tell_user(fmt::format("{}: {}", name_, text)); }
+
+  std::string name_;
+  ByteStream stream_;
+  std::unique_ptr<SampleSource> source_;
+  SourceFormat stored_;
+  int rate_hz_;
+  WildSamples wild_;
+  std::optional<Resampler> resampler_;
+  std::vector<float> first_block_;
+  bool has_first_block_ = false;
+  bool has_ended_ = false;
+  bool has_told_remarks_ = false;
+  std::int64_t instants_read_ = 0;
+  ProgressLine progress_;
+  Clock::time_point next_progress_ = Clock::now() + kBeforeProgress;
 };
 
 }  // namespace
@@ -29,8 +171,13 @@ std::unique_ptr<Recording> open_recording(const std::string& path, const Recordi
   return open_recording(std::make_unique<Input>(path), options);
 }
 
-std::unique_ptr<Recording> open_recording(std::unique_ptr<Input> input, const RecordingOptions& /*options*/) {
-  return std::make_unique<AudioRecording>(std::move(input));
+std::unique_ptr<Recording> open_recording(std::unique_ptr<Input> input, const RecordingOptions& options) {
+  const std::string name = input->name();
+  try {
+    return std::make_unique<AnyRecording>(std::move(input), options);
+  } catch (const Failure& failure) {
+    throw Failure(fmt::format("cannot read {}: {}", name, failure.what()));
+  }
 }
 
 }  // namespace hartwave::tools

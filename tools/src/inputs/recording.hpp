@@ -16,6 +16,10 @@ class Recording : public AudioSource {
   virtual void require_channel(int channel) const = 0;
   /// Erases the progress line until the next read(). Call it before printing results.
   virtual void make_way() = 0;
+  /// Erases it for good, for results that do not come in whole lines.
+  virtual void hide_progress() = 0;
+  /// Tells the user what had to be assumed in reading it, and which flags settle that. For when nothing was heard.
+  virtual void tell_assumptions() = 0;
 };
 
 /// Tells the form by the content. `path` may be kStandardStream. Throws Failure, with the cause and what to do.

@@ -33,9 +33,9 @@ constexpr auto kSmallPrefixes = std::to_array<Named>({{"", 1},
                                                       {"p", 1e-12}});
 constexpr auto kLargePrefixes = std::to_array<Named>({{"", 1}, {"k", 1e3}, {"m", 1e6}, {"g", 1e9}});
 
-constexpr auto kSeconds = std::to_array<std::string_view>({"s", "sec", "secs", "second", "seconds", "sek", "sekunde",
-                                                           "sekunden", "seconde", "secondes", "secondi", "seg",
-                                                           "segundo", "segundos", "с", "秒"});
+constexpr auto kSeconds =
+    std::to_array<std::string_view>({"s", "sec", "secs", "second", "seconds", "sek", "sekunde", "sekunden", "seconde",
+                                     "secondes", "secondi", "seg", "segundo", "segundos", "с", "秒"});
 constexpr auto kVolts = std::to_array<std::string_view>({"v", "volt", "volts", "voltios", "В", "伏"});
 constexpr auto kHertz = std::to_array<std::string_view>({"hz", "sa", "sps", "samples"});
 

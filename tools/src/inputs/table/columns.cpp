@@ -108,18 +108,20 @@ void plan_times(Plan& plan, const Column& times, const Heading& heading, const L
   const bool may_be_seconds = spacing.step * dsp::kLowestSampleRateHz < 1.001;
   if (!unit_s && !may_be_seconds && labels.time_unit.quantity == Quantity::kTime) unit_s = labels.time_unit.scale;
   if (!unit_s && !may_be_seconds) {
-    throw Failure(fmt::format("its times name no unit, and as seconds they give {}, which is too slow: if they are "
-                              "not seconds, give --time-unit",
-                              with_prefix(1 / spacing.step, "Hz")));
+    throw Failure(
+        fmt::format("its times name no unit, and as seconds they give {}, which is too slow: if they are "
+                    "not seconds, give --time-unit",
+                    with_prefix(1 / spacing.step, "Hz")));
   }
 
   plan.time_unit_s = unit_s.value_or(1);
   plan.is_even = spacing.is_even;
   plan.rate_hz = roundest_near(1 / (spacing.step * plan.time_unit_s), std::clamp(spacing.error, 1e-9, 5e-4));
   if (!unit_s) {
-    plan.assumptions.push_back(fmt::format("its times name no unit, and were taken as seconds, which gives {}: if they "
-                                           "are not, give --time-unit",
-                                           with_prefix(plan.rate_hz, "Hz")));
+    plan.assumptions.push_back(
+        fmt::format("its times name no unit, and were taken as seconds, which gives {}: if they "
+                    "are not, give --time-unit",
+                    with_prefix(plan.rate_hz, "Hz")));
   }
   if (!plan.is_even) {
     plan.assumptions.emplace_back("its times are uneven, and were followed: if the samples were even, give --rate");
@@ -176,7 +178,8 @@ Plan plan_columns(const std::vector<Column>& columns, const Labels& labels, cons
   } else if (labels.rate_hz) {
     plan.rate_hz = roundest_near(*labels.rate_hz, 1e-6);
   } else {
-    throw Failure("the sample rate is missing, for it has no column of times and no setting that gives it: give --rate");
+    throw Failure(
+        "the sample rate is missing, for it has no column of times and no setting that gives it: give --rate");
   }
   plan_channels(plan, columns, roles.values, labels, options);
   return plan;

@@ -18,13 +18,13 @@ constexpr auto kIntervalNames =
     names({"sample interval", "sampling interval", "sample period", "sampling period", "time step", "time interval",
            "time increment", "x increment", "increment", "x incr", "t inc", "delta t", "delta x", "dt", "h resolution",
            "abtast intervall", "intervalo de muestreo", "intervalle d'échantillonnage", "interval"});
-constexpr auto kRateNames = names({"sample rate", "sampling rate", "sample frequency", "sampling frequency", "fs",
-                                   "abtast rate", "abtast frequenz", "frecuencia de muestreo",
-                                   "fréquence d'échantillonnage", "rate"});
+constexpr auto kRateNames =
+    names({"sample rate", "sampling rate", "sample frequency", "sampling frequency", "fs", "abtast rate",
+           "abtast frequenz", "frecuencia de muestreo", "fréquence d'échantillonnage", "rate"});
 constexpr auto kTimeUnitNames = names({"horizontal units", "horizontal unit", "x units", "x unit", "h unit"});
 constexpr auto kValueUnitNames = names({"vertical units", "vertical unit", "y units", "y unit", "v unit"});
-constexpr auto kTimeWords =
-    names({"t", "time", "timestamp", "zeit", "temps", "tiempo", "tempo", "tijd", "tid", "czas", "Время", "时间", "時間"});
+constexpr auto kTimeWords = names(
+    {"t", "time", "timestamp", "zeit", "temps", "tiempo", "tempo", "tijd", "tid", "czas", "Время", "时间", "時間"});
 
 constexpr std::size_t kNone = std::string_view::npos;
 /// Settings beside the rows end before this many.
@@ -52,7 +52,8 @@ std::size_t find_name(std::string_view line, Names wanted) {
   for (const std::string_view name : wanted) {
     for (std::size_t at = lower.find(name[0]); at != kNone; at = lower.find(name[0], at + 1)) {
       if (at >= 1 && is_small_letter(lower[at - 1])) continue;
-      const bool follows_word = at >= 2 && (lower[at - 1] == ' ' || lower[at - 1] == '_') && is_small_letter(lower[at - 2]);
+      const bool follows_word =
+          at >= 2 && (lower[at - 1] == ' ' || lower[at - 1] == '_') && is_small_letter(lower[at - 2]);
       if (follows_word && name.find(' ') == kNone) continue;
       if (const std::size_t end = match_at(lower, at, name); end != kNone) return end;
     }
@@ -70,7 +71,9 @@ Unit leading_unit(std::string_view text) {
 
 /// Reads what follows a setting's name: ": 48 kHz", " (ms),0.02", ",CH1:2e-6 CH2:2e-6". In seconds or hertz.
 std::optional<Number> value_after_name(std::string_view text, char delimiter) {
-  const auto skip = [&](std::string_view these) { text.remove_prefix(std::min(text.find_first_not_of(these), text.size())); };
+  const auto skip = [&](std::string_view these) {
+    text.remove_prefix(std::min(text.find_first_not_of(these), text.size()));
+  };
   Unit unit;
   skip(" _");
   if (text.starts_with('(') || text.starts_with('[')) {
@@ -83,7 +86,8 @@ std::optional<Number> value_after_name(std::string_view text, char delimiter) {
   const bool is_quoted = before.substr(0, before.size() - text.size()).ends_with('"');
   if (const std::size_t colon = text.substr(0, 8).find(':'); colon != kNone) text.remove_prefix(colon + 1);
 
-  std::string_view digits = text.substr(0, text.find_first_not_of(delimiter != ',' || is_quoted ? "0123456789+-eE.," : "0123456789+-eE."));
+  std::string_view digits =
+      text.substr(0, text.find_first_not_of(delimiter != ',' || is_quoted ? "0123456789+-eE.," : "0123456789+-eE."));
   while (digits.ends_with(',')) digits.remove_suffix(1);
   // "48,000" and "48.000" are thousands to some and a fraction to others.
   const std::size_t mark = digits.find_first_of(".,");
@@ -154,7 +158,8 @@ std::vector<std::string_view> split_headings(std::string_view line, const Layout
 }
 
 bool has_word(std::string_view text, Names wanted) {
-  return std::ranges::any_of(words_of(ascii_lower(text)), [&](const std::string& word) { return std::ranges::count(wanted, word) != 0; });
+  return std::ranges::any_of(words_of(ascii_lower(text)),
+                             [&](const std::string& word) { return std::ranges::count(wanted, word) != 0; });
 }
 
 /// Names and units take up to three lines, and the nearest to the rows counts most.

@@ -153,9 +153,10 @@ Layout find_layout(std::span<const std::string> lines) {
   }
   // Each channel may have its own times beside it, and there may be an index.
   if (layout.columns.size() > 2 * kMostInstrumentChannels + 1) {
-    throw Failure(fmt::format("it has {} columns of numbers, and {} channels are allowed: a table has one row for "
-                              "each instant",
-                              layout.columns.size(), kMostInstrumentChannels));
+    throw Failure(
+        fmt::format("it has {} columns of numbers, and {} channels are allowed: a table has one row for "
+                    "each instant",
+                    layout.columns.size(), kMostInstrumentChannels));
   }
   for (const char mark : {',', '.'}) {
     if (groups_thousands(rows, layout.columns, mark)) layout.dialect.grouping = mark;

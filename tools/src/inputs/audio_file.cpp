@@ -1,0 +1,179 @@
+#include "inputs/audio_file.hpp"
+
+#include <fmt/core.h>
+#include <sndfile.h>
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "audio/sndfile_error.hpp"
+#include "hartwave/dsp/samples.hpp"
+#include "inputs/sample_extent.hpp"
+#include "inputs/units.hpp"
+#include "inputs/virtual_file.hpp"
+#include "system/failure.hpp"
+#include "system/platform.hpp"
+
+namespace hartwave::tools {
+namespace {
+
+/// libsndfile waits for a whole block, which on a pipe would hold back results.
+constexpr int kLiveBlocksPerS = 50;
+constexpr std::int64_t kEndlessBytes = std::int64_t{1} << 60;
+/// The length that a pipe's header is made to claim. libsndfile counts ADPCM's samples, two to a byte, in an int.
+constexpr std::int64_t kClaimedPipeBytes = 0x3F000000;
+
+/// Whether each sample stands alone, so that they can be read on and on with no header.
+bool is_plain(int encoding) {
+  return (encoding >= SF_FORMAT_PCM_S8 && encoding <= SF_FORMAT_DOUBLE) || encoding == SF_FORMAT_ULAW ||
+         encoding == SF_FORMAT_ALAW;
+}
+
+class AudioFile : public SampleSource {
+ public:
+  explicit AudioFile(ByteStream& stream) : stream_(stream), view_(stream) {}
+
+  bool open() {
+    // The MP3 decoder complains on standard error about files that only resemble MP3.
+    const MutedStandardError muted;
+    extent_ = SampleExtent::find(stream_);
+    if (extent_) {
+      open_chunks(*extent_);
+    } else if (stream_.beginning(4) == "fLaC") {
+      open_view({.length = stream_.size().value_or(kEndlessBytes)});
+    }
+    if (file_) {
+      stream_.begin_last_pass();
+      view_.stop_at([this](std::int64_t offset) { return extent_ ? extent_->limit(offset) : offset; });
+    } else {
+      extent_.reset();
+      open_directly();
+    }
+    if (!file_) return false;
+
+    const std::size_t most = std::max<std::size_t>(kBlockSamples / info_.channels, 1);
+    const std::size_t live = std::clamp<std::size_t>(info_.samplerate / kLiveBlocksPerS, 1, most);
+    samples_.resize((stream_.size() ? most : live) * info_.channels);
+    if (encoding() == SF_FORMAT_PCM_16) words_.resize(samples_.size());
+    return true;
+  }
+
+  [[nodiscard]] SourceFormat format() const override {
+    return {.rate_hz = static_cast<double>(info_.samplerate),
+            .channels = info_.channels,
+            .may_be_wild = encoding() == SF_FORMAT_FLOAT || encoding() == SF_FORMAT_DOUBLE};
+  }
+
+  [[nodiscard]] std::span<float> read() override {
+    if (has_ended_) return {};
+    const std::size_t count = read_samples();
+    view_.rethrow_failure();
+    const bool has_error = sf_error(file_.get()) != SF_ERR_NO_ERROR;
+    // ADPCM's decoders would go on to the claimed length, making samples out of nothing.
+    has_ended_ = count == 0 || (extent_ && view_.has_run_out());
+    if (has_error && count == 0 && !view_.has_run_out()) throw Failure(sndfile_error(file_.get()));
+    had_error_ = had_error_ || has_error;
+    read_per_channel_ += static_cast<std::int64_t>(count) / info_.channels;
+    // A file may be cut off between two channels' samples.
+    return std::span{samples_}.first(count - count % info_.channels);
+  }
+
+  [[nodiscard]] std::optional<double> share_read() const override {
+    if (!is_direct_ || info_.frames <= 0) return std::nullopt;
+    return static_cast<double>(read_per_channel_) / static_cast<double>(info_.frames);
+  }
+
+  [[nodiscard]] std::vector<std::string> remarks() const override {
+    if (extent_) {
+      const std::optional<std::string> remark = extent_->remark(view_.offset());
+      return remark ? std::vector{*remark} : std::vector<std::string>{};
+    }
+    const bool is_short = !is_direct_ && info_.frames < kEndlessBytes && read_per_channel_ < info_.frames;
+    if (!is_short && !had_error_) return {};
+    return {fmt::format("it is damaged or cut short: {} could be decoded",
+                        with_prefix(static_cast<double>(read_per_channel_) / info_.samplerate, "s"))};
+  }
+
+ private:
+  [[nodiscard]] int encoding() const { return info_.format & SF_FORMAT_SUBMASK; }
+
+  void open_view(const VirtualFile::View& view) {
+    file_.reset();
+    file_.reset(view_.open(view, info_));
+    view_.rethrow_failure();
+  }
+
+  void open_chunks(const SampleExtent& extent) {
+    const SampleChunk& chunk = extent.chunk();
+    VirtualFile::View view{.length = stream_.size().value_or(chunk.begin + kClaimedPipeBytes)};
+    if (view.length < chunk.begin) return;
+    if (!extent.is_as_declared()) {
+      view.patch_at = static_cast<std::int64_t>(chunk.length_at);
+      view.patch = chunk.stored_length(view.length - chunk.begin);
+    }
+    open_view(view);
+    if (!file_ || !is_plain(encoding())) return;
+
+    // As raw samples, they are not bound by what a length of 32 bits can say.
+    const bool is_swapped = sf_command(file_.get(), SFC_RAW_DATA_NEEDS_ENDSWAP, nullptr, 0) == SF_TRUE;
+    const bool is_big_endian = is_swapped != (std::endian::native == std::endian::big);
+    has_spare_top_byte_ = encoding() == SF_FORMAT_PCM_24 && chunk.bytes_per_sample == 4;
+    info_.format = SF_FORMAT_RAW | (has_spare_top_byte_ ? SF_FORMAT_PCM_32 : encoding()) |
+                   (is_big_endian ? SF_ENDIAN_BIG : SF_ENDIAN_LITTLE);
+    open_view({.begin = chunk.begin, .length = stream_.size().value_or(kEndlessBytes) - chunk.begin});
+  }
+
+  void open_directly() {
+    is_direct_ = true;
+    info_ = {};
+    const Input& input = stream_.input();
+    if (stream_.size() && input.path() != kStandardStream) {
+      // By name, since that is all by which libsndfile can know a few forms that have no header.
+      file_.reset(sf_open(input.path().c_str(), SFM_READ, &info_));
+      return;
+    }
+    if (!stream_.is_untouched()) copy_.reset(stream_.copy_to_file());
+    file_.reset(sf_open_fd(descriptor_of(copy_ ? copy_.get() : input.stream()), SFM_READ, &info_, SF_FALSE));
+  }
+
+  std::size_t read_samples() {
+    if (!words_.empty()) {
+      // libsndfile converts sample by sample, which takes as long as the receiver does.
+      const sf_count_t count = sf_read_short(file_.get(), words_.data(), std::ssize(words_));
+      dsp::from_16_bit(std::span{words_}.first(count), samples_);
+      return count;
+    }
+    if (!has_spare_top_byte_) return sf_read_float(file_.get(), samples_.data(), std::ssize(samples_));
+    std::vector<int> words(samples_.size());
+    words.resize(sf_read_int(file_.get(), words.data(), std::ssize(words)));
+    std::ranges::transform(words, samples_.begin(),
+                           [](unsigned word) { return static_cast<int>(word << 8U) * 0x1p-31F; });
+    return words.size();
+  }
+
+  ByteStream& stream_;
+  std::optional<SampleExtent> extent_;
+  VirtualFile view_;
+  std::unique_ptr<std::FILE, int (*)(std::FILE*)> copy_{nullptr, std::fclose};
+  SF_INFO info_{};
+  std::unique_ptr<SNDFILE, int (*)(SNDFILE*)> file_{nullptr, sf_close};
+  bool is_direct_ = false;
+  bool has_spare_top_byte_ = false;  ///< 24 bits in the low three of four bytes, as `arecord -f S24_LE` writes them.
+  bool has_ended_ = false;
+  bool had_error_ = false;
+  std::int64_t read_per_channel_ = 0;
+  std::vector<short> words_;
+  std::vector<float> samples_;
+};
+
+}  // namespace
+
+std::unique_ptr<SampleSource> open_audio_file(ByteStream& stream) {
+  auto file = std::make_unique<AudioFile>(stream);
+  if (file->open()) return file;
+  if (sf_error(nullptr) == SF_ERR_UNRECOGNISED_FORMAT) return nullptr;
+  throw Failure(sndfile_error(nullptr));
+}
+
+}  // namespace hartwave::tools

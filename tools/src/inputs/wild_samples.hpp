@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+namespace hartwave::tools {
+
+/// Replaces each sample that is NaN, infinite or absurdly large by the one before it. A zero in its place would be a
+/// click on a signal that has an offset.
+class WildSamples {
+ public:
+  explicit WildSamples(std::size_t channels) : last_(channels) {}
+
+  /// Channels are interleaved.
+  void tame(std::span<float> samples);
+  [[nodiscard]] std::int64_t count() const { return count_; }
+
+ private:
+  std::vector<float> last_;
+  std::int64_t count_ = 0;
+};
+
+}  // namespace hartwave::tools
