@@ -18,7 +18,6 @@ add_library(hartwave_tools STATIC
   src/audio/card_duplex.cpp
   src/audio/card_input.cpp
   src/audio/card_output.cpp
-  src/audio/file_reader.cpp
   src/audio/file_writer.cpp
   src/audio/level_meter.cpp
   src/audio/sample_format.cpp

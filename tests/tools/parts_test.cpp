@@ -6,10 +6,10 @@
 #include <thread>
 
 #include "audio/capture_buffer.hpp"
-#include "audio/file_reader.hpp"
 #include "audio/level_meter.hpp"
 #include "audio/sound_card.hpp"
 #include "events/analyser.hpp"
+#include "inputs/recording.hpp"
 #include "render/json_writer.hpp"
 #include "render/renderer.hpp"
 #include "support/events.hpp"
@@ -174,8 +174,8 @@ std::string analyse_two_loops(std::size_t block_samples) {
   std::vector<float> interleaved(2 * kLength);
   std::size_t channel = 0;
   for (const char* const name : {"/captures/sd-1.wav", "/captures/sec-5000.wav"}) {
-    FileReader file{std::string{HARTWAVE_SOURCE_DIR} + name};
-    const std::span<const float> samples = file.read().samples;
+    const auto file = open_recording(std::string{HARTWAVE_SOURCE_DIR} + name, {});
+    const std::span<const float> samples = file->read().samples;
     for (std::size_t i = 0; i < std::min(kLength, samples.size()); ++i) interleaved[2 * i + channel] = samples[i];
     ++channel;
   }

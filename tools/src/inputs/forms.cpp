@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <array>
 #include <cctype>
+#include <utility>
 
-#include "inputs/table/cells.hpp"
 #include "inputs/table/text_lines.hpp"
 
 namespace hartwave::tools {
@@ -66,19 +66,21 @@ bool holds_hex_frame(std::string_view line) {
   constexpr std::size_t kShortestFrame = 5;
   std::size_t run = 0;
   bool is_telling = false;
+  char before = ' ';
   while (!line.empty()) {
     const auto end = std::ranges::find_if_not(line, [](unsigned char letter) { return std::isalnum(letter) != 0; });
     std::string_view word{line.begin(), end};
     const char after = end == line.end() ? ' ' : *end;
+    const bool stands_alone = std::exchange(before, after) == ' ' && after == ' ';
     line.remove_prefix(std::min(word.size() + 1, line.size()));
     if (word.empty()) continue;
     const bool is_marked = word.starts_with("0x") || word.starts_with('x');
     if (is_marked) word.remove_prefix(word.find('x') + 1);
     const bool is_hex = word.size() % 2 == 0 && std::ranges::all_of(word, is_hex_digit);
-    const bool has_letter = is_hex && !parse_cell(word);
+    const bool has_letter = is_hex && word.find_first_not_of("0123456789eE") != std::string_view::npos;
     if (is_hex && (word.size() == 2 || has_letter || is_marked)) {
       run += word.size() / 2;
-      is_telling = is_telling || is_marked || has_letter || (word == "00" && after == ' ');
+      is_telling = is_telling || is_marked || has_letter || (word == "00" && stands_alone);
     } else {
       run = 0;
       is_telling = false;
