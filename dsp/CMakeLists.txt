@@ -10,6 +10,7 @@ hartwave_library(dsp
   src/equalizer.cpp
   src/final_reading.cpp
   src/fit.cpp
+  src/flaws.cpp
   src/front_end.cpp
   src/kernels.cpp
   src/liquid.cpp
@@ -18,7 +19,9 @@ hartwave_library(dsp
   src/quick_detector.cpp
   src/receiver.cpp
   src/rivals.cpp
+  src/rough_measure.cpp
   src/sequence_search.cpp
+  src/spectrum.cpp
   src/tone_canceller.cpp
   src/tone_hunter.cpp
   src/transcriber.cpp)

@@ -2,6 +2,7 @@ hartwave_library(link
   src/byte_framer.cpp
   src/frame.cpp
   src/frame_finder.cpp
+  src/headless.cpp
   src/heard_frame.cpp
   src/line_watch.cpp
   src/listener.cpp

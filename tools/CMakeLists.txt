@@ -46,7 +46,16 @@ add_library(hartwave_tools STATIC
   src/commands/simulate.cpp
   src/commands/soundcards.cpp
   src/commands/typed_request.cpp
+  src/diagnosis/burst.cpp
+  src/diagnosis/burst_check.cpp
+  src/diagnosis/clipping_check.cpp
+  src/diagnosis/diagnostician.cpp
+  src/diagnosis/rate_check.cpp
+  src/diagnosis/reply_check.cpp
+  src/diagnosis/talkers.cpp
+  src/diagnosis/tone_check.cpp
   src/events/analyser.cpp
+  src/events/echoes.cpp
   src/events/frame_filter.cpp
   src/inputs/audio_file.cpp
   src/inputs/byte_stream.cpp
@@ -101,6 +110,7 @@ add_library(hartwave_tools STATIC
   src/render/renderer.cpp
   src/render/sheet.cpp
   src/render/summary.cpp
+  src/render/talker_table.cpp
   src/render/text.cpp
   src/render/words.cpp
   src/system/console.cpp

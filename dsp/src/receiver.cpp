@@ -7,8 +7,10 @@
 
 #include "carrier_detector.hpp"
 #include "final_reading.hpp"
+#include "flaws.hpp"
 #include "front_end.hpp"
 #include "quick_detector.hpp"
+#include "rough_measure.hpp"
 #include "tone_canceller.hpp"
 
 namespace hartwave::dsp {
@@ -18,11 +20,14 @@ constexpr Index kMemorySamples = Receiver::kMemory / kSampleTime;
 constexpr Index kHuntInterval = 2 * kSlice;
 constexpr float kReadsWell = 0.5F;
 
-void check(double sample_rate_hz, Framing framing) {
+void check(double sample_rate_hz) {
   if (std::isnan(sample_rate_hz) || sample_rate_hz < kLowestSampleRateHz || sample_rate_hz > kHighestSampleRateHz) {
     throw std::invalid_argument("the sample rate must be from " + std::to_string(std::lround(kLowestSampleRateHz)) +
                                 " to " + std::to_string(std::lround(kHighestSampleRateHz)) + " Hz");
   }
+}
+
+void check(Framing framing) {
   if (framing.data_bits < 5 || framing.data_bits > 8 || framing.stop_bits < 1 || framing.stop_bits > 2) {
     throw std::invalid_argument("a character must have 5 to 8 data bits and 1 or 2 stop bits");
   }
@@ -59,14 +64,32 @@ class Receiver::Blocks {
   void wake_at(Time time) { wake_time_ = time; }
 
   [[nodiscard]] Reading final_reading(TimeSpan span) const {
-    const Index first = std::max({sample_at(span.start), now_ - kMemorySamples, Index{0}});
-    const Index end = std::min(sample_at(span.end), now_);
+    const Stretch stretch = stretch_of(span, framing_);
     const auto from = std::partition_point(provisional_.begin(), provisional_.end(), [&](const Character& character) {
-      return character.span.start < time_of(first);
+      return character.span.start < time_of(stretch.first);
     });
     const auto to = std::partition_point(from, provisional_.end(),
                                          [&](const Character& character) { return character.span.end <= span.end; });
-    return read_stretch({baseband_, first, end, framing_, carrier_.noise_power()}, {from, to});
+    return read_stretch(stretch, {from, to});
+  }
+
+  [[nodiscard]] Flaws flaws_in(TimeSpan span) const {
+    const Stretch stretch = stretch_of(span, framing_);
+    if (!stretch.noise_power || stretch.end <= stretch.first) return {};
+    return find_flaws(baseband_.copy(stretch.first, stretch.end), stretch.first, *stretch.noise_power);
+  }
+
+  [[nodiscard]] std::optional<Keying> keying_in(TimeSpan span) const {
+    const Stretch stretch = stretch_of(span, framing_);
+    return measure_keying(baseband_.copy(stretch.first, std::max(stretch.first, stretch.end)));
+  }
+
+  [[nodiscard]] std::vector<Tone> cancelled_tones() const { return canceller_.tones(); }
+
+  /// As much of the span as is in memory.
+  [[nodiscard]] Stretch stretch_of(TimeSpan span, Framing framing) const {
+    const Index first = std::max({sample_at(span.start), now_ - kMemorySamples, Index{0}});
+    return {baseband_, first, std::min(sample_at(span.end), now_), framing, carrier_.noise_power()};
   }
 
  private:
@@ -132,7 +155,8 @@ class Receiver::Blocks {
 };
 
 Receiver::Receiver(double sample_rate_hz, Framing framing) {
-  check(sample_rate_hz, framing);
+  check(sample_rate_hz);
+  check(framing);
   blocks_ = std::make_unique<Blocks>(sample_rate_hz, framing);
 }
 
@@ -145,5 +169,13 @@ void Receiver::finish(CharacterSink& sink) { blocks_->finish(sink); }
 Time Receiver::now() const { return blocks_->now(); }
 void Receiver::wake_at(Time time) { blocks_->wake_at(time); }
 Reading Receiver::final_reading(TimeSpan stretch) const { return blocks_->final_reading(stretch); }
+Flaws Receiver::flaws_in(TimeSpan stretch) const { return blocks_->flaws_in(stretch); }
+std::optional<Keying> Receiver::keying_in(TimeSpan stretch) const { return blocks_->keying_in(stretch); }
+std::vector<Tone> Receiver::cancelled_tones() const { return blocks_->cancelled_tones(); }
+
+Reading Receiver::reading_as(Framing framing, TimeSpan stretch) const {
+  check(framing);
+  return read_stretch(blocks_->stretch_of(stretch, framing), {});
+}
 
 }  // namespace hartwave::dsp

@@ -74,6 +74,15 @@ void ToneCanceller::end_block() {
   residual_power_ = 0;
 }
 
+std::vector<Tone> ToneCanceller::tones() const {
+  std::vector<Tone> tones;
+  tones.reserve(trackers_.size());
+  for (const Tracker& tracker : trackers_) {
+    tones.push_back({tracker.frequency_hz, 10 * std::log10(std::norm(tracker.amplitude) + 1e-24)});
+  }
+  return tones;
+}
+
 bool ToneCanceller::learn(Baseband& baseband, const std::function<bool()>& reads_well) {
   const Index end = baseband.end();
   const Index first = std::max<Index>(0, end - ToneHunter::kLongestWindow);

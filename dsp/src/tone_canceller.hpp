@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "baseband.hpp"
+#include "hartwave/dsp/measurements.hpp"
 #include "tone_hunter.hpp"
 
 namespace hartwave::dsp {
@@ -18,6 +19,8 @@ class ToneCanceller {
   /// Repeated bytes over a tilted line can pass for tones, so nothing is learnt while `reads_well`.
   /// Returns whether it found any.
   bool learn(Baseband& baseband, const std::function<bool()>& reads_well);
+
+  [[nodiscard]] std::vector<Tone> tones() const;
 
  private:
   /// A Kalman filter on one tone's amplitude and frequency. Its step is a block.

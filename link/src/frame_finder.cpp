@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "headless.hpp"
 #include "verdict.hpp"
 
 namespace hartwave::link {
@@ -10,15 +11,9 @@ namespace {
 using dsp::Character;
 using dsp::Rival;
 
-constexpr std::size_t kShortestFrame = 5;
-constexpr std::size_t kLongestFrame = 267;
 /// The bits of a character that say where a frame ends: in the delimiter, and in the byte count.
 constexpr unsigned kLayoutBits = 0xE0U << 1U;
 constexpr unsigned kCountBits = 0xFFU << 1U;
-
-constexpr unsigned kPreambleBits = dsp::Framing{}.wrap(kPreamble);
-
-bool is_preamble(const Character& character) { return character.bits == kPreambleBits; }
 
 unsigned flips_in(const Rival& rival, std::size_t character) {
   return rival.character == character ? rival.flips : rival.character + 1 == character ? rival.next_flips : 0U;
@@ -67,18 +62,7 @@ class Run {
   /// A damaged frame of these first characters, which should have been `size`.
   [[nodiscard]] FoundFrame as_heard(std::size_t size, std::size_t most_characters = kLongestFrame) const {
     const std::span characters = characters_.first(std::min({size, characters_.size(), most_characters}));
-    HeardFrame heard{.span = {characters.front().span.start, characters.back().span.end}};
-    heard.bytes.reserve(characters.size());
-    bool parity = false;
-    bool framing = false;
-    for (const Character& character : characters) {
-      if (character.parity_error() || character.framing_error()) heard.bad_bytes.push_back(heard.bytes.size());
-      parity |= character.parity_error();
-      framing |= character.framing_error();
-      heard.bytes.push_back(character.value());
-    }
-    if (parity) heard.problems.push_back(Problem::kParity);
-    if (framing) heard.problems.push_back(Problem::kFraming);
+    HeardFrame heard = damaged_frame_of(characters);
     if (characters.size() < size) {
       heard.problems.push_back(Problem::kTruncated);
     } else if (check_byte(heard.bytes) != 0) {
@@ -174,10 +158,6 @@ class Finder {
         end_damaged(index, *found);
         if (is_chance(index, *found)) continue;
       }
-      if (reading_.signal) {
-        const std::span heard = std::span{characters_}.subspan(found->first, found->end - found->first);
-        found->heard.characters.assign(heard.begin(), heard.end());
-      }
       free = found->end;
       frames.push_back(std::move(*found));
     }
@@ -204,7 +184,6 @@ class Finder {
       found->first = first;
       found->end += index;
       found->heard.preambles = static_cast<int>(index - first);
-      found->heard.signal = reading_.signal;
     }
     return found;
   }
@@ -251,8 +230,32 @@ class Finder {
 
 }  // namespace
 
+HeardFrame damaged_frame_of(std::span<const Character> characters) {
+  HeardFrame heard{.span = {characters.front().span.start, characters.back().span.end}};
+  heard.bytes.reserve(characters.size());
+  bool parity = false;
+  bool framing = false;
+  for (const Character& character : characters) {
+    if (character.parity_error() || character.framing_error()) heard.bad_bytes.push_back(heard.bytes.size());
+    parity |= character.parity_error();
+    framing |= character.framing_error();
+    heard.bytes.push_back(character.value());
+  }
+  if (parity) heard.problems.push_back(Problem::kParity);
+  if (framing) heard.problems.push_back(Problem::kFraming);
+  return heard;
+}
+
 std::vector<FoundFrame> find_frames(const dsp::Reading& reading, Preambles preambles) {
-  return Finder(reading, preambles).run();
+  std::vector<FoundFrame> frames = Finder(reading, preambles).run();
+  if (!reading.signal) return frames;
+  add_headless_frames(reading.characters, frames);
+  for (FoundFrame& found : frames) {
+    const std::span heard = std::span{reading.characters}.subspan(found.first, found.end - found.first);
+    found.heard.characters.assign(heard.begin(), heard.end());
+    found.heard.signal = reading.signal;
+  }
+  return frames;
 }
 
 }  // namespace hartwave::link

@@ -7,6 +7,9 @@
 namespace hartwave::link {
 
 constexpr int kLeastPreambles = 2;
+constexpr std::size_t kShortestFrame = 5;
+constexpr std::size_t kLongestFrame = 267;
+constexpr unsigned kPreambleBits = dsp::Framing{}.wrap(kPreamble);
 /// HART allows a character's length of idle. The rest is for a slow clock and for doubt about the edges.
 constexpr Duration kLongestGap = kCharacterTime + 2 * kBitTime;
 
@@ -23,6 +26,11 @@ enum class Preambles {
   kRequired,
   kOptional,  ///< At the very start, and right after a frame.
 };
+
+[[nodiscard]] inline bool is_preamble(const dsp::Character& character) { return character.bits == kPreambleBits; }
+
+/// These characters' bytes as heard, with their parity and framing errors. There must be one at least.
+[[nodiscard]] HeardFrame damaged_frame_of(std::span<const dsp::Character> characters);
 
 /// Every frame in a reading, in order, each judged against its rivals.
 [[nodiscard]] std::vector<FoundFrame> find_frames(const dsp::Reading& reading, Preambles preambles);

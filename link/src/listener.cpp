@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "frame_finder.hpp"
-#include "hartwave/dsp/receiver.hpp"
 #include "provisional_framer.hpp"
 
 // The listener decides when to ask the receiver for a final reading. On a good line that is as soon as the provisional
@@ -41,6 +40,8 @@ class Listener::State : public dsp::CharacterSink {
 
   [[nodiscard]] Time now() const { return receiver_.now(); }
   void watch(LineSink& watcher) { watcher_ = &watcher; }
+  void watch_unframed(ReadingSink sink) { unframed_sink_ = std::move(sink); }
+  [[nodiscard]] const dsp::Receiver& receiver() const { return receiver_; }
 
   void carrier_on(Time time) override {
     if (watcher_ != nullptr) watcher_->carrier_on(time);
@@ -84,6 +85,7 @@ class Listener::State : public dsp::CharacterSink {
       const dsp::Reading reading = receiver_.final_reading(stretch);
       const std::vector<FoundFrame> frames = find_frames(reading, Preambles::kRequired);
       for (std::size_t i = 0; i < frames.size(); ++i) report(stretch, reading, frames, i);
+      if (frames.empty()) report_unframed(reading);
     }
     start_.reset();
     foretold_end_ = {};
@@ -111,7 +113,12 @@ class Listener::State : public dsp::CharacterSink {
       due_ = std::max(foretold_end_ + kSettling, stretch.end + kCharacterTime);
       break;
     }
+    if (frames.empty() && stretch.length() >= kLongestWait) report_unframed(reading);
     start_ = std::max({stretch.start, keep, reported_});
+  }
+
+  void report_unframed(const dsp::Reading& reading) const {
+    if (unframed_sink_ && reading.signal) unframed_sink_(reading);
   }
 
   void report(TimeSpan stretch, const dsp::Reading& reading, const std::vector<FoundFrame>& frames, std::size_t index) {
@@ -143,6 +150,7 @@ class Listener::State : public dsp::CharacterSink {
 
   dsp::Receiver receiver_;
   FrameSink sink_;
+  ReadingSink unframed_sink_;
   LineSink* watcher_ = nullptr;
   ProvisionalFramer framer_;
   std::optional<Time> start_;  ///< Of what is still to be read.
@@ -163,5 +171,7 @@ void Listener::finish() { state_->finish(); }
 Time Listener::settled() const { return state_->settled(); }
 Time Listener::now() const { return state_->now(); }
 void Listener::watch(LineSink& watcher) { state_->watch(watcher); }
+void Listener::watch_unframed(ReadingSink sink) { state_->watch_unframed(std::move(sink)); }
+const dsp::Receiver& Listener::receiver() const { return state_->receiver(); }
 
 }  // namespace hartwave::link

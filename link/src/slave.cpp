@@ -11,7 +11,7 @@ namespace {
 std::optional<std::uint8_t> communication_error(const HeardFrame& heard) {
   unsigned faults = 0;
   for (const Problem problem : heard.problems) {
-    if (problem == Problem::kTruncated || problem == Problem::kGap) return std::nullopt;
+    if (problem == Problem::kTruncated || problem == Problem::kGap || problem == Problem::kNoStart) return std::nullopt;
     if (problem == Problem::kParity) faults |= 0x40U;
     if (problem == Problem::kFraming) faults |= 0x10U;
     if (problem == Problem::kCheckByte) faults |= 0x08U;

@@ -24,7 +24,7 @@ bool asks_for_patience(std::uint8_t code) { return (code >= 32 && code <= 34) ||
 ErrorStatus judge_damage(const link::HeardFrame& heard) {
   if (std::ranges::count(heard.bad_bytes, 0U) != 0) return ErrorStatus::kDelimiter;
   const bool is_cut = std::ranges::any_of(heard.problems, [](link::Problem problem) {
-    return problem == link::Problem::kTruncated || problem == link::Problem::kGap;
+    return problem == link::Problem::kTruncated || problem == link::Problem::kGap || problem == link::Problem::kNoStart;
   });
   return is_cut ? ErrorStatus::kTooShort : ErrorStatus::kParity;
 }

@@ -15,6 +15,7 @@ void print_events(AudioSource& source, const AnalysisOptions& analysis, const st
     if (also) also(event);
   };
   Analyser analyser{source.format(), analysis, catalog, on_event};
+  if (source.is_live()) analyser.go_live();
   renderer = make_renderer(options, analyser.loop_count());
   renderer->begin(lines);
 

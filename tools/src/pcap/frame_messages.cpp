@@ -18,6 +18,7 @@ constexpr std::uint8_t kDamagedBit = 0x40;
 constexpr std::uint8_t kRepairedBit = 0x80;
 constexpr std::array kProblemBits{Problem::kParity,    Problem::kFraming, Problem::kCheckByte,
                                   Problem::kTruncated, Problem::kGap,     Problem::kAmbiguous};
+constexpr std::uint8_t kTruncatedBit = 0x08;
 constexpr std::uint32_t kChannelNetwork = 198U << 8U | 18U;
 
 Type type_of(link::FrameKind kind) {
@@ -62,6 +63,8 @@ hart_ip::Message message_for(const link::HeardFrame& heard, std::uint16_t sequen
   for (std::size_t bit = 0; bit < kProblemBits.size(); ++bit) {
     if (std::ranges::count(heard.problems, kProblemBits[bit]) != 0) message.status |= 1U << bit;
   }
+  // No bit is left for a frame without a start, and it is a kind of truncated one.
+  if (std::ranges::count(heard.problems, Problem::kNoStart) != 0) message.status |= kTruncatedBit;
   return message;
 }
 

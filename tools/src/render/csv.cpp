@@ -16,7 +16,7 @@ namespace {
 constexpr auto kColumns = std::to_array<std::string_view>(
     {"event",    "time",       "channel",      "integrity",     "kind",          "master", "address", "profile",
      "tag",      "command",    "command_name", "response_code", "device_status", "pv",     "pv_unit", "fields",
-     "problems", "level_dbfs", "ebn0_db",      "bytes",         "code",          "text",   "entry"});
+     "problems", "level_dbfs", "ebn0_db",      "bytes",         "code",          "text",   "entry",   "level_mvpp"});
 
 class Row {
  public:
@@ -91,6 +91,7 @@ class CsvRenderer : public Renderer {
       row.set_number("level_dbfs", signal->level_dbfs, 1);
       row.set_number("ebn0_db", signal->ebn0_db, 1);
     }
+    if (event.level_mvpp) row.set_number("level_mvpp", *event.level_mvpp, 1);
     // Without the blanks a spreadsheet would take 0280000082 for a number.
     row.set_text("bytes", to_hex(event.heard.bytes, " "));
     row.append_to(out);

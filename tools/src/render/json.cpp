@@ -65,10 +65,11 @@ void write_damage(JsonWriter& json, const link::HeardFrame& heard) {
   });
 }
 
-void write_signal(JsonWriter& json, const dsp::Signal& signal) {
+void write_signal(JsonWriter& json, const dsp::Signal& signal, std::optional<double> level_mvpp) {
   json.key("start").fixed(to_seconds(signal.span.start), kTimeDecimals);
   json.key("end").fixed(to_seconds(signal.span.end), kTimeDecimals);
   json.key("level_dbfs").fixed(signal.level_dbfs, 1);
+  if (level_mvpp) json.key("level_mvpp").fixed(*level_mvpp, 1);
   json.key("ebn0_db").fixed(signal.ebn0_db, 1);
   json.key("mark_hz").fixed(signal.mark_hz, 1);
   json.key("space_hz").fixed(signal.space_hz, 1);
@@ -91,7 +92,8 @@ void write_frame(JsonWriter& json, const FrameEvent& event) {
   write_meaning(json, message);
   json.key("problems").strings(problems_of(event));
   write_damage(json, event.heard);
-  if (const auto& signal = event.heard.signal) json.key("signal").object([&] { write_signal(json, *signal); });
+  if (const auto& signal = event.heard.signal)
+    json.key("signal").object([&] { write_signal(json, *signal, event.level_mvpp); });
 }
 
 class JsonRenderer : public Renderer {

@@ -118,8 +118,10 @@ std::vector<std::string> details_of(const FrameEvent& event) {
   if (message.frame) lines.push_back(address_line(*message.frame, event.heard));
   for (const link::BitPlace& place : event.heard.repaired_bits) lines.push_back("repaired " + bit_name(place));
   if (const auto& signal = event.heard.signal) {
-    lines.push_back(fmt::format("{:.1f} dBFS, Eb/N0 {:.1f} dB, tones {:.0f} and {:.0f} Hz, {:.0f} bit/s",
-                                signal->level_dbfs, signal->ebn0_db, signal->mark_hz, signal->space_hz, signal->baud));
+    const std::string volts = event.level_mvpp ? fmt::format("{:.0f} mVpp, ", *event.level_mvpp) : "";
+    lines.push_back(volts + fmt::format("{:.1f} dBFS, Eb/N0 {:.1f} dB, tones {:.0f} and {:.0f} Hz, {:.0f} bit/s",
+                                        signal->level_dbfs, signal->ebn0_db, signal->mark_hz, signal->space_hz,
+                                        signal->baud));
   }
   return lines;
 }

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "render/phrases.hpp"
+#include "render/talker_table.hpp"
 #include "render/words.hpp"
 
 namespace hartwave::tools {
@@ -23,8 +24,12 @@ std::string Summary::text(const Ending& ending, bool with_channels) const {
   for (const auto& [channel, device] : ending.devices) {
     text += fmt::format("  {}{}\n", with_channels ? fmt::format("ch{}  ", channel) : "", facts_of(device));
   }
+  text += talker_table(ending.talkers, with_channels);
   if (!findings_.empty()) text += "Findings:\n";
-  for (const auto& [code, count] : findings_) text += fmt::format("  {} × {}\n", count, code);
+  for (const auto& [code, repeats] : findings_) {
+    text += fmt::format("  {}{}: see above, at {:.3f} s\n",
+                        repeats.count > 1 ? fmt::format("{} × ", repeats.count) : "", code, to_seconds(repeats.first));
+  }
   return text;
 }
 

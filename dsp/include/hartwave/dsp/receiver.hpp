@@ -3,7 +3,9 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <vector>
 
+#include "hartwave/dsp/measurements.hpp"
 #include "hartwave/dsp/reading.hpp"
 
 namespace hartwave::dsp {
@@ -56,6 +58,15 @@ class Receiver {
   /// The best reading of a stretch that ends by now(). Tones, bit rate and level are fitted to the whole stretch,
   /// so it should hold one sender's burst.
   [[nodiscard]] Reading final_reading(TimeSpan stretch) const;
+  /// What the stretch would say if its sender used another framing. Throws as the constructor does.
+  [[nodiscard]] Reading reading_as(Framing framing, TimeSpan stretch) const;
+
+  /// Nothing is found until a pause has shown the noise.
+  [[nodiscard]] Flaws flaws_in(TimeSpan stretch) const;
+  /// Measures a strong sender to about 1 %, even one too far off to be read. Nothing if the stretch is not FSK.
+  [[nodiscard]] std::optional<Keying> keying_in(TimeSpan stretch) const;
+  /// The foreign tones that are being taken out. Their levels are true from about 1000 to 2500 Hz, and low outside.
+  [[nodiscard]] std::vector<Tone> cancelled_tones() const;
 
  private:
   class Blocks;

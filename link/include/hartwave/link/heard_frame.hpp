@@ -20,6 +20,7 @@ enum class Problem {
   kTruncated,  ///< It ended before its byte count was met.
   kGap,        ///< The carrier went on, but idle for more than a character.
   kAmbiguous,  ///< Another valid frame is nearly as likely.
+  kNoStart,    ///< Its preambles or its delimiter were lost. The bytes are what followed the preambles.
 };
 
 /// The words used in events: "ok", "check-byte" and so on.

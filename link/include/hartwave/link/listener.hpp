@@ -4,12 +4,14 @@
 #include <memory>
 #include <span>
 
+#include "hartwave/dsp/receiver.hpp"
 #include "hartwave/link/heard_frame.hpp"
 #include "hartwave/link/station.hpp"
 
 namespace hartwave::link {
 
 using FrameSink = std::function<void(const HeardFrame&)>;
+using ReadingSink = std::function<void(const dsp::Reading&)>;
 
 /// Turns one loop's audio into frames. Any split of the same samples into blocks gives the same frames.
 class Listener {
@@ -23,6 +25,10 @@ class Listener {
   /// Also tells `watcher` of each carrier, and foretells frames to it. Frames still go to the sink alone.
   /// It must outlive the listener.
   void watch(LineSink& watcher);
+  /// Also passes on each reading of a carrier that holds characters, but no frame.
+  void watch_unframed(ReadingSink sink);
+  /// For a closer look at what was just heard. It may be asked from inside a sink.
+  [[nodiscard]] const dsp::Receiver& receiver() const;
 
   /// Full scale is ±1.
   void push(std::span<const float> samples);

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "hartwave/dsp/time.hpp"
+
+// What can be measured of a signal besides its bits, to tell why it reads badly.
+namespace hartwave::dsp {
+
+struct Tone {
+  double frequency_hz = 0;
+  double level_dbfs = 0;  ///< 0 is a full-scale sine.
+};
+
+/// One sender's carrier keeps its strength. These are the places where a burst's does not.
+struct Flaws {
+  std::vector<TimeSpan> holes;   ///< It vanishes for some milliseconds.
+  std::optional<TimeSpan> beat;  ///< It swells and fades about once a bit, as two carriers together do.
+};
+
+/// A sender's two tones and its bit rate.
+struct Keying {
+  double mark_hz = 0;
+  double space_hz = 0;
+  double baud = 0;
+};
+
+/// The power at each frequency, through a Hann window. A full-scale sine in the middle of a bin gives 1.
+class Spectrum {
+ public:
+  /// Bin k lies at k / `size` of the sample rate.
+  explicit Spectrum(std::size_t size);
+  Spectrum(Spectrum&&) noexcept;
+  Spectrum& operator=(Spectrum&&) noexcept;
+  ~Spectrum();
+
+  /// Takes at most `size` samples, and gives `size` / 2 bins that last until the next call. DC is left out.
+  [[nodiscard]] std::span<const float> powers_of(std::span<const float> samples);
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace hartwave::dsp

@@ -1,0 +1,88 @@
+#include "flaws.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace hartwave::dsp {
+namespace {
+
+/// The click blanker leaves shorter holes, and longer ones are pauses.
+constexpr Index kShortestHole = 6;
+constexpr Index kLongestHole = 36 * kSamplesPerBit;
+/// Below this, noise digs holes of its own.
+constexpr float kLeastCarrierToNoise = 12;
+
+/// Two characters. Two senders are on different tones for about half of it, and a click rings for a tenth.
+constexpr Index kBeatWindow = 22 * kSamplesPerBit;
+constexpr Index kLeastRoughSamples = kBeatWindow / 4;
+
+std::vector<TimeSpan> find_holes(std::span<const Complex> burst, Index first, float noise_power) {
+  std::vector<float> powers(burst.size() - 1);
+  for (std::size_t i = 0; i < powers.size(); ++i) powers[i] = (std::norm(burst[i]) + std::norm(burst[i + 1])) / 2;
+  std::vector<float> sorted = powers;
+  std::ranges::nth_element(sorted, sorted.begin() + std::ssize(sorted) / 2);
+  const float usual = sorted[sorted.size() / 2];
+  if (usual < kLeastCarrierToNoise * noise_power) return {};
+
+  std::vector<TimeSpan> holes;
+  const auto is_low = [&](float power) { return power < usual / 4; };
+  for (auto start = std::ranges::find_if_not(powers, is_low); start != powers.end();) {
+    start = std::find_if(start, powers.end(), is_low);
+    const auto end = std::find_if_not(start, powers.end(), is_low);
+    const Index length = end - start;
+    // A long cable weakens the space tone too, but not this far.
+    const Index empty = std::count_if(start, end, [&](float power) { return power < usual / 40 + 2 * noise_power; });
+    if (end != powers.end() && length >= kShortestHole && length <= kLongestHole && 2 * empty >= length) {
+      holes.push_back({time_of(first + (start - powers.begin())), time_of(first + (end - powers.begin()))});
+    }
+    start = end;
+  }
+  return holes;
+}
+
+// Each sample's size, less the part that goes with the tone of the moment: a cable passes one better than the other.
+std::vector<float> untilted_sizes(std::span<const Complex> burst) {
+  std::vector<float> sizes(burst.size() - 2);
+  std::vector<float> pitches(sizes.size());
+  const Complex middle = phasor(-(kMarkHz + kSpaceHz) / kBasebandRateHz);
+  for (std::size_t i = 0; i < sizes.size(); ++i) {
+    const Complex turn = burst[i + 2] * std::conj(burst[i]) * middle;
+    sizes[i] = magnitude(burst[i + 1]);
+    pitches[i] = turn.imag() / (magnitude(turn) + 1e-30F);
+  }
+  const float mean = std::accumulate(pitches.begin(), pitches.end(), 0.0F) / static_cast<float>(pitches.size());
+  for (float& pitch : pitches) pitch -= mean;
+  const float slope = std::inner_product(pitches.begin(), pitches.end(), sizes.begin(), 0.0F) /
+                      std::inner_product(pitches.begin(), pitches.end(), pitches.begin(), 1e-6F);
+  for (std::size_t i = 0; i < sizes.size(); ++i) sizes[i] -= slope * pitches[i];
+  return sizes;
+}
+
+// A mark and a space together beat at 1000 Hz, so sizes half a bit apart differ most.
+std::optional<TimeSpan> find_beat(std::span<const Complex> burst, Index first, float noise_power) {
+  std::optional<TimeSpan> beat;
+  for (Index start = 0; start + kBeatWindow <= std::ssize(burst); start += kBeatWindow / 4) {
+    const std::vector<float> sizes = untilted_sizes(burst.subspan(start, kBeatWindow));
+    const float power = std::inner_product(sizes.begin(), sizes.end(), sizes.begin(), 0.0F) / kBeatWindow;
+    const float limit = std::max(0.08F * power, 7 * noise_power);
+    Index rough = 0;
+    for (std::size_t i = 2; i < sizes.size(); ++i) {
+      // Beside a hole or a step in level, the tilt is fitted wrongly. So the plain sizes must differ as well.
+      const float plain_step = magnitude(burst[start + i + 1]) - magnitude(burst[start + i - 1]);
+      const float step = std::min(std::abs(sizes[i] - sizes[i - 2]), std::abs(plain_step));
+      if (step * step > limit) ++rough;
+    }
+    if (rough < kLeastRoughSamples) continue;
+    beat = {beat ? beat->start : time_of(first + start), time_of(first + start + kBeatWindow)};
+  }
+  return beat;
+}
+
+}  // namespace
+
+Flaws find_flaws(std::span<const Complex> burst, Index first, float noise_power) {
+  if (std::ssize(burst) < kBeatWindow) return {};
+  return {find_holes(burst, first, noise_power), find_beat(burst, first, noise_power)};
+}
+
+}  // namespace hartwave::dsp

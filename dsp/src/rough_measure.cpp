@@ -1,0 +1,88 @@
+#include "rough_measure.hpp"
+
+#include <algorithm>
+
+#include "front_end.hpp"
+
+// The fit needs bits, and a sender that is far off gives none. This needs only a strong signal.
+
+namespace hartwave::dsp {
+namespace {
+
+constexpr std::size_t kMostSamples = 400 * kSamplesPerBit;
+constexpr double kLeastShiftHz = 400;
+constexpr std::size_t kLeastEdges = 16;
+/// Less than an octave, since edges on one beat are also on twice that beat.
+constexpr int kLowestBaud = 850;
+constexpr int kHighestBaud = 1650;
+
+// The frequency at each instant, from how far the phase turns in half a bit.
+std::vector<float> pitches_of(std::span<const Complex> burst) {
+  const Complex centre = phasor(-2 * kBandCentreHz / kBasebandRateHz);
+  std::vector<float> pitches_hz;
+  for (std::size_t i = 2; i < std::min(burst.size(), kMostSamples); ++i) {
+    const double turns = std::arg(burst[i] * std::conj(burst[i - 2]) * centre) / (2 * std::numbers::pi);
+    pitches_hz.push_back(static_cast<float>(kBandCentreHz + turns * kBasebandRateHz / 2));
+  }
+  return pitches_hz;
+}
+
+float quantile(std::vector<float> values, double share) {
+  const auto place = values.begin() + static_cast<Index>(share * static_cast<double>(values.size()));
+  std::ranges::nth_element(values, place);
+  return *place;
+}
+
+// The middle pitch on one side of `middle_hz`, away from the edges.
+std::optional<float> settled_pitch(const std::vector<float>& pitches_hz, float middle_hz, bool is_above) {
+  const auto is_on_side = [&](float pitch_hz) { return (pitch_hz > middle_hz) == is_above; };
+  std::vector<float> settled;
+  for (std::size_t i = 2; i + 2 < pitches_hz.size(); ++i) {
+    if (std::ranges::all_of(std::span{pitches_hz}.subspan(i - 2, 5), is_on_side)) settled.push_back(pitches_hz[i]);
+  }
+  if (settled.size() < kLeastEdges || quantile(settled, 0.75) - quantile(settled, 0.25) > kLeastShiftHz / 2)
+    return std::nullopt;
+  return quantile(settled, 0.5);
+}
+
+// The rate at which the edges fall best on a beat. Each is held against those just before, so gaps do little harm.
+std::optional<double> beat_of(const std::vector<double>& edges_s) {
+  constexpr std::size_t kReach = 4;
+  std::vector<double> spans_s;
+  for (std::size_t i = kReach; i < edges_s.size(); ++i) {
+    for (std::size_t back = 1; back <= kReach; ++back) spans_s.push_back(edges_s[i] - edges_s[i - back]);
+  }
+  std::optional<double> best_baud;
+  double best = 0.4 * static_cast<double>(spans_s.size());
+  for (int baud = kLowestBaud; baud <= kHighestBaud; baud += 4) {
+    double agreement = 0;
+    for (const double span_s : spans_s) agreement += phasor(span_s * baud).real();
+    if (agreement <= best) continue;
+    best = agreement;
+    best_baud = baud;
+  }
+  return best_baud;
+}
+
+}  // namespace
+
+std::optional<Keying> measure_keying(std::span<const Complex> burst) {
+  if (burst.size() < kLeastEdges * kSamplesPerBit) return std::nullopt;
+  const std::vector<float> pitches_hz = pitches_of(burst);
+  const float middle_hz = (quantile(pitches_hz, 0.1) + quantile(pitches_hz, 0.9)) / 2;
+  const std::optional<float> mark_hz = settled_pitch(pitches_hz, middle_hz, false);
+  const std::optional<float> space_hz = settled_pitch(pitches_hz, middle_hz, true);
+  if (!mark_hz || !space_hz || *space_hz - *mark_hz < kLeastShiftHz) return std::nullopt;
+
+  std::vector<double> edges_s;
+  for (std::size_t i = 1; i < pitches_hz.size(); ++i) {
+    const float before = pitches_hz[i - 1] - middle_hz;
+    const float after = pitches_hz[i] - middle_hz;
+    if ((before > 0) != (after > 0))
+      edges_s.push_back((static_cast<double>(i) + before / (before - after)) / kBasebandRateHz);
+  }
+  const std::optional<double> baud = edges_s.size() >= kLeastEdges ? beat_of(edges_s) : std::nullopt;
+  return baud ? std::optional{Keying{*mark_hz, *space_hz, *baud}} : std::nullopt;
+}
+
+}  // namespace hartwave::dsp

@@ -1,0 +1,45 @@
+#include <algorithm>
+#include <numeric>
+
+#include "baseband.hpp"
+#include "hartwave/dsp/measurements.hpp"
+#include "kernels.hpp"
+#include "liquid.hpp"
+
+namespace hartwave::dsp {
+
+struct Spectrum::State {
+  explicit State(std::size_t size) : fft(size), powers(size / 2) {}
+
+  Fft fft;
+  std::vector<float> window;
+  std::vector<float> sane;
+  std::vector<Complex> windowed;
+  std::vector<float> powers;
+};
+
+Spectrum::Spectrum(std::size_t size) : state_(std::make_unique<State>(size)) {}
+Spectrum::Spectrum(Spectrum&&) noexcept = default;
+Spectrum& Spectrum::operator=(Spectrum&&) noexcept = default;
+Spectrum::~Spectrum() = default;
+
+std::span<const float> Spectrum::powers_of(std::span<const float> samples) {
+  auto& [fft, window, sane, windowed, powers] = *state_;
+  const std::size_t count = std::min(samples.size(), 2 * powers.size());
+  if (window.size() != count) {
+    window.resize(count);
+    Oscillator turn(kBasebandRateHz / static_cast<double>(count));
+    for (float& weight : window) weight = 2 * (1 - turn.next().real()) / static_cast<float>(count);
+  }
+  sane.resize(count + kernels::kLanes);
+  kernels::copy_sane(samples.first(count), sane.data());
+  const double mean = std::inner_product(window.begin(), window.end(), sane.begin(), 0.0) / 2;
+
+  windowed.resize(count);
+  for (std::size_t i = 0; i < count; ++i) windowed[i] = window[i] * (sane[i] - static_cast<float>(mean));
+  std::ranges::transform(fft.transform(windowed).first(powers.size()), powers.begin(),
+                         [](Complex bin) { return std::norm(bin); });
+  return powers;
+}
+
+}  // namespace hartwave::dsp

@@ -1,0 +1,85 @@
+#include "headless.hpp"
+
+#include <algorithm>
+
+namespace hartwave::link {
+namespace {
+
+using dsp::Character;
+using Characters = std::span<const Character>;
+
+/// A hole in the carrier takes the characters at both its edges too.
+constexpr Duration kLongestBreak = 4 * kCharacterTime;
+constexpr std::ptrdiff_t kLeastClear = 4;
+/// Nothing says how long such a frame is. While it lasts, the listener is to wait for this many characters at a time.
+constexpr std::size_t kPatience = 32;
+
+bool is_clear(const Character& character) {
+  return character.confidence > 0.8F && !character.parity_error() && !character.framing_error();
+}
+
+bool is_break_before(Characters characters, std::size_t index) {
+  return index == 0 || characters[index].span.start - characters[index - 1].span.end > kLongestBreak;
+}
+
+// Just past the last preamble, if the run opens with any. Up to three characters in a row may be spoilt among them.
+std::size_t end_of_preambles(Characters run) {
+  std::size_t end = 0;
+  for (std::size_t i = 0; i < run.size() && i < end + kUsualPreambles - 1; ++i) {
+    if (is_preamble(run[i]) && is_clear(run[i])) end = i + 1;
+    if (is_clear(run[i]) && is_delimiter(run[i].value())) break;
+  }
+  return end;
+}
+
+// Where a whole frame begins that reaches to the end of the run, if one does so near the start.
+std::optional<std::size_t> start_of_whole_frame(Characters run) {
+  for (std::size_t i = 0; i + kShortestFrame <= run.size() && i <= kUsualPreambles; ++i) {
+    const HeardFrame rest = damaged_frame_of(run.subspan(i));
+    if (rest.problems.empty() && parse_frame(rest.bytes)) return i;
+  }
+  return std::nullopt;
+}
+
+std::optional<FoundFrame> headless_frame(Characters all, std::size_t first, std::size_t end) {
+  const Characters run = all.subspan(first, end - first);
+  const std::ptrdiff_t clear = std::ranges::count_if(run, is_clear);
+  if (clear < kLeastClear || 3 * clear < std::ssize(run)) return std::nullopt;
+  // Without either, this may be any Bell 202 data, or the end of a frame that began before the recording.
+  const std::optional<std::size_t> whole = start_of_whole_frame(run);
+  const std::size_t preambles = whole.value_or(end_of_preambles(run));
+  if ((!whole && preambles == 0) || preambles + kShortestFrame - 2 > run.size()) return std::nullopt;
+
+  const Characters body = run.subspan(preambles, std::min(run.size() - preambles, kLongestFrame));
+  // A hole amid a long preamble leaves a few stray characters before a sound frame.
+  const bool runs_into_frame = end < all.size() && !is_break_before(all, end);
+  if (runs_into_frame && std::ranges::count_if(body, is_clear) < kLeastClear) return std::nullopt;
+
+  FoundFrame found{.heard = damaged_frame_of(body), .first = first, .end = first + preambles + body.size()};
+  if (end == all.size() && body.size() < kLongestFrame) found.missing = kPatience;
+  found.heard.preambles = static_cast<int>(preambles);
+  found.heard.problems.insert(found.heard.problems.begin(), Problem::kNoStart);
+  return found;
+}
+
+}  // namespace
+
+void add_headless_frames(Characters characters, std::vector<FoundFrame>& frames) {
+  std::size_t first = 0;
+  for (auto next = frames.begin(); first < characters.size();) {
+    const std::size_t limit = next == frames.end() ? characters.size() : next->first;
+    if (first >= limit) {
+      first = (next++)->end;
+      continue;
+    }
+    std::size_t end = first + 1;
+    while (end < limit && !is_break_before(characters, end)) ++end;
+    // What runs on from a frame is the rest of it.
+    if (auto found = is_break_before(characters, first) ? headless_frame(characters, first, end) : std::nullopt) {
+      next = frames.insert(next, std::move(*found)) + 1;
+    }
+    first = end;
+  }
+}
+
+}  // namespace hartwave::link

@@ -1,0 +1,169 @@
+#include "diagnosis/burst_check.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace hartwave::tools {
+namespace {
+
+/// Ordinary receivers begin to lose frames here: see docs/performance.md.
+constexpr double kWeakEbn0Db = 15;
+constexpr double kWeakLevelDbfs = -50;
+constexpr double kTolerance = 0.01;
+/// The receiver's fit goes no further.
+constexpr double kMostFitted = 0.04;
+constexpr Duration kLongestDropout = std::chrono::milliseconds{150};
+
+double in_ms(Duration duration) { return 1000 * to_seconds(duration); }
+
+// About four standard deviations of the measurement, so that a sender just inside the tolerance passes.
+double margin_of(const Burst& burst) {
+  const double ebn0 = std::pow(10, burst.signal.ebn0_db / 10);
+  return 0.0015 + 0.04 / std::sqrt(ebn0);
+}
+
+bool is_off_tolerance(const Burst& burst) {
+  return std::ranges::any_of(deviations_of(burst.signal),
+                             [&](double share) { return std::abs(share) > kTolerance + margin_of(burst); });
+}
+
+// Speech and machines make carriers too.
+bool seems_hart(const Burst& burst) {
+  return burst.integrity || !burst.other_framing.empty() || burst.has_preambles || burst.is_far_off ||
+         (burst.characters >= 10 && burst.confidence > 1.5F * dsp::kNoiseConfidence && burst.signal.ebn0_db < 8);
+}
+
+Complaint dropout(const std::string& what) {
+  return {Fault::kDropout,
+          what + ". Look for a loose contact, or a recorder that loses samples: give it a larger buffer."};
+}
+
+}  // namespace
+
+std::array<double, 3> deviations_of(const dsp::Signal& signal) {
+  return {signal.mark_hz / dsp::kMarkHz - 1, signal.space_hz / dsp::kSpaceHz - 1, signal.baud / dsp::kBaud - 1};
+}
+
+void BurstCheck::Symptom::add(bool shows_it, const Burst& burst, const std::string& its_sender) {
+  evidence.add(shows_it);
+  if (!shows_it) return;
+  signal = burst.signal;
+  sender = its_sender.empty() ? "a sender" : its_sender;
+}
+
+std::string BurstCheck::Symptom::share() const {
+  return evidence.bursts() == 1 ? "the only burst" : fmt::format("{} of {} bursts", evidence.hits(), evidence.bursts());
+}
+
+void BurstCheck::hear(const Burst& burst, const std::string& sender) {
+  check_resumption(burst);
+  // On a loop that is known to carry HART, two senders may have spoilt each other from the first bit on.
+  if (seems_hart(burst) || level_dbfs_) check_flaws(burst);
+  if (!seems_hart(burst)) return;
+
+  level_dbfs_ = std::lerp(level_dbfs_.value_or(burst.signal.level_dbfs), burst.signal.level_dbfs, 0.25);
+  if (burst.signal.span.start >= noise_known_from_) weak_.add(is_weak(burst.signal), burst, sender);
+  if (!burst.other_framing.empty()) {
+    pending_.push_back({Fault::kWrongFraming,
+                        fmt::format("The frame at {:.3f} s was sent as {}, and HART needs 8O1. Set the sender's serial "
+                                    "port to 8 data bits, odd parity and 1 stop bit.",
+                                    to_seconds(burst.signal.span.start), burst.other_framing)});
+  } else if (burst.is_far_off) {
+    off_.add(true, burst, sender);
+  } else if (!burst.flaws.beat && burst.flaws.holes.empty() && !burst.slip && burst.confidence > 0.5F) {
+    off_.add(is_off_tolerance(burst), burst, sender);
+  }
+}
+
+void BurstCheck::check_flaws(const Burst& burst) {
+  if (const auto& beat = burst.flaws.beat) {
+    if (!burst.has_preambles && beat->length() < 6 * kCharacterTime) return;
+    pending_.push_back(
+        {Fault::kCollision,
+         fmt::format("Two senders talk at once at {:.3f} s, for about {:.0f} ms. Look for two primary or "
+                     "two secondary masters, or two devices with one address or in burst mode.",
+                     to_seconds(beat->start), in_ms(beat->length()))});
+  } else if (!seems_hart(burst)) {
+    return;
+  } else if (!burst.flaws.holes.empty()) {
+    const TimeSpan hole = burst.flaws.holes.front();
+    pending_.push_back(dropout(fmt::format("The signal vanishes for {:.0f} ms inside a frame, at {:.3f} s",
+                                           in_ms(hole.length()), to_seconds(hole.start))));
+  } else if (burst.slip) {
+    pending_.push_back(dropout(
+        fmt::format("The bits jump inside a frame at {:.3f} s, as if a piece were cut out", to_seconds(*burst.slip))));
+  }
+}
+
+// After a long dropout the receiver takes the rest of the frame for a burst of its own.
+void BurstCheck::check_resumption(const Burst& burst) {
+  if (cut_short_ && !burst.integrity && !burst.has_preambles && burst.confidence > 0.5F &&
+      std::abs(burst.signal.level_dbfs - cut_short_->level_dbfs) < 3) {
+    const Duration length = burst.signal.span.start - cut_short_->span.end;
+    if (length > Duration::zero() && length < kLongestDropout) {
+      pending_.push_back(dropout(fmt::format("The signal vanishes for {:.0f} ms inside a frame, at {:.3f} s",
+                                             in_ms(length), to_seconds(cut_short_->span.end))));
+    }
+  }
+  cut_short_ = burst.is_cut_short ? std::optional{burst.signal} : std::nullopt;
+}
+
+void BurstCheck::complain(bool is_end, Complaints& complaints) {
+  if (weak_.evidence.convinces(is_end)) {
+    complaints.push_back({Fault::kWeakSignal, weakness()});
+    weak_ = {};
+  }
+  if (off_.evidence.convinces(is_end)) {
+    complaints.push_back({Fault::kOffTolerance, deviation()});
+    off_ = {};
+  }
+  complaints.insert(complaints.end(), pending_.begin(), pending_.end());
+  pending_.clear();
+}
+
+void BurstCheck::forget_noise_before(Time time) {
+  noise_known_from_ = time;
+  weak_ = {};
+}
+
+bool BurstCheck::is_weak(const dsp::Signal& signal) const {
+  if (signal.ebn0_db < kWeakEbn0Db) return true;
+  if (const auto level_mvpp = scale_.mvpp(signal.level_dbfs)) return *level_mvpp < kLeastReceivedMvpp;
+  return has_ceiling_ && signal.level_dbfs < kWeakLevelDbfs;
+}
+
+std::string BurstCheck::weakness() const {
+  const dsp::Signal& signal = weak_.signal;
+  const std::string lead =
+      fmt::format("The signal is weak in {}: {} is at {}", weak_.share(), weak_.sender, scale_.text(signal.level_dbfs));
+  if (scale_.mvpp(signal.level_dbfs).value_or(kLeastReceivedMvpp) < kLeastReceivedMvpp) {
+    return lead + fmt::format(
+                      ", and a HART receiver needs {:.0f} mVpp. See that the loop has a load of 230 Ω or more, "
+                      "and that the tap is across it.",
+                      kLeastReceivedMvpp);
+  }
+  if (signal.ebn0_db >= kWeakEbn0Db) return lead + ". Turn the gain up, and see that the tap is across the load.";
+  return lead + fmt::format(
+                    ", with an Eb/N0 of {:.0f} dB, and modems lose frames below {:.0f} dB. Tap across a load of "
+                    "230 Ω or more, and look for the source of the noise.",
+                    signal.ebn0_db, kWeakEbn0Db);
+}
+
+std::string BurstCheck::deviation() const {
+  const dsp::Signal& signal = off_.signal;
+  const std::array<double, 3> shares = deviations_of(signal);
+  const auto percent = [](double share) {
+    const bool is_at_limit = std::abs(std::abs(share) - kMostFitted) < 1e-6;
+    return fmt::format("{:+.1f} %{}", std::round(1000 * share) / 10 + 0.0, is_at_limit ? " or more" : "");
+  };
+  const auto [least, most] = std::ranges::minmax(shares);
+  return fmt::format(
+      "The tones or the bit rate are beyond HART's 1 % in {}: {} has mark {:.0f} Hz ({}), space {:.0f} Hz ({}) and "
+      "{:.0f} bit/s ({}). {}",
+      off_.share(), off_.sender, signal.mark_hz, percent(shares[0]), signal.space_hz, percent(shares[1]), signal.baud,
+      percent(shares[2]),
+      most - least < kTolerance ? "Check that sender's clock, or the recorder's if every talker is off alike."
+                                : "Check that sender's modem and the clock of its serial port.");
+}
+
+}  // namespace hartwave::tools

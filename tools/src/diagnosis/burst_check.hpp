@@ -1,0 +1,57 @@
+#pragma once
+
+#include <string>
+
+#include "audio/audio.hpp"
+#include "diagnosis/burst.hpp"
+#include "diagnosis/complaint.hpp"
+#include "diagnosis/evidence.hpp"
+#include "diagnosis/levels.hpp"
+
+namespace hartwave::tools {
+
+/// Judges the bursts on a loop: `weak-signal`, `off-tolerance`, `wrong-framing`, `dropout` and `collision`.
+class BurstCheck {
+ public:
+  explicit BurstCheck(const AudioFormat& format) : scale_{format.full_scale_v}, has_ceiling_(format.has_ceiling) {}
+
+  /// `sender` is empty if that is not known.
+  void hear(const Burst& burst, const std::string& sender);
+  void complain(bool is_end, Complaints& complaints);
+  /// What passed for noise until then was a tone.
+  void forget_noise_before(Time time);
+
+  /// Of recent bursts that seem to be HART.
+  [[nodiscard]] std::optional<double> level_dbfs() const { return level_dbfs_; }
+
+ private:
+  struct Symptom {
+    Evidence evidence;
+    dsp::Signal signal;  ///< Of the latest burst that showed it.
+    std::string sender;
+
+    void add(bool shows_it, const Burst& burst, const std::string& its_sender);
+    /// "in 3 of 6 bursts"
+    [[nodiscard]] std::string share() const;
+  };
+
+  void check_flaws(const Burst& burst);
+  void check_resumption(const Burst& burst);
+  [[nodiscard]] bool is_weak(const dsp::Signal& signal) const;
+  [[nodiscard]] std::string weakness() const;
+  [[nodiscard]] std::string deviation() const;
+
+  Scale scale_;
+  bool has_ceiling_;
+  Symptom weak_;
+  Time noise_known_from_ = Time::min();
+  Symptom off_;
+  std::optional<double> level_dbfs_;
+  std::optional<dsp::Signal> cut_short_;  ///< The last burst, if its frame broke off.
+  Complaints pending_;
+};
+
+/// How far the mark tone, the space tone and the bit rate lie from their nominal values, as shares of those.
+[[nodiscard]] std::array<double, 3> deviations_of(const dsp::Signal& signal);
+
+}  // namespace hartwave::tools

@@ -1,0 +1,113 @@
+#include "diagnosis/diagnostician.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <utility>
+
+#include "diagnosis/glance.hpp"
+#include "diagnosis/talkers.hpp"
+
+namespace hartwave::tools {
+namespace {
+
+/// Dither in 16 bits stays within this.
+constexpr float kSilentSwing = 1e-4F;
+constexpr Duration kAftermath = std::chrono::seconds{2};
+constexpr Duration kFloorSettling = std::chrono::milliseconds{100};
+
+}  // namespace
+
+Diagnostician::Diagnostician(const AudioFormat& format)
+    : scale_{format.full_scale_v},
+      bursts_(format),
+      clipping_(format),
+      rate_(format.sample_rate_hz),
+      tones_(format, window_samples(format.sample_rate_hz)) {}
+
+std::size_t Diagnostician::window_samples(int sample_rate_hz) {
+  return std::bit_floor(static_cast<std::size_t>(sample_rate_hz / 3));
+}
+
+void Diagnostician::hear(std::span<const float> window, const dsp::Receiver& receiver, bool is_end) {
+  rate_.hear(window, is_end);
+  if (window.empty()) return;
+  clipping_.hear(window);
+  const std::vector<dsp::Tone> cancelled = receiver.cancelled_tones();
+  tones_.hear(window, cancelled);
+  if (cancelled.size() > most_tones_) bursts_.forget_noise_before(receiver.now() + kFloorSettling);
+  most_tones_ = std::max(most_tones_, cancelled.size());
+  if (!hears_something()) widest_swing_ = std::max(widest_swing_, range_of(glance_at(window)).width());
+}
+
+void Diagnostician::hear(const Burst& burst, const FrameEvent* event) {
+  bursts_.hear(burst, event == nullptr ? "" : sender_of(*event));
+  if (burst.integrity != link::Integrity::kOk) tones_.alert();
+  if (burst.flaws.beat) last_collision_ = burst.signal.span.end;
+  if (event != nullptr) {
+    replies_.hear(*event, false);
+    if (burst.integrity == link::Integrity::kOk) rate_.hear(burst.signal);
+  } else if (burst.characters >= link::kUsualPreambles) {
+    replies_.hear_unread();
+    if (burst.signal.ebn0_db > 15) stranger_ = burst;
+  }
+}
+
+void Diagnostician::hear_echo(const FrameEvent& event) {
+  replies_.hear(event, true);
+  if (event.heard.integrity == link::Integrity::kOk) rate_.hear(event.heard.signal.value());
+}
+
+Complaints Diagnostician::review(const Progress& progress, bool is_alone) {
+  // An unused channel may pick up anything, and that is no fault of the loop.
+  const bool is_lost = !hears_something() && is_alone && progress.is_out_of_patience;
+  Complaints fresh;
+  if (is_lost && !named_.contains(Fault::kNoSignal)) fresh.push_back(no_signal(progress.now));
+  if (hears_something() || is_lost) {
+    clipping_.complain(progress.is_end, fresh);
+    tones_.complain(bursts_.level_dbfs(), progress.is_end, fresh);
+  }
+  bursts_.complain(progress.is_end, fresh);
+  replies_.complain(progress.now, progress.is_end, fresh);
+  if (std::optional<Complaint> wrong_rate = rate_.complaint()) fresh.push_back(std::move(*wrong_rate));
+
+  for (Complaint& complaint : fresh) {
+    if (!is_explained(complaint.fault, progress.now) && named_.insert(complaint.fault).second)
+      waiting_.push_back(std::move(complaint));
+  }
+  if (!rate_.is_up_to_date()) return {};
+  if (rate_.complaint()) std::erase_if(waiting_, [&](const Complaint& each) { return is_explained(each.fault, progress.now); });
+  return std::exchange(waiting_, {});
+}
+
+bool Diagnostician::is_explained(Fault fault, Time now) const {
+  if (rate_.complaint()) return fault != Fault::kWrongSampleRate && fault != Fault::kClipping;
+  const bool follows_collision = last_collision_ && now - *last_collision_ < kAftermath;
+  if (follows_collision && (fault == Fault::kDropout || fault == Fault::kNoReply)) return true;
+  // An overdriven input squeezes the signal and not the noise, and with hum it squeezes the signal out.
+  return clipping_.is_suspected() &&
+         (fault == Fault::kDropout || fault == Fault::kCollision || fault == Fault::kWeakSignal);
+}
+
+Complaint Diagnostician::no_signal(Time now) const {
+  std::string cause;
+  if (widest_swing_ < kSilentSwing) {
+    cause = "the input is silent. See that it is the right input and channel, and not muted.";
+  } else if (stranger_ && stranger_->keying) {
+    cause =
+        fmt::format("there is a Bell 202 carrier at {}, but no HART frame in it. `hartwave modem rx` shows its bytes.",
+                    scale_.text(stranger_->signal.level_dbfs));
+  } else if (stranger_) {
+    cause = fmt::format(
+        "there is sound in the band, at {}, but it does not read as 1200 and 2200 Hz at 1200 bit/s. "
+        "Turn off noise suppression and automatic gain, and see that this is a HART loop.",
+        scale_.text(stranger_->signal.level_dbfs));
+  } else {
+    cause = fmt::format(
+        "the input has no carrier, and peaks at {}. See that the tap is across the load and not the "
+        "supply, and that a master is polling: a device speaks only when asked, or in burst mode.",
+        scale_.text(20 * std::log10(widest_swing_ / 2)));
+  }
+  return {Fault::kNoSignal, fmt::format("No HART signal in {:.1f} s: {}", to_seconds(now), cause)};
+}
+
+}  // namespace hartwave::tools

@@ -1,0 +1,186 @@
+#include "diagnosis/tone_check.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "diagnosis/glance.hpp"
+#include "render/words.hpp"
+
+namespace hartwave::tools {
+namespace {
+
+using dsp::Tone;
+using Tones = std::vector<Tone>;
+
+constexpr double kBandLowHz = 850;
+constexpr double kBandHighHz = 2650;
+
+// In windows, of which a second has about five.
+constexpr int kSteadyWindows = 4;
+constexpr int kAlertInterval = 25;
+constexpr int kRoutineInterval = 300;
+
+// Against the signal. HART's own receiver test has a tone in the band at -7 dB.
+constexpr double kHarmfulInsideDb = -20;
+constexpr double kHarmfulOutsideDb = -6;
+constexpr double kHarmfulAloneDbfs = -50;
+
+constexpr std::size_t kMostLines = 16;
+constexpr std::size_t kMostNamed = 5;
+constexpr float kFaintestPower = 1e-8F;
+
+bool is_inside(const Tone& tone) { return tone.frequency_hz >= kBandLowHz && tone.frequency_hz <= kBandHighHz; }
+
+void put_strongest_first(Tones& tones) { std::ranges::sort(tones, std::greater{}, &Tone::level_dbfs); }
+
+// The strongest narrow peaks outside the band.
+Tones lines_in(std::span<const float> powers, double bin_hz) {
+  constexpr std::size_t kSkirt = 5;
+  Tones lines;
+  for (std::size_t bin = 2; bin + kSkirt < powers.size(); ++bin) {
+    const float power = powers[bin];
+    if (power < kFaintestPower || power < 100 * std::min(powers[bin + 3], powers[bin + kSkirt])) continue;
+    if (power <= powers[bin - 1] || power < powers[bin + 1]) continue;
+    // In decibels, the top of a Hann window's peak is nearly a parabola.
+    const auto db = [&](std::size_t at) { return 10 * std::log10(powers[at] + 1e-30); };
+    const double slope = (db(bin + 1) - db(bin - 1)) / 2;
+    const double offset = slope / (2 * db(bin) - db(bin - 1) - db(bin + 1));
+    const Tone line{(static_cast<double>(bin) + offset) * bin_hz, db(bin) + slope * offset / 2};
+    if (!is_inside(line) && std::isfinite(line.level_dbfs)) lines.push_back(line);
+  }
+  put_strongest_first(lines);
+  lines.resize(std::min(lines.size(), kMostLines));
+  return lines;
+}
+
+// Which harmonic of the mains a tone is, or 0.
+long harmonic_of(const Tone& tone, double mains_hz) {
+  const long number = std::lround(tone.frequency_hz / mains_hz);
+  const double exact_hz = static_cast<double>(number) * mains_hz;
+  return std::abs(tone.frequency_hz - exact_hz) < 1 + 0.004 * exact_hz ? number : 0;
+}
+
+// Takes this mains' hum out of the tones, strongest first. High multiples lie so close that any tone is near one, so
+// they count only if they are well below the strongest.
+Tones take_hum(Tones& tones, double mains_hz) {
+  const auto strongest = std::ranges::find_if(tones, [&](const Tone& tone) {
+    const long number = harmonic_of(tone, mains_hz);
+    return number >= 1 && number <= 3;
+  });
+  if (strongest == tones.end()) return {};
+  const auto is_other = [&, top_dbfs = strongest->level_dbfs](const Tone& tone) {
+    const long number = harmonic_of(tone, mains_hz);
+    if (number <= 12) return number == 0 || tone.level_dbfs > top_dbfs + 6;
+    return tone.level_dbfs > top_dbfs - (number % 2 == 1 ? 15 : 45);
+  };
+  const auto first = std::stable_partition(tones.begin(), tones.end(), is_other);
+  Tones hum(first, tones.end());
+  tones.erase(first, tones.end());
+  return hum;
+}
+
+std::string against(double level_dbfs, std::optional<double> signal_dbfs) {
+  if (!signal_dbfs) return "";
+  const long over_db = std::lround(level_dbfs - *signal_dbfs);
+  if (over_db == 0) return ", as strong as the signal";
+  return fmt::format(", {} dB {} the signal", std::abs(over_db), over_db > 0 ? "above" : "below");
+}
+
+}  // namespace
+
+void ToneCheck::Lasting::update(const Tones& tones) {
+  std::vector<std::pair<Tone, int>> now;
+  now.reserve(tones.size());
+  for (const Tone& tone : tones) {
+    const auto before = std::ranges::find_if(tones_, [&](const auto& each) {
+      return std::abs(each.first.frequency_hz - tone.frequency_hz) < 2 &&
+             std::abs(each.first.level_dbfs - tone.level_dbfs) < 1.5;
+    });
+    now.emplace_back(tone, before == tones_.end() ? 1 : std::min(before->second + 1, kRoutineInterval));
+  }
+  tones_ = std::move(now);
+}
+
+void ToneCheck::Lasting::append_to(Tones& tones, int least_windows) const {
+  for (const auto& [tone, windows] : tones_) {
+    if (windows >= least_windows) tones.push_back(tone);
+  }
+}
+
+int ToneCheck::Lasting::longest() const {
+  int longest = 0;
+  for (const auto& each : tones_) longest = std::max(longest, each.second);
+  return longest;
+}
+
+ToneCheck::ToneCheck(const AudioFormat& format, std::size_t window_samples)
+    : scale_{format.full_scale_v}, sample_rate_hz_(format.sample_rate_hz), window_samples_(window_samples) {}
+
+void ToneCheck::hear(std::span<const float> window, const Tones& cancelled) {
+  Tones inside = cancelled;
+  std::erase_if(inside, [](const Tone& tone) { return !is_inside(tone); });
+  inside_.update(inside);
+
+  // A tone that matters widens the swing when it comes.
+  const float swing = range_of(glance_at(window)).width();
+  const bool has_grown = swing > 1.3F * swing_;
+  const bool is_routine = ++windows_ >= kRoutineInterval;
+  if (has_grown || is_routine) swing_ = swing;
+  if (has_grown || is_routine || (is_alert_ && windows_ >= kAlertInterval)) {
+    if (!is_surveying_) surveyed_ = 0;
+    is_surveying_ = true;
+    is_alert_ = false;
+    windows_ = 0;
+  }
+  if (is_surveying_ && 2 * window.size() >= window_samples_) survey(window);
+}
+
+void ToneCheck::survey(std::span<const float> window) {
+  if (!spectrum_) spectrum_.emplace(window_samples_);
+  outside_.update(lines_in(spectrum_->powers_of(window), sample_rate_hz_ / static_cast<double>(window_samples_)));
+  // A tone may have begun in the first window.
+  ++surveyed_;
+  is_surveying_ = outside_.longest() >= surveyed_ - 1 && surveyed_ <= kSteadyWindows;
+}
+
+void ToneCheck::complain(std::optional<double> signal_dbfs, bool is_end, Complaints& complaints) {
+  // A short recording has fewer windows.
+  const int least_windows = is_end && is_surveying_ ? std::clamp(surveyed_, 2, kSteadyWindows) : kSteadyWindows;
+  Tones tones;
+  outside_.append_to(tones, least_windows);
+  inside_.append_to(tones, is_end ? 2 : 2 * kSteadyWindows);
+  if (tones.empty()) return;
+  put_strongest_first(tones);
+  const auto is_harmful = [&](const Tone& tone) {
+    if (!signal_dbfs) return tone.level_dbfs >= kHarmfulAloneDbfs;
+    return tone.level_dbfs - *signal_dbfs >= (is_inside(tone) ? kHarmfulInsideDb : kHarmfulOutsideDb);
+  };
+
+  for (const double mains_hz : {50.0, 60.0}) {
+    const Tones hum = take_hum(tones, mains_hz);
+    if (std::ranges::none_of(hum, is_harmful)) continue;
+    complaints.push_back(
+        {Fault::kHum, fmt::format("There is {:.0f} Hz mains hum: {} at {:.0f} Hz{}. Look for a ground loop: use an "
+                                  "isolating transformer, and run the computer on its battery.",
+                                  mains_hz, scale_.text(hum[0].level_dbfs), hum[0].frequency_hz,
+                                  against(hum[0].level_dbfs, signal_dbfs))});
+  }
+
+  // One in the band does the most harm, whatever its level.
+  std::erase_if(tones, [&](const Tone& tone) { return !is_harmful(tone); });
+  std::stable_partition(tones.begin(), tones.end(), is_inside);
+  if (tones.empty()) return;
+  std::vector<std::string> others;
+  for (const Tone& tone : std::span{tones}.subspan(1, std::min(tones.size(), kMostNamed) - 1)) {
+    others.push_back(fmt::format("{:.0f}", tone.frequency_hz));
+  }
+  complaints.push_back(
+      {Fault::kInterference,
+       fmt::format(
+           "There is a steady tone at {:.0f} Hz: {}{}.{} Look for a drive or a switching supply near the cable, "
+           "and see that the shield is grounded at one end.",
+           tones[0].frequency_hz, scale_.text(tones[0].level_dbfs), against(tones[0].level_dbfs, signal_dbfs),
+           others.empty() ? "" : fmt::format(" Also at {} Hz.", join(others, ", ")))});
+}
+
+}  // namespace hartwave::tools
