@@ -9,6 +9,7 @@
 
 #include "audio/sndfile_error.hpp"
 #include "hartwave/dsp/samples.hpp"
+#include "inputs/forms.hpp"
 #include "inputs/sample_extent.hpp"
 #include "inputs/units.hpp"
 #include "inputs/virtual_file.hpp"
@@ -23,6 +24,8 @@ constexpr int kLiveBlocksPerS = 50;
 constexpr std::int64_t kEndlessBytes = std::int64_t{1} << 60;
 /// The length that a pipe's header is made to claim. libsndfile counts ADPCM's samples, two to a byte, in an int.
 constexpr std::int64_t kClaimedPipeBytes = 0x3F000000;
+/// SF_FORMAT_MPEG, which libsndfile has only from 1.1 on.
+constexpr int kMpegType = 0x230000;
 
 /// Whether each sample stands alone, so that they can be read on and on with no header.
 bool is_plain(int encoding) {
@@ -42,6 +45,9 @@ class AudioFile : public SampleSource {
       open_chunks(*extent_);
     } else if (stream_.beginning(4) == "fLaC") {
       open_view({.length = stream_.size().value_or(kEndlessBytes)});
+    } else if (may_be_mpeg(stream_.beginning(4))) {
+      // The decoder would guess the length from the size and the first frame, and libsndfile would stop there.
+      open_view({.length = stream_.size().value_or(kEndlessBytes), .hides_end = true});
     }
     if (file_) {
       stream_.begin_last_pass();
@@ -54,7 +60,9 @@ class AudioFile : public SampleSource {
 
     const std::size_t most = std::max<std::size_t>(kBlockSamples / info_.channels, 1);
     const std::size_t live = std::clamp<std::size_t>(info_.samplerate / kLiveBlocksPerS, 1, most);
-    samples_.resize((stream_.size() ? most : live) * info_.channels);
+    // Where an MP3 is cut off, libsndfile drops the whole block.
+    const bool is_mpeg = (info_.format & SF_FORMAT_TYPEMASK) == kMpegType;
+    samples_.resize((stream_.size() && !is_mpeg ? most : live) * info_.channels);
     if (encoding() == SF_FORMAT_PCM_16) words_.resize(samples_.size());
     return true;
   }
@@ -88,6 +96,11 @@ class AudioFile : public SampleSource {
     if (extent_) {
       const std::optional<std::string> remark = extent_->remark(view_.offset());
       return remark ? std::vector{*remark} : std::vector<std::string>{};
+    }
+    constexpr std::int64_t kMostTagBytes = 4096;
+    if (const std::int64_t unread = stream_.size().value_or(0) - view_.offset();
+        !is_direct_ && unread > kMostTagBytes) {
+      return {fmt::format("{} bytes follow the end that its header gives, and were not decoded", unread)};
     }
     const bool is_short = !is_direct_ && info_.frames < kEndlessBytes && read_per_channel_ < info_.frames;
     if (!is_short && !had_error_) return {};

@@ -93,9 +93,15 @@ bool holds_hex_frame(std::string_view line) {
 }  // namespace
 
 bool has_audio_signature(std::string_view beginning) {
-  constexpr std::array kSignatures{"RIFF", "RIFX", "RF64", "riff", "caff", ".snd", "fLaC", "OggS", "NIST_1A", "PVF1\n"};
+  constexpr std::array kSignatures{"RIFF", "RIFX",    "RF64",   "riff",  "caff",  ".snd",  "fLaC",
+                                   "OggS", "NIST_1A", "PVF1\n", "ID3\2", "ID3\3", "ID3\4", "Creative Voice"};
   const bool is_aiff = beginning.starts_with("FORM") && beginning.find("AIF") == 8;
   return is_aiff || std::ranges::any_of(kSignatures, [&](const char* bytes) { return beginning.starts_with(bytes); });
+}
+
+bool may_be_mpeg(std::string_view beginning) {
+  const bool has_sync = beginning.size() >= 2 && beginning[0] == '\xFF' && (beginning[1] & 0xE0) == 0xE0;
+  return has_sync || beginning.starts_with("ID3");
 }
 
 bool is_zip_archive(std::string_view beginning) { return beginning.starts_with("PK\3\4"); }

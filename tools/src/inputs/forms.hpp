@@ -17,6 +17,7 @@ constexpr std::string_view kInstrumentFileReason =
 
 /// Whether it has the signature of a common audio file. libsndfile knows more.
 [[nodiscard]] bool has_audio_signature(std::string_view beginning);
+[[nodiscard]] bool may_be_mpeg(std::string_view beginning);
 [[nodiscard]] bool is_zip_archive(std::string_view beginning);
 /// Raw samples often begin with -1, whose bytes pass for the first of an MPEG layer I stream.
 [[nodiscard]] bool only_resembles_mpeg(std::string_view beginning);

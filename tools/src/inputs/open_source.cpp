@@ -27,7 +27,7 @@ std::unique_ptr<SampleSource> open_binary(ByteStream& stream, const std::string&
   try {
     if (auto audio = only_resembles_mpeg(beginning) ? nullptr : open_audio_file(stream)) return audio;
   } catch (const Failure& failure) {
-    if (!reason && (has_audio_signature(beginning) || beginning.starts_with("ID3"))) {
+    if (!reason && has_audio_signature(beginning)) {
       throw Failure(fmt::format("{}. If other programs play it, {}", failure.what(), convert_with_ffmpeg(path)));
     }
     // Any other bytes may set off one of libsndfile's readers by chance, whose complaint would then mislead.

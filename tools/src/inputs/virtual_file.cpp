@@ -31,6 +31,7 @@ void VirtualFile::rethrow_failure() const {
 }
 
 sf_count_t VirtualFile::seek(sf_count_t offset, int whence) {
+  if (whence == SEEK_END && view_.hides_end) return -1;
   const std::int64_t from = whence == SEEK_CUR ? position_ : whence == SEEK_END ? view_.length : 0;
   position_ = from + std::clamp<std::int64_t>(offset, -from, view_.length - from);
   return position_;

@@ -19,6 +19,7 @@ class VirtualFile {
     std::int64_t length = 0;
     std::int64_t patch_at = 0;
     std::string patch;
+    bool hides_end = false;  ///< A seek to the end fails.
   };
 
   explicit VirtualFile(ByteStream& stream) : stream_(stream) {}

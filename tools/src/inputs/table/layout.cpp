@@ -46,7 +46,8 @@ char best_delimiter(std::span<const std::string> lines) {
 }
 
 /// Whether cutting at commas has cut numbers in two, as "-0,5" or "24,031" shows.
-bool commas_are_decimal(const Rows& rows) {
+bool commas_are_decimal(const Rows& rows, bool has_two_headings) {
+  bool all_look_like_volts = !has_two_headings;
   bool has_sign = false;
   bool has_lone_number = false;
   bool has_pair = false;
@@ -57,12 +58,13 @@ bool commas_are_decimal(const Rows& rows) {
     const bool is_padded = row[0].size() > 1 && row[0][0] == '0';
     if (is_padded || row[1].empty() || !is_digit(row[1][0])) return false;
     has_pair = true;
+    all_look_like_volts = all_look_like_volts && row.size() == 2 && row[0].size() <= 2 && row[1].size() > row[0].size();
     const bool has_exponent = row[1].find_first_of("eE") != std::string_view::npos;
     has_sign = has_sign || row[0] == "-0" || has_exponent || (row[1].size() > 1 && row[1][0] == '0');
   }
   // Whole numbers that climb row by row are an index or times, whatever is beside them.
   const bool climbs = std::ranges::adjacent_find(rows, {}, [](const Cells& row) { return row[0]; }) == rows.end();
-  return has_pair && (has_lone_number || (has_sign && !climbs));
+  return has_pair && (has_lone_number || ((has_sign || all_look_like_volts) && !climbs));
 }
 
 bool could_group_thousands(std::string_view cell, char mark) {
@@ -139,7 +141,8 @@ std::size_t find_first_row(std::span<const std::string> lines, const Layout& lay
 Layout find_layout(std::span<const std::string> lines) {
   Layout layout{.dialect{.delimiter = best_delimiter(lines)}};
   Rows rows = last_rows(lines, layout.dialect.delimiter);
-  if (layout.dialect.delimiter == ',' && commas_are_decimal(rows)) {
+  const bool has_two_headings = !lines.empty() && lines[0].find(',') != std::string::npos && !parse_cell(lines[0]);
+  if (layout.dialect.delimiter == ',' && commas_are_decimal(rows, has_two_headings)) {
     if (std::ranges::any_of(rows, [](const Cells& row) { return row.size() > 2; })) {
       throw Failure("its commas both part the columns and mark the decimals: save it with semicolons or tabs");
     }

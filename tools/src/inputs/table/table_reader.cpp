@@ -43,7 +43,8 @@ class TableReader : public SampleSource {
     return {.rate_hz = grid_.rate_hz(),
             .channels = static_cast<int>(values_.size()),
             .full_scale_v = plan_.is_in_volts ? std::optional{1.0} : std::nullopt,
-            .is_audio = false};
+            .is_audio = false,
+            .may_be_wild = false};
   }
 
   [[nodiscard]] std::span<float> read() override {
