@@ -48,9 +48,11 @@ class Run {
 
     FoundFrame found = as_heard(*size);
     if (found.missing > 0) return found;
+    const bool is_header_in_doubt = may_lack_a_header_byte(found.heard.bytes);
+    found.length_in_doubt = is_header_in_doubt;
     const Verdict verdict = weigh(*size, header_repair.value_or(Rival{}), found.length_in_doubt);
     HeardFrame& heard = found.heard;
-    if (verdict.kind == Verdict::Kind::kClear) {
+    if (verdict.kind == Verdict::Kind::kClear && (heard.problems.empty() || !is_header_in_doubt)) {
       apply(verdict.flips, heard);
     } else if (heard.problems.empty() || verdict.kind == Verdict::Kind::kAmbiguous) {
       heard.problems.push_back(Problem::kAmbiguous);
@@ -83,6 +85,26 @@ class Run {
     return header + (header <= characters_.size() ? value_with(rival, header - 1) : 0) + 1;
   }
 
+  // A character that a dropout has spoilt passes for idle, and so leaves a gap where the sender left no others.
+  [[nodiscard]] bool has_odd_gap(std::size_t count) const {
+    std::size_t small_gaps = 0;
+    Duration longest{};
+    for (std::size_t i = 1; i < characters_.size(); ++i) {
+      const Duration gap = characters_[i].span.start - characters_[i - 1].span.end;
+      small_gaps += gap < kBitTime / 2 ? 1 : 0;
+      if (i < count) longest = std::max(longest, gap);
+    }
+    return longest > kBitTime && 2 * small_gaps > characters_.size();
+  }
+
+  // If so, a data byte stands in for the byte count. In a reply that is the response code, which is mostly 0.
+  [[nodiscard]] bool may_lack_a_header_byte(ByteView bytes) const {
+    const std::optional<Frame> header = parse_header(bytes);
+    if (!header) return false;
+    const std::size_t size = header_size(bytes.front());
+    return has_odd_gap(size) || (header->kind != FrameKind::kRequest && bytes[size - 1] < 2);
+  }
+
   // A misheard delimiter or byte count shows in a frame that does not end where the characters do.
   [[nodiscard]] std::optional<Rival> better_header() const {
     const auto fits = [&](const Rival& rival) {
@@ -90,7 +112,7 @@ class Run {
       return size && (*size == characters_.size() || *size + 1 == characters_.size());
     };
     std::optional<Rival> best;
-    if (fits({})) return best;
+    if (fits({}) || has_odd_gap(characters_.size())) return best;
     for (const Rival& rival : rivals_) {
       if (rival.cost_nats < (best ? best->cost_nats : kMostRepairNats) && fits(rival)) best = rival;
     }
@@ -246,15 +268,17 @@ HeardFrame damaged_frame_of(std::span<const Character> characters) {
   return heard;
 }
 
+void add_signal(const dsp::Reading& reading, FoundFrame& found) {
+  const std::span heard = std::span{reading.characters}.subspan(found.first, found.end - found.first);
+  found.heard.characters.assign(heard.begin(), heard.end());
+  found.heard.signal = reading.signal;
+}
+
 std::vector<FoundFrame> find_frames(const dsp::Reading& reading, Preambles preambles) {
   std::vector<FoundFrame> frames = Finder(reading, preambles).run();
   if (!reading.signal) return frames;
   add_headless_frames(reading.characters, frames);
-  for (FoundFrame& found : frames) {
-    const std::span heard = std::span{reading.characters}.subspan(found.first, found.end - found.first);
-    found.heard.characters.assign(heard.begin(), heard.end());
-    found.heard.signal = reading.signal;
-  }
+  for (FoundFrame& found : frames) add_signal(reading, found);
   return frames;
 }
 

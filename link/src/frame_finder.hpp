@@ -32,6 +32,9 @@ enum class Preambles {
 /// These characters' bytes as heard, with their parity and framing errors. There must be one at least.
 [[nodiscard]] HeardFrame damaged_frame_of(std::span<const dsp::Character> characters);
 
+/// Gives a frame its characters and its signal.
+void add_signal(const dsp::Reading& reading, FoundFrame& found);
+
 /// Every frame in a reading, in order, each judged against its rivals.
 [[nodiscard]] std::vector<FoundFrame> find_frames(const dsp::Reading& reading, Preambles preambles);
 

@@ -9,8 +9,11 @@ using dsp::Character;
 using Characters = std::span<const Character>;
 
 /// A hole in the carrier takes the characters at both its edges too.
-constexpr Duration kLongestBreak = 4 * kCharacterTime;
+constexpr Duration kLongestBreak = 6 * kCharacterTime;
+constexpr std::size_t kLeastCharacters = 4;
+constexpr float kLeastConfidence = 3 * dsp::kNoiseConfidence;
 constexpr std::ptrdiff_t kLeastClear = 4;
+constexpr double kStrongEbn0Db = 15;
 /// Nothing says how long such a frame is. While it lasts, the listener is to wait for this many characters at a time.
 constexpr std::size_t kPatience = 32;
 
@@ -22,14 +25,17 @@ bool is_break_before(Characters characters, std::size_t index) {
   return index == 0 || characters[index].span.start - characters[index - 1].span.end > kLongestBreak;
 }
 
-// Just past the last preamble, if the run opens with any. Up to three characters in a row may be spoilt among them.
+// Just past the last preamble, or 0 unless the run opens with some. Three in a row may be spoilt among them.
 std::size_t end_of_preambles(Characters run) {
   std::size_t end = 0;
+  float evidence = 0;
   for (std::size_t i = 0; i < run.size() && i < end + kUsualPreambles - 1; ++i) {
-    if (is_preamble(run[i]) && is_clear(run[i])) end = i + 1;
     if (is_clear(run[i]) && is_delimiter(run[i].value())) break;
+    if (!is_preamble(run[i])) continue;
+    end = i + 1;
+    evidence += 0.5F + run[i].confidence;
   }
-  return end;
+  return evidence > 1 ? end : 0;
 }
 
 // Where a whole frame begins that reaches to the end of the run, if one does so near the start.
@@ -41,24 +47,28 @@ std::optional<std::size_t> start_of_whole_frame(Characters run) {
   return std::nullopt;
 }
 
+FoundFrame without_start(Characters run, std::size_t preambles, std::size_t first) {
+  const Characters body = run.subspan(preambles, std::min(run.size() - preambles, kLongestFrame));
+  FoundFrame found{.heard = damaged_frame_of(body), .first = first, .end = first + preambles + body.size()};
+  found.heard.preambles = static_cast<int>(preambles);
+  found.heard.problems.insert(found.heard.problems.begin(), Problem::kNoStart);
+  return found;
+}
+
 std::optional<FoundFrame> headless_frame(Characters all, std::size_t first, std::size_t end) {
   const Characters run = all.subspan(first, end - first);
-  const std::ptrdiff_t clear = std::ranges::count_if(run, is_clear);
-  if (clear < kLeastClear || 3 * clear < std::ssize(run)) return std::nullopt;
+  if (run.size() < kLeastCharacters || dsp::mean_confidence(run) < kLeastConfidence) return std::nullopt;
   // Without either, this may be any Bell 202 data, or the end of a frame that began before the recording.
   const std::optional<std::size_t> whole = start_of_whole_frame(run);
   const std::size_t preambles = whole.value_or(end_of_preambles(run));
-  if ((!whole && preambles == 0) || preambles + kShortestFrame - 2 > run.size()) return std::nullopt;
+  if ((!whole && preambles == 0) || preambles == run.size()) return std::nullopt;
 
-  const Characters body = run.subspan(preambles, std::min(run.size() - preambles, kLongestFrame));
   // A hole amid a long preamble leaves a few stray characters before a sound frame.
   const bool runs_into_frame = end < all.size() && !is_break_before(all, end);
-  if (runs_into_frame && std::ranges::count_if(body, is_clear) < kLeastClear) return std::nullopt;
+  if (runs_into_frame && std::ranges::count_if(run.subspan(preambles), is_clear) < kLeastClear) return std::nullopt;
 
-  FoundFrame found{.heard = damaged_frame_of(body), .first = first, .end = first + preambles + body.size()};
-  if (end == all.size() && body.size() < kLongestFrame) found.missing = kPatience;
-  found.heard.preambles = static_cast<int>(preambles);
-  found.heard.problems.insert(found.heard.problems.begin(), Problem::kNoStart);
+  FoundFrame found = without_start(run, preambles, first);
+  if (found.end == all.size() && found.heard.bytes.size() < kLongestFrame) found.missing = kPatience;
   return found;
 }
 
@@ -80,6 +90,15 @@ void add_headless_frames(Characters characters, std::vector<FoundFrame>& frames)
     }
     first = end;
   }
+}
+
+std::optional<FoundFrame> as_wrecked_frame(const dsp::Reading& reading) {
+  const Characters run = reading.characters;
+  if (run.size() < kShortestFrame || !reading.signal || reading.signal->ebn0_db < kStrongEbn0Db) return std::nullopt;
+  if (dsp::mean_confidence(run) < 1.5F * dsp::kNoiseConfidence) return std::nullopt;
+  FoundFrame found = without_start(run, std::min(end_of_preambles(run), run.size() - 1), 0);
+  add_signal(reading, found);
+  return found;
 }
 
 }  // namespace hartwave::link

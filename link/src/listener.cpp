@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "frame_finder.hpp"
+#include "headless.hpp"
 #include "provisional_framer.hpp"
 
 // The listener decides when to ask the receiver for a final reading. On a good line that is as soon as the provisional
@@ -19,7 +20,10 @@ constexpr Duration kLongestWait = std::chrono::milliseconds{600};
 /// Enough of the past for a frame whose delimiter is only just coming in.
 constexpr Duration kLongestPreamble = 22 * kCharacterTime;
 /// A frame that ended this long ago will not be read any better by waiting.
-constexpr Duration kSettling = 2 * kCharacterTime;
+constexpr Duration kSettling = 5 * kCharacterTime / 2;
+constexpr Duration kLongestSplit = 6 * kCharacterTime;
+/// For so long after a frame, the loop is known to carry HART.
+constexpr Duration kLongestSilence = std::chrono::minutes{1};
 /// Two preambles and a delimiter.
 constexpr Duration kShortestBurst = 3 * kCharacterTime;
 
@@ -46,7 +50,10 @@ class Listener::State : public dsp::CharacterSink {
   void carrier_on(Time time) override {
     if (watcher_ != nullptr) watcher_->carrier_on(time);
     if (!start_) {
-      start_ = std::max({time - kEdgeMargin, reported_, receiver_.now() - kLongestPreamble});
+      // Preambles and then nothing: a dropout may have split the burst, so both parts are read as one.
+      const bool resumes = preambles_ && preambles_->start >= reported_ && time - preambles_->end < kLongestSplit;
+      if (!resumes) opened_ = time;
+      start_ = std::max({opened_ - kEdgeMargin, reported_, receiver_.now() - kLongestPreamble});
       due_ = time + kLongestWait;
     }
     end_.reset();
@@ -54,6 +61,7 @@ class Listener::State : public dsp::CharacterSink {
   }
 
   void character(const dsp::Character& character) override {
+    if (is_preamble(character) && character.confidence > 0.5F) preambles_ = {opened_, character.span.end};
     const bool completes_frame = framer_.take(character);
     if (watcher_ != nullptr) framer_.foretell(*watcher_);
     // What looks like a frame inside another one is only its data, and is not worth a reading.
@@ -83,7 +91,12 @@ class Listener::State : public dsp::CharacterSink {
   void close(TimeSpan stretch) {
     if (stretch.length() >= kShortestBurst) {
       const dsp::Reading reading = receiver_.final_reading(stretch);
-      const std::vector<FoundFrame> frames = find_frames(reading, Preambles::kRequired);
+      std::vector<FoundFrame> frames = find_frames(reading, Preambles::kRequired);
+      // What follows a frame closely is its tail, and no frame of its own.
+      const Duration pause = stretch.start - reported_;
+      if (frames.empty() && reported_ > Time{} && pause > kShortestBurst && pause < kLongestSilence) {
+        if (std::optional<FoundFrame> wreck = as_wrecked_frame(reading)) frames.push_back(std::move(*wreck));
+      }
       for (std::size_t i = 0; i < frames.size(); ++i) report(stretch, reading, frames, i);
       if (frames.empty()) report_unframed(reading);
     }
@@ -158,6 +171,8 @@ class Listener::State : public dsp::CharacterSink {
   Time due_;                   ///< When to read, if the carrier lasts.
   Time foretold_end_;
   Time reported_;
+  Time opened_;                        ///< When the last burst began.
+  std::optional<TimeSpan> preambles_;  ///< From there to its latest provisional preamble.
 };
 
 Listener::Listener(double sample_rate_hz, FrameSink sink)

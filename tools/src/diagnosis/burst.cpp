@@ -109,14 +109,14 @@ void BurstExaminer::look_closer(const dsp::Receiver& receiver, Characters charac
   const Time end = characters.back().span.end + (is_unread ? 6 : 0) * kCharacterTime;
   burst.flaws = receiver.flaws_in({characters.front().span.start, std::min(end, burst.signal.span.end)});
   if (!is_unread || burst.flaws.beat || !burst.flaws.holes.empty()) return;
+  burst.slip = find_slip(characters, burst.signal.baud);
+  if (burst.slip) return;
   burst.keying = receiver.keying_in(burst.signal.span);
   if (burst.keying && is_beyond_fit(*burst.keying)) {
     burst.signal.mark_hz = burst.keying->mark_hz;
     burst.signal.space_hz = burst.keying->space_hz;
     burst.signal.baud = burst.keying->baud;
     burst.is_far_off = true;
-  } else {
-    burst.slip = find_slip(characters, burst.signal.baud);
   }
 }
 

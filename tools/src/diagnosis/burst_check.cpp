@@ -27,6 +27,13 @@ bool is_off_tolerance(const Burst& burst) {
                              [&](double share) { return std::abs(share) > kTolerance + margin_of(burst); });
 }
 
+bool is_fitted_well(const Burst& burst) {
+  // Only noise excuses unclear bits, and the margin allows for noise.
+  const bool is_whole = burst.signal.ebn0_db < kWeakEbn0Db ? burst.integrity == link::Integrity::kOk
+                                                           : burst.confidence > 0.9F && !burst.is_cut_short;
+  return is_whole && !burst.flaws.beat && burst.flaws.holes.empty() && !burst.slip;
+}
+
 // Speech and machines make carriers too.
 bool seems_hart(const Burst& burst) {
   return burst.integrity || !burst.other_framing.empty() || burst.has_preambles || burst.is_far_off ||
@@ -70,7 +77,7 @@ void BurstCheck::hear(const Burst& burst, const std::string& sender) {
                                     to_seconds(burst.signal.span.start), burst.other_framing)});
   } else if (burst.is_far_off) {
     off_.add(true, burst, sender);
-  } else if (!burst.flaws.beat && burst.flaws.holes.empty() && !burst.slip && burst.confidence > 0.5F) {
+  } else if (is_fitted_well(burst)) {
     off_.add(is_off_tolerance(burst), burst, sender);
   }
 }
@@ -97,7 +104,7 @@ void BurstCheck::check_flaws(const Burst& burst) {
 
 // After a long dropout the receiver takes the rest of the frame for a burst of its own.
 void BurstCheck::check_resumption(const Burst& burst) {
-  if (cut_short_ && !burst.integrity && !burst.has_preambles && burst.confidence > 0.5F &&
+  if (cut_short_ && burst.integrity != link::Integrity::kOk && !burst.has_preambles && burst.confidence > 0.5F &&
       std::abs(burst.signal.level_dbfs - cut_short_->level_dbfs) < 3) {
     const Duration length = burst.signal.span.start - cut_short_->span.end;
     if (length > Duration::zero() && length < kLongestDropout) {
