@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(hartwave VERSION 0.1.0 DESCRIPTION "A software Bell 202 modem and HART stack" LANGUAGES CXX)
 
 include(GNUInstallDirs)
+include(cmake/embed.cmake)
 list(PREPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 
 option(HARTWAVE_BUILD_PROGRAM "Build the hartwave program, and so need its audio libraries" ON)

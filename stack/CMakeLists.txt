@@ -10,8 +10,9 @@ set(embedded_files
   profiles/common-practice.toml
   tables/manufacturers.txt
   tables/units.txt)
-include(embed.cmake)
-hartwave_embed(${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp ${embedded_files})
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${embedded_files})
+hartwave_embed(${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp embedded.hpp hartwave::stack
+  ${CMAKE_CURRENT_SOURCE_DIR} ${embedded_files})
 
 hartwave_library(stack
   ${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp

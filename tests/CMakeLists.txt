@@ -19,6 +19,7 @@ target_link_libraries(hartwave_trial PUBLIC hartwave::link)
 add_subdirectory(benchmark)
 add_subdirectory(dsp)
 add_subdirectory(link)
+add_subdirectory(page)
 add_subdirectory(stack)
 add_subdirectory(tools)
 

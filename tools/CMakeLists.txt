@@ -41,6 +41,7 @@ add_library(hartwave_tools STATIC
   src/commands/profiles.cpp
   src/commands/read.cpp
   src/commands/record_conversation.cpp
+  src/commands/report.cpp
   src/commands/scan.cpp
   src/commands/send.cpp
   src/commands/simulate.cpp
@@ -135,6 +136,8 @@ target_link_libraries(hartwave_tools
   PUBLIC hartwave::stack fmt::fmt PkgConfig::sndfile
   PRIVATE LiquidDSP::LiquidDSP PkgConfig::portaudio Threads::Threads ${CMAKE_DL_LIBS})
 
+include(src/viewer/viewer.cmake)
+
 set(flag_sources
   src/command_line.cpp
   src/flags/analysis_flags.cpp
@@ -152,4 +155,5 @@ if(NOT MSVC)
   # Parsing flags takes microseconds, and optimising CLI11 takes longer than compiling all the rest.
   set_source_files_properties(${flag_sources} PROPERTIES COMPILE_OPTIONS -O0)
 endif()
+add_dependencies(hartwave_cli hartwave_web)
 install(TARGETS hartwave_cli)

@@ -12,7 +12,8 @@ hartwave_test(tools
   parts_test.cpp
   pcap_test.cpp
   sound_card_test.cpp
-  talking_test.cpp)
+  talking_test.cpp
+  viewer_test.cpp)
 target_link_libraries(tools_test PRIVATE hartwave::tools nlohmann_json::nlohmann_json)
 target_compile_definitions(tools_test PRIVATE
   HARTWAVE_PROGRAM_DIR="$<TARGET_FILE_DIR:hartwave_cli>" HARTWAVE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

@@ -10,6 +10,7 @@
 #include "hartwave/dsp/loop_model.hpp"
 #include "hartwave/dsp/modulator.hpp"
 #include "inputs/recording_options.hpp"
+#include "net/endpoint.hpp"
 #include "render/renderer.hpp"
 
 // Each command is its options and a function that runs it, which throws Failure. None knows how flags are spelt.
@@ -35,6 +36,7 @@ struct ListenOptions {
   AnalysisOptions analysis;  ///< No channel means the first.
   std::string record_path;   ///< Empty for no recording.
   std::string pcap_path;     ///< Empty for none.
+  std::optional<Endpoint> web;
   EventOptions events;
 };
 void run_listen(const ListenOptions& options);

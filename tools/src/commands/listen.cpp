@@ -11,6 +11,7 @@
 #include "system/failure.hpp"
 #include "system/live_console.hpp"
 #include "system/platform.hpp"
+#include "viewer/live_page.hpp"
 
 namespace hartwave::tools {
 
@@ -23,6 +24,9 @@ void run_listen(const ListenOptions& options) {
     refuse_to_overwrite(profile, options.pcap_path);
   }
   const stack::Catalog catalog = load_catalog(options.events.profiles);
+
+  std::optional<LivePage> page;
+  if (options.web) page.emplace(*options.web);
 
   // A named pipe waits for its reader, which must not happen while the card runs.
   std::optional<PcapWriter> pcap;
@@ -38,19 +42,22 @@ void run_listen(const ListenOptions& options) {
   std::optional<LevelMeter> meter;
   if (is_terminal(message_stream())) meter.emplace(card.format());
   card.announce();
+  if (page) page->begin("Sound card", card.format(), options.analysis);
 
   LiveConsole console;
   const auto print = [&](std::string_view lines) {
     if (options.pcap_path != kStandardStream) console.write(lines);
   };
-  const auto add_to_pcap = [&](const Event& event) {
+  const auto pass_on = [&](const Event& event) {
     if (pcap) pcap->write(event);
+    if (page) page->add(event);
   };
   const auto record_and_meter = [&](const AudioBlock& block) {
     if (recording) recording->write(block.samples);
+    if (page) page->hear(block);
     if (auto line = meter ? meter->push(block.samples) : std::nullopt) console.show_status(std::move(*line));
   };
-  print_events(card, options.analysis, catalog, options.events.render, print, record_and_meter, add_to_pcap);
+  print_events(card, options.analysis, catalog, options.events.render, print, record_and_meter, pass_on);
   if (recording) recording->finish();
   if (pcap) pcap->finish();
   console.finish();

@@ -1,3 +1,4 @@
+#include "commands/report.hpp"
 #include "flags/declarations.hpp"
 #include "inputs/limits.hpp"
 
@@ -35,9 +36,19 @@ void declare_listen(Flags& flags, ListenOptions& options) {
   declare_card_input(flags, options.input);
   declare_rate(flags, options.input.sample_rate_hz);
   flags.text("--record", "OUT.wav", "Also save the audio", options.record_path);
+  flags.parsed("--web", "[HOST:]PORT", "Also serve a live page, on 127.0.0.1 unless a host is given",
+               [&](const std::string& value) { options.web = parse_listening_endpoint(value); });
   declare_pcap(flags, options.pcap_path);
   declare_events(flags, options.events);
   declare_analysis(flags, options.analysis, "1");
+}
+
+void declare_report(Flags& flags, ReportOptions& options) {
+  flags.text("FILE", "", "A recording or a packet capture, or - for standard input", options.path).required();
+  flags.text("-o", "OUT.html", "The page to write, or - for standard output", options.output_path).required();
+  declare_profiles(flags, options.profiles);
+  declare_analysis(flags, options.analysis, "all");
+  declare_recording(flags, options.recording);
 }
 
 void declare_explain(Flags& flags, ExplainOptions& options) {
@@ -101,6 +112,7 @@ void declare_profile_name(Flags& flags, ProfilesOptions& options) {
 void add_signal_commands(Flags& program) {
   program.command("decode", "Explain the conversation in a recording", declare_decode, run_decode);
   program.command("listen", "Explain the conversation on a sound card's input, live", declare_listen, run_listen);
+  program.command("report", "Show a recording as one page, from waveform to meaning", declare_report, run_report);
   program.command("soundcards", "List the sound cards", run_soundcards);
   program.command("explain", "Explain frames given as hex", declare_explain, run_explain);
   program.command("encode", "Turn frames given as hex into audio", declare_encode, run_encode);

@@ -23,4 +23,7 @@ class SharedLibrary {
   void* handle_ = nullptr;
 };
 
+/// The folder that the running program is in.
+[[nodiscard]] std::string program_folder();
+
 }  // namespace hartwave::tools

@@ -1,0 +1,160 @@
+// `hartwave listen --web` on a PulseAudio null sink, through PortAudio, with a real browser.
+
+import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, writeFileSync } from "node:fs";
+import { request } from "node:http";
+import { connect } from "node:net";
+import { join } from "node:path";
+import { after, test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
+import { launch, visit } from "./browser.js";
+import { attempt, capture, float, folder, frame, hartwave, jsonLines, litBytes, program, texts } from "./support.js";
+
+writeFileSync(join(folder, "alsa.conf"), "pcm.default { type pulse }\n");
+const socket = join(folder, "pulse-socket");
+const env = {
+  ...process.env,
+  HOME: folder,
+  XDG_RUNTIME_DIR: folder,
+  ALSA_CONFIG_PATH: join(folder, "alsa.conf"),
+  PULSE_SERVER: `unix:${socket}`,
+};
+
+const children = [];
+function start(command, ...args) {
+  const child = spawn(command, args, { cwd: folder, env });
+  const job = { child, out: "", err: "", ended: once(child, "close") };
+  child.stdout.on("data", (text) => (job.out += text));
+  child.stderr.on("data", (text) => (job.err += text));
+  children.push(child);
+  return job;
+}
+
+async function eventually(check, what) {
+  for (let tries = 0; tries < 600; ++tries, await sleep(50)) if (await check()) return;
+  assert.fail(what());
+}
+
+const pulse = start(
+  ...["pulseaudio", "-n", "--daemonize=no", "--exit-idle-time=-1", "--use-pid-file=no", "--disable-shm"],
+  ...["-L", "module-null-sink sink_name=loop rate=48000 channels=1 norewinds=1"],
+  ...["-L", `module-native-protocol-unix socket=${socket} auth-anonymous=1`],
+);
+const browser = await launch();
+after(async () => {
+  for (const child of children) child.kill("SIGKILL");
+  await browser.close();
+});
+await eventually(
+  () => attempt("pactl", ["info"], { env }).status === 0,
+  () => pulse.err,
+);
+
+async function listen(port = 0) {
+  const job = start(program, "listen", "--format", "json", "--web", String(port));
+  await eventually(
+    () => /http:\S+/.test(job.err),
+    () => job.err,
+  );
+  return Object.assign(job, { url: new URL(job.err.match(/http:\S+/)[0]) });
+}
+
+async function stop(job) {
+  job.child.kill("SIGINT");
+  assert.deepEqual(await job.ended, [0, null], job.err);
+}
+
+const play = (recording) => start("paplay", "--latency-msec=2000", recording).ended;
+
+async function statusOf(url, options) {
+  const [response] = await once(request(url, { agent: false, ...options }).end(), "response");
+  response.destroy();
+  return response.statusCode;
+}
+
+test("the live page shows frames as they come, to early and late browsers, and says when it is cut off", async () => {
+  const tag = "<img src=x>";
+  const text = Buffer.from(tag.padEnd(32, "\0")).toString("hex");
+  const frames = [
+    frame("86A1B500020414", `0000${text}`),
+    frame("82A1B500020401"),
+    frame("86A1B500020401", `0000A1${float(42.5)}`),
+  ];
+  hartwave("encode", ...frames, "-o", "three.wav", "--level", "-12");
+  const job = await listen();
+  assert.equal(job.url.hostname, "127.0.0.1");
+  const early = await visit(browser, job.url.href);
+  await early.page.waitForSelector("#meter-text:text('Silence')");
+  await early.page.waitForSelector("#spectrum .trace", { state: "attached" });
+  const metered = early.page.waitForSelector("#meter-text:text('Peak −12 dBFS')");
+  await Promise.all([play("three.wav"), metered]);
+  await early.page.waitForSelector(".lane-name.chart:has-text('42.5 %LEL')");
+  await early.page.locator("#talkers", { hasText: tag }).waitFor();
+
+  const late = await visit(browser, `${job.url}#view=conversation`);
+  for (const { page, errors, requests } of [early, late]) {
+    await page.click("#to-conversation");
+    await page.click("#rows tr:has-text('42.5 %LEL')");
+    await page.waitForSelector("#waveform .trace");
+    await page.hover("[data-name=pv]");
+    assert.equal(await litBytes(page), float(42.5));
+    assert.equal(await page.locator("img").count(), 0);
+    assert.deepEqual(errors, []);
+    assert.deepEqual([...new Set(requests)], [job.url.href, `${job.url}events`]);
+  }
+  await late.page.close();
+
+  const { page } = early;
+  await page.click("#to-conversation");
+  job.child.kill("SIGKILL");
+  await page.waitForSelector("#alert:has-text('connection is lost')");
+  assert.deepEqual(await texts(page, "#rows button"), ["3", "2", "1"]);
+  const again = await listen(job.url.port);
+  await page.waitForSelector("#connection:has-text('Live')");
+  await page.waitForSelector("#match-count:has-text('0 frames')");
+  await stop(again);
+  await page.waitForSelector("#alert:has-text('stopped listening')");
+  await page.close();
+});
+
+test("the server is read-only, answers to its own name alone, and does not share its port", async () => {
+  const job = await listen();
+  const { url } = job;
+  for (const path of ["/", "/events"]) {
+    const withHost = (host) => statusOf(new URL(path, url), { headers: { host } });
+    assert.equal(await withHost(`localhost:${url.port}`), 200);
+    assert.equal(await withHost(`rebound.example:${url.port}`), 403);
+    assert.equal(await withHost("127.0.0.1.example"), 403);
+    for (const method of ["POST", "PUT", "DELETE"]) assert.equal(await statusOf(new URL(path, url), { method }), 405);
+  }
+  assert.equal(await statusOf(new URL("/other", url)), 404);
+
+  const second = attempt(program, ["listen", "--web", url.port, "--record", "new.wav"], { env });
+  assert.equal(second.status, 2);
+  assert.match(second.stderr, /cannot serve the page on 127\.0\.0\.1:\d+: Address already in use/);
+  assert.ok(!existsSync(join(folder, "new.wav")));
+  await stop(job);
+});
+
+test("browsers that are stuck cost no frame, and hold up neither another browser nor Ctrl-C", async () => {
+  const job = await listen();
+  const stuck = [];
+  for (let i = 0; i < 20; ++i) {
+    const client = connect(job.url.port, job.url.hostname).on("error", () => {});
+    await once(client, "connect");
+    if (i % 4 > 0) client.write(`GET /events HTTP/1.1\r\nHost: ${job.url.host}\r\n\r\n`);
+    stuck.push(client.pause());
+  }
+  const okBytes = (text) => jsonLines(text).flatMap(({ integrity, bytes }) => (integrity === "ok" ? bytes : []));
+  const sent = okBytes(hartwave("decode", capture("sec-5000"), "--format", "json"));
+  const { page } = await visit(browser, job.url.href);
+  await play(capture("sec-5000"));
+  await page.waitForSelector(`#summary:has-text('${sent.length} ok')`);
+  await stop(job);
+  assert.deepEqual(okBytes(job.out), sent);
+  assert.doesNotMatch(job.out, /"dropout"/);
+  for (const client of stuck) client.destroy();
+  await page.close();
+});

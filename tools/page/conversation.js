@@ -1,0 +1,192 @@
+// The conversation as a table that can be searched and filtered.
+
+import { openFrame, remember, setting } from "./address.js";
+import { find, html, part, refresh, replace, setOptions } from "./dom.js";
+import { deviceOf } from "./store.js";
+import { VERDICTS, counted, verdictOf } from "./words.js";
+
+/** @import {Finding, Frame} from "./records.js" */
+/** @import {Store} from "./store.js" */
+
+/** A browser is slow to lay out many more. */
+const PAGE_ROWS = 200;
+
+/** @type {Record<string, (frame: Frame, choice: string) => boolean>} By the name of each menu. */
+const FILTERS = {
+  device: (frame, choice) => deviceOf(frame) === choice,
+  command: ({ event }, choice) => String(event.command) === choice,
+  kind: ({ event }, choice) => event.kind === choice,
+  integrity: ({ event }, choice) => (choice === "not-ok" ? verdictOf(event) !== "ok" : verdictOf(event) === choice),
+};
+
+/** @param {string} name */
+function menu(name) {
+  return find(`filter-${name}`, HTMLSelectElement);
+}
+
+/** @param {Frame | Finding} row */
+function textOf(row) {
+  if (row.record === "finding") return `finding ${row.event.code} ${row.event.text}`;
+  const { command_name, address, bytes, time } = row.event;
+  return [time.toFixed(3), row.route, row.gist, command_name, address, bytes, verdictOf(row.event)].join(" ");
+}
+
+/**
+ * @param {Store} store
+ * @param {Frame | Finding} row
+ */
+function tableRow(store, row) {
+  const time = html("td", { class: "number" }, row.event.time.toFixed(3));
+  if (row.record === "finding") {
+    const text = html(
+      "td",
+      { colspan: 4 },
+      html("b", {}, `⚠ ${store.onChannel(row.event.code, row.event.channel)}: `),
+      row.event.text,
+    );
+    return html("tr", { class: "finding" }, html("td"), time, text);
+  }
+  const { event, number } = row;
+  const verdict = verdictOf(event);
+  const wave = store.waveforms.has(number) && html("span", { class: "wave", title: "Its waveform was kept" }, "∿");
+  return html(
+    "tr",
+    { class: `${event.kind ?? ""} ${verdict}-row`, "data-frame": number },
+    html("td", { class: "number" }, html("button", { "aria-label": `Open frame ${number}` }, String(number)), wave),
+    time,
+    html("td", { class: "route" }, store.onChannel(row.route, event.channel)),
+    html("td", { class: "number" }, String(event.command ?? "?")),
+    html("td", { class: "gist" }, row.gist),
+    html("td", {}, html("span", { class: `badge ${verdict}` }, VERDICTS[verdict])),
+  );
+}
+
+export class Conversation {
+  /** @type {Store | undefined} */
+  #store;
+  /** From 0. */
+  #page = 0;
+  #search = find("search", HTMLInputElement);
+
+  /** @type {Record<string, () => void>} */
+  keys = {
+    "/": () => this.#search.focus(),
+    p: () => this.#turn(-1),
+    n: () => this.#turn(1),
+  };
+
+  constructor() {
+    part("filters").addEventListener("input", () => {
+      const choices = Object.keys(FILTERS).map((name) => [name, menu(name).value || undefined]);
+      remember({ search: this.#search.value || undefined, ...Object.fromEntries(choices) });
+      this.#page = 0;
+      this.#draw();
+    });
+    part("earlier").addEventListener("click", this.keys.p);
+    part("later").addEventListener("click", this.keys.n);
+    const rows = part("rows");
+    rows.addEventListener("click", ({ target }) => {
+      const number = target instanceof Element && target.closest("tr")?.dataset.frame;
+      if (number && (target.closest("button") || getSelection()?.isCollapsed)) openFrame(Number(number));
+    });
+    rows.addEventListener("keydown", (event) => {
+      const buttons = [...rows.querySelectorAll("button")];
+      const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+      if (!step) return;
+      event.preventDefault();
+      buttons[buttons.findIndex((button) => button === event.target) + step]?.focus();
+    });
+  }
+
+  /** @param {Store} store */
+  open(store) {
+    this.#take(store);
+    this.#search.value = setting("search") ?? "";
+    for (const name of Object.keys(FILTERS)) {
+      menu(name).value = setting(name) ?? "";
+      if (menu(name).selectedIndex < 0) menu(name).value = "";
+    }
+    // Coming back from a frame leads to its row.
+    const number = Number(setting("frame"));
+    const place = this.#matches(store).findIndex((row) => row.record === "frame" && row.number === number);
+    if (place >= 0 && !store.isLive) this.#page = Math.floor(place / PAGE_ROWS);
+    this.#draw();
+    if (place >= 0) this.#buttonOf(number)?.focus();
+  }
+
+  /** @param {Store} store */
+  update(store) {
+    this.#take(store);
+    this.#draw();
+  }
+
+  /** @param {number | string | undefined} number */
+  #buttonOf(number) {
+    return /** @type {HTMLElement | null} */ (part("rows").querySelector(`[data-frame="${number}"] button`));
+  }
+
+  /** @param {Store} store */
+  #take(store) {
+    this.#store = store;
+    /** @type {Map<string, string>[]} */
+    const [devices, commands] = [new Map(), new Map()];
+    for (const frame of store.frames) {
+      const { integrity, command, command_name, channel } = frame.event;
+      if (integrity === "damaged" || !frame.device) continue;
+      devices.set(deviceOf(frame), store.onChannel(frame.device[1], channel));
+      commands.set(String(command), `${command} ${command_name ?? ""}`);
+    }
+    setOptions(menu("device"), [["", "All devices"], ...devices]);
+    setOptions(menu("command"), [["", "All commands"], ...[...commands].sort(([a], [b]) => Number(a) - Number(b))]);
+  }
+
+  /** @param {Store} store */
+  #matches(store) {
+    const filters = Object.entries(FILTERS).flatMap(([name, passes]) => {
+      const choice = menu(name).value;
+      return choice ? (/** @type {Frame} */ frame) => passes(frame, choice) : [];
+    });
+    const frames = store.frames.filter((frame) => filters.every((passes) => passes(frame)));
+    const rows = [...frames, ...(filters.length === 0 ? store.findings : [])];
+    const words = this.#search.value.toLowerCase().match(/\S+/g);
+    const hasWords = (/** @type {string} */ text) => words?.every((word) => text.includes(word));
+    const found = words ? rows.filter((row) => hasWords(textOf(row).toLowerCase())) : rows;
+    return found.sort((a, b) => a.event.time - b.event.time);
+  }
+
+  /** @param {number} by */
+  #turn(by) {
+    this.#page = Math.max(this.#page + by, 0);
+    this.#draw();
+    scrollTo(0, 0);
+  }
+
+  #draw() {
+    const store = this.#store;
+    if (!store) return;
+    const matches = this.#matches(store);
+    if (store.isLive) matches.reverse();
+    const lastPage = Math.max(Math.ceil(matches.length / PAGE_ROWS) - 1, 0);
+    const page = (this.#page = Math.min(this.#page, lastPage));
+    const rows = matches.slice(page * PAGE_ROWS, (page + 1) * PAGE_ROWS);
+
+    const focused = document.activeElement?.closest("tr")?.dataset.frame;
+    const content = [store.start, rows.map((row) => [row.record, row.number, store.waveforms.has(row.number)])];
+    refresh(part("rows"), content, () => rows.map((row) => tableRow(store, row)));
+    if (focused) this.#buttonOf(focused)?.focus({ preventScroll: true });
+
+    const frames = matches.filter((row) => row.record === "frame").length;
+    const share = frames < store.frames.length ? `${frames.toLocaleString("en")} of ` : "";
+    const order = store.isLive ? ", newest first" : "";
+    replace(part("match-count"), `${share}${counted(store.frames.length, "frame")}${order}.`);
+    const kept = `∿ marks the ${counted(store.waveforms.size, "frame")} whose waveform was kept`;
+    const rule = store.isLive ? "the latest" : "damaged ones first, then the first of each kind, then an even spread";
+    const isPartial = store.waveforms.size > 0 && store.waveforms.size < store.frames.length - (store.isLive ? 1 : 0);
+    replace(part("selection"), isPartial && `${kept}: ${rule}.`);
+    part("rows").classList.toggle("partial", isPartial);
+    part("pager").hidden = lastPage === 0;
+    replace(part("page-number"), `Page ${page + 1} of ${lastPage + 1}`);
+    find("earlier", HTMLButtonElement).disabled = page === 0;
+    find("later", HTMLButtonElement).disabled = page === lastPage;
+  }
+}

@@ -1,0 +1,146 @@
+// What the input hears, frames or none: its level and its spectrum. It is for setting up a tap.
+
+import { ticks } from "./axis.js";
+import { find, html, part, remPx, replace, setOptions, svg } from "./dom.js";
+import { guide } from "./drawing.js";
+import { MARK_HZ, SPACE_HZ, spectrum, unpack, withoutOffset } from "./signal.js";
+import { decibels, levelText } from "./words.js";
+
+/** @import {Probe} from "./records.js" */
+/** @import {Line, Store} from "./store.js" */
+
+const METER_FLOOR_DB = -72;
+const CLIPPING_PEAK = 0.99;
+const LOWEST_HZ = 30;
+const SPECTRUM_RANGE_DB = 80;
+/** The meter holds its peak for this many probes, since the line is silent between frames. */
+const HELD_PROBES = 6;
+const LIVE_LEVELS_S = 60;
+
+/** @type {WeakMap<Probe, Float32Array>} */
+const spectra = new WeakMap();
+
+/**
+ * The mean power at each frequency.
+ * @param {Probe[]} probes
+ */
+function meanSpectrum(probes) {
+  const rateHz = probes[0].clip.rate_hz;
+  const size = 2 ** Math.ceil(Math.log2(rateHz / 3));
+  const mean = new Float32Array(size / 2);
+  // A recording's last probe may be cut short, which would blur the rest.
+  const whole = probes.filter(({ clip }) => clip.samples.length > 0.9 * probes[0].clip.samples.length);
+  for (const probe of whole) {
+    const powers = spectra.get(probe) ?? spectrum(withoutOffset(unpack(probe.clip)).samples, size);
+    spectra.set(probe, powers);
+    powers.forEach((power, bin) => (mean[bin] += power / whole.length));
+  }
+  return { powers: mean, binHz: rateHz / size, topHz: rateHz / 2 };
+}
+
+/** @param {number} db */
+function dbText(db) {
+  return String(db).replace("-", "−");
+}
+
+/** @param {Probe[]} probes */
+function drawSpectrum(probes) {
+  const plot = find("spectrum", SVGSVGElement);
+  if (probes.length === 0) return replace(plot);
+  const { powers, binHz, topHz } = meanSpectrum(probes);
+  const [rem, width] = [remPx(), plot.clientWidth];
+  const [top, bottom] = [1.6 * rem, plot.clientHeight - 1.3 * rem];
+  const db = (/** @type {number} */ power) => decibels(Math.sqrt(power));
+  const high = 20 * Math.ceil(Math.max(db(Math.max(...powers)), -80) / 20);
+  const x = (/** @type {number} */ hz) => (width * Math.log(hz / LOWEST_HZ)) / Math.log(topHz / LOWEST_HZ);
+  const y = (/** @type {number} */ level) => top + Math.min((high - level) / SPECTRUM_RANGE_DB, 1) * (bottom - top);
+
+  // Each pixel shows its strongest bin, so that no narrow tone is lost.
+  /** @type {Map<number, number>} */
+  const columns = new Map();
+  for (let bin = Math.floor(LOWEST_HZ / binHz); bin < powers.length; ++bin) {
+    const column = Math.round(x(bin * binHz));
+    columns.set(column, Math.max(columns.get(column) ?? 0, powers[bin]));
+  }
+  const points = [...columns].map(([column, power]) => `${column},${y(db(power)).toFixed(1)}`);
+  const label = (/** @type {number} */ at, /** @type {number} */ height, /** @type {string} */ text) =>
+    svg("text", { class: "scale", x: at, y: height, "text-anchor": "middle" }, text);
+  const marks = [50, 100, 300, MARK_HZ, SPACE_HZ, 5000].filter((hz) => hz < 0.8 * topHz);
+  replace(
+    plot,
+    svg("rect", { class: "hart-band", x: x(MARK_HZ), width: x(SPACE_HZ) - x(MARK_HZ), y: top, height: bottom - top }),
+    label((x(MARK_HZ) + x(SPACE_HZ)) / 2, 0.8 * rem, "HART's tones"),
+    label(x(75), 0.8 * rem, "any hum is here"),
+    svg("path", { class: "grid", d: marks.map((hz) => `M${x(hz)},${top}V${bottom}`).join("") }),
+    ...marks.map((hz, index) => label(x(hz), bottom + 0.8 * rem, index === 0 ? `${hz} Hz` : String(hz))),
+    svg("path", { class: "trace", d: `M${points.join("L")}` }),
+    ...ticks(high - SPECTRUM_RANGE_DB, high, 4).values.map((level) => guide(y(level), dbText(level))),
+  );
+}
+
+/**
+ * @param {Store} store
+ * @param {Line} line
+ */
+function drawLevels(store, { levels }) {
+  const plot = find("levels", SVGSVGElement);
+  if (levels.length === 0) return replace(plot);
+  const [rem, width] = [remPx(), plot.clientWidth];
+  const [top, bottom] = [1.6 * rem, plot.clientHeight - 1.3 * rem];
+  const start = store.isLive ? Math.max(store.now - LIVE_LEVELS_S, 0) : 0;
+  const length = store.isLive ? LIVE_LEVELS_S : Math.max(store.now, 1e-3);
+  const loudest = decibels(Math.max(...levels.map(({ peak }) => peak)));
+  const high = Math.max(20 * Math.ceil(loudest / 20), 0);
+  const low = Math.min(-60, 20 * Math.floor(Math.max(loudest - 20, -100) / 20));
+  const x = (/** @type {number} */ time) => ((time - start) / length) * width;
+  const y = (/** @type {number} */ db) => top + Math.min((high - db) / (high - low), 1) * (bottom - top);
+  const steps = levels.map(({ time, peak }) => `H${x(time).toFixed(1)}V${y(decibels(peak)).toFixed(1)}`);
+  const times = ticks(start, start + length, width / (5 * rem));
+  replace(
+    plot,
+    svg("path", { class: "area one", d: `M0,${bottom}${steps.join("")}H${x(store.now)}V${bottom}Z` }),
+    ...ticks(low, high, 5).values.map((db) => guide(y(db), dbText(db))),
+    ...times.values
+      .filter((time) => x(time) < width - 2.5 * rem)
+      .map((time) =>
+        svg("text", { class: "scale", x: x(time), y: bottom + 0.8 * rem }, `${time.toFixed(times.decimals)} s`),
+      ),
+  );
+}
+
+/**
+ * @param {Store} store
+ * @param {Line} line
+ */
+function drawMeter({ isLive, start }, { levels }) {
+  const peak = Math.max(0, ...(isLive ? levels.slice(-HELD_PROBES) : levels).map((level) => level.peak));
+  const db = decibels(peak);
+  part("meter-bar").style.width = `${100 * Math.min(Math.max(1 - db / METER_FLOOR_DB, 0), 1)}%`;
+  part("meter").setAttribute("aria-valuenow", Math.min(Math.max(db, METER_FLOOR_DB), 0).toFixed(0));
+  const isClipping = Boolean(start.has_ceiling) && peak >= CLIPPING_PEAK;
+  const volts = start.full_scale_v === undefined ? "" : `, ${(1000 * peak * start.full_scale_v).toFixed(0)} mV`;
+  replace(
+    part("meter-text"),
+    peak === 0 ? "Silence" : `Peak ${levelText(db)}${volts}`,
+    isClipping && html("span", { class: "damaged" }, " ✕ at full scale"),
+  );
+}
+
+/** @param {Store} store */
+export function drawLine(store) {
+  const menu = find("line-channel", HTMLSelectElement);
+  setOptions(
+    menu,
+    [...store.lines.keys()].map((channel) => [String(channel), `Channel ${channel}`]),
+  );
+  menu.hidden = store.lines.size < 2;
+  menu.onchange = () => drawLine(store);
+  const line = store.lines.get(Number(menu.value));
+  part("line").hidden = !line;
+  if (!line) return;
+  drawMeter(store, line);
+  drawLevels(store, line);
+  drawSpectrum(line.probes);
+  const origin = store.isLive ? "of the last two seconds" : "from quarter seconds spread over the recording";
+  replace(part("spectrum-origin"), `in dBFS, ${origin}`);
+}

@@ -1,0 +1,119 @@
+// The first view: what is wrong, who was heard, and what they reported.
+
+import { html, part, refresh, replace } from "./dom.js";
+import { isTrouble, readingsByDevice } from "./history.js";
+import { drawLine } from "./line_view.js";
+import { Timeline } from "./timeline.js";
+import { capital, counted, duration, levelText, verdictOf } from "./words.js";
+
+/** @import {Readings} from "./history.js" */
+/** @import {Finding, Talker} from "./records.js" */
+/** @import {Store} from "./store.js" */
+
+/** @param {Store} store */
+function summaryOf(store) {
+  const counts = { ok: 0, suspect: 0, repaired: 0, damaged: 0 };
+  for (const { event } of store.frames) ++counts[verdictOf(event)];
+  const shares = Object.entries(counts).flatMap(([name, count]) =>
+    count ? `${count.toLocaleString("en")} ${name}` : [],
+  );
+  const frames = counted(store.frames.length, "frame");
+  const isPart = store.isLive && store.frames[0]?.number > 1;
+  const head = isPart ? `The latest ${frames}` : `${frames} in ${duration(store.now)}`;
+  return shares.length > 0 ? `${head}: ${shares.join(", ")}.` : `${head}.`;
+}
+
+/**
+ * @param {Store} store
+ * @param {Finding} finding
+ */
+function findingCard(store, { event }) {
+  const title = store.onChannel(capital(event.code.replaceAll("-", " ")), event.channel);
+  const head = html("div", {}, html("b", {}, `⚠ ${title}`), html("small", {}, `noted at ${event.time.toFixed(1)} s`));
+  return html("li", { class: "finding" }, head, html("p", {}, event.text));
+}
+
+/** @param {Store} store */
+function withoutFindings({ frames, lines, isLive, end }) {
+  if (frames.length === 0) return isLive && !end ? "Listening. No frame has come yet." : "No frame was found.";
+  if (lines.size === 0) return "A packet capture holds no signal to judge.";
+  if (frames.some(({ event }) => verdictOf(event) !== "ok"))
+    return "No cause was found for the frames that went wrong.";
+  return "✓ Nothing wrong was found with the signal or the conversation.";
+}
+
+/**
+ * A device's own alarms and faults are no findings, but a page that left them out here would seem to say all is well.
+ * @param {Store} store
+ * @param {Readings} readings
+ */
+function troubleOf(store, { key, flags }) {
+  const troubles = [...flags.values()].filter(isTrouble);
+  const texts = troubles.map(({ name, runs }) => `${name}, first at ${runs[0][0].event.time.toFixed(1)} s`);
+  return texts.length > 0 ? [`⚠ ${store.nameOf(key)} reported ${texts.join("; ")}.`] : [];
+}
+
+/**
+ * @param {Store} store
+ * @param {Talker} talker
+ */
+function talkerRow(store, talker) {
+  const facts = store.end?.devices.find(
+    ({ channel, name }) => channel === talker.channel && name === talker.name,
+  )?.facts;
+  const [least, most] = talker.reply_ms ?? [];
+  const cells = [
+    talker.frames.toLocaleString("en"),
+    talker.errors > 0 ? html("b", { class: "damaged" }, `✕ ${talker.errors}`) : "0",
+    String(talker.retries),
+    talker.level_dbfs === undefined ? "–" : levelText(talker.level_dbfs, talker.level_mvpp),
+    talker.mark_hz === undefined ? "–" : `${talker.mark_hz}, ${talker.space_hz} Hz`,
+    least === undefined ? "–" : least === most ? `${least} ms` : `${least} to ${most} ms`,
+  ];
+  const name = html("th", { scope: "row" }, store.onChannel(talker.name, talker.channel), html("small", {}, facts));
+  return html("tr", {}, name, ...cells.map((cell) => html("td", { class: "number" }, cell)));
+}
+
+export class Overview {
+  #timeline = new Timeline();
+  keys = this.#timeline.keys;
+
+  /** @param {Store} store */
+  open(store) {
+    const devices = readingsByDevice(store);
+    this.#show(store, devices);
+    this.#timeline.open(store, devices);
+  }
+
+  /** @param {Store} store */
+  update(store) {
+    const devices = readingsByDevice(store);
+    this.#show(store, devices);
+    this.#timeline.update(store, devices);
+  }
+
+  /**
+   * @param {Store} store
+   * @param {Readings[]} devices
+   */
+  #show(store, devices) {
+    const troubles = devices.flatMap((readings) => troubleOf(store, readings));
+    const notes = store.end?.notes ?? [];
+    const calm = store.findings.length === 0 && withoutFindings(store);
+    replace(part("summary"), summaryOf(store));
+    refresh(part("findings"), [store.findings, notes, calm, troubles], () => [
+      ...notes.map((note) => html("li", { class: "finding" }, html("p", {}, note))),
+      ...store.findings.map((finding) => findingCard(store, finding)),
+      calm && html("li", { class: "calm" }, calm),
+      ...troubles.map((text) => html("li", { class: "reported trouble" }, text)),
+    ]);
+    part("talkers-card").hidden = store.talkers.length === 0;
+    refresh(part("talkers"), [store.talkers, store.end], () => store.talkers.map((talker) => talkerRow(store, talker)));
+    part("timeline-card").hidden = store.frames.length === 0;
+    // Whoever sets up a tap needs the meter first.
+    if (store.isLive && part("line").previousElementSibling !== part("findings-card")) {
+      part("findings-card").after(part("line"));
+    }
+    drawLine(store);
+  }
+}

@@ -1,0 +1,134 @@
+// What the program tells the page, one JSON record at a time. tools/src/viewer/records.cpp writes them.
+
+/**
+ * @typedef {object} Field
+ * @property {number | string | null} value
+ * @property {string} [unit]
+ * @property {string} [text]
+ * @property {string[]} [flags]
+ */
+
+/**
+ * A frame, just as `--format json` gives it. docs/events.md explains each key.
+ * @typedef {object} FrameEvent
+ * @property {number} time
+ * @property {number} channel
+ * @property {"ok" | "repaired" | "damaged"} integrity
+ * @property {string} bytes
+ * @property {number} preambles
+ * @property {"request" | "reply" | "burst"} [kind]
+ * @property {string} [master]
+ * @property {string} [address]
+ * @property {boolean} [burst_mode]
+ * @property {number} [command]
+ * @property {string} [command_name]
+ * @property {boolean} [retry]
+ * @property {number} [response_code]
+ * @property {string} [response_text]
+ * @property {string[]} [device_status]
+ * @property {Record<string, Field>} [fields]
+ * @property {string[]} problems
+ * @property {number[]} [bad_bytes]
+ * @property {{byte: number, bit: number}[]} [repaired_bits]
+ * @property {Signal} [signal]
+ */
+
+/**
+ * @typedef {object} Signal
+ * @property {number} start
+ * @property {number} end
+ * @property {number | null} level_dbfs
+ * @property {number | null} [level_mvpp]
+ * @property {number | null} ebn0_db
+ * @property {number} mark_hz
+ * @property {number} space_hz
+ * @property {number} baud
+ */
+
+/**
+ * Where a field lies in the frame's bytes. The unit's offset is there only if another byte names the unit.
+ * @typedef {[name: string, text: string, offset: number, size: number, unitOffset?: number]} Place
+ */
+
+/**
+ * The preambles and the frame as heard. Each list has one number for each character.
+ * @typedef {object} Characters
+ * @property {number} start In seconds.
+ * @property {number} length_us Of a character, on average.
+ * @property {number[]} gaps_us Between a character's start and where it would be if it followed the last at once.
+ * @property {number[]} bits As on the wire: bit 0 is the start bit.
+ * @property {number[]} confidence In percent.
+ */
+
+/**
+ * @typedef {object} Frame
+ * @property {"frame"} record
+ * @property {number} number From 1.
+ * @property {FrameEvent} event
+ * @property {string} route
+ * @property {string} gist
+ * @property {[address: string, label: string]} [device]
+ * @property {Place[]} places
+ * @property {Characters} [characters]
+ */
+
+/**
+ * @typedef {object} Finding
+ * @property {"finding"} record
+ * @property {number} number From 1.
+ * @property {{time: number, channel: number, code: string, text: string}} event
+ */
+
+/**
+ * A stretch of audio.
+ * @typedef {object} Clip
+ * @property {number} start In seconds.
+ * @property {number} rate_hz
+ * @property {number} scale What a sample of 32767 stands for.
+ * @property {string} samples 16 bits each, low byte first, in base 64.
+ */
+
+/**
+ * @typedef {object} Start
+ * @property {"start"} record
+ * @property {string} name
+ * @property {string} [run] Only when live. It differs each time the program is started.
+ * @property {number[]} channels Empty for a packet capture.
+ * @property {number} [sample_rate_hz]
+ * @property {number} [full_scale_v]
+ * @property {boolean} [has_ceiling]
+ */
+
+/**
+ * @typedef {object} End
+ * @property {"end"} record
+ * @property {number} [duration]
+ * @property {{channel: number, name: string, facts: string}[]} devices Those that answered.
+ * @property {string[]} notes What the page lacks, and why.
+ */
+
+/**
+ * One master's or device's figures, as in the text format's summary.
+ * @typedef {object} Talker
+ * @property {number} channel
+ * @property {string} name
+ * @property {number} frames
+ * @property {number} errors
+ * @property {number} retries
+ * @property {number} [level_dbfs]
+ * @property {number} [level_mvpp]
+ * @property {number} [mark_hz]
+ * @property {number} [space_hz]
+ * @property {[least: number, most: number]} [reply_ms]
+ */
+
+/**
+ * @typedef {{record: "talkers", talkers: Talker[]}} Talkers
+ * @typedef {{record: "waveform", frame: number, clip: Clip}} Waveform
+ * @typedef {{record: "probe", channel: number, peak: number, clip: Clip}} Probe A look at the line, frame or no frame.
+ * @typedef {{record: "levels", channel: number, step_s: number, peaks: number[]}} Levels
+ * @typedef {{record: "alive"}} Alive The server has nothing else to say.
+ * @typedef {Start | Frame | Finding | Talkers | Waveform | Probe | Levels | Alive | End} PageRecord
+ */
+
+export {};

@@ -1,0 +1,167 @@
+// All that the page has been told.
+
+/** @import {Clip, End, Finding, Frame, PageRecord, Probe, Start, Talker} from "./records.js" */
+
+/** What a live page keeps, so that it can stay open for weeks. */
+export const LIVE_LIMITS = { frames: 10000, findings: 200, waveforms: 300, probes: 8, levels: 240 };
+
+/**
+ * What one channel sounds like, frames or none.
+ * @typedef {{probes: Probe[], levels: {time: number, peak: number}[]}} Line
+ */
+
+/**
+ * @template T
+ * @param {T[]} list
+ * @param {number} most
+ */
+function keepLast(list, most) {
+  if (list.length > most) list.splice(0, list.length - most);
+}
+
+export class Store {
+  /** @type {Frame[]} */
+  frames = [];
+  /** @type {Finding[]} */
+  findings = [];
+  /** @type {Talker[]} */
+  talkers = [];
+  /** @type {Map<number, Clip>} By the frame's number. */
+  waveforms = new Map();
+  /** @type {Map<number, Line>} By channel. */
+  lines = new Map();
+  /** @type {Map<string, string>} The name of each device that has given a sound answer, by deviceOf(). */
+  devices = new Map();
+  /** @type {Set<number>} */
+  channels = new Set();
+  /** @type {End | undefined} */
+  end;
+  /** The latest time that anything was heard at, in seconds. */
+  now = 0;
+
+  /** @param {Start} start */
+  constructor(start) {
+    this.start = start;
+    this.isLive = start.run !== undefined;
+    for (const channel of start.channels) {
+      this.channels.add(channel);
+      this.lines.set(channel, { probes: [], levels: [] });
+    }
+  }
+
+  /**
+   * After a lost connection the recent records come again, and are passed over.
+   * @param {PageRecord} record
+   */
+  add(record) {
+    switch (record.record) {
+      case "frame":
+        if (record.number > (this.frames.at(-1)?.number ?? 0)) this.#addFrame(record);
+        break;
+      case "finding":
+        if (record.number > (this.findings.at(-1)?.number ?? 0)) this.findings.push(record);
+        break;
+      case "talkers":
+        this.talkers = record.talkers;
+        break;
+      case "waveform":
+        this.waveforms.set(record.frame, record.clip);
+        break;
+      case "probe":
+        this.#addProbe(record);
+        break;
+      case "levels": {
+        const line = this.lines.get(record.channel);
+        if (line) line.levels = record.peaks.map((peak, index) => ({ time: index * record.step_s, peak }));
+        break;
+      }
+      case "end":
+        this.end = record;
+        this.now = Math.max(this.now, record.duration ?? 0);
+    }
+    if (this.isLive) this.#forget();
+  }
+
+  /** @param {Frame} frame */
+  #addFrame(frame) {
+    const { event, device } = frame;
+    this.frames.push(frame);
+    this.channels.add(event.channel);
+    this.now = Math.max(this.now, spanOf(frame).end);
+    if (device && event.integrity === "ok" && event.kind !== "request") this.devices.set(deviceOf(frame), device[1]);
+  }
+
+  /** @param {Probe} probe */
+  #addProbe(probe) {
+    const line = this.lines.get(probe.channel);
+    if (!line || probe.clip.start <= (line.probes.at(-1)?.clip.start ?? -1)) return;
+    line.probes.push(probe);
+    if (!this.isLive) return;
+    line.levels.push({ time: probe.clip.start, peak: probe.peak });
+    this.now = Math.max(this.now, probe.clip.start);
+    keepLast(line.probes, LIVE_LIMITS.probes);
+    keepLast(line.levels, LIVE_LIMITS.levels);
+  }
+
+  #forget() {
+    keepLast(this.findings, LIVE_LIMITS.findings);
+    if (this.frames.length > LIVE_LIMITS.frames) {
+      // A tenth at a time, since the devices must then be looked through.
+      keepLast(this.frames, 0.9 * LIVE_LIMITS.frames);
+      const heard = new Set(this.frames.map(deviceOf));
+      for (const device of this.devices.keys()) if (!heard.has(device)) this.devices.delete(device);
+    }
+    if (this.waveforms.size > LIVE_LIMITS.waveforms) this.#forgetWaveform();
+  }
+
+  /** The oldest goes, but up to half the room is kept for frames that went wrong. */
+  #forgetWaveform() {
+    const numbers = [...this.waveforms.keys()].sort((a, b) => a - b);
+    const sound = numbers.filter((number) => (this.frames[this.indexOf(number)]?.event.integrity ?? "ok") === "ok");
+    this.waveforms.delete(sound.length > numbers.length / 2 ? sound[0] : numbers[0]);
+  }
+
+  /**
+   * Where the frame with this number is in `frames`, or -1.
+   * @param {number} number
+   */
+  indexOf(number) {
+    let [low, high] = [0, this.frames.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (this.frames[middle].number < number) low = middle + 1;
+      else high = middle;
+    }
+    return this.frames[low]?.number === number ? low : -1;
+  }
+
+  /** @param {string} device As deviceOf() gives it. */
+  nameOf(device) {
+    return this.onChannel(this.devices.get(device) ?? "", parseInt(device));
+  }
+
+  /**
+   * A name, with its channel if there are several.
+   * @param {string} name
+   * @param {number} channel
+   */
+  onChannel(name, channel) {
+    return this.channels.size > 1 ? `${name} (channel ${channel})` : name;
+  }
+}
+
+/**
+ * A key for the device that a frame is to or from. Each channel is a loop of its own.
+ * @param {Frame} frame
+ */
+export function deviceOf(frame) {
+  return `${frame.event.channel}/${frame.device?.[0] ?? ""}`;
+}
+
+/**
+ * When a frame held the line, in seconds.
+ * @param {Frame} frame
+ */
+export function spanOf({ event }) {
+  return event.signal ?? { start: event.time, end: event.time + ((event.bytes.length / 2) * 11) / 1200 };
+}

@@ -1,0 +1,87 @@
+// Numbers and terms as the page writes them.
+
+/** @import {FrameEvent} from "./records.js" */
+
+/** @type {Record<string, string>} */
+const PROBLEMS = {
+  parity: "A byte has the wrong parity, so at least one of its bits is wrong.",
+  framing: "A byte has no stop bit.",
+  "check-byte": "The check byte does not match the other bytes.",
+  truncated: "The frame ended before all its bytes had come.",
+  gap: "The sender paused for longer than a byte in the middle of the frame.",
+  ambiguous: "The signal fits another valid frame nearly as well.",
+  "no-status": "The reply is too short to hold its two status bytes.",
+  "status-after-data": "The reply makes sense only with its status bytes last.",
+};
+
+/** @type {Record<string, string>} */
+const VARIABLES = {
+  pv: "primary variable",
+  sv: "secondary variable",
+  tv: "tertiary variable",
+  qv: "quaternary variable",
+};
+
+/** Each has a sign of its own, so that none is told by colour alone. */
+export const VERDICTS = { ok: "✓ ok", repaired: "↻ repaired", suspect: "? suspect", damaged: "✕ damaged" };
+
+/**
+ * A frame's integrity, or "suspect" for one that arrived whole yet has a problem. Only "ok" is to be trusted.
+ * @param {FrameEvent} event
+ */
+export function verdictOf(event) {
+  return event.integrity === "ok" && event.problems.length > 0 ? "suspect" : event.integrity;
+}
+
+/** @param {string} problem */
+export function explainProblem(problem) {
+  return PROBLEMS[problem] ?? `${capital(problem)}.`;
+}
+
+/** @param {string} name A field's name in JSON. */
+export function labelOf(name) {
+  return capital(Object.hasOwn(VARIABLES, name) ? VARIABLES[name] : name.replaceAll("_", " "));
+}
+
+/** @param {string} text */
+export function capital(text) {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
+/** @param {number} byte */
+export function hex(byte) {
+  return byte.toString(16).toUpperCase().padStart(2, "0");
+}
+
+/**
+ * @param {number} count
+ * @param {string} noun
+ */
+export function counted(count, noun) {
+  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** @param {number} seconds */
+export function duration(seconds) {
+  if (seconds < 120) return `${seconds.toFixed(1)} s`;
+  const minutes = Math.round(seconds / 60);
+  return minutes < 120 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
+
+/** @param {number} number */
+export function rounded(number, digits = 4) {
+  return String(Number(number.toPrecision(digits))).replace("-", "−");
+}
+
+/** @param {number} amplitude Against full scale. */
+export function decibels(amplitude) {
+  return 20 * Math.log10(Math.max(amplitude, 1e-9));
+}
+
+/**
+ * @param {number} dbfs
+ * @param {number | null} [mvpp]
+ */
+export function levelText(dbfs, mvpp) {
+  return typeof mvpp === "number" ? `${rounded(mvpp, 3)} mVpp` : `${dbfs.toFixed(0).replace("-", "−")} dBFS`;
+}

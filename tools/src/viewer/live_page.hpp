@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "events/analysis_options.hpp"
+#include "net/endpoint.hpp"
+#include "viewer/feed.hpp"
+#include "viewer/http_server.hpp"
+#include "viewer/records.hpp"
+
+namespace hartwave::tools {
+
+/// Serves the page, and what is heard as server-sent events. No call waits for a browser.
+class LivePage {
+ public:
+  /// Starts to serve. Throws Failure if it cannot.
+  explicit LivePage(Endpoint endpoint);
+  LivePage(const LivePage&) = delete;
+  LivePage& operator=(const LivePage&) = delete;
+  ~LivePage();
+
+  /// Comes before any audio, and tells the user where the page is.
+  void begin(const std::string& name, AudioFormat format, const AnalysisOptions& options);
+  /// Audio comes before the events in it.
+  void hear(const AudioBlock& block);
+  void add(const Event& event);
+  void show(const std::vector<Talker>& talkers);
+
+ private:
+  Endpoint endpoint_;
+  std::shared_ptr<Feed> feed_ = std::make_shared<Feed>();
+  std::unique_ptr<HttpServer> server_;
+  std::optional<ClipCutter> cutter_;
+  Time next_probe_;
+  std::int64_t frames_ = 0;
+  std::int64_t findings_ = 0;
+};
+
+}  // namespace hartwave::tools
