@@ -114,6 +114,11 @@ function partsOf({ event, device }, bytes, preambles) {
   const isLong = bytes[0] >= 0x80;
   const kind = { 1: "burst", 2: "request", 6: "reply" }[bytes[0] & 7] ?? "unknown";
   add("preamble", ["Preamble", "Pre"], preambles, "get ready: a frame follows");
+  // Without its start there is no telling which byte is which, unless all the checks still pass.
+  if (event.problems.includes("no-start") && event.problems.length > 1) {
+    add("data", ["Bytes"], bytes.length, "what followed the preamble");
+    return { parts, isExtended: false, missing: 0 };
+  }
   add("delimiter", ["Delimiter", "Delim", "Del"], 1, `${kind}, ${isLong ? "long" : "short"} address`);
   const master = event.master ? `, ${event.master} master` : "";
   add("address", ["Address", "Addr", "Adr"], isLong ? 5 : 1, (device?.[1] ?? "not known") + master);

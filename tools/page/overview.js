@@ -58,9 +58,6 @@ function troubleOf(store, { key, flags }) {
  * @param {Talker} talker
  */
 function talkerRow(store, talker) {
-  const facts = store.end?.devices.find(
-    ({ channel, name }) => channel === talker.channel && name === talker.name,
-  )?.facts;
   const [least, most] = talker.reply_ms ?? [];
   const cells = [
     talker.frames.toLocaleString("en"),
@@ -70,7 +67,12 @@ function talkerRow(store, talker) {
     talker.mark_hz === undefined ? "–" : `${talker.mark_hz}, ${talker.space_hz} Hz`,
     least === undefined ? "–" : least === most ? `${least} ms` : `${least} to ${most} ms`,
   ];
-  const name = html("th", { scope: "row" }, store.onChannel(talker.name, talker.channel), html("small", {}, facts));
+  const name = html(
+    "th",
+    { scope: "row" },
+    store.onChannel(talker.name, talker.channel),
+    html("small", {}, talker.facts),
+  );
   return html("tr", {}, name, ...cells.map((cell) => html("td", { class: "number" }, cell)));
 }
 
@@ -108,7 +110,7 @@ export class Overview {
       ...troubles.map((text) => html("li", { class: "reported trouble" }, text)),
     ]);
     part("talkers-card").hidden = store.talkers.length === 0;
-    refresh(part("talkers"), [store.talkers, store.end], () => store.talkers.map((talker) => talkerRow(store, talker)));
+    refresh(part("talkers"), store.talkers, () => store.talkers.map((talker) => talkerRow(store, talker)));
     part("timeline-card").hidden = store.frames.length === 0;
     // Whoever sets up a tap needs the meter first.
     if (store.isLive && part("line").previousElementSibling !== part("findings-card")) {

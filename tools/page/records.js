@@ -103,7 +103,6 @@
  * @typedef {object} End
  * @property {"end"} record
  * @property {number} [duration]
- * @property {{channel: number, name: string, facts: string}[]} devices Those that answered.
  * @property {string[]} notes What the page lacks, and why.
  */
 
@@ -112,6 +111,7 @@
  * @typedef {object} Talker
  * @property {number} channel
  * @property {string} name
+ * @property {string} [facts]
  * @property {number} frames
  * @property {number} errors
  * @property {number} retries

@@ -10,6 +10,7 @@ const PROBLEMS = {
   truncated: "The frame ended before all its bytes had come.",
   gap: "The sender paused for longer than a byte in the middle of the frame.",
   ambiguous: "The signal fits another valid frame nearly as well.",
+  "no-start": "The frame's preambles or its delimiter were lost.",
   "no-status": "The reply is too short to hold its two status bytes.",
   "status-after-data": "The reply makes sense only with its status bytes last.",
 };

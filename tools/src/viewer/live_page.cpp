@@ -66,7 +66,7 @@ LivePage::LivePage(Endpoint endpoint) : endpoint_(std::move(endpoint)) {
 LivePage::~LivePage() {
   if (cutter_) {
     cutter_->finish();
-    feed_->add(Feed::kFindings, end_record({.audio_length = cutter_->now().time_since_epoch()}, {}));
+    feed_->add(Feed::kFindings, end_record(cutter_->now().time_since_epoch(), {}));
   }
   feed_->close();
 }
@@ -74,6 +74,7 @@ LivePage::~LivePage() {
 void LivePage::begin(const std::string& name, AudioFormat format, const AnalysisOptions& options) {
   if (options.full_scale_v) format.full_scale_v = options.full_scale_v;
   cutter_.emplace(format, options.channels);
+  roll_call_.emplace(Scale{format.full_scale_v});
   const std::string run = std::to_string(std::chrono::system_clock::now().time_since_epoch().count());
   feed_->add(Feed::kSource, start_record({name, format, cutter_->channels(), run}));
   tell_user(fmt::format("the page is at http://{}/{}", endpoint_.text(),
@@ -94,15 +95,16 @@ void LivePage::add(const Event& event) {
   if (const auto* const finding = std::get_if<Finding>(&event)) {
     feed_->add(Feed::kFindings, finding_record(++findings_, *finding));
   }
-  if (const auto* const frame = std::get_if<FrameEvent>(&event)) {
-    feed_->add(Feed::kFrames, frame_record(++frames_, *frame));
-    const auto shelf = frame->heard.integrity == link::Integrity::kOk ? Feed::kWaveforms : Feed::kDoubtfulWaveforms;
-    cutter_->order(*frame, [this, shelf, number = frames_](const Clip& clip) {
-      feed_->add(shelf, waveform_record(number, clip));
-    });
-  }
+  if (const auto* const frame = std::get_if<FrameEvent>(&event)) add_frame(*frame);
 }
 
-void LivePage::show(const std::vector<Talker>& talkers) { feed_->add(Feed::kTalkers, talkers_record(talkers)); }
+void LivePage::add_frame(const FrameEvent& event) {
+  feed_->add(Feed::kFrames, frame_record(++frames_, event));
+  roll_call_->count(event);
+  feed_->add(Feed::kTalkers, roll_call_->record());
+  const auto shelf = event.heard.integrity == link::Integrity::kOk ? Feed::kWaveforms : Feed::kDoubtfulWaveforms;
+  cutter_->order(
+      event, [this, shelf, number = frames_](const Clip& clip) { feed_->add(shelf, waveform_record(number, clip)); });
+}
 
 }  // namespace hartwave::tools

@@ -10,6 +10,7 @@
 #include "viewer/feed.hpp"
 #include "viewer/http_server.hpp"
 #include "viewer/records.hpp"
+#include "viewer/roll_call.hpp"
 
 namespace hartwave::tools {
 
@@ -27,13 +28,15 @@ class LivePage {
   /// Audio comes before the events in it.
   void hear(const AudioBlock& block);
   void add(const Event& event);
-  void show(const std::vector<Talker>& talkers);
 
  private:
+  void add_frame(const FrameEvent& event);
+
   Endpoint endpoint_;
   std::shared_ptr<Feed> feed_ = std::make_shared<Feed>();
   std::unique_ptr<HttpServer> server_;
   std::optional<ClipCutter> cutter_;
+  std::optional<RollCall> roll_call_;
   Time next_probe_;
   std::int64_t frames_ = 0;
   std::int64_t findings_ = 0;

@@ -136,12 +136,16 @@ void write_talker(JsonWriter& json, const Talker& talker) {
   });
 }
 
-void write_device(JsonWriter& json, const Ending::HeardDevice& heard) {
-  const std::string label = printable(heard.device.label());
-  const std::string facts = facts_of(heard.device);
-  json.key("channel").integer(heard.channel);
-  json.key("name").string(label);
-  json.key("facts").string(facts.substr(std::min(facts.size(), label.size() + std::string_view{": "}.size())));
+/// Takes the device out of the list, since two may have one name. Both lists are in order of address.
+void write_facts(JsonWriter& json, const Talker& talker, std::vector<Ending::HeardDevice>& devices) {
+  const auto heard = std::ranges::find_if(devices, [&](const Ending::HeardDevice& each) {
+    return each.channel == talker.channel && each.device.label() == talker.name;
+  });
+  if (heard == devices.end()) return;
+  const std::string facts = facts_of(heard->device);
+  const std::string name = printable(talker.name) + ": ";
+  if (facts.starts_with(name)) json.key("facts").string(facts.substr(name.size()));
+  devices.erase(heard);
 }
 
 }  // namespace
@@ -173,10 +177,15 @@ std::string finding_record(std::int64_t number, const Finding& finding) {
   return record("finding", write_members, finding);
 }
 
-std::string talkers_record(const std::vector<Talker>& talkers) {
+std::string talkers_record(const std::vector<Talker>& talkers, std::vector<Ending::HeardDevice> devices) {
   return record("talkers", [&](JsonWriter& json) {
     json.key("talkers").array([&] {
-      for (const Talker& talker : talkers) json.object([&] { write_talker(json, talker); });
+      for (const Talker& talker : talkers) {
+        json.object([&] {
+          write_talker(json, talker);
+          write_facts(json, talker, devices);
+        });
+      }
     });
   });
 }
@@ -206,12 +215,9 @@ std::string levels_record(int channel, Duration step, const std::vector<float>& 
   });
 }
 
-std::string end_record(const Ending& ending, const std::vector<std::string>& notes) {
+std::string end_record(std::optional<Duration> audio_length, const std::vector<std::string>& notes) {
   return record("end", [&](JsonWriter& json) {
-    if (ending.audio_length) json.key("duration").fixed(to_seconds(*ending.audio_length), kTimeDecimals);
-    json.key("devices").array([&] {
-      for (const Ending::HeardDevice& heard : ending.devices) json.object([&] { write_device(json, heard); });
-    });
+    if (audio_length) json.key("duration").fixed(to_seconds(*audio_length), kTimeDecimals);
     json.key("notes").strings(notes);
   });
 }

@@ -26,11 +26,11 @@ struct PageSource {
 /// Frames and findings are each numbered from 1.
 [[nodiscard]] std::string frame_record(std::int64_t number, const FrameEvent& event);
 [[nodiscard]] std::string finding_record(std::int64_t number, const Finding& finding);
-[[nodiscard]] std::string talkers_record(const std::vector<Talker>& talkers);
+[[nodiscard]] std::string talkers_record(const std::vector<Talker>& talkers, std::vector<Ending::HeardDevice> devices);
 [[nodiscard]] std::string waveform_record(std::int64_t frame_number, const Clip& clip);
 [[nodiscard]] std::string probe_record(int channel, const Clip& clip);
 [[nodiscard]] std::string levels_record(int channel, Duration step, const std::vector<float>& peaks);
 /// `notes` say what the page lacks, and why.
-[[nodiscard]] std::string end_record(const Ending& ending, const std::vector<std::string>& notes);
+[[nodiscard]] std::string end_record(std::optional<Duration> audio_length, const std::vector<std::string>& notes);
 
 }  // namespace hartwave::tools

@@ -37,6 +37,7 @@ void ReportWriter::add(const Event& event) {
 
 void ReportWriter::add_frame(const FrameEvent& event) {
   const std::int64_t number = ++frames_;
+  if (!cutter_) roll_call_.count(event);
   if (number == kMostFrames) full_at_ = event.origin.value_or(Origin{}).time;
   const bool is_ok = event.heard.integrity == link::Integrity::kOk;
   if (frames_written_ >= (is_ok ? kMostFrames : kMostFrames + kMostFrames / 2)) return;
@@ -62,12 +63,12 @@ void ReportWriter::finish(const Ending& ending, std::vector<std::string> notes) 
   for (const LineSurvey& survey : surveys_) {
     for (const std::string& record : survey.records()) write_record(record);
   }
-  write_record(talkers_record(ending.talkers));
+  write_record(cutter_ ? talkers_record(ending.talkers, ending.devices) : roll_call_.record());
   const std::int64_t room = kReportBytes - static_cast<std::int64_t>(bytes_written_);
   waveforms_.shrink_to(std::clamp(room, kLeastWaveformBytes, kMostWaveformBytes));
   for (const auto& kept : waveforms_.records()) write_record(kept.second);
   if (const auto note = shortfall()) notes.push_back(*note);
-  write_record(end_record(ending, notes));
+  write_record(end_record(ending.audio_length, notes));
   write_(report_tail());
 }
 

@@ -10,6 +10,7 @@
 
 #include "viewer/line_survey.hpp"
 #include "viewer/records.hpp"
+#include "viewer/roll_call.hpp"
 #include "viewer/waveform_choice.hpp"
 
 namespace hartwave::tools {
@@ -43,6 +44,7 @@ class ReportWriter {
   std::optional<ClipCutter> cutter_;
   std::list<LineSurvey> surveys_;
   WaveformChoice waveforms_;
+  RollCall roll_call_{Scale{}};  ///< Only for a packet capture.
   std::size_t bytes_written_ = 0;
   std::int64_t frames_ = 0;
   std::int64_t frames_written_ = 0;

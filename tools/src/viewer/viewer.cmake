@@ -19,6 +19,7 @@ target_sources(hartwave_tools PRIVATE
   src/viewer/page.cpp
   src/viewer/records.cpp
   src/viewer/report_writer.cpp
+  src/viewer/roll_call.cpp
   src/viewer/waveform_choice.cpp)
 target_link_libraries(hartwave_tools PRIVATE LiquidDSP::LiquidDSP)
 
