@@ -113,7 +113,7 @@ test("the table is filtered and searched", () =>
 
 test("damage is named and marked, and never charted", () =>
   onPage(browser, troubled, async (page) => {
-    assert.match(await page.textContent("#findings"), /No reply/);
+    assert.match(await page.textContent("#findings"), /Hum.*50 Hz/);
     assert.equal(await page.locator("#timeline .sign.damaged").count(), 2);
     assert.equal(await page.locator(".dot").count(), 2);
 

@@ -1,6 +1,6 @@
 // One frame, from waveform to meaning. Whatever is pointed at lights up in every lane.
 
-import { openFrame, remember, setting } from "./address.js";
+import { currentView, openFrame, remember, setting } from "./address.js";
 import { BIT_S, covers, dissect, timeOf } from "./anatomy.js";
 import { FrameAudio } from "./audio_lanes.js";
 import { Axis } from "./axis.js";
@@ -311,6 +311,7 @@ export class FrameView {
     this.#isDrawDue = true;
     requestAnimationFrame(() => {
       this.#isDrawDue = false;
+      if (currentView() !== "frame") return;
       remember({ frame: this.#frame?.number, zoom: this.#axis.text });
       this.#draw();
     });

@@ -16,6 +16,8 @@ const views = { overview: new Overview(), conversation: new Conversation(), fram
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 /** @type {Store | undefined} */
 let store;
+/** @type {keyof typeof views} The view on the screen, which trails the address for a moment. */
+let current = currentView();
 let isUpdateDue = false;
 
 function isDark() {
@@ -25,7 +27,7 @@ function isDark() {
 function show() {
   document.documentElement.dataset.theme = isDark() ? "dark" : "light";
   replace(part("theme"), isDark() ? "Light" : "Dark");
-  const current = currentView();
+  current = currentView();
   for (const name of Object.keys(views)) {
     if (name === current && part(name).hidden) scrollTo(0, 0);
     part(name).hidden = name !== current || !store;
@@ -72,7 +74,7 @@ function takeLive(record) {
   // A page that is out of sight gets no animation frames, and so does no drawing.
   const update = () => {
     isUpdateDue = false;
-    if (store) views[currentView()].update(store);
+    if (store) views[current].update(store);
   };
   setTimeout(() => requestAnimationFrame(update), UPDATE_MS);
 }
@@ -100,7 +102,7 @@ addEventListener("keydown", (event) => {
   const isTaken = event.target instanceof Element && event.target.closest("input, select, dialog");
   if (isTaken || event.ctrlKey || event.metaKey || event.altKey) return;
   const key = event.key === "=" ? "+" : event.key.length === 1 ? event.key.toLowerCase() : event.key;
-  const action = commonKeys[key] ?? views[currentView()].keys[key];
+  const action = commonKeys[key] ?? views[current].keys[key];
   if (!action) return;
   event.preventDefault();
   action();
