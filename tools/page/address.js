@@ -1,20 +1,35 @@
 // What the page shows is written after the # in its address, so that any view can be linked to.
 
+/** Browsers limit how often the address may change, and a drag would pass that limit. */
+const WRITE_DELAY_MS = 150;
+
 /** @typedef {Record<string, string | number | undefined>} Changes */
+
+let settings = new URLSearchParams(location.hash.slice(1));
+let writeTimer = 0;
+
+/** @param {() => void} onChange Called when the user or go() has changed the address. */
+export function watchAddress(onChange) {
+  addEventListener("hashchange", () => {
+    clearTimeout(writeTimer);
+    settings = new URLSearchParams(location.hash.slice(1));
+    onChange();
+  });
+}
 
 /** @param {string} name */
 export function setting(name) {
-  return new URLSearchParams(location.hash.slice(1)).get(name) ?? undefined;
+  return settings.get(name) ?? undefined;
 }
 
 /** @param {Changes} changes */
 function changed(changes) {
-  const settings = new URLSearchParams(location.hash.slice(1));
+  const result = new URLSearchParams(settings);
   for (const [name, value] of Object.entries(changes)) {
-    if (value === undefined) settings.delete(name);
-    else settings.set(name, String(value));
+    if (value === undefined) result.delete(name);
+    else result.set(name, String(value));
   }
-  return `#${settings}`;
+  return result;
 }
 
 /**
@@ -22,7 +37,9 @@ function changed(changes) {
  * @param {Changes} changes
  */
 export function remember(changes) {
-  history.replaceState(null, "", changed(changes));
+  settings = changed(changes);
+  clearTimeout(writeTimer);
+  writeTimer = setTimeout(() => history.replaceState(null, "", `#${settings}`), WRITE_DELAY_MS);
 }
 
 /**
@@ -30,7 +47,8 @@ export function remember(changes) {
  * @param {Changes} changes
  */
 export function go(changes) {
-  location.hash = changed({ field: undefined, byte: undefined, zoom: undefined, ...changes });
+  clearTimeout(writeTimer);
+  location.hash = String(changed({ field: undefined, byte: undefined, zoom: undefined, ...changes }));
 }
 
 /** @param {number} number */

@@ -139,7 +139,7 @@ function partsOf({ event, device }, bytes, preambles) {
 
   const expected = checkByte(bytes.slice(0, offset));
   const isWrong = bytes[offset] !== expected;
-  const verdict = isWrong ? `wrong: the other bytes give ${hex(expected)}` : "right: it matches the other bytes";
+  const verdict = isWrong ? `wrong: the other bytes give ${hex(expected)}` : "correct: it matches the other bytes";
   add("check-byte", ["Check byte", "Check", "Chk"], 1, verdict, isWrong);
   add("extra", ["Extra", "+"], Math.max(bytes.length - offset, 0), "after the frame's end");
   return { parts, isExtended, missing: Math.max(offset - bytes.length, 0) };
@@ -171,7 +171,14 @@ function dataFields({ event, places }, data, isExtended) {
   const fields = places
     .filter(([, , , size]) => size > 0)
     .map(([id, text, offset, size, unitOffset]) => {
-      return { id, labels: [labelOf(id), id.replaceAll("_", " ")], text, offset, size, unitOffset };
+      return {
+        id,
+        labels: [labelOf(id), ...(id.length === 2 ? [id.toUpperCase()] : [])],
+        text,
+        offset,
+        size,
+        unitOffset,
+      };
     });
   // A unit's code is best explained by the unit that it gives.
   for (const user of fields) {

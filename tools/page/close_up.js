@@ -31,7 +31,7 @@ export function drawCloseUp(character, audio) {
   const sum = worths.length > 1 ? `${worths.join(" + ")} = ${value}` : String(value);
   replace(part("close-up-title"), `${index < 0 ? "A preamble byte" : `Byte ${index}`}, close up`);
   replace(part("close-up-sum"), `${sum}, or `, html("b", {}, hex(value)), " in hex");
-  const clarity = confidence === undefined ? "" : ` Confidence: ${confidence} %.`;
+  const clarity = confidence === undefined ? "" : ` Confidence: ${confidence}\u00a0%.`;
   replace(
     part("close-up-note"),
     html("span", { class: flaw }, remarksOn(character)),

@@ -3,7 +3,7 @@
 import { openFrame, remember, setting } from "./address.js";
 import { find, html, part, refresh, replace, setOptions } from "./dom.js";
 import { deviceOf } from "./store.js";
-import { VERDICTS, counted, verdictOf } from "./words.js";
+import { VERDICTS, counted, explainProblem, labelOf, verdictOf } from "./words.js";
 
 /** @import {Finding, Frame} from "./records.js" */
 /** @import {Store} from "./store.js" */
@@ -24,11 +24,18 @@ function menu(name) {
   return find(`filter-${name}`, HTMLSelectElement);
 }
 
+/** @param {Frame} frame */
+function gistOf({ event, gist }) {
+  return event.integrity === "damaged" ? event.problems.map(explainProblem).join(" ") : gist;
+}
+
 /** @param {Frame | Finding} row */
 function textOf(row) {
   if (row.record === "finding") return `finding ${row.event.code} ${row.event.text}`;
   const { command_name, address, bytes, time } = row.event;
-  return [time.toFixed(3), row.route, row.gist, command_name, address, bytes, verdictOf(row.event)].join(" ");
+  return [time.toFixed(3), row.route, row.gist, gistOf(row), command_name, address, bytes, verdictOf(row.event)].join(
+    " ",
+  );
 }
 
 /**
@@ -41,13 +48,14 @@ function tableRow(store, row) {
     const text = html(
       "td",
       { colspan: 4 },
-      html("b", {}, `⚠ ${store.onChannel(row.event.code, row.event.channel)}: `),
+      html("b", {}, `⚠ ${store.onChannel(labelOf(row.event.code), row.event.channel)}: `),
       row.event.text,
     );
     return html("tr", { class: "finding" }, html("td"), time, text);
   }
   const { event, number } = row;
   const verdict = verdictOf(event);
+  const isRefusal = Boolean(event.response_code) && !event.fields;
   const wave = store.waveforms.has(number) && html("span", { class: "wave", title: "Its waveform was kept" }, "∿");
   return html(
     "tr",
@@ -56,7 +64,7 @@ function tableRow(store, row) {
     time,
     html("td", { class: "route" }, store.onChannel(row.route, event.channel)),
     html("td", { class: "number" }, String(event.command ?? "?")),
-    html("td", { class: "gist" }, row.gist),
+    html("td", { class: "gist" }, isRefusal && html("b", {}, "⚠ "), gistOf(row)),
     html("td", {}, html("span", { class: `badge ${verdict}` }, VERDICTS[verdict])),
   );
 }

@@ -1,6 +1,6 @@
 // One frame, from waveform to meaning. Whatever is pointed at lights up in every lane.
 
-import { currentView, openFrame, remember, setting } from "./address.js";
+import { openFrame, remember, setting } from "./address.js";
 import { BIT_S, covers, dissect, timeOf } from "./anatomy.js";
 import { FrameAudio } from "./audio_lanes.js";
 import { Axis } from "./axis.js";
@@ -23,7 +23,7 @@ const MOST_LISTED_BYTES = 5;
 function warningFor({ event }) {
   const problems = event.problems.map(explainProblem).join(" ");
   if (event.integrity === "repaired") {
-    return `${problems} The signal left one likely reading, which is shown. Do not act on it.`;
+    return `As heard: ${problems} The signal left one likely reading, shown with its changed bits ringed. Do not act on it.`;
   }
   if (event.integrity === "damaged") return `${problems} The bytes are as heard, and nothing in them is trusted.`;
   return problems && `${problems} Do not act on it.`;
@@ -311,7 +311,7 @@ export class FrameView {
     this.#isDrawDue = true;
     requestAnimationFrame(() => {
       this.#isDrawDue = false;
-      if (currentView() !== "frame") return;
+      if (part("frame").hidden) return;
       remember({ frame: this.#frame?.number, zoom: this.#axis.text });
       this.#draw();
     });

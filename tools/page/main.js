@@ -1,6 +1,6 @@
 // Where the page starts: it takes in the records, and shows the view that its address names.
 
-import { currentView, go, remember, setting } from "./address.js";
+import { currentView, go, remember, setting, watchAddress } from "./address.js";
 import { connect } from "./connection.js";
 import { Conversation } from "./conversation.js";
 import { find, part, replace } from "./dom.js";
@@ -16,8 +16,6 @@ const views = { overview: new Overview(), conversation: new Conversation(), fram
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 /** @type {Store | undefined} */
 let store;
-/** @type {keyof typeof views} The view on the screen, which trails the address for a moment. */
-let current = currentView();
 let isUpdateDue = false;
 
 function isDark() {
@@ -27,7 +25,7 @@ function isDark() {
 function show() {
   document.documentElement.dataset.theme = isDark() ? "dark" : "light";
   replace(part("theme"), isDark() ? "Light" : "Dark");
-  current = currentView();
+  const current = currentView();
   for (const name of Object.keys(views)) {
     if (name === current && part(name).hidden) scrollTo(0, 0);
     part(name).hidden = name !== current || !store;
@@ -74,7 +72,7 @@ function takeLive(record) {
   // A page that is out of sight gets no animation frames, and so does no drawing.
   const update = () => {
     isUpdateDue = false;
-    if (store) views[current].update(store);
+    if (store) views[currentView()].update(store);
   };
   setTimeout(() => requestAnimationFrame(update), UPDATE_MS);
 }
@@ -102,7 +100,7 @@ addEventListener("keydown", (event) => {
   const isTaken = event.target instanceof Element && event.target.closest("input, select, dialog");
   if (isTaken || event.ctrlKey || event.metaKey || event.altKey) return;
   const key = event.key === "=" ? "+" : event.key.length === 1 ? event.key.toLowerCase() : event.key;
-  const action = commonKeys[key] ?? views[current].keys[key];
+  const action = commonKeys[key] ?? views[currentView()].keys[key];
   if (!action) return;
   event.preventDefault();
   action();
@@ -111,9 +109,9 @@ for (const view of Object.keys(views)) part(`to-${view}`).addEventListener("clic
 part("theme").addEventListener("click", switchTheme);
 part("show-help").addEventListener("click", commonKeys["?"]);
 part("close-help").addEventListener("click", () => find("help", HTMLDialogElement).close());
-addEventListener("hashchange", show);
+watchAddress(show);
 prefersDark.addEventListener("change", show);
-addEventListener("resize", show);
+addEventListener("resize", () => currentView() === "conversation" || show());
 
 const records = part("records").textContent;
 if (records) readReport(records);

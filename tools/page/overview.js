@@ -4,11 +4,13 @@ import { html, part, refresh, replace } from "./dom.js";
 import { isTrouble, readingsByDevice } from "./history.js";
 import { drawLine } from "./line_view.js";
 import { Timeline } from "./timeline.js";
-import { capital, counted, duration, levelText, verdictOf } from "./words.js";
+import { counted, duration, labelOf, levelText, verdictOf } from "./words.js";
 
 /** @import {Readings} from "./history.js" */
 /** @import {Finding, Talker} from "./records.js" */
 /** @import {Store} from "./store.js" */
+
+const FILTERED = "This page holds only the frames that a filter chose, so it may lack values and alarms.";
 
 /** @param {Store} store */
 function summaryOf(store) {
@@ -28,7 +30,7 @@ function summaryOf(store) {
  * @param {Finding} finding
  */
 function findingCard(store, { event }) {
-  const title = store.onChannel(capital(event.code.replaceAll("-", " ")), event.channel);
+  const title = store.onChannel(labelOf(event.code), event.channel);
   const head = html("div", {}, html("b", {}, `⚠ ${title}`), html("small", {}, `noted at ${event.time.toFixed(1)} s`));
   return html("li", { class: "finding" }, head, html("p", {}, event.text));
 }
@@ -100,7 +102,7 @@ export class Overview {
    */
   #show(store, devices) {
     const troubles = devices.flatMap((readings) => troubleOf(store, readings));
-    const notes = store.end?.notes ?? [];
+    const notes = [...(store.start.is_filtered ? [FILTERED] : []), ...(store.end?.notes ?? [])];
     const calm = store.findings.length === 0 && withoutFindings(store);
     replace(part("summary"), summaryOf(store));
     refresh(part("findings"), [store.findings, notes, calm, troubles], () => [

@@ -94,7 +94,7 @@
  * @property {string} name
  * @property {string} [run] Only when live. It differs each time the program is started.
  * @property {number[]} channels Empty for a packet capture.
- * @property {number} [sample_rate_hz]
+ * @property {boolean} is_filtered
  * @property {number} [full_scale_v]
  * @property {boolean} [has_ceiling]
  */

@@ -6,7 +6,7 @@ import { find, html, part, refresh, remPx, replace, setOptions, svg } from "./do
 import { flawSign, guide } from "./drawing.js";
 import { framesByTalker, isTrouble } from "./history.js";
 import { spanOf } from "./store.js";
-import { rounded, verdictOf } from "./words.js";
+import { duration, rounded, verdictOf } from "./words.js";
 
 /** @import {Flag, Readings, Series} from "./history.js" */
 /** @import {Frame} from "./records.js" */
@@ -61,9 +61,8 @@ export class Timeline {
   #framesOf = new WeakMap();
   #axis = new Axis(find("timeline-ruler", SVGSVGElement), 0.5, () => {
     this.#draw();
-    this.#rememberSoon();
+    remember({ zoom: this.#axis.text });
   });
-  #rememberTimer = 0;
   /** @type {Map<string, HTMLSelectElement>} Each device's choice of what to chart. */
   #menus = new Map();
 
@@ -80,7 +79,6 @@ export class Timeline {
     const lanes = part("timeline");
     this.#axis.attach(lanes, (event) => {
       const frame = this.#frameAt(event);
-      clearTimeout(this.#rememberTimer);
       if (frame) openFrame(frame.number);
     });
     lanes.addEventListener("pointermove", (event) => this.#describe(this.#frameAt(event)));
@@ -89,12 +87,6 @@ export class Timeline {
     part("timeline-out").addEventListener("click", this.keys["-"]);
     part("timeline-whole").addEventListener("click", this.keys[0]);
     this.#describe(undefined);
-  }
-
-  /** Browsers limit how often the address may change. */
-  #rememberSoon() {
-    clearTimeout(this.#rememberTimer);
-    this.#rememberTimer = setTimeout(() => part("overview").hidden || remember({ zoom: this.#axis.text }), 200);
   }
 
   /**
@@ -259,7 +251,9 @@ export class Timeline {
     const last = points[points.length - 1];
     const text = (/** @type {number | null} */ value) => (value === null ? "no value" : `${rounded(value, 5)} ${unit}`);
     const highest = values.length > 1 && `highest ${text(values.reduce((a, b) => Math.max(a, b)))}`;
-    const when = html("small", {}, `last, at ${last.frame.event.time.toFixed(1)} s`);
+    const { time } = last.frame.event;
+    const age = this.#store?.isLive && `${duration(this.#store.now - time)} ago`;
+    const when = html("small", {}, age || `the last, at ${time.toFixed(1)} s`);
     replace(plot.previousElementSibling ?? plot, html("b", {}, text(last.value)), when, html("small", {}, highest));
     return points.map(({ frame }) => frame);
   }

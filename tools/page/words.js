@@ -39,13 +39,14 @@ export function explainProblem(problem) {
   return PROBLEMS[problem] ?? `${capital(problem)}.`;
 }
 
-/** @param {string} name A field's name in JSON. */
+/** @param {string} name A field's name or a finding's code. */
 export function labelOf(name) {
-  return capital(Object.hasOwn(VARIABLES, name) ? VARIABLES[name] : name.replaceAll("_", " "));
+  const words = Object.hasOwn(VARIABLES, name) ? VARIABLES[name] : name.replace(/[_-]/g, " ");
+  return capital(words.replace(/\b(hart|id|[pstq]v)\b/g, (initials) => initials.toUpperCase()));
 }
 
 /** @param {string} text */
-export function capital(text) {
+function capital(text) {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
 

@@ -27,17 +27,14 @@ class Report {
   Report(const ReportOptions& options, const std::optional<AudioFormat>& format)
       : options_(options),
         file_(open()),
-        writer_({name_of(options.path), format, options.analysis.channels}, [this](auto text) { write(text); }) {}
+        writer_({name_of(options.path), format, options.analysis.channels, options.analysis.filter},
+                [this](auto text) { write(text); }) {}
 
   ReportWriter& writer() { return writer_; }
 
   /// What was heard before the input failed is still worth having, so the failure is thrown once the page is whole.
   void finish(const Ending& ending, const std::optional<Failure>& input_failure) {
     std::vector<std::string> notes;
-    const FrameFilter& filter = options_.analysis.filter;
-    if (filter.devices.size() + filter.commands.size() + filter.kinds.size() + filter.integrities.size() > 0) {
-      notes.emplace_back("This page holds only the frames that a filter chose.");
-    }
     if (input_failure) notes.push_back(fmt::format("The input broke off: {}.", input_failure->what()));
     writer_.finish(ending, notes);
     if (file_.is_open()) file_.close();

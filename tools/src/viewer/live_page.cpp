@@ -76,7 +76,7 @@ void LivePage::begin(const std::string& name, AudioFormat format, const Analysis
   cutter_.emplace(format, options.channels);
   roll_call_.emplace(Scale{format.full_scale_v});
   const std::string run = std::to_string(std::chrono::system_clock::now().time_since_epoch().count());
-  feed_->add(Feed::kSource, start_record({name, format, cutter_->channels(), run}));
+  feed_->add(Feed::kSource, start_record({name, format, cutter_->channels(), options.filter, run}));
   tell_user(fmt::format("the page is at http://{}/{}", endpoint_.text(),
                         is_loopback(endpoint_.host) ? "" : ", for all who can reach this port: it has no password"));
 }

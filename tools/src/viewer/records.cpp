@@ -111,7 +111,11 @@ void write_frame(JsonWriter& json, const FrameEvent& event) {
     json.key("device").strings({address_text(message.device.address), printable(message.device.label())});
   json.key("places").array([&] {
     for (const stack::Value& field : message.fields) write_place(json, field);
-    for (const stack::Value& field : message.supporting) write_place(json, field);
+    for (stack::Value field : message.supporting) {
+      // Reserved bytes are all remarked on as undocumented, which their name says better.
+      if (std::holds_alternative<std::string>(field.value)) field.text.clear();
+      write_place(json, field);
+    }
   });
   if (event.heard.characters.empty()) return;
   json.key("characters").object([&] { write_characters(json, event.heard.characters); });
@@ -157,8 +161,10 @@ std::string start_record(const PageSource& source) {
     json.key("channels").array([&] {
       for (const int channel : source.channels) json.integer(channel);
     });
+    const FrameFilter& filter = source.filter;
+    json.key("is_filtered")
+        .boolean(filter.devices.size() + filter.commands.size() + filter.kinds.size() + filter.integrities.size() > 0);
     if (!source.format) return;
-    json.key("sample_rate_hz").integer(source.format->sample_rate_hz);
     json.key("has_ceiling").boolean(source.format->has_ceiling);
     if (source.format->full_scale_v) json.key("full_scale_v").real(*source.format->full_scale_v);
   });

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "events/event.hpp"
+#include "events/frame_filter.hpp"
 #include "viewer/clip_cutter.hpp"
 
 // What the page is told, in a report and live alike. Each record is one line of JSON, without its line end, and holds
@@ -19,6 +20,7 @@ struct PageSource {
   std::string name;
   std::optional<AudioFormat> format;  ///< A packet capture has none.
   std::vector<int> channels;
+  FrameFilter filter;
   std::string run;  ///< Empty in a report. It tells a live page whether the program was started anew.
 };
 
