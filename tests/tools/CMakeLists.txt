@@ -6,12 +6,15 @@ hartwave_test(tools
   ../support/hart_ip_server.cpp
   ../support/shell.cpp
   ../support/terminals.cpp
+  audio_forms_test.cpp
   bridge_test.cpp
   commands_test.cpp
   gateway_test.cpp
   parts_test.cpp
   pcap_test.cpp
+  resampler_test.cpp
   sound_card_test.cpp
+  table_forms_test.cpp
   talking_test.cpp
   viewer_test.cpp)
 target_link_libraries(tools_test PRIVATE hartwave::tools nlohmann_json::nlohmann_json)

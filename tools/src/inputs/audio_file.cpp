@@ -117,13 +117,15 @@ class AudioFile : public SampleSource {
     view_.rethrow_failure();
   }
 
-  void open_chunks(const SampleExtent& extent) {
+  void open_chunks(SampleExtent& extent) {
     const SampleChunk& chunk = extent.chunk();
     VirtualFile::View view{.length = stream_.size().value_or(chunk.begin + kClaimedPipeBytes)};
     if (view.length < chunk.begin) return;
     if (!extent.is_as_declared()) {
       view.patch_at = static_cast<std::int64_t>(chunk.length_at);
       view.patch = chunk.stored_length(view.length - chunk.begin);
+    } else if (chunk.is_last_needed) {
+      view.length = extent.limit(view.length);  // libsndfile refuses some of what may follow.
     }
     open_view(view);
     if (!file_ || !is_plain(encoding())) return;
@@ -131,10 +133,21 @@ class AudioFile : public SampleSource {
     // As raw samples, they are not bound by what a length of 32 bits can say.
     const bool is_swapped = sf_command(file_.get(), SFC_RAW_DATA_NEEDS_ENDSWAP, nullptr, 0) == SF_TRUE;
     const bool is_big_endian = is_swapped != (std::endian::native == std::endian::big);
-    has_spare_top_byte_ = encoding() == SF_FORMAT_PCM_24 && chunk.bytes_per_sample == 4;
-    info_.format = SF_FORMAT_RAW | (has_spare_top_byte_ ? SF_FORMAT_PCM_32 : encoding()) |
+    const bool is_padded = chunk.has_24_bits_in_32 && encoding() != SF_FORMAT_FLOAT;
+    has_spare_top_byte_ = is_padded && !is_big_endian && !has_spare_low_byte(chunk.begin);
+    info_.format = SF_FORMAT_RAW | (is_padded ? SF_FORMAT_PCM_32 : encoding()) |
                    (is_big_endian ? SF_ENDIAN_BIG : SF_ENDIAN_LITTLE);
     open_view({.begin = chunk.begin, .length = stream_.size().value_or(kEndlessBytes) - chunk.begin});
+  }
+
+  /// The header does not say at which end of four bytes the three are, but the first samples show it.
+  bool has_spare_low_byte(std::int64_t begin) {
+    std::string bytes(kBlockSamples, '\0');
+    bytes.resize(stream_.read_at(begin, bytes));
+    for (std::size_t at = 0; at < bytes.size(); at += 4) {
+      if (bytes[at] != 0) return false;
+    }
+    return bytes.find_first_not_of('\0') != std::string::npos;
   }
 
   void open_directly() {

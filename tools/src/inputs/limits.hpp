@@ -7,6 +7,8 @@ namespace hartwave::tools {
 
 constexpr double kHighestRecordingRateHz = 1e12;
 constexpr int kMostChannels = 1024;
+/// Each takes a receiver of its own, of about 2 MiB.
+constexpr int kMostDecodedChannels = 256;
 /// For a table or a sigrok session.
 constexpr int kMostInstrumentChannels = 64;
 constexpr std::size_t kLongestLineBytes = 65536;

@@ -86,6 +86,14 @@ class AnyRecording : public Recording {
     }
   }
 
+  void require_channels(std::span<const int> channels) const override {
+    for (const int channel : channels) require_channel(channel);
+    if (channels.empty() && stored_.channels > kMostDecodedChannels) {
+      throw Failure(fmt::format("{} has {} channels, and at most {} are decoded unasked: choose with --channel", name_,
+                                stored_.channels, kMostDecodedChannels));
+    }
+  }
+
   void make_way() override { progress_.clear(); }
 
   void hide_progress() override {

@@ -86,7 +86,8 @@ ChunkSearch search_chunks(std::string_view beginning, const Container& container
       chunk.length_at = body + 8;
       chunk.length_bytes = 8;
     } else if (name == "fmt ") {
-      chunk.bytes_per_sample = number_at(body + 12, 2) / std::max<std::uint64_t>(number_at(body + 2, 2), 1);
+      chunk.is_last_needed = true;
+      chunk.has_24_bits_in_32 = number_at(body + 14, 2) == 24 && number_at(body + 12, 2) == 4 * number_at(body + 2, 2);
     }
     const std::uint64_t length = number_at(at + container.name_bytes, container.length_bytes);
     if (length < container.counted_head || length >= kEndless) return {};

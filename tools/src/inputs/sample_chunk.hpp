@@ -15,8 +15,9 @@ struct SampleChunk {
   bool is_big_endian = false;
   std::size_t length_at = 0;
   std::size_t length_bytes = 4;
-  std::int64_t length_excess = 0;    ///< What the stored length counts besides samples.
-  std::size_t bytes_per_sample = 0;  ///< In a WAV file. Else 0.
+  std::int64_t length_excess = 0;  ///< What the stored length counts besides samples.
+  bool is_last_needed = false;     ///< Whether what describes the samples came before them.
+  bool has_24_bits_in_32 = false;
 
   /// What to put at `length_at` to claim this length, or as much of it as fits.
   [[nodiscard]] std::string stored_length(std::int64_t claimed) const;

@@ -84,6 +84,7 @@ char grouping_in(std::string_view cell, char by_default) {
 
 /// A number as some country writes it, and perhaps a unit.
 std::optional<Number> parse_local(std::string_view cell, char grouping, Digits* digits) {
+  if (cell.ends_with(',')) return std::nullopt;
   std::array<char, kLongestNumber> plain;
   std::size_t size = 0;
   grouping = grouping_in(cell, grouping);

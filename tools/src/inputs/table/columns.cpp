@@ -61,7 +61,8 @@ Roles find_roles(const std::vector<Column>& columns, const Labels& labels, const
     if (k == roles.time) continue;
     const Heading& heading = labels.headings[k];
     const Quantity quantity = unit_of(columns[k], heading).quantity;
-    const Trend trend = quantity == Quantity::kVoltage ? Trend::kNone : trend_of(columns[k]);
+    Trend trend = trend_of(columns[k]);
+    if (quantity == Quantity::kVoltage && trend != Trend::kCounts) trend = Trend::kNone;
     const bool is_named = quantity == Quantity::kTime || (heading.names_time && quantity == Quantity::kUnknown);
     const bool may_be_time = !roles.time && !options.time_column;
     const bool leads = roles.values.empty() && k + 1 < columns.size();
@@ -179,7 +180,9 @@ Plan plan_columns(const std::vector<Column>& columns, const Labels& labels, cons
     plan.rate_hz = roundest_near(*labels.rate_hz, 1e-6);
   } else {
     throw Failure(
-        "the sample rate is missing, for it has no column of times and no setting that gives it: give --rate");
+        fmt::format("the sample rate is missing, as neither a column of times nor a setting was found: give "
+                    "--rate{}",
+                    roles.values.size() > 1 ? " or --time-column" : ""));
   }
   plan_channels(plan, columns, roles.values, labels, options);
   return plan;

@@ -128,8 +128,11 @@ std::vector<Unit> find_units(std::span<const std::string> lines, Names wanted) {
     const std::size_t end = find_name(line, wanted);
     if (end == kNone) continue;
     for (const std::string& word : words_of(line.substr(end))) {
+      // Other units, such as "A" or "mA", keep their place. Channels' names and exponents do not.
+      const Unit unit = unit_named(word);
       const std::string lower = ascii_lower(word);
-      if (lower != "ch" && lower != "e") units.push_back(unit_named(word));  // "e" is from a number beside it.
+      if (unit.quantity != Quantity::kUnknown || (word.size() <= 2 && lower != "ch" && lower != "e"))
+        units.push_back(unit);
     }
     break;
   }

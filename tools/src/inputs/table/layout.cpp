@@ -45,10 +45,16 @@ char best_delimiter(std::span<const std::string> lines) {
   return best;
 }
 
-/// Whether cutting at commas has cut numbers in two, as "-0,5" or "24,031" shows.
+/// No one writes two whole numbers as "-0,5", "24,031" or "1,5e-3".
+bool is_cut_number(std::string_view before, std::string_view after) {
+  return before == "-0" || (after.size() > 1 && after[0] == '0') ||
+         (parse_cell(after) && after.find_first_of("eE") != std::string_view::npos);
+}
+
+/// Whether cutting at commas has cut numbers in two.
 bool commas_are_decimal(const Rows& rows, bool has_two_headings) {
   bool all_look_like_volts = !has_two_headings;
-  bool has_sign = false;
+  bool has_cut_number = false;
   bool has_lone_number = false;
   bool has_pair = false;
   for (const Cells& row : rows) {
@@ -59,12 +65,12 @@ bool commas_are_decimal(const Rows& rows, bool has_two_headings) {
     if (is_padded || row[1].empty() || !is_digit(row[1][0])) return false;
     has_pair = true;
     all_look_like_volts = all_look_like_volts && row.size() == 2 && row[0].size() <= 2 && row[1].size() > row[0].size();
-    const bool has_exponent = row[1].find_first_of("eE") != std::string_view::npos;
-    has_sign = has_sign || row[0] == "-0" || has_exponent || (row[1].size() > 1 && row[1][0] == '0');
+    for (std::size_t k = 1; k < row.size(); k += 2)
+      has_cut_number = has_cut_number || is_cut_number(row[k - 1], row[k]);
   }
   // Whole numbers that climb row by row are an index or times, whatever is beside them.
   const bool climbs = std::ranges::adjacent_find(rows, {}, [](const Cells& row) { return row[0]; }) == rows.end();
-  return has_pair && (has_lone_number || ((has_sign || all_look_like_volts) && !climbs));
+  return has_pair && (has_lone_number || ((has_cut_number || all_look_like_volts) && !climbs));
 }
 
 bool could_group_thousands(std::string_view cell, char mark) {
