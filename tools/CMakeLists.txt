@@ -93,6 +93,7 @@ add_library(hartwave_tools STATIC
   src/modbus/serial_framing.cpp
   src/modbus/serial_server.cpp
   src/modbus/service.cpp
+  src/modbus/tcp_framing.cpp
   src/modbus/tcp_server.cpp
   src/net/connection.cpp
   src/net/endpoint.cpp

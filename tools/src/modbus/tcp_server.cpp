@@ -1,16 +1,11 @@
 #include "modbus/tcp_server.hpp"
 
-#include <modbus.h>
-
 #include <algorithm>
+
+#include "modbus/tcp_framing.hpp"
 
 namespace hartwave::tools::modbus {
 namespace {
-
-// A request begins with a transaction number, a protocol number of 0, the count of the bytes after that, and the unit.
-constexpr std::size_t kProtocolOffset = 2;
-constexpr std::size_t kLengthOffset = 4;
-constexpr std::size_t kUnitOffset = 6;
 
 /// How soon a stop is noticed.
 constexpr std::chrono::milliseconds kServingStep{100};
@@ -40,13 +35,11 @@ void TcpServer::received(const Peer& peer, ByteView bytes) {
   Client& client = clients_[peer];
   std::ranges::copy(bytes, std::back_inserter(client.unfinished));
   ByteView rest = client.unfinished;
-  while (rest.size() >= kUnitOffset) {
-    const std::size_t length = word_at(rest, kLengthOffset);
-    // After such a header, nothing says where the next one begins.
-    if (word_at(rest, kProtocolOffset) != 0 || length < 2 || length > 1 + MODBUS_MAX_PDU_LENGTH) return drop(peer);
-    if (rest.size() < kUnitOffset + length) break;
-    server_->send(peer, reply_to(rest.first(kUnitOffset + length)));
-    rest = rest.subspan(kUnitOffset + length);
+  while (true) {
+    const std::optional<ByteView> request = take_tcp_request(rest);
+    if (!request) return drop(peer);
+    if (request->empty()) break;
+    server_->send(peer, tcp_reply(*request, unit_, handler_));
     client.has_asked = true;
     client.last_active = ++events_;
   }
@@ -56,18 +49,6 @@ void TcpServer::received(const Peer& peer, ByteView bytes) {
 void TcpServer::drop(const Peer& peer) {
   server_->disconnect(peer);
   clients_.erase(peer);
-}
-
-Bytes TcpServer::reply_to(ByteView request) const {
-  const std::uint8_t unit = request[kUnitOffset];
-  const ByteView asked = request.subspan(kUnitOffset + 1);
-  const bool is_ours = unit == unit_ || unit == 0 || unit == MODBUS_TCP_SLAVE;
-  const Bytes pdu = is_ours ? handler_(asked) : exception_reply(asked, MODBUS_EXCEPTION_GATEWAY_TARGET);
-  Bytes reply(request.begin(), request.begin() + kLengthOffset);
-  append_word(reply, 1 + pdu.size());
-  reply.push_back(unit);
-  std::ranges::copy(pdu, std::back_inserter(reply));
-  return reply;
 }
 
 }  // namespace hartwave::tools::modbus

@@ -37,7 +37,6 @@ class TcpServer : private Service {
   void lost(const Peer& peer) override { drop(peer); }
 
   void drop(const Peer& peer);
-  [[nodiscard]] Bytes reply_to(ByteView request) const;
 
   std::unique_ptr<Server> server_;
   std::uint8_t unit_;
