@@ -5,10 +5,10 @@ find_package(Threads REQUIRED)
 # Debian ships no CMake package for these two.
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(sndfile REQUIRED IMPORTED_TARGET sndfile)
-pkg_check_modules(portaudio REQUIRED IMPORTED_TARGET portaudio-2.0)
 pkg_check_modules(modbus REQUIRED libmodbus)
 find_path(ASIO_INCLUDE_DIR asio.hpp REQUIRED)
-# Only their headers: each library is loaded when a packet capture or a sigrok session is met.
+# Only their headers: each library is loaded when a sound card, a packet capture or a sigrok session is met.
+pkg_check_modules(portaudio REQUIRED portaudio-2.0)
 find_path(PCAP_INCLUDE_DIR pcap/pcap.h REQUIRED)
 find_path(ZIP_INCLUDE_DIR zip.h REQUIRED)
 
@@ -23,6 +23,8 @@ add_library(hartwave_tools STATIC
   src/audio/sample_format.cpp
   src/audio/sound_card.cpp
   src/audio/sound_system.cpp
+  src/audio/stall.cpp
+  src/audio/wav_header.cpp
   src/bridge/hart_ip_service.cpp
   src/bridge/io_system.cpp
   src/bridge/relay.cpp
@@ -122,9 +124,14 @@ add_library(hartwave_tools STATIC
   src/system/port_posix.cpp
   src/system/pseudo_terminal_posix.cpp
   src/system/shared_library_posix.cpp
+  src/text/bursts.cpp
   src/text/escape.cpp
   src/text/hex.cpp
+  src/text/hex_dump.cpp
+  src/text/hex_log.cpp
+  src/text/line_prefix.cpp
   src/text/notation.cpp
+  src/text/python_bytes.cpp
   src/text/text_file.cpp
   src/text/typed_bursts.cpp
   src/text/utf8.cpp)
@@ -132,10 +139,10 @@ add_library(hartwave::tools ALIAS hartwave_tools)
 hartwave_compile_options(hartwave_tools)
 target_include_directories(hartwave_tools PUBLIC src)
 target_include_directories(hartwave_tools SYSTEM PRIVATE ${ASIO_INCLUDE_DIR}
-  ${PCAP_INCLUDE_DIR} ${ZIP_INCLUDE_DIR} ${modbus_INCLUDE_DIRS})
+  ${PCAP_INCLUDE_DIR} ${ZIP_INCLUDE_DIR} ${modbus_INCLUDE_DIRS} ${portaudio_INCLUDE_DIRS})
 target_link_libraries(hartwave_tools
   PUBLIC hartwave::stack fmt::fmt PkgConfig::sndfile
-  PRIVATE LiquidDSP::LiquidDSP PkgConfig::portaudio Threads::Threads ${CMAKE_DL_LIBS})
+  PRIVATE LiquidDSP::LiquidDSP Threads::Threads ${CMAKE_DL_LIBS})
 
 include(src/viewer/viewer.cmake)
 

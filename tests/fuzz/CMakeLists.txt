@@ -3,7 +3,7 @@ find_package(nlohmann_json REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(modbus REQUIRED libmodbus)
 
-set(targets commands frames hart_ip modbus profiles receiver)
+set(targets commands frames hart_ip hex modbus profiles receiver)
 
 # Outside the fuzz preset nothing here is built. The sources are only named, so that the linter knows their flags.
 add_library(fuzz_support STATIC EXCLUDE_FROM_ALL fuzz.cpp)
@@ -29,6 +29,7 @@ set(parsers
   pcap/packet_analyser.cpp
   pcap/packets.cpp
   render/*.cpp
+  system/console.cpp
   system/platform.cpp
   text/*.cpp)
 list(TRANSFORM parsers PREPEND ${PROJECT_SOURCE_DIR}/tools/src/)

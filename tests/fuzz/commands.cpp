@@ -16,7 +16,7 @@ constexpr unsigned kShortAddress = 0x01;
 constexpr unsigned kSecondaryMaster = 0x02;
 constexpr unsigned kMadeUpReply = 0x04;  ///< The data is a reply's, and the device is not asked.
 constexpr unsigned kMadeUpBurst = 0x08;
-constexpr unsigned kPauseShift = 4;  ///< The top bits are the square root of the seconds that pass first.
+constexpr unsigned kPauseShift = 4;  ///< The top bits are the seconds that pass first.
 
 /// Whether a spreadsheet would run a cell of this row. Some split at semicolons too.
 bool has_formula(std::string_view row) {
@@ -82,10 +82,10 @@ void check_conversation(ByteView input) {
   const stack::Profile& profile = *stack::built_in_profile(kDeviceNames.at(choices.byte() % kDeviceNames.size()));
   stack::SimulatedDevice device{profile};
   stack::Interpreter interpreter;
-  Time now{std::chrono::minutes{10}};
+  Time now;
   while (!choices.is_used_up()) {
     const unsigned options = choices.byte();
-    now += std::chrono::seconds{(options >> kPauseShift) * (options >> kPauseShift)};
+    now += std::chrono::seconds{options >> kPauseShift};
     link::Frame frame{.master = (options & kSecondaryMaster) != 0 ? link::Master::kSecondary : link::Master::kPrimary,
                       .address = (options & kShortAddress) != 0 ? link::Address::polling(device.polling_address())
                                                                 : device.identity().address(),

@@ -13,9 +13,14 @@ namespace {
 
 constexpr std::array kSimulatedNames{"sd-1", "observer-i", "sec-5000", "transmitter"};
 
+/// The program spells out the rest of what could steer a terminal as it prints.
+bool has_no_controls(std::string_view text) {
+  return std::ranges::none_of(text, [](unsigned char letter) { return letter < ' ' && letter != '\n'; });
+}
+
 void check_refusal(const std::exception& error) {
   const std::string_view message = error.what();
-  REQUIRE(message.starts_with("file:") && is_plain_text(message) && message.find('\n') == std::string_view::npos);
+  REQUIRE(message.starts_with("file:") && has_no_controls(message) && message.find('\n') == std::string_view::npos);
 }
 
 void ask(stack::SimulatedDevice& device, std::uint16_t command, ByteView data, Time time) {
@@ -25,14 +30,14 @@ void ask(stack::SimulatedDevice& device, std::uint16_t command, ByteView data, T
 
 void use_profile(const std::string& text, const stack::Profile& /*built_in*/) {
   const stack::Profile profile = stack::parse_profile(text, "file");
-  REQUIRE(is_plain_text(stack::reference_page(profile)));
+  REQUIRE(has_no_controls(stack::reference_page(profile)));
   const Bytes data = bytes_of(text.substr(text.size() - std::min<std::size_t>(text.size(), 60)));
   for (const stack::Command& command : profile.commands) {
     for (const stack::Layout* layout : {&command.request, &command.reply}) {
       for (const stack::Value& value : stack::decode(*layout, data).fields) {
-        REQUIRE(value.offset + value.size <= data.size() && is_plain_text(stack::to_text(value)));
+        REQUIRE(value.offset + value.size <= data.size() && has_no_controls(stack::to_text(value)));
       }
-      for (const stack::Field& field : *layout) REQUIRE(is_plain_text(stack::accepted_text(field)));
+      for (const stack::Field& field : *layout) REQUIRE(has_no_controls(stack::accepted_text(field)));
     }
   }
   std::optional<stack::SimulatedDevice> device;
@@ -62,7 +67,7 @@ void use_scenario(const std::string& text, const stack::Profile& built_in) {
 void use_state(const std::string& text, const stack::Profile& built_in) {
   stack::SimulatedDevice device{built_in};
   device.restore(text, "file");
-  const Time awake{std::chrono::minutes{2}};
+  const Time awake{std::chrono::seconds{5}};
   for (const std::uint16_t command : {0, 3, 13, 15, 48}) ask(device, command, {}, awake);
   for (const stack::Command& command : built_in.commands) {
     if (command.effect == stack::Effect::kRead) ask(device, command.number, {}, awake);
@@ -73,7 +78,7 @@ void use_state(const std::string& text, const stack::Profile& built_in) {
 
 void use_gateway_file(const std::string& text, const stack::Profile& /*built_in*/) {
   const stack::GatewayConfig config = stack::parse_gateway_config(text, "file");
-  REQUIRE(is_plain_text(stack::register_map(config)));
+  REQUIRE(has_no_controls(stack::register_map(config)));
   stack::Gateway gateway{config, {.allow_writes = true}};
   Time now;
   for (int turn = 0; turn < 8; ++turn) {
@@ -82,7 +87,7 @@ void use_gateway_file(const std::string& text, const stack::Profile& /*built_in*
     REQUIRE(link::parse_frame(link::to_bytes(request->frame)));
     gateway.finish({}, now);
   }
-  REQUIRE(is_plain_text(gateway.diagnostics(now)));
+  REQUIRE(has_no_controls(gateway.diagnostics(now)));
 }
 
 void check_file(ByteView input) {

@@ -119,18 +119,22 @@ void Shell::write(const std::string& name, const std::string& content) const {
   std::ofstream{path(name), std::ios::binary} << content;
 }
 
-VirtualLoop::VirtualLoop(Shell& shell)
-    : server_(shell.start(R"(exec pulseaudio -n --daemonize=no --exit-idle-time=-1 --use-pid-file=no --disable-shm \
+VirtualLoop::VirtualLoop(Shell& shell) : shell_(shell) { plug_in(); }
+
+void VirtualLoop::plug_in() {
+  // NOLINTNEXTLINE(modernize-make-unique): a Job cannot be moved
+  server_.reset(
+      new Job(shell_.start(R"(exec pulseaudio -n --daemonize=no --exit-idle-time=-1 --use-pid-file=no --disable-shm \
           -L "module-null-sink sink_name=loop rate=48000 channels=1 norewinds=1" \
-          -L "module-native-protocol-unix socket=$PWD/pulse-socket auth-anonymous=1")")) {
-  if (!eventually([&] { return exists(shell.path("pulse-socket")) && shell.run("pactl info").status == 0; })) {
-    throw std::runtime_error("PulseAudio did not start: " + server_.err());
+          -L "module-native-protocol-unix socket=$PWD/pulse-socket auth-anonymous=1")")));
+  if (!eventually([&] { return exists(shell_.path("pulse-socket")) && shell_.run("pactl info").status == 0; })) {
+    throw std::runtime_error("PulseAudio did not start: " + server_->err());
   }
 }
 
 void VirtualLoop::unplug() {
-  server_.signal(SIGKILL);
-  server_.wait();
+  server_->signal(SIGKILL);
+  server_->wait();
 }
 
 }  // namespace hartwave::testing

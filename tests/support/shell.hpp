@@ -4,6 +4,7 @@
 
 #include <filesystem>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 
@@ -76,9 +77,12 @@ class VirtualLoop {
 
   /// Takes the sound card away from under its users.
   void unplug();
+  /// Brings it back.
+  void plug_in();
 
  private:
-  Job server_;
+  Shell& shell_;
+  std::unique_ptr<Job> server_;
 };
 
 }  // namespace hartwave::testing

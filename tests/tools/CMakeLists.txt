@@ -9,6 +9,7 @@ hartwave_test(tools
   audio_forms_test.cpp
   bridge_test.cpp
   commands_test.cpp
+  endurance_test.cpp
   gateway_test.cpp
   parts_test.cpp
   pcap_test.cpp
@@ -16,6 +17,7 @@ hartwave_test(tools
   sound_card_test.cpp
   table_forms_test.cpp
   talking_test.cpp
+  typed_hex_test.cpp
   viewer_test.cpp)
 target_link_libraries(tools_test PRIVATE hartwave::tools nlohmann_json::nlohmann_json)
 target_compile_definitions(tools_test PRIVATE

@@ -17,7 +17,6 @@
 #include "text/escape.hpp"
 #include "text/hex.hpp"
 #include "text/text_file.hpp"
-#include "text/typed_bursts.hpp"
 
 namespace hartwave::tools {
 namespace {
@@ -48,23 +47,6 @@ TEST(Hex, NamesTheWordThatItCannotRead) {
   EXPECT_EQ(failure_of([] { return parse_hex("02 8O 00"); }), "\"8O\" is not hex");
   EXPECT_EQ(failure_of([] { return parse_hex("02 0x"); }), "\"0x\" is not hex");
   EXPECT_EQ(failure_of([] { return parse_hex("028000082"); }), "\"028000082\" has an odd number of hex digits");
-}
-
-TEST(TypedBursts, AreTheSameHoweverTheShellSplitsThem) {
-  const std::vector<Bytes> expected = {parse_hex("0280000082"), parse_hex("FFFF0281000083")};
-  EXPECT_EQ(typed_bursts({"0280000082", "FF FF 02 81 00 00 83"}), expected);
-  EXPECT_EQ(typed_bursts({"0280000082FFFF0281000083"}), expected);
-  EXPECT_EQ(typed_bursts({"02", "80", "00", "00", "82", "FFFF", "0281000083"}), expected);
-}
-
-TEST(TypedBursts, KeepACutFrameApartFromTheNextArgument) {
-  EXPECT_THAT(typed_bursts({"0680000E0000", "0280000082"}),
-              ElementsAre(parse_hex("0680000E0000"), parse_hex("0280000082")));
-}
-
-TEST(TypedBursts, JoinAFramesPartsButLetNoStrayByteHideTheNextFrame) {
-  EXPECT_THAT(typed_bursts({"82", "A1CE080706", "0100E5", "FE", "0280000082"}),
-              ElementsAre(parse_hex("82A1CE0807060100E5"), Bytes{0xFE}, parse_hex("0280000082")));
 }
 
 TEST(TextFile, IsTheSameInAnyUnicodeFormAndWithAnyLineEnds) {

@@ -8,6 +8,7 @@
 namespace hartwave::testing {
 namespace {
 
+using ::testing::Contains;
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::IsEmpty;
@@ -30,6 +31,29 @@ class Live : public ::testing::Test {
     return eventually([&] { return shell.read("live.wav").size() >= bytes; });
   }
   void play(const std::string& file) { shell.output_of("paplay --latency-msec=2000 " + file); }
+  void play_poll() { shell.output_of("hartwave encode 0280000082 -o poll.wav && paplay --latency-msec=500 poll.wav"); }
+  static bool comes_to_say(const Job& job, const char* words) {
+    return eventually([&] { return job.err().find(words) != std::string::npos; });
+  }
+
+  /// A frame after the gap is reported, at the time at which the recording has it.
+  void expect_to_outlast(const std::function<void()>& take_away, const std::function<void()>& bring_back) {
+    Job listen = shell.start("exec hartwave listen --format json --record live.wav");
+    ASSERT_TRUE(comes_to_listen(listen) && comes_to_record(10'000)) << listen.err();
+    take_away();
+    ASSERT_TRUE(comes_to_say(listen, "has stopped")) << listen.err();
+    bring_back();
+    ASSERT_TRUE(comes_to_say(listen, "is back")) << listen.err();
+    EXPECT_TRUE(eventually([&] { return play_poll(), !ok_frames(listen.out()).empty(); }));
+    listen.signal(SIGINT);
+    const Outcome outcome = listen.wait();
+    EXPECT_EQ(outcome.status, 0) << outcome.err;
+    EXPECT_THAT(outcome.out, HasSubstr(R"("code":"dropout")"));
+    const std::string first_time = R"( | grep -m 1 '"ok"' | cut -d , -f 2)";
+    shell.write("live.jsonl", outcome.out);
+    EXPECT_EQ(shell.output_of("cat live.jsonl" + first_time),
+              shell.output_of("hartwave decode live.wav --format json" + first_time));
+  }
 
   Shell shell;
   VirtualLoop loop{shell};
@@ -73,14 +97,50 @@ TEST_F(Live, AReaderThatStallsCostsNoSample) {
   EXPECT_THAT(listen.wait().out, HasSubstr("event,time"));
 }
 
-TEST_F(Live, ListenSaysWhenTheCardIsUnplugged) {
+TEST_F(Live, ListenFailsIfTheCardIsStillUnpluggedAtTheEnd) {
   Job listen = shell.start("exec hartwave listen --record live.wav");
   ASSERT_TRUE(comes_to_listen(listen)) << listen.err();
   loop.unplug();
+  ASSERT_TRUE(comes_to_say(listen, "has stopped"));
+  listen.signal(SIGINT);
   const Outcome outcome = listen.wait();
   EXPECT_EQ(outcome.status, 2);
-  EXPECT_THAT(lines_of(outcome.err), ElementsAre(HasSubstr("listening"), HasSubstr("\"default\" has stopped")));
+  EXPECT_THAT(lines_of(outcome.err), ElementsAre(HasSubstr("listening"), HasSubstr("\"default\" has stopped"),
+                                                 HasSubstr("had not come back")));
   EXPECT_EQ(shell.run("hartwave decode live.wav").status, 0);
+}
+
+TEST_F(Live, ListenTakesUpACardThatWasUnplugged) {
+  expect_to_outlast([&] { loop.unplug(); }, [&] { loop.plug_in(); });
+}
+
+TEST_F(Live, ListenTakesUpACardThatStalled) {
+  expect_to_outlast([&] { shell.output_of("pactl suspend-sink loop 1"); },
+                    [&] { shell.output_of("pactl suspend-sink loop 0"); });
+}
+
+TEST_F(Live, ARecordingPlaysAfterTheProgramIsKilled) {
+  for (const std::string name : {"live.wav", "live.flac"}) {
+    Job listen = shell.start("exec hartwave listen --record " + name);
+    ASSERT_TRUE(comes_to_listen(listen)) << listen.err();
+    const auto holds_poll = [&] {
+      return !ok_frames(shell.run("sox " + name + " -t wav - | hartwave decode - --format json").out).empty();
+    };
+    ASSERT_TRUE(eventually([&] { return play_poll(), holds_poll(); })) << name;
+    listen.signal(SIGKILL);
+    listen.wait();
+    EXPECT_TRUE(holds_poll()) << name;
+    EXPECT_THAT(ok_frames(shell.output_of("hartwave decode --format json " + name)), Contains("0280000082")) << name;
+  }
+  EXPECT_THAT(shell.run("sox live.wav -n").err, IsEmpty());
+}
+
+TEST_F(Live, ListenEndsWhenAnOutputFails) {
+  EXPECT_THAT(shell.run("hartwave listen --format csv > /dev/full").err, HasSubstr("standard output: No space left"));
+  const Outcome outcome = shell.run("ulimit -f 40; hartwave listen --record live.wav");
+  EXPECT_EQ(outcome.status, 2);
+  EXPECT_THAT(outcome.err, HasSubstr("cannot write to live.wav: File too large"));
+  EXPECT_THAT(shell.run("sox live.wav -n").err, IsEmpty());
 }
 
 TEST_F(Live, SoundcardsListsWhatInputTakes) {

@@ -16,6 +16,8 @@ class CaptureBuffer {
 
   /// For the reader. Never waits, so the block may be empty. It stays valid until the next call.
   [[nodiscard]] AudioBlock take();
+  /// For the reader: how many samples of each channel it could take.
+  [[nodiscard]] std::int64_t waiting_samples() const { return static_cast<std::int64_t>(samples_.size() / channels_); }
 
  private:
   void pay_silence();

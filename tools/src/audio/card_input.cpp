@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <thread>
+#include <utility>
 
 #include "system/console.hpp"
 #include "system/failure.hpp"
@@ -11,45 +13,153 @@
 namespace hartwave::tools {
 namespace {
 
+using namespace std::chrono_literals;
+
 /// How long decoding or the recording's disk may stall before samples are lost.
 constexpr std::size_t kBufferS = 10;
 
-SoundStream::End input_end(const SoundSystem& system, const std::string& name, int channels) {
-  const SoundCard card = choose_sound_card(system.cards(), name, Direction::kInput);
-  if (channels > card.input_channels) {
-    throw Failure(
-        fmt::format("sound card \"{}\" has no channel {}: it has only {}", card.name, channels, card.input_channels));
-  }
-  return {card, channels};
-}
+/// The callback may not signal a condition variable, which would take a lock, so waiting is polling.
+constexpr auto kPollInterval = 5ms;
+/// After so long without samples, the clock on the wall shows whether they are lost or only late.
+constexpr auto kLongestPause = 400ms;
+/// A sound server may take seconds to start a stream.
+constexpr auto kLongestStart = 5s;
+constexpr auto kCatchingUpTime = 300ms;
+constexpr auto kUntoldTime = 2s;
+/// A stream that is still open often comes back by itself.
+constexpr auto kStreamPatience = 5s;
+constexpr auto kReopeningInterval = 1s;
+
+/// ALSA ends a name with the card's place, as in "(hw:1,0)", which may be another once it is plugged in again.
+std::string without_place(const std::string& name) { return name.substr(0, name.rfind(" (hw:")); }
 
 }  // namespace
 
-CardInput::CardInput(const CardInputOptions& options, int channels)
-    : channels_(channels),
-      stream_({.input = input_end(system_, options.name, channels), .sample_rate_hz = options.sample_rate_hz}) {
-  if (options.duration_s) samples_left_ = std::llround(*options.duration_s * stream_.sample_rate_hz()) * channels;
-  CaptureBuffer& buffer = buffer_.emplace(channels, kBufferS * stream_.sample_rate_hz());
+CardInput::CardInput(const CardInputOptions& options, int channels) : format_{.channels = channels} {
+  system_.emplace();
+  open(options.name, options.sample_rate_hz);
+  format_.sample_rate_hz = stream_->sample_rate_hz();
+  card_name_ = stream_->card_name();
+  if (options.duration_s) last_sample_ = std::llround(*options.duration_s * format_.sample_rate_hz);
+  buffer_.emplace(channels, kBufferS * format_.sample_rate_hz);
+  filler_ = StallFiller{format_};
   catch_stop_requests();
-  stream_.start([&buffer](auto input, auto /*output*/, bool overflowed) { buffer.put(input, overflowed); });
-}
-
-AudioBlock CardInput::read() {
-  AudioBlock block;
-  if (samples_left_ == 0U || stop_requested()) return block;
-  stream_.wait_until([&] {
-    block = buffer_->take();
-    return !block.samples.empty() || stop_requested();
-  });
-  if (samples_left_) {
-    block.samples = block.samples.first(std::min<std::uint64_t>(block.samples.size(), *samples_left_));
-    *samples_left_ -= block.samples.size();
-  }
-  return block;
+  start();
 }
 
 void CardInput::announce() const {
-  tell_user(fmt::format("listening to \"{}\" at {} Hz; Ctrl-C stops", stream_.card_name(), stream_.sample_rate_hz()));
+  tell_user(fmt::format("listening to \"{}\" at {} Hz; Ctrl-C stops", card_name_, format_.sample_rate_hz));
+}
+
+void CardInput::open(const std::string& name, std::optional<int> sample_rate_hz) {
+  const SoundCard card = choose_sound_card(system_->cards(), name, Direction::kInput);
+  if (format_.channels > card.input_channels) {
+    throw Failure(fmt::format("sound card \"{}\" has no channel {}: it has only {}", card.name, format_.channels,
+                              card.input_channels));
+  }
+  stream_.emplace(
+      SoundStream::Settings{.input = SoundStream::End{card, format_.channels}, .sample_rate_hz = sample_rate_hz});
+}
+
+void CardInput::start() {
+  stream_->start([&buffer = *buffer_](auto input, auto /*output*/, bool overflowed) { buffer.put(input, overflowed); });
+}
+
+void CardInput::close() {
+  stream_.reset();
+  system_.reset();
+}
+
+// PortAudio looks for cards only as it starts.
+void CardInput::try_to_reopen() {
+  try {
+    close();
+    system_.emplace();
+    const bool is_in_place = std::ranges::count(system_->cards(), card_name_, &SoundCard::name) > 0;
+    if (!is_in_place && without_place(card_name_) == card_name_) throw Failure("it is not there");
+    open(is_in_place ? card_name_ : without_place(card_name_), format_.sample_rate_hz);
+    start();
+  } catch (const Failure&) {
+    close();
+  }
+  next_reopening_ = Clock::now() + (stream_ ? kStreamPatience : kReopeningInterval);
+}
+
+AudioBlock CardInput::read() {
+  AudioBlock block = next_block();
+  if (block.samples.empty() && has_told_of_stall_) {
+    throw Failure(fmt::format("sound card \"{}\" had not come back by the end", card_name_));
+  }
+  if (last_sample_) {
+    const auto left = static_cast<std::size_t>(*last_sample_ - next_sample_) * format_.channels;
+    block.samples = block.samples.first(std::min(block.samples.size(), left));
+  }
+  next_sample_ += std::ssize(block.samples) / format_.channels;
+  return block;
+}
+
+AudioBlock CardInput::next_block() {
+  if (next_sample_ == last_sample_) return {};
+  const Clock::time_point since = Clock::now();
+  // Counting polls, and not reading a clock, keeps a suspended program from blaming the card when it wakes.
+  for (auto waited = 0ms;; waited += kPollInterval) {
+    if (AudioBlock silence = filler_.take(next_sample_); !silence.samples.empty()) return silence;
+    if (stalled_since_) {
+      watch_stall();
+    } else if (stop_requested()) {
+      return {};
+    } else if (AudioBlock block = take_samples(); !block.samples.empty()) {
+      return block;
+    } else if (waited > (has_heard_ ? kLongestPause : kLongestStart) || !stream_->is_running()) {
+      stalled_since_ = since;
+      next_reopening_ = since + kStreamPatience;
+    }
+    std::this_thread::sleep_for(kPollInterval);
+  }
+}
+
+AudioBlock CardInput::take_samples() {
+  AudioBlock block = buffer_->take();
+  has_heard_ |= !block.samples.empty();
+  for (Dropout& dropout : block.dropouts) dropout.at_sample += filler_.total();
+  return block;
+}
+
+std::int64_t CardInput::samples_since_stall() const {
+  return std::llround(std::chrono::duration<double>{Clock::now() - *stalled_since_}.count() * format_.sample_rate_hz);
+}
+
+void CardInput::watch_stall() {
+  if (buffer_->waiting_samples() > 0) return end_stall();
+  const bool is_running = stream_ && stream_->is_running();
+  if ((!is_running || Clock::now() - *stalled_since_ > kUntoldTime) && !std::exchange(has_told_of_stall_, true)) {
+    tell_user(fmt::format("sound card \"{}\" has stopped: was it unplugged? Waiting for it", card_name_));
+  }
+
+  const std::int64_t lost = samples_since_stall();
+  const std::int64_t left = last_sample_ ? *last_sample_ - next_sample_ + filler_.counted() : INT64_MAX;
+  if (stop_requested() || lost >= left) {
+    filler_.end(std::min(lost, left));
+    stalled_since_.reset();
+    return;
+  }
+  filler_.go_on(lost);
+  if (stream_ && !is_running) next_reopening_ = std::min(next_reopening_, Clock::now() + kReopeningInterval);
+  if (Clock::now() >= next_reopening_) try_to_reopen();
+}
+
+void CardInput::end_stall() {
+  // Samples that were only late come in a rush.
+  std::this_thread::sleep_for(kCatchingUpTime);
+  const std::int64_t lost = samples_since_stall() - buffer_->waiting_samples();
+  const std::chrono::duration<double> lost_time{static_cast<double>(lost) / format_.sample_rate_hz};
+  const bool is_loss = has_told_of_stall_ ? lost > 0 : lost_time > kLongestPause / 2;
+  filler_.end(is_loss ? lost : 0);
+  stalled_since_.reset();
+  if (std::exchange(has_told_of_stall_, false) || is_loss) {
+    tell_user(fmt::format("sound card \"{}\" is back, and {:.1f} s of audio were lost", card_name_,
+                          std::max(lost_time.count(), 0.0)));
+  }
 }
 
 }  // namespace hartwave::tools

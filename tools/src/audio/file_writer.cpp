@@ -6,65 +6,105 @@
 #include <cstring>
 
 #include "audio/sndfile_error.hpp"
-#include "system/console.hpp"
+#include "audio/wav_header.hpp"
 #include "system/failure.hpp"
 #include "system/platform.hpp"
 
 namespace hartwave::tools {
 namespace {
 
-/// libsndfile writes no WAV to a pipe, since it cannot go back to fill in the length. Readers take this header's
-/// lengths to mean "up to the end".
-std::string endless_wav_header(AudioFormat format) {
-  constexpr std::uint32_t kEndless = 0xFFFF'FFFF;
-  constexpr int kSampleBytes = 2;
-  const auto little_endian = [](std::uint32_t value, int size) {
-    std::string bytes;
-    for (int i = 0; i < size; ++i) bytes += static_cast<char>(value >> 8 * i);
-    return bytes;
-  };
-  const std::string description = little_endian(1 /* PCM */, 2) + little_endian(format.channels, 2) +
-                                  little_endian(format.sample_rate_hz, 4) +
-                                  little_endian(format.sample_rate_hz * format.channels * kSampleBytes, 4) +
-                                  little_endian(format.channels * kSampleBytes, 2) + little_endian(8 * kSampleBytes, 2);
-  return "RIFF" + little_endian(kEndless, 4) + "WAVEfmt " + little_endian(description.size(), 4) + description +
-         "data" + little_endian(kEndless, 4);
-}
+constexpr int kSavesPerS = 10;
 
 }  // namespace
 
-FileWriter::FileWriter(const std::string& path, AudioFormat format)
-    : name_(path == kStandardStream ? "standard output" : path) {
-  SF_INFO info{.samplerate = format.sample_rate_hz, .channels = format.channels, .format = SF_FORMAT_PCM_16};
-  if (path == kStandardStream) {
-    if (is_terminal(stdout)) fail("it is a terminal; name a file, or send the audio into a pipe");
-    write_results(endless_wav_header(format));
-    flush_results();
-    info.format |= SF_FORMAT_RAW | SF_ENDIAN_LITTLE;
-    // Written through stdio, because libsndfile takes a descriptor that is past its start for an embedded file.
-    SF_VIRTUAL_IO stream{.get_filelen = [](void*) -> sf_count_t { return 0; },
-                         .seek = [](sf_count_t, int, void*) -> sf_count_t { return 0; },
-                         .write = [](const void* bytes, sf_count_t count, void*) -> sf_count_t {
-                           const std::size_t written = std::fwrite(bytes, 1, count, stdout);
-                           return std::fflush(stdout) == 0 ? written : 0;
-                         },
-                         .tell = [](void*) -> sf_count_t { return 0; }};
-    file_.reset(sf_open_virtual(&stream, SFM_WRITE, &info, nullptr));
-  } else {
-    info.format |= path.ends_with(".flac") ? SF_FORMAT_FLAC : SF_FORMAT_WAV;
-    file_.reset(sf_open(path.c_str(), SFM_WRITE, &info));
+FileWriter::FileWriter(const std::string& path, AudioFormat format, double longest_s)
+    : name_(path == kStandardStream ? "standard output" : path),
+      format_(format),
+      is_flac_(path.ends_with(".flac")),
+      has_room_to_grow_(longest_s * format.sample_rate_hz * format.channels * kWavSampleBytes > kMostWavDataBytes) {
+  if (path != kStandardStream) file_ = {std::fopen(path.c_str(), "wb"), std::fclose};
+  if (!file_) fail(std::strerror(errno));
+  if (is_terminal(file_.get())) fail("it is a terminal; name a file, or send the audio into a pipe");
+  is_stream_ = path == kStandardStream || std::fseek(file_.get(), 0, SEEK_SET) != 0;
+  if (is_stream_ && !is_flac_) {
+    const std::string header = wav_header(format_, std::nullopt, false);
+    store(header.data(), header.size());
   }
-  if (!file_) fail(sndfile_error(nullptr));
-  sf_command(file_.get(), SFC_SET_CLIPPING, nullptr, SF_TRUE);
+  save();
+  check();
+  open_encoder();
+}
+
+FileWriter::~FileWriter() {
+  encoder_.reset();
+  if (file_) save();
+}
+
+// All goes through stdio, where the cause of every error can be seen.
+void FileWriter::open_encoder() {
+  SF_INFO info{.samplerate = format_.sample_rate_hz,
+               .channels = format_.channels,
+               .format = SF_FORMAT_PCM_16 | (is_flac_ ? SF_FORMAT_FLAC : SF_FORMAT_RAW | SF_ENDIAN_LITTLE)};
+  constexpr auto kTell = [](void* self) -> sf_count_t {
+    const auto& writer = *static_cast<FileWriter*>(self);
+    return writer.is_flac_ && !writer.is_stream_ ? std::ftell(writer.file_.get()) : 0;
+  };
+  // Only FLAC goes back, to complete its own header.
+  constexpr auto kSeek = [](sf_count_t offset, int whence, void* self) -> sf_count_t {
+    auto& writer = *static_cast<FileWriter*>(self);
+    if (!writer.is_flac_) return 0;
+    if (writer.is_stream_) return -1;
+    if (std::fseek(writer.file_.get(), offset, whence) != 0) writer.note_error();
+    return std::ftell(writer.file_.get());
+  };
+  constexpr auto kWrite = [](const void* bytes, sf_count_t size, void* self) -> sf_count_t {
+    return static_cast<FileWriter*>(self)->store(bytes, size);
+  };
+  SF_VIRTUAL_IO io{.get_filelen = kTell, .seek = kSeek, .write = kWrite, .tell = kTell};
+  encoder_.reset(sf_open_virtual(&io, SFM_WRITE, &info, this));
+  if (!encoder_) fail(sndfile_error(nullptr));
+  sf_command(encoder_.get(), SFC_SET_CLIPPING, nullptr, SF_TRUE);
 }
 
 void FileWriter::write(std::span<const float> samples) {
-  if (sf_write_float(file_.get(), samples.data(), std::ssize(samples)) == std::ssize(samples)) return;
-  fail(sf_error(file_.get()) != SF_ERR_NO_ERROR ? sndfile_error(file_.get()) : std::strerror(errno));
+  const bool is_written = sf_write_float(encoder_.get(), samples.data(), std::ssize(samples)) == std::ssize(samples);
+  samples_written_ += samples.size();
+  const auto unsaved = static_cast<std::int64_t>(samples_written_ - samples_saved_) / format_.channels;
+  if (is_stream_ || unsaved >= format_.sample_rate_hz / kSavesPerS) save();
+  check();
+  if (!is_written) fail(sndfile_error(encoder_.get()));
 }
 
 void FileWriter::finish() {
-  if (const int error = sf_close(file_.release())) fail(sf_error_number(error));
+  const int encoder_error = sf_close(encoder_.release());
+  save();
+  if (file_.get_deleter()(file_.release()) != 0) note_error();
+  check();
+  if (encoder_error != 0) fail(sf_error_number(encoder_error));
+}
+
+std::size_t FileWriter::store(const void* bytes, std::size_t size) {
+  if (error_ == 0 && std::fwrite(bytes, 1, size, file_.get()) != size) note_error();
+  return error_ == 0 ? size : 0;
+}
+
+void FileWriter::save() {
+  if (std::fflush(file_.get()) != 0) note_error();
+  samples_saved_ = samples_written_;
+  // After an error, the header stays as it was when it was last true.
+  if (is_stream_ || is_flac_ || error_ != 0) return;
+  const std::string header = wav_header(format_, samples_written_ * kWavSampleBytes, has_room_to_grow_);
+  std::rewind(file_.get());
+  store(header.data(), header.size());
+  if (std::fflush(file_.get()) != 0 || std::fseek(file_.get(), 0, SEEK_END) != 0) note_error();
+}
+
+void FileWriter::note_error() {
+  if (error_ == 0) error_ = errno;
+}
+
+void FileWriter::check() const {
+  if (error_ != 0) fail(std::strerror(error_));
 }
 
 void FileWriter::fail(const std::string& cause) const {

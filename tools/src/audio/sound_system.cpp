@@ -10,6 +10,7 @@
 #include <thread>
 
 #include "system/failure.hpp"
+#include "system/shared_library.hpp"
 
 namespace hartwave::tools {
 namespace {
@@ -22,7 +23,38 @@ constexpr auto kStallTime = 10s;
 constexpr auto kClosingTime = 2s;
 constexpr unsigned long kCallbacksPerS = 100;
 
-/// PortAudio has a call that never returned, so nothing of it may be torn down.
+/// Linked in the usual way, PortAudio, ALSA and JACK would slow the start of every command.
+struct PortAudio {
+  SharedLibrary library{"PortAudio",
+                        {"libportaudio.so.2", "libportaudio.2.dylib", "libportaudio.dll", "portaudio.dll"}};
+  decltype(&Pa_CloseStream) close_stream = library.function<decltype(close_stream)>("Pa_CloseStream");
+  decltype(&Pa_GetDefaultInputDevice) get_default_input_device =
+      library.function<decltype(get_default_input_device)>("Pa_GetDefaultInputDevice");
+  decltype(&Pa_GetDefaultOutputDevice) get_default_output_device =
+      library.function<decltype(get_default_output_device)>("Pa_GetDefaultOutputDevice");
+  decltype(&Pa_GetDeviceCount) get_device_count = library.function<decltype(get_device_count)>("Pa_GetDeviceCount");
+  decltype(&Pa_GetDeviceInfo) get_device_info = library.function<decltype(get_device_info)>("Pa_GetDeviceInfo");
+  decltype(&Pa_GetErrorText) get_error_text = library.function<decltype(get_error_text)>("Pa_GetErrorText");
+  decltype(&Pa_GetHostApiInfo) get_host_api_info = library.function<decltype(get_host_api_info)>("Pa_GetHostApiInfo");
+  decltype(&Pa_GetLastHostErrorInfo) get_last_host_error_info =
+      library.function<decltype(get_last_host_error_info)>("Pa_GetLastHostErrorInfo");
+  decltype(&Pa_GetStreamInfo) get_stream_info = library.function<decltype(get_stream_info)>("Pa_GetStreamInfo");
+  decltype(&Pa_Initialize) initialize = library.function<decltype(initialize)>("Pa_Initialize");
+  decltype(&Pa_IsFormatSupported) is_format_supported =
+      library.function<decltype(is_format_supported)>("Pa_IsFormatSupported");
+  decltype(&Pa_IsStreamActive) is_stream_active = library.function<decltype(is_stream_active)>("Pa_IsStreamActive");
+  decltype(&Pa_OpenStream) open_stream = library.function<decltype(open_stream)>("Pa_OpenStream");
+  decltype(&Pa_StartStream) start_stream = library.function<decltype(start_stream)>("Pa_StartStream");
+  decltype(&Pa_StopStream) stop_stream = library.function<decltype(stop_stream)>("Pa_StopStream");
+  decltype(&Pa_Terminate) terminate = library.function<decltype(terminate)>("Pa_Terminate");
+};
+
+const PortAudio& portaudio() {
+  static const PortAudio loaded;
+  return loaded;
+}
+
+/// PortAudio has a call that never returned, so it cannot be shut down.
 std::atomic<bool> is_stuck = false;
 
 std::optional<PaStreamParameters> parameters_of(const std::optional<SoundStream::End>& end, double latency_s) {
@@ -70,19 +102,19 @@ struct SoundStream::Relay {
 };
 
 SoundSystem::SoundSystem() {
-  if (const PaError error = Pa_Initialize()) {
-    throw Failure(fmt::format("cannot reach the sound system: {}", Pa_GetErrorText(error)));
+  if (const PaError error = portaudio().initialize()) {
+    throw Failure(fmt::format("cannot reach the sound system: {}", portaudio().get_error_text(error)));
   }
-  for (int number = 0; number < Pa_GetDeviceCount(); ++number) {
-    const PaDeviceInfo& device = *Pa_GetDeviceInfo(number);
+  for (int number = 0; number < portaudio().get_device_count(); ++number) {
+    const PaDeviceInfo& device = *portaudio().get_device_info(number);
     cards_.push_back({.number = number,
                       .name = device.name,
-                      .system = Pa_GetHostApiInfo(device.hostApi)->name,
+                      .system = portaudio().get_host_api_info(device.hostApi)->name,
                       .input_channels = device.maxInputChannels,
                       .output_channels = device.maxOutputChannels,
                       .default_rate_hz = static_cast<int>(device.defaultSampleRate),
-                      .is_default_input = number == Pa_GetDefaultInputDevice(),
-                      .is_default_output = number == Pa_GetDefaultOutputDevice()});
+                      .is_default_input = number == portaudio().get_default_input_device(),
+                      .is_default_output = number == portaudio().get_default_output_device()});
   }
 }
 
@@ -90,7 +122,7 @@ SoundSystem::~SoundSystem() {
   if (is_stuck) {
     muted_.make_lasting();
   } else {
-    Pa_Terminate();
+    portaudio().terminate();
   }
 }
 
@@ -103,48 +135,51 @@ SoundStream::SoundStream(const Settings& settings)
   const PaStreamParameters* const input = input_parameters ? &*input_parameters : nullptr;
   const PaStreamParameters* const output = output_parameters ? &*output_parameters : nullptr;
   sample_rate_hz_ = settings.sample_rate_hz.value_or(kUsualSampleRateHz);
-  if (!settings.sample_rate_hz && Pa_IsFormatSupported(input, output, sample_rate_hz_) != paFormatIsSupported) {
+  if (!settings.sample_rate_hz &&
+      portaudio().is_format_supported(input, output, sample_rate_hz_) != paFormatIsSupported) {
     sample_rate_hz_ = main_card(settings).default_rate_hz;
   }
 
-  check(Pa_OpenStream(&stream_, input, output, sample_rate_hz_, sample_rate_hz_ / kCallbacksPerS, paDitherOff,
-                      Relay::pass_on, relay_.get()),
+  check(portaudio().open_stream(&stream_, input, output, sample_rate_hz_, sample_rate_hz_ / kCallbacksPerS, paDitherOff,
+                                Relay::pass_on, relay_.get()),
         "open");
 }
 
 SoundStream::~SoundStream() {
   relay_->cut();
-  if (!is_stuck) static_cast<void>(call_or_abandon(Pa_CloseStream, kClosingTime));
+  if (!is_abandoned_) static_cast<void>(call_or_abandon(portaudio().close_stream, kClosingTime));
 }
 
-double SoundStream::output_latency_s() const { return Pa_GetStreamInfo(stream_)->outputLatency; }
+double SoundStream::output_latency_s() const { return portaudio().get_stream_info(stream_)->outputLatency; }
 
 void SoundStream::start(Callback callback) {
   relay_->callback = std::move(callback);
-  check(Pa_StartStream(stream_), "start");
+  check(portaudio().start_stream(stream_), "start");
 }
+
+bool SoundStream::is_running() const { return portaudio().is_stream_active(stream_) == 1; }
 
 void SoundStream::wait_until(const std::function<bool()>& ready) const {
   // Counting polls, and not reading a clock, keeps a suspended program from blaming the card when it wakes.
   for (auto waited = 0ms; !ready(); waited += kPollInterval) {
-    if (waited > kStallTime || Pa_IsStreamActive(stream_) != 1) fail_as_unplugged();
+    if (waited > kStallTime || !is_running()) fail_as_unplugged();
     std::this_thread::sleep_for(kPollInterval);
   }
 }
 
 void SoundStream::stop() {
-  const std::optional<int> error = call_or_abandon(Pa_StopStream, kStallTime);
+  const std::optional<int> error = call_or_abandon(portaudio().stop_stream, kStallTime);
   if (!error) fail_as_unplugged();
   check(*error, "stop");
 }
 
 // Stopping and closing wait for PortAudio's thread, which may spin for ever on a card that has gone.
-std::optional<int> SoundStream::call_or_abandon(int (*function)(void*), std::chrono::seconds patience) const {
+std::optional<int> SoundStream::call_or_abandon(int (*function)(void*), std::chrono::seconds patience) {
   std::packaged_task<int()> call{[function, stream = stream_, kept_alive = relay_] { return function(stream); }};
   std::future<int> error = call.get_future();
   std::thread caller{std::move(call)};
   if (error.wait_for(patience) == std::future_status::timeout) {
-    is_stuck = true;
+    is_stuck = is_abandoned_ = true;
     caller.detach();
     return std::nullopt;
   }
@@ -158,8 +193,8 @@ void SoundStream::fail_as_unplugged() const {
 
 void SoundStream::check(int error, const char* action) const {
   if (error == paNoError) return;
-  const char* const cause =
-      error == paUnanticipatedHostError ? Pa_GetLastHostErrorInfo()->errorText : Pa_GetErrorText(error);
+  const char* const cause = error == paUnanticipatedHostError ? portaudio().get_last_host_error_info()->errorText
+                                                              : portaudio().get_error_text(error);
   throw Failure(fmt::format("cannot {} sound card \"{}\" at {} Hz: {}", action, card_name_, sample_rate_hz_, cause));
 }
 

@@ -55,6 +55,8 @@ class SoundStream {
   [[nodiscard]] double output_latency_s() const;
 
   void start(Callback callback);
+  /// False once the driver has given it up. A stream that merely stalls is still running.
+  [[nodiscard]] bool is_running() const;
   /// Sleeps until the callback has made `ready` true. Throws Failure if the card stops calling back.
   void wait_until(const std::function<bool()>& ready) const;
   /// Plays out what the callback has given, and calls it no more.
@@ -64,7 +66,7 @@ class SoundStream {
   struct Relay;
 
   /// What a PortAudio function returns for the stream, or nothing if it has not returned in time.
-  [[nodiscard]] std::optional<int> call_or_abandon(int (*function)(void*), std::chrono::seconds patience) const;
+  [[nodiscard]] std::optional<int> call_or_abandon(int (*function)(void*), std::chrono::seconds patience);
   [[noreturn]] void fail_as_unplugged() const;
   void check(int error, const char* action) const;
 
@@ -72,6 +74,7 @@ class SoundStream {
   std::shared_ptr<Relay> relay_;
   int sample_rate_hz_ = 0;
   void* stream_ = nullptr;
+  bool is_abandoned_ = false;
 };
 
 }  // namespace hartwave::tools

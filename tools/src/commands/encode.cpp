@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <random>
+#include <utility>
 
 #include "audio/file_writer.hpp"
 #include "commands/commands.hpp"
@@ -15,11 +16,25 @@
 namespace hartwave::tools {
 namespace {
 
+constexpr std::size_t kBlockSamples = 1 << 16;
+
 using SampleSink = std::function<void(std::span<float>)>;
 
 void require_below_nyquist(double frequency_hz, int sample_rate_hz) {
   if (2 * frequency_hz < sample_rate_hz) return;
   throw Failure(fmt::format("a tone of {} Hz needs a sample rate above {} Hz", frequency_hz, 2 * frequency_hz));
+}
+
+std::vector<Bytes> bursts_to_send(const std::vector<std::string>& arguments) {
+  std::vector<Bytes> bursts;
+  for (HexLog& log : typed_bursts(arguments)) {
+    for (Burst& burst : log.bursts) {
+      // Any bytes may be typed, but in a log they may be the end of a remark.
+      if (!log.name.empty() && link::frames_in(burst.bytes).empty()) tell_user(no_frame_in(log, burst));
+      bursts.push_back(std::move(burst.bytes));
+    }
+  }
+  return bursts;
 }
 
 /// Gives the same samples each time it is called.
@@ -37,8 +52,16 @@ void synthesise(const std::vector<Bytes>& bursts, const EncodeOptions& options, 
   send(pause);
   for (const Bytes& burst : bursts) {
     const Bytes bytes = link::with_preambles(burst, burst.front() == link::kPreamble ? 0 : options.preambles);
-    send(dsp::modulate(bytes, options.sample_rate_hz,
-                       dsp::within_tolerance(options.transmitter, options.tolerance, random)));
+    dsp::Modulator modulator(options.sample_rate_hz,
+                             dsp::within_tolerance(options.transmitter, options.tolerance, random));
+    std::vector<float> samples;
+    modulator.start_carrier(samples);
+    for (const std::uint8_t byte : bytes) {
+      modulator.send({&byte, 1}, samples);
+      if (samples.size() >= kBlockSamples) send(std::exchange(samples, {}));
+    }
+    modulator.stop_carrier(samples);
+    send(std::move(samples));
     send(pause);
   }
 }
@@ -55,14 +78,16 @@ float gain_to_fit(const std::vector<Bytes>& bursts, const EncodeOptions& options
 }  // namespace
 
 void run_encode(const EncodeOptions& options) {
-  if (std::ranges::count(options.hex, kStandardStream) > 0) refuse_to_overwrite(kStandardStream, options.output_path);
+  for (const std::string& argument : options.hex) {
+    if (names_hex_file(argument)) refuse_to_overwrite(argument, options.output_path);
+  }
   for (const std::string& profile : options.profiles) refuse_to_overwrite(profile, options.output_path);
   // Hex needs no profile, but a script that gives the flag to every command still learns of a mistake in it.
   static_cast<void>(load_catalog(options.profiles));
   require_below_nyquist(std::max(options.transmitter.mark_hz, options.transmitter.space_hz), options.sample_rate_hz);
   for (const auto& tone : options.faults.tones) require_below_nyquist(tone.frequency_hz, options.sample_rate_hz);
 
-  const std::vector<Bytes> bursts = typed_bursts(options.hex);
+  const std::vector<Bytes> bursts = bursts_to_send(options.hex);
   const float gain = gain_to_fit(bursts, options);
   FileWriter file{options.output_path, {.sample_rate_hz = options.sample_rate_hz}};
   synthesise(bursts, options, [&](std::span<float> samples) {

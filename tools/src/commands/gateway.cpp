@@ -116,7 +116,8 @@ void take_turn(Loop& loop, SharedGateway& shared) {
 
 void run_gateway(const GatewayOptions& options) {
   const std::string& path = options.config_path;
-  const GatewayConfig config = path.empty() ? GatewayConfig{} : stack::parse_gateway_config(read_text_file(path), path);
+  const GatewayConfig config =
+      path.empty() ? GatewayConfig{} : stack::parse_gateway_config(read_text_file(path, kMostTomlBytes), path);
   if (options.only_prints_map) return write_results(stack::register_map(config));
   check_usage(options, config);
 

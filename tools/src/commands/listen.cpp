@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <filesystem>
 
 #include "audio/file_writer.hpp"
@@ -38,7 +39,8 @@ void run_listen(const ListenOptions& options) {
   if (is_same_file(options.pcap_path, options.record_path)) throw Failure("--pcap and --record need a file each");
   if (pcap) pcap->go_live();
   std::optional<FileWriter> recording;
-  if (!options.record_path.empty()) recording.emplace(options.record_path, card.format());
+  if (!options.record_path.empty())
+    recording.emplace(options.record_path, card.format(), options.input.duration_s.value_or(INFINITY));
   std::optional<LevelMeter> meter;
   if (is_terminal(message_stream())) meter.emplace(card.format());
   card.announce();
@@ -55,6 +57,9 @@ void run_listen(const ListenOptions& options) {
   const auto record_and_meter = [&](const AudioBlock& block) {
     if (recording) recording->write(block.samples);
     if (page) page->hear(block);
+    // An output that has failed ends the command, even if the loop has fallen silent.
+    console.write({});
+    if (pcap) pcap->check();
     if (auto line = meter ? meter->push(block.samples) : std::nullopt) console.show_status(std::move(*line));
   };
   print_events(card, options.analysis, catalog, options.events.render, print, record_and_meter, pass_on);

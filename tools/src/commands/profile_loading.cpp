@@ -17,7 +17,9 @@ bool is_file(const std::string& word) {
   return word.find_first_of("./\\") != std::string::npos || std::filesystem::exists(word, error);
 }
 
-stack::Profile read_profile(const std::string& path) { return stack::parse_profile(read_text_file(path), path); }
+stack::Profile read_profile(const std::string& path) {
+  return stack::parse_profile(read_text_file(path, kMostTomlBytes), path);
+}
 
 [[noreturn]] void reject_name(const std::string& name, const stack::Catalog& catalog) {
   throw Failure(

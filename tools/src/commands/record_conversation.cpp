@@ -112,17 +112,20 @@ class Conversation {
 void record_conversation(const std::vector<DeviceName>& names, const stack::Catalog& catalog,
                          const SimulateOptions& options) {
   const SimulationFiles& files = options.loop.simulation;
-  for (const std::string& input : {files.scenario_path, files.state_path})
-    refuse_to_overwrite(input, options.output_path);
+  refuse_to_overwrite(files.scenario_path, options.output_path);
+  refuse_to_overwrite(files.state_path, options.output_path);
   for (const std::string& profile : options.profiles) refuse_to_overwrite(profile, options.output_path);
   const std::vector<Order> orders(options.sends.begin(), options.sends.end());
   auto rack = std::make_unique<DeviceRack>(names, catalog, files);
+  // A new state file is there only now.
+  refuse_to_overwrite(files.state_path, options.output_path);
   const Time end{options.duration_s ? from_seconds(*options.duration_s) : rack->scenario().length() + kAftermath};
   std::vector<unsigned> addresses;
   for (const DeviceRack::Slot& slot : rack->slots()) addresses.push_back(slot.device.polling_address());
 
   const int sample_rate_hz = options.loop.sample_rate_hz.value_or(kUsualSampleRateHz);
-  FileWriter file{options.output_path, {.sample_rate_hz = sample_rate_hz}};
+  constexpr double kLongestOverrunS = 600;  // The last round of polls is finished.
+  FileWriter file{options.output_path, {.sample_rate_hz = sample_rate_hz}, to_seconds(end) + kLongestOverrunS};
   bool has_clipped = false;
   const auto write = [&](std::span<const float> samples) {
     has_clipped = has_clipped || std::ranges::any_of(samples, [](float sample) { return std::abs(sample) > 1; });

@@ -12,7 +12,7 @@ std::vector<Flag> declare_card_input(Flags& flags, CardInputOptions& options) {
 }
 
 void declare_hex(Flags& flags, std::vector<std::string>& hex) {
-  flags.words("HEX", "Frames as hex, or - for one on each line of standard input", hex).required();
+  flags.words("HEX", "Frames as hex, a file of them, or - for standard input", hex).required();
 }
 
 void declare_framing(Flags& flags, dsp::Framing& framing) {

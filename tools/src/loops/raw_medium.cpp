@@ -9,6 +9,7 @@
 #include "system/console.hpp"
 #include "system/failure.hpp"
 #include "system/platform.hpp"
+#include "text/text_file.hpp"
 
 namespace hartwave::tools {
 namespace {
@@ -113,6 +114,7 @@ class RawMedium : public Medium {
 std::unique_ptr<Medium> open_raw(const RawPlace& place, const LoopOptions& options, Side side,
                                  const link::FrameSink& monitor) {
   refuse_to_overwrite(place.input_path, place.output_path);
+  refuse_to_overwrite_text_read(place.output_path);
   return std::make_unique<RawMedium>(place, options, side, monitor);
 }
 

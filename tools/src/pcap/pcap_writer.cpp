@@ -87,6 +87,10 @@ void PcapWriter::write(const Event& event) {
   }
 }
 
+void PcapWriter::check() {
+  if (background_) background_->write({});
+}
+
 void PcapWriter::finish() {
   if (background_) background_->finish();
 }

@@ -24,6 +24,8 @@ class PcapWriter {
   void go_live();
 
   void write(const Event& event);
+  /// Throws Failure if a live write has failed.
+  void check();
   void finish();
 
  private:

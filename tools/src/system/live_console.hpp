@@ -24,7 +24,7 @@ class LiveConsole {
   LiveConsole& operator=(const LiveConsole&) = delete;
   ~LiveConsole();
 
-  /// Queues results. Throws Failure if earlier ones could not be written.
+  /// Queues results. Throws Failure if earlier ones could not be written, so it is worth calling with none.
   void write(std::string_view results);
   /// Keeps this line, which must not wrap, below the results on standard error's terminal.
   void show_status(std::string line);

@@ -49,6 +49,10 @@ void prepare_standard_streams() {
   _setmode(descriptor_of(stdin), _O_BINARY);
   _setmode(descriptor_of(stdout), _O_BINARY);
   SetConsoleOutputCP(CP_UTF8);
+#else
+  // A closed pipe or a limit on a file's size must fail a write, and not kill the program without a word.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
 #endif
 }
 
@@ -104,10 +108,6 @@ bool is_same_file(const std::string& input, const std::string& output) {
 void catch_stop_requests() {
   std::signal(SIGINT, note_stop_request);
   std::signal(SIGTERM, note_stop_request);
-#ifndef _WIN32
-  // A closed pipe must fail a write and not kill the program, which has a recording to finish.
-  std::signal(SIGPIPE, SIG_IGN);
-#endif
 }
 
 bool stop_requested() { return first_stop_request != 0; }

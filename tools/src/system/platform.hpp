@@ -11,7 +11,7 @@ namespace hartwave::tools {
 /// The name that stands for standard input or output where a file is expected.
 constexpr const char* kStandardStream = "-";
 
-/// Makes the standard streams carry bytes unchanged, and a terminal take UTF-8.
+/// Makes the standard streams carry bytes unchanged, a terminal take UTF-8, and a closed pipe an error like any other.
 void prepare_standard_streams();
 
 [[nodiscard]] int descriptor_of(std::FILE* stream);

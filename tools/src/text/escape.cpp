@@ -11,8 +11,9 @@ namespace hartwave::tools {
 namespace {
 
 bool is_control(char32_t character) {
-  const bool reorders_or_breaks_lines =
-      (character >= 0x2028 && character <= 0x202E) || (character >= 0x2066 && character <= 0x2069);
+  const bool reorders_or_breaks_lines = character == 0x061C || character == 0x200E || character == 0x200F ||
+                                        (character >= 0x2028 && character <= 0x202E) ||
+                                        (character >= 0x2066 && character <= 0x2069);
   return character < 0x20 || (character >= 0x7F && character < 0xA0) || reorders_or_breaks_lines;
 }
 

@@ -3,8 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <sstream>
+#include <cctype>
+#include <filesystem>
+#include <utility>
 
+#include "system/console.hpp"
 #include "system/failure.hpp"
 #include "system/platform.hpp"
 #include "text/hex.hpp"
@@ -13,70 +16,66 @@
 namespace hartwave::tools {
 namespace {
 
-ByteView after_preambles(ByteView bytes) {
-  return {std::ranges::find_if(bytes, [](std::uint8_t byte) { return byte != link::kPreamble; }), bytes.end()};
+constexpr std::size_t kMostQuotedBytes = 12;
+
+/// As "rx.log" does, and no time or date.
+bool looks_like_path(const std::string& word) {
+  const auto begins_name = [](char sign, unsigned char letter) {
+    return (sign == '.' || sign == '/') && std::isalpha(letter) != 0;
+  };
+  return word.find_first_of(" \t\n'\"#") == std::string::npos && !word.starts_with("b\\x") &&
+         std::ranges::adjacent_find(word, begins_name) != word.end();
 }
 
-/// The size, with preambles, of the frame that these bytes begin with, or 0 if they do not begin with a whole one.
-std::size_t first_frame_size(ByteView bytes) {
-  const ByteView rest = after_preambles(bytes);
-  if (rest.empty() || !link::is_delimiter(rest.front())) return 0;
-  const std::optional<std::size_t> size = link::frame_size(rest);
-  return size && *size <= rest.size() ? bytes.size() - rest.size() + *size : 0;
-}
-
-void add_bursts(ByteView bytes, std::vector<Bytes>& bursts) {
-  while (!bytes.empty()) {
-    std::size_t size = first_frame_size(bytes);
-    if (size == 0 || first_frame_size(bytes.subspan(size)) == 0) size = bytes.size();
-    const ByteView burst = bytes.first(size);
-    bursts.emplace_back(burst.begin(), burst.end());
-    bytes = bytes.subspan(size);
+HexLog read_file(const std::string& path) {
+  const std::string name = path == kStandardStream ? "standard input" : path;
+  const std::string text = read_text_file(path);
+  constexpr std::size_t kSniffedBytes = 64;
+  if (std::string_view{text}.substr(0, kSniffedBytes).find('\0') != std::string_view::npos) {
+    throw Failure(fmt::format("{} is not text: for a recording or a packet capture, use `hartwave decode`", name));
   }
-}
-
-void add_standard_input(std::vector<Bytes>& bursts) {
-  std::istringstream lines{read_text_file(kStandardStream)};
-  std::string line;
-  for (int number = 1; std::getline(lines, line); ++number) {
-    try {
-      add_bursts(parse_hex(line.substr(0, line.find('#'))), bursts);
-    } catch (const Failure& failure) {
-      throw Failure(fmt::format("standard input, line {}: {}", number, failure.what()));
-    }
-  }
-}
-
-bool is_unfinished(ByteView bytes) {
-  const ByteView rest = after_preambles(bytes);
-  return rest.empty() || (link::is_delimiter(rest.front()) && first_frame_size(bytes) == 0);
-}
-
-bool stands_alone(ByteView bytes) {
-  const ByteView rest = after_preambles(bytes);
-  if (rest.empty() || !link::is_delimiter(rest.front())) return false;
-  return bytes.size() - rest.size() >= 2 || first_frame_size(bytes) == bytes.size();
+  return read_hex_log(text, name);
 }
 
 }  // namespace
 
-std::vector<Bytes> typed_bursts(const std::vector<std::string>& arguments) {
-  std::vector<Bytes> bursts;
+bool names_hex_file(const std::string& argument) {
+  if (argument == kStandardStream) return true;
+  std::error_code no_such_file;
+  return !try_hex(argument) && (looks_like_path(argument) || std::filesystem::exists(argument, no_such_file));
+}
+
+std::vector<HexLog> typed_bursts(const std::vector<std::string>& arguments) {
+  std::vector<HexLog> logs;
+  std::string typed;
+  const auto end_typed = [&] {
+    if (!typed.empty()) logs.push_back(read_hex_log(std::exchange(typed, {}), "", Pieces::kArguments));
+  };
   for (const std::string& argument : arguments) {
-    if (argument == kStandardStream) {
-      add_standard_input(bursts);
-      continue;
+    const std::string text = normalise_text(argument);
+    const bool is_pasted_log = text.substr(0, text.find_last_not_of('\n')).find('\n') != std::string::npos;
+    if (names_hex_file(argument) || is_pasted_log) {
+      end_typed();
+      logs.push_back(is_pasted_log ? read_hex_log(text, "the argument") : read_file(argument));
+    } else {
+      typed += text + '\n';
     }
-    Bytes bytes = parse_hex(argument);
-    if (!bursts.empty() && is_unfinished(bursts.back()) &&
-        (after_preambles(bursts.back()).empty() || !stands_alone(bytes))) {
-      bytes.insert(bytes.begin(), bursts.back().begin(), bursts.back().end());
-      bursts.pop_back();
-    }
-    add_bursts(bytes, bursts);
   }
-  if (bursts.empty()) throw Failure("no bytes were given: expected frames as hex, such as 0280000082");
-  return bursts;
+  end_typed();
+
+  for (const HexLog& log : logs) {
+    for (const std::string& doubt : log.doubts) tell_user(doubt);
+  }
+  std::erase_if(logs, [](const HexLog& log) { return log.bursts.empty(); });
+  if (logs.empty()) throw Failure("no bytes were given: expected frames as hex, such as 0280000082");
+  return logs;
+}
+
+std::string no_frame_in(const HexLog& log, const Burst& burst) {
+  return fmt::format("{}no HART frame in {}{}: a frame starts with a delimiter such as 02, 06, 82 or 86",
+                     log.place(burst.line),
+                     to_hex(ByteView{burst.bytes}.first(std::min(burst.bytes.size(), kMostQuotedBytes)), " "),
+                     burst.bytes.size() > kMostQuotedBytes ? " …" : "");
 }
 
 }  // namespace hartwave::tools

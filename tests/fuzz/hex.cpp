@@ -1,0 +1,94 @@
+// Any text as a log of hex, and any bytes written out as the logs that the program must read back.
+#include <fmt/core.h>
+
+#include <array>
+
+#include "fuzz.hpp"
+#include "system/failure.hpp"
+#include "text/escape.hpp"
+#include "text/hex.hpp"
+#include "text/hex_log.hpp"
+#include "text/text_file.hpp"
+
+namespace hartwave::fuzz {
+namespace {
+
+using tools::Pieces;
+
+std::vector<Bytes> bursts_in(std::string_view text, Pieces kind = Pieces::kLines) {
+  const tools::HexLog log = tools::read_hex_log(text, "log", kind);
+  std::vector<Bytes> bursts;
+  for (const tools::Burst& burst : log.bursts) {
+    REQUIRE(!burst.bytes.empty() && burst.line >= 1 && burst.line <= std::ranges::count(text, '\n') + 1U);
+    bursts.push_back(burst.bytes);
+  }
+  return bursts;
+}
+
+void check_any_text(const std::string& text, Pieces kind) {
+  REQUIRE(text.find('\r') == std::string::npos && is_plain_text(tools::printable(text)));
+  try {
+    std::size_t size = 0;
+    for (const Bytes& burst : bursts_in(text, kind)) size += burst.size();
+    REQUIRE(size <= text.size());
+  } catch (const tools::Failure& failure) {
+    REQUIRE(std::string_view{failure.what()}.starts_with("log, line "));
+  }
+}
+
+std::string as_python(ByteView bytes) {
+  std::string text = "b'";
+  for (const std::uint8_t byte : bytes) {
+    if (byte == '\'' || byte == '\\') text += '\\';
+    text += byte >= ' ' && byte <= '~' ? std::string(1, static_cast<char>(byte)) : fmt::format("\\x{:02x}", byte);
+  }
+  return text + '\'';
+}
+
+/// A frame with any data, under any time, and cut into lines of any length, comes back just as it was.
+void check_round_trip(Choices choices) {
+  constexpr std::array kPrefixes{"", "{:02}:{:02}:{:02} ",
+                                 "[{:02}:{:02}:{:02}.250] RX: ", "2024-03-05 {:02}:{:02}:{:02} < ", "{}.{}{}\t"};
+  constexpr std::array kSeparators{" ", "", "-", ":", ", ", " 0x"};
+  const char* const prefix = kPrefixes.at(choices.byte() % kPrefixes.size());
+  const std::size_t spelling = choices.byte() % (kSeparators.size() + 1);
+  const std::array clock{choices.byte() % 24, choices.byte() % 60, choices.byte() % 60};
+  const std::size_t bytes_in_line = choices.byte() + 1;
+  link::Frame frame{.kind = link::FrameKind::kReply, .command = choices.byte()};
+  std::ranges::copy(choices.bytes(255), std::back_inserter(frame.data));
+  const Bytes burst = link::with_preambles(link::to_bytes(frame));
+
+  std::string text;
+  for (Choices rest{burst}; !rest.is_used_up();) {
+    const ByteView part = rest.bytes(bytes_in_line);
+    // These are ambiguous: a part that is a frame itself, or that spells one in letters.
+    if (!text.empty() && tools::likeness_of(part) == tools::kSoundFrame) return;
+    if (spelling == kSeparators.size() && part.size() >= 5 && tools::try_hex(text_of(part))) return;
+    text += fmt::format(fmt::runtime(prefix), clock[0], clock[1], clock[2]);
+    text += (spelling < kSeparators.size() ? tools::to_hex(part, kSeparators.at(spelling)) : as_python(part)) + '\n';
+  }
+  REQUIRE(bursts_in(text) == std::vector{burst});
+}
+
+void check_hex(ByteView input) {
+  Choices choices{input};
+  const unsigned choice = choices.byte() % 3;
+  if (choice == 2) return check_round_trip(choices);
+  check_any_text(tools::normalise_text(text_of(choices.rest())), choice == 0 ? Pieces::kLines : Pieces::kArguments);
+}
+
+std::vector<Bytes> hex_seeds() {
+  std::vector<Bytes> seeds{{2, 1, 0, 2, 0, 0, 3, 1, 0, 0, 0x12, 0x34}, {2, 0, 6, 0, 0, 0, 99, 1, 'D', '\'', '#'}};
+  for (const char* const text :
+       {"0x02,0x80,0,0,$82 # poll\r\n", "Time;Data\n12:00:00,5;TX;FF-FF-02\n12:00:01,5;TX;80-00-00-82 (ok)\n",
+        "[2024-03-05T12:00:00Z] COM3 -> len=5 bytearray(b'\\x02\\x80\\0\\x00\\x82')", "1 02 80 00 00 82\n2: <06><80>\n",
+        "00000000: ffff 0280  ....\n00000004  00 00 82  |...|\n00000007\n", "Dec  2 1:02:03 PM A→B \\x02\\x80 // x"}) {
+    seeds.push_back(joined({{0}, bytes_of(text)}));
+  }
+  return seeds;
+}
+
+const Target hex{check_hex, hex_seeds};
+
+}  // namespace
+}  // namespace hartwave::fuzz

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <cstddef>
+#include <string_view>
+
+#include "hartwave/link/frame.hpp"
+
+// Bytes as Python prints them, where a letter stands for its own code: b'\x8bDz\x00' is 8B 44 7A 00.
+namespace hartwave::tools {
+
+/// Where the first such literal begins, or npos.
+[[nodiscard]] std::size_t find_python_bytes(std::string_view line);
+
+/// Takes the literal that the text begins with off its front. Throws Failure.
+[[nodiscard]] Bytes take_python_bytes(std::string_view& text);
+
+}  // namespace hartwave::tools
