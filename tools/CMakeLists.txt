@@ -165,3 +165,13 @@ if(NOT MSVC)
 endif()
 add_dependencies(hartwave_cli hartwave_web)
 install(TARGETS hartwave_cli)
+
+# Only the code that starts threads or shares data between them is instrumented. The rest is compiled as for a
+# release, so a compiler cache has it already.
+if(HARTWAVE_SANITIZE_THREADS)
+  get_target_property(threaded hartwave_tools SOURCES)
+  list(FILTER threaded INCLUDE REGEX
+    "audio/(ca|file_w|sound_sy)|bridge|gateway|listen|live_console|modbus/.*server|pcap_writer|platform|print_events|viewer/")
+  set_source_files_properties(${threaded} PROPERTIES COMPILE_OPTIONS "-fsanitize=thread;-O1;-g1")
+  target_link_options(hartwave_cli PRIVATE -fsanitize=thread)
+endif()

@@ -3,7 +3,7 @@ find_package(nlohmann_json REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(modbus REQUIRED libmodbus)
 
-set(targets commands frames hart_ip hex modbus profiles receiver)
+set(targets commands frames hart_ip hex modbus profiles receiver tables)
 
 # Outside the fuzz preset nothing here is built. The sources are only named, so that the linter knows their flags.
 add_library(fuzz_support STATIC EXCLUDE_FROM_ALL fuzz.cpp)
@@ -20,6 +20,11 @@ endif()
 # The parsers in tools/ and what they call. The rest of the program is not compiled.
 set(parsers
   bridge/hart_ip_service.cpp
+  inputs/forms.cpp
+  inputs/sample_chunk.cpp
+  inputs/sigrok_metadata.cpp
+  inputs/table/*.cpp
+  inputs/units.cpp
   modbus/serial_framing.cpp
   modbus/service.cpp
   modbus/tcp_framing.cpp

@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <array>
+#include <utility>
 
 #include "fuzz.hpp"
 #include "system/failure.hpp"
@@ -19,7 +20,8 @@ std::vector<Bytes> bursts_in(std::string_view text, Pieces kind = Pieces::kLines
   const tools::HexLog log = tools::read_hex_log(text, "log", kind);
   std::vector<Bytes> bursts;
   for (const tools::Burst& burst : log.bursts) {
-    REQUIRE(!burst.bytes.empty() && burst.line >= 1 && burst.line <= std::ranges::count(text, '\n') + 1U);
+    REQUIRE(!burst.bytes.empty() && burst.line >= 1 &&
+            std::cmp_less_equal(burst.line - 1, std::ranges::count(text, '\n')));
     bursts.push_back(burst.bytes);
   }
   return bursts;
@@ -67,7 +69,7 @@ void check_round_trip(Choices choices) {
     text += fmt::format(fmt::runtime(prefix), clock[0], clock[1], clock[2]);
     text += (spelling < kSeparators.size() ? tools::to_hex(part, kSeparators.at(spelling)) : as_python(part)) + '\n';
   }
-  REQUIRE(bursts_in(text) == std::vector{burst});
+  REQUIRE(bursts_in(text) == std::vector<Bytes>{burst});
 }
 
 void check_hex(ByteView input) {

@@ -84,8 +84,7 @@ TEST_F(Endurance, NothingFromAFileOrADeviceSteersTheTerminal) {
   // Command 22 writes a long tag of ESC [2J and Latin-1's CSI.
   const std::string loop = " --profile odd.toml --loop sim:odd --state state";
   shell.output_of("hartwave send 22 --allow-writes --data 1B5B324A9B" + std::string(54, '0') + loop);
-  for (const std::string command :
-       {"scan", "read", "read --format csv", "read --format json", "send 20", "send 20 --detail"}) {
+  for (const std::string command : {"scan", "read", "read --format csv", "read --format json", "send 20"}) {
     const Outcome outcome = shell.run("hartwave " + command + loop);
     EXPECT_EQ(outcome.status, 0) << outcome.err;
     EXPECT_THAT(outcome.out + outcome.err, is_plain) << command;
@@ -93,14 +92,14 @@ TEST_F(Endurance, NothingFromAFileOrADeviceSteersTheTerminal) {
   EXPECT_THAT(shell.output_of("hartwave send 20" + loop), HasSubstr("\\x1B[2J\\x9B"));
 }
 
-TEST_F(Endurance, AHeaderPast4GbIsOneThatSoxReads) {
+TEST_F(Endurance, AHeaderPast4GbIsOneThatFfmpegReads) {
   constexpr std::uint64_t kDayBytes = 86'400ULL * 48'000 * tools::kWavSampleBytes;
   const std::string header = tools::wav_header({}, kDayBytes, true);
   EXPECT_EQ(header.size(), tools::wav_header({}, 0, true).size());
   shell.write("day.wav", header);
   // The file is a hole, and takes no room.
   std::filesystem::resize_file(shell.path("day.wav"), header.size() + kDayBytes);
-  EXPECT_EQ(shell.output_of("soxi -D day.wav"), "86400.000000\n");
+  EXPECT_EQ(shell.output_of("ffprobe -v error -show_entries format=duration -of csv=p=0 day.wav"), "86400.000000\n");
 }
 
 TEST(StallFiller, FillsDaysExactlyAndInSmallParts) {

@@ -126,7 +126,11 @@ TEST(TypedHex, LeavesOutWhatALogPutsBeforeEachLine) {
                                    "/dev/ttyUSB0: ",
                                    "\"12:34:56\",\"TX\",",
                                    "12 TX ",
-                                   "data="}) {
+                                   "data=",
+                                   "1.50E-03,",
+                                   "\x1B[32mTX\x1B[0m ",
+                                   "[12:34:56.789]发→◇",
+                                   "Reçu : "}) {
     for (const char* const separator : {" ", "", "-"}) {
       for (const std::string preambles : {"", "FFFFFFFFFF"}) {
         const auto line = [&](const char* hex) {

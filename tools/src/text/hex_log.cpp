@@ -87,6 +87,19 @@ std::size_t score_of(const std::vector<Burst>& bursts) {
   return score;
 }
 
+/// A terminal's log keeps the codes that coloured it, such as ESC [ 3 2 m.
+std::string without_colours(std::string_view text) {
+  std::string plain;
+  plain.reserve(text.size());
+  while (!text.empty()) {
+    const std::size_t end = text.starts_with("\x1B[") ? text.find_first_not_of("0123456789;", 2) : kNowhere;
+    const bool is_colour = end != kNowhere && text[end] == 'm';
+    if (!is_colour) plain += text.front();
+    text.remove_prefix(is_colour ? end + 1 : 1);
+  }
+  return plain;
+}
+
 class LogReader {
  public:
   LogReader(std::string name, Pieces kind) : log_{.name = std::move(name)}, kind_(kind) {}
@@ -266,6 +279,8 @@ HexLog read_hex_log(std::string_view text, std::string name, Pieces kind) {
   if (std::cmp_greater(std::ranges::count(text, '\n'), kMostHexLines)) {
     throw Failure(fmt::format("{} has more than the {} lines allowed", name, kMostHexLines));
   }
+  std::string plain;
+  if (text.find('\x1B') != kNowhere) text = plain = without_colours(text);
   LogReader reader{std::move(name), kind};
   for (std::size_t number = 1; !text.empty(); ++number) {
     const std::string_view line = text.substr(0, text.find('\n'));

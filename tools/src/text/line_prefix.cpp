@@ -6,6 +6,7 @@
 #include <string>
 
 #include "text/hex.hpp"
+#include "text/utf8.hpp"
 
 namespace hartwave::tools {
 namespace {
@@ -94,6 +95,11 @@ Item digits_item(std::string_view text) {
         (is_in(':', word) || !is_in(',', after.substr(end)))) {
       return {Kind::kLikely, word.size() + end};
     }
+  }
+  // An exponent, as in 1.5E-03.
+  if (const std::string_view after = text.substr(word.size());
+      is_in('.', word) && after.size() > 2 && is_in(after[0], "eE") && is_in(after[1], "+-")) {
+    return {Kind::kStamp, word.size() + 2 + run_of(after.substr(2), kDecimals)};
   }
   while (is_in(word.back(), ":-+T")) word.remove_suffix(1);
   const std::string_view after = text.substr(word.size());
@@ -187,7 +193,14 @@ Item next_item(std::string_view text) {
   const bool opens_angle = text.starts_with('<') && !first_word(text.substr(1)).empty() && is_in('>', text);
   if (is_in(text.front(), "([{") || opens_angle) return bracket_item(text);
   if (const Item arrow = arrow_item(text); arrow.size > 0) return arrow;
-  if (text.starts_with("\u00A0")) return {Kind::kGap, "\u00A0"sv.size()};
+  if (static_cast<unsigned char>(text.front()) >= 0x80) {
+    // A no-break space or a dash, or else a letter of another language.
+    std::string_view rest = text;
+    static_cast<void>(take_character(rest));
+    const std::size_t size = text.size() - rest.size();
+    if (try_hex(text.substr(0, size))) return {Kind::kGap, size};
+    return {Kind::kLabel, size + (run_of(rest, kHexDigits) == first_word(rest).size() ? 0 : first_word(rest).size())};
+  }
   if (is_in(text.front(), " \t,;:-\"')")) return {Kind::kGap, 1};
   if (is_in(text.front(), "=|+/.@~")) return {Kind::kLabel, text.starts_with("//") ? 0U : 1U};
   if (const Item digits = is_in(text.front(), kDecimals) ? digits_item(text) : Item{}; digits.size > 0) return digits;
