@@ -151,7 +151,7 @@ test("repaired and damaged bits stand out, and only sound readings are charted",
 });
 
 test("a tag that holds markup stays text", async () => {
-  const tag = "</script><img src=x><!--<b>";
+  const tag = "</script><img src=x><!--<b>é";
   const text = Buffer.from(tag.padEnd(32, "\0"), "latin1").toString("hex");
   const address = "A1B5000204";
   const frames = [

@@ -46,7 +46,7 @@ test("a long recording keeps the damaged frames' waveforms, and an even spread o
   kept.sort((a, b) => a - b);
 
   assert.equal(only(records, "frame").length, 800);
-  assert.ok(kept.length < 700 && html.length < 14e6, `${kept.length} waveforms in ${html.length} bytes`);
+  assert.ok(kept.length < 700 && html.length < 12e6, `${kept.length} waveforms in ${html.length} bytes`);
   for (const number of [1, 2, 200, 400, 600, 800]) assert.ok(kept.includes(number), `frame ${number}`);
   assert.ok(kept.every((number, i) => number - (kept[i - 1] ?? 0) < 10));
   const [{ peaks, step_s }] = only(records, "levels");

@@ -9,6 +9,8 @@ import { counted, hex } from "./words.js";
 /** @import {Axis, Span} from "./axis.js" */
 /** @typedef {ReturnType<typeof textFitter>} Fitter */
 
+const LEAST_BIT_PX = 0.5;
+/** A bit this wide has room for its digit. */
 const DIGIT_REM = 0.7;
 const ROLE_NAMES = { start: ["start", "S"], data: [""], parity: ["parity", "par", "P"], stop: ["stop", "E"] };
 
@@ -66,12 +68,12 @@ function drawBits(axis, fit, characters) {
   const bitPx = axis.pxPerS * BIT_S;
   const groups = characters.map(({ index, bits }) => {
     const signs = bits.map(({ start, end, flaw }) => flaw && flawSign(flaw, axis.x((start + end) / 2), signY, rem / 4));
-    const cells = bitPx < 0.5 ? [] : bits.map((bit) => drawBit(axis, fit, bit, rem));
+    const cells = bitPx < LEAST_BIT_PX ? [] : bits.map((bit) => drawBit(axis, fit, bit, rem));
     return svg("g", { "data-byte": index }, ...cells, ...signs);
   });
   replace(plot, ...groups);
   const key = bitPx < DIGIT_REM * rem ? "grey: start, parity and stop" : "S start, P parity, E stop";
-  replace(find("bits-key", HTMLElement), key);
+  replace(find("bits-key", HTMLElement), bitPx < LEAST_BIT_PX ? "zoom in to see them" : key);
 }
 
 /**

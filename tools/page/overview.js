@@ -113,6 +113,7 @@ export class Overview {
     ]);
     part("talkers-card").hidden = store.talkers.length === 0;
     refresh(part("talkers"), store.talkers, () => store.talkers.map((talker) => talkerRow(store, talker)));
+    part("usual-levels").hidden = store.start.full_scale_v === undefined;
     part("timeline-card").hidden = store.frames.length === 0;
     // Whoever sets up a tap needs the meter first.
     if (store.isLive && part("line").previousElementSibling !== part("findings-card")) {

@@ -10,6 +10,7 @@
 #include "render/renderer.hpp"
 #include "render/words.hpp"
 #include "text/escape.hpp"
+#include "text/utf8.hpp"
 
 namespace hartwave::tools {
 namespace {
@@ -30,14 +31,23 @@ std::string base64(const std::vector<std::int16_t>& samples) {
   return text.append((4 - text.size() % 4) % 4, '=');
 }
 
-/// In JSON a "<" can only stand in a string, where its escape means the same but cannot end the script element.
-std::string without_markup(std::string_view json) {
-  std::string safe;
-  for (std::size_t place = json.find('<'); place != std::string_view::npos; place = json.find('<')) {
-    safe.append(json.substr(0, place)).append("\\u003C");
-    json.remove_prefix(place + 1);
+/// Escapes what could end the script element, and what is beyond ASCII, since one arrow makes a browser hold the
+/// whole text in 16 bits and open it a third slower. In JSON either can only stand in a string.
+std::string as_plain_ascii(std::string_view json) {
+  const auto needs_escape = [](char byte) { return byte == '<' || static_cast<unsigned char>(byte) > '~'; };
+  std::string plain;
+  while (true) {
+    const auto count = static_cast<std::size_t>(std::ranges::find_if(json, needs_escape) - json.begin());
+    plain += json.substr(0, count);
+    json.remove_prefix(count);
+    if (json.empty()) return plain;
+    const std::uint32_t character = take_character(json);
+    if (character > 0xFFFF) {
+      append_utf8(plain, character);
+    } else {
+      plain += fmt::format("\\u{:04X}", character);
+    }
   }
-  return safe.append(json);
 }
 
 template <typename WriteMembers>
@@ -52,7 +62,7 @@ std::string record(std::string_view kind, WriteMembers write_members, const std:
     make_json_renderer()->render(*event, line);
     line.pop_back();
   });
-  return without_markup(line);
+  return as_plain_ascii(line);
 }
 
 /// Four digits are plenty for a picture.

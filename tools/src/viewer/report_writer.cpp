@@ -11,9 +11,9 @@ namespace hartwave::tools {
 namespace {
 
 /// Waveforms get what the rest leaves of this, within the two limits below.
-constexpr std::int64_t kReportBytes = 24'000'000;
+constexpr std::int64_t kReportBytes = 20'000'000;
 constexpr std::int64_t kLeastWaveformBytes = 1'000'000;
-constexpr std::int64_t kMostWaveformBytes = 12'000'000;
+constexpr std::int64_t kMostWaveformBytes = 10'000'000;
 
 }  // namespace
 
