@@ -12,7 +12,9 @@ import { decibels, levelText } from "./words.js";
 const METER_FLOOR_DB = -72;
 const CLIPPING_PEAK = 0.99;
 const LOWEST_HZ = 30;
-const SPECTRUM_RANGE_DB = 80;
+/** A live plot's scale is fixed, so that turning the gain moves the curve and not the labels. */
+const LIVE_SPECTRUM_DB = [-120, 0];
+const LIVE_LEVELS_DB = [-80, 0];
 /** The meter holds its peak for this many probes, since the line is silent between frames. */
 const HELD_PROBES = 6;
 const LIVE_LEVELS_S = 60;
@@ -43,17 +45,21 @@ function dbText(db) {
   return String(db).replace("-", "−");
 }
 
-/** @param {Probe[]} probes */
-function drawSpectrum(probes) {
+/**
+ * @param {Store} store
+ * @param {Line} line
+ */
+function drawSpectrum({ isLive }, { probes }) {
   const plot = find("spectrum", SVGSVGElement);
   if (probes.length === 0) return replace(plot);
   const { powers, binHz, topHz } = meanSpectrum(probes);
   const [rem, width] = [remPx(), plot.clientWidth];
   const [top, bottom] = [1.6 * rem, plot.clientHeight - 1.3 * rem];
   const db = (/** @type {number} */ power) => decibels(Math.sqrt(power));
-  const high = 20 * Math.ceil(Math.max(db(Math.max(...powers)), -80) / 20);
+  const strongest = 20 * Math.ceil(Math.max(db(Math.max(...powers)), -80) / 20);
+  const [low, high] = isLive ? LIVE_SPECTRUM_DB : [strongest - 80, strongest];
   const x = (/** @type {number} */ hz) => (width * Math.log(hz / LOWEST_HZ)) / Math.log(topHz / LOWEST_HZ);
-  const y = (/** @type {number} */ level) => top + Math.min((high - level) / SPECTRUM_RANGE_DB, 1) * (bottom - top);
+  const y = (/** @type {number} */ level) => top + Math.min((high - level) / (high - low), 1) * (bottom - top);
 
   // Each pixel shows its strongest bin, so that no narrow tone is lost.
   /** @type {Map<number, number>} */
@@ -74,7 +80,7 @@ function drawSpectrum(probes) {
     svg("path", { class: "grid", d: marks.map((hz) => `M${x(hz)},${top}V${bottom}`).join("") }),
     ...marks.map((hz, index) => label(x(hz), bottom + 0.8 * rem, index === 0 ? `${hz} Hz` : String(hz))),
     svg("path", { class: "trace", d: `M${points.join("L")}` }),
-    ...ticks(high - SPECTRUM_RANGE_DB, high, 4).values.map((level) => guide(y(level), dbText(level))),
+    ...ticks(low, high, 6).values.map((level) => guide(y(level), dbText(level))),
   );
 }
 
@@ -90,15 +96,18 @@ function drawLevels(store, { levels }) {
   const start = store.isLive ? Math.max(store.now - LIVE_LEVELS_S, 0) : 0;
   const length = store.isLive ? LIVE_LEVELS_S : Math.max(store.now, 1e-3);
   const loudest = decibels(Math.max(...levels.map(({ peak }) => peak)));
-  const high = Math.max(20 * Math.ceil(loudest / 20), 0);
-  const low = Math.min(-60, 20 * Math.floor(Math.max(loudest - 20, -100) / 20));
+  const floor = Math.min(-60, 20 * Math.floor(Math.max(loudest - 20, -100) / 20));
+  const [low, high] = store.isLive ? LIVE_LEVELS_DB : [floor, Math.max(20 * Math.ceil(loudest / 20), 0)];
   const x = (/** @type {number} */ time) => ((time - start) / length) * width;
   const y = (/** @type {number} */ db) => top + Math.min((high - db) / (high - low), 1) * (bottom - top);
   const steps = levels.map(({ time, peak }) => `H${x(time).toFixed(1)}V${y(decibels(peak)).toFixed(1)}`);
   const times = ticks(start, start + length, width / (5 * rem));
   replace(
     plot,
-    svg("path", { class: "area one", d: `M0,${bottom}${steps.join("")}H${x(store.now)}V${bottom}Z` }),
+    svg("path", {
+      class: "area one",
+      d: `M${x(levels[0].time)},${bottom}${steps.join("")}H${x(store.now)}V${bottom}Z`,
+    }),
     ...ticks(low, high, 5).values.map((db) => guide(y(db), dbText(db))),
     ...times.values
       .filter((time) => x(time) < width - 2.5 * rem)
@@ -140,7 +149,7 @@ export function drawLine(store) {
   if (!line) return;
   drawMeter(store, line);
   drawLevels(store, line);
-  drawSpectrum(line.probes);
+  drawSpectrum(store, line);
   const origin = store.isLive ? "of the last two seconds" : "from quarter seconds spread over the recording";
   replace(part("spectrum-origin"), `in dBFS, ${origin}`);
 }

@@ -10,6 +10,7 @@ import { counted, duration, labelOf, levelText, verdictOf } from "./words.js";
 /** @import {Finding, Talker} from "./records.js" */
 /** @import {Store} from "./store.js" */
 
+const QUIET_S = 10;
 const FILTERED = "This page holds only the frames that a filter chose, so it may lack values and alarms.";
 
 /** @param {Store} store */
@@ -22,7 +23,19 @@ function summaryOf(store) {
   const frames = counted(store.frames.length, "frame");
   const isPart = store.isLive && store.frames[0]?.number > 1;
   const head = isPart ? `The latest ${frames}` : `${frames} in ${duration(store.now)}`;
-  return shares.length > 0 ? `${head}: ${shares.join(", ")}.` : `${head}.`;
+  return (shares.length > 0 ? `${head}: ${shares.join(", ")}.` : `${head}.`) + (store.isLive ? gapsOf(store) : "");
+}
+
+/**
+ * What a live page has not seen: frames that passed while it was cut off, or any at all of late.
+ * @param {Store} store
+ */
+function gapsOf({ frames, now }) {
+  if (frames.length === 0) return "";
+  const last = frames[frames.length - 1];
+  const missed = last.number - frames[0].number + 1 - frames.length;
+  const quiet = now - last.event.time > QUIET_S ? ` None has come for ${duration(now - last.event.time)}.` : "";
+  return quiet + (missed > 0 ? ` This page missed ${counted(missed, "frame")} between them.` : "");
 }
 
 /**
@@ -51,7 +64,10 @@ function withoutFindings({ frames, lines, isLive, end }) {
  */
 function troubleOf(store, { key, flags }) {
   const troubles = [...flags.values()].filter(isTrouble);
-  const texts = troubles.map(({ name, runs }) => `${name}, first at ${runs[0][0].event.time.toFixed(1)} s`);
+  const texts = troubles.map(({ name, runs }) => {
+    const [first, last] = [runs[0][0], runs.at(-1)?.at(-1)].map((frame) => `${frame?.event.time.toFixed(1)} s`);
+    return first === last ? `${name} at ${first}` : `${name}, first at ${first} and last at ${last}`;
+  });
   return texts.length > 0 ? [`⚠ ${store.nameOf(key)} reported ${texts.join("; ")}.`] : [];
 }
 
