@@ -221,9 +221,9 @@ TEST_F(TableForms, TimeThatJumpsIsTold) {
 
   for (const auto& [jump_s, remark] : {std::pair{0.0, "time jumps back"}, {1e7, "time jumps far ahead"}}) {
     const double start_s = jump_s;
-    shell.write("table", kHeadings + rows(20000) + kHeadings + rows(20000, [&](Row row) {
-                           return plain({.time_s = row.time_s + start_s, .volts = row.volts});
-                         }));
+    const std::string later =
+        rows(20000, [&](Row row) { return plain({.time_s = row.time_s + start_s, .volts = row.volts}); });
+    shell.write("table", fmt::format("{0}{1}{0}{2}", kHeadings, rows(20000), later));
     const Outcome outcome = shell.run("hartwave decode --format json table");
     EXPECT_EQ(ok_frames(outcome.out).size(), 6U);
     EXPECT_THAT(outcome.err, HasSubstr(remark));

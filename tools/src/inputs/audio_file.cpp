@@ -94,6 +94,9 @@ class AudioFile : public SampleSource {
 
   [[nodiscard]] std::vector<std::string> remarks() const override {
     if (extent_) {
+      if (!stream_.size() && !is_plain(encoding()) && view_.offset() >= kClaimedPipeBytes) {
+        return {"from a pipe, only the first gigabyte of a compressed WAV is decoded: save it as a file"};
+      }
       const std::optional<std::string> remark = extent_->remark(view_.offset());
       return remark ? std::vector{*remark} : std::vector<std::string>{};
     }

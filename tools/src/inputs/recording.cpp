@@ -109,8 +109,9 @@ class AnyRecording : public Recording {
   [[nodiscard]] double seconds_read() const { return static_cast<double>(instants_read_) / stored_.rate_hz; }
 
   [[nodiscard]] std::string too_short() const {
-    return fmt::format("it lasts {} at {}, which is too short to hold a frame: even the shortest takes {:.0f} ms",
-                       with_prefix(seconds_read(), "s"), with_prefix(stored_.rate_hz, "Hz"), 1000 * kShortestFrameS);
+    const std::string rate = stored_.was_even ? "at " + with_prefix(stored_.rate_hz, "Hz") : "in uneven steps";
+    return fmt::format("it lasts {} {}, which is too short to hold a frame: even the shortest takes {:.0f} ms",
+                       with_prefix(seconds_read(), "s"), rate, 1000 * kShortestFrameS);
   }
 
   void require_room_for_a_frame() {

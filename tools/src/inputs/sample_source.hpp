@@ -17,6 +17,7 @@ struct SourceFormat {
   std::optional<double> full_scale_v;
   bool is_audio = true;     ///< If not, it is an instrument's readings, which have no ceiling.
   bool may_be_wild = true;  ///< Whether a sample can be NaN, infinite or absurdly large.
+  bool was_even = true;     ///< If not, the rate is one that the source chose.
 };
 
 /// One form of recording, as it is stored. Its Failures give only the cause: the caller adds the file's name.

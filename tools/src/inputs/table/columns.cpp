@@ -43,6 +43,19 @@ Unit unit_of(const Column& column, const Heading& heading) {
   return column.unit_in_cells.quantity != Quantity::kUnknown ? column.unit_in_cells : heading.unit;
 }
 
+enum class Look { kValues, kIndex, kPerhapsTimes, kTimes };
+
+/// Times are named so, and run one way. Either alone leaves doubt.
+Look look_of(const Column& column, const Heading& heading) {
+  const Quantity quantity = unit_of(column, heading).quantity;
+  const Trend trend = trend_of(column);
+  if (trend == Trend::kCounts && quantity != Quantity::kTime) return Look::kIndex;
+  if (quantity == Quantity::kVoltage) return Look::kValues;
+  const bool is_named = quantity == Quantity::kTime || heading.names_time;
+  if (is_named && trend != Trend::kNone) return Look::kTimes;
+  return is_named || trend != Trend::kNone ? Look::kPerhapsTimes : Look::kValues;
+}
+
 struct Roles {
   std::optional<std::size_t> time;
   std::optional<std::size_t> index;
@@ -59,21 +72,16 @@ Roles find_roles(const std::vector<Column>& columns, const Labels& labels, const
   if (options.time_column > 0) roles.time = *options.time_column - 1;
   for (std::size_t k = 0; k < columns.size(); ++k) {
     if (k == roles.time) continue;
-    const Heading& heading = labels.headings[k];
-    const Quantity quantity = unit_of(columns[k], heading).quantity;
-    Trend trend = trend_of(columns[k]);
-    if (quantity == Quantity::kVoltage && trend != Trend::kCounts) trend = Trend::kNone;
-    const bool is_named = quantity == Quantity::kTime || (heading.names_time && quantity == Quantity::kUnknown);
+    const Look look = look_of(columns[k], labels.headings[k]);
     const bool may_be_time = !roles.time && !options.time_column;
     const bool leads = roles.values.empty() && k + 1 < columns.size();
-
-    if (trend == Trend::kCounts && quantity != Quantity::kTime) {
+    const bool repeats_time = roles.time && columns[k].values == columns[*roles.time].values;
+    if (look == Look::kIndex) {
       roles.index = roles.index.value_or(k);
-    } else if (may_be_time && (trend == Trend::kNone ? is_named && leads : is_named || leads)) {
+    } else if (may_be_time && (look == Look::kTimes || (look == Look::kPerhapsTimes && leads))) {
       roles.time = k;
-    } else {
-      const bool repeats_time = roles.time && columns[k].values == columns[*roles.time].values;
-      if (!repeats_time && !(is_named && trend != Trend::kNone)) roles.values.push_back(k);
+    } else if (look != Look::kTimes && !repeats_time) {
+      roles.values.push_back(k);
     }
   }
   // Times that rise by one look like an index.

@@ -44,7 +44,8 @@ class TableReader : public SampleSource {
             .channels = static_cast<int>(values_.size()),
             .full_scale_v = plan_.is_in_volts ? std::optional{1.0} : std::nullopt,
             .is_audio = false,
-            .may_be_wild = false};
+            .may_be_wild = false,
+            .was_even = plan_.is_even};
   }
 
   [[nodiscard]] std::span<float> read() override {
