@@ -109,6 +109,7 @@ export function drawByteLanes(axis, anatomy) {
   drawPieces(anatomy.parts, "part", (part) => [part.labels]);
   drawPieces(anatomy.fields, "field", (field) => {
     const texts = [field.text, field.text.split(/[,:]/)[0]];
+    if (field.id === "check-byte") texts.push(field.isWrong ? "✕" : "✓");
     return anatomy.parts.includes(field) ? [texts] : [field.labels, texts];
   });
 }

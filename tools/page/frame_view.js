@@ -23,7 +23,7 @@ const MOST_LISTED_BYTES = 5;
 function warningFor({ event }) {
   const problems = event.problems.map(explainProblem).join(" ");
   if (event.integrity === "repaired") {
-    return `As heard: ${problems} The signal left one likely reading, shown with its changed bits ringed. Do not act on it.`;
+    return `As heard: ${problems} The signal left one likely reading. Its changed bits are ringed. Do not act on it.`;
   }
   if (event.integrity === "damaged") return `${problems} The bytes are as heard, and nothing in them is trusted.`;
   return problems && `${problems} Do not act on it.`;
@@ -34,7 +34,8 @@ function measurementsOf({ event: { signal } }) {
   if (!signal || signal.level_dbfs === null) return "";
   const noise = signal.ebn0_db === null ? "" : `, ${signal.ebn0_db.toFixed(0)} dB above the noise (Eb/N0)`;
   const tones = `${signal.mark_hz.toFixed(0)} and ${signal.space_hz.toFixed(0)} Hz`;
-  return `Level ${levelText(signal.level_dbfs, signal.level_mvpp)}${noise}. Tones ${tones}, ${signal.baud.toFixed(0)} bit/s.`;
+  const level = levelText(signal.level_dbfs, signal.level_mvpp);
+  return `Level ${level}${noise}. Tones ${tones}, ${signal.baud.toFixed(0)} bit/s.`;
 }
 
 /**

@@ -15,8 +15,9 @@
 #include "viewer/live_page.hpp"
 
 namespace hartwave::tools {
+namespace {
 
-void run_listen(const ListenOptions& options) {
+void check_outputs(const ListenOptions& options) {
   if (options.record_path == kStandardStream || is_same_file(options.record_path, kStandardStream)) {
     throw Failure("standard output carries the events, so --record needs a file of its own");
   }
@@ -24,6 +25,16 @@ void run_listen(const ListenOptions& options) {
     refuse_to_overwrite(profile, options.record_path);
     refuse_to_overwrite(profile, options.pcap_path);
   }
+}
+
+int highest_channel(const AnalysisOptions& options) {
+  return options.channels.empty() ? 1 : std::ranges::max(options.channels);
+}
+
+}  // namespace
+
+void run_listen(const ListenOptions& options) {
+  check_outputs(options);
   const stack::Catalog catalog = load_catalog(options.events.profiles);
 
   std::optional<LivePage> page;
@@ -34,7 +45,7 @@ void run_listen(const ListenOptions& options) {
   std::error_code no_such_file;
   if (std::filesystem::is_fifo(options.pcap_path, no_such_file)) pcap.emplace(options.pcap_path);
 
-  CardInput card{options.input, options.analysis.channels.empty() ? 1 : std::ranges::max(options.analysis.channels)};
+  CardInput card{options.input, highest_channel(options.analysis)};
   if (!pcap && !options.pcap_path.empty()) pcap.emplace(options.pcap_path);
   if (is_same_file(options.pcap_path, options.record_path)) throw Failure("--pcap and --record need a file each");
   if (pcap) pcap->go_live();
