@@ -3,6 +3,7 @@
 #include <toml++/toml.h>
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "text.hpp"
@@ -15,7 +16,18 @@ constexpr std::size_t kMostBytes = std::size_t{1} << 20U;
 constexpr std::size_t kMostBytesInLine = 4096;
 constexpr int kMostNesting = 16;
 
-void check_size(std::string_view toml) {
+/// The TOML library refuses a code page too, but names the wrong line.
+bool has_utf8_form(std::string_view line) {
+  int bytes_to_come = 0;
+  for (const unsigned char byte : line) {
+    const int leading_ones = std::countl_one(byte);
+    if ((leading_ones == 1) != (bytes_to_come > 0)) return false;
+    bytes_to_come = leading_ones == 1 ? bytes_to_come - 1 : std::max(leading_ones - 1, 0);
+  }
+  return bytes_to_come == 0;
+}
+
+void check_form(std::string_view toml) {
   if (toml.size() > kMostBytes) throw Mistake{1, "the file is larger than 1 MiB"};
   if (toml.starts_with("\xFF\xFE") || toml.starts_with("\xFE\xFF")) {
     throw Mistake{1, "the file is UTF-16: save it as UTF-8"};
@@ -23,6 +35,7 @@ void check_size(std::string_view toml) {
   for (std::size_t line = 1; !toml.empty(); ++line) {
     const std::size_t length = std::min(toml.find('\n'), toml.size() - 1) + 1;
     if (length > kMostBytesInLine) throw Mistake{line, "the line is longer than 4096 bytes"};
+    if (!has_utf8_form(toml.substr(0, length))) throw Mistake{line, "the line is not UTF-8: save the file as UTF-8"};
     toml.remove_prefix(length);
   }
 }
@@ -62,7 +75,7 @@ struct NodeBuilder {
 };
 
 Node Node::parse(std::string_view toml) {
-  check_size(toml);
+  check_form(toml);
   try {
     return NodeBuilder::build(toml::parse(toml), "", 0);
   } catch (const toml::parse_error& error) {

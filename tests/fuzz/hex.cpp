@@ -69,7 +69,9 @@ void check_round_trip(Choices choices) {
     text += fmt::format(fmt::runtime(prefix), clock[0], clock[1], clock[2]);
     text += (spelling < kSeparators.size() ? tools::to_hex(part, kSeparators.at(spelling)) : as_python(part)) + '\n';
   }
-  REQUIRE(bursts_in(text) == std::vector<Bytes>{burst});
+  const bool is_read_back = bursts_in(text) == std::vector<Bytes>{burst};
+  if (!is_read_back) fmt::print(stderr, "The log:\n{}", text);
+  REQUIRE(is_read_back);
 }
 
 void check_hex(ByteView input) {

@@ -64,6 +64,7 @@ TEST_F(Endurance, EveryTomlFileMayComeFromWindowsAndHasLimits) {
   shell.write("scenario.toml", "version = 1\n[[device]]\nsteps = [{ at = 0, level = 20 }]\n");
   shell.write("gateway.toml", "version = 1\n[[module]]\naddress = 1\n");
   shell.write("deep", "version = 1\na = " + std::string(2000, '[') + std::string(2000, ']'));
+  shell.write("latin", "version = 1\n\n# 20 \xB0 warm\n");
   shell.write("wide", "version = 1\n" + std::string(5000, 'a') + " = 1");
   for (const auto& [command, file] : {std::pair<std::string, std::string>{"hartwave profiles ", "mine.toml"},
                                       {"hartwave send 1 --loop sim:sd-1 --scenario ", "scenario.toml"},
@@ -72,6 +73,7 @@ TEST_F(Endurance, EveryTomlFileMayComeFromWindowsAndHasLimits) {
     EXPECT_EQ(shell.output_of(command + "windows.toml"), shell.output_of(command + file));
     EXPECT_THAT(refused(command + "/dev/zero"), HasSubstr("larger than the 1 MiB allowed"));
     EXPECT_THAT(refused(command + "deep"), AllOf(HasSubstr("deep:2: "), HasSubstr("nested")));
+    EXPECT_THAT(refused(command + "latin"), HasSubstr("latin:3: the line is not UTF-8"));
     EXPECT_THAT(refused(command + "wide"), HasSubstr("wide:2: the line is longer than 4096 bytes"));
   }
 }

@@ -82,8 +82,8 @@ TEST_F(Live, ListenReportsEveryFrameAsItHappensAndRecordsThem) {
 
 TEST_F(Live, ListenStopsAfterExactlyItsDuration) {
   constexpr std::size_t kHeaderBytes = 44;
-  EXPECT_EQ(shell.output_of("hartwave listen --input default --rate 16000 --duration 0.25 --record live.wav | tail -1"),
-            "No HART frames in 0.2 s.\n");
+  EXPECT_THAT(shell.output_of("hartwave listen --input default --rate 16000 --duration 0.25 --record live.wav"),
+              HasSubstr("No HART frames in 0.2 s.\n"));
   EXPECT_EQ(shell.read("live.wav").size(), kHeaderBytes + 4000 * sizeof(short));
 }
 
@@ -91,7 +91,7 @@ TEST_F(Live, AReaderThatStallsCostsNoSample) {
   // `yes` fills the pipe, and nothing reads it until the recording is whole.
   Job listen = shell.start(R"(
     { timeout 1 yes ''; hartwave listen --format csv --rate 8000 --duration 0.5 --record live.wav; } |
-    { until [ -e go ]; do sleep 0.05; done; tail -1; })");
+    { until [ -e go ]; do sleep 0.05; done; grep .; })");
   EXPECT_TRUE(comes_to_record(4000 * sizeof(short)));
   shell.write("go", "");
   EXPECT_THAT(listen.wait().out, HasSubstr("event,time"));

@@ -146,8 +146,15 @@ TEST(TypedHex, LeavesOutWhatALogPutsBeforeEachLine) {
 
 TEST(TypedHex, TakesBytesThatLookLikeATimeForBytes) {
   EXPECT_THAT(logged("02:00:00 00 02"), ElementsAre("0200000002"));
+  EXPECT_THAT(logged("09:00:00 06:00:01:03\n09:00:00 12:34:56\n09:00:00 74"), ElementsAre("0600010312345674"));
+  EXPECT_THAT(logged("06:00:01:06\n25:00:20:00:00:00\n04"), ElementsAre("0600010625002000000004"));
   EXPECT_THAT(logged("06:00:01:03\n12:34:56\n74"), ElementsAre("0600010312345674"));
   EXPECT_THAT(logged("02 80 00 00 83\n06 80 00 02 00 00 00"), ElementsAre("0280000083", "06800002000000"));
+}
+
+TEST(TypedHex, IsNotMisledByStampsThatSpellAFrameByChance) {
+  EXPECT_THAT(logged("02:00:02 06 80\n02:00:02 00 04\n02:00:02 00 00\n02:00:02 00 00\n02:00:02 82"),
+              ElementsAre("068000040000000082"));
 }
 
 TEST(TypedHex, SaysHowItReadABareNumber) {

@@ -87,6 +87,20 @@ std::size_t score_of(const std::vector<Burst>& bursts) {
   return score;
 }
 
+/// Whether each is preambles and a sound frame, with nothing left over.
+bool are_all_sound(const std::vector<Burst>& bursts) {
+  return !bursts.empty() && std::ranges::all_of(bursts, [](const Burst& burst) {
+    const auto delimiter = std::ranges::find_if(burst.bytes, [](std::uint8_t byte) { return byte != link::kPreamble; });
+    return link::parse_frame({delimiter, burst.bytes.end()}).has_value();
+  });
+}
+
+std::size_t stray_bytes_in(const std::vector<Burst>& bursts) {
+  std::size_t count = 0;
+  for (const Burst& burst : bursts) count += likeness_of(burst.bytes) == kUnlikeFrame ? burst.bytes.size() : 0;
+  return count;
+}
+
 /// A terminal's log keeps the codes that coloured it, such as ESC [ 3 2 m.
 std::string without_colours(std::string_view text) {
   std::string plain;
@@ -208,10 +222,14 @@ class LogReader {
     return bursts_of(std::move(pieces), kind_);
   }
 
-  /// Takes this way of reading if it is the better one.
+  /// Takes this way of reading if it is the better one. Among many stamps a few spell a frame by chance, so more frames
+  /// are not enough.
   bool prefer(Cut cut) {
+    if (are_all_sound(log_.bursts)) return false;
     std::vector<Burst> bursts = bursts_with(cut);
-    if (score_of(bursts) <= score_of(log_.bursts)) return false;
+    const bool is_better =
+        score_of(bursts) > score_of(log_.bursts) && stray_bytes_in(bursts) <= stray_bytes_in(log_.bursts);
+    if (!is_better && !are_all_sound(bursts)) return false;
     log_.bursts = std::move(bursts);
     return true;
   }

@@ -65,8 +65,8 @@ bool is_clock_time(std::string_view word) { return has_shape(word, "59:59:59") |
 
 bool is_time_or_date(std::string_view word) {
   constexpr std::array kShapes{
-      "59:59"sv,      "9:59"sv,       "59:59:59:99"sv, "59:59:59:999"sv,        "59:59:59:999999"sv,
-      "9999-59-59"sv, "59-59-9999"sv, "99-59-59"sv,    "9999-59-59-59-59-59"sv, "59-59"sv};
+      "59:59"sv,      "9:59"sv,       "59:59:59:99"sv, "59:59:59:999"sv,       "59:59:59:999999"sv,
+      "9999-59-59"sv, "59-59-9999"sv, "99-59-59"sv,    "9999-59-59-59-59-59"sv};
   return is_clock_time(word) || std::ranges::any_of(kShapes, [&](auto shape) { return has_shape(word, shape); });
 }
 
@@ -219,10 +219,17 @@ LinePrefix prefix_of(std::string_view line) {
   line = line.substr(0, kLongestPrefixBytes);
   LinePrefix prefix;
   int numbers_in_row = 0;
+  bool has_time = false;
   for (std::size_t end = 0; end < line.size();) {
     const Item item = next_item(line.substr(end));
-    if (item.size == 0) break;
+    const std::string_view word = line.substr(end, item.size);
+    // No time begins in the middle of 25:00:20:00:00:00.
+    if (item.kind == Kind::kLikely && numbers_in_row > 0 && is_in(line[end - 1], ":-")) break;
     end += item.size;
+    // A line has one time, so the 12:34 that ends "09:00:00 RX 12:34" is bytes.
+    const bool is_last = line.find_first_not_of(kBlanks, end) == std::string_view::npos;
+    if (item.size == 0 || (item.kind == Kind::kLikely && is_last && (has_time || prefix.way != Way::kUnsaid))) break;
+    has_time |= item.kind != Kind::kGap && (is_in(':', word) || std::ranges::count(word, '.') == 1);
     if (item.kind == Kind::kGap) continue;
     if (item.kind == Kind::kNumber) {
       if (++numbers_in_row > kMostNumbersInRow) break;
