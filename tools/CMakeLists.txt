@@ -172,6 +172,7 @@ if(HARTWAVE_SANITIZE_THREADS)
   get_target_property(threaded hartwave_tools SOURCES)
   list(FILTER threaded INCLUDE REGEX
     "audio/(ca|file_w|sound_sy)|bridge|gateway|listen|live_console|modbus/.*server|pcap_writer|platform|print_events|viewer/")
-  set_source_files_properties(${threaded} PROPERTIES COMPILE_OPTIONS "-fsanitize=thread;-O1;-g1")
+  set_source_files_properties(${threaded} src/viewer/http_server.cpp
+    PROPERTIES COMPILE_OPTIONS "-fsanitize=thread;-O1;-g1")
   target_link_options(hartwave_cli PRIVATE -fsanitize=thread)
 endif()

@@ -116,7 +116,7 @@ void check_conversation(ByteView input) {
 /// Each command that a device has, after the request for its identity.
 std::vector<Bytes> conversation_seeds() {
   std::vector<Bytes> seeds;
-  for (std::uint8_t index = 0; index < kDeviceNames.size(); ++index) {
+  for (std::size_t index = 0; index < kDeviceNames.size(); ++index) {
     for (unsigned number = 0; number < 256; ++number) {
       const stack::Command* const command =
           stack::find_command(stack::built_in_profile(kDeviceNames.at(index)), number);
@@ -124,7 +124,8 @@ std::vector<Bytes> conversation_seeds() {
       std::size_t size = 0;
       for (const stack::Field& field : command->request) size += field.overlaps ? 0 : field.size;
       seeds.push_back(
-          joined({{index, kShortAddress, 0, 0, 0, static_cast<std::uint8_t>(number)}, counted(Bytes(size, 1))}));
+          joined({{static_cast<std::uint8_t>(index), kShortAddress, 0, 0, 0, static_cast<std::uint8_t>(number)},
+                  counted(Bytes(size, 1))}));
     }
   }
   return seeds;

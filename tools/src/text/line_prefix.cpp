@@ -145,9 +145,10 @@ Item word_item(std::string_view word, std::string_view after) {
   const auto others =
       static_cast<std::size_t>(std::ranges::count_if(word, [](char c) { return !is_in(c, kHexDigits); }));
   const bool is_all_letters = std::ranges::all_of(word, is_letter) && word.find("FF") == std::string_view::npos;
-  const bool is_label = is_listed(word, " am pm pc to at on of is ") || word.size() == 1 ||
-                        (word.size() > 2 && (is_all_letters || (others > 1 && word.size() - others < 8))) ||
-                        after.starts_with(": ");
+  const bool has_accent_next = !after.empty() && static_cast<unsigned char>(after.front()) >= 0xC3;
+  const bool is_label =
+      (is_all_letters && has_accent_next) || is_listed(word, " am pm pc to at on of is ") || word.size() == 1 ||
+      (word.size() > 2 && (is_all_letters || (others > 1 && word.size() - others < 8))) || after.starts_with(": ");
   return is_label && is_letter(word.front()) ? Item{Kind::kLabel, word.size()} : Item{};
 }
 
