@@ -96,6 +96,23 @@ test("the keyboard reaches a frame, a field, the zoom and the theme", () =>
     await page.waitForSelector("#frame-number:text('Frame 11 of 44')");
   }));
 
+test("the mouse zooms and moves every lane together", () =>
+  onPage(browser, `${gasAlarm}#frame=14`, async (page) => {
+    await page.dblclick("#fields [data-field]:has-text('50.625')");
+    await page.waitForURL(/field=pv.*zoom=/);
+    const zoomed = await page.locator("#band").boundingBox();
+    assert.ok(zoomed.width > 600);
+
+    const address = page.url();
+    await page.mouse.move(zoomed.x + zoomed.width / 2, zoomed.y + 20);
+    await page.mouse.down();
+    await page.mouse.move(zoomed.x + zoomed.width / 2 - 50, zoomed.y + 20, { steps: 3 });
+    await page.mouse.up();
+    await page.waitForURL((url) => url.href !== address);
+    const [band, field] = await Promise.all(["#band", "#fields .lit"].map((each) => page.locator(each).boundingBox()));
+    assert.ok(band.x < zoomed.x - 20 && Math.abs(band.x - field.x) < 3);
+  }));
+
 test("the table is filtered and searched", () =>
   onPage(browser, `${troubled}#view=conversation`, async (page) => {
     const numbers = async () => (await texts(page, "#rows button")).join(" ");

@@ -113,7 +113,8 @@ export class FrameAudio {
     const isDense = axis.pxPerS / SPACE_HZ < 8;
     replace(plot, this.#bitEdges(axis), svg("path", { class: isDense ? "trace dense" : "trace", d }));
     const range = fullScaleV ? `${rounded(1000 * fullScaleV * this.reach, 2)} mV` : `${rounded(100 * this.reach, 2)} %`;
-    replace(find("waveform-range", HTMLElement), `±${range}${fullScaleV ? "" : " of range"}`);
+    const hum = this.reach > 1.5 * this.tonesReach && "; the big, slow wave is hum";
+    replace(find("waveform-range", HTMLElement), `±${range}${fullScaleV ? "" : " of range"}`, hum);
   }
 
   /** @param {Axis} axis */
