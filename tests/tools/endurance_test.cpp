@@ -87,7 +87,7 @@ TEST_F(Endurance, NothingFromAFileOrADeviceSteersTheTerminal) {
   const std::string loop = " --profile odd.toml --loop sim:odd --state state";
   shell.output_of("hartwave send 22 --allow-writes --data 1B5B324A9B" + std::string(54, '0') + loop);
   for (const std::string command : {"scan", "read", "read --format csv", "read --format json", "send 20"}) {
-    const Outcome outcome = shell.run("hartwave " + command + loop);
+    const Outcome outcome = shell.run(("hartwave " + command).append(loop));
     EXPECT_EQ(outcome.status, 0) << outcome.err;
     EXPECT_THAT(outcome.out + outcome.err, is_plain) << command;
   }

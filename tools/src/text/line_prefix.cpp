@@ -230,8 +230,8 @@ LinePrefix prefix_of(std::string_view line) {
     // A line has one time, so the 12:34 that ends "09:00:00 RX 12:34" is bytes.
     const bool is_last = line.find_first_not_of(kBlanks, end) == std::string_view::npos;
     if (item.size == 0 || (item.kind == Kind::kLikely && is_last && (has_time || prefix.way != Way::kUnsaid))) break;
-    has_time |= item.kind != Kind::kGap && (is_in(':', word) || std::ranges::count(word, '.') == 1);
     if (item.kind == Kind::kGap) continue;
+    has_time |= is_in(':', word) || std::ranges::count(word, '.') == 1;
     if (item.kind == Kind::kNumber) {
       if (++numbers_in_row > kMostNumbersInRow) break;
       if (numbers_in_row == 1) prefix.number_end = end;
