@@ -1,6 +1,7 @@
 #include "headless.hpp"
 
 #include <algorithm>
+#include <bitset>
 
 namespace hartwave::link {
 namespace {
@@ -38,6 +39,17 @@ std::size_t end_of_preambles(Characters run) {
   return evidence > 1 ? end : 0;
 }
 
+// A tune has notes near the mark tone, and their changes read as lone preambles.
+bool is_beyond_chance(Characters run) {
+  const auto are_preambles = [](const Character& first, const Character& second) {
+    return is_preamble(first) && is_preamble(second) && is_clear(first) && is_clear(second) &&
+           second.span.start - first.span.end < kBitTime;
+  };
+  std::bitset<256> values;
+  for (const Character& character : run) values[character.value()] = values[character.value()] || is_clear(character);
+  return std::ranges::adjacent_find(run, are_preambles) != run.end() || values.count() > kShortestFrame;
+}
+
 // Where a whole frame begins that reaches to the end of the run, if one does so near the start.
 std::optional<std::size_t> start_of_whole_frame(Characters run) {
   for (std::size_t i = 0; i + kShortestFrame <= run.size() && i <= kUsualPreambles; ++i) {
@@ -61,7 +73,7 @@ std::optional<FoundFrame> headless_frame(Characters all, std::size_t first, std:
   // Without either, this may be any Bell 202 data, or the end of a frame that began before the recording.
   const std::optional<std::size_t> whole = start_of_whole_frame(run);
   const std::size_t preambles = whole.value_or(end_of_preambles(run));
-  if ((!whole && preambles == 0) || preambles == run.size()) return std::nullopt;
+  if ((!whole && (preambles == 0 || !is_beyond_chance(run))) || preambles == run.size()) return std::nullopt;
 
   // A hole amid a long preamble leaves a few stray characters before a sound frame.
   const bool runs_into_frame = end < all.size() && !is_break_before(all, end);

@@ -1,4 +1,5 @@
 hartwave_test(link
+  field_faults_test.cpp
   framing_test.cpp
   hearing_test.cpp
   stations_test.cpp

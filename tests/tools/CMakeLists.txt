@@ -9,7 +9,9 @@ hartwave_test(tools
   audio_forms_test.cpp
   bridge_test.cpp
   commands_test.cpp
+  diagnosis_test.cpp
   endurance_test.cpp
+  filters_test.cpp
   gateway_test.cpp
   parts_test.cpp
   pcap_test.cpp

@@ -93,14 +93,14 @@ TEST_F(Usage, AnOutputThatCannotBeWrittenIsAFailure) {
 }
 
 TEST_F(Decode, GivesTimesValuesAndMeasurements) {
-  const std::string events = through_audio(kExchange + " --pause 0.5 --level -20");
+  const std::string events = through_audio(kExchange + " --pause 0.2 --level -20");
   EXPECT_THAT(ok_frames(events), ElementsAre(kRequest, kReply));
   EXPECT_THAT(pick(events, "/kind"), ElementsAre("request", "reply"));
   EXPECT_THAT(pick(events, "/address"), Each("21CE080706"));
   EXPECT_THAT(pick(events, "/profile"), Each("sec-5000"));
   EXPECT_THAT(pick(events, "/fields/pv"), ElementsAre("-", R"({"unit":"ppm","value":1000.0})"));
   EXPECT_THAT(pick(events, "/request_time"), ElementsAre("-", pick(events, "/time").at(0)));
-  EXPECT_NEAR(first_number(events, "/time"), 0.5 + (6 + 5 * 11) / 1200.0, 0.0003);
+  EXPECT_NEAR(first_number(events, "/time"), 0.2 + (6 + 5 * 11) / 1200.0, 0.0003);
   EXPECT_NEAR(first_number(events, "/signal/level_dbfs"), -20, 0.5);
 }
 

@@ -49,8 +49,9 @@ void decode_packets(Input& input, const stack::Catalog& catalog, const DecodeOpt
   std::string lines;
   renderer->begin(lines);
 
+  FrameChooser chooser{options.analysis.filter};
   PacketAnalyser analyser{options.analysis.channels, catalog, [&](const Event& event) {
-                            if (!options.analysis.filter.passes(event)) return;
+                            if (!chooser.passes(event)) return;
                             renderer->render(event, lines);
                             print(std::exchange(lines, {}), options, is_live);
                             if (!pcap) return;

@@ -34,7 +34,7 @@ class Analyser::State {
   State(AudioFormat format, const AnalysisOptions& options, const stack::Catalog& catalog, EventSink sink)
       : format_(format),
         window_samples_(Diagnostician::window_samples(format.sample_rate_hz)),
-        filter_(options.filter),
+        chooser_(options.filter),
         sink_(std::move(sink)) {
     if (options.full_scale_v) format_.full_scale_v = options.full_scale_v;
     for (int channel = 1; channel <= format.channels; ++channel) {
@@ -177,7 +177,7 @@ class Analyser::State {
     }
     loop.diagnostician.hear(hearing.burst, &frame);
     loop.talkers.count(frame);
-    if (filter_.passes(event)) sink_(event);
+    if (chooser_.passes(event)) sink_(event);
   }
 
   void review(const Progress& progress) {
@@ -196,7 +196,7 @@ class Analyser::State {
 
   AudioFormat format_;
   std::size_t window_samples_;
-  FrameFilter filter_;
+  FrameChooser chooser_;
   EventSink sink_;
   bool is_live_ = false;
   std::deque<Loop> loops_;  ///< Their listeners point back at them, so they must not move.

@@ -27,14 +27,27 @@ bool goes_by(const stack::Message& message, std::string_view name) {
 
 }  // namespace
 
-bool FrameFilter::passes(const Event& event) const {
+bool FrameChooser::passes(const Event& event) {
   const auto* const frame = std::get_if<FrameEvent>(&event);
   if (frame == nullptr) return true;
-  if (!allows(integrities, frame->heard.integrity)) return false;
   const stack::Message& message = frame->message;
-  if (!message.frame) return devices.empty() && commands.empty() && kinds.empty();
-  return allows(commands, message.command) && allows(kinds, message.frame->kind) &&
-         (devices.empty() || std::ranges::any_of(devices, [&](const auto& name) { return goes_by(message, name); }));
+  // The device comes first, since any frame may tell its long address.
+  if (!filter_.devices.empty() && !(message.frame && is_chosen_device(*frame))) return false;
+  if (!allows(filter_.integrities, frame->heard.integrity)) return false;
+  if (!message.frame) return filter_.commands.empty() && filter_.kinds.empty();
+  return allows(filter_.commands, message.command) && allows(filter_.kinds, message.frame->kind);
+}
+
+bool FrameChooser::is_chosen_device(const FrameEvent& event) {
+  const stack::Message& message = event.message;
+  const int channel = event.origin.value_or(Origin{}).channel;
+  if (std::ranges::any_of(filter_.devices, [&](const std::string& name) { return goes_by(message, name); })) {
+    if (!message.frame->address.is_long) long_addresses_[{channel, message.frame->address}] = message.device.address;
+    return true;
+  }
+  return std::ranges::any_of(long_addresses_, [&](const auto& known) {
+    return known.first.first == channel && known.second == message.device.address;
+  });
 }
 
 }  // namespace hartwave::tools

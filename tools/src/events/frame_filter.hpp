@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "events/event.hpp"
@@ -14,9 +16,22 @@ struct FrameFilter {
   std::vector<std::uint16_t> commands;
   std::vector<link::FrameKind> kinds;
   std::vector<link::Integrity> integrities;
+};
+
+/// Applies a filter to one stream of events.
+class FrameChooser {
+ public:
+  explicit FrameChooser(FrameFilter filter) : filter_(std::move(filter)) {}
 
   /// Findings always pass.
-  [[nodiscard]] bool passes(const Event& event) const;
+  [[nodiscard]] bool passes(const Event& event);
+
+ private:
+  [[nodiscard]] bool is_chosen_device(const FrameEvent& event);
+
+  FrameFilter filter_;
+  /// By channel and chosen polling address: the long address by which that device is called from then on.
+  std::map<std::pair<int, link::Address>, link::Address> long_addresses_;
 };
 
 }  // namespace hartwave::tools
