@@ -18,9 +18,8 @@ constexpr double kStrongEbn0Db = 15;
 /// Nothing says how long such a frame is. While it lasts, the listener is to wait for this many characters at a time.
 constexpr std::size_t kPatience = 32;
 
-bool is_clear(const Character& character) {
-  return character.confidence > 0.8F && !character.parity_error() && !character.framing_error();
-}
+bool is_sound(const Character& character) { return !character.parity_error() && !character.framing_error(); }
+bool is_clear(const Character& character) { return is_sound(character) && character.confidence > 0.8F; }
 
 bool is_break_before(Characters characters, std::size_t index) {
   return index == 0 || characters[index].span.start - characters[index - 1].span.end > kLongestBreak;
@@ -39,8 +38,11 @@ std::size_t end_of_preambles(Characters run) {
   return evidence > 1 ? end : 0;
 }
 
-// A tune has notes near the mark tone, and their changes read as lone preambles.
-bool is_beyond_chance(Characters run) {
+// A note just below the mark tone reads as preambles, but the notes after it do not read as sound characters.
+bool is_beyond_chance(Characters run, std::size_t preambles) {
+  const Characters body = run.subspan(preambles);
+  if (std::ranges::none_of(body, is_clear) || 2 * std::ranges::count_if(body, is_sound) < std::ssize(body))
+    return false;
   const auto are_preambles = [](const Character& first, const Character& second) {
     return is_preamble(first) && is_preamble(second) && is_clear(first) && is_clear(second) &&
            second.span.start - first.span.end < kBitTime;
@@ -73,7 +75,7 @@ std::optional<FoundFrame> headless_frame(Characters all, std::size_t first, std:
   // Without either, this may be any Bell 202 data, or the end of a frame that began before the recording.
   const std::optional<std::size_t> whole = start_of_whole_frame(run);
   const std::size_t preambles = whole.value_or(end_of_preambles(run));
-  if ((!whole && (preambles == 0 || !is_beyond_chance(run))) || preambles == run.size()) return std::nullopt;
+  if ((!whole && (preambles == 0 || !is_beyond_chance(run, preambles))) || preambles == run.size()) return std::nullopt;
 
   // A hole amid a long preamble leaves a few stray characters before a sound frame.
   const bool runs_into_frame = end < all.size() && !is_break_before(all, end);

@@ -17,3 +17,8 @@ target_link_libraries(gateway_benchmark PRIVATE fmt::fmt PkgConfig::modbus_clien
 target_compile_definitions(gateway_benchmark PRIVATE
   HARTWAVE_PROGRAM_DIR="$<TARGET_FILE_DIR:hartwave_cli>" HARTWAVE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 add_dependencies(gateway_benchmark hartwave_cli)
+
+add_executable(month_benchmark EXCLUDE_FROM_ALL month.cpp)
+hartwave_compile_options(month_benchmark)
+target_include_directories(month_benchmark PRIVATE ..)
+target_link_libraries(month_benchmark PRIVATE hartwave::tools)

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
+#include <random>
 
 #include "events/analyser.hpp"
 #include "support/wire.hpp"
@@ -87,6 +89,17 @@ Samples unanswered(const Bytes& request) {
   return wire.send(request).pause(0.31).send(request).pause(0.31).through(kGoodLine);
 }
 
+Samples a_tune() {
+  std::mt19937 random{1};
+  Samples samples(8000);
+  for (int note = 0; note < 150; ++note) {
+    const double radians = 2 * std::numbers::pi * 600 * std::pow(2, static_cast<double>(random() % 28) / 12) / 16000;
+    for (int i = 0; i < 1400; ++i)
+      samples.push_back(static_cast<float>(std::sin(radians * i) * std::exp(-i / 400.0) / 2));
+  }
+  return samples;
+}
+
 struct Planted {
   const char* name;
   const char* code;
@@ -101,6 +114,7 @@ const std::vector<Planted> kPlanted{
      [] {
        return Wire{}.add(dsp::modulate(test::bytes_of("48 45 4C 4C 4F 20 57 4F 52 4C 44"), 16000, {})).pause(1).samples;
      }},
+    {"ATune", "no-signal", "sound in the band", a_tune},
     {"Noise", "weak-signal", "Eb/N0 of", [] { return with_faults({.ebn0_db = 10}); }},
     {"TooMuchNoiseToDecode", "weak-signal", "Eb/N0 of", [] { return with_faults({.ebn0_db = 3}); }},
     {"LowLevel", "weak-signal", "-60 dBFS", [] { return polled({.transmitter = {.peak = 0.001}}).through(kGoodLine); }},
@@ -126,10 +140,10 @@ const std::vector<Planted> kPlanted{
        return with_faults({.tones = {{4321, 6}}});
      }},
     {"ShortHoles", "dropout", "for 3 ms", [] { return with_holes(48); }},
-    {"LongHoles", "dropout", "for 50 ms", [] { return with_holes(800); }},
+    {"LongHoles", "dropout", "inside a frame, at 0.5", [] { return with_holes(800); }},
     {"LostSamples", "dropout", "cut out",
      [] { return spoilt_by([](Samples& burst) { burst.erase(burst.begin() + 1300, burst.begin() + 1380); }); }},
-    {"MarkOff", "off-tolerance", "(+2.0 %)", [] { return sent_by({.mark_hz = 1224}); }},
+    {"MarkOff", "off-tolerance", "mark 122", [] { return sent_by({.mark_hz = 1224}); }},
     {"SpaceOff", "off-tolerance", "space 216", [] { return sent_by({.space_hz = 2165}); }},
     {"BaudOff", "off-tolerance", "1218 bit/s", [] { return sent_by({.baud = 1218}); }},
     {"ClockOff", "off-tolerance", "recorder's",

@@ -29,10 +29,15 @@ TEST(Filters, ChooseADeviceByAnyOfItsNames) {
 }
 
 TEST(Filters, CombineAndLetFindingsThrough) {
-  EXPECT_THAT(pick(decoded("sd-1", "--format json --command 0,48 --kind reply"), "/command"), ElementsAre("0", "48"));
+  EXPECT_THAT(pick(decoded("sd-1", "--format json --command 0,48 --kind reply"), "/command"),
+              ElementsAre("0", "48", "48"));
   const std::string damaged = decoded("troubled-loop", "--format json --integrity damaged");
   EXPECT_THAT(pick(damaged, "/integrity"), ::testing::UnorderedElementsAre("damaged", "damaged", "-", "-"));
   EXPECT_THAT(pick(damaged, "/code"), ::testing::IsSupersetOf({"hum", "no-reply"}));
+  EXPECT_EQ(
+      lines_of(Shell{}.output_of("hartwave explain --format json --command 35 - < \"$CAPTURES/troubled-loop.hex\""))
+          .size(),
+      2U);
   EXPECT_THAT(refusal(Shell{}.run("hartwave decode x --kind answer")), HasSubstr("request|reply|burst"));
 }
 

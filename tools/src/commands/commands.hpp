@@ -46,6 +46,7 @@ void run_soundcards();
 struct ExplainOptions {
   std::vector<std::string> hex;
   EventOptions events;
+  FrameFilter filter;
 };
 void run_explain(const ExplainOptions& options);
 

@@ -18,6 +18,7 @@ void run_explain(const ExplainOptions& options) {
   }
 
   const auto renderer = make_renderer(options.events.render, 1);
+  FrameChooser chooser{options.filter};
   std::string lines;
   renderer->begin(lines);
   // Replies are paired with requests by time, so the bursts are timed as if each followed the last at once.
@@ -27,7 +28,8 @@ void run_explain(const ExplainOptions& options) {
       const std::vector<link::HeardFrame> frames = link::frames_in(burst.bytes, start);
       if (frames.empty()) tell_user(no_frame_in(log, burst));
       for (const link::HeardFrame& heard : frames) {
-        renderer->frame({.heard = heard, .message = interpreter.interpret(heard)}, lines);
+        const Event event = FrameEvent{.heard = heard, .message = interpreter.interpret(heard)};
+        if (chooser.passes(event)) renderer->render(event, lines);
       }
       start += std::ssize(burst.bytes) * kCharacterTime;
       write_results(std::exchange(lines, {}));

@@ -96,9 +96,10 @@ void report_audio(std::unique_ptr<Input> input, const stack::Catalog& catalog, c
 
 void report_packets(Input& input, const stack::Catalog& catalog, const ReportOptions& options) {
   std::optional<Report> report;
+  FrameChooser chooser{options.analysis.filter};
   PacketAnalyser analyser{options.analysis.channels, catalog, [&](const Event& event) {
                             if (!report) report.emplace(options, std::nullopt);
-                            if (options.analysis.filter.passes(event)) report->writer().add(event);
+                            if (chooser.passes(event)) report->writer().add(event);
                           }};
   std::optional<Failure> input_failure;
   try {

@@ -65,37 +65,40 @@ std::optional<Time> find_slip(Characters characters, double baud) {
   return 2 * steady > characters.size() ? slip : std::nullopt;
 }
 
-bool is_beyond_fit(const dsp::Keying& keying) {
-  return std::max({std::abs(keying.mark_hz / dsp::kMarkHz - 1), std::abs(keying.space_hz / dsp::kSpaceHz - 1),
-                   std::abs(keying.baud / dsp::kBaud - 1)}) > 0.035;
+// Further off than the receiver can fit, but not so far that it is something else altogether.
+bool is_far_off(const dsp::Keying& keying) {
+  const double most = std::max({std::abs(keying.mark_hz / dsp::kMarkHz - 1),
+                                std::abs(keying.space_hz / dsp::kSpaceHz - 1), std::abs(keying.baud / dsp::kBaud - 1)});
+  return most > 0.035 && most < 0.2;
 }
 
-Burst burst_of(const dsp::Signal& signal, Characters characters) {
+HeardBurst burst_of(const dsp::Signal& signal, Characters characters) {
   const auto is_preamble = [](const Character& each) { return is_sound(each) && each.value() == link::kPreamble; };
   return {.signal = signal,
           .characters = characters.size(),
           .confidence = dsp::mean_confidence(characters),
+          .sound_share = static_cast<float>(std::ranges::count_if(characters, is_sound)) / characters.size(),
           .has_preambles =
               std::ranges::count_if(characters.first(std::min<std::size_t>(characters.size(), 5)), is_preamble) >= 2};
 }
 
 }  // namespace
 
-Burst BurstExaminer::examine(const dsp::Receiver& receiver, const link::HeardFrame& heard) {
-  Burst burst = burst_of(heard.signal.value(), heard.characters);
+HeardBurst BurstExaminer::examine(const dsp::Receiver& receiver, const link::HeardFrame& heard) {
+  HeardBurst burst = burst_of(heard.signal.value(), heard.characters);
   burst.integrity = heard.integrity;
   burst.is_cut_short = std::ranges::count(heard.problems, link::Problem::kTruncated) > 0;
   if (heard.integrity != link::Integrity::kOk || burst.confidence < 1) look_closer(receiver, heard.characters, burst);
   return burst;
 }
 
-Burst BurstExaminer::examine(const dsp::Receiver& receiver, const dsp::Reading& unframed) {
-  Burst burst = burst_of(unframed.signal.value(), unframed.characters);
+HeardBurst BurstExaminer::examine(const dsp::Receiver& receiver, const dsp::Reading& unframed) {
+  HeardBurst burst = burst_of(unframed.signal.value(), unframed.characters);
   look_closer(receiver, unframed.characters, burst);
   return burst;
 }
 
-void BurstExaminer::look_closer(const dsp::Receiver& receiver, Characters characters, Burst& burst) {
+void BurstExaminer::look_closer(const dsp::Receiver& receiver, Characters characters, HeardBurst& burst) {
   if (burst.signal.ebn0_db < kLeastTellingEbn0Db) return;
   const bool is_unread = burst.integrity.value_or(link::Integrity::kDamaged) == link::Integrity::kDamaged;
   if (is_unread && (++vain_trials_ < kPatience || vain_trials_ % kPatience == 0)) {
@@ -112,7 +115,7 @@ void BurstExaminer::look_closer(const dsp::Receiver& receiver, Characters charac
   burst.slip = find_slip(characters, burst.signal.baud);
   if (burst.slip) return;
   burst.keying = receiver.keying_in(burst.signal.span);
-  if (burst.keying && is_beyond_fit(*burst.keying)) {
+  if (burst.keying && is_far_off(*burst.keying)) {
     burst.signal.mark_hz = burst.keying->mark_hz;
     burst.signal.space_hz = burst.keying->space_hz;
     burst.signal.baud = burst.keying->baud;

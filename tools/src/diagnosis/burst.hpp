@@ -9,12 +9,13 @@
 namespace hartwave::tools {
 
 /// One stretch of carrier, with or without a frame, and what a closer look at it showed.
-struct Burst {
+struct HeardBurst {
   dsp::Signal signal;
   std::optional<link::Integrity> integrity;  ///< Of its frame, if it has one.
   bool is_cut_short = false;
   std::size_t characters = 0;
   float confidence = 0;  ///< The characters' mean.
+  float sound_share = 0;  ///< Of characters with neither a parity nor a framing error.
   bool has_preambles = false;
 
   std::string_view other_framing;     ///< "8N1" or "8E1", if it is a sound frame when read so.
@@ -27,11 +28,11 @@ struct Burst {
 /// Looks closer at bursts that read badly. That must happen at once, while the receiver still remembers them.
 class BurstExaminer {
  public:
-  [[nodiscard]] Burst examine(const dsp::Receiver& receiver, const link::HeardFrame& heard);
-  [[nodiscard]] Burst examine(const dsp::Receiver& receiver, const dsp::Reading& unframed);
+  [[nodiscard]] HeardBurst examine(const dsp::Receiver& receiver, const link::HeardFrame& heard);
+  [[nodiscard]] HeardBurst examine(const dsp::Receiver& receiver, const dsp::Reading& unframed);
 
  private:
-  void look_closer(const dsp::Receiver& receiver, std::span<const dsp::Character> characters, Burst& burst);
+  void look_closer(const dsp::Receiver& receiver, std::span<const dsp::Character> characters, HeardBurst& burst);
 
   std::int64_t vain_trials_ = 0;  ///< Of other framings, since one last fitted.
 };

@@ -12,22 +12,23 @@ constexpr double kWeakLevelDbfs = -50;
 constexpr double kTolerance = 0.01;
 /// The receiver's fit goes no further.
 constexpr double kMostFitted = 0.04;
+constexpr std::size_t kLeastTellingCharacters = 10;
 constexpr Duration kLongestDropout = std::chrono::milliseconds{150};
 
 double in_ms(Duration duration) { return 1000 * to_seconds(duration); }
 
 // About four standard deviations of the measurement, so that a sender just inside the tolerance passes.
-double margin_of(const Burst& burst) {
+double margin_of(const HeardBurst& burst) {
   const double ebn0 = std::pow(10, burst.signal.ebn0_db / 10);
   return 0.0015 + 0.04 / std::sqrt(ebn0);
 }
 
-bool is_off_tolerance(const Burst& burst) {
+bool is_off_tolerance(const HeardBurst& burst) {
   return std::ranges::any_of(deviations_of(burst.signal),
                              [&](double share) { return std::abs(share) > kTolerance + margin_of(burst); });
 }
 
-bool is_fitted_well(const Burst& burst) {
+bool is_fitted_well(const HeardBurst& burst) {
   // Only noise excuses unclear bits, and the margin allows for noise.
   const bool is_whole = burst.signal.ebn0_db < kWeakEbn0Db ? burst.integrity == link::Integrity::kOk
                                                            : burst.confidence > 0.9F && !burst.is_cut_short;
@@ -35,10 +36,7 @@ bool is_fitted_well(const Burst& burst) {
 }
 
 // Speech and machines make carriers too.
-bool seems_hart(const Burst& burst) {
-  return burst.integrity || !burst.other_framing.empty() || burst.has_preambles || burst.is_far_off ||
-         (burst.characters >= 10 && burst.confidence > 1.5F * dsp::kNoiseConfidence && burst.signal.ebn0_db < 8);
-}
+bool is_hart(const HeardBurst& burst) { return burst.integrity || !burst.other_framing.empty() || burst.is_far_off; }
 
 Complaint dropout(const std::string& what) {
   return {Fault::kDropout,
@@ -51,7 +49,7 @@ std::array<double, 3> deviations_of(const dsp::Signal& signal) {
   return {signal.mark_hz / dsp::kMarkHz - 1, signal.space_hz / dsp::kSpaceHz - 1, signal.baud / dsp::kBaud - 1};
 }
 
-void BurstCheck::Symptom::add(bool shows_it, const Burst& burst, const std::string& its_sender) {
+void BurstCheck::Symptom::add(bool shows_it, const HeardBurst& burst, const std::string& its_sender) {
   evidence.add(shows_it);
   if (!shows_it) return;
   signal = burst.signal;
@@ -62,11 +60,12 @@ std::string BurstCheck::Symptom::share() const {
   return evidence.bursts() == 1 ? "the only burst" : fmt::format("{} of {} bursts", evidence.hits(), evidence.bursts());
 }
 
-void BurstCheck::hear(const Burst& burst, const std::string& sender) {
+void BurstCheck::hear(const HeardBurst& burst, const std::string& sender) {
   check_resumption(burst);
-  // On a loop that is known to carry HART, two senders may have spoilt each other from the first bit on.
-  if (seems_hart(burst) || level_dbfs_) check_flaws(burst);
-  if (!seems_hart(burst)) return;
+  has_frames_ |= burst.integrity.has_value();
+  // Two senders may have spoilt each other from the first bit on, and left no frame.
+  if (has_frames_) check_flaws(burst);
+  if (!is_hart(burst) && !is_faint_hart(burst)) return;
 
   level_dbfs_ = std::lerp(level_dbfs_.value_or(burst.signal.level_dbfs), burst.signal.level_dbfs, 0.25);
   if (burst.signal.span.start >= noise_known_from_) weak_.add(is_weak(burst.signal), burst, sender);
@@ -82,7 +81,15 @@ void BurstCheck::hear(const Burst& burst, const std::string& sender) {
   }
 }
 
-void BurstCheck::check_flaws(const Burst& burst) {
+// Too faint for a frame, HART still has its parity mostly right. So has other sound now and then, but not most of it.
+bool BurstCheck::is_faint_hart(const HeardBurst& burst) {
+  if (burst.characters < kLeastTellingCharacters) return false;
+  const bool seems_so = burst.signal.ebn0_db < 8 && burst.sound_share > 0.65F && burst.confidence > dsp::kNoiseConfidence;
+  faint_.add(seems_so);
+  return seems_so && faint_.hits() >= 2 && 2 * faint_.hits() > faint_.bursts();
+}
+
+void BurstCheck::check_flaws(const HeardBurst& burst) {
   if (const auto& beat = burst.flaws.beat) {
     if (!burst.has_preambles && beat->length() < 6 * kCharacterTime) return;
     pending_.push_back(
@@ -90,7 +97,7 @@ void BurstCheck::check_flaws(const Burst& burst) {
          fmt::format("Two senders talk at once at {:.3f} s, for about {:.0f} ms. Look for two primary or "
                      "two secondary masters, or two devices with one address or in burst mode.",
                      to_seconds(beat->start), in_ms(beat->length()))});
-  } else if (!seems_hart(burst)) {
+  } else if (!is_hart(burst)) {
     return;
   } else if (!burst.flaws.holes.empty()) {
     const TimeSpan hole = burst.flaws.holes.front();
@@ -103,7 +110,7 @@ void BurstCheck::check_flaws(const Burst& burst) {
 }
 
 // After a long dropout the receiver takes the rest of the frame for a burst of its own.
-void BurstCheck::check_resumption(const Burst& burst) {
+void BurstCheck::check_resumption(const HeardBurst& burst) {
   if (cut_short_ && burst.integrity != link::Integrity::kOk && !burst.has_preambles && burst.confidence > 0.5F &&
       std::abs(burst.signal.level_dbfs - cut_short_->level_dbfs) < 3) {
     const Duration length = burst.signal.span.start - cut_short_->span.end;

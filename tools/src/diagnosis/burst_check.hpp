@@ -16,7 +16,7 @@ class BurstCheck {
   explicit BurstCheck(const AudioFormat& format) : scale_{format.full_scale_v}, has_ceiling_(format.has_ceiling) {}
 
   /// `sender` is empty if that is not known.
-  void hear(const Burst& burst, const std::string& sender);
+  void hear(const HeardBurst& burst, const std::string& sender);
   void complain(bool is_end, Complaints& complaints);
   /// What passed for noise until then was a tone.
   void forget_noise_before(Time time);
@@ -30,19 +30,22 @@ class BurstCheck {
     dsp::Signal signal;  ///< Of the latest burst that showed it.
     std::string sender;
 
-    void add(bool shows_it, const Burst& burst, const std::string& its_sender);
+    void add(bool shows_it, const HeardBurst& burst, const std::string& its_sender);
     /// "in 3 of 6 bursts"
     [[nodiscard]] std::string share() const;
   };
 
-  void check_flaws(const Burst& burst);
-  void check_resumption(const Burst& burst);
+  [[nodiscard]] bool is_faint_hart(const HeardBurst& burst);
+  void check_flaws(const HeardBurst& burst);
+  void check_resumption(const HeardBurst& burst);
   [[nodiscard]] bool is_weak(const dsp::Signal& signal) const;
   [[nodiscard]] std::string weakness() const;
   [[nodiscard]] std::string deviation() const;
 
   Scale scale_;
   bool has_ceiling_;
+  bool has_frames_ = false;
+  Evidence faint_;
   Symptom weak_;
   Time noise_known_from_ = Time::min();
   Symptom off_;

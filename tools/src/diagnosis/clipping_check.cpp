@@ -7,6 +7,7 @@
 #include <set>
 
 #include "diagnosis/glance.hpp"
+#include "hartwave/dsp/character.hpp"
 
 namespace hartwave::tools {
 namespace {
@@ -58,6 +59,9 @@ void ClippingCheck::hear(std::span<const float> window) {
 
   const Range range = range_of(window);
   const auto is_ceiling = [&](float size) { return has_ceiling_ && size >= kCeiling && size <= 1; };
+  // At a low rate, one sample more in each half wave may fall on the flat part.
+  const double sample_share = 2 * dsp::kMarkHz * kSliceS / static_cast<double>(slice_samples_);
+  const double least_share = std::max(kLeastShareBelowCeiling, 1.0 / 3 + sample_share);
   int clipped_slices = 0;
   double worst_share = 0;
   for (std::size_t first = 0; first + slice_samples_ <= window.size(); first += slice_samples_) {
@@ -66,7 +70,7 @@ void ClippingCheck::hear(std::span<const float> window) {
     const bool at_ceiling =
         share_of((is_ceiling(range.high) ? high : 0) + (is_ceiling(-range.low) ? low : 0)) >= kLeastShareAtCeiling;
     // Flat on one side only is a steady 4-20 mA value.
-    const bool below_ceiling = share_of(high + low) >= kLeastShareBelowCeiling && 4 * std::min(high, low) > high + low;
+    const bool below_ceiling = share_of(high + low) >= least_share && 4 * std::min(high, low) > high + low;
     if (!at_ceiling && !(below_ceiling && !is_coarse(window))) continue;
     ++clipped_slices;
     worst_share = std::max(worst_share, share_of(high + low));

@@ -39,7 +39,7 @@ void Diagnostician::hear(std::span<const float> window, const dsp::Receiver& rec
   if (!hears_something()) widest_swing_ = std::max(widest_swing_, range_of(glance_at(window)).width());
 }
 
-void Diagnostician::hear(const Burst& burst, const FrameEvent* event) {
+void Diagnostician::hear(const HeardBurst& burst, const FrameEvent* event) {
   bursts_.hear(burst, event == nullptr ? "" : sender_of(*event));
   if (burst.integrity != link::Integrity::kOk) tones_.alert();
   if (burst.flaws.beat) last_collision_ = burst.signal.span.end;
@@ -75,7 +75,8 @@ Complaints Diagnostician::review(const Progress& progress, bool is_alone) {
       waiting_.push_back(std::move(complaint));
   }
   if (!rate_.is_up_to_date()) return {};
-  if (rate_.complaint()) std::erase_if(waiting_, [&](const Complaint& each) { return is_explained(each.fault, progress.now); });
+  if (rate_.complaint())
+    std::erase_if(waiting_, [&](const Complaint& each) { return is_explained(each.fault, progress.now); });
   return std::exchange(waiting_, {});
 }
 

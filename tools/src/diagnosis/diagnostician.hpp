@@ -28,7 +28,7 @@ class Diagnostician {
   /// The window that the receiver has just taken. Only the last may be short.
   void hear(std::span<const float> window, const dsp::Receiver& receiver, bool is_end);
   /// `event` is null for a burst with no frame.
-  void hear(const Burst& burst, const FrameEvent* event);
+  void hear(const HeardBurst& burst, const FrameEvent* event);
   /// A frame that is reported from another channel.
   void hear_echo(const FrameEvent& event);
   /// The source has named this fault itself.
@@ -52,7 +52,7 @@ class Diagnostician {
   float widest_swing_ = 0;
   std::optional<Time> last_collision_;
   std::size_t most_tones_ = 0;
-  std::optional<Burst> stranger_;  ///< The last strong burst that held no frame.
+  std::optional<HeardBurst> stranger_;  ///< The last strong burst that held no frame.
   Complaints waiting_;
   std::set<Fault> named_;
 };

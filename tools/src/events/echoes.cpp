@@ -59,7 +59,7 @@ Echoes::Role Echoes::judge(const Hearing& hearing) {
     if (its_role ? !is_reported : is_better(hearing, other)) continue;
     role = std::max(role, level_of(other) - level_of(hearing) > kBleedDb ? Role::kBleed : Role::kEcho);
   }
-  if (has_rival && role == Role::kOriginal) favourite_channel_ = hearing.origin.channel;
+  if (has_rival && hearing.frame && role == Role::kOriginal) favourite_channel_ = hearing.origin.channel;
 
   const auto own = std::ranges::find_if(recent_, [&](const Entry& entry) {
     return !entry.role && entry.hearing.origin.channel == hearing.origin.channel &&

@@ -11,7 +11,7 @@ namespace hartwave::tools {
 /// A burst as one channel heard it.
 struct Hearing {
   Origin origin;
-  Burst burst;
+  HeardBurst burst;
   std::optional<link::HeardFrame> frame;
 };
 

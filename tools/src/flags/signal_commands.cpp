@@ -54,6 +54,7 @@ void declare_report(Flags& flags, ReportOptions& options) {
 void declare_explain(Flags& flags, ExplainOptions& options) {
   declare_hex(flags, options.hex);
   declare_events(flags, options.events);
+  declare_filter(flags, options.filter);
 }
 
 void declare_sender(Flags& flags, EncodeOptions& options) {
