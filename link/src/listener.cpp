@@ -139,11 +139,12 @@ class Listener::State : public dsp::CharacterSink {
     const bool is_last = index + 1 == frames.size();
     const std::size_t others = reading.characters.size() - (found.end - found.first);
     std::optional<HeardFrame> better;
-    if (others >= kUsualPreambles) {
+    const bool is_ok = found.heard.integrity == Integrity::kOk;
+    if (others >= (is_ok ? 2 : kUsualPreambles)) {
       // The fit served several senders, or noise. This frame deserves one of its own.
       const Time start = reading.characters[found.first].span.start - kEdgeMargin;
       const Time next = is_last ? stretch.end : reading.characters[frames[index + 1].first].span.start;
-      const Time end = std::min(next, found.heard.span.end + kSettling + kLongestGap);
+      const Time end = std::min(next, found.heard.span.end + (is_ok ? kEdgeMargin : kSettling + kLongestGap));
       better = read_alone({std::max({start, stretch.start, reported_}), end}, found.heard);
     }
     const HeardFrame& heard = better ? *better : found.heard;
@@ -154,9 +155,8 @@ class Listener::State : public dsp::CharacterSink {
   [[nodiscard]] std::optional<HeardFrame> read_alone(TimeSpan stretch, const HeardFrame& first_reading) const {
     for (FoundFrame& found : find_frames(receiver_.final_reading(stretch), Preambles::kRequired)) {
       const bool is_same = std::chrono::abs(found.heard.span.start - first_reading.span.start) < 2 * kBitTime;
-      const bool is_lost =
-          found.heard.integrity == Integrity::kDamaged && first_reading.integrity != Integrity::kDamaged;
-      if (is_same && !is_lost) return std::move(found.heard);
+      const bool is_worse = found.heard.integrity > first_reading.integrity;
+      if (is_same && !is_worse) return std::move(found.heard);
     }
     return std::nullopt;
   }

@@ -126,6 +126,20 @@ TEST(FieldFaults, ARecordingMayBeginInsideAFrame) {
   EXPECT_THAT(ok_bytes(heard_on(wire)), ElementsAre(kRequest));
 }
 
+TEST(FieldFaults, AFaintToneInThePausesDoesNotSpoilTheMeasurements) {
+  for (const double tone_hz : {1700, 2100, 2300}) {
+    Wire wire;
+    for (int i = 0; i < 3; ++i) wire.send(kRequest).pause(0.04).send(kReply).pause(0.1);
+    wire.samples.erase(wire.samples.begin(), wire.samples.begin() + static_cast<std::ptrdiff_t>(wire.count(0.25)));
+    const std::vector<HeardFrame> heard = listen(wire.through({.tones = {{tone_hz, -60}}}), wire.rate_hz);
+    ASSERT_EQ(heard.size(), 6U);
+    for (const HeardFrame& frame : heard) {
+      EXPECT_NEAR(frame.signal->level_dbfs, -14, 0.5) << tone_hz;
+      EXPECT_GT(frame.signal->ebn0_db, 25) << tone_hz;
+    }
+  }
+}
+
 enum class Loss { kSilence, kCutOut };
 class Dropouts : public testing::TestWithParam<Loss> {};
 

@@ -116,7 +116,7 @@ const std::vector<Planted> kPlanted{
      }},
     {"ATune", "no-signal", "sound in the band", a_tune},
     {"Noise", "weak-signal", "Eb/N0 of", [] { return with_faults({.ebn0_db = 10}); }},
-    {"TooMuchNoiseToDecode", "weak-signal", "Eb/N0 of", [] { return with_faults({.ebn0_db = 3}); }},
+    {"NoiseThatCostsMostFrames", "weak-signal", "Eb/N0 of", [] { return with_faults({.ebn0_db = 4.5}); }},
     {"LowLevel", "weak-signal", "-60 dBFS", [] { return polled({.transmitter = {.peak = 0.001}}).through(kGoodLine); }},
     {"SlightClipping", "clipping", "at full scale", [] { return overdriven(6); }},
     {"HardClipping", "clipping", "at full scale", [] { return overdriven(50); }},

@@ -77,7 +77,6 @@ HeardBurst burst_of(const dsp::Signal& signal, Characters characters) {
   return {.signal = signal,
           .characters = characters.size(),
           .confidence = dsp::mean_confidence(characters),
-          .sound_share = static_cast<float>(std::ranges::count_if(characters, is_sound)) / characters.size(),
           .has_preambles =
               std::ranges::count_if(characters.first(std::min<std::size_t>(characters.size(), 5)), is_preamble) >= 2};
 }

@@ -15,7 +15,6 @@ struct HeardBurst {
   bool is_cut_short = false;
   std::size_t characters = 0;
   float confidence = 0;  ///< The characters' mean.
-  float sound_share = 0;  ///< Of characters with neither a parity nor a framing error.
   bool has_preambles = false;
 
   std::string_view other_framing;     ///< "8N1" or "8E1", if it is a sound frame when read so.

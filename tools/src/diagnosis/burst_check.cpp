@@ -12,7 +12,6 @@ constexpr double kWeakLevelDbfs = -50;
 constexpr double kTolerance = 0.01;
 /// The receiver's fit goes no further.
 constexpr double kMostFitted = 0.04;
-constexpr std::size_t kLeastTellingCharacters = 10;
 constexpr Duration kLongestDropout = std::chrono::milliseconds{150};
 
 double in_ms(Duration duration) { return 1000 * to_seconds(duration); }
@@ -57,7 +56,9 @@ void BurstCheck::Symptom::add(bool shows_it, const HeardBurst& burst, const std:
 }
 
 std::string BurstCheck::Symptom::share() const {
-  return evidence.bursts() == 1 ? "the only burst" : fmt::format("{} of {} bursts", evidence.hits(), evidence.bursts());
+  if (evidence.bursts() == 1) return "the only burst";
+  if (evidence.hits() == evidence.bursts()) return fmt::format("{} bursts in a row", evidence.hits());
+  return fmt::format("{} of the last {} bursts", evidence.hits(), evidence.bursts());
 }
 
 void BurstCheck::hear(const HeardBurst& burst, const std::string& sender) {
@@ -65,9 +66,10 @@ void BurstCheck::hear(const HeardBurst& burst, const std::string& sender) {
   has_frames_ |= burst.integrity.has_value();
   // Two senders may have spoilt each other from the first bit on, and left no frame.
   if (has_frames_) check_flaws(burst);
-  if (!is_hart(burst) && !is_faint_hart(burst)) return;
+  if (!is_hart(burst)) return;
 
   level_dbfs_ = std::lerp(level_dbfs_.value_or(burst.signal.level_dbfs), burst.signal.level_dbfs, 0.25);
+  ebn0_db_ = std::lerp(ebn0_db_, burst.signal.ebn0_db, 0.5);
   if (burst.signal.span.start >= noise_known_from_) weak_.add(is_weak(burst.signal), burst, sender);
   if (!burst.other_framing.empty()) {
     pending_.push_back({Fault::kWrongFraming,
@@ -79,14 +81,6 @@ void BurstCheck::hear(const HeardBurst& burst, const std::string& sender) {
   } else if (is_fitted_well(burst)) {
     off_.add(is_off_tolerance(burst), burst, sender);
   }
-}
-
-// Too faint for a frame, HART still has its parity mostly right. So has other sound now and then, but not most of it.
-bool BurstCheck::is_faint_hart(const HeardBurst& burst) {
-  if (burst.characters < kLeastTellingCharacters) return false;
-  const bool seems_so = burst.signal.ebn0_db < 8 && burst.sound_share > 0.65F && burst.confidence > dsp::kNoiseConfidence;
-  faint_.add(seems_so);
-  return seems_so && faint_.hits() >= 2 && 2 * faint_.hits() > faint_.bursts();
 }
 
 void BurstCheck::check_flaws(const HeardBurst& burst) {

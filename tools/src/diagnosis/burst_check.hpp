@@ -23,6 +23,8 @@ class BurstCheck {
 
   /// Of recent bursts that seem to be HART.
   [[nodiscard]] std::optional<double> level_dbfs() const { return level_dbfs_; }
+  /// Whether recent bursts are so near the noise that a whole one may go unheard.
+  [[nodiscard]] bool is_faint() const { return ebn0_db_ < 10; }
 
  private:
   struct Symptom {
@@ -35,7 +37,6 @@ class BurstCheck {
     [[nodiscard]] std::string share() const;
   };
 
-  [[nodiscard]] bool is_faint_hart(const HeardBurst& burst);
   void check_flaws(const HeardBurst& burst);
   void check_resumption(const HeardBurst& burst);
   [[nodiscard]] bool is_weak(const dsp::Signal& signal) const;
@@ -44,8 +45,8 @@ class BurstCheck {
 
   Scale scale_;
   bool has_ceiling_;
+  double ebn0_db_ = 20;
   bool has_frames_ = false;
-  Evidence faint_;
   Symptom weak_;
   Time noise_known_from_ = Time::min();
   Symptom off_;

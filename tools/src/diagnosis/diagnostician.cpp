@@ -84,6 +84,8 @@ bool Diagnostician::is_explained(Fault fault, Time now) const {
   if (rate_.complaint()) return fault != Fault::kWrongSampleRate && fault != Fault::kClipping;
   const bool follows_collision = last_collision_ && now - *last_collision_ < kAftermath;
   if (follows_collision && (fault == Fault::kDropout || fault == Fault::kNoReply)) return true;
+  // On a weak loop, a reply that we did not hear may well have been sent.
+  if (fault == Fault::kNoReply && bursts_.is_faint()) return true;
   // An overdriven input squeezes the signal and not the noise, and with hum it squeezes the signal out.
   return clipping_.is_suspected() &&
          (fault == Fault::kDropout || fault == Fault::kCollision || fault == Fault::kWeakSignal);
@@ -104,7 +106,7 @@ Complaint Diagnostician::no_signal(Time now) const {
         scale_.text(stranger_->signal.level_dbfs));
   } else {
     cause = fmt::format(
-        "the input has no carrier, and peaks at {}. See that the tap is across the load and not the "
+        "the input has no carrier above its noise, and peaks at {}. See that the tap is across the load and not the "
         "supply, and that a master is polling: a device speaks only when asked, or in burst mode.",
         scale_.text(20 * std::log10(widest_swing_ / 2)));
   }
