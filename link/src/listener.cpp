@@ -140,7 +140,7 @@ class Listener::State : public dsp::CharacterSink {
     const std::size_t others = reading.characters.size() - (found.end - found.first);
     std::optional<HeardFrame> better;
     const bool is_ok = found.heard.integrity == Integrity::kOk;
-    if (others >= (is_ok ? 2 : kUsualPreambles)) {
+    if (others >= (is_ok ? 1 : kUsualPreambles)) {
       // The fit served several senders, or noise. This frame deserves one of its own.
       const Time start = reading.characters[found.first].span.start - kEdgeMargin;
       const Time next = is_last ? stretch.end : reading.characters[frames[index + 1].first].span.start;
