@@ -21,7 +21,7 @@ async function pointAt(page, selector, x) {
 test("the overview shows the detector, its value and its alarm", () =>
   onPage(browser, gasAlarm, async (page) => {
     assert.match(await page.textContent("#summary"), /^44 frames in 26\.1 s: 44 ok/);
-    assert.match(await page.textContent("#findings"), /Nothing wrong.*reported sensor alarm, first at 10\.4 s/);
+    assert.match(await page.textContent("#findings"), /reported sensor alarm, first at 10\.4 s.*Nothing wrong/);
     assert.match(await page.textContent("#talkers"), /primary master.*SD-1 GD-101.*RIKEN KEIKI/);
     assert.match(await page.textContent(".lane-name.chart"), /^0 %LEL.*highest 60 %LEL/);
     assert.deepEqual(await texts(page, ".lane-name.trouble"), ["⚠ sensor alarm"]);
@@ -53,6 +53,12 @@ test("a field lights its bytes, bits and waveform, and they light the field", ()
       assert.equal(await litBytes(page), float(12.1));
       assert.match(await page.textContent("#field-list .lit"), /Loop current.*12\.1 mA/);
     }
+  }));
+
+test("a meaning that is too wide for its byte is folded, and no box is left blank", () =>
+  onPage(browser, `${gasAlarm}#frame=16&field=sensor_status`, async (page) => {
+    assert.deepEqual(await texts(page, "#fields .lit text"), ["sensor", "alarm"]);
+    assert.ok(!(await texts(page, "#fields .cell")).includes(""));
   }));
 
 test("the demodulator's trace agrees with the bits under it, at any sample rate", async () => {

@@ -1,8 +1,12 @@
 // Run by docs/pictures/remake.
 
 import { readFileSync } from "node:fs";
+import { join, resolve } from "node:path";
 import { launch } from "./browser.js";
-import { capture, onPage, report } from "./support.js";
+import { capture, folder, onPage, report, run } from "./support.js";
+
+/** A palette of 128 colours looks the same, and takes a third of the room. */
+const FEWER_COLOURS = "split[a][b];[a]palettegen=max_colors=128[palette];[b][palette]paletteuse=dither=none";
 
 const wanted = process.argv.slice(2);
 const lines = readFileSync("docs/pictures/pictures.txt", "utf8").match(/^[^#\s].*/gm);
@@ -15,8 +19,10 @@ for (const name of wanted.length > 0 ? wanted : pictures.keys()) {
   const [recording, size, view, selector] = pictures.get(name);
   const [width, height] = size.split("x").map(Number);
   const path = `docs/pictures/${name}.png`;
-  const take = (page) => (selector ? page.locator(selector) : page).screenshot({ path });
+  const shot = join(folder, "shot.png");
+  const take = (page) => (selector ? page.locator(selector) : page).screenshot({ path: shot });
   await onPage(browser, `${report(capture(recording))}#${view}`, take, { viewport: { width, height } });
+  run("ffmpeg", "-y", "-i", shot, "-lavfi", FEWER_COLOURS, "-compression_level", "9", resolve(path));
   console.log(path);
 }
 await browser.close();

@@ -15,6 +15,24 @@ const DIGIT_REM = 0.7;
 const ROLE_NAMES = { start: ["start", "S"], data: [""], parity: ["parity", "par", "P"], stop: ["stop", "E"] };
 
 /**
+ * The lines that fit a width. A value that is too wide takes its name's line too, or else is an ellipsis.
+ * @param {Fitter} fit
+ * @param {string[][]} lines
+ * @param {number} widthPx
+ */
+function fitLines(fit, lines, widthPx) {
+  const fitted = lines.map((choices) => fit(choices, widthPx));
+  if (fitted.at(-1)?.text) {
+    return fitted.map((line, index) => ({ ...line, isName: index + 1 < lines.length })).filter(({ text }) => text);
+  }
+  const [first, ...rest] = lines[lines.length - 1][0].split(" ");
+  const head = fit([first], widthPx);
+  const tail = fit([rest.join(" "), `${rest[0]}…`, "…"], widthPx);
+  const folded = lines.length === 1 ? [] : rest.length > 0 && head.text ? [head, tail] : [fit(["…"], widthPx)];
+  return folded.map((line) => ({ ...line, isName: false }));
+}
+
+/**
  * A box with centred lines of text, each the first of its choices that fits the part of the box on show.
  * @param {Axis} axis
  * @param {Fitter} fit
@@ -24,10 +42,9 @@ const ROLE_NAMES = { start: ["start", "S"], data: [""], parity: ["parity", "par"
  */
 function box(axis, fit, span, lines, attributes) {
   const [left, right] = [Math.max(axis.x(span.start), -9), Math.min(axis.x(span.end), axis.width + 9)];
-  const texts = lines.map((choices, line) => {
-    const y = `${lines.length === 1 ? 50 : 31 + 39 * line}%`;
-    const { text, scale } = fit(choices, right - left - 4);
-    const label = svg("text", { x: (left + right) / 2, y, class: line + 1 < lines.length && "scale" }, text);
+  const texts = fitLines(fit, lines, right - left - 4).map(({ text, scale, isName }, line, { length }) => {
+    const y = `${length === 1 ? 50 : 31 + 39 * line}%`;
+    const label = svg("text", { x: (left + right) / 2, y, class: isName && "scale" }, text);
     if (scale < 1) label.style.fontSize = `${scale * TEXT_REM}rem`;
     return text && label;
   });

@@ -31,12 +31,12 @@ export function drawCloseUp(character, audio) {
   const sum = worths.length > 1 ? `${worths.join(" + ")} = ${value}` : String(value);
   replace(part("close-up-title"), `${index < 0 ? "A preamble byte" : `Byte ${index}`}, close up`);
   replace(part("close-up-sum"), `${sum}, or `, html("b", {}, hex(value)), " in hex");
-  const clarity = confidence === undefined ? "" : ` Confidence: ${confidence}\u00a0%.`;
+  const clarity = confidence === undefined ? "" : ` Heard with ${confidence}\u00a0% confidence.`;
   replace(
     part("close-up-note"),
     html("span", { class: flaw }, remarksOn(character)),
     clarity,
-    audio && " Any hum is filtered out.",
+    audio && " Hum is filtered out.",
   );
 
   const plot = find("close-up", SVGSVGElement);

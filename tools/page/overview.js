@@ -123,9 +123,9 @@ export class Overview {
     replace(part("summary"), summaryOf(store));
     refresh(part("findings"), [store.findings, notes, calm, troubles], () => [
       ...notes.map((note) => html("li", { class: "finding" }, html("p", {}, note))),
+      ...troubles.map((text) => html("li", { class: "reported trouble" }, text)),
       ...store.findings.map((finding) => findingCard(store, finding)),
       calm && html("li", { class: "calm" }, calm),
-      ...troubles.map((text) => html("li", { class: "reported trouble" }, text)),
     ]);
     part("talkers-card").hidden = store.talkers.length === 0;
     refresh(part("talkers"), store.talkers, () => store.talkers.map((talker) => talkerRow(store, talker)));
