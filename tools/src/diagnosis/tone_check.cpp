@@ -18,7 +18,7 @@ constexpr double kBandHighHz = 2650;
 // In windows, of which a second has about five.
 constexpr int kSteadyWindows = 4;
 constexpr int kAlertInterval = 25;
-constexpr int kRoutineInterval = 300;
+constexpr int kRoutineInterval = 1500;
 
 // Against the signal. HART's own receiver test has a tone in the band at -7 dB.
 constexpr double kHarmfulInsideDb = -20;
@@ -125,7 +125,8 @@ void ToneCheck::hear(std::span<const float> window, const Tones& cancelled) {
   const float swing = range_of(glance_at(window)).width();
   const bool has_grown = swing > 1.3F * swing_;
   const bool is_routine = ++windows_ >= kRoutineInterval;
-  if (has_grown || is_routine) swing_ = swing;
+  if (has_grown) swing_ = swing;
+  if (is_routine) swing_ *= 0.8F;
   if (has_grown || is_routine || (is_alert_ && windows_ >= kAlertInterval)) {
     if (!is_surveying_) surveyed_ = 0;
     is_surveying_ = true;
@@ -140,7 +141,7 @@ void ToneCheck::survey(std::span<const float> window) {
   outside_.update(lines_in(spectrum_->powers_of(window), sample_rate_hz_ / static_cast<double>(window_samples_)));
   // A tone may have begun in the first window.
   ++surveyed_;
-  is_surveying_ = outside_.longest() >= surveyed_ - 1 && surveyed_ <= kSteadyWindows;
+  is_surveying_ = outside_.longest() >= std::max(1, surveyed_ - 1) && surveyed_ <= kSteadyWindows;
 }
 
 void ToneCheck::complain(std::optional<double> signal_dbfs, bool is_end, Complaints& complaints) {

@@ -47,7 +47,7 @@ class ToneCheck {
   int surveyed_ = 0;  ///< Windows in that survey.
   bool is_surveying_ = true;
   bool is_alert_ = false;
-  float swing_ = 0;  ///< The widest since the last routine survey.
+  float swing_ = 0;  ///< The widest lately.
 };
 
 }  // namespace hartwave::tools
