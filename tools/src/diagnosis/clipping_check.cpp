@@ -6,7 +6,6 @@
 #include <cmath>
 #include <set>
 
-#include "diagnosis/glance.hpp"
 #include "hartwave/dsp/character.hpp"
 
 namespace hartwave::tools {
@@ -51,11 +50,10 @@ bool is_coarse(std::span<const float> samples) {
 ClippingCheck::ClippingCheck(const AudioFormat& format)
     : slice_samples_(std::lround(kSliceS * format.sample_rate_hz)), has_ceiling_(format.has_ceiling) {}
 
-void ClippingCheck::hear(std::span<const float> window) {
+void ClippingCheck::hear(std::span<const float> window, const Glance& glance) {
   ++windows_since_;
-  const Glance glance = glance_at(window);
-  const Pinned glimpsed = count_pinned(glance, range_of(glance));
-  if (range_of(glance).width() <= 0 || glimpsed.high + glimpsed.low < 5) return;
+  const Pinned glimpsed = count_pinned(glance.samples, glance.range);
+  if (glance.range.width() <= 0 || glimpsed.high + glimpsed.low < 5) return;
 
   const Range range = range_of(window);
   const auto is_ceiling = [&](float size) { return has_ceiling_ && size >= kCeiling && size <= 1; };

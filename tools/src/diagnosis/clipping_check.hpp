@@ -4,6 +4,7 @@
 
 #include "audio/audio.hpp"
 #include "diagnosis/complaint.hpp"
+#include "diagnosis/glance.hpp"
 
 namespace hartwave::tools {
 
@@ -12,7 +13,7 @@ class ClippingCheck {
  public:
   explicit ClippingCheck(const AudioFormat& format);
 
-  void hear(std::span<const float> window);
+  void hear(std::span<const float> window, const Glance& glance);
   void complain(bool is_end, Complaints& complaints);
 
   /// Whether the input clipped within the last few windows.

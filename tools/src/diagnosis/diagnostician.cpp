@@ -31,12 +31,13 @@ std::size_t Diagnostician::window_samples(int sample_rate_hz) {
 void Diagnostician::hear(std::span<const float> window, const dsp::Receiver& receiver, bool is_end) {
   rate_.hear(window, is_end);
   if (window.empty()) return;
-  clipping_.hear(window);
+  const Glance glance{window};
+  clipping_.hear(window, glance);
   const std::vector<dsp::Tone> cancelled = receiver.cancelled_tones();
-  tones_.hear(window, cancelled);
+  tones_.hear(window, glance.range.width(), cancelled);
   if (cancelled.size() > most_tones_) bursts_.forget_noise_before(receiver.now() + kFloorSettling);
   most_tones_ = std::max(most_tones_, cancelled.size());
-  if (!hears_something()) widest_swing_ = std::max(widest_swing_, range_of(glance_at(window)).width());
+  widest_swing_ = std::max(widest_swing_, glance.range.width());
 }
 
 void Diagnostician::hear(const HeardBurst& burst, const FrameEvent* event) {

@@ -5,18 +5,7 @@
 #include <limits>
 #include <span>
 
-// To look at every sample would cost as much as to decode it. A few show whether a window deserves a closer look.
 namespace hartwave::tools {
-
-using Glance = std::array<float, 64>;
-
-/// The window must not be empty.
-[[nodiscard]] inline Glance glance_at(std::span<const float> window) {
-  Glance glance;
-  const std::size_t stride = (window.size() - 1) / glance.size();
-  for (std::size_t i = 0; i < glance.size(); ++i) glance[i] = window[i * stride];
-  return glance;
-}
 
 struct Range {
   float low = std::numeric_limits<float>::max();
@@ -30,5 +19,18 @@ struct Range {
   for (const float sample : samples) range = {std::min(range.low, sample), std::max(range.high, sample)};
   return range;
 }
+
+/// To look at every sample would cost as much as to decode it. A few show whether a window deserves a closer look.
+struct Glance {
+  /// The window must not be empty.
+  explicit Glance(std::span<const float> window) {
+    const std::size_t stride = (window.size() - 1) / samples.size();
+    for (std::size_t i = 0; i < samples.size(); ++i) samples[i] = window[i * stride];
+    range = range_of(samples);
+  }
+
+  std::array<float, 64> samples{};
+  Range range;
+};
 
 }  // namespace hartwave::tools

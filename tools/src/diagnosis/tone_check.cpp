@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "diagnosis/glance.hpp"
 #include "render/words.hpp"
 
 namespace hartwave::tools {
@@ -28,6 +27,8 @@ constexpr double kHarmfulAloneDbfs = -50;
 constexpr std::size_t kMostLines = 16;
 constexpr std::size_t kMostNamed = 5;
 constexpr float kFaintestPower = 1e-8F;
+/// Against the input's peak. With no line above this, a survey ends at once.
+constexpr double kNegligibleDb = -26;
 
 bool is_inside(const Tone& tone) { return tone.frequency_hz >= kBandLowHz && tone.frequency_hz <= kBandHighHz; }
 
@@ -116,13 +117,12 @@ int ToneCheck::Lasting::longest() const {
 ToneCheck::ToneCheck(const AudioFormat& format, std::size_t window_samples)
     : scale_{format.full_scale_v}, sample_rate_hz_(format.sample_rate_hz), window_samples_(window_samples) {}
 
-void ToneCheck::hear(std::span<const float> window, const Tones& cancelled) {
+void ToneCheck::hear(std::span<const float> window, float swing, const Tones& cancelled) {
   Tones inside = cancelled;
   std::erase_if(inside, [](const Tone& tone) { return !is_inside(tone); });
   inside_.update(inside);
 
   // A tone that matters widens the swing when it comes.
-  const float swing = range_of(glance_at(window)).width();
   const bool has_grown = swing > 1.3F * swing_;
   const bool is_routine = ++windows_ >= kRoutineInterval;
   if (has_grown) swing_ = swing;
@@ -138,7 +138,9 @@ void ToneCheck::hear(std::span<const float> window, const Tones& cancelled) {
 
 void ToneCheck::survey(std::span<const float> window) {
   if (!spectrum_) spectrum_.emplace(window_samples_);
-  outside_.update(lines_in(spectrum_->powers_of(window), sample_rate_hz_ / static_cast<double>(window_samples_)));
+  Tones lines = lines_in(spectrum_->powers_of(window), sample_rate_hz_ / static_cast<double>(window_samples_));
+  if (!lines.empty() && lines[0].level_dbfs < 20 * std::log10(swing_ / 2) + kNegligibleDb) lines.clear();
+  outside_.update(lines);
   // A tone may have begun in the first window.
   ++surveyed_;
   is_surveying_ = outside_.longest() >= std::max(1, surveyed_ - 1) && surveyed_ <= kSteadyWindows;

@@ -17,7 +17,8 @@ class ToneCheck {
  public:
   ToneCheck(const AudioFormat& format, std::size_t window_samples);
 
-  void hear(std::span<const float> window, const std::vector<dsp::Tone>& cancelled);
+  /// `swing` is roughly the window's peak-to-peak.
+  void hear(std::span<const float> window, float swing, const std::vector<dsp::Tone>& cancelled);
   /// Asks for a survey, since something has gone wrong.
   void alert() { is_alert_ = true; }
   /// Tones are judged against the signal's level, if there is a signal.
