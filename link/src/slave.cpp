@@ -59,7 +59,8 @@ class SlaveStation::State {
   }
 
   std::optional<Transmission> poll(Time now) {
-    if (!now_) line_.begin(now);
+    // A primary master that is switched on at the same instant waits just as long as a first burst, and goes first.
+    if (!now_) line_.begin(now + 2 * kHoldTime);
     now_ = now;
     if (reply_ && now + round_trip_ > reply_->latest) {
       // A long round trip may have been a passing stall, and only the echo of another reply can show that.

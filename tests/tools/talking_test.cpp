@@ -215,6 +215,16 @@ TEST_F(Talking, SimulateWritesAConversationOfTwoMastersAndABurstingDevice) {
   EXPECT_THAT(pick(events, "/command"), IsSupersetOf({"0", "109", "3", "1"}));
 }
 
+TEST_F(Talking, ADeviceThatBurstsFromTheStartCanBeReached) {
+  shell.write("burst.toml", "version = 1\n[[device]]\nprofile = 'transmitter'\nsettings = { burst_control = 'on' }\n");
+  EXPECT_THAT(pick(out("hartwave send 1 --loop sim:transmitter --scenario burst.toml --format json"), "/kind"),
+              ::testing::Contains("reply"));
+  const std::string events =
+      out("hartwave simulate transmitter --scenario burst.toml -o - --rate 8000 --duration 3 | hartwave decode - "
+          "--format json");
+  EXPECT_THAT(pick(events, "/integrity"), Each("ok"));
+}
+
 TEST_F(Talking, OverTwoPipes) {
   out("mkfifo up down");
   const std::string format = " --rate 9600 --sample-format u16";
