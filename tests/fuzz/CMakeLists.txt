@@ -20,6 +20,8 @@ endif()
 # The parsers in tools/ and what they call. The rest of the program is not compiled.
 set(parsers
   bridge/hart_ip_service.cpp
+  diagnosis/*.cpp
+  events/*.cpp
   inputs/forms.cpp
   inputs/sample_chunk.cpp
   inputs/sigrok_metadata.cpp

@@ -1,9 +1,11 @@
-// Audio through the whole receiver. Random samples hold no frames, so the input is a recipe: a rate, a block size and
-// a loop's faults, and then steps that each add a burst, a pause or samples, or spoil what is there.
+// Audio through the whole receiver and the diagnosis. Random samples hold no frames, so the input is a recipe: a rate,
+// a block size and a loop's faults, and then steps that each add a burst, a pause or samples, or spoil what is there.
 #include <array>
 #include <cmath>
 #include <cstring>
+#include <set>
 
+#include "events/analyser.hpp"
 #include "fuzz.hpp"
 #include "hartwave/dsp/loop_model.hpp"
 #include "hartwave/link/listener.hpp"
@@ -93,6 +95,21 @@ void check_heard(const link::HeardFrame& heard) {
   for (const std::size_t index : heard.bad_bytes) REQUIRE(index < heard.bytes.size());
 }
 
+// The diagnosis sees the same audio, and neither adds a frame nor hides one.
+void check_diagnosis(std::span<const float> audio, double rate_hz, std::size_t frame_count) {
+  std::set<std::string> codes;
+  tools::Analyser analyser{{static_cast<int>(rate_hz)}, {}, {}, [&](const tools::Event& event) {
+                             if (const auto* const finding = std::get_if<tools::Finding>(&event)) {
+                               REQUIRE(codes.insert(finding->code).second);
+                             } else {
+                               REQUIRE(frame_count-- > 0);
+                             }
+                           }};
+  analyser.push({.samples = audio});
+  static_cast<void>(analyser.finish());
+  REQUIRE(frame_count == 0);
+}
+
 void check_audio(ByteView input) {
   Choices choices{input};
   const double rate_hz = kRatesHz.at(choices.byte() % kRatesHz.size());
@@ -109,6 +126,7 @@ void check_audio(ByteView input) {
     return one.span == other.span && one.bytes == other.bytes && one.problems == other.problems;
   };
   REQUIRE(std::ranges::equal(hear(audio, rate_hz, block_size), frames, is_same));
+  if (block_size % 2 == 1) check_diagnosis(audio, rate_hz, frames.size());
 }
 
 std::vector<Bytes> audio_seeds() {
