@@ -55,7 +55,7 @@ void Talkers::count(const FrameEvent& event) {
     ++sums_of(message.device.address, false).talker.retries;
   }
   if (const auto& signal = event.heard.signal) {
-    if (sums.measured++ == 0) talker.signal.emplace();
+    if (sums.measured++ == 0) talker.signal = Talker::Means{};
     add(*talker.signal, *signal);
   }
   if (const std::optional<Duration> time = reply_time_of(event)) {
