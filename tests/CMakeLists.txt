@@ -26,3 +26,5 @@ add_subdirectory(tools)
 add_test(NAME Wiring.ThePageHasTheSimulatedFigures COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/wiring/check figures)
 add_test(NAME Wiring.FramesPassThroughTheCircuits
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/wiring/check frames $<TARGET_FILE:hartwave_cli>)
+add_test(NAME Course.TheCommandsPrintWhatThePageShows
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/docs/check ${PROJECT_SOURCE_DIR}/docs/course.md $<TARGET_FILE:hartwave_cli>)

@@ -89,7 +89,7 @@ function drawBits(axis, fit, characters) {
     return svg("g", { "data-byte": index }, ...cells, ...signs);
   });
   replace(plot, ...groups);
-  const key = bitPx < DIGIT_REM * rem ? "grey: start, parity and stop" : "S start, P parity, E stop";
+  const key = bitPx < DIGIT_REM * rem ? "grey: start, parity and stop" : "S start, P parity, E\u00a0stop";
   replace(find("bits-key", HTMLElement), bitPx < LEAST_BIT_PX ? "zoom in to see them" : key);
 }
 
