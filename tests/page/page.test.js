@@ -102,6 +102,13 @@ test("the keyboard reaches a frame, a field, the zoom and the theme", () =>
     await page.waitForSelector("#frame-number:text('Frame 11 of 44')");
   }));
 
+test("a zoom outlasts a change of theme that comes before it is drawn", () =>
+  onPage(browser, `${gasAlarm}#frame=14&field=pv`, async (page) => {
+    await page.evaluate(() => ["z", "t"].forEach((key) => dispatchEvent(new KeyboardEvent("keydown", { key }))));
+    await page.waitForURL(/theme=dark/);
+    assert.ok((await page.locator("#band").boundingBox()).width > 600);
+  }));
+
 test("the mouse zooms and moves every lane together", () =>
   onPage(browser, `${gasAlarm}#frame=14`, async (page) => {
     await page.dblclick("#fields [data-field]:has-text('50.625')");

@@ -308,13 +308,13 @@ export class FrameView {
   }
 
   #drawSoon() {
+    // Noted at once, or a change of theme or size before the drawing would bring the old zoom back.
+    remember({ frame: this.#frame?.number, zoom: this.#axis.text });
     if (this.#isDrawDue) return;
     this.#isDrawDue = true;
     requestAnimationFrame(() => {
       this.#isDrawDue = false;
-      if (part("frame").hidden) return;
-      remember({ frame: this.#frame?.number, zoom: this.#axis.text });
-      this.#draw();
+      if (!part("frame").hidden) this.#draw();
     });
   }
 
