@@ -39,6 +39,27 @@ std::string refusal_of(std::string_view text) {
   }
 }
 
+TEST(TypedHex, IsFoundInSystemLogsProgramsAndBeforeLetters) {
+  for (const char* const text :
+       {"03-14 09:26:53.589 D/Serial( 4021): 02 80 00 00 82", "03-14 09:26:53.589  4021  4033 D Serial: 02 80 00 00 82",
+        "Mar 14 09:26:53 gw modem[88]: TX 02 80 00 00 82",
+        "static const uint8_t poll[5] = {0x02, 0x80, 0x0, 0x00, 0x82};",
+        "poll = [0x02, 0x80, 0x00, 0x00, 0x82]  # first", "02 80 00 00 82    .....",
+        "09:26:53 TX 02 80 00 00 82  |.....|",
+        "> 2025/03/14 09:26:53.589793  length=5 from=10 to=14\n 02 80   ..\n 00 00 82   ...\n--"}) {
+    EXPECT_THAT(logged(text), ElementsAre(kPollHex)) << text;
+  }
+  EXPECT_THAT(logged("02 80 00 01 41  A"), ElementsAre("02800001410A"));
+  EXPECT_THAT(logged("02 80 00 02   ....\n41 42   AB\n83   ."), ElementsAre("02800002414283"));
+}
+
+TEST(TypedHex, OtherTextIsNotTakenForBytes) {
+  for (const char* const text : {"uint8_t poll[] = {2, 80, 0, 0, 82};", "uint8_t poll[] = {0x02, 0x80, 0, 10, 0x82};",
+                                 "02 80 00 00 82   ....", "09:26:53 FF FF 02 8O 00 00 82 rc: 00"}) {
+    EXPECT_THAT(refusal_of(std::string{"0280000082\n"} + text), HasSubstr("is not hex")) << text;
+  }
+}
+
 TEST(TypedHex, IsTheSameInEverySpelling) {
   for (const char* const text : {"2 80 0 0 82",
                                  "02:80:00:00:82",

@@ -23,15 +23,20 @@ bool shows_as_letters(std::string_view column, ByteView bytes) {
   return shown == expected || shown == '|' + expected + '|' || shown == '>' + expected + '<';
 }
 
-std::optional<Bytes> bytes_before_letters(std::string_view text) {
-  for (std::size_t gap = text.find("  "); gap != std::string_view::npos; gap = text.find("  ", gap + 1)) {
-    std::optional<Bytes> bytes = try_hex(text.substr(0, gap));
-    if (bytes && shows_as_letters(text.substr(gap), *bytes)) return bytes;
-  }
-  return try_hex(text);
-}
-
 }  // namespace
+
+std::optional<Lettered> find_lettered(std::string_view text) {
+  if (text.size() > kLongestLineBytes) return std::nullopt;
+  for (std::size_t gap = text.find("  "); gap != std::string_view::npos;) {
+    const std::size_t letters = text.find_first_not_of(' ', gap);
+    if (letters == std::string_view::npos) break;
+    std::optional<Bytes> bytes = try_hex(text.substr(0, gap));
+    if (!bytes) break;
+    if (shows_as_letters(text.substr(letters), *bytes)) return Lettered{std::move(*bytes), text.substr(letters)};
+    gap = text.find("  ", letters);
+  }
+  return std::nullopt;
+}
 
 std::optional<Bytes> HexDump::take(std::string_view line) {
   const std::size_t expected = std::exchange(offset_, 0);
@@ -45,7 +50,8 @@ std::optional<Bytes> HexDump::take(std::string_view line) {
   const bool begins_dump =
       offset == 0 && (rest.starts_with(": ") || rest.starts_with("  ") || (digits >= 6 && rest.starts_with(' ')));
   if (!begins_dump && (offset == 0 || offset != expected)) return std::nullopt;
-  std::optional<Bytes> bytes = bytes_before_letters(rest);
+  const std::optional<Lettered> lettered = find_lettered(rest);
+  std::optional<Bytes> bytes = lettered ? lettered->bytes : try_hex(rest);
   if (bytes) offset_ = offset + bytes->size();
   return bytes;
 }

@@ -8,6 +8,13 @@
 
 namespace hartwave::tools {
 
+/// Bytes, and after two blanks or more the very same bytes as letters and dots.
+struct Lettered {
+  Bytes bytes;
+  std::string_view letters;
+};
+[[nodiscard]] std::optional<Lettered> find_lettered(std::string_view text);
+
 /// Follows the lines of xxd, hexdump -C and their like: an offset, bytes, and perhaps the same bytes as letters.
 class HexDump {
  public:

@@ -70,6 +70,17 @@ bool is_short_of_hex(std::string_view text) {
 
 bool is_prose(std::string_view text) { return has_words(text) && is_short_of_hex(text); }
 
+/// The bytes of "uint8_t poll[] = {0x02, 0x80};". Each must have its 0x, since a program's other numbers are decimal.
+std::optional<Bytes> bytes_in_declaration(std::string_view text) {
+  const std::size_t equals = text.find('=');
+  if (equals == kNowhere || !is_short_of_hex(text.substr(0, equals))) return std::nullopt;
+  const std::string_view list = trimmed(text.substr(equals + 1), " \t");
+  if (!list.starts_with('{') && !list.starts_with('[')) return std::nullopt;
+  std::optional<Bytes> bytes = try_hex(list);
+  const auto marks = std::ranges::count(list, 'x') + std::ranges::count(list, 'X');
+  return bytes && marks > 0 && marks == std::ssize(*bytes) ? bytes : std::nullopt;
+}
+
 /// How many bytes at the start would be a number, were they not hex, and stand in the way of a frame.
 std::size_t digits_before_frame(ByteView bytes) {
   constexpr std::size_t kLongestStampBytes = 10;
@@ -170,10 +181,18 @@ class LogReader {
 
   void add_hex(std::string_view text, std::size_t number) {
     const LinePrefix prefix = prefix_of(text);
+    if (add_lettered(text, {.number = number}) ||
+        (prefix.likely_end > 0 &&
+         add_lettered(text.substr(prefix.likely_end), {.number = number, .way = prefix.way}))) {
+      return;
+    }
     const std::string_view stamp = text.substr(prefix.sure_end, prefix.likely_end - prefix.sure_end);
     const std::string_view count = trimmed(text.substr(prefix.likely_end, prefix.number_end - prefix.likely_end));
     const std::string_view rest = without_comment(text.substr(prefix.number_end));
     const std::optional<Bytes> bytes = try_hex(rest);
+    if (const auto declared = bytes ? std::nullopt : bytes_in_declaration(without_comment(text))) {
+      return add_bytes({.number = number}, {}, {}, *declared);
+    }
     if (!bytes || (bytes->empty() && stamp.empty() && count.empty())) return skip(text, prefix, number);
 
     if (holds_clock_time(rest)) doubt(number, "what looks like a time among the bytes is taken for bytes");
@@ -181,6 +200,15 @@ class LogReader {
     const Bytes count_bytes = bytes->empty() ? parse_hex(count) : try_hex(count).value_or(Bytes{});
     add_bytes({.number = number, .count = bytes->empty() ? "" : count, .way = prefix.way},
               try_hex(stamp).value_or(Bytes{}), count_bytes, *bytes);
+  }
+
+  bool add_lettered(std::string_view text, const Line& line) {
+    const std::optional<Lettered> lettered = find_lettered(text);
+    // The end of "41 42  AB" is a byte, unless an earlier line has shown that there is a column of letters.
+    if (!lettered || (!has_letters_ && try_hex(lettered->letters))) return false;
+    has_letters_ = true;
+    add_bytes(line, {}, {}, lettered->bytes);
+    return true;
   }
 
   /// A log may have a title, and remarks after its stamps. In plain hex, words are a mistake.
@@ -282,6 +310,7 @@ class LogReader {
   HexLog log_;
   Pieces kind_;
   HexDump dump_;
+  bool has_letters_ = false;
   Bytes bytes_;
   std::vector<Line> lines_;
   std::map<std::string_view, Places> doubts_;

@@ -19,6 +19,7 @@ constexpr std::string_view kBlanks = " \t";
 /// No log's prefix is longer, and looking no further keeps a long line quick.
 constexpr std::size_t kLongestPrefixBytes = 256;
 constexpr std::size_t kLongestNumberDigits = 19;
+constexpr std::size_t kLongestProcessDigits = 7;
 
 enum class Kind {
   kBytes,
@@ -135,7 +136,8 @@ Item word_item(std::string_view word, std::string_view after) {
   if (is_listed(word, " rx rxd r in recv rcvd received receive read reply response resp rsp ")) {
     return {Kind::kLabel, word.size(), Way::kIn};
   }
-  if (is_listed(word, " len length size count n seq no t ts time ")) {
+  if (is_listed(word, " len length size count n seq no t ts time ") ||
+      (is_listed(word, " from to ") && after.starts_with('='))) {
     const std::size_t gap = run_of(after, " =:");
     const std::string_view number = first_word(after.substr(gap));
     const bool is_count = run_of(number, kDecimals) == number.size() && !is_whole_frame(number);
@@ -190,6 +192,23 @@ Item arrow_item(std::string_view text) {
   return {Kind::kLabel, arrow.size() + (names_a_side ? 1 : 0), is_in('>', arrow) ? Way::kOut : Way::kIn};
 }
 
+/// Who wrote a line of a system's log: "pi hart[1202]: ", "D/HART( 1234): ". No word of it may look like a byte.
+Item source_item(std::string_view text) {
+  constexpr int kMostWords = 3;
+  const std::size_t colon = text.find(": ");
+  if (colon == std::string_view::npos || !is_letter(text.front())) return {};
+  std::string_view source = text.substr(0, colon);
+  for (int words = 1; !source.empty(); ++words) {
+    const std::string_view word = source.substr(0, source.find(' '));
+    source.remove_prefix(word.size());
+    source.remove_prefix(run_of(source, " "));
+    const bool is_process = source.empty() && word.ends_with(')');
+    const bool is_hex = word.size() > 1 && run_of(word, "0123456789ABCDEFabcdefx,:-") + 1 >= word.size();
+    if (words > kMostWords || (is_hex && !is_process)) return {};
+  }
+  return {Kind::kLabel, colon + 1};
+}
+
 Item next_item(std::string_view text) {
   const bool opens_angle = text.starts_with('<') && !first_word(text.substr(1)).empty() && is_in('>', text);
   if (is_in(text.front(), "([{") || opens_angle) return bracket_item(text);
@@ -221,8 +240,10 @@ LinePrefix prefix_of(std::string_view line) {
   LinePrefix prefix;
   int numbers_in_row = 0;
   bool has_time = false;
+  bool has_byte = false;
   for (std::size_t end = 0; end < line.size();) {
-    const Item item = next_item(line.substr(end));
+    Item item = next_item(line.substr(end));
+    if (item.size == 0 && has_time && !has_byte) item = source_item(line.substr(end));
     const std::string_view word = line.substr(end, item.size);
     // No time begins in the middle of 25:00:20:00:00:00.
     if (item.kind == Kind::kLikely && numbers_in_row > 0 && is_in(line[end - 1], ":-")) break;
@@ -232,6 +253,7 @@ LinePrefix prefix_of(std::string_view line) {
     if (item.size == 0 || (item.kind == Kind::kLikely && is_last && (has_time || prefix.way != Way::kUnsaid))) break;
     if (item.kind == Kind::kGap) continue;
     has_time |= is_in(':', word) || std::ranges::count(word, '.') == 1;
+    has_byte = item.kind == Kind::kNumber && (has_byte || word.size() <= 2 || word.size() > kLongestProcessDigits);
     if (item.kind == Kind::kNumber) {
       if (++numbers_in_row > kMostNumbersInRow) break;
       if (numbers_in_row == 1) prefix.number_end = end;
