@@ -73,8 +73,10 @@ add_library(hartwave_tools STATIC
   src/inputs/sigrok_session.cpp
   src/inputs/table/cells.cpp
   src/inputs/table/columns.cpp
+  src/inputs/table/decimal_mark.cpp
   src/inputs/table/labels.cpp
   src/inputs/table/layout.cpp
+  src/inputs/table/row_tags.cpp
   src/inputs/table/table_reader.cpp
   src/inputs/table/text_lines.cpp
   src/inputs/table/time_grid.cpp

@@ -91,6 +91,13 @@ TEST_F(AudioForms, AnMp3IsReadBeyondTheLengthThatItsFirstFrameSuggests) {
   expect_same_frames("saved", "", kEncoderDelayS);
 }
 
+TEST_F(AudioForms, StrongCompressionIsTold) {
+  for (const std::string form : {"-b:a 32k -f mp3", "-b:a 24k -f opus"}) {
+    save_with_ffmpeg(form + " saved");
+    EXPECT_THAT(shell.run("hartwave decode saved").err, HasSubstr("adds noise to the measurements")) << form;
+  }
+}
+
 TEST_F(AudioForms, AWrongLengthIsToldAndAllIsDecoded) {
   shell.output_of("sox clean.wav -b 24 24.wav && sox clean.wav -e ima-adpcm adpcm.wav");
   for (const char* const name : {"clean.wav", "24.wav", "adpcm.wav"}) {
@@ -100,6 +107,8 @@ TEST_F(AudioForms, AWrongLengthIsToldAndAllIsDecoded) {
       EXPECT_THAT(expect_same_frames("claimed").err, HasSubstr("its header gives"));
     }
   }
+  claim_length("clean.wav", 90'000'000);
+  EXPECT_THAT(shell.run("cat claimed | hartwave decode -").err, HasSubstr("it may be cut short"));
 }
 
 TEST_F(AudioForms, OtherChunksAreNotTakenForSamples) {
@@ -114,9 +123,9 @@ TEST_F(AudioForms, OtherChunksAreNotTakenForSamples) {
 }
 
 TEST_F(AudioForms, WhatIsCutShortKeepsItsFrames) {
-  for (const std::string form : {"wav", "flac", "mp3"}) {
+  for (const std::string form : {"wav", "flac", "mp3", "ogg", "opus"}) {
     SCOPED_TRACE(form);
-    save_with_ffmpeg("-filter_complex 'anoisesrc=d=1:a=0.001:seed=1[noise];[0][noise]concat=v=0:a=1' whole." + form);
+    save_with_ffmpeg("-filter_complex 'anoisesrc=d=3:a=0.001:seed=1[noise];[0][noise]concat=v=0:a=1' whole." + form);
     shell.output_of("head -c -1001 whole." + form + " > cut");
     EXPECT_THAT(expect_same_frames("cut").err, HasSubstr("cut short"));
   }
@@ -162,6 +171,8 @@ TEST_F(AudioForms, WildFloatsDoNotPoisonWhatFollows) {
     const Outcome outcome = expect_same_frames("saved");
     EXPECT_THAT(outcome.err, HasSubstr("5 of its samples are NaN, infinite or absurdly large"));
     EXPECT_NEAR(first_number(outcome.out, "/signal/level_dbfs"), -6, 0.3);
+    shell.write("raw", bytes_of(samples));
+    EXPECT_THAT(expect_same_frames("raw", "--sample-format f32 --rate 48000").err, HasSubstr("5 of its samples"));
   }
 }
 

@@ -157,6 +157,83 @@ TEST_F(TableForms, AsPeopleSaveThemAgain) {
   EXPECT_THAT(refusal_of(replaced(table, '.', ",")), HasSubstr("commas both part the columns and mark the decimals"));
 }
 
+TEST_F(TableForms, AllCellsTogetherShowTheDecimalMark) {
+  const auto grouped = [](double value) {
+    const long whole = std::lround(value);
+    return whole < 1000 ? fmt::format("{}", whole) : fmt::format("{},{:03}", whole / 1000, whole % 1000);
+  };
+  const auto in_german = [](const std::string& text) {
+    return replaced(replaced(replaced(text, ',', "_"), '.', ","), '_', ".");
+  };
+  const auto table = [&](const std::string& headings, const Spell& before, const std::string& after) {
+    return headings + rows(20000, [&](Row row) { return before(row) + grouped(row.volts * 1e3) + after; });
+  };
+  const Spell seconds = [](Row row) { return fmt::format("{:.6f};", row.time_s); };
+  const Spell microseconds = [&](Row row) { return grouped(row.time_s * 1e6) + ';'; };
+  const Spell nothing = [](Row /*row*/) { return ""; };
+  for (const std::string& english :
+       {table("t (s);U (mV)\n", seconds, ""), table("t (us);U (mV)\n", microseconds, ""),
+        table("t (us);U (mV)\n", microseconds, ".0"),
+        "Rate;20,000 Hz\nU (V)\n" + rows(20000, [](Row row) { return fmt::format("{:.3f}", row.volts); })}) {
+    expect_millivolts(english);
+    expect_millivolts(in_german(english));
+  }
+  const std::string unclear = table("Rate;20000\nU (mV)\n", nothing, "");
+  EXPECT_THAT(expect_frames(unclear).err, AllOf(HasSubstr("parts thousands"), HasSubstr("--value-unit V")));
+  expect_millivolts(unclear, "--value-unit V");
+}
+
+TEST_F(TableForms, TimesWinOverSettingsUnlessTheirStepWasRounded) {
+  for (const int step_us : {20, 21}) {
+    const Spell spell = [&](Row row) { return fmt::format("{},{:.4f}", row.index * step_us, row.volts); };
+    EXPECT_THAT(expect_frames("; Samplerate: 48 kHz\nmicroseconds,V DC\n" + rows(48000, spell)).err,
+                AllOf(HasSubstr("the settings were followed"), Not(HasSubstr("jumps"))));
+  }
+  for (const std::string setting : {"Sample Interval,2.5e-5\n", "Sample rate: 21 kHz\n"}) {
+    EXPECT_THAT(expect_frames(setting + kHeadings + rows(20000)).err, HasSubstr("disagree: the times were followed"));
+  }
+}
+
+TEST_F(TableForms, MillivoltsAreGivenOnlyForVolts) {
+  for (const std::string heading : {"V DC", "Voltage", "U（V）CH1", "【Ｖ】CH1"}) {
+    expect_millivolts("Time," + heading + '\n' + rows(20000));
+  }
+  const std::string counts =
+      rows(20000, [](Row row) { return fmt::format("{:.6f},{:.0f}", row.time_s, row.volts * 99); });
+  EXPECT_THAT(expect_frames("Time,Voltage\n" + counts).out, Not(HasSubstr("level_mvpp")));
+
+  const std::string two = rows(20000, [](Row row) { return plain(row) + (row.index < 5000 ? ",0" : ",1"); });
+  expect_millivolts("Time (s),U (V),D0\n" + two);
+  expect_millivolts("Time (s),U (V),I (mA)\n" + two, "--channel 1");
+  const Outcome mixed = expect_frames("Time (s),U (V),I (mA)\n" + two, "--value-unit V");
+  EXPECT_THAT(mixed.out, Not(HasSubstr("level_mvpp")));
+  EXPECT_THAT(mixed.err, AllOf(HasSubstr("channel 2 is not in volts"), HasSubstr("--channel 1")));
+}
+
+TEST_F(TableForms, NamesBeforeTheNumbersOfEachRow) {
+  expect_millivolts("Sample rate: 20000\n" + rows(20000, [](Row row) { return fmt::format("A0:{:.4f}", row.volts); }),
+                    "--value-unit V");
+  expect_millivolts(
+      rows(20000, [](Row row) { return fmt::format("t = {:.6f}, my loop = {:.4f}", row.time_s, row.volts); }),
+      "--value-unit V");
+}
+
+TEST_F(TableForms, TimesOfDayGoOnPastMidnight) {
+  expect_millivolts(kHeadings + rows(20000, [](Row row) {
+                      const bool is_next_day = row.index >= 2000;
+                      return fmt::format("2024-03-{}:{:09.6f}Z,{:.4f}", is_next_day ? "06T00:00" : "05T23:59",
+                                         std::abs(row.time_s + (is_next_day ? -0.1 : 59.9)), row.volts);
+                    }));
+}
+
+TEST_F(TableForms, UnevenTimesThatAreTooCoarseAreTold) {
+  std::mt19937 random{1};
+  shell.write("table",
+              kHeadings + rows_at([&] { return 4e-5 * (random() / 0x1p32); },
+                                  [](Row row) { return fmt::format("{:.2E},{:.4f}", row.time_s, row.volts); }));
+  EXPECT_THAT(shell.run("hartwave decode table").err, HasSubstr("uneven, and too coarse"));
+}
+
 TEST_F(TableForms, TimesThatAreRounded) {
   using Stamp = std::function<std::string(double)>;
   for (const Stamp& stamp : std::vector<Stamp>{

@@ -25,7 +25,7 @@ std::unique_ptr<PcapWriter> open_pcap(const DecodeOptions& options) {
 
 void decode_audio(std::unique_ptr<Input> input, const stack::Catalog& catalog, const DecodeOptions& options) {
   const auto recording = open_recording(std::move(input), options.recording);
-  recording->require_channels(options.analysis.channels);
+  recording->choose_channels(options.analysis.channels);
   const auto pcap = open_pcap(options);
 
   const auto print_lines = [&](std::string_view lines) {

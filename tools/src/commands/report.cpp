@@ -72,7 +72,7 @@ class Report {
 
 void report_audio(std::unique_ptr<Input> input, const stack::Catalog& catalog, const ReportOptions& options) {
   const auto recording = open_recording(std::move(input), options.recording);
-  recording->require_channels(options.analysis.channels);
+  recording->choose_channels(options.analysis.channels);
   // An input that fails at once leaves an earlier report as it was.
   AudioBlock block = recording->read();
 

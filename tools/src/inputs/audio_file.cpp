@@ -33,6 +33,26 @@ bool is_plain(int encoding) {
          encoding == SF_FORMAT_ALAW;
 }
 
+/// A whole Ogg file ends with a whole page that is marked as the last.
+bool lacks_last_ogg_page(ByteStream& stream) {
+  constexpr std::int64_t kLongestPageBytes = 65307;
+  constexpr std::size_t kHeaderBytes = 27;
+  constexpr std::size_t kFlagsAt = 5;
+  constexpr unsigned kEndOfStream = 4;
+  if (!stream.size()) return false;
+  std::string tail(std::min(*stream.size(), kLongestPageBytes), '\0');
+  tail.resize(stream.read_at(*stream.size() - std::ssize(tail), tail));
+  const std::size_t begin = tail.rfind("OggS");
+  if (begin == std::string::npos) return false;
+  const std::vector<unsigned char> page(tail.begin() + static_cast<std::ptrdiff_t>(begin), tail.end());
+  if (page.size() < kHeaderBytes || (page[kFlagsAt] & kEndOfStream) == 0) return true;
+  // The header's last byte counts the segments, whose lengths follow it.
+  const std::size_t lengths_end = kHeaderBytes + page[kHeaderBytes - 1];
+  std::size_t size = lengths_end;
+  for (std::size_t at = kHeaderBytes; at < std::min(lengths_end, page.size()); ++at) size += page[at];
+  return size > page.size();
+}
+
 class AudioFile : public SampleSource {
  public:
   explicit AudioFile(ByteStream& stream) : stream_(stream), view_(stream) {}
@@ -61,7 +81,7 @@ class AudioFile : public SampleSource {
     const std::size_t most = std::max<std::size_t>(kBlockSamples / info_.channels, 1);
     const std::size_t live = std::clamp<std::size_t>(info_.samplerate / kLiveBlocksPerS, 1, most);
     // Where an MP3 is cut off, libsndfile drops the whole block.
-    const bool is_mpeg = (info_.format & SF_FORMAT_TYPEMASK) == kMpegType;
+    const bool is_mpeg = type() == kMpegType;
     samples_.resize((stream_.size() && !is_mpeg ? most : live) * info_.channels);
     if (encoding() == SF_FORMAT_PCM_16) words_.resize(samples_.size());
     return true;
@@ -93,6 +113,24 @@ class AudioFile : public SampleSource {
   }
 
   [[nodiscard]] std::vector<std::string> remarks() const override {
+    // Around 30 kbit/s, MP3 and Opus make a clean signal look weak.
+    constexpr double kLowBitsPerS = 48000;
+    std::vector<std::string> remarks = flaws();
+    const double bits = 8.0 * static_cast<double>(stream_.size().value_or(is_direct_ ? 0 : view_.offset()));
+    const double bits_per_s =
+        bits * info_.samplerate / static_cast<double>(std::max<std::int64_t>(read_per_channel_, 1));
+    const bool is_lossy = type() == kMpegType || type() == SF_FORMAT_OGG;
+    if (is_lossy && bits > 0 && bits_per_s < kLowBitsPerS * info_.channels) {
+      remarks.push_back(
+          fmt::format("it is compressed to {:.0f} kbit/s, which adds noise to the measurements: to judge the signal, "
+                      "record WAV or FLAC",
+                      bits_per_s / 1000));
+    }
+    return remarks;
+  }
+
+ private:
+  [[nodiscard]] std::vector<std::string> flaws() const {
     if (extent_) {
       if (!stream_.size() && !is_plain(encoding()) && view_.offset() >= kClaimedPipeBytes) {
         return {"from a pipe, only the first gigabyte of a compressed WAV is decoded: save it as a file"};
@@ -106,12 +144,12 @@ class AudioFile : public SampleSource {
       return {fmt::format("{} bytes follow the end that its header gives, and were not decoded", unread)};
     }
     const bool is_short = !is_direct_ && info_.frames < kEndlessBytes && read_per_channel_ < info_.frames;
-    if (!is_short && !had_error_) return {};
+    if (!is_short && !had_error_ && !(type() == SF_FORMAT_OGG && lacks_last_ogg_page(stream_))) return {};
     return {fmt::format("it is damaged or cut short: {} could be decoded",
                         with_prefix(static_cast<double>(read_per_channel_) / info_.samplerate, "s"))};
   }
 
- private:
+  [[nodiscard]] int type() const { return info_.format & SF_FORMAT_TYPEMASK; }
   [[nodiscard]] int encoding() const { return info_.format & SF_FORMAT_SUBMASK; }
 
   void open_view(const VirtualFile::View& view) {

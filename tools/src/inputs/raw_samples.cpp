@@ -1,9 +1,23 @@
 #include "inputs/raw_samples.hpp"
 
 #include <array>
+#include <bit>
+#include <cstdint>
 
 namespace hartwave::tools {
 namespace {
+
+/// Unlike take_samples(), it keeps NaN and infinity, so that they are mended and told as in any other form.
+std::vector<float> floats_in(const Bytes& bytes) {
+  std::vector<float> samples(bytes.size() / sizeof(float));
+  auto next = bytes.begin();
+  for (float& sample : samples) {
+    std::uint32_t word = 0;
+    for (unsigned shift = 0; shift < 32; shift += 8) word |= std::uint32_t{*next++} << shift;
+    sample = std::bit_cast<float>(word);
+  }
+  return samples;
+}
 
 class RawSamples : public SampleSource {
  public:
@@ -25,7 +39,7 @@ class RawSamples : public SampleSource {
     const auto whole_end = bytes_.end() - static_cast<std::ptrdiff_t>(bytes_.size() % instant_bytes);
     Bytes whole(bytes_.begin(), whole_end);
     bytes_.erase(bytes_.begin(), whole_end);
-    samples_ = take_samples(whole, sample_format_);
+    samples_ = sample_format_ == SampleFormat::kF32 ? floats_in(whole) : take_samples(whole, sample_format_);
     return samples_;
   }
 

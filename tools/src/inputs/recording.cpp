@@ -86,12 +86,13 @@ class AnyRecording : public Recording {
     }
   }
 
-  void require_channels(std::span<const int> channels) const override {
+  void choose_channels(std::span<const int> channels) override {
     for (const int channel : channels) require_channel(channel);
     if (channels.empty() && stored_.channels > kMostDecodedChannels) {
       throw Failure(fmt::format("{} has {} channels, and at most {} are decoded unasked: choose with --channel", name_,
                                 stored_.channels, kMostDecodedChannels));
     }
+    if (stored_.full_scale_v && !stored_.kinds.empty()) keep_volts_if_true_of(channels);
   }
 
   void make_way() override { progress_.clear(); }
@@ -106,6 +107,23 @@ class AnyRecording : public Recording {
   }
 
  private:
+  void keep_volts_if_true_of(std::span<const int> channels) {
+    const auto first_of = [&](ChannelKind kind) {
+      for (int channel = 1; channel <= stored_.channels; ++channel) {
+        const bool is_chosen = channels.empty() || std::ranges::count(channels, channel) > 0;
+        if (is_chosen && stored_.kinds[channel - 1] == kind) return channel;
+      }
+      return 0;
+    };
+    const int in_volts = first_of(ChannelKind::kVolts);
+    const int other = first_of(ChannelKind::kOther);
+    if (in_volts == 0 || other != 0) stored_.full_scale_v.reset();
+    if (other == 0) return;
+    tell(fmt::format("channel {} is not in volts, so the table gives no levels in millivolts: {}", other,
+                     in_volts == 0 ? "--full-scale gives the volts of one of its units"
+                                   : fmt::format("for those, give --channel {}", in_volts)));
+  }
+
   [[nodiscard]] double seconds_read() const { return static_cast<double>(instants_read_) / stored_.rate_hz; }
 
   [[nodiscard]] std::string too_short() const {

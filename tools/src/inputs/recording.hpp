@@ -14,8 +14,9 @@ class Recording : public AudioSource {
  public:
   /// Throws Failure unless the recording has this channel, counting from 1.
   virtual void require_channel(int channel) const = 0;
-  /// The same for each of these. None means all, of which there may be too many.
-  virtual void require_channels(std::span<const int> channels) const = 0;
+  /// The same for each of these. None means all, of which there may be too many. From now on, format() gives a voltage
+  /// only if it holds for all that were chosen.
+  virtual void choose_channels(std::span<const int> channels) = 0;
   /// Erases the progress line until the next read(). Call it before printing results.
   virtual void make_way() = 0;
   /// Erases it for good, for results that do not come in whole lines.

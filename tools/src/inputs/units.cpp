@@ -36,7 +36,8 @@ constexpr auto kLargePrefixes = std::to_array<Named>({{"", 1}, {"k", 1e3}, {"m",
 constexpr auto kSeconds =
     std::to_array<std::string_view>({"s", "sec", "secs", "second", "seconds", "sek", "sekunde", "sekunden", "seconde",
                                      "secondes", "secondi", "seg", "segundo", "segundos", "с", "秒"});
-constexpr auto kVolts = std::to_array<std::string_view>({"v", "volt", "volts", "voltios", "В", "伏"});
+constexpr auto kVolts = std::to_array<std::string_view>({"v", "volt", "volts", "vdc", "vac", "voltios", "В", "伏"});
+constexpr auto kAmperes = std::to_array<std::string_view>({"a", "amp", "amps", "ampere", "amperes"});
 constexpr auto kHertz = std::to_array<std::string_view>({"hz", "sa", "sps", "samples"});
 
 /// 0 unless the word is one of the prefixes and then one of the names.
@@ -78,6 +79,17 @@ std::string ascii_lower(std::string_view text) {
   return lower;
 }
 
+std::string with_narrow_forms(std::string_view text) {
+  std::string narrow;
+  while (!text.empty()) {
+    char32_t character = take_character(text);
+    if (character >= U'！' && character <= U'～') character -= U'！' - U'!';
+    if (character == U'【' || character == U'〔') character = '[';
+    append_utf8(narrow, character);
+  }
+  return narrow;
+}
+
 Unit unit_named(std::string_view word) {
   const std::string lower = ascii_lower(word);
   if (const double scale = scale_of(lower, kSmallPrefixes, kSeconds); scale > 0) return {Quantity::kTime, scale};
@@ -87,7 +99,8 @@ Unit unit_named(std::string_view word) {
 }
 
 Unit unit_in_heading(std::string_view heading) {
-  const std::vector<std::string> words = words_of(heading);
+  std::vector<std::string> words = words_of(heading);
+  if (words.size() > 1 && (ascii_lower(words.back()) == "dc" || ascii_lower(words.back()) == "ac")) words.pop_back();
   // A lone "v" may as well stand for "value", and "PV" is a process variable.
   if (words.empty() || (words.size() == 1 && heading == "v") || ascii_lower(words.back()) == "pv") return {};
   const std::size_t bracket = heading.find_first_of("([");
@@ -99,6 +112,17 @@ Unit unit_in_heading(std::string_view heading) {
     if (ascii_lower(heading.substr(0, bracket + 1)) == "v(") return {Quantity::kVoltage, 1};
   }
   return unit_named(words.back());
+}
+
+bool names_current(std::string_view heading) {
+  const auto is_amperes = [](const std::string& word) {
+    return scale_of(ascii_lower(word), kSmallPrefixes, kAmperes) > 0;
+  };
+  // A bare "A" names a channel.
+  const auto is_more_than_a = [&](const std::string& word) { return word.size() > 1 && is_amperes(word); };
+  const std::size_t bracket = std::min(heading.find_first_of("(["), heading.size());
+  return heading.starts_with("I(") || std::ranges::any_of(words_of(heading.substr(bracket)), is_amperes) ||
+         std::ranges::any_of(words_of(heading), is_more_than_a);
 }
 
 std::string with_prefix(double value, std::string_view unit) {

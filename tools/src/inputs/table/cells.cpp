@@ -126,7 +126,7 @@ std::optional<Number> parse_time_of_day(std::string_view cell, Digits* digits) {
   const auto seconds = parse_local(rest.substr(0, rest.find_first_not_of("0123456789.,")), 0, digits);
   if (!is_digit(cell.front()) || !hours || !minutes || !seconds) return std::nullopt;
   if (digits != nullptr) digits->significant = std::numeric_limits<double>::max_digits10;
-  return Number{(hours->value * 60 + minutes->value) * 60 + seconds->value, {Quantity::kTime, 1}};
+  return Number{(hours->value * 60 + minutes->value) * 60 + seconds->value, {Quantity::kTime, 1}, true};
 }
 
 bool marks_missing_reading(std::string_view cell) {

@@ -11,6 +11,7 @@ namespace hartwave::tools {
 struct Dialect {
   char delimiter = '\t';  ///< A blank stands for any run of blanks and tabs.
   char grouping = 0;      ///< The mark between thousands, if any. Else a point or a comma is the decimal mark.
+  bool has_decimal_commas = false;
 };
 
 /// Replaces `cells` with the line's, without their quotes and the blanks around them.
@@ -19,6 +20,7 @@ void split_cells(std::string_view line, char delimiter, std::vector<std::string_
 struct Number {
   double value = 0;  ///< NaN for a mark of a reading that is missing or out of range.
   Unit unit;         ///< If the cell names one, the value is already in seconds, volts or hertz.
+  bool is_time_of_day = false;
 };
 
 /// How finely a number was written.

@@ -89,12 +89,39 @@ Roles find_roles(const std::vector<Column>& columns, const Labels& labels, const
   return roles;
 }
 
+/// Whether the step is the interval cut or rounded to a whole number of ticks. Some programs add up such a step, and
+/// their times then run fast or slow.
+bool is_rounded_from(double step, double interval, Rounding rounding) {
+  const double tick = rounding.step_near(step);
+  const auto is_step = [&](double ticks) { return std::abs(ticks * tick - step) < 1e-6 * step; };
+  return is_step(std::floor(interval / tick + 1e-6)) || is_step(std::round(interval / tick));
+}
+
 /// The unit by which the step between stamps agrees with the rate in the settings.
-std::optional<double> unit_that_fits(double step, std::optional<double> rate_hz) {
+std::optional<double> unit_that_fits(double step, std::optional<double> rate_hz, const Rounding& rounding) {
   for (const double unit_s : {1.0, 1e-3, 1e-6, 1e-9}) {
-    if (rate_hz && std::abs(step * unit_s * *rate_hz - 1) < 0.01) return unit_s;
+    if (!rate_hz) break;
+    const double interval = 1 / (*rate_hz * unit_s);
+    if (std::abs(step / interval - 1) < 0.01 || is_rounded_from(step, interval, rounding)) return unit_s;
   }
   return std::nullopt;
+}
+
+/// The times win over the settings, unless rounding explains why they differ.
+void weigh_stated_rate(Plan& plan, double stated_hz, bool is_rate_of_rows, double step, const Rounding& rounding) {
+  const double ratio = stated_hz / plan.rate_hz;
+  const std::string both = fmt::format("its settings give {} and its times {}", with_prefix(stated_hz, "Hz"),
+                                       with_prefix(plan.rate_hz, "Hz"));
+  if (std::abs(ratio - 1) > 1e-4 && is_rounded_from(step, 1 / (stated_hz * plan.time_unit_s), rounding)) {
+    plan.remarks.push_back(both +
+                           ", as if their step was rounded: the settings were followed, and --rate overrides them");
+    plan.rate_hz = roundest_near(stated_hz, 1e-6);
+    plan.time_unit_s = 1 / (plan.rate_hz * step);
+  } else if (std::abs(ratio - 1) > 0.01) {
+    const bool is_thinned_out = !is_rate_of_rows && std::abs(std::round(ratio) / ratio - 1) < 1e-3;
+    (is_thinned_out ? plan.assumptions : plan.remarks)
+        .push_back(both + ", which disagree: the times were followed, and --rate overrides them");
+  }
 }
 
 void plan_times(Plan& plan, const Column& times, const Heading& heading, const Labels& labels,
@@ -112,7 +139,7 @@ void plan_times(Plan& plan, const Column& times, const Heading& heading, const L
   const Unit named = unit_of(times, heading);
   if (times.unit_in_cells.quantity == Quantity::kTime) unit_s = 1;
   if (!unit_s && named.quantity == Quantity::kTime) unit_s = named.scale;
-  if (!unit_s) unit_s = unit_that_fits(spacing.step, labels.rate_hz);
+  if (!unit_s) unit_s = unit_that_fits(spacing.step, labels.rate_hz, times.rounding);
   // Some instruments give the unit of their screen here, and write seconds all the same.
   const bool may_be_seconds = spacing.step * dsp::kLowestSampleRateHz < 1.001;
   if (!unit_s && !may_be_seconds && labels.time_unit.quantity == Quantity::kTime) unit_s = labels.time_unit.scale;
@@ -126,6 +153,13 @@ void plan_times(Plan& plan, const Column& times, const Heading& heading, const L
   plan.time_unit_s = unit_s.value_or(1);
   plan.is_even = spacing.is_even;
   plan.rate_hz = roundest_near(1 / (spacing.step * plan.time_unit_s), std::clamp(spacing.error, 1e-9, 5e-4));
+  if (spacing.is_too_coarse) {
+    plan.remarks.emplace_back(
+        "its times are uneven, and too coarse to place each row, so the rows were taken as even: save the times with "
+        "more digits, or give --rate if the samples were even");
+  } else if (labels.rate_hz && plan.is_even) {
+    weigh_stated_rate(plan, *labels.rate_hz, labels.is_rate_of_rows, spacing.step, times.rounding);
+  }
   if (!unit_s) {
     plan.assumptions.push_back(
         fmt::format("its times name no unit, and were taken as seconds, which gives {}: if they "
@@ -152,20 +186,44 @@ Unit unit_in_settings(const std::vector<Unit>& units, std::size_t channel, std::
   return are_alike ? units.front() : Unit{};
 }
 
+/// "Voltage" also heads millivolts and an ADC's counts, but those are large or whole.
+bool looks_like_volts(const Column& column) {
+  constexpr double kMostLoopV = 60;
+  const std::vector<double> numbers = numbers_in(column);
+  return std::ranges::all_of(numbers, [](double value) { return std::abs(value) <= kMostLoopV; }) &&
+         std::ranges::any_of(numbers, [](double value) { return value != std::round(value); });
+}
+
+bool is_logic(const Column& column) {
+  return std::ranges::all_of(numbers_in(column), [](double value) { return value == 0 || value == 1; });
+}
+
+Unit unit_of_values(const Column& column, const Heading& heading, Unit in_settings, const RecordingOptions& options) {
+  if (column.unit_in_cells.quantity == Quantity::kVoltage) return column.unit_in_cells;
+  if (heading.names_current && heading.unit.quantity != Quantity::kVoltage) return {};
+  if (options.value_unit_v) return {Quantity::kVoltage, *options.value_unit_v};
+  if (heading.unit.quantity == Quantity::kVoltage) return heading.unit;
+  if (in_settings.quantity == Quantity::kVoltage) return in_settings;
+  return heading.names_voltage && looks_like_volts(column) ? Unit{Quantity::kVoltage, 1} : Unit{};
+}
+
 void plan_channels(Plan& plan, const std::vector<Column>& columns, const std::vector<std::size_t>& chosen,
                    const Labels& labels, const RecordingOptions& options) {
-  plan.is_in_volts = true;
   for (const std::size_t k : chosen) {
-    Unit unit = unit_of(columns[k], labels.headings[k]);
+    const Unit in_settings = unit_in_settings(labels.value_units, plan.channels.size(), chosen.size());
+    const Unit unit = unit_of_values(columns[k], labels.headings[k], in_settings, options);
+    ChannelKind kind = ChannelKind::kVolts;
     if (unit.quantity != Quantity::kVoltage) {
-      unit = unit_in_settings(labels.value_units, plan.channels.size(), chosen.size());
+      kind = !labels.headings[k].names_current && is_logic(columns[k]) ? ChannelKind::kLogic : ChannelKind::kOther;
     }
-    if (options.value_unit_v && columns[k].unit_in_cells.quantity != Quantity::kVoltage) {
-      unit = {Quantity::kVoltage, *options.value_unit_v};
+    plan.channels.push_back({.column = k, .kind = kind, .scale = unit.scale, .offset = median_of(columns[k])});
+    // No loop has thousands of volts, so only a smaller unit leaves doubt.
+    if (columns[k].may_be_thousands && unit.scale < 1 && !options.value_unit_v) {
+      plan.remarks.push_back(
+          fmt::format("nothing shows whether the mark in channel {}'s values is decimal or parts thousands, and it "
+                      "was taken as decimal: if levels are 1000 times too low, give --value-unit {}",
+                      plan.channels.size(), unit.scale < 1e-4 ? "mV" : "V"));
     }
-    const bool is_voltage = unit.quantity == Quantity::kVoltage;
-    plan.is_in_volts = plan.is_in_volts && is_voltage;
-    plan.channels.push_back({.column = k, .scale = is_voltage ? unit.scale : 1, .offset = median_of(columns[k])});
   }
 }
 

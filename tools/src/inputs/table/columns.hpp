@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "inputs/recording_options.hpp"
+#include "inputs/sample_source.hpp"
 #include "inputs/table/labels.hpp"
 #include "inputs/table/time_stamps.hpp"
 
@@ -15,10 +16,12 @@ struct Column {
   std::vector<double> values;  ///< NaN where there is none.
   Rounding rounding;
   Unit unit_in_cells;
+  bool may_be_thousands = false;
 };
 
 struct Channel {
   std::size_t column = 0;
+  ChannelKind kind = ChannelKind::kOther;
   double scale = 1;
   double offset = 0;  ///< The steady part, such as a loop's 24 V, in the column's own unit.
 };
@@ -30,7 +33,7 @@ struct Plan {
   bool is_even = true;
   double rate_hz = 0;  ///< Of the rows. If they are uneven, the usual one.
   std::vector<Channel> channels;
-  bool is_in_volts = false;
+  std::vector<std::string> remarks;
   std::vector<std::string> assumptions;
 };
 

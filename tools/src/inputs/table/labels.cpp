@@ -25,6 +25,7 @@ constexpr auto kTimeUnitNames = names({"horizontal units", "horizontal unit", "x
 constexpr auto kValueUnitNames = names({"vertical units", "vertical unit", "y units", "y unit", "v unit"});
 constexpr auto kTimeWords = names(
     {"t", "time", "timestamp", "zeit", "temps", "tiempo", "tempo", "tijd", "tid", "czas", "Время", "时间", "時間"});
+constexpr auto kVoltageWords = names({"voltage", "spannung", "tension", "tensione", "voltaje", "电压", "電圧"});
 
 constexpr std::size_t kNone = std::string_view::npos;
 /// Settings beside the rows end before this many.
@@ -69,8 +70,17 @@ Unit leading_unit(std::string_view text) {
   return unit_named(ascii_lower(text).find("s/s") != kNone && words[0].size() <= 2 ? words[0] + 'a' : words[0]);
 }
 
+/// "48,000" and "48.000" are thousands to some and a fraction to others. Before a prefix, as in "48.000 kHz", a
+/// fraction is far likelier.
+std::optional<Number> parse_setting(std::string_view digits, Unit unit, const Dialect& dialect) {
+  const std::size_t mark = digits.find_first_of(".,");
+  const bool is_unclear = unit.scale == 1 && mark <= 3 && digits.size() == mark + 4 && !digits.starts_with('0') &&
+                          std::ranges::all_of(digits.substr(mark + 1), is_digit);
+  return parse_cell(digits, is_unclear && (digits[mark] == ',' || dialect.has_decimal_commas) ? digits[mark] : '\0');
+}
+
 /// Reads what follows a setting's name: ": 48 kHz", " (ms),0.02", ",CH1:2e-6 CH2:2e-6". In seconds or hertz.
-std::optional<Number> value_after_name(std::string_view text, char delimiter) {
+std::optional<Number> value_after_name(std::string_view text, const Dialect& dialect) {
   const auto skip = [&](std::string_view these) {
     text.remove_prefix(std::min(text.find_first_not_of(these), text.size()));
   };
@@ -86,16 +96,13 @@ std::optional<Number> value_after_name(std::string_view text, char delimiter) {
   const bool is_quoted = before.substr(0, before.size() - text.size()).ends_with('"');
   if (const std::size_t colon = text.substr(0, 8).find(':'); colon != kNone) text.remove_prefix(colon + 1);
 
-  std::string_view digits =
-      text.substr(0, text.find_first_not_of(delimiter != ',' || is_quoted ? "0123456789+-eE.," : "0123456789+-eE."));
+  std::string_view digits = text.substr(
+      0, text.find_first_not_of(dialect.delimiter != ',' || is_quoted ? "0123456789+-eE.," : "0123456789+-eE."));
   while (digits.ends_with(',')) digits.remove_suffix(1);
-  // "48,000" and "48.000" are thousands to some and a fraction to others.
-  const std::size_t mark = digits.find_first_of(".,");
   text.remove_prefix(digits.size());
   skip(",;\t\" ");
   if (unit.quantity == Quantity::kUnknown) unit = leading_unit(text);
-  const bool is_unclear = unit.scale == 1 && mark != kNone && digits.size() == mark + 4 && !digits.starts_with('0');
-  const auto number = parse_cell(digits, is_unclear && mark <= 3 && digits[mark] == ',' ? ',' : '\0');
+  const auto number = parse_setting(digits, unit, dialect);
   if (!number || !std::isnormal(number->value) || number->value < 0) return std::nullopt;
   return Number{number->value * unit.scale, unit};
 }
@@ -108,15 +115,16 @@ std::optional<double> find_setting(std::span<const std::string> lines, Names wan
     const std::string_view line = lines[at];
     const std::size_t end = find_name(line, wanted);
     if (end == kNone) continue;
-    if (const auto number = value_after_name(line.substr(end), delimiter)) return number->value;
+    if (const auto number = value_after_name(line.substr(end), layout.dialect)) return number->value;
 
     split_cells(line.substr(0, end), delimiter, cells);
     const std::size_t column = cells.size() - 1;
     const auto below = std::ranges::find_if_not(lines.subspan(at + 1), &std::string::empty);
     if (below == lines.end() || std::ranges::count(layout.columns, column) != 0) continue;
     split_cells(*below, delimiter, cells);
-    const auto number = column < cells.size() ? parse_cell(cells[column]) : std::nullopt;
-    if (number && number->value > 0) return number->value * leading_unit(line.substr(end)).scale;
+    const Unit unit = leading_unit(line.substr(end));
+    const auto number = column < cells.size() ? parse_setting(cells[column], unit, layout.dialect) : std::nullopt;
+    if (number && number->value > 0) return number->value * unit.scale;
   }
   return std::nullopt;
 }
@@ -174,12 +182,15 @@ std::vector<Heading> read_headings(std::span<const std::string> above, const Lay
     --lines_left;
     const std::vector<std::string_view> cells = split_headings(*line, layout);
     for (std::size_t k = 0; k < headings.size() && layout.columns.back() < cells.size(); ++k) {
-      const std::string_view cell = cells[layout.columns[k]];
+      const std::string cell = with_narrow_forms(cells[layout.columns[k]]);
       // A setting, such as "Range: 50 mV", is no heading.
       const bool is_setting = cell.find_first_of(":=") != kNone && cell.find_first_of("([") == kNone;
       if (is_setting || parse_cell(cell)) continue;
       if (headings[k].unit.quantity == Quantity::kUnknown) headings[k].unit = unit_in_heading(cell);
       headings[k].names_time = headings[k].names_time || has_word(cell, kTimeWords);
+      headings[k].names_current = headings[k].names_current || names_current(cell);
+      // Brackets would hold a unit that is not known here, such as "counts".
+      if (has_word(cell, kVoltageWords) && cell.find_first_of("([") == kNone) headings[k].names_voltage = true;
     }
   }
   return headings;
@@ -190,9 +201,9 @@ std::vector<Heading> read_headings(std::span<const std::string> above, const Lay
 Labels read_labels(std::span<const std::string> lines, const Layout& layout) {
   Labels labels{.headings = read_headings(lines.first(layout.first_row), layout)};
   lines = lines.first(std::min(lines.size(), layout.first_row + kRowsWithSettings));
-  // The interval is that of the rows. The rate may be that of the instrument, before it thinned them out.
   const std::optional<double> interval_s = find_setting(lines, kIntervalNames, layout);
   labels.rate_hz = interval_s ? 1 / *interval_s : find_setting(lines, kRateNames, layout);
+  labels.is_rate_of_rows = interval_s.has_value();
   const std::vector<Unit> time_units = find_units(lines, kTimeUnitNames);
   if (!time_units.empty()) labels.time_unit = time_units.front();
   labels.value_units = find_units(lines, kValueUnitNames);

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 #include <climits>
-#include <cmath>
 
 #include "inputs/limits.hpp"
+#include "inputs/table/decimal_mark.hpp"
 #include "system/failure.hpp"
 
 namespace hartwave::tools {
@@ -71,34 +71,6 @@ bool commas_are_decimal(const Rows& rows, bool has_two_headings) {
   // Whole numbers that climb row by row are an index or times, whatever is beside them.
   const bool climbs = std::ranges::adjacent_find(rows, {}, [](const Cells& row) { return row[0]; }) == rows.end();
   return has_pair && (has_lone_number || ((has_cut_number || all_look_like_volts) && !climbs));
-}
-
-bool could_group_thousands(std::string_view cell, char mark) {
-  if (cell.starts_with('-')) cell.remove_prefix(1);
-  const std::size_t at = cell.find(mark);
-  if (at < 1 || at > 3 || cell[0] == '0') return false;
-  const std::string_view rest = cell.substr(at + 1);
-  return std::ranges::find_if_not(rest, is_digit) - rest.begin() == 3;
-}
-
-/// "1,024" is a thousand and more only if every comma could be read so, and its column also has the likes of "998".
-bool groups_thousands(const Rows& rows, std::span<const std::size_t> columns, char mark) {
-  bool is_shown = false;
-  for (const std::size_t column : columns) {
-    bool has_mark = false;
-    bool has_hundreds = false;
-    for (const Cells& row : rows) {
-      const std::string_view cell = column < row.size() ? row[column] : "";
-      if (cell.find(mark) != std::string_view::npos) {
-        if (!could_group_thousands(cell, mark)) return false;
-        has_mark = true;
-      } else if (const auto number = parse_cell(cell)) {
-        has_hundreds = has_hundreds || std::abs(number->value) >= 100;
-      }
-    }
-    is_shown = is_shown || (has_mark && has_hundreds);
-  }
-  return is_shown;
 }
 
 std::vector<std::size_t> columns_of_numbers(const Rows& rows) {
@@ -167,9 +139,7 @@ Layout find_layout(std::span<const std::string> lines) {
                     "each instant",
                     layout.columns.size(), kMostInstrumentChannels));
   }
-  for (const char mark : {',', '.'}) {
-    if (groups_thousands(rows, layout.columns, mark)) layout.dialect.grouping = mark;
-  }
+  find_decimal_mark(lines, layout);
   return layout;
 }
 

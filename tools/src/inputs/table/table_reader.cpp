@@ -10,6 +10,7 @@
 #include "hartwave/dsp/receiver.hpp"
 #include "inputs/limits.hpp"
 #include "inputs/table/columns.hpp"
+#include "inputs/table/row_tags.hpp"
 #include "inputs/table/time_grid.hpp"
 #include "system/failure.hpp"
 
@@ -21,15 +22,31 @@ constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
 constexpr std::size_t kMostKeptRows = 65536;
 constexpr std::size_t kMostKeptNumbers = 1U << 20U;
 
+/// Makes times of day count on past midnight.
+class DayClock {
+ public:
+  double count_on(double time_of_day_s) {
+    constexpr double kDayS = 86400;
+    if (time_of_day_s < std::exchange(last_s_, time_of_day_s) - kDayS / 2) midnight_s_ += kDayS;
+    return midnight_s_ + time_of_day_s;
+  }
+
+ private:
+  double last_s_ = 0;
+  double midnight_s_ = 0;
+};
+
 class TableReader : public SampleSource {
  public:
   TableReader(ReadBytes read, const RecordingOptions& options)
       : lines_(std::move(read)),
         head_(read_head()),
-        layout_(find_layout(head_)),
+        tags_(find_row_tags(head_)),
+        layout_(find_layout(untag_head())),
         line_number_(static_cast<std::int64_t>(layout_.first_row)),
         row_(layout_.columns.size()),
         columns_(row_.size()),
+        clocks_(row_.size()),
         plan_(learn_from_first_rows(options)),
         values_(plan_.channels.size()),
         grid_(plan_.is_even, plan_.rate_hz, values_.size()) {
@@ -40,9 +57,13 @@ class TableReader : public SampleSource {
   }
 
   [[nodiscard]] SourceFormat format() const override {
+    std::vector<ChannelKind> kinds;
+    for (const Channel& channel : plan_.channels) kinds.push_back(channel.kind);
+    const bool has_volts = std::ranges::count(kinds, ChannelKind::kVolts) > 0;
     return {.rate_hz = grid_.rate_hz(),
             .channels = static_cast<int>(values_.size()),
-            .full_scale_v = plan_.is_in_volts ? std::optional{1.0} : std::nullopt,
+            .full_scale_v = has_volts ? std::optional{1.0} : std::nullopt,
+            .kinds = kinds,
             .is_audio = false,
             .may_be_wild = false,
             .was_even = plan_.is_even};
@@ -66,7 +87,7 @@ class TableReader : public SampleSource {
   }
 
   [[nodiscard]] std::vector<std::string> remarks() const override {
-    std::vector<std::string> remarks;
+    std::vector<std::string> remarks = plan_.remarks;
     skipped_lines_.report(remarks, "a line among the rows is not a row of numbers", "it was left out");
     missing_values_.report(remarks, "a value is missing or out of range", "the one before it stands in");
     grid_.report(remarks);
@@ -87,9 +108,18 @@ class TableReader : public SampleSource {
     return head;
   }
 
+  const std::vector<std::string>& untag_head() {
+    if (tags_.empty()) return head_;
+    for (std::string& line : head_) line = without_tags(line, tags_);
+    return head_;
+  }
+
   std::optional<std::string_view> next_line() {
     const auto index = static_cast<std::size_t>(line_number_++);
-    return index < head_.size() ? head_[index] : lines_.next();
+    if (index < head_.size()) return head_[index];
+    const std::optional<std::string_view> line = lines_.next();
+    if (!line || tags_.empty()) return line;
+    return untagged_line_ = without_tags(*line, tags_);
   }
 
   Plan learn_from_first_rows(const RecordingOptions& options) {
@@ -100,6 +130,7 @@ class TableReader : public SampleSource {
       for (std::size_t k = 0; k < row_.size(); ++k) columns_[k].values.push_back(row_[k]);
       kept_lines_.push_back(line_number_);
     }
+    for (std::size_t k = 0; k < row_.size(); ++k) columns_[k].may_be_thousands = layout_.may_be_thousands[k];
     return plan_columns(columns_, read_labels(head_, layout_), options);
   }
 
@@ -121,6 +152,7 @@ class TableReader : public SampleSource {
         continue;
       }
       has_number = true;
+      if (number->is_time_of_day) row_[k] = clocks_[k].count_on(row_[k]);
       if (may_be_time && !std::isnan(row_[k])) columns_[k].rounding.learn(row_[k], digits);
       if (is_learning && number->unit.quantity != Quantity::kUnknown) columns_[k].unit_in_cells = number->unit;
     }
@@ -152,11 +184,14 @@ class TableReader : public SampleSource {
 
   TextLines lines_;
   std::vector<std::string> head_;
+  std::vector<std::string> tags_;
+  std::string untagged_line_;
   Layout layout_;
   std::int64_t line_number_;
   std::vector<std::string_view> cells_;
   std::vector<double> row_;
   std::vector<Column> columns_;
+  std::vector<DayClock> clocks_;
   std::vector<std::int64_t> kept_lines_;
   std::size_t replayed_ = 0;
   Faults skipped_lines_;

@@ -40,6 +40,20 @@ Line fit_line(std::span<const double> stamps) {
   return line;
 }
 
+/// Stamps that keep so many digits are fine near zero, and show there what their rounding hides further on.
+bool is_uneven_where_fine(std::span<const double> stamps, double usual_step, Rounding rounding) {
+  constexpr std::size_t kFewestMisses = 8;
+  std::size_t fine = 0;
+  std::size_t misses = 0;
+  for (std::size_t row = 1; row < stamps.size(); ++row) {
+    const double tick = std::max(rounding.step_near(stamps[row - 1]), rounding.step_near(stamps[row]));
+    if (3 * tick > usual_step) continue;
+    ++fine;
+    misses += std::abs(stamps[row] - stamps[row - 1] - usual_step) > 1.5 * tick + usual_step / 4 ? 1 : 0;
+  }
+  return misses >= kFewestMisses && 4 * misses > fine;
+}
+
 }  // namespace
 
 void Rounding::learn(double value, Digits digits) {
@@ -89,7 +103,9 @@ Spacing find_spacing(std::span<const double> stamps, Rounding rounding) {
   // Stamps too coarse to tell one row from the next cannot be followed row by row.
   if (!is_regular && median > 2 * tick) return {.is_even = false, .step = median};
   if (line.step <= 0 || length <= 0) return {};
-  return {.step = line.step, .error = 2 * line.worst_miss / length};
+  return {.step = line.step,
+          .error = 2 * line.worst_miss / length,
+          .is_too_coarse = median <= 2 * tick && is_uneven_where_fine(stamps, line.step, rounding)};
 }
 
 double roundest_near(double value, double share) {

@@ -28,8 +28,9 @@ class Rounding {
 /// How a table's rows are spread in time, in the unit of its time stamps.
 struct Spacing {
   bool is_even = true;
-  double step = 0;   ///< If uneven, the median. 0 if the stamps are too coarse to show it.
-  double error = 0;  ///< The share by which rounding may have put the step off.
+  double step = 0;             ///< If uneven, the median. 0 if the stamps are too coarse to show it.
+  double error = 0;            ///< The share by which rounding may have put the step off.
+  bool is_too_coarse = false;  ///< The rows are uneven, but must be taken as even, as their stamps cannot place them.
 };
 
 /// Judges by the first rows' stamps, which may be rounded to far more than a step, and may jump here and there.
