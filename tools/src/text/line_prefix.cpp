@@ -231,6 +231,13 @@ Item next_item(std::string_view text) {
   return try_hex(word) ? Item{} : word_item(word, after);
 }
 
+void extend(LinePrefix& prefix, const Item& item, std::size_t end) {
+  prefix.likely_end = prefix.number_end = end;
+  if (item.kind != Kind::kLikely) prefix.sure_end = end;
+  if (item.way != Way::kUnsaid) prefix.way = item.way;
+  prefix.has_stamp_or_way |= item.kind != Kind::kLabel || item.way != Way::kUnsaid;
+}
+
 }  // namespace
 
 LinePrefix prefix_of(std::string_view line) {
@@ -260,10 +267,7 @@ LinePrefix prefix_of(std::string_view line) {
       continue;
     }
     numbers_in_row = 0;
-    prefix.likely_end = prefix.number_end = end;
-    if (item.kind != Kind::kLikely) prefix.sure_end = end;
-    if (item.way != Way::kUnsaid) prefix.way = item.way;
-    prefix.has_stamp_or_way |= item.kind != Kind::kLabel || item.way != Way::kUnsaid;
+    extend(prefix, item, end);
   }
   return prefix;
 }
