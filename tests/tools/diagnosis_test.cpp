@@ -121,7 +121,8 @@ const std::vector<Planted> kPlanted{
     {"SlightClipping", "clipping", "at full scale", [] { return overdriven(6); }},
     {"HardClipping", "clipping", "at full scale", [] { return overdriven(50); }},
     {"ClippingBeforeTheConverter", "clipping", "below full scale", [] { return with_faults({.clip_db = 6}); }},
-    {"Hum50", "hum", "50 Hz, 20 dB above", [] { return with_faults({.tones = dsp::mains_hum(50, 20)}); }},
+    {"Hum50", "hum", "50 Hz mains hum: -6 dBFS, 20 dB above",
+     [] { return with_faults({.tones = dsp::mains_hum(50, 20)}); }},
     {"Hum60", "hum", "60 Hz mains", [] { return with_faults({.tones = dsp::mains_hum(60, 0)}); }},
     {"RectifiedHum", "hum", "50 Hz mains",
      [] {

@@ -151,10 +151,11 @@ std::string BurstCheck::weakness() const {
                       kLeastReceivedMvpp);
   }
   if (signal.ebn0_db >= kWeakEbn0Db) return lead + ". Turn the gain up, and see that the tap is across the load.";
-  return lead + fmt::format(
-                    ", with an Eb/N0 of {:.0f} dB, and modems lose frames below {:.0f} dB. Tap across a load of "
-                    "230 Ω or more, and look for the source of the noise.",
-                    signal.ebn0_db, kWeakEbn0Db);
+  return lead +
+         fmt::format(
+             ", with an Eb/N0 of {:.0f} dB, and ordinary modems lose frames below {:.0f} dB. Tap across a load of "
+             "230 Ω or more, and look for the source of the noise.",
+             signal.ebn0_db, kWeakEbn0Db);
 }
 
 std::string BurstCheck::deviation() const {

@@ -162,11 +162,13 @@ void ToneCheck::complain(std::optional<double> signal_dbfs, bool is_end, Complai
   for (const double mains_hz : {50.0, 60.0}) {
     const Tones hum = take_hum(tones, mains_hz);
     if (std::ranges::none_of(hum, is_harmful)) continue;
+    const std::string where =
+        harmonic_of(hum[0], mains_hz) == 1 ? "" : fmt::format(" at {:.0f} Hz", hum[0].frequency_hz);
     complaints.push_back(
-        {Fault::kHum, fmt::format("There is {:.0f} Hz mains hum: {} at {:.0f} Hz{}. Look for a ground loop: use an "
-                                  "isolating transformer, and run the computer on its battery.",
-                                  mains_hz, scale_.text(hum[0].level_dbfs), hum[0].frequency_hz,
-                                  against(hum[0].level_dbfs, signal_dbfs))});
+        {Fault::kHum,
+         fmt::format("There is {:.0f} Hz mains hum: {}{}{}. Look for a ground loop: use an isolating "
+                     "transformer, and run the computer on its battery.",
+                     mains_hz, scale_.text(hum[0].level_dbfs), where, against(hum[0].level_dbfs, signal_dbfs))});
   }
 
   // One in the band does the most harm, whatever its level.
