@@ -130,12 +130,13 @@ class Receiver::Blocks {
   }
 
   // A hunt costs more than all else on a good line. It is spared while every character comes through clearly, and is
-  // rare while the line is quiet.
+  // rare while the line is quiet. But if there has never been a pause, a tone may be filling them all.
   void hunt_tones() {
     const bool is_healthy = now_ - last_sure_ < 2 * kHuntInterval && now_ - last_unsure_ > kHuntInterval;
     const bool ended_well = last_sure_ > last_unsure_ && last_stir_ - last_sure_ < kHuntInterval / 4;
     const bool is_quiet = ended_well || now_ - last_stir_ > ToneHunter::kLongestWindow;
-    if (is_healthy || (is_quiet && now_ % (8 * kHuntInterval) != 0)) return;
+    const bool has_paused = carrier_.noise_power().has_value();
+    if (has_paused && (is_healthy || (is_quiet && now_ % (8 * kHuntInterval) != 0))) return;
     if (canceller_.learn(baseband_, [this] { return recent_confidence().value_or(0) > kReadsWell; })) last_stir_ = now_;
   }
 

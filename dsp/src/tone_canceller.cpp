@@ -88,7 +88,7 @@ bool ToneCanceller::learn(Baseband& baseband, const std::function<bool()>& reads
   const Index first = std::max<Index>(0, end - ToneHunter::kLongestWindow);
   for (int found = 0; found < kMostNewTones; ++found) {
     const std::optional<FoundTone> tone = hunter_.hunt(baseband.copy(first, end));
-    if (!tone || (found == 0 && reads_well())) return found > 0;
+    if (!tone || (found == 0 && !tone->is_faint && reads_well())) return found > 0;
     Tracker tracker{.frequency_hz = tone->frequency_hz};
     const auto known = std::find_if(trackers_.begin(), trackers_.end(), [&](const Tracker& other) {
       return std::abs(other.frequency_hz - tone->frequency_hz) < kSameToneHz;

@@ -16,7 +16,7 @@ class ToneCanceller {
   /// Cleans the baseband's latest slice.
   void cancel(Baseband& baseband);
   /// At the end of a slice: looks for new tones, and takes them out of the recent past too.
-  /// Repeated bytes over a tilted line can pass for tones, so nothing is learnt while `reads_well`.
+  /// Repeated bytes over a tilted line can pass for tones, so none but a faint one is learnt while `reads_well`.
   /// Returns whether it found any.
   bool learn(Baseband& baseband, const std::function<bool()>& reads_well);
 

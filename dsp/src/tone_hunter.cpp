@@ -9,6 +9,7 @@ namespace hartwave::dsp {
 namespace {
 
 constexpr int kMostPeaksTried = 3;
+constexpr float kFaintShare = 0.003F;
 constexpr float kTiny = 1e-20F;
 /// A peak must be this many times the spectrum's mean. Noise gets there once in many hours.
 constexpr float kLeastPeak = 22;
@@ -87,17 +88,28 @@ bool outlasts_a_burst(std::span<const Block> blocks, Complex tone) {
   return loud > 4 * rest[rest.size() / 16] && loud > 0.1F * std::norm(tone);
 }
 
+// Somewhere the tone is all that there is.
+bool fills_a_pause(std::span<const Block> blocks, Complex tone) {
+  return std::ranges::count_if(blocks,
+                               [&](const Block& block) { return power_without(block, tone) < block.power / 2; }) >= 3;
+}
+
 std::optional<FoundTone> examine(std::span<const Complex> window, double frequency_hz) {
   std::vector<Block> blocks = blocks_at(window, frequency_hz);
   const Complex first_guess = mean_of(blocks).first;
   for (Block& block : blocks) block.weight = 1 / (power_without(block, first_guess) + 0.01F * block.power);
   const auto [amplitude, weight] = mean_of(blocks);
-  const FoundTone tone{frequency_hz, amplitude};
+  const float loudest = std::ranges::max(blocks, {}, &Block::power).power;
+  // Near the mark tone, what is faint may be a weak sender's preamble.
+  const bool is_near_mark = std::abs(frequency_hz - kMarkHz) < kMarkGuardHz;
+  const bool is_faint =
+      !is_near_mark && std::norm(amplitude) < kFaintShare * loudest && fills_a_pause(blocks, amplitude);
+  const FoundTone tone{frequency_hz, amplitude, is_faint};
 
   if (std::norm(amplitude) * weight * kToneBlock < kLeastPeak) return std::nullopt;
   if (!is_steady(blocks, tone.amplitude)) return std::nullopt;
-  if (std::abs(frequency_hz - kMarkHz) < kMarkGuardHz && !outlasts_a_burst(blocks, tone.amplitude)) return std::nullopt;
-  if (!smooths_envelope(window, blocks, tone)) return std::nullopt;
+  if (is_near_mark && !outlasts_a_burst(blocks, tone.amplitude)) return std::nullopt;
+  if (!tone.is_faint && !smooths_envelope(window, blocks, tone)) return std::nullopt;
   return tone;
 }
 

@@ -14,6 +14,8 @@ constexpr Index kToneBlock = 32;
 struct FoundTone {
   double frequency_hz = 0;
   Complex amplitude;  ///< At the window's first sample.
+  /// Far below the bursts. Taking it out cannot hurt them, and left in, it would pass for a carrier in every pause.
+  bool is_faint = false;
 };
 
 /// Finds a steady tone that is no part of the signal.
