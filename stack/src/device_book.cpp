@@ -9,6 +9,7 @@ namespace hartwave::stack {
 std::string Device::label() const {
   if (address == link::Address::broadcast()) return "broadcast";
   const std::string model = profile == nullptr ? "" : profile->model + ' ';
+  if (profile != nullptr && tag == profile->model) return printable(tag);
   if (!tag.empty()) return model + printable(tag);
   return model + (address.is_long ? to_hex(address.value, 10) : "address " + std::to_string(address.value));
 }

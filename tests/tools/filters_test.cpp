@@ -49,6 +49,10 @@ TEST(Summary, GivesEachTalkersLevelAgainstHarts) {
   EXPECT_NEAR(first_number(decoded("sd-1", "--full-scale 1.25 --format json"), "/signal/level_mvpp"), 499, 10);
 }
 
+TEST(Summary, NamesADeviceOnceIfItsTagIsItsModel) {
+  EXPECT_THAT(decoded("noisy-loop", ""), HasSubstr("\n  SD-1: address"));
+}
+
 TEST(FieldFaults, AnUnimplementedCommandHasNoFields) {
   const std::string event = Shell{}.output_of("hartwave explain --format json 86 BE 01 05 F0 4D 14 02 40 44 93");
   EXPECT_THAT(pick(event, "/integrity"), ElementsAre("ok"));

@@ -49,7 +49,7 @@ void Diagnostician::hear(const HeardBurst& burst, const FrameEvent* event) {
     if (burst.integrity == link::Integrity::kOk) rate_.hear(burst.signal);
   } else if (burst.characters >= link::kUsualPreambles) {
     replies_.hear_unread();
-    if (burst.signal.ebn0_db > 15) stranger_ = burst;
+    if (burst.signal.ebn0_db > 15 && !(stranger_ && stranger_->keying)) stranger_ = burst;
   }
 }
 
@@ -102,7 +102,7 @@ Complaint Diagnostician::no_signal(Time now) const {
                     scale_.text(stranger_->signal.level_dbfs));
   } else if (stranger_) {
     cause = fmt::format(
-        "there is sound in the band, at {}, but it does not read as 1200 and 2200 Hz at 1200 bit/s. "
+        "there is sound in the band, at {}, but no HART frame in it. "
         "Turn off noise suppression and automatic gain, and see that this is a HART loop.",
         scale_.text(stranger_->signal.level_dbfs));
   } else {

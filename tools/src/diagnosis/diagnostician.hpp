@@ -52,7 +52,7 @@ class Diagnostician {
   float widest_swing_ = 0;
   std::optional<Time> last_collision_;
   std::size_t most_tones_ = 0;
-  std::optional<HeardBurst> stranger_;  ///< The last strong burst that held no frame.
+  std::optional<HeardBurst> stranger_;  ///< A strong burst that held no frame: FSK, if any was.
   Complaints waiting_;
   std::set<Fault> named_;
 };
