@@ -178,6 +178,11 @@ TEST(TypedHex, IsNotMisledByStampsThatSpellAFrameByChance) {
               ElementsAre("068000040000000082"));
 }
 
+TEST(TypedHex, KeepsBytesThatLookLikeStampsThoughTheRestSpellsAFrame) {
+  // Without its third and fifth lines, this is a sound frame too.
+  EXPECT_THAT(logged("FF:FF\n02:8A\n11:06\nAB:02\n10:07\nCD:EF\n03\n"), ElementsAre("FFFF028A1106AB021007CDEF03"));
+}
+
 TEST(TypedHex, SaysHowItReadABareNumber) {
   for (const char* const text : {"1 02 80 00 00 82\n2 02 80 00 00 82", "99 0280000082\n100 0280000082",
                                  "1709642096 02 80 00 00 82\n1709642096 02 80 00 00 82"}) {

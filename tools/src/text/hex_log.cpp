@@ -253,10 +253,12 @@ class LogReader {
   /// Takes this way of reading if it is the better one. Among many stamps a few spell a frame by chance, so more frames
   /// are not enough.
   bool prefer(Cut cut) {
-    if (are_all_sound(log_.bursts)) return false;
+    // If both ways are sound, there are stamps only if the log opens with one.
+    const bool wins_a_tie = cut == Cut::kSure && lines_.front().stamp_end == lines_.front().begin;
+    if (are_all_sound(log_.bursts) && !wins_a_tie) return false;
     std::vector<Burst> bursts = bursts_with(cut);
-    const bool is_better =
-        score_of(bursts) > score_of(log_.bursts) && stray_bytes_in(bursts) <= stray_bytes_in(log_.bursts);
+    const bool is_better = !are_all_sound(log_.bursts) && score_of(bursts) > score_of(log_.bursts) &&
+                           stray_bytes_in(bursts) <= stray_bytes_in(log_.bursts);
     if (!is_better && !are_all_sound(bursts)) return false;
     log_.bursts = std::move(bursts);
     return true;
