@@ -100,7 +100,8 @@ class Run {
   // If so, a data byte stands in for the byte count. In a reply that is the response code, which is mostly 0.
   [[nodiscard]] bool may_lack_a_header_byte(ByteView bytes) const {
     const std::optional<Frame> header = parse_header(bytes);
-    if (!header) return false;
+    // A misheard delimiter may claim a header that is longer than the frame.
+    if (!header || !frame_size(bytes)) return false;
     const std::size_t size = header_size(bytes.front());
     return has_odd_gap(size) || (header->kind != FrameKind::kRequest && bytes[size - 1] < 2);
   }
