@@ -3,6 +3,7 @@ find_package(hwy REQUIRED)
 find_package(LiquidDSP REQUIRED)
 
 hartwave_library(dsp
+  src/bit_rate.cpp
   src/carrier_detector.cpp
   src/click_blanker.cpp
   src/conditioning.cpp

@@ -20,6 +20,10 @@ constexpr double kLeastSureEbn0 = 32;
 /// So many clean characters give the tones to about a hertz.
 constexpr std::size_t kEnoughToFit = 6;
 constexpr double kMostEbn0Db = 99;
+/// Below this, noise can hide a stop bit that was sent.
+constexpr double kLeastCutEbn0Db = 14;
+/// A carrier with less than this share of its power has gone. At the instant of an edge it has a quarter.
+constexpr float kCutShare = 0.22F;
 
 float mean_power(std::span<const Complex> samples) {
   float sum = 0;
@@ -152,16 +156,53 @@ Reading search(const Stretch& stretch) {
   return reading;
 }
 
+// Silence reads as a mark, so a sender that lets go of RTS early would pass with bits that it never sent.
+void mark_cut_carrier(const Stretch& stretch, Reading& reading) {
+  if (!reading.signal || reading.signal->ebn0_db < kLeastCutEbn0Db || reading.characters.size() < 3) return;
+  const auto power_at = [&](Time time) {
+    const Index sample = std::clamp(sample_at(time), stretch.first, stretch.end - 2);
+    const auto share = static_cast<float>(std::clamp(in_samples(time - time_of(sample)), 0.0, 1.0));
+    const float size = std::lerp(magnitude(stretch.baseband[sample]), magnitude(stretch.baseband[sample + 1]), share);
+    return size * size;
+  };
+  // A cable passes the mark tone better than the space, so the stop bit is held against earlier stop bits.
+  const std::span earlier = std::span{reading.characters}.last(3).first(2);
+  const float gone =
+      kCutShare * std::min(power_at(earlier[0].span.end - kBitTime / 2), power_at(earlier[1].span.end - kBitTime / 2));
+
+  Character& last = reading.characters.back();
+  const Time stop_bit = last.span.end - kBitTime;
+  const auto is_gone = [&](int first_sample, int end_sample) {
+    float sum = 0;
+    for (int i = first_sample; i < end_sample; ++i) sum += power_at(stop_bit + kSampleTime / 2 + i * kSampleTime);
+    return sum < gone * static_cast<float>(end_sample - first_sample);
+  };
+  // Half a stop bit is enough for a UART. A carrier that comes back has only had a hole.
+  if (!is_gone(0, kSamplesPerBit / 2) || !is_gone(kSamplesPerBit / 2, 2 * kSamplesPerBit)) return;
+
+  Time end = stop_bit;
+  while (end > last.span.start && power_at(end - kSampleTime) < gone) end -= kSampleTime;
+  reading.signal->span.end = end;
+  last.bits &= ~(1U << last.framing.stop_place());
+  std::erase_if(reading.rivals, [&](const Rival& rival) {
+    return rival.character + (rival.next_flips != 0 ? 2 : 1) >= reading.characters.size();
+  });
+}
+
 }  // namespace
 
 Reading read_stretch(const Stretch& stretch, std::vector<Character> provisional) {
   if (stretch.end - stretch.first < stretch.framing.stop_place() * kSamplesPerBit) return {};
   drop_stray_start(stretch, provisional);
-  if (const std::optional<Signal> signal = measure_if_sure(stretch, provisional)) {
+  Reading reading{.signal = measure_if_sure(stretch, provisional)};
+  if (reading.signal) {
     for (Character& character : provisional) character.confidence = 1;
-    return {.characters = std::move(provisional), .signal = signal};
+    reading.characters = std::move(provisional);
+  } else {
+    reading = search(stretch);
   }
-  return search(stretch);
+  mark_cut_carrier(stretch, reading);
+  return reading;
 }
 
 }  // namespace hartwave::dsp

@@ -78,11 +78,27 @@ std::optional<TimeSpan> find_beat(std::span<const Complex> burst, Index first, f
   return beat;
 }
 
+// Noise swells and fades too. But preambles are nearly one tone, so each bit of them is much like the bit before.
+bool has_preambles(std::span<const Complex> burst) {
+  constexpr float kLeastLikeness = 0.55F;
+  for (Index start = 0; start + kBeatWindow <= std::ssize(burst); start += kBeatWindow / 4) {
+    Complex correlation = 0;
+    float power = 0;
+    for (Index i = start + kSamplesPerBit; i < start + kBeatWindow; ++i) {
+      correlation += burst[i] * std::conj(burst[i - kSamplesPerBit]);
+      power += std::norm(burst[i]);
+    }
+    if (magnitude(correlation) > kLeastLikeness * power) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 Flaws find_flaws(std::span<const Complex> burst, Index first, float noise_power) {
   if (std::ssize(burst) < kBeatWindow) return {};
-  return {find_holes(burst, first, noise_power), find_beat(burst, first, noise_power)};
+  return {find_holes(burst, first, noise_power),
+          has_preambles(burst) ? find_beat(burst, first, noise_power) : std::nullopt};
 }
 
 }  // namespace hartwave::dsp

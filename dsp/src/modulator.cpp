@@ -3,11 +3,22 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <stdexcept>
 
 namespace hartwave::dsp {
 namespace {
 
 using std::numbers::pi;
+
+// Beyond these limits lie only mistakes, such as a rate of 0, which would fill the memory with one endless bit.
+constexpr double kHighestRateHz = 1e9;
+constexpr double kMostIdleBits = 1e8;
+
+void require_within(double value, double least, double most, const char* complaint) {
+  if (std::isnan(value) || value < least || value > most) throw std::invalid_argument(complaint);
+}
+
+void require_idle(double bits) { require_within(bits, 0, kMostIdleBits, "idle carrier must last from 0 to 1e8 bits"); }
 
 double wave_at(Wave wave, double phase_turns) {
   if (wave == Wave::kSine) return std::sin(2 * pi * phase_turns);
@@ -19,7 +30,11 @@ double wave_at(Wave wave, double phase_turns) {
 }  // namespace
 
 Modulator::Modulator(double sample_rate_hz, Transmitter transmitter)
-    : sample_rate_hz_(sample_rate_hz), transmitter_(transmitter) {}
+    : sample_rate_hz_(sample_rate_hz), transmitter_(transmitter) {
+  require_within(sample_rate_hz, 1, kHighestRateHz, "the sample rate must be from 1 Hz to 1 GHz");
+  require_within(transmitter.baud, 1, kHighestRateHz, "the bit rate must be from 1 bit/s to 1 Gbit/s");
+  for (const double bits : {transmitter.lead_bits, transmitter.tail_bits, transmitter.gap_bits}) require_idle(bits);
+}
 
 // The carrier fades in and out, since a step would reach the 4-20 mA value as a click.
 void Modulator::start_carrier(std::vector<float>& out) {
@@ -46,7 +61,10 @@ void Modulator::send_bits(std::uint16_t bits, std::vector<float>& out) {
   idle(framing.stop_bits - 1 + transmitter_.gap_bits, out);
 }
 
-void Modulator::idle(double bits, std::vector<float>& out) { tone(transmitter_.mark_hz, bits, Fade::kNone, out); }
+void Modulator::idle(double bits, std::vector<float>& out) {
+  require_idle(bits);
+  tone(transmitter_.mark_hz, bits, Fade::kNone, out);
+}
 
 void Modulator::tone(double frequency_hz, double bits, Fade fade, std::vector<float>& out) {
   const double length_s = bits / transmitter_.baud;

@@ -61,6 +61,9 @@ class Receiver::Blocks {
   }
 
   [[nodiscard]] Time now() const { return time_of(now_); }
+  [[nodiscard]] std::optional<Time> carrier_since() const {
+    return carrier_.is_on() ? std::optional{time_of(carrier_.since())} : std::nullopt;
+  }
   void wake_at(Time time) { wake_time_ = time; }
 
   [[nodiscard]] Reading final_reading(TimeSpan span) const {
@@ -168,6 +171,7 @@ Receiver::~Receiver() = default;
 void Receiver::push(std::span<const float> samples, CharacterSink& sink) { blocks_->push(samples, sink); }
 void Receiver::finish(CharacterSink& sink) { blocks_->finish(sink); }
 Time Receiver::now() const { return blocks_->now(); }
+std::optional<Time> Receiver::carrier_since() const { return blocks_->carrier_since(); }
 void Receiver::wake_at(Time time) { blocks_->wake_at(time); }
 Reading Receiver::final_reading(TimeSpan stretch) const { return blocks_->final_reading(stretch); }
 Flaws Receiver::flaws_in(TimeSpan stretch) const { return blocks_->flaws_in(stretch); }

@@ -251,6 +251,13 @@ class Finder {
   std::vector<bool> like_preamble_;  ///< Heard as one, or perhaps misheard.
 };
 
+void add_trailing(std::span<const Character> characters, std::size_t end, FoundFrame& found) {
+  if (found.heard.integrity != Integrity::kDamaged) return;
+  // A search finds characters even in the noise after a burst.
+  while (end > found.end && characters[end - 1].confidence < dsp::kNoiseConfidence) --end;
+  for (std::size_t i = found.end; i < end; ++i) found.heard.trailing.push_back(characters[i].value());
+}
+
 }  // namespace
 
 HeardFrame damaged_frame_of(std::span<const Character> characters) {
@@ -277,9 +284,12 @@ void add_signal(const dsp::Reading& reading, FoundFrame& found) {
 
 std::vector<FoundFrame> find_frames(const dsp::Reading& reading, Preambles preambles) {
   std::vector<FoundFrame> frames = Finder(reading, preambles).run();
-  if (!reading.signal) return frames;
-  add_headless_frames(reading.characters, frames);
-  for (FoundFrame& found : frames) add_signal(reading, found);
+  if (reading.signal) add_headless_frames(reading.characters, frames);
+  for (std::size_t i = 0; i < frames.size(); ++i) {
+    if (reading.signal) add_signal(reading, frames[i]);
+    add_trailing(reading.characters, i + 1 < frames.size() ? frames[i + 1].first : reading.characters.size(),
+                 frames[i]);
+  }
   return frames;
 }
 

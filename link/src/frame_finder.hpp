@@ -20,6 +20,8 @@ struct FoundFrame {
   std::size_t end = 0;
   std::size_t missing = 0;  ///< At least so many more characters were due when the reading ran out.
   bool length_in_doubt = false;
+
+  [[nodiscard]] std::size_t trailing_end() const { return end + heard.trailing.size(); }
 };
 
 enum class Preambles {

@@ -17,9 +17,16 @@ std::string_view name_of(Problem problem) {
 }
 
 std::vector<HeardFrame> frames_in(ByteView bytes, Time start) {
-  dsp::Reading reading;
-  for (const std::uint8_t byte : bytes) {
-    reading.characters.push_back({.span = {start, start + kCharacterTime}, .bits = dsp::Framing{}.wrap(byte)});
+  std::vector<dsp::Character> characters;
+  characters.reserve(bytes.size());
+  for (const std::uint8_t byte : bytes) characters.push_back({.bits = dsp::Framing{}.wrap(byte)});
+  return frames_in_characters(std::move(characters), start);
+}
+
+std::vector<HeardFrame> frames_in_characters(std::vector<dsp::Character> characters, Time start) {
+  dsp::Reading reading{.characters = std::move(characters)};
+  for (dsp::Character& character : reading.characters) {
+    character.span = {start, start + kCharacterTime};
     start += kCharacterTime;
   }
   std::vector<HeardFrame> frames;

@@ -24,6 +24,8 @@ constexpr Duration kSettling = 5 * kCharacterTime / 2;
 constexpr Duration kLongestSplit = 6 * kCharacterTime;
 /// For so long after a frame, the loop is known to carry HART.
 constexpr Duration kLongestSilence = std::chrono::minutes{1};
+/// After a damaged frame, a carrier that idles for longer than this is not waited for.
+constexpr Duration kLongestIdle = kSlaveTimeOut;
 /// Two preambles and a delimiter.
 constexpr Duration kShortestBurst = 3 * kCharacterTime;
 
@@ -45,6 +47,7 @@ class Listener::State : public dsp::CharacterSink {
   [[nodiscard]] Time now() const { return receiver_.now(); }
   void watch(LineSink& watcher) { watcher_ = &watcher; }
   void watch_unframed(ReadingSink sink) { unframed_sink_ = std::move(sink); }
+  void watch_unread(std::function<void(TimeSpan)> sink) { unread_sink_ = std::move(sink); }
   [[nodiscard]] const dsp::Receiver& receiver() const { return receiver_; }
 
   void carrier_on(Time time) override {
@@ -100,6 +103,7 @@ class Listener::State : public dsp::CharacterSink {
       for (std::size_t i = 0; i < frames.size(); ++i) report(stretch, reading, frames, i);
       if (frames.empty()) report_unframed(reading);
     }
+    if (unread_sink_ && last_valid_ < opened_) unread_sink_({opened_ - kEdgeMargin, stretch.end});
     start_.reset();
     foretold_end_ = {};
     framer_.reset();
@@ -116,18 +120,31 @@ class Listener::State : public dsp::CharacterSink {
       const HeardFrame& heard = found.heard;
       const bool is_certain = heard.integrity == Integrity::kOk && !found.length_in_doubt;
       const Duration patience = found.missing > 0 ? kSettling + kLongestGap : kSettling;
-      if (is_certain || stretch.end - heard.span.end >= patience) {
+      const bool is_settled = is_certain || stretch.end - heard.span.end >= patience;
+      const bool awaits_trailing = is_settled && i + 1 == frames.size() && may_trail_on(reading, found, stretch.end);
+      if (is_settled && !awaits_trailing) {
         report(stretch, reading, frames, i);
         continue;
       }
       const auto pace = heard.span.length() / std::ssize(heard.bytes);
       keep = std::max(reading.characters[found.first].span.start - kEdgeMargin, heard.span.start - kLongestPreamble);
+      if (awaits_trailing) {
+        due_ = stretch.end + kLongestIdle;
+        break;
+      }
       foretold_end_ = heard.span.end + static_cast<int>(found.missing) * pace;
       due_ = std::max(foretold_end_ + kSettling, stretch.end + kCharacterTime);
       break;
     }
     if (frames.empty() && stretch.length() >= kLongestWait) report_unframed(reading);
     start_ = std::max({stretch.start, keep, reported_});
+  }
+
+  // A damaged frame's byte count may be wrong, or a gap may have ended it, and the rest of its burst is worth having.
+  static bool may_trail_on(const dsp::Reading& reading, const FoundFrame& found, Time now) {
+    return found.heard.integrity == Integrity::kDamaged && found.trailing_end() - found.first < kLongestFrame &&
+           now - reading.characters[found.trailing_end() - 1].span.end < kLongestIdle &&
+           now - found.heard.span.start < dsp::Receiver::kMemory / 2;
   }
 
   void report_unframed(const dsp::Reading& reading) const {
@@ -137,18 +154,20 @@ class Listener::State : public dsp::CharacterSink {
   void report(TimeSpan stretch, const dsp::Reading& reading, const std::vector<FoundFrame>& frames, std::size_t index) {
     const FoundFrame& found = frames[index];
     const bool is_last = index + 1 == frames.size();
-    const std::size_t others = reading.characters.size() - (found.end - found.first);
+    const std::size_t others = reading.characters.size() - (found.trailing_end() - found.first);
     std::optional<HeardFrame> better;
     const bool is_ok = found.heard.integrity == Integrity::kOk;
     if (others >= (is_ok ? 1 : kUsualPreambles)) {
       // The fit served several senders, or noise. This frame deserves one of its own.
       const Time start = reading.characters[found.first].span.start - kEdgeMargin;
       const Time next = is_last ? stretch.end : reading.characters[frames[index + 1].first].span.start;
-      const Time end = std::min(next, found.heard.span.end + (is_ok ? kEdgeMargin : kSettling + kLongestGap));
+      const Time last = reading.characters[found.trailing_end() - 1].span.end;
+      const Time end = std::min(next, last + (is_ok ? kEdgeMargin : kSettling + kLongestGap));
       better = read_alone({std::max({start, stretch.start, reported_}), end}, found.heard);
     }
     const HeardFrame& heard = better ? *better : found.heard;
     reported_ = heard.span.end;
+    if (heard.integrity != Integrity::kDamaged) last_valid_ = reported_;
     sink_(heard);
   }
 
@@ -164,6 +183,7 @@ class Listener::State : public dsp::CharacterSink {
   dsp::Receiver receiver_;
   FrameSink sink_;
   ReadingSink unframed_sink_;
+  std::function<void(TimeSpan)> unread_sink_;
   LineSink* watcher_ = nullptr;
   ProvisionalFramer framer_;
   std::optional<Time> start_;  ///< Of what is still to be read.
@@ -171,6 +191,7 @@ class Listener::State : public dsp::CharacterSink {
   Time due_;                   ///< When to read, if the carrier lasts.
   Time foretold_end_;
   Time reported_;
+  Time last_valid_ = Time::min();
   Time opened_;                        ///< When the last burst began.
   std::optional<TimeSpan> preambles_;  ///< From there to its latest provisional preamble.
 };
@@ -187,6 +208,7 @@ Time Listener::settled() const { return state_->settled(); }
 Time Listener::now() const { return state_->now(); }
 void Listener::watch(LineSink& watcher) { state_->watch(watcher); }
 void Listener::watch_unframed(ReadingSink sink) { state_->watch_unframed(std::move(sink)); }
+void Listener::watch_unread(std::function<void(TimeSpan)> sink) { state_->watch_unread(std::move(sink)); }
 const dsp::Receiver& Listener::receiver() const { return state_->receiver(); }
 
 }  // namespace hartwave::link

@@ -16,26 +16,35 @@ constexpr Duration kBurstMemory = std::chrono::seconds{6};
 
 constexpr std::size_t kStatusSize = 2;
 constexpr std::uint8_t kCommunicationErrorBit = 0x80;
+/// FieldComm's HART-IP server answers so for an address that it cannot reach.
+constexpr std::uint8_t kCommunicationFailure = 0x84;
 constexpr std::uint8_t kExtendedCommand = 31;
+constexpr std::size_t kExtendedNumberSize = 2;
 
 // Command 31 carries a 16-bit number. A device that does not know command 31 refuses it without one.
 bool has_same_command(const Frame& request, const Frame& reply) {
   if (reply.command != request.command) return false;
-  if (request.command != kExtendedCommand || request.data.size() < 2 || reply.data.size() < kStatusSize + 2)
-    return true;
-  return std::equal(request.data.begin(), request.data.begin() + 2, reply.data.begin() + kStatusSize);
+  if (request.command != kExtendedCommand || request.data.size() < kExtendedNumberSize) return true;
+  if (reply.data.size() < kStatusSize + kExtendedNumberSize) return reply.data.front() != 0;
+  return std::equal(request.data.begin(), request.data.begin() + kExtendedNumberSize, reply.data.begin() + kStatusSize);
 }
+
+}  // namespace
 
 Failure judge_reply(const Frame& request, const Frame& reply) {
   const bool is_from_device =
       request.address == Address::broadcast() ? reply.address.is_long : reply.address == request.address;
-  if (!is_from_device || reply.data.size() < kStatusSize) return Failure::kWrongReply;
-  // The damage that it reports may have been in the command.
-  if ((reply.data.front() & kCommunicationErrorBit) != 0) return Failure::kCommunicationError;
+  if (reply.kind != FrameKind::kReply || !is_from_device || reply.data.size() < kStatusSize) {
+    return Failure::kWrongReply;
+  }
+  // A communication error has no data. With data, the byte may be a value that a device sent before its status.
+  const bool has_data = reply.data.size() > kStatusSize + (reply.command == kExtendedCommand ? kExtendedNumberSize : 0);
+  // The damage that it reports may have been in the command, so that is not compared.
+  if ((reply.data.front() & kCommunicationErrorBit) != 0 && !has_data) {
+    return reply.data.front() == kCommunicationFailure ? Failure::kNoReply : Failure::kCommunicationError;
+  }
   return has_same_command(request, reply) ? Failure::kNone : Failure::kWrongReply;
 }
-
-}  // namespace
 
 std::string_view text_of(Failure failure) {
   constexpr std::array kTexts{
@@ -105,6 +114,7 @@ class MasterStation::State {
     Bytes bytes;
     OutcomeSink done;
     int tries = 0;
+    int answers = 0;  ///< Tries that got a valid reply, if only a communication error.
   };
   /// The first job, while it is on the line or waits for its reply.
   struct Try {
@@ -165,7 +175,8 @@ class MasterStation::State {
     } else if (frame->kind != FrameKind::kReply || frame->master != settings_.role) {
       // The loop has moved on, so any reply from now on is to somebody else's request.
       end_try({.failure = attempt.failure, .time = heard.span.end});
-    } else if (const Failure failure = judge_reply(job.request.frame, *frame); failure == Failure::kWrongReply) {
+    } else if (const Failure failure = judge_reply(job.request.frame, *frame);
+               failure == Failure::kWrongReply || failure == Failure::kNoReply) {
       end_try({.failure = failure, .time = heard.span.end});
     } else {
       end_try({.failure = failure, .reply = frame, .time = heard.span.start});
@@ -175,9 +186,11 @@ class MasterStation::State {
   void end_try(Outcome outcome) {
     try_.reset();
     patience_ends_.reset();
-    const Job& job = jobs_.front();
+    Job& job = jobs_.front();
+    if (outcome.reply) ++job.answers;
     const bool has_retry = job.tries <= job.request.retries.value_or(settings_.retries);
-    if (outcome.failure == Failure::kNone || !has_retry) finish(std::move(outcome));
+    const bool is_safe = job.request.is_repeatable || outcome.failure == Failure::kCommunicationError;
+    if (outcome.failure == Failure::kNone || !has_retry || !is_safe) finish(std::move(outcome));
   }
 
   void finish(Outcome outcome) {
@@ -186,6 +199,7 @@ class MasterStation::State {
     const Job job = std::move(jobs_.front());
     jobs_.pop_front();
     outcome.tries = job.tries;
+    outcome.lost_a_reply = job.answers < job.tries;
     if (job.done) job.done(outcome);
   }
 

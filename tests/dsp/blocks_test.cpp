@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include <array>
 #include <numeric>
 
 #include "click_blanker.hpp"
@@ -124,6 +125,15 @@ TEST(ToneCanceller, LeavesAnIdleCarrierAndRepeatedBytesAlone) {
     ToneCanceller canceller;
     EXPECT_EQ(baseband_of(samples, kRateHz, &canceller), baseband_of(samples, kRateHz));
   }
+}
+
+TEST(Modulator, RefusesRatesAndLengthsThatWouldNeverEnd) {
+  const std::array<std::uint8_t, 1> byte{};
+  for (const double bad : std::initializer_list<double>{0, -1, 1e-9, NAN, INFINITY}) {
+    EXPECT_THROW((void)modulate(byte, kRateHz, {.baud = bad}), std::invalid_argument) << bad;
+    EXPECT_THROW((void)modulate(byte, bad), std::invalid_argument) << bad;
+  }
+  EXPECT_THROW((void)modulate(byte, kRateHz, {.lead_bits = INFINITY}), std::invalid_argument);
 }
 
 }  // namespace

@@ -177,5 +177,51 @@ TEST_P(Dropouts, LeaveEachBurstDecodedOrDamaged) {
 INSTANTIATE_TEST_SUITE_P(FieldFaults, Dropouts, testing::Values(Loss::kSilence, Loss::kCutOut),
                          [](const auto& loss) { return loss.param == Loss::kSilence ? "Silence" : "CutOut"; });
 
+TEST(FieldFaults, AFrameNeedsHalfItsLastStopBit) {
+  for (const int rate_hz : {9600, 48000}) {
+    for (const double early_bits : {0.0, 0.5, 1.0, 2.0, 3.0, 7.0}) {
+      Wire wire{.rate_hz = rate_hz, .transmitter = {.peak = 0.2, .tail_bits = 0}};
+      wire.spoil = [&](Samples& burst) { burst.resize(burst.size() - wire.count(early_bits / dsp::kBaud)); };
+      // Both check bytes end in marks, which is what silence reads as.
+      const std::vector<HeardFrame> frames = heard_on(wire.send(sealed("02 80 00 00")).pause(0.1).send(kReply));
+      ASSERT_EQ(frames.size(), 2U);
+      for (const HeardFrame& frame : frames) {
+        EXPECT_EQ(frame.integrity, early_bits < 1 ? Integrity::kOk : Integrity::kDamaged) << early_bits;
+      }
+    }
+  }
+}
+
+TEST(FieldFaults, TheRestOfADamagedFramesBurstIsKept) {
+  const auto all_of = [](const HeardFrame& frame) {
+    Bytes bytes = frame.bytes;
+    bytes.insert(bytes.end(), frame.trailing.begin(), frame.trailing.end());
+    return bytes;
+  };
+  Bytes miscounted = kReply;
+  miscounted[7] = 1;
+  miscounted.resize(150, 0x5A);
+  Wire wire;
+  const std::vector<HeardFrame> frames = heard_on(wire.send(miscounted).pause(0.03).send(kRequest));
+  ASSERT_EQ(frames.size(), 2U);
+  EXPECT_EQ(frames[0].bytes.size(), 10U);
+  EXPECT_EQ(all_of(frames[0]), miscounted);
+  EXPECT_TRUE(frames[1].trailing.empty());
+
+  for (const double gap_bits : {20, 150}) {
+    Wire gapped;
+    dsp::Modulator modulator(gapped.rate_hz, gapped.transmitter);
+    modulator.start_carrier(gapped.samples);
+    modulator.send(link::with_preambles(ByteView{kReply}.first(9)), gapped.samples);
+    modulator.idle(gap_bits, gapped.samples);
+    modulator.send(ByteView{kReply}.subspan(9), gapped.samples);
+    modulator.stop_carrier(gapped.samples);
+    const std::vector<HeardFrame> heard = heard_on(gapped);
+    ASSERT_EQ(heard.size(), 1U);
+    EXPECT_THAT(heard[0].problems, ElementsAre(Problem::kGap));
+    EXPECT_EQ(all_of(heard[0]), kReply);
+  }
+}
+
 }  // namespace
 }  // namespace hartwave::test

@@ -316,5 +316,29 @@ TEST(SlaveAfterAStall, TriesEveryOtherReplySoThatTheRoundTripIsMeasuredAgain) {
   }
 }
 
+TEST(Master, RepeatsWhatIsNotRepeatableOnlyIfTheDeviceFoundItGarbled) {
+  const auto outcome_after = [](const std::vector<std::string>& replies) {
+    MasterOnLoop loop;
+    loop.master.submit({.frame = parse_frame(hex(kRequest)).value_or(Frame{}), .is_repeatable = false},
+                       [&](const Outcome& outcome) { loop.outcomes.push_back(outcome); });
+    for (const std::string& reply : replies) {
+      loop.next_talk();
+      loop.say(reply);
+    }
+    loop.run_until(loop.now() + 10s);
+    const Outcome outcome = loop.outcomes.at(0);
+    return std::tuple{outcome.failure, outcome.tries, outcome.lost_a_reply};
+  };
+  const std::string garbled = "06 80 00 02 88 00 0C";
+  EXPECT_EQ(outcome_after({}), std::tuple(Failure::kNoReply, 1, true));
+  EXPECT_EQ(outcome_after({"06 80 00 02 40 00 C5"}), std::tuple(Failure::kDamagedReply, 1, true));
+  EXPECT_EQ(outcome_after({"06 81 00 02 40 00 C5"}), std::tuple(Failure::kWrongReply, 1, true));
+  EXPECT_EQ(outcome_after({garbled, kReply}), std::tuple(Failure::kNone, 2, false));
+  EXPECT_EQ(outcome_after({garbled}), std::tuple(Failure::kNoReply, 2, true));
+  // Neither a gateway's "communication failure" nor a reply with data says that the request was turned away.
+  EXPECT_EQ(outcome_after({"06 80 00 02 84 00 00"}), std::tuple(Failure::kNoReply, 1, true));
+  EXPECT_EQ(outcome_after({"06 80 00 03 88 00 00 0D"}), std::tuple(Failure::kNone, 1, false));
+}
+
 }  // namespace
 }  // namespace hartwave::link

@@ -29,6 +29,10 @@ struct Keying {
   double baud = 0;
 };
 
+/// The bit rate of a strong burst that has Bell 202's tones and opens with HART's preambles, from 150 to 19200 bit/s.
+/// An unusual rate is taken to have 11 bits in a character. Nothing for any other sound.
+[[nodiscard]] std::optional<double> measure_bit_rate(std::span<const float> burst, double sample_rate_hz);
+
 /// The power at each frequency, through a Hann window. A full-scale sine in the middle of a bin gives 1.
 class Spectrum {
  public:

@@ -27,6 +27,7 @@ struct Transmitter {
 /// Each call appends its samples to `out`.
 class Modulator {
  public:
+  /// Throws std::invalid_argument for a sample rate, a bit rate or a length of idle that is out of range.
   explicit Modulator(double sample_rate_hz, Transmitter transmitter = {});
 
   void start_carrier(std::vector<float>& out);

@@ -12,7 +12,7 @@ namespace hartwave::dsp {
 
 /// What one burst of carrier measures.
 struct Signal {
-  TimeSpan span;
+  TimeSpan span;          ///< It ends before the last character does only if the carrier was cut.
   double level_dbfs = 0;  ///< 0 is a full-scale sine.
   double ebn0_db = 0;
   double mark_hz = kMarkHz;

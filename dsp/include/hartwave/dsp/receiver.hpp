@@ -52,6 +52,8 @@ class Receiver {
 
   /// Everything before this time has been heard. It trails the input by the filters' delay, about 3 bits.
   [[nodiscard]] Time now() const;
+  /// When the carrier that is on now began. Nothing while there is none.
+  [[nodiscard]] std::optional<Time> carrier_since() const;
   /// Asks for one call of CharacterSink::wake, in place of any asked for before.
   void wake_at(Time time);
 

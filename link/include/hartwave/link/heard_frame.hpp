@@ -46,6 +46,7 @@ struct HeardFrame {
   std::optional<dsp::Signal> signal;
   /// The preambles, then a character for each byte: as heard, before any repair. Only a frame with a signal has them.
   std::vector<dsp::Character> characters;
+  Bytes trailing;  ///< What followed a damaged frame in the same burst, up to the next frame.
 
   /// Nothing when damaged.
   [[nodiscard]] std::optional<Frame> frame() const {
@@ -58,5 +59,7 @@ struct HeardFrame {
 /// The frames in bytes that were typed or logged. Preambles may be left out before the first frame and between frames
 /// that follow each other directly; elsewhere two are needed. Times are as if the bytes were sent from `start` on.
 [[nodiscard]] std::vector<HeardFrame> frames_in(ByteView bytes, Time start = {});
+/// The same for characters that follow each other directly, and may have parity and framing errors.
+[[nodiscard]] std::vector<HeardFrame> frames_in_characters(std::vector<dsp::Character> characters, Time start = {});
 
 }  // namespace hartwave::link

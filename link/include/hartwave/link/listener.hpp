@@ -27,6 +27,8 @@ class Listener {
   void watch(LineSink& watcher);
   /// Also passes on each reading of a carrier that holds characters, but no frame.
   void watch_unframed(ReadingSink sink);
+  /// Also tells when each burst began and ended that gave no valid frame, however short it was.
+  void watch_unread(std::function<void(TimeSpan)> sink);
   /// For a closer look at what was just heard. It may be asked from inside a sink.
   [[nodiscard]] const dsp::Receiver& receiver() const;
 

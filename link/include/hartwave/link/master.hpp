@@ -18,12 +18,14 @@ struct Request {
   Frame frame;                   ///< The master sets its kind and its master bit.
   std::optional<int> preambles;  ///< These two take the place of the master's settings.
   std::optional<int> retries;
+  /// False if carrying it out twice could do harm. It is then sent again only after a kCommunicationError.
+  bool is_repeatable = true;
 };
 
 /// What became of a request's last try.
 enum class Failure {
   kNone,
-  kNoReply,
+  kNoReply,  ///< Nothing came, or a gateway says that it could not reach the device.
   kDamagedReply,
   kWrongReply,          ///< A sound reply came, but from another device, to another command, or with no status.
   kCommunicationError,  ///< The device says that the request reached it damaged.
@@ -34,11 +36,15 @@ enum class Failure {
 /// For people: "no reply", "the reply was damaged" and so on.
 [[nodiscard]] std::string_view text_of(Failure failure);
 
+/// What a valid frame is as the answer to this request, on a loop or over a network. The master bit is not looked at.
+[[nodiscard]] Failure judge_reply(const Frame& request, const Frame& reply);
+
 struct Outcome {
   Failure failure = Failure::kNone;
   std::optional<Frame> reply;  ///< There for kNone, with both status bytes, and for kCommunicationError.
   int tries = 0;               ///< How often the request was sent.
   Time time;                   ///< When the reply's delimiter began, or when the master gave up.
+  bool lost_a_reply = false;   ///< Some try got no valid answer, so the device may have carried it out.
 };
 
 struct MasterSettings {
