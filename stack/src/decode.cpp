@@ -156,10 +156,11 @@ struct Fit {
   std::vector<Place> places;
   std::size_t end = 0;
   bool is_short = false;
+  int revision = 0;
 };
 
 Fit fit(const Layout& layout, std::size_t data_size, int revision) {
-  Fit fit;
+  Fit fit{.revision = revision};
   fit.places.reserve(layout.size());
   bool has_slot = false;
   for (const Field& field : layout) {
@@ -198,6 +199,16 @@ Fit best_fit(const Layout& layout, std::size_t data_size, std::optional<int> rev
   return own;
 }
 
+std::vector<std::string> missing_from(const Layout& layout, const Fit& fit) {
+  std::vector<std::string> names;
+  for (const Field& field : layout) {
+    if (!field.is_in(fit.revision) || field.in_slot) continue;
+    if (field.optional || field.size == 0) break;
+    if (!field.reserved && std::ranges::count(fit.places, &field, &Place::field) == 0) names.push_back(field.name);
+  }
+  return names;
+}
+
 }  // namespace
 
 const Value* Decoded::find(std::string_view name) const {
@@ -211,6 +222,7 @@ const Value* Decoded::find(std::string_view name) const {
 Decoded decode(const Layout& layout, ByteView data, std::optional<int> revision) {
   const Fit fit = best_fit(layout, data.size(), revision);
   Decoded decoded{.is_short = fit.is_short};
+  if (fit.is_short) decoded.missing = missing_from(layout, fit);
   decoded.fields.reserve(fit.places.size());
   for (const auto& [field, offset, size] : fit.places) {
     Value value = decode_field(*field, data.subspan(offset, size), decoded);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 #include <stdexcept>
 
 namespace hartwave::stack {
@@ -14,25 +15,20 @@ constexpr std::uint16_t kIdentifyByTag = 11;
 constexpr std::uint16_t kIdentifyByLongTag = 21;
 constexpr unsigned kLastPollingAddress = 63;
 
-constexpr std::uint8_t kBusy = 32;
-constexpr std::uint8_t kDelayedResponseInitiated = 33;
-constexpr std::uint8_t kDelayedResponseRunning = 34;
-constexpr std::uint8_t kDelayedResponseConflict = 36;
-
 bool is_loop_unusable(const Search& search) {
   const Failure failure = search.exchange.outcome.failure;
   return failure == Failure::kLineBusy || failure == Failure::kRoundTripTooLong;
 }
 
-/// Knows how many entries each log holds, from the counters in the replies so far.
-class LogCounts {
+/// Knows, from the replies so far, how many entries each log holds and which one the device had chosen.
+class Logs {
  public:
-  explicit LogCounts(const Contact& device) : device_(device) {}
+  explicit Logs(const Contact& device) : device_(device) {}
 
   void learn(const Exchange& exchange) {
     const std::optional<Payload> payload = exchange.payload();
     const Command* command = payload ? find_command(device_.profile, payload->command) : nullptr;
-    if (!payload || command == nullptr) return;
+    if (!payload || !payload->is_success() || command == nullptr) return;
     for (const Value& value : decode(command->reply, payload->data, device_.identity.revision).fields) {
       if (const auto* count = std::get_if<std::int64_t>(&value.value)) numbers_[value.name] = *count;
     }
@@ -46,6 +42,15 @@ class LogCounts {
       const auto count = numbers_.find(command.log->counted_by);
       return count == numbers_.end() || entry < count->second;
     });
+  }
+
+  /// The step that undoes this command's choices. If the device did not tell its own, that was entry 0.
+  [[nodiscard]] ReadStep undoing(std::uint16_t chooser) const {
+    const Field& index = find_command(device_.profile, chooser)->request.front();
+    const auto told = numbers_.find(index.name);
+    const bool is_valid = told != numbers_.end() && told->second >= index.min.value_or(0) && told->second <= index.max;
+    return {
+        .command = chooser, .data = encode(index, std::to_string(is_valid ? told->second : 0)), .only_chooses = true};
   }
 
  private:
@@ -62,8 +67,12 @@ std::optional<Payload> Exchange::payload() const& {
 
 bool Exchange::succeeded() const {
   const std::optional<Payload> reply = payload();
-  if (!reply || !reply->status || reply->status->is_communication_error()) return false;
-  return reply->status->response_code == 0 || !reply->data.empty();
+  return reply && reply->is_success();
+}
+
+bool Exchange::is_in_doubt() const {
+  const std::optional<Payload> reply = payload();
+  return !succeeded() && (outcome.lost_a_reply || (reply && (reply->is_delayed() || reply->is_error_with_data())));
 }
 
 Host::Host(Transact transact, Catalog catalog, HostSettings settings)
@@ -72,33 +81,45 @@ Host::Host(Transact transact, Catalog catalog, HostSettings settings)
 Exchange Host::exchange(const link::Request& request) const {
   int busy_left = settings_.busy_repeats;
   int delayed_left = settings_.delayed_repeats;
-  int tries = 0;
+  link::Outcome earlier;
   while (true) {
     Exchange result{request.frame, transact_(request)};
-    tries += result.outcome.tries;
-    result.outcome.tries = tries;
-    const std::optional<Payload> reply = result.payload();
-    const std::uint8_t code = reply && reply->status ? reply->status->response_code : 0;
-    const bool is_busy = code == kBusy || code == kDelayedResponseConflict;
-    const bool is_delayed = code == kDelayedResponseInitiated || code == kDelayedResponseRunning;
-    if (!(is_busy && busy_left-- > 0) && !(is_delayed && delayed_left-- > 0)) return result;
+    result.outcome.tries += earlier.tries;
+    result.outcome.lost_a_reply |= earlier.lost_a_reply;
+    const Payload reply = result.payload().value_or(Payload{});
+    if (!(reply.is_busy() && busy_left-- > 0) && !(reply.is_delayed() && delayed_left-- > 0)) return result;
+    earlier = result.outcome;
     if (settings_.pause) settings_.pause();
   }
 }
 
 Search Host::search(const link::Request& request) const {
   Search result{exchange(request)};
-  const std::optional<Payload> reply = result.exchange.payload();
-  const std::optional<Identity> identity = reply ? parse_identity(reply->data) : std::nullopt;
+  const Payload reply = result.exchange.payload().value_or(Payload{});
+  const std::optional<Identity> identity = reply.is_success() ? parse_identity(reply.data) : std::nullopt;
   if (!identity) return result;
-  Contact contact{.identity = *identity, .profile = catalog_.for_identity(*identity)};
-  if (!request.frame.address.is_long) contact.polling_address = static_cast<unsigned>(request.frame.address.value);
-  result.contact = contact;
+  const link::Address sender = result.exchange.outcome.reply->address;
+  if (!identity->fits(sender)) {
+    result.other_device = identity;
+    return result;
+  }
+  result.contact = {.identity = *identity, .profile = catalog_.for_identity(*identity)};
+  if (!sender.is_long) result.contact->polling_address = static_cast<unsigned>(sender.value);
   return result;
 }
 
 Search Host::identify(link::Address address) const {
   return search({make_request(address, kIdentify, {}, settings_.role), link::kMostPreambles});
+}
+
+Search Host::find(link::Address address, const Progress& progress) const {
+  Search result = identify(address);
+  if (!address.is_long || result.contact || result.other_device || is_loop_unusable(result)) return result;
+  static_cast<void>(scan(0, kLastPollingAddress, [&](unsigned polling_address, const Search& tried) {
+    if (tried.contact && tried.contact->identity.address() == address) result = tried;
+    return !result.contact && (!progress || progress(polling_address, tried));
+  }));
+  return result;
 }
 
 Search Host::find_by_tag(std::string_view tag) const {
@@ -137,22 +158,51 @@ std::vector<Contact> Host::scan(unsigned first, unsigned last, const Progress& p
 
 Exchange Host::send(const Contact& device, std::uint16_t command, ByteView data) const {
   const int preambles = std::clamp(device.identity.request_preambles, link::kUsualPreambles, link::kMostPreambles);
-  return exchange({make_request(device.identity.address(), command, data, settings_.role), preambles});
+  link::Request request{make_request(device.identity.address(), command, data, settings_.role), preambles};
+  request.is_repeatable = may_repeat(device.profile, request.frame);
+  return command == kIdentify ? ask_identity_again(device, request) : exchange(request);
+}
+
+Exchange Host::ask_identity_again(const Contact& device, link::Request request) const {
+  if (device.polling_address) request.retries = 0;
+  Search result = search(request);
+  if (!result.contact && device.polling_address) result = identify(link::Address::polling(*device.polling_address));
+  if (result.other_device || (result.contact && result.contact->identity.address() != device.identity.address())) {
+    result.exchange.outcome.failure = Failure::kWrongReply;
+    result.exchange.outcome.reply.reset();
+  }
+  return result.exchange;
 }
 
 bool Host::read_all(const Contact& device, const ReadSink& sink) const {
-  LogCounts counts(device);
+  Logs logs(device);
+  std::set<std::uint16_t> choosers;  ///< Those whose choice is still to be undone.
+  const auto undo_choices = [&](const ReadSink& tell) {
+    while (!choosers.empty()) {
+      const ReadStep step = logs.undoing(choosers.extract(choosers.begin()).value());
+      tell(step, send(device, step.command, step.data));
+    }
+  };
   bool is_chosen = true;
-  for (const ReadStep& step : read_plan(device.profile, device.identity.revision)) {
-    // After a refused choice, a log would show the entry chosen before as if it were this one.
-    if (!counts.is_of_use(step) || (!is_chosen && !step.only_chooses)) continue;
-    const Exchange result = send(device, step.command, step.data);
-    sink(step, result);
-    if (result.outcome.failure != Failure::kNone) return false;
-    if (step.only_chooses) is_chosen = result.succeeded();
-    if (!step.entry) counts.learn(result);
+  bool has_link = true;
+  try {
+    for (const ReadStep& step : read_plan(device.profile, device.identity.revision)) {
+      // After a refused choice, a log would show the entry chosen before as if it were this one.
+      if (!has_link || !logs.is_of_use(step) || (!is_chosen && !step.only_chooses)) continue;
+      const Exchange result = send(device, step.command, step.data);
+      has_link = result.outcome.failure == Failure::kNone;
+      if (step.only_chooses) is_chosen = result.succeeded();
+      if (step.only_chooses && (is_chosen || !has_link)) choosers.insert(step.command);
+      if (!step.entry) logs.learn(result);
+      sink(step, result);
+    }
+  } catch (...) {
+    // The caller has stopped reading, as when its output is closed.
+    undo_choices([](const ReadStep&, const Exchange&) {});
+    throw;
   }
-  return true;
+  undo_choices(sink);
+  return has_link;
 }
 
 }  // namespace hartwave::stack

@@ -15,16 +15,37 @@ constexpr bool gives_identity(std::uint16_t command) { return command == 0 || co
 constexpr bool carries_tag(std::uint16_t command) { return command == 11 || command == 13 || command == 18; }
 constexpr bool carries_long_tag(std::uint16_t command) { return command >= 20 && command <= 22; }
 
-/// A request that has had no sound answer yet.
+/// Past this, no master still waits. A slave has a quarter of a second, but a HART-IP server may take far longer.
+constexpr Duration kLongestWaitOnLoop = std::chrono::seconds{5};
+constexpr Duration kLongestWaitOnNetwork = std::chrono::seconds{30};
+
+/// As payload_of(), but a number that may not stand inside command 31 is left there as its data.
+Payload checked_payload_of(const link::Frame& frame) {
+  Payload payload = payload_of(frame);
+  if (has_bad_extended_number(frame)) {
+    payload.command = kExtendedCommand;
+    if (!payload.status || !payload.status->is_error())
+      payload.data = ByteView{frame.data}.last(payload.data.size() + 2);
+  }
+  return payload;
+}
+
+/// A request that has had no valid answer yet.
 struct OpenRequest {
   link::Frame frame;
   TimeSpan span;
   std::vector<Value> fields;
 
-  [[nodiscard]] bool is_answered_by(const link::Frame& reply, std::uint16_t command) const {
+  [[nodiscard]] std::uint16_t command() const { return checked_payload_of(frame).command; }
+
+  [[nodiscard]] bool is_answered_by(const link::Frame& reply, std::uint16_t reply_command) const {
     // A device that could not read a 16-bit command number answers with a bare 31.
     return reply.kind == link::FrameKind::kReply && reply.address == frame.address && reply.command == frame.command &&
-           (command == kExtendedCommand || command == payload_of(frame).command);
+           (reply_command == kExtendedCommand || reply_command == command());
+  }
+
+  [[nodiscard]] bool has_lapsed_by(const link::HeardFrame& next) const {
+    return next.span.start - span.end > (next.signal ? kLongestWaitOnLoop : kLongestWaitOnNetwork);
   }
 };
 
@@ -33,16 +54,32 @@ std::optional<int> revision_of(const Device& device) {
   return device.profile == nullptr ? std::nullopt : device.profile->revision;
 }
 
-/// An error reply has no data. So one that seems to have both may have its status bytes at the wrong end.
+/// A reply read with its status bytes at the end, if it makes sense so.
 std::optional<Payload> with_status_last(const link::Frame& frame) {
   const ByteView data = frame.data;
-  if (frame.kind == link::FrameKind::kRequest || frame.command == kExtendedCommand || data.size() <= kStatusSize) {
-    return std::nullopt;
+  Payload payload{frame.command, Status{data[data.size() - 2], data.back()}, data.first(data.size() - kStatusSize)};
+  if (payload.status->is_error()) return std::nullopt;
+  if (frame.command == kExtendedCommand && payload.data.size() >= 2) {
+    payload.command = static_cast<std::uint16_t>(read_big_endian(payload.data.first(2)));
+    payload.data = payload.data.subspan(2);
   }
-  const Status first{data[0], data[1]};
-  const Status last{data[data.size() - 2], data.back()};
-  if (!first.is_communication_error() || last.is_communication_error()) return std::nullopt;
-  return Payload{frame.command, last, data.first(data.size() - kStatusSize)};
+  return payload;
+}
+
+Payload read_payload(const link::Frame& frame, Message& message) {
+  const Payload payload = checked_payload_of(frame);
+  const bool is_request = frame.kind == link::FrameKind::kRequest;
+  if (is_request && frame.burst_mode) message.problems.emplace_back("burst-bit");
+  if (has_bad_extended_number(frame) && (is_request || payload.is_success())) {
+    message.problems.emplace_back("bad-extended-number");
+  }
+  if (!is_request && !payload.status) message.problems.emplace_back("no-status");
+  if (!payload.is_error_with_data()) return payload;
+
+  const Profile* profile = message.device.profile;
+  const auto turned = profile != nullptr && profile->may_send_status_last ? with_status_last(frame) : std::nullopt;
+  message.problems.emplace_back(turned ? "status-after-data" : "error-with-data");
+  return turned.value_or(payload);
 }
 
 const Command* name_command(Message& message) {
@@ -67,8 +104,8 @@ std::vector<Value> shifted(std::vector<Value> values, std::size_t offset) {
   return values;
 }
 
-void explain(const Payload& payload, const Command* command, std::size_t data_offset, Message& message) {
-  const bool is_request = !payload.status && message.problems.empty();
+void explain(const Payload& payload, const Command* command, bool is_request, std::size_t data_offset,
+             Message& message) {
   if (payload.status) {
     message.status = payload.status;
     message.response_text = response_text(*payload.status, command);
@@ -82,6 +119,7 @@ void explain(const Payload& payload, const Command* command, std::size_t data_of
   Decoded decoded = decode(*layout, payload.data, revision_of(message.device));
   message.fields = shifted(std::move(decoded.fields), data_offset);
   message.supporting = shifted(std::move(decoded.supporting), data_offset);
+  if (payload.is_success()) message.missing = std::move(decoded.missing);
 }
 
 template <typename Type>
@@ -99,12 +137,6 @@ void learn_tags(std::uint16_t command, const std::vector<Value>& fields, DeviceR
     record.long_tag = *tag;
   }
   record.device.tag = record.tag.empty() ? record.long_tag : record.tag;
-}
-
-/// Whether the device carried the command out. A warning comes with data, and an error without.
-bool was_carried_out(const Message& message) {
-  return message.status && !message.status->is_communication_error() &&
-         (message.status->response_code == 0 || !message.fields.empty());
 }
 
 bool is_collected(const Profile* profile, std::uint16_t number) {
@@ -146,27 +178,32 @@ class Interpreter::State {
   void interpret_whole(const link::HeardFrame& heard, const link::Frame& frame, Message& message) {
     const Payload payload = read_payload(frame, message);
     std::optional<OpenRequest>& open = requests_[frame.master == link::Master::kPrimary ? 0 : 1];
+    if (open && open->has_lapsed_by(heard)) open.reset();
     const OpenRequest* request = open && open->is_answered_by(frame, payload.command) ? &*open : nullptr;
-    message.command = request == nullptr ? payload.command : payload_of(request->frame).command;
+    message.command = request == nullptr ? payload.command : request->command();
     if (request != nullptr) message.request = request->span;
 
-    const bool has_identity = identify(frame, payload, message.device);
+    const bool has_identity = identify(frame, payload, message);
     const Command* command = name_command(message);
     const auto data_offset = link::header_size(heard.bytes[0]) + (payload.data.data() - frame.data.data());
-    explain(payload, command, data_offset, message);
-    const bool closes_exchange = command != nullptr && add_opening_fields(*command, message);
-
     const bool is_request = frame.kind == link::FrameKind::kRequest;
+    explain(payload, command, is_request, data_offset, message);
+    const bool closes_exchange = command != nullptr && payload.is_success() && add_opening_fields(*command, message);
+
     message.is_retry = is_request && open && open->frame == frame;
-    if (heard.integrity != link::Integrity::kOk || !message.problems.empty()) return;
+    if (heard.integrity != link::Integrity::kOk) return;
 
     if (is_request) {
       open = OpenRequest{frame, heard.span, message.fields};
       return;
     }
-    if (message.device.address != link::Address::broadcast()) learn(request, closes_exchange, message);
-    if (has_identity && !frame.address.is_long) book_.set_polling_address(message.device.address, frame.address);
-    if (request != nullptr && !(payload.status && payload.status->is_communication_error())) open.reset();
+    if (!payload.status) return;
+    if (message.problems.empty() && message.device.address != link::Address::broadcast()) {
+      learn(request, payload, closes_exchange, message);
+    }
+    if (has_identity && message.problems.empty() && !frame.address.is_long)
+      book_.set_polling_address(message.device.address, frame.address);
+    if (request != nullptr && !payload.status->is_communication_error()) open.reset();
   }
 
   [[nodiscard]] Device device_at(link::Address address) const {
@@ -174,34 +211,24 @@ class Interpreter::State {
     return record == nullptr ? Device{.address = address, .profile = catalog_.for_address(address)} : record->device;
   }
 
-  static Payload read_payload(const link::Frame& frame, Message& message) {
-    const Profile* profile = message.device.profile;
-    if (const auto turned =
-            profile != nullptr && profile->may_send_status_last ? with_status_last(frame) : std::nullopt) {
-      message.problems.emplace_back("status-after-data");
-      return *turned;
-    }
-    const Payload payload = payload_of(frame);
-    if (frame.kind != link::FrameKind::kRequest && !payload.status) message.problems.emplace_back("no-status");
-    return payload;
-  }
-
-  /// An identity reply says who sent it, whatever was thought of its address before.
-  bool identify(const link::Frame& frame, const Payload& payload, Device& device) const {
-    if (!gives_identity(payload.command) || !payload.status || payload.status->is_communication_error()) return false;
-    const std::optional<Identity> identity = parse_identity(payload.data);
+  /// An identity reply says who sent it, whatever was thought of its polling address before.
+  bool identify(const link::Frame& frame, const Payload& payload, Message& message) const {
+    const std::optional<Identity> identity =
+        gives_identity(payload.command) && payload.is_success() ? parse_identity(payload.data) : std::nullopt;
     if (!identity) return false;
-
-    const bool is_own_address = frame.address.is_long && frame.address != link::Address::broadcast();
-    device = device_at(is_own_address ? frame.address : identity->address());
-    device.identity = identity;
-    device.profile = catalog_.for_identity(*identity);
+    if (!identity->fits(frame.address)) {
+      message.problems.emplace_back("other-identity");
+      return false;
+    }
+    message.device = device_at(identity->address());
+    message.device.identity = identity;
+    message.device.profile = catalog_.for_identity(*identity);
     return true;
   }
 
   /// Puts what an exchange's first command sent before the result that this reply brings.
   bool add_opening_fields(const Command& command, Message& message) const {
-    if (!command.collects || !was_carried_out(message)) return false;
+    if (!command.collects) return false;
     const DeviceRecord* record = book_.find(message.device.address);
     if (record == nullptr || !record->exchange || record->exchange->command != *command.collects) return false;
 
@@ -217,9 +244,10 @@ class Interpreter::State {
     return true;
   }
 
-  void learn(const OpenRequest* request, bool closes_exchange, Message& message) {
+  void learn(const OpenRequest* request, const Payload& payload, bool closes_exchange, Message& message) {
+    if (payload.status && payload.status->is_communication_failure()) return;
     DeviceRecord& record = book_.enter(message.device);
-    if (!was_carried_out(message)) return;
+    if (!payload.is_success()) return;
 
     // Only the device with the tag that was asked for answers commands 11 and 21.
     const bool tag_is_in_request = gives_identity(message.command) && request != nullptr;

@@ -9,13 +9,32 @@ namespace {
 
 constexpr std::size_t kNumberSize = 2;
 
+constexpr std::uint8_t kBusy = 32;
+constexpr std::uint8_t kDelayedResponseInitiated = 33;
+constexpr std::uint8_t kDelayedResponseRunning = 34;
+constexpr std::uint8_t kDelayedResponseConflict = 36;
+
 void append(link::Frame& frame, ByteView bytes) {
   if (frame.data.size() + bytes.size() > kMostDataBytes)
     throw std::length_error{"a frame holds 255 data bytes at most"};
   std::ranges::copy(bytes, std::back_inserter(frame.data));
 }
 
+bool is_bare_code(const Payload& payload, std::uint8_t code) {
+  return payload.status && payload.status->response_code == code && payload.data.empty();
+}
+
 }  // namespace
+
+bool Payload::is_success() const {
+  return status && (status->response_code == 0 || (status->is_warning() && !data.empty()));
+}
+
+bool Payload::is_busy() const { return is_bare_code(*this, kBusy) || is_bare_code(*this, kDelayedResponseConflict); }
+
+bool Payload::is_delayed() const {
+  return is_bare_code(*this, kDelayedResponseInitiated) || is_bare_code(*this, kDelayedResponseRunning);
+}
 
 Payload payload_of(const link::Frame& frame) {
   Payload payload{.command = frame.command, .data = frame.data};

@@ -49,8 +49,8 @@ void read_layouts(const Node& table, const LayoutReader& layouts, Command& comma
 }
 
 Command read_command(const Node& table, const LayoutReader& layouts) {
-  table.allow_only(
-      {"number", "name", "about", "effect", "request", "reply", "errors", "codes", "since", "collects", "log"});
+  table.allow_only({"number", "name", "about", "effect", "request", "reply", "errors", "codes", "since", "collects",
+                    "log", "repeatable", "read_back"});
   Command command;
   command.number = table.at("number").integer(0, 0xFFFF);
   if (command.number == kExtendedCommand) table.at("number").fail("31 carries other commands: give the 16-bit number");
@@ -68,6 +68,8 @@ Command read_command(const Node& table, const LayoutReader& layouts) {
   }
   std::ranges::sort(command.errors);
   if (const Node* collects = table.find("collects")) command.collects = collects->integer(0, 0xFFFF);
+  if (const Node* repeatable = table.find("repeatable")) command.repeatable = repeatable->boolean();
+  if (const Node* read_back = table.find("read_back")) command.read_back = read_back->integer(0, 0xFFFF);
   if (const Node* log = table.find("log")) {
     log->allow_only({"chosen_by", "counted_by"});
     const Node* counter = log->find("counted_by");
@@ -84,6 +86,13 @@ void check_log(const Node& chosen_by, const Profile& profile) {
   const Layout& request = chooser->request;
   if (request.size() != 1 || request.front().type != FieldType::kUnsigned || request.front().max.value_or(256) > 255) {
     chosen_by.fail("that command's request must be one unsigned field with a max of at most 255");
+  }
+}
+
+void check_read_back(const Node& read_back, const Profile& profile) {
+  const Command* read = find_command(&profile, static_cast<std::uint16_t>(read_back.integer(0, 0xFFFF)));
+  if (read == nullptr || read->effect != Effect::kRead) {
+    read_back.fail("command " + read_back.as_typed() + " is not known to be a read");
   }
 }
 
@@ -104,6 +113,7 @@ void read_commands(const Node& list, const LayoutReader& layouts, Profile& profi
 
   for (const Node& table : list.list()) {
     if (const Node* log = table.find("log")) check_log(log->at("chosen_by"), profile);
+    if (const Node* read_back = table.find("read_back")) check_read_back(*read_back, profile);
     const Node* collects = table.find("collects");
     if (collects != nullptr && profile.command(collects->integer(0, 0xFFFF)) == nullptr) {
       collects->fail("this profile has no command " + collects->as_typed());
@@ -163,6 +173,7 @@ void read_heading(const Node& root, Profile& profile) {
     profile.revision = revision->integer(kOldestRevision, kNewestRevision);
   }
   if (const Node* quirk = root.find("may_send_status_last")) profile.may_send_status_last = quirk->boolean();
+  if (const Node* promise = root.find("announces_status")) profile.announces_status = promise->boolean();
 
   const auto read_list = [&](std::string_view key, std::vector<std::uint16_t>& numbers) {
     if (const Node* list = root.find(key)) numbers = read_numbers<std::uint16_t>(*list, 0, 0xFFFF);
@@ -180,8 +191,8 @@ Profile read_profile(const Node& root) {
     version->fail("this is version " + version->as_typed() + " of the profile format, and hartwave reads version 1");
   }
   root.allow_only({"version", "name", "extends", "shares", "model", "about", "notes", "manufacturer", "device_types",
-                   "revision", "standard_commands", "reserved_commands", "may_send_status_last", "defaults", "shared",
-                   "command"});
+                   "revision", "standard_commands", "reserved_commands", "may_send_status_last", "announces_status",
+                   "defaults", "shared", "command"});
 
   const Node* base = root.find("extends");
   Profile profile = base == nullptr ? Profile{} : *built_in_profile(built_in_name(*base));

@@ -3,6 +3,7 @@
 #include <set>
 
 #include "hartwave/stack/host.hpp"
+#include "wire.hpp"
 
 namespace hartwave::stack {
 namespace {
@@ -34,6 +35,12 @@ std::optional<Bytes> request_data(const Command& command, int revision) {
   if (std::ranges::any_of(command.request, needs_value)) return std::nullopt;
   const bool is_undocumented = !command.request.empty() && command.request.front().size == 0;
   return is_undocumented ? Bytes{} : encode(command.request, {}, revision);
+}
+
+// With no value a write is an action, such as loading the factory's settings. Raw bytes could be anything.
+bool holds_plain_values(const Layout& request) {
+  const auto is_raw = [](const Field& field) { return !field.reserved && field.type == FieldType::kBytes; };
+  return !std::ranges::all_of(request, &Field::reserved) && std::ranges::none_of(request, is_raw);
 }
 
 void add_logs(const Command& chooser, const std::vector<ReadStep>& reads, std::vector<ReadStep>& plan) {
@@ -69,7 +76,37 @@ bool needs_consent(const Profile* profile, std::uint16_t command) {
 }
 
 bool needs_consent(const Profile* profile, const link::Frame& request) {
-  return needs_consent(profile, payload_of(request).command);
+  return has_bad_extended_number(request) || needs_consent(profile, payload_of(request).command);
+}
+
+bool may_repeat(const Profile* profile, std::uint16_t command) {
+  const Command* known = find_command(profile, command);
+  if (known == nullptr) return false;
+  const bool is_plain_write = known->effect == Effect::kWrite && holds_plain_values(known->request);
+  return known->repeatable.value_or(known->effect == Effect::kRead || is_plain_write);
+}
+
+bool may_repeat(const Profile* profile, const link::Frame& request) {
+  return !has_bad_extended_number(request) && may_repeat(profile, payload_of(request).command);
+}
+
+std::optional<ReadStep> read_back_for(const Profile* profile, std::uint16_t command, int revision) {
+  const Command* sent = find_command(profile, command);
+  if (sent == nullptr) return std::nullopt;
+  revision = std::clamp(revision, kOldestRevision, kNewestRevision);
+  if (sent->read_back) {
+    // A device's own form of a standard read may be no read.
+    if (needs_consent(profile, *sent->read_back)) return std::nullopt;
+    const std::optional<Bytes> data = request_data(*find_command(profile, *sent->read_back), revision);
+    return data ? std::optional{ReadStep{*sent->read_back, *data}} : std::nullopt;
+  }
+  if (!holds_plain_values(sent->request)) return std::nullopt;
+  const std::string& name = std::ranges::find(sent->request, false, &Field::reserved)->name;
+  for (ReadStep& step : read_plan(profile, revision)) {
+    const Layout& reply = find_command(profile, step.command)->reply;
+    if (!step.entry && std::ranges::count(reply, name, &Field::name) != 0) return std::move(step);
+  }
+  return std::nullopt;
 }
 
 }  // namespace hartwave::stack

@@ -2,6 +2,7 @@
 
 #include "hartwave/stack/catalog.hpp"
 #include "hartwave/stack/codec.hpp"
+#include "hartwave/stack/host.hpp"
 #include "text.hpp"
 
 namespace hartwave::stack {
@@ -117,6 +118,9 @@ std::string command_section(const Profile& profile, const Command& command) {
   text += std::string{name_of(command.effect)} + '.';
   if (command.since_revision > kOldestRevision) text += " From HART " + std::to_string(command.since_revision) + " on.";
   if (command.collects) text += " It fetches the result of command " + std::to_string(*command.collects) + '.';
+  if (command.effect != Effect::kRead && !may_repeat(&profile, command.number))
+    text += " It is not repeated if its reply is lost.";
+  if (command.read_back) text += " Command " + std::to_string(*command.read_back) + " shows what came of it.";
   text += command.about.empty() ? "\n" : ' ' + command.about + '\n';
 
   const int oldest = profile.revision.value_or(command.since_revision);

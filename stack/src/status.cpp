@@ -36,8 +36,8 @@ constexpr std::array<ResponseCode, 18> kResponseCodes{{
 
 using BitNames = std::array<std::string_view, 8>;
 
-constexpr BitNames kCommunicationErrors{"bit 0",   "buffer overflow", "bit 2",  "check byte",
-                                        "framing", "overrun",         "parity", ""};
+constexpr BitNames kCommunicationErrors{
+    "bit 0", "buffer overflow", "communication failure", "check byte", "framing", "overrun", "parity", ""};
 constexpr BitNames kDeviceStatus{"primary variable out of limits", "non-primary variable out of limits",
                                  "loop current saturated",         "loop current fixed",
                                  "more status available",          "cold start",
@@ -53,8 +53,15 @@ std::vector<std::string> set_bits(unsigned byte, const BitNames& names) {
 
 }  // namespace
 
+bool Status::is_warning() const {
+  const unsigned code = response_code;
+  return code == 8 || code == 14 || (code >= 24 && code <= 27) || code == 30 || code == 31 ||
+         (code >= 96 && code <= 127);
+}
+
 std::string response_text(Status status, const Command* command) {
   const std::uint8_t code = status.response_code;
+  if (status.is_communication_failure()) return "communication failure: no device was reached";
   if (status.is_communication_error()) {
     const auto faults = set_bits(code & 0x7FU, kCommunicationErrors);
     return faults.empty() ? "communication error" : "communication error: " + joined(faults);

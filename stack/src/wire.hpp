@@ -17,6 +17,12 @@ constexpr int kFirstYear = 1900;
 /// HART's "no value" is a signalling NaN, which a trip through a float could change.
 constexpr std::uint32_t kNoValueBits = 0x7FA0'0000;
 
+/// A command whose number fits the command byte does not travel inside command 31.
+[[nodiscard]] inline bool has_bad_extended_number(const link::Frame& frame) {
+  const std::size_t offset = frame.kind == link::FrameKind::kRequest ? 0 : kStatusSize;
+  return frame.command == kExtendedCommand && frame.data.size() >= offset + 2 && frame.data[offset] == 0;
+}
+
 [[nodiscard]] inline std::uint32_t read_big_endian(ByteView bytes) {
   std::uint32_t number = 0;
   for (const std::uint8_t byte : bytes) number = number << 8U | byte;

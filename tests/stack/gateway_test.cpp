@@ -356,5 +356,60 @@ TEST(GatewayConfig, GivesLineAndCause) {
   EXPECT_THROW(Gateway{GatewayConfig{.commands = {CommandConfig{}}}}, std::invalid_argument);
 }
 
+TEST(Gateway, SendsAToggleOnceWhenItsReplyIsLost) {
+  for (const std::string mode : {"initial", "manual"}) {
+    Plant plant("[[module]]\naddress = 1\n[[command]]\nmodule = 0\nnumber = 132\nin_size = 3\nmode = '" + mode + "'",
+                true);
+    plant.plug("observer-i", 1);
+    if (mode == "manual") plant.write(502, {0x0001});
+    int toggles = 0;
+    for (int turn = 0; turn < 20; ++turn) {
+      const link::Request request = plant.next();
+      if (request.frame.command != 132) {
+        plant.answer(request);
+        continue;
+      }
+      ++toggles;
+      EXPECT_FALSE(request.is_repeatable);
+      plant.gateway.finish({.failure = link::Failure::kNoReply, .tries = 1}, plant.now);
+    }
+    EXPECT_EQ(toggles, 1) << mode;
+    EXPECT_EQ(plant.at(1050) & 0xFFU, 2U);
+    EXPECT_THAT(plant.told, HasSubstr("outcome is unknown"));
+  }
+}
+
+TEST(Gateway, GivesNoZerosForAnAlarmByteThatAReplyLacks) {
+  Plant plant(
+      "[[module]]\naddress = 1\ncommand_3 = 'disabled'\n[[command]]\nmodule = 0\nnumber = 48\nin_size = 4\nmode = "
+      "'polling'");
+  plant.plug("sd-1", 1);
+  plant.exchange();
+  plant.reply_with("86 A1B5000065 30 03 0010 00");
+  EXPECT_EQ(plant.at(1050) & 0xFFU, 3U);
+  EXPECT_EQ(plant.bytes(1, 1), "FFFF");
+}
+
+TEST(Gateway, WithPollingOffTakesUpABurstingDeviceThatPowersUpLate) {
+  for (const std::string command_0 : {"initial", "disabled"}) {
+    Plant plant("[hart]\nauto_polling = false\n[[module]]\naddress = 1\ncommand_0 = '" + command_0 + "'");
+    plant.run_for(60s);
+    plant.plug("transmitter", 1);
+    link::Frame burst =
+        make_reply(make_request(plant.devices.back().identity().address(), 3), {}, hex("41400000 20 41C80000"));
+    burst.kind = link::FrameKind::kBurst;
+    burst.burst_mode = true;
+    for (int count = 0; count < 5; ++count) {
+      plant.run_for(1s);
+      plant.gateway.heard(as_heard(burst), plant.now);
+    }
+    EXPECT_EQ(plant.at(1000) >> 8U, 0) << command_0;
+    EXPECT_EQ(plant.bytes(1300, 2), "41400000");
+    const std::size_t requests = plant.sent.size();
+    plant.run_for(5s);
+    EXPECT_EQ(plant.sent.size(), requests);
+  }
+}
+
 }  // namespace
 }  // namespace hartwave::stack

@@ -158,5 +158,46 @@ TEST(Consent, IsNeededForAllButKnownReads) {
   EXPECT_TRUE(needs_consent(nullptr, link::Frame{.command = 31}));
 }
 
+TEST(Host, RepeatsOnlyReadsAndWritesOfPlainValues) {
+  const auto unsafe = [](const char* name) {
+    std::vector<int> numbers;
+    for (const Command& command : built_in_profile(name)->commands) {
+      if (!may_repeat(built_in_profile(name), command.number)) numbers.push_back(command.number);
+    }
+    return numbers;
+  };
+  EXPECT_EQ(unsafe("observer-i"), (std::vector{132, 139, 142, 144, 169, 192, 195}));
+  EXPECT_EQ(unsafe("sd-1"), std::vector<int>{});
+  EXPECT_EQ(unsafe("sec-5000"), (std::vector{146, 160, 161}));
+  EXPECT_FALSE(may_repeat(nullptr, 222));
+
+  const Profile own = parse_profile(
+      "version = 1\nname = 'x'\ncommand = [{ number = 130, name = 'Step', effect = 'write', repeatable = false, "
+      "read_back = 1, request = [{ field = 'by', type = 'u8' }] }]",
+      "x.toml");
+  EXPECT_FALSE(may_repeat(&own, 130));
+  EXPECT_EQ(read_back_for(&own, 130, 7).value_or(ReadStep{}).command, 1);
+  EXPECT_THROW((void)parse_profile(
+                   "version = 1\nname = 'x'\ncommand = [{ number = 130, name = 'A', effect = 'test', read_back = 6 }]",
+                   "x.toml"),
+               ProfileError);
+
+  Bench bench;
+  EXPECT_TRUE(bench.host.send(observer(), 132).outcome.failure == Failure::kNoReply);
+  EXPECT_FALSE(bench.requests.back().is_repeatable);
+}
+
+TEST(Host, PutsALogsIndexBackEvenIfTheReaderStops) {
+  Bench bench([](const link::Frame& request) -> std::optional<link::Frame> {
+    if (request.command == 154) return make_reply(request, {}, request.data);
+    return request.command == 155 ? make_reply(request, {}, hex("04")) : make_reply(request, {64, 0});
+  });
+  const auto stop_at_entry_2 = [](const ReadStep& step, const Exchange&) {
+    if (step.entry == 2) throw std::runtime_error{"the pipe is closed"};
+  };
+  EXPECT_THROW((void)bench.host.read_all(observer(), stop_at_entry_2), std::runtime_error);
+  EXPECT_EQ(bench.requests.back().frame, make_request(observer().identity.address(), 154, hex("04")));
+}
+
 }  // namespace
 }  // namespace hartwave::stack

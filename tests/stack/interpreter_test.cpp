@@ -240,5 +240,53 @@ TEST(Interpreter, KeepsEveryFieldInsideAnyFrame) {
   }
 }
 
+TEST(Interpreter, FindsTheSec5000sStatusLastWhateverTheCommand) {
+  const Message reply = Conversation{}.hear_bytes(hex("86A3200807060315414000008B451C40002041C800000C42CA999A0000A7"));
+  EXPECT_EQ(reply.problems, std::vector<std::string>{"status-after-data"});
+  EXPECT_EQ(to_text(reply.fields.at(0)), "12 mA");
+  EXPECT_EQ(to_text(reply.fields.at(1)), "2500 ppm");
+}
+
+TEST(Interpreter, DecodesDataBesideAnErrorCodeButLearnsNothingFromIt) {
+  for (int code = 1; code < 128; ++code) {
+    Conversation loop;
+    const Message reply = loop.hear("86 A1B5000007 0D", to_hex(code, 2).append(kTagBlock.substr(2)));
+    const bool is_warning =
+        code == 8 || code == 14 || (code >= 24 && code <= 27) || code == 30 || code == 31 || code >= 96;
+    EXPECT_EQ(to_text(reply.fields.at(0)), "GD-204");
+    EXPECT_EQ(reply.problems, is_warning ? std::vector<std::string>{} : std::vector<std::string>{"error-with-data"})
+        << code;
+    EXPECT_EQ(reply.device.tag, is_warning ? "GD-204" : "");
+  }
+}
+
+TEST(Interpreter, NamesTheFieldsThatAReplyLacks) {
+  Conversation loop;
+  using Names = std::vector<std::string>;
+  EXPECT_EQ(loop.hear_bytes(hex("86A1B50000023003001000B3")).missing, Names{"sensor_status"});
+  EXPECT_EQ(loop.hear("86 A1B5000002 30", "0000").missing, (Names{"memory_status", "sensor_status"}));
+  EXPECT_EQ(loop.hear("86 A1B5000002 30", "4000").missing, Names{});
+  EXPECT_EQ(loop.hear("86 A1B5000002 03", "0000 41400000 A1 41480000").missing, Names{});
+  EXPECT_EQ(loop.hear("86 A64E000002 30", "0000 0000").missing, Names{});
+}
+
+TEST(Interpreter, MarksFramesThatNoMasterOrDeviceMaySend) {
+  Conversation loop;
+  using Names = std::vector<std::string>;
+  const Message wrapped = loop.hear("82 9F3C00A1B2 1F", "0001");
+  EXPECT_EQ(wrapped.command, 31);
+  EXPECT_EQ(wrapped.problems, Names{"bad-extended-number"});
+  const Message refusal = loop.hear("86 9F3C00A1B2 1F", "1400 0001");
+  EXPECT_TRUE(refusal.request && refusal.problems.empty());
+  EXPECT_EQ(loop.hear("82 DF3C00A1B2 01").problems, Names{"burst-bit"});
+  EXPECT_EQ(loop.hear("86 A1B5000008 00", kSd1Identity).problems, Names{"other-identity"});
+}
+
+TEST(Interpreter, TakesAGatewaysCommunicationFailureForNoDevice) {
+  Conversation loop;
+  EXPECT_EQ(loop.hear("06 85 00", "8400").response_text, "communication failure: no device was reached");
+  EXPECT_TRUE(loop.devices().empty());
+}
+
 }  // namespace
 }  // namespace hartwave::stack

@@ -115,8 +115,10 @@ void Gateway::finish(const link::Outcome& outcome, Time now) { state_->scheduler
 
 void Gateway::heard(const link::HeardFrame& frame, Time now) {
   state_->scheduler.heard(frame);
-  const std::optional<link::Frame> sound = frame.integrity == link::Integrity::kOk ? frame.frame() : std::nullopt;
-  if (sound && sound->kind == link::FrameKind::kBurst && sound->burst_mode) state_->roster.take_burst(*sound, now);
+  const std::optional<link::Frame> valid = frame.integrity == link::Integrity::kOk ? frame.frame() : std::nullopt;
+  if (!valid || valid->kind != link::FrameKind::kBurst || !valid->burst_mode) return;
+  state_->roster.take_burst(*valid, now);
+  state_->scheduler.recall_modules(*valid, now);
 }
 
 std::string Gateway::diagnostics(Time now) {

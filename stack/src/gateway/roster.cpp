@@ -52,21 +52,28 @@ std::optional<std::size_t> Roster::user_task_index(std::size_t user_index) const
   return static_cast<std::size_t>(found - tasks.begin());
 }
 
-bool Roster::may_send(const link::Frame& request) const {
-  const Profile* profile = options_.catalog.for_address(request.address);
+const Profile* Roster::profile_at(link::Address address) const {
   for (const Module& module : modules) {
-    if (module.identity && !module.needs_identifying() && module.has_address(request.address)) {
-      profile = options_.catalog.for_identity(*module.identity);
-    }
+    if (module.identity && module.has_address(address)) return options_.catalog.for_identity(*module.identity);
   }
-  return options_.allow_writes || !needs_consent(profile, request);
+  return options_.catalog.for_address(address);
+}
+
+bool Roster::may_send(const link::Frame& request) const {
+  // After a silence, another device may be at a polling address. So the request must be a read for either.
+  const bool is_uncertain = std::ranges::any_of(
+      modules, [&](const Module& module) { return module.needs_identifying() && module.has_address(request.address); });
+  return options_.allow_writes ||
+         (!needs_consent(profile_at(request.address), request) &&
+          !(is_uncertain && needs_consent(options_.catalog.for_address(request.address), request)));
 }
 
 void Roster::succeed(Task& task, const link::Frame& reply, Time now) {
   database_.store(task.place, reply.data);
   set_status(task, ErrorStatus::kNone);
   task.is_answered = true;
-  const bool is_kept_fresh = task.mode == CommandMode::kPolling || reply.kind == link::FrameKind::kBurst;
+  task.is_from_burst = reply.kind == link::FrameKind::kBurst;
+  const bool is_kept_fresh = task.mode == CommandMode::kPolling || task.is_from_burst;
   if (is_kept_fresh || task.refreshed_at) task.refreshed_at = now;
 }
 
@@ -109,11 +116,9 @@ void Roster::lose(std::size_t module) {
 }
 
 void Roster::take_burst(const link::Frame& burst, Time now) {
-  const ErrorStatus status = judge_content(burst);
+  const ErrorStatus status = judge_content(burst, profile_at(burst.address));
   for (Task& task : tasks) {
-    // A request with data may ask for other variables than the burst carries.
-    if (task.number != burst.command || task.out_bytes != 0) continue;
-    if (!modules[task.module].has_address(burst.address)) continue;
+    if (!task.is_fed_by(burst) || !modules[task.module].has_address(burst.address)) continue;
     if (status == ErrorStatus::kNone) {
       succeed(task, burst, now);
     } else {
@@ -133,6 +138,8 @@ void Roster::expire(Time now) {
   const Time oldest = now - max_age();
   for (Task& task : tasks) {
     if (!task.refreshed_at || *task.refreshed_at >= oldest) continue;
+    // With polling off nothing else would show that another device may have taken its place.
+    if (!database_.is_polling() && task.is_from_burst) modules[task.module].is_silent = true;
     fail(task, ErrorStatus::kTimeOut);
     give_up(task);
   }

@@ -11,7 +11,7 @@ namespace hartwave::stack::gateway {
 struct Module {
   ModuleConfig config;
   std::optional<Identity> identity;  ///< The last that it gave.
-  bool is_silent = false;            ///< A request and all its retries went unanswered, and no reply has come since.
+  bool is_silent = false;  ///< All tries of a request went unanswered, or its bursts stopped. No reply has come since.
 
   /// After a silence it is asked again, since another device may have taken its place.
   [[nodiscard]] bool needs_identifying() const { return config.auto_configure && (!identity || is_silent); }
@@ -31,11 +31,15 @@ struct Task {
   std::size_t out_bytes = 0;
 
   bool has_had_turn = false;
+  bool is_recalled = false;          ///< It is owed one more turn, even with polling off.
   bool is_answered = false;          ///< An initial command is owed until it is.
   std::optional<Time> refreshed_at;  ///< Only while it holds data that is meant to be kept fresh.
+  bool is_from_burst = false;        ///< Its latest data.
   ErrorStatus told = ErrorStatus::kNone;
   bool is_refusal_told = false;
 
+  /// A request with data may ask for other variables than a burst carries.
+  [[nodiscard]] bool is_fed_by(const link::Frame& burst) const { return number == burst.command && out_bytes == 0; }
   /// For people: "module 1 command 3".
   [[nodiscard]] std::string label() const;
 };
@@ -51,6 +55,8 @@ class Roster {
   /// Only a command that is switched off has no task.
   [[nodiscard]] Task* default_task(std::size_t module, std::uint8_t number);
   [[nodiscard]] std::optional<std::size_t> user_task_index(std::size_t user_index) const;
+  /// Of the device last known to be there, or else the one to assume. It may be null.
+  [[nodiscard]] const Profile* profile_at(link::Address address) const;
   [[nodiscard]] bool may_send(const link::Frame& request) const;
 
   /// A reply or burst that holds the command's result.

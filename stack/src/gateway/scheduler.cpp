@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "gateway/through_mode.hpp"
-#include "hartwave/stack/codec.hpp"
+#include "hartwave/stack/host.hpp"
 
 namespace hartwave::stack::gateway {
 namespace {
@@ -13,9 +13,12 @@ namespace {
 /// A device that is not known yet may need the most preambles.
 link::Request identity_request(link::Address address) { return {make_request(address, 0), link::kMostPreambles}; }
 
-bool awaits_first_turn(const Task& task) {
-  return task.mode == CommandMode::kInitial && !task.has_had_turn && !task.is_answered;
-}
+/// A bursting device that is no module would otherwise keep the gateway asking for those that are absent.
+constexpr Duration kRecallInterval = std::chrono::seconds{10};
+
+bool is_unanswered(const Task& task) { return task.mode == CommandMode::kInitial && !task.is_answered; }
+
+bool awaits_turn(const Task& task) { return task.is_recalled || (is_unanswered(task) && !task.has_had_turn); }
 
 }  // namespace
 
@@ -54,8 +57,24 @@ Scheduler::Run Scheduler::run_of(std::size_t task, bool is_triggered) const {
 }
 
 bool Scheduler::is_owed(const Task& task) const {
-  const bool is_unanswered = task.mode == CommandMode::kInitial && !task.is_answered;
-  return database_.is_polling() && (task.mode == CommandMode::kPolling || is_unanswered);
+  return database_.is_polling() && (task.mode == CommandMode::kPolling || is_unanswered(task));
+}
+
+// With polling off no round tries a module again, so a burst is the only sign that one has come up.
+void Scheduler::recall_modules(const link::Frame& burst, Time now) {
+  if (database_.is_polling() || now < next_recall_) return;
+  const auto is_sender = [&](const Module& module) { return module.has_address(burst.address); };
+  const bool is_known = std::ranges::any_of(roster_.modules, is_sender);
+  for (Task& task : roster_.tasks) {
+    const Module& module = roster_.modules[task.module];
+    const bool is_missing = !module.identity || module.is_silent;
+    const bool may_be_sender = !is_known && !module.config.address.is_long && is_missing;
+    const bool identifies = task.number == 0 || (module.needs_identifying() && task.is_fed_by(burst));
+    if ((may_be_sender && identifies) || (is_sender(module) && is_unanswered(task))) {
+      task.is_recalled = true;
+      next_recall_ = now + kRecallInterval;
+    }
+  }
 }
 
 std::optional<Scheduler::Job> Scheduler::take_job() {
@@ -66,7 +85,7 @@ std::optional<Scheduler::Job> Scheduler::take_job() {
     return job;
   }
   const std::vector<Task>& tasks = roster_.tasks;
-  if (const auto initial = std::ranges::find_if(tasks, awaits_first_turn); initial != tasks.end()) {
+  if (const auto initial = std::ranges::find_if(tasks, awaits_turn); initial != tasks.end()) {
     return run_of(static_cast<std::size_t>(initial - tasks.begin()), false);
   }
   for (std::size_t passed = 0; passed < tasks.size(); ++passed) {
@@ -82,6 +101,7 @@ std::optional<link::Request> Scheduler::request_for(const Run& run) {
   Task& task = roster_.tasks[run.task];
   const Module& module = roster_.modules[task.module];
   task.has_had_turn = true;
+  task.is_recalled = false;
   if (module.needs_identifying()) return identity_request(module.config.address);
 
   link::Request request{make_request(module.config.address, task.number, run.data), module.config.preambles};
@@ -125,9 +145,10 @@ link::Request Scheduler::launch(Job job, link::Request request, Time now) {
   request.frame.burst_mode = false;
   // Retrying here and not in the link lets the first failure show.
   request.retries = 0;
+  request.is_repeatable = may_repeat(roster_.profile_at(request.frame.address), request.frame);
   const link::Transmission sending{link::to_bytes(request.frame), request.preambles.value_or(link::kMostPreambles),
                                    now};
-  flight_ = Flight{std::move(job), request.frame, sending.end()};
+  flight_ = Flight{std::move(job), request.frame, sending.end(), request.is_repeatable};
   return request;
 }
 
@@ -152,7 +173,8 @@ void Scheduler::finish_run(Run run, const Flight& flight, const link::Outcome& o
   Task& task = roster_.tasks[run.task];
   Module& module = roster_.modules[task.module];
   const bool was_identifying = module.needs_identifying();
-  const ErrorStatus status = judge(flight.request, outcome, flight.heard);
+  const Profile* profile = roster_.profile_at(flight.request.address);
+  const ErrorStatus status = judge(flight.request, outcome, flight.heard, profile);
   if (outcome.reply) ++database_.in[input::kResponseCount];
 
   if (status == ErrorStatus::kNone && outcome.reply) {
@@ -172,7 +194,9 @@ void Scheduler::finish_run(Run run, const Flight& flight, const link::Outcome& o
 
   // A device known to be silent gets one try a round, so that it does not slow the others' readings.
   const int retries = module.is_silent && !run.is_triggered ? 0 : config_.retries;
-  const bool is_retryable = is_worth_retrying(outcome);
+  const bool is_in_doubt = !outcome.reply && outcome.tries > 0 && !flight.is_repeatable;
+  if (is_in_doubt) roster_.notify(task.label() + ": the outcome is unknown, and it is not safe to repeat");
+  const bool is_retryable = !is_in_doubt && is_worth_retrying(outcome);
   if (is_retryable && run.failures++ < retries) {
     // Whoever triggered a command waits for one verdict; whoever watches a reading must know at once.
     if (!run.is_triggered) roster_.fail(task, status);
@@ -218,7 +242,7 @@ void Scheduler::finish_probe(const Flight& flight, const link::Outcome& outcome,
 Scheduler::Activity Scheduler::activity(Time now) const {
   if (flight_) return now < flight_->sent_by ? Activity::kSending : Activity::kWaitingForReply;
   const bool has_task =
-      std::ranges::any_of(roster_.tasks, [&](const Task& task) { return is_owed(task) || awaits_first_turn(task); });
+      std::ranges::any_of(roster_.tasks, [&](const Task& task) { return is_owed(task) || awaits_turn(task); });
   return has_task || unfinished_ || !triggered_.empty() || scan_address_ ? Activity::kWaitingToSend : Activity::kIdle;
 }
 

@@ -23,6 +23,8 @@ class Scheduler {
 
   [[nodiscard]] std::optional<link::Request> next_request(Time now);
   void heard(const link::HeardFrame& frame);
+  /// Gives another turn to the commands of modules that this burst may be from.
+  void recall_modules(const link::Frame& burst, Time now);
   void finish(const link::Outcome& outcome, Time now);
 
   [[nodiscard]] Activity activity(Time now) const;
@@ -46,6 +48,7 @@ class Scheduler {
     Job job;
     link::Frame request;
     Time sent_by;
+    bool is_repeatable = true;
     std::optional<link::HeardFrame> heard;  ///< The frame that followed it.
   };
 
@@ -68,6 +71,7 @@ class Scheduler {
   std::deque<Job> triggered_;
   std::size_t next_in_round_ = 0;
   Time next_send_;
+  Time next_recall_;
 
   std::optional<unsigned> scan_address_;
   int scan_failures_ = 0;

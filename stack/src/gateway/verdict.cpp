@@ -12,14 +12,12 @@ namespace {
 /// The loop current, a unit and the primary variable.
 constexpr std::size_t kShortestCommand3Bytes = 9;
 
-// Data alone does not make a code a warning: a device that sends its status last would pass a float's first byte.
-bool is_warning(std::uint8_t code) {
-  return code == 8 || code == 14 || (code >= 24 && code <= 27) || code == 30 || code == 31 ||
-         (code >= 96 && code <= 127);
+// The registers of a field that a reply lacks would read as 0, which for an alarm is all-clear. Only a device's own
+// commands are held to their length, since devices may cut the standard ones short.
+bool lacks_fields(const Payload& payload, const Profile* profile) {
+  const Command* command = profile != nullptr ? profile->command(payload.command) : nullptr;
+  return command != nullptr && !decode(command->reply, payload.data, profile->revision).missing.empty();
 }
-
-/// Busy, or one of the three codes of a delayed response.
-bool asks_for_patience(std::uint8_t code) { return (code >= 32 && code <= 34) || code == 36; }
 
 ErrorStatus judge_damage(const link::HeardFrame& heard) {
   if (std::ranges::count(heard.bad_bytes, 0U) != 0) return ErrorStatus::kDelimiter;
@@ -41,7 +39,7 @@ ErrorStatus judge_stranger(const link::Frame& request, const link::Frame& frame)
   }
   if (frame.master != request.master || frame.address != request.address) return ErrorStatus::kMasterBit;
   if (!payload_of(frame).status) return ErrorStatus::kTooShort;
-  return ErrorStatus::kCommand;
+  return link::judge_reply(request, frame) == link::Failure::kNoReply ? ErrorStatus::kTimeOut : ErrorStatus::kCommand;
 }
 
 }  // namespace
@@ -60,19 +58,23 @@ std::string_view text_of(ErrorStatus status) {
   return kTexts.at(static_cast<std::size_t>(status));
 }
 
-ErrorStatus judge_content(const link::Frame& reply) {
+ErrorStatus judge_content(const link::Frame& reply, const Profile* profile) {
   const Payload payload = payload_of(reply);
   if (!payload.status) return ErrorStatus::kTooShort;
-  const std::uint8_t code = payload.status->response_code;
-  if (code != 0 && !(is_warning(code) && !payload.data.empty())) return ErrorStatus::kResponseCode;
-  if (reply.command == 0 && !parse_identity(payload.data)) return ErrorStatus::kTooShort;
+  if (!payload.is_success()) return ErrorStatus::kResponseCode;
+  if (reply.command == 0) {
+    const std::optional<Identity> identity = parse_identity(payload.data);
+    if (!identity) return ErrorStatus::kTooShort;
+    if (!identity->fits(reply.address)) return ErrorStatus::kMasterBit;
+  }
+  if (lacks_fields(payload, profile)) return ErrorStatus::kTooShort;
   if (reply.command == 3 && payload.data.size() < kShortestCommand3Bytes) return ErrorStatus::kTooShort;
   return ErrorStatus::kNone;
 }
 
 ErrorStatus judge(const link::Frame& request, const link::Outcome& outcome,
-                  const std::optional<link::HeardFrame>& heard) {
-  if (outcome.reply) return judge_content(*outcome.reply);
+                  const std::optional<link::HeardFrame>& heard, const Profile* profile) {
+  if (outcome.reply) return judge_content(*outcome.reply, profile);
   if (heard) {
     const std::optional<link::Frame> frame = heard->integrity == link::Integrity::kOk ? heard->frame() : std::nullopt;
     return frame ? judge_stranger(request, *frame) : judge_damage(*heard);
@@ -82,8 +84,10 @@ ErrorStatus judge(const link::Frame& request, const link::Outcome& outcome,
 }
 
 bool is_worth_retrying(const link::Outcome& outcome) {
-  const std::optional<Status> status = outcome.reply ? payload_of(*outcome.reply).status : std::nullopt;
-  return !status || status->is_communication_error() || asks_for_patience(status->response_code);
+  if (!outcome.reply) return true;
+  const Payload reply = payload_of(*outcome.reply);
+  const bool was_garbled = reply.status && reply.status->is_communication_error() && reply.data.empty();
+  return !reply.status || was_garbled || reply.is_busy() || reply.is_delayed();
 }
 
 }  // namespace hartwave::stack::gateway

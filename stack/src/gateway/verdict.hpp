@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "hartwave/link/master.hpp"
+#include "hartwave/stack/profile.hpp"
 
 namespace hartwave::stack::gateway {
 
@@ -24,12 +25,12 @@ enum class ErrorStatus : std::uint8_t {
 
 [[nodiscard]] std::string_view text_of(ErrorStatus status);
 
-/// Whether a sound reply or burst holds its command's result.
-[[nodiscard]] ErrorStatus judge_content(const link::Frame& reply);
+/// Whether a valid reply or burst holds its command's result. The profile may be null.
+[[nodiscard]] ErrorStatus judge_content(const link::Frame& reply, const Profile* profile);
 
 /// What became of a request. `heard` is the frame that followed it on the loop, if one did.
 [[nodiscard]] ErrorStatus judge(const link::Frame& request, const link::Outcome& outcome,
-                                const std::optional<link::HeardFrame>& heard);
+                                const std::optional<link::HeardFrame>& heard, const Profile* profile = nullptr);
 
 /// False if the device has refused the command, and would do so again.
 [[nodiscard]] bool is_worth_retrying(const link::Outcome& outcome);

@@ -15,6 +15,7 @@ constexpr std::uint8_t kDeviceSpecificError = 6;
 constexpr std::uint8_t kWriteProtected = 7;
 constexpr std::uint8_t kAccessRestricted = 16;
 constexpr std::uint8_t kInvalidUnit = 18;
+constexpr std::uint8_t kInvalidExtendedNumber = 20;
 constexpr std::uint8_t kNotImplemented = 64;
 }  // namespace response
 

@@ -57,7 +57,8 @@ Verdict judge_all(const Layout& layout, const Cells& fields, int revision) {
 Responder::Responder(const Profile& profile, unsigned polling_address, const Script& script)
     : store_{profile},
       instrument_{build_instrument(store_, polling_address, script)},
-      player_{script, store_, *instrument_} {
+      player_{script, store_, *instrument_},
+      shows_more_status_{script.more_status} {
   for (Session& session : sessions_) session.restarts_told = script.cold_start ? -1 : 0;
 }
 
@@ -96,6 +97,7 @@ void Responder::run_until(Time now) { player_.run_until(std::max(now, player_.no
 link::Frame Responder::reply_to(const link::Frame& request) {
   count("requests_received");
   count("replies_sent");
+  if (has_bad_extended_number(request)) return frame_for(request, {response::kInvalidExtendedNumber});
   const Payload payload = payload_of(request);
   const Result result = payload.command == kExtendedCommand && request.data.size() < 2
                             ? Result{response::kTooFewBytes}
@@ -211,7 +213,7 @@ std::uint8_t Responder::status_for(link::Master master) {
     const bool has_any = std::ranges::any_of(more, [](std::uint8_t byte) { return byte != 0; });
     status |= bit_if(has_any && session.seen_status.empty(), device_status::kMoreStatus);
   }
-  return static_cast<std::uint8_t>(status);
+  return static_cast<std::uint8_t>(status & ~bit_if(!shows_more_status_, device_status::kMoreStatus));
 }
 
 void Responder::count(std::string_view counter) { store_.set(counter, std::fmod(store_.number(counter) + 1, 0x1p16)); }

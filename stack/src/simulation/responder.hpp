@@ -53,6 +53,7 @@ class Responder {
   Store store_;
   std::unique_ptr<Instrument> instrument_;
   Player player_;
+  bool shows_more_status_;
   std::array<Session, 2> sessions_;
 };
 

@@ -36,11 +36,12 @@ Step read_step(const Node& table) {
 }
 
 Script read_script(const Node& table, std::string_view file_name) {
-  table.allow_only({"profile", "address", "cold_start", "settings", "steps"});
+  table.allow_only({"profile", "address", "cold_start", "more_status", "settings", "steps"});
   Script script{.file_name = std::string{file_name}, .line = table.line()};
   if (const Node* profile = table.find("profile")) script.profile = profile->text();
   if (const Node* address = table.find("address")) script.polling_address = address->integer(0, 63);
   if (const Node* cold_start = table.find("cold_start")) script.cold_start = cold_start->boolean();
+  if (const Node* more_status = table.find("more_status")) script.more_status = more_status->boolean();
   if (const Node* settings = table.find("settings")) script.settings = settings->table();
   if (const Node* steps = table.find("steps")) {
     for (const Node& item : steps->list()) {

@@ -29,6 +29,7 @@ struct Script {
   std::optional<unsigned> polling_address;
 
   bool cold_start = true;
+  bool more_status = true;  ///< False leaves "more status available" clear, whatever command 48 holds.
   std::vector<Node> settings;
   std::vector<Step> steps;  ///< In order of time.
 

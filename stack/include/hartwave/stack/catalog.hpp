@@ -23,6 +23,10 @@ struct Identity {
   [[nodiscard]] link::Address address() const {
     return link::Address::unique(std::uint64_t{device_type} << 24U | device_id);
   }
+  /// Whether the device at this address can have this identity. Some gateways answer for one device with another's.
+  [[nodiscard]] bool fits(link::Address sender) const {
+    return !sender.is_long || sender == link::Address::broadcast() || sender == address();
+  }
   bool operator==(const Identity&) const = default;
 };
 

@@ -35,9 +35,10 @@ struct Value {
 
 /// Between them, the two lists cover every byte of the data.
 struct Decoded {
-  std::vector<Value> fields;      ///< What to show. Bytes beyond the layout come last, as the field "data".
-  std::vector<Value> supporting;  ///< Reserved bytes, and unit codes that are shown as another field's unit.
-  bool is_short = false;          ///< The data ended before a field that is not optional.
+  std::vector<Value> fields;         ///< What to show. Bytes beyond the layout come last, as the field "data".
+  std::vector<Value> supporting;     ///< Reserved bytes, and unit codes that are shown as another field's unit.
+  bool is_short = false;             ///< The data ended before a field that is not optional.
+  std::vector<std::string> missing;  ///< The names of such fields that have no value at all.
 
   /// In either list. Null if it is not there.
   [[nodiscard]] const Value* find(std::string_view name) const;
@@ -63,6 +64,11 @@ struct Status {
   std::uint8_t device_status = 0;
 
   [[nodiscard]] bool is_communication_error() const { return (response_code & 0x80U) != 0; }
+  /// A gateway sends this in place of a device that it cannot reach.
+  [[nodiscard]] bool is_communication_failure() const { return response_code == 0x84; }
+  /// The command ran all the same. Any other code but 0 is an error, and comes with no data.
+  [[nodiscard]] bool is_warning() const;
+  [[nodiscard]] bool is_error() const { return response_code != 0 && !is_warning(); }
   bool operator==(const Status&) const = default;
 };
 
@@ -76,6 +82,15 @@ struct Payload {
   std::uint16_t command = 0;
   std::optional<Status> status;  ///< Missing from a request, and from a reply too short to hold it.
   ByteView data;                 ///< Points into the frame.
+
+  /// Whether this reply says that the command ran: its response code is 0, or a warning with data.
+  [[nodiscard]] bool is_success() const;
+  /// Such a reply contradicts itself, so neither its code nor its data is to be acted on.
+  [[nodiscard]] bool is_error_with_data() const { return status && status->is_error() && !data.empty(); }
+  /// Whether the device turned the request away for now, and did not begin it.
+  [[nodiscard]] bool is_busy() const;
+  /// Whether the device has begun the command, and wants the same request again to give the result.
+  [[nodiscard]] bool is_delayed() const;
 };
 
 [[nodiscard]] Payload payload_of(const link::Frame& frame);

@@ -30,14 +30,17 @@ struct Exchange {
 
   /// The reply's status and data, which point into this exchange. Nothing if the link failed.
   [[nodiscard]] std::optional<Payload> payload() const&;
-  /// Whether the command ran: its response code is 0, or a warning, which is one that comes with data.
+  /// Whether the command ran: its response code is 0, or a warning with data.
   [[nodiscard]] bool succeeded() const;
+  /// Whether it did not succeed, and yet the device may have carried it out.
+  [[nodiscard]] bool is_in_doubt() const;
 };
 
 /// One attempt to find a device. Without a contact, the exchange says why.
 struct Search {
   Exchange exchange;
   std::optional<Contact> contact;
+  std::optional<Identity> other_device;  ///< Who answered, if that is not the device at the long address.
 };
 
 /// One request of a full read.
@@ -45,7 +48,8 @@ struct ReadStep {
   std::uint16_t command = 0;
   Bytes data;
   std::optional<unsigned> entry;  ///< Which entry of a log it reads or chooses.
-  bool only_chooses = false;      ///< It chooses the entry for the steps after it, and has nothing to show.
+  bool only_chooses =
+      false;  ///< It chooses the entry for the steps after it, or puts it back, and has nothing to show.
 };
 
 /// The requests that read all that a device can tell without consent, in order. The profile may be null.
@@ -56,6 +60,15 @@ struct ReadStep {
 [[nodiscard]] bool needs_consent(const Profile* profile, std::uint16_t command);
 /// The same for a whole request, which may hold its command inside command 31.
 [[nodiscard]] bool needs_consent(const Profile* profile, const link::Frame& request);
+
+/// Whether a command may be sent again when its reply is lost: as its profile says, or else if it is a read, or a write
+/// of plain values. The profile may be null.
+[[nodiscard]] bool may_repeat(const Profile* profile, std::uint16_t command);
+[[nodiscard]] bool may_repeat(const Profile* profile, const link::Frame& request);
+
+/// The read that shows whether a command was carried out: the one that its profile names, or else one whose reply has
+/// the command's first field.
+[[nodiscard]] std::optional<ReadStep> read_back_for(const Profile* profile, std::uint16_t command, int revision);
 
 struct HostSettings {
   link::Master role = link::Master::kPrimary;
@@ -75,8 +88,11 @@ class Host {
 
   explicit Host(Transact transact, Catalog catalog = {}, HostSettings settings = {});
 
-  /// Command 0, to a polling address or a unique one.
+  /// Command 0, to a polling address or a unique one. An answer with another unique address gives no contact.
   [[nodiscard]] Search identify(link::Address address) const;
+  /// The same, but some devices answer command 0 only in a short frame: so if a unique address does not give its
+  /// identity, it is looked for at each polling address.
+  [[nodiscard]] Search find(link::Address address, const Progress& progress = {}) const;
   /// Command 11 if the text can be a tag, and then command 21 if it can be a long tag.
   /// Throws std::invalid_argument if it can be neither.
   [[nodiscard]] Search find_by_tag(std::string_view tag) const;
@@ -85,14 +101,17 @@ class Host {
   [[nodiscard]] std::vector<Contact> scan(unsigned first = 0, unsigned last = 15, const Progress& progress = {}) const;
 
   /// In a long frame with the device's own preamble count, repeated while the device is busy or its response delayed.
+  /// After a lost reply it is repeated only if may_repeat() says so. Command 0 falls back on a short frame.
   [[nodiscard]] Exchange send(const Contact& device, std::uint16_t command, ByteView data = {}) const;
   /// Runs the read_plan(), but for log entries that the device's counters say are empty. A command that the device
   /// refuses is passed on like any other. If the link fails it passes that on, stops, and returns false.
+  /// However it ends, it puts back the entry that each log showed before.
   [[nodiscard]] bool read_all(const Contact& device, const ReadSink& sink) const;
 
  private:
   [[nodiscard]] Exchange exchange(const link::Request& request) const;
   [[nodiscard]] Search search(const link::Request& request) const;
+  [[nodiscard]] Exchange ask_identity_again(const Contact& device, link::Request request) const;
 
   Transact transact_;
   Catalog catalog_;

@@ -41,12 +41,14 @@ struct Message {
   std::vector<Value> fields;
   std::vector<Value> supporting;
 
-  /// Beyond the link's own: "status-after-data", or "no-status" for a reply without both status bytes.
-  /// A frame with either is not to be acted on.
+  /// Beyond the link's own: "no-status", "status-after-data", "error-with-data", "other-identity",
+  /// "bad-extended-number" or "burst-bit", as docs/events.md explains them. A frame with any is not to be acted on.
   std::vector<std::string> problems;
 
   std::optional<TimeSpan> request;  ///< When the request that this reply answers was sent, if it was heard.
-  bool is_retry = false;            ///< This request repeats its master's last one, which had no sound answer.
+  bool is_retry = false;            ///< This request repeats its master's last one, which had no valid answer.
+
+  std::vector<std::string> missing;  ///< The fields that a successful reply should have, but ends before.
 };
 
 /// Follows one loop's conversation. Only `ok` frames teach it anything, and its memory is bounded.

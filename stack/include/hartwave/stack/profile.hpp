@@ -94,6 +94,8 @@ struct Command {
   /// The command whose result this one fetches. The two make one exchange.
   std::optional<std::uint16_t> collects;
   std::optional<Log> log;
+  std::optional<bool> repeatable;          ///< Whether sending it twice does no harm. See may_repeat().
+  std::optional<std::uint16_t> read_back;  ///< The read that shows whether it was carried out.
 };
 
 /// A field's name and its value as a person types it.
@@ -118,6 +120,8 @@ struct Profile {
   std::vector<std::uint16_t> reserved_commands;
   std::vector<Setting> defaults;      ///< What fields hold as the device leaves the factory.
   bool may_send_status_last = false;  ///< Its replies may have their status bytes after the data.
+  /// Whenever command 48 has anything to tell, the device status says "more status available" or "malfunction".
+  bool announces_status = false;
 
   /// Among this profile's own commands. Null if it is not there.
   [[nodiscard]] const Command* command(std::uint16_t number) const;
