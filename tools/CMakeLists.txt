@@ -14,6 +14,7 @@ find_path(ZIP_INCLUDE_DIR zip.h REQUIRED)
 
 # All of the program but its command line, so that tests can link it. It is not installed.
 add_library(hartwave_tools STATIC
+  src/audio/alsa_facts.cpp
   src/audio/capture_buffer.cpp
   src/audio/card_duplex.cpp
   src/audio/card_input.cpp
@@ -27,7 +28,9 @@ add_library(hartwave_tools STATIC
   src/audio/wav_header.cpp
   src/bridge/hart_ip_service.cpp
   src/bridge/io_system.cpp
+  src/bridge/own_device.cpp
   src/bridge/relay.cpp
+  src/bridge/subscriptions.cpp
   src/bridge/virtual_modem.cpp
   src/commands/bridge.cpp
   src/commands/decode.cpp
@@ -38,6 +41,7 @@ add_library(hartwave_tools STATIC
   src/commands/master_session.cpp
   src/commands/modem_rx.cpp
   src/commands/modem_tx.cpp
+  src/commands/polling.cpp
   src/commands/print_events.cpp
   src/commands/profile_loading.cpp
   src/commands/profiles.cpp
@@ -51,6 +55,7 @@ add_library(hartwave_tools STATIC
   src/commands/typed_request.cpp
   src/diagnosis/burst.cpp
   src/diagnosis/burst_check.cpp
+  src/diagnosis/carrier_check.cpp
   src/diagnosis/clipping_check.cpp
   src/diagnosis/diagnostician.cpp
   src/diagnosis/rate_check.cpp
@@ -109,6 +114,7 @@ add_library(hartwave_tools STATIC
   src/pcap/packets.cpp
   src/pcap/pcap_reader.cpp
   src/pcap/pcap_writer.cpp
+  src/pcap/server_tally.cpp
   src/render/csv.cpp
   src/render/json.cpp
   src/render/json_writer.cpp
@@ -128,10 +134,11 @@ add_library(hartwave_tools STATIC
   src/system/shared_library_posix.cpp
   src/text/bursts.cpp
   src/text/escape.cpp
+  src/text/evidence.cpp
   src/text/hex.cpp
-  src/text/hex_dump.cpp
   src/text/hex_log.cpp
-  src/text/line_prefix.cpp
+  src/text/log_cells.cpp
+  src/text/log_line.cpp
   src/text/notation.cpp
   src/text/python_bytes.cpp
   src/text/text_file.cpp

@@ -20,6 +20,8 @@ endif()
 # The parsers in tools/ and what they call. The rest of the program is not compiled.
 set(parsers
   bridge/hart_ip_service.cpp
+  bridge/own_device.cpp
+  bridge/subscriptions.cpp
   diagnosis/*.cpp
   events/*.cpp
   inputs/forms.cpp
@@ -35,6 +37,7 @@ set(parsers
   pcap/message_stream.cpp
   pcap/packet_analyser.cpp
   pcap/packets.cpp
+  pcap/server_tally.cpp
   render/*.cpp
   system/console.cpp
   system/platform.cpp

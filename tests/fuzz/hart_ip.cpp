@@ -24,7 +24,7 @@ void check_reassembly(ByteView bytes, std::size_t piece_size, const std::vector<
                                  .payload = Choices{bytes.subspan(offset)}.bytes(piece_size),
                                  .position = static_cast<std::uint32_t>(kStart + offset),
                                  .opens_stream = opens_stream};
-    std::ranges::copy(stream.push(segment), std::back_inserter(messages));
+    for (auto& dated : stream.push(segment, {}).messages) messages.push_back(std::move(dated.message));
   };
   push(0, true);
   for (std::size_t offset = piece_size; offset < bytes.size(); offset += 2 * piece_size) {
@@ -57,11 +57,13 @@ void check_stream(Choices choices) {
 
 void check_packets(Choices choices) {
   Time latest;
-  tools::PacketAnalyser analyser{{}, {}, [&](const tools::Event& event) {
-                                   const auto& frame = std::get<tools::FrameEvent>(event);
-                                   REQUIRE(frame.origin && frame.origin->time >= latest && frame.origin->channel > 0);
-                                   latest = frame.origin->time;
-                                 }};
+  tools::PacketAnalyser analyser{
+      {}, {}, [&](const tools::Event& event) {
+        const auto origin =
+            std::visit([](const auto& each) -> std::optional<tools::Origin> { return each.origin; }, event);
+        REQUIRE(origin && origin->time >= latest && origin->channel > 0);
+        latest = origin->time;
+      }};
   while (!choices.is_used_up()) {
     const auto link = static_cast<tools::LinkLayer>(choices.byte() % 5);
     const std::chrono::microseconds date{std::int64_t{1} << choices.byte() % 62};
@@ -73,7 +75,8 @@ void check_packets(Choices choices) {
     }
     analyser.push(date, link, packet);
   }
-  REQUIRE(analyser.finish().audio_length >= latest.time_since_epoch());
+  const tools::Ending ending = analyser.finish();
+  REQUIRE(ending.audio_length >= latest.time_since_epoch());
 }
 
 struct CheckedPeers : tools::Peers {
@@ -91,7 +94,8 @@ struct CheckedPeers : tools::Peers {
 void check_service(Choices choices) {
   CheckedPeers peers;
   tools::RequestQueue queue;
-  tools::HartIpService service{peers, queue};
+  const tools::OwnDevice own{1};
+  tools::HartIpService service{peers, queue, own};
   std::map<tools::Peer, Bytes> sent;
   Time now;
   while (!choices.is_used_up()) {

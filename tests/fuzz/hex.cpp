@@ -2,7 +2,6 @@
 #include <fmt/core.h>
 
 #include <array>
-#include <utility>
 
 #include "fuzz.hpp"
 #include "system/failure.hpp"
@@ -20,8 +19,8 @@ std::vector<Bytes> bursts_in(std::string_view text, Pieces kind = Pieces::kLines
   const tools::HexLog log = tools::read_hex_log(text, "log", kind);
   std::vector<Bytes> bursts;
   for (const tools::Burst& burst : log.bursts) {
-    REQUIRE(!burst.bytes.empty() && burst.line >= 1 &&
-            std::cmp_less_equal(burst.line - 1, std::ranges::count(text, '\n')));
+    REQUIRE(!burst.bytes.empty() && burst.lines.front() >= 1 && burst.lines.back() <= log.has_content.size());
+    REQUIRE(burst.characters().size() == burst.bytes.size());
     bursts.push_back(burst.bytes);
   }
   return bursts;
@@ -64,7 +63,7 @@ void check_round_trip(Choices choices) {
   for (Choices rest{burst}; !rest.is_used_up();) {
     const ByteView part = rest.bytes(bytes_in_line);
     // These are ambiguous: a part that is a frame itself, or that spells one in letters.
-    if (!text.empty() && tools::likeness_of(part) == tools::kSoundFrame) return;
+    if (!text.empty() && tools::is_only_frames(part)) return;
     if (spelling == kSeparators.size() && part.size() >= 5 && tools::try_hex(text_of(part))) return;
     text += fmt::format(fmt::runtime(prefix), clock[0], clock[1], clock[2]);
     text += (spelling < kSeparators.size() ? tools::to_hex(part, kSeparators.at(spelling)) : as_python(part)) + '\n';

@@ -9,6 +9,8 @@
 #include <system_error>
 #include <utility>
 
+#include "hartwave/stack/codec.hpp"
+
 namespace hartwave::testing {
 namespace {
 
@@ -42,14 +44,14 @@ Bytes message(std::uint8_t type, const Bytes& request, std::uint8_t status, Byte
 }  // namespace
 
 HartIpServer::HartIpServer(Habits habits)
-    : habits_(habits),
+    : habits_(std::move(habits)),
       device_(*stack::built_in_profile("sd-1"), 2),
-      listener_(bound_socket(habits.is_udp ? SOCK_DGRAM : SOCK_STREAM)) {
+      listener_(bound_socket(habits_.is_udp ? SOCK_DGRAM : SOCK_STREAM)) {
   sockaddr_in address{};
   socklen_t size = sizeof address;
   getsockname(listener_, as_address(address), &size);
   port_ = ntohs(address.sin_port);
-  if (!habits.is_udp) listen(listener_, 1);
+  if (!habits_.is_udp) listen(listener_, 1);
   thread_ = std::jthread{[this](const std::stop_token& stop) { habits_.is_udp ? serve_udp(stop) : serve_tcp(stop); }};
 }
 
@@ -61,6 +63,15 @@ HartIpServer::~HartIpServer() {
 std::vector<Bytes> HartIpServer::received() {
   const std::lock_guard lock{mutex_};
   return received_;
+}
+
+std::vector<int> HartIpServer::commands() {
+  std::vector<int> numbers;
+  for (const Bytes& each : received()) {
+    if (const auto frame = link::parse_frame(ByteView{each}.subspan(kHeaderBytes)))
+      numbers.push_back(stack::payload_of(*frame).command);
+  }
+  return numbers;
 }
 
 void HartIpServer::serve_tcp(const std::stop_token& stop) {
@@ -78,6 +89,7 @@ void HartIpServer::serve_tcp(const std::stop_token& stop) {
         recv(client, &request[kHeaderBytes], request.size() - kHeaderBytes, MSG_WAITALL);
       Bytes joined;
       for (const Bytes& each : respond(request)) joined.insert(joined.end(), each.begin(), each.end());
+      if (joined.empty()) continue;
       constexpr std::size_t kFirstPart = 5;
       send(client, joined.data(), kFirstPart, MSG_NOSIGNAL);
       std::this_thread::sleep_for(std::chrono::milliseconds{1});
@@ -107,11 +119,16 @@ std::vector<Bytes> HartIpServer::respond(const Bytes& request) {
   received_.push_back(request);
   Bytes body(request.begin() + kHeaderBytes, request.end());
   if (request[2] == kInitiate) {
+    if (body.at(0) != 1) return {};
     for (int place = 0; place < 4; ++place) body.at(4 - place) = habits_.granted_ms >> (8 * place) & 0xFFU;
     return {message(1, request, habits_.initiate_status, body)};
   }
   if (request[2] != kPassThrough) return {message(1, request, 0, {})};
 
+  if (habits_.device) {
+    const std::optional<link::Frame> reply = habits_.device(link::parse_frame(body).value());
+    return reply ? std::vector<Bytes>{message(1, request, 0, link::to_bytes(*reply))} : std::vector<Bytes>{};
+  }
   const auto answer = device_.answer(link::parse_frame(body).value(), Time{});
   if (!answer) return {message(1, request, 0, {})};
   link::Frame burst = answer->reply;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <mutex>
 #include <string>
 #include <thread>
@@ -12,7 +13,7 @@ namespace hartwave::testing {
 
 /// A HART-IP server on loopback with an SD-1 at polling address 2. It shares no message code with the client, and has
 /// the habits of real ones: it grants an inactivity time of its own, moves a UDP session to another port, splits and
-/// joins TCP messages, and publishes between a request and its response.
+/// joins TCP messages, and publishes between a request and its response. It ignores a secondary host.
 class HartIpServer {
  public:
   struct Habits {
@@ -20,6 +21,8 @@ class HartIpServer {
     std::uint8_t initiate_status = 0;
     std::uint32_t granted_ms = 60'000;
     bool loses_first_request = false;
+    /// Takes the SD-1's place. Where it gives nothing, the server stays silent.
+    std::function<std::optional<link::Frame>(const link::Frame& request)> device;
   };
 
   explicit HartIpServer(Habits habits);
@@ -31,6 +34,8 @@ class HartIpServer {
   [[nodiscard]] std::string loop() const { return "hart-ip:127.0.0.1:" + std::to_string(port_); }
   /// Every message so far.
   [[nodiscard]] std::vector<Bytes> received();
+  /// The command of every request so far.
+  [[nodiscard]] std::vector<int> commands();
 
  private:
   void serve_tcp(const std::stop_token& stop);

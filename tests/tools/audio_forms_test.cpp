@@ -226,5 +226,13 @@ TEST_F(AudioForms, TooManyChannelsMustBeChosenFrom) {
   EXPECT_THAT(chosen.err, HasSubstr("too short to hold a frame"));
 }
 
+TEST(ModemRx, SaysWhichChannelIsSilent) {
+  Shell shell;
+  shell.output_of("echo hello | hartwave modem tx -o mono.wav && sox mono.wav stereo.wav remix 0 1");
+  EXPECT_THAT(shell.run("hartwave modem rx stereo.wav").err,
+              ::testing::HasSubstr("channel 1 is silent, and channel 2 is not"));
+  EXPECT_EQ(shell.run("hartwave modem rx stereo.wav --channel 2").err, "");
+}
+
 }  // namespace
 }  // namespace hartwave::testing

@@ -53,7 +53,9 @@ class Sessions : public ::testing::Test, private Peers {
   }
 
   RequestQueue queue;
-  HartIpService service{*this, queue};
+  OwnDevice own{1};
+  HartIpService service{*this, queue, own};
+  HartIpService choosy_service{*this, queue, own, true};
 
  private:
   void send(const Peer& peer, ByteView bytes) override { sent_[peer] += to_hex(bytes); }
@@ -141,24 +143,126 @@ TEST_F(Sessions, AreLimitedAndSilentConnectionsNeverCrowdThemOut) {
   EXPECT_EQ(say(tcp(1), kKeepAlive), kKeptAlive);
 }
 
-TEST(IoSystem, StandsInAtAddressZeroOnlyIfNoDeviceHasEverAnsweredThere) {
-  link::Outcome next{.failure = link::Failure::kNoReply};
+std::string passing(const link::Frame& request) {
+  return to_hex(to_bytes(hart_ip::Message{.id = hart_ip::Id::kPassThrough, .body = link::to_bytes(request)}));
+}
+
+/// The status and data of the reply in a message.
+std::string data_in(const std::string& message) {
+  return to_hex(
+      link::parse_frame(ByteView{parse_hex(message)}.subspan(hart_ip::kHeaderBytes)).value_or(link::Frame{}).data);
+}
+
+TEST_F(Sessions, TheServerTellsOfItselfWithoutWaitingForTheLoop) {
+  open(tcp(1));
+  const auto ask = [&](Address address, int command) {
+    return data_in(say(tcp(1), passing(make_request(address, command))));
+  };
+  own.stand_in_at_address_0(true);
+  EXPECT_THAT(ask(Address::polling(0), 0), StartsWith("0000FEFAFA"));
+  EXPECT_EQ(ask(own.identity().address(), 12).size(), 2U * (2 + 24));
+  EXPECT_THAT(ask(own.identity().address(), 13), StartsWith("00002014945C1585"));  // HARTWAVE
+  EXPECT_EQ(ask(own.identity().address(), 48), std::string(22, '0'));
+  EXPECT_EQ(ask(Address::polling(0), 48), "4000");
+  EXPECT_FALSE(run_one());
+}
+
+TEST_F(Sessions, ARepeatedDatagramDoesNotRepeatAWrite) {
+  open(udp(1));
+  for (const bool is_read : {true, false}) {
+    const link::Frame request = make_request(kSd1, is_read ? 1 : 132);
+    say(udp(1), passing(request));
+    queue.report({queue.take_job().value_or(RequestQueue::Job{}).client, stack::make_reply(request, {}), is_read});
+    wait(1s);
+    const std::string response = sent_to(udp(1));
+    EXPECT_EQ(say(udp(1), passing(request)), is_read ? "" : response);
+    EXPECT_EQ(run_one(), is_read);
+    sent_to(udp(1));
+  }
+}
+
+TEST_F(Sessions, GetTheBurstsThatTheySubscribeTo) {
+  link::Frame burst = stack::make_reply(make_request(kSd1, 3), {});
+  burst.kind = link::FrameKind::kBurst;
+  for (HartIpService* const each : {&service, &choosy_service}) {
+    const auto ask = [&](int command, const std::string& data) {
+      each->received(udp(1), parse_hex(passing(make_request(own.identity().address(), command, parse_hex(data)))));
+      return data_in(sent_to(udp(1)));
+    };
+    const auto gets_burst = [&] {
+      each->advance({}, {.bursts = {burst}});
+      return !sent_to(udp(1)).empty();
+    };
+    each->received(udp(1), parse_hex(kInitiate));
+    sent_to(udp(1));
+    EXPECT_EQ(gets_burst(), each == &service);
+    EXPECT_EQ(ask(533, "0000000000 0001"), "0000021500000000000001");
+    EXPECT_TRUE(gets_burst());
+    EXPECT_EQ(ask(533, "E1B5000066 0004"), "00000215E1B50000660004");
+    EXPECT_EQ(ask(532, "E1B5000066"), "00000214E1B50000660004");
+    EXPECT_EQ(ask(532, "E1B5000067"), "00000214E1B50000670001");
+    EXPECT_FALSE(gets_burst());
+    EXPECT_EQ(ask(533, "0000000000"), "05000215");
+  }
+}
+
+TEST(IoSystem, StandsInAtAddressZeroOnlyUntilADeviceAnswersThere) {
+  link::Outcome next{.failure = link::Failure::kDamagedReply, .tries = 1};
   Relay relay{[&](const link::Request& /*request*/) { return next; }, {}, {}};
-  IoSystem io_system{relay, {.device_id = 1}};
+  OwnDevice own{1};
+  IoSystem io_system{relay, own, {}};
   const link::Frame poll = make_request(Address::polling(0), 0);
   const auto identity = [&] { return to_hex(io_system.answer(poll).value_or(link::Frame{}).data); };
 
-  EXPECT_THAT(identity(), StartsWith("0000FEFAFA"));
-  next = {.failure = link::Failure::kDamagedReply};
   EXPECT_EQ(identity(), "");
-  next = {.reply = stack::make_reply(poll, {.device_status = 0x80}, parse_hex("FE3FFE050501010800000001"))};
+  next.failure = link::Failure::kNoReply;
+  EXPECT_THAT(identity(), StartsWith("0000FEFAFA"));
+  EXPECT_TRUE(own.answer(poll));
+  next = {.reply = stack::make_reply(poll, {.device_status = 0x80}, parse_hex("FE3FFE050501010800000001")), .tries = 1};
+  io_system.watch_address_0();
   EXPECT_THAT(identity(), StartsWith("0080FE3FFE"));
-  next = {.failure = link::Failure::kNoReply};
+  next = {.failure = link::Failure::kNoReply, .tries = 1};
+  io_system.watch_address_0();
   EXPECT_EQ(identity(), "");
 
   // A refusal keeps the malfunction in sight.
   const auto refusal = io_system.answer(make_request(Address::unique(0x3FFE000001), 42));
   EXPECT_THAT(refusal.value_or(link::Frame{}).data, ElementsAre(16, 0x80));
+}
+
+TEST(Relay, JudgesAShortFrameByTheDeviceThatIsThereNow) {
+  std::string identity;
+  std::vector<int> passed;
+  const auto transact = [&](const link::Request& request) {
+    if (request.frame.command != 0) passed.push_back(request.frame.command);
+    return link::Outcome{.reply = stack::make_reply(request.frame, {}, parse_hex(identity))};
+  };
+  stack::Catalog catalog;
+  catalog.assume("observer-i");
+  Relay relay{transact, catalog, {}};
+  // Command 154 chooses an Observer-i's log entry, and writes an SD-1's test output.
+  const link::Frame request = link::parse_frame(parse_hex("02809A010019")).value_or(link::Frame{});
+  for (const auto& [device_type, passes] : {std::pair{"E1B5", false}, {"DF96", true}, {"E1B5", false}}) {
+    identity = std::string{"FE"} + device_type + "050501010800000001";
+    passed.clear();
+    static_cast<void>(relay.pass(request));
+    EXPECT_EQ(passed, passes ? std::vector{154} : std::vector<int>{}) << device_type;
+  }
+}
+
+TEST(Relay, LetsTheLoopRetryOnlyWhatIsSafe) {
+  std::vector<bool> repeatable;
+  std::string told;
+  const auto transact = [&](const link::Request& request) {
+    repeatable.push_back(request.is_repeatable);
+    return link::Outcome{.failure = link::Failure::kNoReply, .tries = 1, .lost_a_reply = true};
+  };
+  Relay relay{transact, {}, {.allows_writes = true, .tell = [&](const std::string& line) { told = line; }}};
+  for (const Address address : {kSd1, Address::unique(0x1F96000001), Address::polling(0)}) {
+    static_cast<void>(relay.pass(make_request(address, 132, Bytes{1})));
+  }
+  EXPECT_THAT(repeatable, ElementsAre(true, false, false));
+  EXPECT_THAT(told, HasSubstr("outcome is unknown"));
 }
 
 TEST(Relay, PassesOnlyWhatIsKnownToBeARead) {
@@ -292,6 +396,15 @@ TEST_F(Bridge, WithWritesAllowedADeviceCanBeMadeToBurstToEveryClient) {
     EXPECT_EQ(link::parse_frame(message.body).value_or(link::Frame{}).kind, link::FrameKind::kBurst);
   }
   EXPECT_TRUE(eventually([&] { return serial.out().starts_with("\xFF\xFF\xFF\xFF\xFF\x81"); }));
+}
+
+TEST_F(Bridge, ADetectorThatPowersUpLateAtAddressZeroIsFound) {
+  shell.write("late.toml",
+              "version = 1\n[[device]]\nsteps = [{ at = 0, action = 'power-off' }, { at = 5, action = 'power-on' }]");
+  Job bridge = shell.start("exec hartwave bridge --loop sim:sec-5000 --scenario late.toml --hart-ip 0");
+  Client client{port_of(bridge), Transport::kTcp};
+  EXPECT_THAT(bridge.err(), HasSubstr("with 0 devices"));
+  EXPECT_TRUE(eventually([&] { return client.command(Address::polling(0), 0).find("FEE1CE") == 4; }));
 }
 
 TEST_F(Bridge, PyserialGetsAnIdentityAcrossRepeatedOpens) {

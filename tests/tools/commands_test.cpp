@@ -165,7 +165,11 @@ TEST_F(Explain, ReadsStandardInputAndNamesALineThatIsWrong) {
   const std::string events = explained("- < log");
   EXPECT_THAT(ok_frames(events), ElementsAre(kRequest, kReply));
   EXPECT_THAT(pick(events, "/time"), Each("-"));
-  EXPECT_THAT(refused("{ cat log; echo oops; } | hartwave explain -"), HasSubstr("line 5: \"oops\" is not hex"));
+  EXPECT_THAT(shell.run("{ cat log; echo oops; } | hartwave explain -").err,
+              HasSubstr("skipped 1 line that holds no frame, line 5"));
+  EXPECT_THAT(refused("{ cat log; echo 02 8O 00 00 82; } | hartwave encode - -o out.wav"),
+              HasSubstr("line 5: \"8O\" is not hex"));
+  EXPECT_THAT(refused("echo oops | hartwave explain -"), HasSubstr("which begins \"oops\""));
 }
 
 TEST_F(Explain, KeepsADevicesTextAsTextInEveryFormat) {

@@ -89,6 +89,16 @@ Samples unanswered(const Bytes& request) {
   return wire.send(request).pause(0.31).send(request).pause(0.31).through(kGoodLine);
 }
 
+Samples noise_for_a_reply(double length_s) {
+  Wire wire = polled({}, 1).send(kRequest).pause(0.05);
+  return wire.add(Wire{.samples = {}}.pause(length_s).through({.ebn0_db = 5})).pause(2).through(kGoodLine);
+}
+
+Samples cut_early(std::size_t bits) {
+  const auto cut = [=](Samples& burst) { burst.resize(burst.size() - bits * 16000 / 1200); };
+  return polled({.transmitter = {.peak = 0.2, .tail_bits = 0}, .spoil = cut}).through(kGoodLine);
+}
+
 Samples a_tune() {
   std::mt19937 random{1};
   Samples samples(8000);
@@ -110,7 +120,7 @@ struct Planted {
 const std::vector<Planted> kPlanted{
     {"Silence", "no-signal", "silent", [] { return Samples(32000); }},
     {"OnlyNoise", "no-signal", "no carrier", [] { return Wire{}.pause(2).through({.ebn0_db = 20}); }},
-    {"OtherData", "no-signal", "Bell 202 carrier",
+    {"OtherData", "no-frames", "Bell 202 carrier",
      [] {
        return Wire{}.add(dsp::modulate(test::bytes_of("48 45 4C 4C 4F 20 57 4F 52 4C 44"), 16000, {})).pause(1).samples;
      }},
@@ -161,6 +171,35 @@ const std::vector<Planted> kPlanted{
     {"SilentDevice", "no-reply", "SD-1 21B5000204", [] { return unanswered(kRequest); }},
     {"EmptyAddress", "no-reply", "address 7", [] { return unanswered(sealed("02 87 00 00")); }},
     {"LateReplies", "late-reply", "after the request", [] { return polled({}, 5, 0.27).through(kGoodLine); }},
+    {"NoiseInPlaceOfAReply", "no-reply", "SD-1 21B5000204", [] { return noise_for_a_reply(0.03); }},
+    {"LongNoiseInPlaceOfAReply", "no-reply", "SD-1 21B5000204", [] { return noise_for_a_reply(0.1); }},
+    {"AReplyAMinuteLater", "no-reply", "SD-1 21B5000204", [] { return polled({}, 1, 60).through(kGoodLine); }},
+    {"RtsLetGoEarly", "carrier-cut", "2 bits early", [] { return cut_early(2); }},
+    {"RtsLetGoACharacterEarly", "carrier-cut", "11 bits early", [] { return cut_early(11); }},
+    {"Baud300", "wrong-bit-rate", "300 bit/s", [] { return sent_by({.baud = 300}); }},
+    {"Baud2400", "wrong-bit-rate", "2400 bit/s", [] { return sent_by({.baud = 2400}); }},
+    {"Baud9600", "wrong-bit-rate", "9600 bit/s", [] { return sent_by({.baud = 9600}); }},
+    {"Baud9600WithNoParity", "wrong-bit-rate", "9600 bit/s",
+     [] { return sent_by({.framing = {.parity = dsp::Parity::kNone}, .baud = 9600}); }},
+    {"OnlyTheDeviceAt4800", "wrong-bit-rate", "4800 bit/s",
+     [] {
+       Wire wire = polled({}, 1);
+       for (int i = 0; i < 3; ++i) {
+         wire.send(kRequest).pause(0.04).add(
+             dsp::modulate(link::with_preambles(kReply), 16000, {.peak = 0.2, .baud = 4800}));
+         wire.pause(0.3);
+       }
+       return wire.through(kGoodLine);
+     }},
+    {"TooFastToMeasure", "no-signal", "a burst of sound", [] { return sent_by({.baud = 57600}); }},
+    {"AnIdleCarrier", "stuck-carrier", "1200 Hz",
+     [] { return Wire{}.add(dsp::modulate({}, 16000, {.lead_bits = 2400})).through(kGoodLine); }},
+    {"ACarrierThatSticksAfterAFrame", "stuck-carrier", "1200 Hz",
+     [] {
+       Wire wire = polled({}, 2).send(kRequest).pause(0.04);
+       wire.transmitter.tail_bits = 3000;
+       return wire.send(kReply).through(kGoodLine);
+     }},
     {"EqualSenders", "collision", "at once", [] { return colliding(0.2); }},
     {"AWeakerSender", "collision", "at once", [] { return colliding(0.1); }},
 };
@@ -201,6 +240,11 @@ TEST(HealthyLoop, MayBeScannedAndMayFallSilent) {
   }
   wire = polled(wire, 1).pause(12);
   EXPECT_THAT(analyse(wire.send(kRequest).pause(0.2).through(kGoodLine), {16000}, true).codes, IsEmpty());
+}
+
+TEST(WrongBitRate, IsFoundLongAfterAHealthyStart) {
+  const Wire wire = polled(Wire{.transmitter = {.peak = 0.2, .baud = 9600}, .samples = polled().pause(30).samples});
+  EXPECT_THAT(analyse(wire.through(kGoodLine)).codes, ElementsAre("wrong-bit-rate"));
 }
 
 TEST(NoSignal, IsNamedEarlyOnlyIfSomeoneIsWaiting) {

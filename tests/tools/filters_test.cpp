@@ -68,5 +68,11 @@ TEST(FieldFaults, AMessageWithNoBlankKeepsAll32Characters) {
               ElementsAre("ABCDABCDABCDABCDABCDABCDABCDABCD"));
 }
 
+TEST(Filters, SayHowManyFramesTheyLeftOut) {
+  EXPECT_THAT(decoded("sd-1", "--command 77"), HasSubstr("18 frames in 6.0 s, but none matches the filter."));
+  EXPECT_THAT(decoded("sd-1", "--command 0"), HasSubstr("2 ok. The filter left out 16 more."));
+  EXPECT_THAT(Shell{}.output_of("hartwave explain 0280000082 --command 1"), HasSubstr("1 frame, but none matches"));
+}
+
 }  // namespace
 }  // namespace hartwave::testing

@@ -327,6 +327,12 @@ TEST_F(GatewayCommand, OutlivesASerialPortAndShowsADetectorThatFallsSilent) {
   EXPECT_EQ(gateway.job().wait().status, 0);
 }
 
+TEST_F(GatewayCommand, WarnsThatWordSwapExchangesStatuses) {
+  shell_.write("swapped.toml", "version = 1\n[modbus]\nswap = 'word'\n");
+  RunningGateway gateway{shell_, "swapped.toml --loop sim"};
+  EXPECT_TRUE(eventually([&] { return gateway.job().err().find("registers 1000 and 1001") != std::string::npos; }));
+}
+
 TEST_F(GatewayCommand, PrintsItsMapAndNamesMistakes) {
   shell_.write("plant.toml", guides_config());
   EXPECT_THAT(shell_.output_of("hartwave gateway plant.toml --map"), HasSubstr("1320-1329  module 2 command 3"));

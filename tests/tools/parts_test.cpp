@@ -5,11 +5,13 @@
 #include <numeric>
 #include <thread>
 
+#include "audio/alsa_facts.hpp"
 #include "audio/capture_buffer.hpp"
 #include "audio/level_meter.hpp"
 #include "audio/sound_card.hpp"
 #include "events/analyser.hpp"
 #include "inputs/recording.hpp"
+#include "loops/loop.hpp"
 #include "render/json_writer.hpp"
 #include "render/renderer.hpp"
 #include "support/events.hpp"
@@ -136,9 +138,73 @@ TEST(SoundCard, IsChosenByNumberNameOrPart) {
   EXPECT_EQ(input("2"), 2);
   EXPECT_EQ(input("USB Audio"), 1);
   EXPECT_EQ(input("audio 3"), 2);
-  EXPECT_THAT(failure_of([&] { input("usb"); }), HasSubstr("could be sound card 1 (USB Audio) or 2"));
+  EXPECT_THAT(failure_of([&] { input("usb"); }),
+              HasSubstr(R"(could be sound card "USB Audio" or "USB Audio 3": give more)"));
   EXPECT_THAT(failure_of([&] { input("hdmi"); }), HasSubstr("no sound card with an input is called \"hdmi\""));
   EXPECT_THAT(failure_of([&] { input("3"); }), HasSubstr("is called \"3\""));
+}
+
+SoundCard usb_card(int place, const std::string& socket = "") {
+  return {.number = place,
+          .name = "USB Audio (hw:" + std::to_string(place) + ",0)",
+          .input_channels = 1,
+          .output_channels = 1,
+          .socket = socket};
+}
+
+TEST(SoundCard, MayBeOneForInputAndAnotherForOutput) {
+  const std::vector cards{usb_card(1), usb_card(2), {.number = 3, .name = "Speaker", .output_channels = 2}};
+  const auto numbers = [&](const char* names) {
+    const auto [input, output] = choose_sound_cards(cards, names);
+    return std::pair{input.number, output.number};
+  };
+  EXPECT_EQ(numbers("hw:2,0"), std::pair(2, 2));
+  EXPECT_EQ(numbers("hw:1,0,hw:2,0"), std::pair(1, 2));
+  EXPECT_EQ(numbers("hw:2,0,speaker"), std::pair(2, 3));
+  EXPECT_THAT(failure_of([&] { numbers("hw:1,0,horn"); }), HasSubstr("with an output is called \"horn\""));
+}
+
+TEST(SoundCard, IsNeverMistakenForAnotherOfItsModel) {
+  const auto found = [](const std::vector<SoundCard>& before, const std::vector<SoundCard>& after) {
+    const SoundCard* const card = CardFinder{before.front(), before}.find_in(after);
+    return card == nullptr ? -1 : card->number;
+  };
+  EXPECT_EQ(found({usb_card(1)}, {usb_card(2)}), 2);
+  EXPECT_EQ(found({usb_card(1), usb_card(2)}, {usb_card(2)}), -1);
+  EXPECT_EQ(found({usb_card(1), usb_card(2)}, {usb_card(2), usb_card(1)}), 1);
+  EXPECT_EQ(found({usb_card(1)}, {usb_card(2), usb_card(3)}), -1);
+  // Where the socket is known it decides, even if the two have changed numbers.
+  EXPECT_EQ(found({usb_card(1, "left"), usb_card(2, "right")}, {usb_card(1, "right"), usb_card(2, "left")}), 2);
+  EXPECT_EQ(found({usb_card(1, "left")}, {usb_card(1, "right")}), -1);
+}
+
+TEST(SoundCard, ThatAnotherProgramHasIsCalledBusy) {
+  Shell shell;
+  shell.output_of(R"(
+    mkdir -p proc/asound/card1/pcm0c/sub0 proc/asound/card2/pcm0c/sub0 sys/class/sound/card2 sys/devices/usb1/1-4
+    ln -s ../../../devices/usb1/1-4 sys/class/sound/card2/device
+    printf ' 1 [CODEC   ]: USB-Audio - Codec\n 2 [Tap     ]: USB-Audio - Loop Tap\n' > proc/asound/cards
+    printf 'card: 2\nname: USB Audio\n' > proc/asound/card2/pcm0c/info
+    echo closed > proc/asound/card1/pcm0c/sub0/status
+    echo 'state: RUNNING' > proc/asound/card2/pcm0c/sub0/status)");
+  std::vector cards{usb_card(1)};
+  add_alsa_facts(cards, shell.path(""));
+  EXPECT_THAT(cards.at(1).socket, ::testing::EndsWith("1-4"));
+  EXPECT_EQ(choose_sound_card(cards, "hw:1", Direction::kInput).number, 1);
+  EXPECT_THAT(failure_of([&] { static_cast<void>(choose_sound_card(cards, "tap", Direction::kInput)); }),
+              HasSubstr("\"Loop Tap: USB Audio (hw:2,0)\" is busy"));
+}
+
+TEST(Loop, NeverHoldsBackAMediumWithAClockOfItsOwn) {
+  struct FastCard : Medium {
+    void attach(link::Station& /*station*/) override {}
+    void step() override { time += std::chrono::hours{1}; }
+    [[nodiscard]] Time now() const override { return time; }
+    Time time;
+  };
+  const auto loop = loop_on(std::make_unique<FastCard>(), {}, true);
+  loop->idle(std::chrono::hours{24});
+  EXPECT_EQ(loop->now(), Time{std::chrono::hours{24}});
 }
 
 TEST(Text, FoldsAtBlanksToFitATerminal) {

@@ -1,9 +1,10 @@
 // Events on their way to Wireshark and to an MQTT broker, and packet captures on their way back.
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 
 #include <csignal>
 
-#include "pcap/message_stream.hpp"
+#include "pcap/packet_analyser.hpp"
 #include "pcap/pcap_writer.hpp"
 #include "support/events.hpp"
 #include "text/hex.hpp"
@@ -143,17 +144,89 @@ TEST(MessageStream, PutsTcpBackInOrderAndCarriesOnAfterALoss) {
   const Bytes bytes = parse_hex("0100020000010008 0100020000020008 0100020000030008 0100020000040008");
   tools::MessageStream stream;
   const auto push = [&](std::uint32_t from, std::uint32_t to) {
-    return stream.push({.transport = tools::Transport::kTcp,
-                        .payload = ByteView{bytes}.subspan(from, to - from),
-                        .position = UINT32_MAX - 6 + from});
+    return stream
+        .push({.transport = tools::Transport::kTcp,
+               .payload = ByteView{bytes}.subspan(from, to - from),
+               .position = UINT32_MAX - 6 + from},
+              Time{})
+        .messages;
   };
-  const auto numbered = [](int sequence) { return ::testing::Field(&tools::hart_ip::Message::sequence, sequence); };
+  const auto numbered = [](int sequence) {
+    return ::testing::Field(&tools::MessageStream::Dated::message,
+                            ::testing::Field(&tools::hart_ip::Message::sequence, sequence));
+  };
   EXPECT_THAT(push(0, 5), IsEmpty());
   EXPECT_THAT(push(10, 18), IsEmpty());
   EXPECT_THAT(push(3, 10), ElementsAre(numbered(1), numbered(2)));
   EXPECT_THAT(push(0, 16), IsEmpty());
   EXPECT_THAT(push(24, 32), IsEmpty());
-  EXPECT_THAT(stream.skip_gaps(), ElementsAre(numbered(4)));
+  EXPECT_THAT(stream.skip_gaps().messages, ElementsAre(numbered(4)));
+}
+
+/// A client that polls over TCP, as text2pcap reads it: a request at each second, and its reply.
+std::string polling_session(int count) {
+  std::string text;
+  for (int i = 0; i < count; ++i) {
+    text += fmt::format("O 00:00:{:02}.0 0 {}\n", i, tools::to_hex(parse_hex("01000300 0001 0011" + kRequest), " "));
+    text += fmt::format("I 00:00:{:02}.5 0 {}\n", i, tools::to_hex(parse_hex("01010300 0001 0018" + kReply), " "));
+  }
+  return text;
+}
+
+class Capture : public Pcap {
+ protected:
+  void capture(const std::string& text, const std::string& transport = "-T") {
+    shell.write("session.txt", text);
+    out("TZ=UTC text2pcap -F pcap -D -t %H:%M:%S.%f " + transport + " 5094,40000 session.txt whole.pcap");
+  }
+};
+
+TEST_F(Capture, AfterALostPacketEachFrameKeepsItsTimeAndTheLossIsNamed) {
+  capture(polling_session(4));
+  const std::string events = out("editcap whole.pcap - 4 | hartwave decode - --format json");
+  EXPECT_THAT(pick(events, "/time"), ElementsAre("0.0", "0.5", "1.0", "2.0", "2.5", "2.5", "3.0", "3.5"));
+  EXPECT_EQ(pick(events, "/code").at(4), "dropout");
+  EXPECT_THAT(pick(events, "/retry"), Each("-"));
+}
+
+TEST_F(Capture, MayBeginWithAKeepAliveOrInsideAMessage) {
+  for (const std::string stray : {"00", "01", "07 06 01 00 E5"}) {
+    capture("O 00:00:00.0 0 " + stray + '\n' + polling_session(2));
+    EXPECT_THAT(pick(decoded("whole.pcap"), "/bytes"), ElementsAre(kRequest, kReply, kRequest, kReply)) << stray;
+  }
+}
+
+TEST_F(Capture, WithNoFramesSaysWhatItHoldsInstead) {
+  capture(polling_session(3));
+  EXPECT_THAT(out("editcap -s 64 whole.pcap - | hartwave decode -"),
+              HasSubstr("6 packets were cut by the capture's snap length of 64"));
+  EXPECT_THAT(out("editcap -s 30 whole.pcap - | hartwave decode -"),
+              HasSubstr("has 6 packets, but no whole TCP or UDP header"));
+  EXPECT_THAT(out("hartwave decode whole.pcap --channel 2"), HasSubstr("6 frames in 2.5 s, but none matches"));
+
+  const std::string request = "O 00:00:00.0 0 02 00 00 00 00 01 00 0D 01 00 00 75 30\n";
+  capture(request + request, "-u");
+  EXPECT_THAT(out("hartwave decode whole.pcap"), HasSubstr("2 session requests for HART-IP version 2 went unanswered"));
+  capture(
+      request +
+      "I 00:00:00.1 0 02 01 00 00 00 01 00 0D 01 00 00 75 30\nO 00:00:00.2 0 16 03 03 00 04 AA BB CC DD EE FF 11 22\n");
+  EXPECT_THAT(out("hartwave decode whole.pcap"), HasSubstr("version 2 encrypts"));
+}
+
+TEST(PacketAnalyser, ForgetsIdleSessionsAndKeepsABusyOne) {
+  std::size_t frames = 0;
+  tools::PacketAnalyser analyser{{}, {}, [&](const tools::Event& /*event*/) { ++frames; }};
+  const auto push = [&](std::uint16_t port, const std::string& hex) {
+    analyser.push({}, tools::LinkLayer::kNone,
+                  tools::udp_packet({{10, 0, 0, 1}, port}, {{10, 0, 0, 2}, 6000}, parse_hex(hex)));
+  };
+  constexpr std::size_t kClients = 4 * tools::PacketAnalyser::kMostFlows;
+  for (std::size_t client = 0; client < kClients; ++client) {
+    push(10000 + client, "01000000 0001 000D 01 00007530");
+    push(10000, "01000300 0001 0011" + kRequest);
+  }
+  EXPECT_EQ(frames, kClients);
+  EXPECT_LE(analyser.remembered(), 2 * tools::PacketAnalyser::kMostFlows);
 }
 
 TEST(LivePcap, ListenFeedsAPipeAsFramesHappenWithTodaysDate) {

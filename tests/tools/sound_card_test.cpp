@@ -163,5 +163,24 @@ TEST_F(Live, ModemTalksToItself) {
   EXPECT_EQ(receiver.wait().status, 0);
 }
 
+TEST_F(Live, ListenKeepsAnOldRecordingAndCaptureUnderOtherNames) {
+  const std::string listen = "hartwave listen --rate 8000 --duration 0.1 --record live.wav --pcap live.pcap";
+  for (const std::string run : {"1", "2"}) {
+    shell.write("live.wav", "recording " + run);
+    shell.write("live.pcap", "capture " + run);
+    EXPECT_THAT(shell.run(listen).err, HasSubstr("live.wav exists, and is kept as live." + run + ".wav"));
+  }
+  EXPECT_EQ(shell.output_of("cat live.[12].*"), "capture 1recording 1capture 2recording 2");
+  EXPECT_EQ(shell.run("hartwave decode live.wav && hartwave decode live.pcap").status, 0);
+}
+
+TEST_F(Live, AMasterTakesOneCardForInputAndAnotherForOutput) {
+  shell.write("alsa.conf", shell.read("alsa.conf") + "\npcm.speaker { type pulse }\npcm.tap { type pulse }\n");
+  const Outcome outcome = shell.run("hartwave simulate sd-1 --duration 0.2 --loop audio:tap,speaker");
+  EXPECT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_THAT(refusal(shell.run("hartwave scan --loop audio:tap,horn")),
+              HasSubstr("with an output is called \"horn\""));
+}
+
 }  // namespace
 }  // namespace hartwave::testing

@@ -26,17 +26,14 @@ std::vector<std::string> hex_of(const tools::HexLog& log) {
 }
 
 std::vector<std::string> logged(std::string_view text) { return hex_of(tools::read_hex_log(text, "log")); }
-std::vector<std::string> doubts_in(std::string_view text) { return tools::read_hex_log(text, "log").doubts; }
+std::vector<std::string> notes_on(std::string_view text) { return tools::read_hex_log(text, "log").notes; }
 std::vector<std::string> typed(const std::vector<std::string>& words) {
   return hex_of(tools::typed_bursts(words).at(0));
 }
 
-std::string refusal_of(std::string_view text) {
-  try {
-    return "it gave " + logged(text).at(0);
-  } catch (const tools::Failure& failure) {
-    return failure.what();
-  }
+std::string slip_in(std::string_view text) {
+  const tools::HexLog log = tools::read_hex_log(text, "log");
+  return std::ranges::any_of(log.bursts, &tools::Burst::holds_frames) ? "it gave a frame" : log.slip;
 }
 
 TEST(TypedHex, IsFoundInSystemLogsProgramsAndBeforeLetters) {
@@ -49,15 +46,7 @@ TEST(TypedHex, IsFoundInSystemLogsProgramsAndBeforeLetters) {
         "> 2025/03/14 09:26:53.589793  length=5 from=10 to=14\n 02 80   ..\n 00 00 82   ...\n--"}) {
     EXPECT_THAT(logged(text), ElementsAre(kPollHex)) << text;
   }
-  EXPECT_THAT(logged("02 80 00 01 41  A"), ElementsAre("02800001410A"));
   EXPECT_THAT(logged("02 80 00 02   ....\n41 42   AB\n83   ."), ElementsAre("02800002414283"));
-}
-
-TEST(TypedHex, OtherTextIsNotTakenForBytes) {
-  for (const char* const text : {"uint8_t poll[] = {2, 80, 0, 0, 82};", "uint8_t poll[] = {0x02, 0x80, 0, 10, 0x82};",
-                                 "02 80 00 00 82   ....", "09:26:53 FF FF 02 8O 00 00 82 rc: 00"}) {
-    EXPECT_THAT(refusal_of(std::string{"0280000082\n"} + text), HasSubstr("is not hex")) << text;
-  }
 }
 
 TEST(TypedHex, IsTheSameInEverySpelling) {
@@ -85,7 +74,7 @@ TEST(TypedHex, IsTheSameInEverySpelling) {
                                  "02,80 00 00 82",
                                  "02\t80 00 00 82"}) {
     EXPECT_THAT(logged(text), ElementsAre(kPollHex)) << text;
-    EXPECT_THAT(doubts_in(text), IsEmpty()) << text;
+    EXPECT_THAT(notes_on(text), IsEmpty()) << text;
   }
 }
 
@@ -159,7 +148,6 @@ TEST(TypedHex, LeavesOutWhatALogPutsBeforeEachLine) {
         };
         const std::string text = line(kPollHex) + line(kReplyHex);
         EXPECT_THAT(logged(text), ElementsAre(preambles + kPollHex, preambles + kReplyHex)) << text;
-        EXPECT_THAT(doubts_in(text), IsEmpty()) << text;
       }
     }
   }
@@ -184,14 +172,12 @@ TEST(TypedHex, KeepsBytesThatLookLikeStampsThoughTheRestSpellsAFrame) {
 }
 
 TEST(TypedHex, SaysHowItReadABareNumber) {
-  for (const char* const text : {"1 02 80 00 00 82\n2 02 80 00 00 82", "99 0280000082\n100 0280000082",
+  for (const char* const text : {"11 02 80 00 00 82\n12 02 80 00 00 82", "99 0280000082\n100 0280000082",
                                  "1709642096 02 80 00 00 82\n1709642096 02 80 00 00 82"}) {
     EXPECT_THAT(logged(text), ElementsAre(kPollHex, kPollHex)) << text;
-    EXPECT_THAT(doubts_in(text), ElementsAre(StartsWith("log, line 1: the number that begins each line"))) << text;
+    EXPECT_THAT(notes_on(text), ElementsAre(StartsWith("log: the number before the bytes"))) << text;
   }
   EXPECT_THAT(logged("\n12 FF FF 02 80 00 00 82"), ElementsAre("12FFFF0280000082"));
-  EXPECT_THAT(doubts_in("\n12 FF FF 02 80 00 00 82"),
-              ElementsAre(StartsWith("log, line 2: the digits before the frame")));
 }
 
 TEST(TypedHex, JoinsAFrameThatALogSplitAnywhere) {
@@ -211,29 +197,29 @@ TEST(TypedHex, JoinsAFrameThatALogSplitAnywhere) {
 
 TEST(TypedHex, JoinsOnlyLinesThatBelongTogether) {
   EXPECT_THAT(logged("TX 02 80\nRX 02 80\nTX 00 00 82\nRX 00 00 82"), ElementsAre(kPollHex, kPollHex));
-  EXPECT_THAT(logged("TX 02 80\nRX 00 00 82"), ElementsAre("0280", "000082"));
+  EXPECT_THAT(logged("TX FF FF 02 80\nRX 00 00 82"), ElementsAre("FFFF0280"));
   // The next frame's first byte would fit as the check byte.
   EXPECT_THAT(logged("02 00 00 00\n02 80 00 00 82"), ElementsAre("02000000", kPollHex));
   EXPECT_THAT(logged("02 80\n00 00 83"), ElementsAre("0280000083"));
-  EXPECT_THAT(doubts_in("02 80\n00 00 83"), ElementsAre(HasSubstr("line 1: its frame is taken to go on")));
+  EXPECT_THAT(notes_on("02 80\n00 00 83"), ElementsAre(HasSubstr("line 1: its frame is taken to go on")));
 }
 
 TEST(TypedHex, SkipsALogsOwnRemarksAndSaysSo) {
   const char* const text =
       "Time,Direction,Data\n12:00:00 port is open, 8O1\n12:00:01 TX 0280000082\n12:00:02 RX timeout\n";
   EXPECT_THAT(logged(text), ElementsAre(kPollHex));
-  EXPECT_THAT(doubts_in(text), ElementsAre("log, line 1: skipped, since it holds no bytes (and 2 more like it)"));
+  EXPECT_EQ(tools::skipped_lines_of(tools::read_hex_log(text, "log")),
+            "log: skipped 3 lines that hold no frame, the first being line 1");
 }
 
-TEST(TypedHex, TakesNoSlipForALabel) {
-  EXPECT_EQ(refusal_of("FF FF 02 8O 00 00 82"), "log, line 1: \"8O\" is not hex");
-  EXPECT_EQ(refusal_of("\nTX: O2 80 00 00 82"), "log, line 2: \"O2\" is not hex");
-  EXPECT_EQ(refusal_of("12:00:00 02 80 00 00 82 poll"), "log, line 1: \"poll\" is not hex");
-  EXPECT_EQ(refusal_of("028 00 00 82"), "log, line 1: \"028\" has an odd number of hex digits");
-  EXPECT_EQ(refusal_of("[255, 255, 2, 128, 0, 0, 130]"), "log, line 1: \"255\" has an odd number of hex digits");
-  EXPECT_EQ(refusal_of(R"(b'\x02\x8)"), R"(log, line 1: "\x8" is not a byte as Python writes one)");
-  EXPECT_EQ(refusal_of(R"(b'\x02\x80)"), "log, line 1: the bytes in quotes lack their closing '");
-  EXPECT_EQ(refusal_of(std::string((1 << 20) + 2, 'F')), "log, line 1: the line is longer than the 1 MiB allowed");
+TEST(TypedHex, MakesNoFrameOfALineWithASlip) {
+  EXPECT_EQ(slip_in("FF FF 02 8O 00 00 82"), "log, line 1: \"8O\" is not hex");
+  EXPECT_EQ(slip_in("\nTX: O2 80 00 00 82"), "log, line 2: \"O2\" is not hex");
+  EXPECT_EQ(slip_in("09:26:53 FF FF 02 8O 00 00 82 rc: 00"), "log, line 1: \"8O\" is not hex");
+  EXPECT_EQ(slip_in("028 00 00 82"), "log, line 1: \"028\" has an odd number of hex digits");
+  EXPECT_EQ(slip_in(R"(b'\x02\x80\x00\x00\x8)"), "");
+  EXPECT_THROW(typed({"02", "8O", "00", "00", "82"}), tools::Failure);
+  EXPECT_THROW(logged(std::string((1 << 20) + 2, 'F')), tools::Failure);
 }
 
 TEST(TypedHex, IsTheSameHoweverTheShellSplitsIt) {

@@ -8,7 +8,7 @@ import { drawByteLanes } from "./byte_lanes.js";
 import { drawCloseUp } from "./close_up.js";
 import { find, html, part, replace } from "./dom.js";
 import { Player } from "./player.js";
-import { VERDICTS, explainProblem, hex, levelText, verdictOf } from "./words.js";
+import { VERDICTS, explainProblem, hex, labelOf, levelText, verdictOf } from "./words.js";
 
 /** @import {Anatomy, Piece} from "./anatomy.js" */
 /** @import {Frame} from "./records.js" */
@@ -25,8 +25,13 @@ function warningFor({ event }) {
   if (event.integrity === "repaired") {
     return `As heard: ${problems} The signal left one likely reading. Its changed bits are ringed. Do not act on it.`;
   }
-  if (event.integrity === "damaged") return `${problems} The bytes are as heard, and nothing in them is trusted.`;
-  return problems && `${problems} Do not act on it.`;
+  if (event.integrity === "damaged") {
+    const cause = event.cause ? ` As it stands, ${event.cause}.` : "";
+    const trailing = event.trailing ? ` The burst went on with ${event.trailing.replace(/..(?!$)/g, "$& ")}.` : "";
+    return `${problems}${cause}${trailing} The bytes are as heard, and nothing in them is trusted.`;
+  }
+  if (problems) return `${problems} Do not act on it.`;
+  return event.missing ? `The reply ends early, and says nothing of: ${event.missing.map(labelOf).join(", ")}.` : "";
 }
 
 /** @param {Frame} frame */

@@ -49,10 +49,11 @@ function findingCard(store, { event }) {
 }
 
 /** @param {Store} store */
-function withoutFindings({ frames, lines, isLive, end }) {
+function withoutFindings({ frames, lines, isLive, end, start }) {
+  if (frames.length === 0 && start?.is_filtered) return "No frame matches the filter.";
   if (frames.length === 0) return isLive && !end ? "Listening. No frame has come yet." : "No frame was found.";
   if (lines.size === 0) return "A packet capture holds no signal to judge.";
-  if (frames.some(({ event }) => verdictOf(event) !== "ok"))
+  if (frames.some(({ event }) => verdictOf(event) !== "ok" || event.missing))
     return "No cause was found for the frames that went wrong.";
   return "✓ Nothing wrong was found with the signal or the conversation.";
 }

@@ -27,7 +27,10 @@
  * @property {string} [response_text]
  * @property {string[]} [device_status]
  * @property {Record<string, Field>} [fields]
+ * @property {string[]} [missing]
  * @property {string[]} problems
+ * @property {string} [cause]
+ * @property {string} [trailing]
  * @property {number[]} [bad_bytes]
  * @property {{byte: number, bit: number}[]} [repaired_bits]
  * @property {Signal} [signal]

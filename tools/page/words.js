@@ -13,6 +13,10 @@ const PROBLEMS = {
   "no-start": "The frame's preambles or its delimiter were lost.",
   "no-status": "The reply is too short to hold its two status bytes.",
   "status-after-data": "The reply makes sense only with its status bytes last.",
+  "error-with-data": "The reply has an error code, and yet data.",
+  "other-identity": "The reply gives the identity of another device than the one at its address.",
+  "bad-extended-number": "Command 31 carries a number below 256, which is not allowed.",
+  "burst-bit": "The request has the burst bit set, which only a device may set.",
 };
 
 /** @type {Record<string, string>} */

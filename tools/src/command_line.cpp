@@ -11,6 +11,25 @@
 namespace hartwave::tools {
 namespace {
 
+/// CLI11 takes an argument in square brackets for a list, and splits it. This ends each such argument until it is
+/// taken.
+constexpr char kNoListMark = '\0';
+
+std::string unmarked(std::string argument) {
+  std::erase(argument, kNoListMark);
+  return argument;
+}
+
+/// Last first, as CLI11 takes them.
+std::vector<std::string> marked_arguments(int argc, const char* const* argv) {
+  std::vector<std::string> arguments;
+  for (int index = argc - 1; index > 0; --index) {
+    std::string& argument = arguments.emplace_back(argv[index]);
+    if (argument.starts_with('[') && argument.ends_with(']')) argument += kNoListMark;
+  }
+  return arguments;
+}
+
 /// CLI11's own message would be "A subcommand is required", even for one that is misspelt.
 std::string usage_mistake(const CLI::App& app, const CLI::ParseError& error) {
   const CLI::App* command = &app;
@@ -23,7 +42,7 @@ std::string usage_mistake(const CLI::App& app, const CLI::ParseError& error) {
   const bool lacks_command = command->get_require_subcommand_min() > 0;
   std::string cause = error.what();
   if (!unknown.empty()) {
-    cause = fmt::format("unexpected \"{}\"", unknown.front());
+    cause = fmt::format("unexpected \"{}\"", unmarked(unknown.front()));
   } else if (lacks_command) {
     cause = "a command is needed";
   }
@@ -33,7 +52,7 @@ std::string usage_mistake(const CLI::App& app, const CLI::ParseError& error) {
 CLI::Option* add_option(CLI::App& command, const std::string& name, const std::string& help, Flags::Take take) {
   const auto take_each = [name, take = std::move(take)](const CLI::results_t& values) {
     try {
-      for (const std::string& value : values) take(value);
+      for (const std::string& value : values) take(unmarked(value));
     } catch (const Failure& failure) {
       throw Failure(name + ": " + failure.what());
     }
@@ -105,7 +124,7 @@ void run_command_line(int argc, const char* const* argv) {
   add_loop_commands(program);
   app.require_subcommand(1);
   try {
-    app.parse(argc, argv);
+    app.parse(marked_arguments(argc, argv));
   } catch (const CLI::Success& request) {
     std::ostringstream text;
     app.exit(request, text, text);

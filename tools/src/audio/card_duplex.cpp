@@ -11,11 +11,10 @@ constexpr double kUsualSwingS = 0.015;
 
 }  // namespace
 
-CardDuplex::CardDuplex(const std::string& name, std::optional<int> sample_rate_hz, double latency_s)
-    : input_({.input = SoundStream::End{choose_sound_card(system_.cards(), name, Direction::kInput)},
-              .sample_rate_hz = sample_rate_hz,
-              .latency_s = latency_s}),
-      output_({.output = SoundStream::End{choose_sound_card(system_.cards(), name, Direction::kOutput)},
+CardDuplex::CardDuplex(const std::string& names, std::optional<int> sample_rate_hz, double latency_s)
+    : cards_(choose_sound_cards(system_.cards(), names)),
+      input_({.input = SoundStream::End{cards_.first}, .sample_rate_hz = sample_rate_hz, .latency_s = latency_s}),
+      output_({.output = SoundStream::End{cards_.second},
                .sample_rate_hz = input_.sample_rate_hz(),
                .latency_s = latency_s}),
       lead_samples_(static_cast<std::size_t>(latency_s * input_.sample_rate_hz())) {

@@ -9,9 +9,9 @@ namespace hartwave::tools {
 /// They are two streams, since in a joint one every stall of the output would delay the input for good.
 class CardDuplex {
  public:
-  /// Takes a name as choose_sound_card does. The caller may fall `latency_s` behind, and so may the card's driver.
+  /// Takes names as choose_sound_cards does. The caller may fall `latency_s` behind, and so may the card's driver.
   /// Throws Failure.
-  CardDuplex(const std::string& name, std::optional<int> sample_rate_hz, double latency_s);
+  CardDuplex(const std::string& names, std::optional<int> sample_rate_hz, double latency_s);
 
   [[nodiscard]] int sample_rate_hz() const { return input_.sample_rate_hz(); }
   /// From writing a sample to reading its echo, by the driver's word.
@@ -23,6 +23,7 @@ class CardDuplex {
 
  private:
   SoundSystem system_;
+  std::pair<SoundCard, SoundCard> cards_;  ///< The input and the output.
   // These two are sized by the streams' rate, yet must outlive the streams.
   std::optional<CaptureBuffer> heard_;
   std::optional<Ring<float>> to_play_;

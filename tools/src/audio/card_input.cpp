@@ -30,14 +30,13 @@ constexpr auto kUntoldTime = 2s;
 constexpr auto kStreamPatience = 5s;
 constexpr auto kReopeningInterval = 1s;
 
-/// ALSA ends a name with the card's place, as in "(hw:1,0)", which may be another once it is plugged in again.
-std::string without_place(const std::string& name) { return name.substr(0, name.rfind(" (hw:")); }
-
 }  // namespace
 
 CardInput::CardInput(const CardInputOptions& options, int channels) : format_{.channels = channels} {
   system_.emplace();
-  open(options.name, options.sample_rate_hz);
+  const SoundCard card = choose_sound_card(system_->cards(), options.name, Direction::kInput);
+  finder_.emplace(card, system_->cards());
+  open(card, options.sample_rate_hz);
   format_.sample_rate_hz = stream_->sample_rate_hz();
   card_name_ = stream_->card_name();
   if (options.duration_s) last_sample_ = std::llround(*options.duration_s * format_.sample_rate_hz);
@@ -51,8 +50,7 @@ void CardInput::announce() const {
   tell_user(fmt::format("listening to \"{}\" at {} Hz; Ctrl-C stops", card_name_, format_.sample_rate_hz));
 }
 
-void CardInput::open(const std::string& name, std::optional<int> sample_rate_hz) {
-  const SoundCard card = choose_sound_card(system_->cards(), name, Direction::kInput);
+void CardInput::open(const SoundCard& card, std::optional<int> sample_rate_hz) {
   if (format_.channels > card.input_channels) {
     throw Failure(fmt::format("sound card \"{}\" has no channel {}: it has only {}", card.name, format_.channels,
                               card.input_channels));
@@ -75,9 +73,12 @@ void CardInput::try_to_reopen() {
   try {
     close();
     system_.emplace();
-    const bool is_in_place = std::ranges::count(system_->cards(), card_name_, &SoundCard::name) > 0;
-    if (!is_in_place && without_place(card_name_) == card_name_) throw Failure("it is not there");
-    open(is_in_place ? card_name_ : without_place(card_name_), format_.sample_rate_hz);
+    const SoundCard* const card = finder_->find_in(system_->cards());
+    if (card == nullptr) throw Failure("it is not there");
+    if (card->input_channels == 0 && !std::exchange(has_told_of_rival_, true)) {
+      tell_user(fmt::format("sound card \"{}\" is there, but busy with another program. Waiting for it", card->name));
+    }
+    open(*card, format_.sample_rate_hz);
     start();
   } catch (const Failure&) {
     close();
@@ -156,6 +157,7 @@ void CardInput::end_stall() {
   const bool is_loss = has_told_of_stall_ ? lost > 0 : lost_time > kLongestPause / 2;
   filler_.end(is_loss ? lost : 0);
   stalled_since_.reset();
+  has_told_of_rival_ = false;
   if (std::exchange(has_told_of_stall_, false) || is_loss) {
     tell_user(fmt::format("sound card \"{}\" is back, and {:.1f} s of audio were lost", card_name_,
                           std::max(lost_time.count(), 0.0)));

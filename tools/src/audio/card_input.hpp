@@ -32,7 +32,7 @@ class CardInput : public AudioSource {
  private:
   using Clock = std::chrono::steady_clock;
 
-  void open(const std::string& name, std::optional<int> sample_rate_hz);
+  void open(const SoundCard& card, std::optional<int> sample_rate_hz);
   void start();
   void try_to_reopen();
   void close();
@@ -45,6 +45,7 @@ class CardInput : public AudioSource {
 
   AudioFormat format_;
   std::string card_name_;
+  std::optional<CardFinder> finder_;
   std::optional<SoundSystem> system_;
   std::optional<CaptureBuffer> buffer_;  ///< Sized by the stream's rate, yet it must outlive the stream.
   std::optional<SoundStream> stream_;
@@ -57,6 +58,7 @@ class CardInput : public AudioSource {
   std::optional<Clock::time_point> stalled_since_;
   Clock::time_point next_reopening_;
   bool has_told_of_stall_ = false;
+  bool has_told_of_rival_ = false;
 };
 
 }  // namespace hartwave::tools

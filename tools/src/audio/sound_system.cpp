@@ -9,6 +9,7 @@
 #include <future>
 #include <thread>
 
+#include "audio/alsa_facts.hpp"
 #include "system/failure.hpp"
 #include "system/shared_library.hpp"
 
@@ -116,6 +117,7 @@ SoundSystem::SoundSystem() {
                       .is_default_input = number == portaudio().get_default_input_device(),
                       .is_default_output = number == portaudio().get_default_output_device()});
   }
+  add_alsa_facts(cards_);
 }
 
 SoundSystem::~SoundSystem() {
@@ -193,6 +195,10 @@ void SoundStream::fail_as_unplugged() const {
 
 void SoundStream::check(int error, const char* action) const {
   if (error == paNoError) return;
+  if (error == paDeviceUnavailable) {
+    throw Failure(fmt::format("cannot {} sound card \"{}\": it is busy with another program, or has just gone", action,
+                              card_name_));
+  }
   const char* const cause = error == paUnanticipatedHostError ? portaudio().get_last_host_error_info()->errorText
                                                               : portaudio().get_error_text(error);
   throw Failure(fmt::format("cannot {} sound card \"{}\" at {} Hz: {}", action, card_name_, sample_rate_hz_, cause));

@@ -47,6 +47,7 @@ void HartIpService::advance(Time now, const RequestQueue::News& news) {
       idle.push_back(peer);
     } else if (client.inactivity_time) {
       for (const link::Frame& burst : news.bursts) {
+        if (!client.subscriptions.wants(burst)) continue;
         const Message message{.type = Type::kPublish,
                               .id = Id::kPassThrough,
                               .sequence = ++client.publish_sequence,
@@ -128,6 +129,8 @@ void HartIpService::initiate(const Peer& peer, Client& client, const Message& me
   const std::chrono::milliseconds asked = terms->inactivity_time;
   terms->inactivity_time =
       asked < kShortestInactivityTime ? kUsualInactivityTime : std::min(asked, kLongestInactivityTime);
+  if (!client.inactivity_time) client.subscriptions = Subscriptions{!only_subscribers_};
+  client.last_write.reset();
   client.inactivity_time = terms->inactivity_time;
   client.last_active = now_;
   const std::uint8_t timer_status = terms->inactivity_time == asked ? 0 : kTimerAdjusted;
@@ -145,11 +148,14 @@ void HartIpService::pass_through(const Peer& peer, Client& client, const Message
 
   const bool is_repeat = std::ranges::count(client.waiting, message, &Request::message) != 0;
   if (is_repeat && peer.transport == Transport::kUdp) return;
+  if (const auto& last = client.last_write; last && last->request == message && now_ - last->time < kResendingTime) {
+    return pass_back(peer, message, last->reply);
+  }
   if (client.waiting.size() >= kMostWaitingRequests) {
     return respond(peer, message, 0, link::to_bytes(own_reply(*frame, kBusy)));
   }
   client.waiting.push_back({message, *frame});
-  if (client.waiting.size() == 1) submit_first(client);
+  if (client.waiting.size() == 1) serve_waiting(peer, client);
 }
 
 void HartIpService::deliver(const RequestQueue::Result& result) {
@@ -157,20 +163,33 @@ void HartIpService::deliver(const RequestQueue::Result& result) {
   if (found == clients_.end()) return;
   const Peer peer = found->first;
   Client& client = found->second;
-  const Message& request = client.waiting.front().message;
-  if (result.reply) {
-    respond(peer, request, 0, link::to_bytes(*result.reply));
-  } else {
-    respond(peer, request, kDeviceError);
-  }
+  const Request& request = client.waiting.front();
+  pass_back(peer, request.message, result.reply);
+  // A client that never changes its sequence number still wants a fresh reply to each read.
+  client.last_write.reset();
+  if (peer.transport == Transport::kUdp && !result.was_read) client.last_write = {request.message, result.reply, now_};
   client.last_active = now_;
   client.waiting.pop_front();
-  if (!client.waiting.empty()) submit_first(client);
+  serve_waiting(peer, client);
   drop_if_done(peer);
 }
 
-void HartIpService::submit_first(const Client& client) {
-  queue_.submit({.client = client.id, .request = client.waiting.front().frame, .is_from_network = true});
+// Some clients wait only 32 ms for the server's identity, which is less than any transaction on the loop takes.
+void HartIpService::serve_waiting(const Peer& peer, Client& client) {
+  for (; !client.waiting.empty(); client.waiting.pop_front()) {
+    const auto& [message, frame] = client.waiting.front();
+    // A client that finds a device at polling address 0 takes it for the server, and subscribes there.
+    std::optional<link::Frame> reply = client.subscriptions.answer(frame);
+    if (!reply) reply = own_.answer(frame);
+    if (!reply || !own_.is_at(frame.address)) {
+      return queue_.submit({.client = client.id, .request = frame, .is_from_network = true, .own_reply = reply});
+    }
+    pass_back(peer, message, reply);
+  }
+}
+
+void HartIpService::pass_back(const Peer& peer, const Message& request, const std::optional<link::Frame>& reply) {
+  respond(peer, request, reply ? 0 : kDeviceError, reply ? link::to_bytes(*reply) : Bytes{});
 }
 
 void HartIpService::respond(const Peer& peer, const Message& request, std::uint8_t status, Bytes body, Type type) {

@@ -3,7 +3,9 @@
 #include <deque>
 #include <map>
 
+#include "bridge/own_device.hpp"
 #include "bridge/request_queue.hpp"
+#include "bridge/subscriptions.hpp"
 #include "hartwave/dsp/time.hpp"
 #include "net/hart_ip.hpp"
 #include "net/server.hpp"
@@ -22,9 +24,13 @@ class HartIpService : public Service {
   static constexpr std::size_t kMostWaitingRequests = 256;
   static constexpr std::chrono::milliseconds kShortestInactivityTime = std::chrono::seconds{1};
   static constexpr std::chrono::milliseconds kLongestInactivityTime = std::chrono::minutes{10};
+  /// For so long after a write's response, the same datagram means that the response was lost.
+  static constexpr Duration kResendingTime = std::chrono::seconds{10};
 
-  /// Both must outlive the service.
-  HartIpService(Peers& peers, RequestQueue& queue) : peers_(peers), queue_(queue) {}
+  /// The first three must outlive the service. With `only_subscribers`, a session gets no bursts until it asks for
+  /// them.
+  HartIpService(Peers& peers, RequestQueue& queue, const OwnDevice& own, bool only_subscribers = false)
+      : peers_(peers), queue_(queue), own_(own), only_subscribers_(only_subscribers) {}
 
   /// Passes on what the loop has brought, and runs the timers.
   void advance(Time now, const RequestQueue::News& news);
@@ -39,6 +45,11 @@ class HartIpService : public Service {
     hart_ip::Message message;
     link::Frame frame;
   };
+  struct Answered {
+    hart_ip::Message request;
+    std::optional<link::Frame> reply;
+    Time time;
+  };
   struct Client {
     RequestQueue::Client id = 0;
     Time last_active;
@@ -48,13 +59,16 @@ class HartIpService : public Service {
     bool is_leaving = false;                ///< It goes once nothing waits.
     std::optional<hart_ip::Message> close;  ///< To be answered then.
     std::uint16_t publish_sequence = 0;
+    Subscriptions subscriptions;
+    std::optional<Answered> last_write;
   };
 
   void handle(const Peer& peer, Client& client, const hart_ip::Message& message);
   void initiate(const Peer& peer, Client& client, const hart_ip::Message& message);
   void pass_through(const Peer& peer, Client& client, const hart_ip::Message& message);
   void deliver(const RequestQueue::Result& result);
-  void submit_first(const Client& client);
+  void serve_waiting(const Peer& peer, Client& client);
+  void pass_back(const Peer& peer, const hart_ip::Message& request, const std::optional<link::Frame>& reply);
   void respond(const Peer& peer, const hart_ip::Message& request, std::uint8_t status = 0, Bytes body = {},
                hart_ip::Type type = hart_ip::Type::kResponse);
   void drop_if_done(const Peer& peer);
@@ -63,6 +77,8 @@ class HartIpService : public Service {
 
   Peers& peers_;
   RequestQueue& queue_;
+  const OwnDevice& own_;
+  bool only_subscribers_;
   Time now_;
   std::map<Peer, Client> clients_;
 };

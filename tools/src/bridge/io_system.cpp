@@ -14,11 +14,8 @@ constexpr std::uint8_t kReadCapabilities = 74;
 constexpr std::uint8_t kPollSubDevice = 75;
 constexpr std::uint8_t kReadSubDeviceSummary = 84;
 
-/// hartwave has no registered codes, and 250 is HART's usual "not used".
-constexpr std::uint16_t kManufacturer = 250;
-constexpr std::uint16_t kDeviceType = kManufacturer << 8U | 250U;
-constexpr const char* kName = "hartwave";
-
+/// HART's usual "not used", for an identity that is cut short.
+constexpr std::uint16_t kNoManufacturer = 250;
 constexpr unsigned kLastPollingAddress = 63;
 constexpr std::size_t kLongTagBytes = 32;
 /// What is left of a frame's 255 bytes of data beside the status.
@@ -36,37 +33,37 @@ Bytes long_tag_data(const std::string& latin1) {
 }  // namespace
 
 std::optional<link::Frame> IoSystem::answer(const link::Frame& request) {
-  if (request.address == link::Address::unique(std::uint64_t{kDeviceType} << 24U | settings_.device_id)) {
-    return answer_itself(request);
-  }
+  if (own_.is_at(request.address)) return answer_itself(request);
   const link::Outcome outcome = pass(request);
-  // Standing in for a device that has fallen silent would hide that it has.
-  const bool is_vacant = outcome.failure == link::Failure::kNoReply && relay_.find(request.address) == nullptr;
-  return is_vacant && request.address == link::Address::polling(0) ? answer_itself(request) : outcome.reply;
+  return own_.is_at(request.address) ? answer_itself(request) : outcome.reply;
+}
+
+void IoSystem::watch_address_0() {
+  if (relay_.find(link::Address::polling(0)) == nullptr) static_cast<void>(poll(0));
 }
 
 link::Outcome IoSystem::poll(unsigned polling_address) {
   return pass(stack::make_request(link::Address::polling(polling_address), kIdentify));
 }
 
-// Clients try many polling addresses, so one that is silent and has always been gets a single try.
 link::Outcome IoSystem::pass(const link::Frame& request) {
-  if (request.address.is_long || request.command != kIdentify || relay_.find(request.address) != nullptr) {
-    return relay_.pass(request);
+  // Clients try many polling addresses, so one that is silent and has always been gets a single try.
+  const bool is_probe =
+      !request.address.is_long && request.command == kIdentify && relay_.find(request.address) == nullptr;
+  link::Outcome outcome = relay_.pass(request, is_probe ? std::optional{0} : std::nullopt);
+  const bool was_garbled = outcome.failure == link::Failure::kDamagedReply ||
+                           outcome.failure == link::Failure::kWrongReply ||
+                           outcome.failure == link::Failure::kCommunicationError;
+  if (is_probe && was_garbled) outcome = relay_.pass(request);
+  // Only a probe decides, since standing in for a device that has fallen silent would hide that it has.
+  if (is_probe && request.address.value == 0 && outcome.tries > 0) {
+    own_.stand_in_at_address_0(!was_garbled && outcome.failure == link::Failure::kNoReply);
   }
-  const link::Outcome first = relay_.pass(request, 0);
-  const bool was_garbled = first.failure == link::Failure::kDamagedReply ||
-                           first.failure == link::Failure::kWrongReply ||
-                           first.failure == link::Failure::kCommunicationError;
-  return was_garbled ? relay_.pass(request) : first;
+  return outcome;
 }
 
 link::Frame IoSystem::answer_itself(const link::Frame& request) {
   switch (request.command) {
-    case kIdentify:
-      return own_reply(request, 0, identity_data());
-    case kReadLongTag:
-      return own_reply(request, 0, long_tag_data(kName));
     case kReadCapabilities:
       return own_reply(request, 0, capabilities());
     case kPollSubDevice:
@@ -76,26 +73,8 @@ link::Frame IoSystem::answer_itself(const link::Frame& request) {
     case kReadSubDeviceSummary:
       return summarise_sub_device(request);
     default:
-      return own_reply(request, kNotImplemented);
+      return own_.answer(request).value_or(own_reply(request, kNotImplemented));
   }
-}
-
-Bytes IoSystem::identity_data() const {
-  constexpr std::uint8_t kProtocolBridge = 0x04;
-  constexpr std::uint8_t kHartIpIoSystem = 68;
-  Bytes data{254};
-  append_number(data, kDeviceType, 2);
-  append_number(data, link::kUsualPreambles, 1);
-  append_number(data, stack::kNewestRevision, 1);
-  append_number(data, 0x01'01'08, 3);  // Device, software and hardware revision 1.
-  append_number(data, kProtocolBridge, 1);
-  append_number(data, settings_.device_id, 3);
-  append_number(data, link::kUsualPreambles, 1);
-  append_number(data, 0, 4);  // No variables, changes of configuration or extended status.
-  append_number(data, kManufacturer, 2);
-  append_number(data, kManufacturer, 2);  // As the distributor.
-  append_number(data, kHartIpIoSystem, 1);
-  return data;
 }
 
 Bytes IoSystem::capabilities() const {
@@ -112,8 +91,8 @@ link::Frame IoSystem::poll_sub_device(const link::Frame& request) {
   if (!names_our_channel(request) || request.data[2] > kLastPollingAddress)
     return own_reply(request, kInvalidSelection);
   const link::Outcome outcome = poll(request.data[2]);
-  const ByteView identity = outcome.reply ? stack::payload_of(*outcome.reply).data : ByteView{};
-  return stack::parse_identity(identity) ? own_reply(request, 0, identity) : own_reply(request, kInvalidSelection);
+  if (!outcome.reply || !identity_in(*outcome.reply)) return own_reply(request, kInvalidSelection);
+  return own_reply(request, 0, stack::payload_of(*outcome.reply).data);
 }
 
 link::Frame IoSystem::send_to_sub_device(const link::Frame& request) {
@@ -133,18 +112,16 @@ link::Frame IoSystem::summarise_sub_device(const link::Frame& request) {
   if (request.data.size() < 2) return own_reply(request, kTooFewBytes);
   const std::size_t index = number_at(request.data, 0, 2);
   if (index > relay_.devices().size()) return own_reply(request, kInvalidSelection);
-  const stack::Identity identity =
-      index == 0 ? stack::Identity{kManufacturer, kDeviceType, settings_.device_id, stack::kNewestRevision}
-                 : relay_.devices()[index - 1].identity;
+  const stack::Identity identity = index == 0 ? own_.identity() : relay_.devices()[index - 1].identity;
 
   Bytes data;
   append_number(data, index, 2);
   append_number(data, 0, 2);  // The card and the channel.
-  append_number(data, identity.manufacturer.value_or(kManufacturer), 2);
+  append_number(data, identity.manufacturer.value_or(kNoManufacturer), 2);
   append_number(data, identity.device_type, 2);
   append_number(data, identity.device_id, 3);
   append_number(data, identity.revision, 1);
-  const Bytes tag = long_tag_data(index == 0 ? kName : tag_of(identity));
+  const Bytes tag = long_tag_data(index == 0 ? OwnDevice::kName : tag_of(identity));
   data.insert(data.end(), tag.begin(), tag.end());
   return own_reply(request, 0, data);
 }
@@ -153,8 +130,8 @@ link::Frame IoSystem::summarise_sub_device(const link::Frame& request) {
 std::string IoSystem::tag_of(const stack::Identity& identity) {
   const auto read = [&](std::uint8_t command) {
     const auto reply = relay_.pass(stack::make_request(identity.address(), command)).reply;
-    const ByteView data = reply ? stack::payload_of(*reply).data : ByteView{};
-    return Bytes{data.begin(), data.end()};
+    const stack::Payload payload = reply ? stack::payload_of(*reply) : stack::Payload{};
+    return payload.is_success() ? Bytes{payload.data.begin(), payload.data.end()} : Bytes{};
   };
   const Bytes long_tag = identity.revision > stack::kOldestRevision ? read(kReadLongTag) : Bytes{};
   if (!long_tag.empty() && long_tag.front() != 0) return {long_tag.begin(), long_tag.end()};

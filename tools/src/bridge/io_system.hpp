@@ -1,5 +1,6 @@
 #pragma once
 
+#include "bridge/own_device.hpp"
 #include "bridge/relay.hpp"
 
 namespace hartwave::tools {
@@ -8,24 +9,24 @@ namespace hartwave::tools {
 class IoSystem {
  public:
   struct Settings {
-    std::uint32_t device_id = 0;
     link::Master role = link::Master::kPrimary;
     int retries = 0;
   };
 
-  /// The relay must outlive this.
-  IoSystem(Relay& relay, Settings settings) : relay_(relay), settings_(settings) {}
+  /// The relay and the device must outlive this.
+  IoSystem(Relay& relay, OwnDevice& own, Settings settings) : relay_(relay), own_(own), settings_(settings) {}
 
-  /// Answers a request itself, or passes it to the loop. Nothing if no sound reply came.
+  /// Answers a request itself, or passes it to the loop. Nothing if no valid reply came.
   [[nodiscard]] std::optional<link::Frame> answer(const link::Frame& request);
 
   /// Asks who is at a polling address, and so makes that device a sub-device.
   link::Outcome poll(unsigned polling_address);
+  /// Looks at polling address 0 again, unless a device is known there. A detector may have powered up since.
+  void watch_address_0();
 
  private:
   [[nodiscard]] link::Outcome pass(const link::Frame& request);
   [[nodiscard]] link::Frame answer_itself(const link::Frame& request);
-  [[nodiscard]] Bytes identity_data() const;
   [[nodiscard]] Bytes capabilities() const;
   [[nodiscard]] link::Frame poll_sub_device(const link::Frame& request);
   [[nodiscard]] link::Frame send_to_sub_device(const link::Frame& request);
@@ -33,6 +34,7 @@ class IoSystem {
   [[nodiscard]] std::string tag_of(const stack::Identity& identity);
 
   Relay& relay_;
+  OwnDevice& own_;
   Settings settings_;
 };
 

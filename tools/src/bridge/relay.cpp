@@ -5,11 +5,10 @@
 #include <algorithm>
 
 #include "bridge/own_reply.hpp"
+#include "render/words.hpp"
 
 namespace hartwave::tools {
 namespace {
-
-bool gives_identity(std::uint16_t command) { return command == 0 || command == 11 || command == 21; }
 
 bool is_at(const Relay::Device& device, link::Address address) {
   return device.identity.address() == address || device.polling_address == address;
@@ -17,24 +16,63 @@ bool is_at(const Relay::Device& device, link::Address address) {
 
 }  // namespace
 
-link::Outcome Relay::pass(const link::Frame& request, std::optional<int> retries) {
-  const Device* const device = find(request.address);
-  // Another device may have taken over a polling address, and read the same command number as a write.
-  const bool is_certain = device != nullptr && request.address.is_long;
-  const stack::Profile* const profile =
-      is_certain ? catalog_.for_identity(device->identity) : catalog_.for_address(request.address);
-  if (!settings_.allows_writes && (stack::needs_consent(profile, request) || !request.expansion.empty())) {
-    return {.reply = refuse(request, device)};
-  }
+std::optional<stack::Identity> identity_in(const link::Frame& reply) {
+  const stack::Payload payload = stack::payload_of(reply);
+  const bool gives_identity = payload.command == 0 || payload.command == 11 || payload.command == 21;
+  const auto identity = gives_identity && payload.is_success() ? stack::parse_identity(payload.data) : std::nullopt;
+  return identity && identity->fits(reply.address) ? identity : std::nullopt;
+}
 
-  const int wanted_preambles = is_certain ? device->identity.request_preambles : link::kMostPreambles;
+link::Outcome Relay::pass(const link::Frame& request, std::optional<int> retries) {
+  const stack::Profile* const profile = profile_for(request, retries);
+  const Device* const device = find(request.address);
+  // What was last known to be at a polling address has its say too, since it may read a standard number its own way.
+  const stack::Profile* const known =
+      device != nullptr ? catalog_.for_identity(device->identity) : catalog_.for_address(request.address);
+  const bool is_read =
+      request.expansion.empty() && !stack::needs_consent(profile, request) && !stack::needs_consent(known, request);
+  if (!settings_.allows_writes && !is_read) return {.reply = refuse(request)};
+  if (!is_read) ++writes_passed_;
+
+  const int preambles =
+      device != nullptr && request.address.is_long ? device->identity.request_preambles : link::kMostPreambles;
+  const bool is_repeatable =
+      request.expansion.empty() && stack::may_repeat(profile, request) && stack::may_repeat(known, request);
   link::Outcome outcome =
-      transact_({request, std::clamp(wanted_preambles, link::kUsualPreambles, link::kMostPreambles), retries});
+      send({request, std::clamp(preambles, link::kUsualPreambles, link::kMostPreambles), retries, is_repeatable});
+  if (!is_read && !outcome.reply && outcome.lost_a_reply && settings_.tell) {
+    settings_.tell(fmt::format("command {} to address {} got no valid reply, so its outcome is unknown",
+                               stack::payload_of(request).command, address_text(request.address)));
+  }
+  return outcome;
+}
+
+// Any device may have taken over a polling address, and read the same command number as a write. So where the assumed
+// profile would let a short frame's device-specific command pass, the device is first asked who it is.
+const stack::Profile* Relay::profile_for(const link::Frame& request, std::optional<int> retries) {
+  const stack::Profile* const assumed = catalog_.for_address(request.address);
+  if (request.address.is_long) {
+    const Device* const device = find(request.address);
+    return device != nullptr ? catalog_.for_identity(device->identity) : assumed;
+  }
+  if (stack::may_repeat(nullptr, request) || stack::needs_consent(assumed, request)) return nullptr;
+  const link::Outcome outcome = send({stack::make_request(request.address, 0), link::kMostPreambles, retries});
+  const auto identity = outcome.reply ? identity_in(*outcome.reply) : std::nullopt;
+  return identity ? catalog_.for_identity(*identity) : nullptr;
+}
+
+link::Outcome Relay::send(const link::Request& request) {
+  link::Outcome outcome = transact_(request);
   if (outcome.reply) {
-    outcome.reply->master = request.master;
+    outcome.reply->master = request.frame.master;
     learn(*outcome.reply);
   }
   return outcome;
+}
+
+std::uint8_t Relay::last_status(link::Address address) const {
+  const Device* const device = find(address);
+  return device != nullptr ? device->last_status : 0;
 }
 
 const Relay::Device* Relay::find(link::Address address) const {
@@ -42,19 +80,18 @@ const Relay::Device* Relay::find(link::Address address) const {
   return found == devices_.end() ? nullptr : &*found;
 }
 
-link::Frame Relay::refuse(const link::Frame& request, const Device* device) {
+link::Frame Relay::refuse(const link::Frame& request) {
   if (settings_.tell && refused_commands_.insert(request.command).second) {
     settings_.tell(fmt::format("refused command {}, which is not known to be a read: see --allow-writes",
                                stack::payload_of(request).command));
   }
-  // A status of 0 would tell the client that a device's alarm has cleared.
-  return stack::make_reply(request, {kAccessRestricted, device != nullptr ? device->last_status : std::uint8_t{0}});
+  return stack::make_reply(request, {kAccessRestricted, last_status(request.address)});
 }
 
 void Relay::learn(const link::Frame& reply) {
   const stack::Payload payload = stack::payload_of(reply);
-  if (!payload.status || payload.status->is_communication_error()) return;
-  const auto identity = gives_identity(payload.command) ? stack::parse_identity(payload.data) : std::nullopt;
+  if (!payload.status || payload.status->is_communication_error() || payload.is_error_with_data()) return;
+  const std::optional<stack::Identity> identity = identity_in(reply);
   const link::Address address = identity ? identity->address() : reply.address;
   if (identity && find(address) == nullptr && devices_.size() < kMostDevices) devices_.push_back({*identity});
 

@@ -20,10 +20,12 @@ class RequestQueue {
     Client client = 0;
     link::Frame request;
     bool is_from_network = false;
+    std::optional<link::Frame> own_reply;  ///< One made in a device's name, which lacks only that device's status.
   };
   struct Result {
     Client client = 0;
-    std::optional<link::Frame> reply;  ///< Nothing if no sound reply came.
+    std::optional<link::Frame> reply;  ///< Nothing if no valid reply came.
+    bool was_read = true;              ///< Nothing but reads went on the loop for it.
   };
   struct News {
     std::vector<Result> results;

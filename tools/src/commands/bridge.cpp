@@ -21,15 +21,18 @@ namespace {
 
 /// How often each thread looks at what the other has left. It is less than one character on the loop.
 constexpr std::chrono::milliseconds kTick{4};
+/// Each look at an empty polling address 0 holds the loop for half a second.
+constexpr Duration kAddress0Interval = std::chrono::seconds{10};
 
 /// Serves the clients from a thread of its own, so that they never wait on the loop, nor the loop on them.
 class Clients {
  public:
-  Clients(const BridgeOptions& options, RequestQueue& queue) : queue_(queue) {
-    if (options.hart_ip) {
-      server_ = listen_on(*options.hart_ip);
-      service_.emplace(*server_, queue);
-    }
+  Clients(const BridgeOptions& options, RequestQueue& queue)
+      : queue_(queue),
+        server_(options.hart_ip ? listen_on(*options.hart_ip) : nullptr),
+        // The port tells apart the bridges of one computer.
+        own_device_(server_ ? server_->endpoint().port : 0) {
+    if (server_) service_.emplace(*server_, queue, own_device_, options.only_subscribers);
     if (!options.pty_path.empty()) modem_.emplace(options.pty_path, queue);
     serving_ = std::async(std::launch::async, [this] { serve(); });
   }
@@ -39,6 +42,7 @@ class Clients {
 
   /// Null without --hart-ip.
   [[nodiscard]] const Server* server() const { return server_.get(); }
+  [[nodiscard]] OwnDevice& own_device() { return own_device_; }
 
   /// Throws what ended the thread, if anything has.
   void check() {
@@ -62,6 +66,7 @@ class Clients {
 
   RequestQueue& queue_;
   std::unique_ptr<Server> server_;
+  OwnDevice own_device_;
   std::optional<HartIpService> service_;
   std::optional<VirtualModem> modem_;
   std::atomic<bool> is_closing_ = false;
@@ -75,6 +80,17 @@ void find_devices(IoSystem& io_system, unsigned last_address) {
     tell_user(fmt::format("at polling address {}, {}", address, link::text_of(failure)));
     if (failure == link::Failure::kLineBusy || failure == link::Failure::kRoundTripTooLong) return;
   }
+}
+
+RequestQueue::Result carry_out(RequestQueue::Job job, Relay& relay, IoSystem& io_system) {
+  if (job.own_reply) {
+    job.own_reply->data.at(1) = relay.last_status(job.request.address);
+    return {job.client, job.own_reply};
+  }
+  const std::uint64_t writes_before = relay.writes_passed();
+  // A modem sends a request once, and leaves retries to its master.
+  auto reply = job.is_from_network ? io_system.answer(job.request) : relay.pass(job.request, 0).reply;
+  return {job.client, std::move(reply), relay.writes_passed() == writes_before};
 }
 
 void announce(const BridgeOptions& options, const Server* server, std::size_t device_count) {
@@ -106,18 +122,17 @@ void run_bridge(const BridgeOptions& options) {
   Relay relay{[&](const link::Request& request) { return loop->transact(request); },
               catalog,
               {.allows_writes = options.allows_writes, .tell = tell_user}};
-  // The port tells apart the bridges of one computer.
-  const std::uint32_t device_id = clients.server() != nullptr ? clients.server()->endpoint().port : 0;
-  IoSystem io_system{relay, {.device_id = device_id, .role = master.role, .retries = master.retries}};
+  IoSystem io_system{relay, clients.own_device(), {.role = master.role, .retries = master.retries}};
 
   if (options.hart_ip) find_devices(io_system, options.all_addresses ? 63 : 15);
   announce(options, clients.server(), relay.devices().size());
-  while (!stop_requested()) {
+  for (Time last_look = loop->now(); !stop_requested();) {
     clients.check();
-    if (const auto job = queue.take_job()) {
-      // A modem sends a request once, and leaves retries to its master.
-      queue.report(
-          {job->client, job->is_from_network ? io_system.answer(job->request) : relay.pass(job->request, 0).reply});
+    if (options.hart_ip && loop->now() - last_look >= kAddress0Interval) {
+      io_system.watch_address_0();
+      last_look = loop->now();
+    } else if (auto job = queue.take_job()) {
+      queue.report(carry_out(std::move(*job), relay, io_system));
     } else {
       loop->idle(kTick);
     }

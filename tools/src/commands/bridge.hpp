@@ -9,6 +9,7 @@ struct BridgeOptions {
   std::string pty_path;  ///< Empty for none.
   std::optional<Endpoint> hart_ip;
   bool all_addresses = false;
+  bool only_subscribers = false;
   bool allows_writes = false;
 };
 void run_bridge(const BridgeOptions& options);

@@ -8,6 +8,7 @@
 #include "pcap/pcap_reader.hpp"
 #include "pcap/pcap_writer.hpp"
 #include "system/console.hpp"
+#include "system/failure.hpp"
 #include "system/platform.hpp"
 
 namespace hartwave::tools {
@@ -49,18 +50,24 @@ void decode_packets(Input& input, const stack::Catalog& catalog, const DecodeOpt
   std::string lines;
   renderer->begin(lines);
 
-  FrameChooser chooser{options.analysis.filter};
-  PacketAnalyser analyser{options.analysis.channels, catalog, [&](const Event& event) {
-                            if (!chooser.passes(event)) return;
+  PacketAnalyser analyser{options.analysis, catalog, [&](const Event& event) {
                             renderer->render(event, lines);
                             print(std::exchange(lines, {}), options, is_live);
                             if (!pcap) return;
                             pcap->set_start(analyser.start());
                             pcap->write(event);
                           }};
-  read_packets(input, [&](auto date, LinkLayer link, ByteView packet) { analyser.push(date, link, packet); });
+  // What came before a fault in the file is still worth having.
+  std::exception_ptr input_failure;
+  try {
+    read_packets(input, [&](auto date, LinkLayer link, ByteView packet) { analyser.push(date, link, packet); });
+  } catch (const Failure&) {
+    if (analyser.remembered() == 0) throw;
+    input_failure = std::current_exception();
+  }
   renderer->end(analyser.finish(), lines);
   print(lines, options, is_live);
+  if (input_failure) std::rethrow_exception(input_failure);
 }
 
 }  // namespace

@@ -25,20 +25,21 @@ void require_below_nyquist(double frequency_hz, int sample_rate_hz) {
   throw Failure(fmt::format("a tone of {} Hz needs a sample rate above {} Hz", frequency_hz, 2 * frequency_hz));
 }
 
-std::vector<Bytes> bursts_to_send(const std::vector<std::string>& arguments) {
-  std::vector<Bytes> bursts;
-  for (HexLog& log : typed_bursts(arguments)) {
-    for (Burst& burst : log.bursts) {
-      // Any bytes may be typed, but in a log they may be the end of a remark.
-      if (!log.name.empty() && link::frames_in(burst.bytes).empty()) tell_user(no_frame_in(log, burst));
-      bursts.push_back(std::move(burst.bytes));
-    }
+std::vector<Burst> bursts_to_send(const std::vector<std::string>& arguments) {
+  const std::vector<HexLog> logs = typed_bursts(arguments);
+  std::vector<Burst> bursts;
+  for (const HexLog& log : logs) {
+    // To leave out a frame with a slip in it would send another conversation than was meant.
+    if (!log.slip.empty()) throw Failure(log.slip);
+    std::ranges::copy(log.bursts, std::back_inserter(bursts));
   }
+  if (bursts.empty()) throw Failure(why_no_frames(logs.front()));
+  tell_notes(logs);
   return bursts;
 }
 
 /// Gives the same samples each time it is called.
-void synthesise(const std::vector<Bytes>& bursts, const EncodeOptions& options, const SampleSink& sink) {
+void synthesise(const std::vector<Burst>& bursts, const EncodeOptions& options, const SampleSink& sink) {
   dsp::LoopFaults faults = options.faults;
   faults.signal_peak = options.transmitter.peak;
   dsp::LoopModel loop(options.sample_rate_hz, faults, options.seed);
@@ -50,14 +51,14 @@ void synthesise(const std::vector<Bytes>& bursts, const EncodeOptions& options, 
   const std::vector<float> pause(std::lround(options.pause_s * options.sample_rate_hz));
 
   send(pause);
-  for (const Bytes& burst : bursts) {
-    const Bytes bytes = link::with_preambles(burst, burst.front() == link::kPreamble ? 0 : options.preambles);
+  for (const Burst& burst : bursts) {
     dsp::Modulator modulator(options.sample_rate_hz,
                              dsp::within_tolerance(options.transmitter, options.tolerance, random));
     std::vector<float> samples;
     modulator.start_carrier(samples);
-    for (const std::uint8_t byte : bytes) {
-      modulator.send({&byte, 1}, samples);
+    if (burst.bytes.front() != link::kPreamble) modulator.send(link::with_preambles({}, options.preambles), samples);
+    for (const dsp::Character& character : burst.characters(options.transmitter.framing)) {
+      modulator.send_bits(character.bits, samples);
       if (samples.size() >= kBlockSamples) send(std::exchange(samples, {}));
     }
     modulator.stop_carrier(samples);
@@ -67,7 +68,7 @@ void synthesise(const std::vector<Bytes>& bursts, const EncodeOptions& options, 
 }
 
 /// Hum and noise may be far louder than the signal, and the file must add no clipping that was not asked for.
-float gain_to_fit(const std::vector<Bytes>& bursts, const EncodeOptions& options) {
+float gain_to_fit(const std::vector<Burst>& bursts, const EncodeOptions& options) {
   float peak = 1;
   synthesise(bursts, options, [&](std::span<float> samples) {
     for (const float sample : samples) peak = std::max(peak, std::abs(sample));
@@ -87,7 +88,7 @@ void run_encode(const EncodeOptions& options) {
   require_below_nyquist(std::max(options.transmitter.mark_hz, options.transmitter.space_hz), options.sample_rate_hz);
   for (const auto& tone : options.faults.tones) require_below_nyquist(tone.frequency_hz, options.sample_rate_hz);
 
-  const std::vector<Bytes> bursts = bursts_to_send(options.hex);
+  const std::vector<Burst> bursts = bursts_to_send(options.hex);
   const float gain = gain_to_fit(bursts, options);
   FileWriter file{options.output_path, {.sample_rate_hz = options.sample_rate_hz}};
   synthesise(bursts, options, [&](std::span<float> samples) {

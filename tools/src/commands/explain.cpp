@@ -11,11 +11,18 @@ namespace hartwave::tools {
 
 void run_explain(const ExplainOptions& options) {
   stack::Interpreter interpreter{load_catalog(options.events.profiles)};
-  const std::vector<HexLog> logs = typed_bursts(options.hex);
-  const auto has_frame = [](const Burst& burst) { return !link::frames_in(burst.bytes).empty(); };
-  if (std::ranges::none_of(logs, [&](const HexLog& log) { return std::ranges::any_of(log.bursts, has_frame); })) {
-    throw Failure(no_frame_in(logs.front(), logs.front().bursts.front()));
+  std::vector<HexLog> logs = typed_bursts(options.hex);
+  if (std::ranges::none_of(logs,
+                           [](const HexLog& log) { return std::ranges::any_of(log.bursts, &Burst::holds_frames); })) {
+    throw Failure(why_no_frames(logs.front()));
   }
+  for (HexLog& log : logs) {
+    for (const Burst& burst : log.bursts) {
+      if (!burst.holds_frames && log.name.empty()) log.notes.push_back(no_frame_in(log, burst));
+    }
+    std::erase_if(log.bursts, [](const Burst& burst) { return !burst.holds_frames; });
+  }
+  tell_notes(logs);
 
   const auto renderer = make_renderer(options.events.render, 1);
   FrameChooser chooser{options.filter};
@@ -25,9 +32,7 @@ void run_explain(const ExplainOptions& options) {
   Time start;
   for (const HexLog& log : logs) {
     for (const Burst& burst : log.bursts) {
-      const std::vector<link::HeardFrame> frames = link::frames_in(burst.bytes, start);
-      if (frames.empty()) tell_user(no_frame_in(log, burst));
-      for (const link::HeardFrame& heard : frames) {
+      for (const link::HeardFrame& heard : link::frames_in_characters(burst.characters(), start)) {
         const Event event = FrameEvent{.heard = heard, .message = interpreter.interpret(heard)};
         if (chooser.passes(event)) renderer->render(event, lines);
       }
@@ -36,7 +41,7 @@ void run_explain(const ExplainOptions& options) {
     }
   }
 
-  Ending ending;
+  Ending ending{.frames_left_out = chooser.left_out()};
   for (stack::Device& device : interpreter.devices()) ending.devices.push_back({.device = std::move(device)});
   renderer->end(ending, lines);
   write_results(lines);

@@ -127,6 +127,11 @@ void run_gateway(const GatewayOptions& options) {
   SharedGateway shared{Gateway{config, {catalog, options.allows_writes, options.version, notify}}};
   catch_stop_requests();
   const Servers servers{options, config, shared, notices};
+  if (config.swap == stack::SwapMode::kWord || config.swap == stack::SwapMode::kWordAndByte) {
+    notices.add(
+        "warning: word swap acts on statuses too, so one read of registers 1000 and 1001 gives module 1's status "
+        "before module 0's: read each status register by itself");
+  }
 
   LoopOptions loop_options = options.loop;
   loop_options.is_real_time = true;

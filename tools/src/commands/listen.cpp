@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <filesystem>
@@ -27,6 +29,27 @@ void check_outputs(const ListenOptions& options) {
   }
 }
 
+/// What was heard live cannot be made again, so a file that is in the way gets the first free name: "tap.1.wav".
+void keep_old_file(const std::string& path) {
+  namespace fs = std::filesystem;
+  std::error_code error;
+  if (path == kStandardStream || !fs::is_regular_file(path, error) || fs::file_size(path, error) == 0) return;
+  // A link is to go on pointing at the newest file.
+  const fs::path old = fs::is_symlink(path, error) ? fs::canonical(path, error) : fs::path{path};
+  fs::path kept;
+  for (int number = 1; kept.empty() || fs::exists(fs::symlink_status(kept, error)); ++number) {
+    kept = fs::path{old}.replace_extension(fmt::format(".{}{}", number, old.extension().string()));
+  }
+  fs::rename(old, kept, error);
+  if (error)
+    throw Failure(fmt::format("{} exists, and cannot be kept as {}: {}", path, kept.string(), error.message()));
+  tell_user(fmt::format("{} exists, and is kept as {}", path, kept.string()));
+}
+
+void require_separate_files(const ListenOptions& options) {
+  if (is_same_file(options.pcap_path, options.record_path)) throw Failure("--pcap and --record need a file each");
+}
+
 int highest_channel(const AnalysisOptions& options) {
   return options.channels.empty() ? 1 : std::ranges::max(options.channels);
 }
@@ -46,8 +69,13 @@ void run_listen(const ListenOptions& options) {
   if (std::filesystem::is_fifo(options.pcap_path, no_such_file)) pcap.emplace(options.pcap_path);
 
   CardInput card{options.input, highest_channel(options.analysis)};
+  require_separate_files(options);
+  keep_old_file(options.record_path);
+  // The writer refuses standard output's own file, which must not move before that.
+  if (!is_same_file(options.pcap_path, kStandardStream)) keep_old_file(options.pcap_path);
   if (!pcap && !options.pcap_path.empty()) pcap.emplace(options.pcap_path);
-  if (is_same_file(options.pcap_path, options.record_path)) throw Failure("--pcap and --record need a file each");
+  // Two names for a new file show as one only once it is there.
+  require_separate_files(options);
   if (pcap) pcap->go_live();
   std::optional<FileWriter> recording;
   if (!options.record_path.empty())

@@ -13,6 +13,8 @@
 namespace hartwave::tools {
 namespace {
 
+constexpr std::uint8_t kIdentifyByTag = 11;
+constexpr std::uint16_t kReadLongTag = 20;
 constexpr std::size_t kRememberedReplies = 32;
 constexpr Duration kBusyPause = std::chrono::milliseconds{200};
 /// The link's limit, less the receiver's own delay.
@@ -56,14 +58,36 @@ MasterSession::MasterSession(const MasterOptions& options)
 
 stack::Search MasterSession::find_device() {
   const link::Address address = options_.address.value_or(link::Address::polling(0));
-  stack::Search search = options_.tag.empty() ? host_.identify(address) : host_.find_by_tag(options_.tag);
-  if (search.contact) {
-    static_cast<void>(event_of(search.exchange));
-    return search;
-  }
+  ProgressLine progress;
+  const auto show_progress = [&](unsigned polling_address, const stack::Search& /*tried*/) {
+    progress.show(fmt::format("no answer at the long address: tried polling addresses 0 to {} of 63", polling_address));
+    return true;
+  };
+  stack::Search search = options_.tag.empty() ? host_.find(address, show_progress) : host_.find_by_tag(options_.tag);
   const std::string whom = options_.tag.empty() ? "address " + address_text(address) : "tag \"" + options_.tag + '"';
-  const bool is_silent = search.exchange.outcome.failure == link::Failure::kNoReply;
-  throw DeviceFailure(complaint(whom, search.exchange) + (is_silent ? ": `hartwave scan` lists who is there" : ""));
+  std::optional<stack::Identity> other = search.other_device;
+  if (search.contact && !options_.tag.empty() && has_another_tag(*search.contact, search.exchange.request)) {
+    other = search.contact->identity;
+  }
+  if (other) {
+    throw DeviceFailure(fmt::format("{} was answered with the identity of another device, {}, so hartwave stops here",
+                                    whom, address_text(other->address())));
+  }
+  if (!search.contact) {
+    const bool is_silent = search.exchange.outcome.failure == link::Failure::kNoReply;
+    throw DeviceFailure(complaint(whom, search.exchange) + (is_silent ? ": `hartwave scan` lists who is there" : ""));
+  }
+  static_cast<void>(event_of(search.exchange));
+  return search;
+}
+
+// Only the device with the tag should answer a search for it, but a gateway may answer for whichever it has.
+bool MasterSession::has_another_tag(const stack::Contact& device, const link::Frame& search) const {
+  const stack::Exchange exchange = host_.send(device, search.command == kIdentifyByTag ? kReadTag : kReadLongTag);
+  const stack::Payload reply = exchange.payload().value_or(stack::Payload{});
+  if (!reply.is_success() || reply.data.size() < search.data.size()) return false;
+  const stack::Layout& layout = stack::find_command(nullptr, search.command)->request;
+  return stack::decode(layout, reply.data).fields.at(0).value != stack::decode(layout, search.data).fields.at(0).value;
 }
 
 std::string MasterSession::learn_tag(const stack::Contact& device) {
@@ -105,7 +129,11 @@ std::string MasterSession::complaint(const std::string& whom, const stack::Excha
   if (outcome.failure == link::Failure::kNoReply)
     return fmt::format("no answer from {} to {} in {}", whom, what, tries);
   if (!status) return fmt::format("{} to {} failed after {}: {}", what, whom, tries, link::text_of(outcome.failure));
-  if (exchange.succeeded()) return fmt::format("{} answered {} with data that makes no sense", whom, what);
+  if (exchange.succeeded())
+    return fmt::format("{} answered {} with data that is cut short or makes no sense", whom, what);
+  if (exchange.payload().value_or(stack::Payload{}).is_error_with_data()) {
+    return fmt::format("{} answered {} with both an error code and data, so the reply cannot be trusted", whom, what);
+  }
   return fmt::format("{} refused {}: {} (code {})", whom, what, stack::response_text(*status, command),
                      status->response_code);
 }

@@ -39,6 +39,7 @@ class MasterSession {
   }
 
  private:
+  [[nodiscard]] bool has_another_tag(const stack::Contact& device, const link::Frame& search) const;
   void remember(const link::HeardFrame& heard);
 
   const MasterOptions& options_;

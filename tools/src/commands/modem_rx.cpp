@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -15,11 +16,33 @@
 namespace hartwave::tools {
 namespace {
 
+/// Dither in 16 bits stays within this.
+constexpr float kSilentPeak = 1e-4F;
+/// Beside a channel that is 20 dB louder, one with no characters counts as silent.
+constexpr float kLoudRatio = 10;
+
 struct Tally {
   std::int64_t characters = 0;
   std::int64_t bad_characters = 0;
   std::int64_t dropouts = 0;
+  std::vector<float> peaks;  ///< Of each channel, until the first character.
 };
+
+void tell_why_nothing_came(const std::vector<float>& peaks, int channel) {
+  const float own = peaks.at(channel - 1);
+  const auto loudest = std::ranges::max_element(peaks);
+  const bool has_louder = *loudest > std::max(kLoudRatio * own, kSilentPeak);
+  const std::string peak = fmt::format("peaks at {:.0f} dBFS", 20 * std::log10(std::max(own, kSilentPeak)));
+  if (has_louder) {
+    tell_user(fmt::format("channel {0} is silent{1}, and channel {2} is not: try --channel {2}", channel,
+                          own < kSilentPeak ? "" : " but for noise that " + peak, loudest - peaks.begin() + 1));
+  } else if (own < kSilentPeak) {
+    tell_user(fmt::format("channel {} is silent", channel));
+  } else {
+    tell_user(fmt::format("channel {} {}, but has no Bell 202 characters{}", channel, peak,
+                          peaks.size() > 1 ? ": see --channel" : ""));
+  }
+}
 
 /// Noise decodes to any byte, and some of them would leave a terminal in disorder.
 void append_for_terminal(std::string& text, std::uint8_t byte) {
@@ -32,7 +55,7 @@ void append_for_terminal(std::string& text, std::uint8_t byte) {
 
 Tally transcribe(AudioSource& source, const ModemRxOptions& options,
                  const std::function<void(std::string_view)>& print) {
-  Tally tally;
+  Tally tally{.peaks = std::vector<float>(source.format().channels)};
   std::string bytes;
   const bool to_terminal = is_terminal(stdout);
   dsp::Transcriber transcriber(source.format().sample_rate_hz, options.framing, [&](const dsp::Character& character) {
@@ -47,6 +70,10 @@ Tally transcribe(AudioSource& source, const ModemRxOptions& options,
   std::vector<float> scratch;
   for (AudioBlock block = source.read(); !block.samples.empty(); block = source.read()) {
     tally.dropouts += std::ssize(block.dropouts);
+    for (std::size_t i = 0; i < block.samples.size() && tally.characters == 0; ++i) {
+      float& peak = tally.peaks[i % tally.peaks.size()];
+      peak = std::max(peak, std::abs(block.samples[i]));
+    }
     transcriber.push(channel_of(block.samples, source.format().channels, options.channel, scratch));
     if (!bytes.empty()) print(std::exchange(bytes, {}));
   }
@@ -88,6 +115,7 @@ Tally receive_from_card(const ModemRxOptions& options) {
 
 void run_modem_rx(const ModemRxOptions& options) {
   const Tally tally = options.path.empty() ? receive_from_card(options) : receive_from_file(options);
+  if (tally.characters == 0) tell_why_nothing_came(tally.peaks, options.channel);
   if (tally.bad_characters > 0) {
     tell_user(fmt::format("{} of {} characters had a parity or framing error: the signal is poor or --framing is wrong",
                           tally.bad_characters, tally.characters));

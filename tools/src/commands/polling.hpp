@@ -1,26 +1,33 @@
 #pragma once
 
+#include <functional>
+
 #include "hartwave/stack/host.hpp"
 
 namespace hartwave::tools {
 
 constexpr std::uint16_t kReadTag = 13;
-constexpr std::uint16_t kReadValues = 3;
 
-/// Reads the loop current and the variables, and then the additional status if the device says that it has some, as
-/// a detector in alarm does. `sink` is given each exchange. Returns the first.
-template <typename Sink>
-stack::Exchange poll_values(const stack::Host& host, const stack::Contact& device, Sink sink) {
-  constexpr std::uint16_t kReadMoreStatus = 48;
-  constexpr std::uint8_t kMoreStatusAvailable = 0x10;
+/// Whether the device says that it does not have the command.
+[[nodiscard]] bool is_not_implemented(const stack::Exchange& exchange);
 
-  stack::Exchange values = host.send(device, kReadValues);
-  sink(values);
-  const auto payload = values.payload();
-  if (payload && payload->status && (payload->status->device_status & kMoreStatusAvailable) != 0) {
-    sink(host.send(device, kReadMoreStatus));
-  }
-  return values;
-}
+/// Reads a device's loop current and variables, and its additional status, where a detector keeps its alarms.
+class Poller {
+ public:
+  enum class StatusPolicy {
+    kWhenAnnounced,  ///< Only when the device status says that there is some, as a plain host does.
+    kMissNothing,    ///< In every round, unless the profile promises that the device status will say so.
+  };
+
+  Poller(const stack::Contact& device, StatusPolicy policy);
+
+  [[nodiscard]] const stack::Contact& device() const { return device_; }
+  /// One round. `sink` is given each exchange.
+  void poll(const stack::Host& host, const std::function<void(const stack::Exchange&)>& sink);
+
+ private:
+  stack::Contact device_;
+  bool always_asks_status_;
+};
 
 }  // namespace hartwave::tools

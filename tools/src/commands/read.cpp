@@ -13,24 +13,45 @@
 namespace hartwave::tools {
 namespace {
 
-/// A device need not have every command that its HART revision knows.
-constexpr std::uint8_t kNotImplemented = 64;
-
 void read_once(MasterSession& session, const stack::Contact& device, const RenderOptions& render) {
   EventPrinter printer{render, make_sheet_renderer()};
   std::vector<std::string> complaints;
   const auto on_exchange = [&](const stack::ReadStep& step, const stack::Exchange& exchange) {
-    const auto payload = exchange.payload();
-    if (payload && (!step.only_chooses || !exchange.succeeded())) {
+    if (stop_requested()) throw Failure("stopped before all was read");
+    if (exchange.payload() && (!step.only_chooses || !exchange.succeeded())) {
       FrameEvent event = session.event_of(exchange);
       event.entry = step.entry;
       printer.print(event);
     }
-    const bool is_lacking = payload && payload->status && payload->status->response_code == kNotImplemented;
-    if (!exchange.succeeded() && !is_lacking) complaints.push_back(session.complaint(device, exchange));
+    // A device need not have every command that its HART revision knows.
+    if (!exchange.succeeded() && !is_not_implemented(exchange))
+      complaints.push_back(session.complaint(device, exchange));
   };
+  // Even after Ctrl-C, each log is to be left showing the entry that it showed before.
+  catch_stop_requests();
   static_cast<void>(session.host().read_all(device, on_exchange));
   if (!complaints.empty()) throw DeviceFailure(join(complaints, "; "));
+}
+
+/// Prints one round. Returns whether it told both the values and the status, as far as the device has any.
+bool log_round(MasterSession& session, Poller& poller, EventPrinter& printer) {
+  bool is_whole = true;
+  bool is_status = false;
+  poller.poll(session.host(), [&](const stack::Exchange& exchange) {
+    if (exchange.payload()) {
+      const FrameEvent event = session.event_of(exchange);
+      printer.print(event);
+      is_whole &=
+          (exchange.succeeded() && event.message.missing.empty()) || (is_status && is_not_implemented(exchange));
+    } else {
+      const std::string complaint = session.complaint(poller.device(), exchange);
+      printer.print(Finding{{session.loop().now()}, "no-reply", complaint});
+      if (exchange.outcome.failure == link::Failure::kRoundTripTooLong) throw DeviceFailure(complaint);
+      is_whole = false;
+    }
+    is_status = true;
+  });
+  return is_whole;
 }
 
 /// A log goes on through silences, since the device may come back.
@@ -38,6 +59,7 @@ void log_values(MasterSession& session, const stack::Contact& device, const Read
   EventPrinter printer{options.master.events.render};
   Loop& loop = session.loop();
   const Time end = options.duration_s ? loop.now() + from_seconds(*options.duration_s) : Time::max();
+  Poller poller{device, Poller::StatusPolicy::kMissNothing};
   std::int64_t readings = 0;
   std::int64_t failures = 0;
   catch_stop_requests();
@@ -45,19 +67,11 @@ void log_values(MasterSession& session, const stack::Contact& device, const Read
     loop.idle(due - loop.now());
     if (stop_requested()) break;
     ++readings;
-    const stack::Exchange last = poll_values(session.host(), device, [&](const stack::Exchange& exchange) {
-      if (exchange.payload()) {
-        printer.print(session.event_of(exchange));
-      } else {
-        printer.print(Finding{{loop.now()}, "no-reply", session.complaint(device, exchange)});
-      }
-    });
-    if (last.outcome.failure == link::Failure::kRoundTripTooLong) throw DeviceFailure(session.complaint(device, last));
-    if (!last.succeeded()) ++failures;
+    if (!log_round(session, poller, printer)) ++failures;
   }
   if (failures > 0) {
-    throw DeviceFailure(
-        fmt::format("{} of {} readings of {} got no answer or an error", failures, readings, session.label_of(device)));
+    throw DeviceFailure(fmt::format("{} of {} readings of {} got no answer, an error or only part of the data",
+                                    failures, readings, session.label_of(device)));
   }
 }
 

@@ -84,7 +84,7 @@ class Conversation {
                             .preambles = device.identity.request_preambles},
                            [](const link::Outcome&) {});
       }
-      poll_values(host_, device, [](const stack::Exchange&) {});
+      Poller{device, Poller::StatusPolicy::kWhenAnnounced}.poll(host_, [](const stack::Exchange&) {});
     }
   }
 

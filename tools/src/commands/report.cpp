@@ -96,16 +96,15 @@ void report_audio(std::unique_ptr<Input> input, const stack::Catalog& catalog, c
 
 void report_packets(Input& input, const stack::Catalog& catalog, const ReportOptions& options) {
   std::optional<Report> report;
-  FrameChooser chooser{options.analysis.filter};
-  PacketAnalyser analyser{options.analysis.channels, catalog, [&](const Event& event) {
+  PacketAnalyser analyser{options.analysis, catalog, [&](const Event& event) {
                             if (!report) report.emplace(options, std::nullopt);
-                            if (chooser.passes(event)) report->writer().add(event);
+                            report->writer().add(event);
                           }};
   std::optional<Failure> input_failure;
   try {
     read_packets(input, [&](auto date, LinkLayer link, ByteView packet) { analyser.push(date, link, packet); });
   } catch (const Failure& failure) {
-    if (!report) throw;
+    if (analyser.remembered() == 0) throw;
     input_failure = failure;
   }
   const Ending ending = analyser.finish();

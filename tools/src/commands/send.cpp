@@ -51,6 +51,18 @@ void require_consent(MasterSession& session, const stack::Contact& device, const
   if (!is_answered_yes(session.loop())) throw Failure("the command was not sent");
 }
 
+/// Prints the state that a command may have changed. Returns what to tell the user of that.
+std::string read_back(MasterSession& session, const stack::Contact& device, std::uint16_t command,
+                      EventPrinter& printer) {
+  const auto step = stack::read_back_for(device.profile, command, device.identity.revision);
+  if (!step) return "no command is known that reads it back, so check the device itself";
+  const stack::Exchange state = session.host().send(device, step->command, step->data);
+  if (!state.succeeded())
+    return fmt::format("command {} could not read the state back, so check the device itself", step->command);
+  printer.print(session.event_of(state));
+  return fmt::format("the reply to command {} shows the state now", step->command);
+}
+
 }  // namespace
 
 void run_send(const SendOptions& options) {
@@ -58,11 +70,25 @@ void run_send(const SendOptions& options) {
   const stack::Contact device = session.find_device().contact.value();
   const TypedRequest request = parse_request(device, options.command, options.settings, options.data);
   const link::Frame frame = stack::make_request(device.identity.address(), request.number, request.data);
-  if (!options.allows_writes && stack::needs_consent(device.profile, frame)) require_consent(session, device, request);
+  const bool is_read = !stack::needs_consent(device.profile, frame);
+  if (!options.allows_writes && !is_read) require_consent(session, device, request);
 
-  const stack::Exchange exchange = session.host().send(device, request.number, request.data);
-  if (exchange.outcome.reply) {
-    EventPrinter{options.master.events.render, make_sheet_renderer()}.print(session.event_of(exchange));
+  stack::Exchange exchange;
+  try {
+    exchange = session.host().send(device, request.number, request.data);
+  } catch (const Failure& lost_loop) {
+    if (is_read) throw;
+    throw Failure(fmt::format("{}; the outcome of command {} is unknown", lost_loop.what(), request.number));
+  }
+  const bool is_unknown = !is_read && exchange.is_in_doubt();
+  if (!exchange.outcome.reply && !is_unknown) throw DeviceFailure(session.complaint(device, exchange));
+
+  EventPrinter printer{options.master.events.render, make_sheet_renderer()};
+  if (exchange.outcome.reply) printer.print(session.event_of(exchange));
+  if (is_unknown) {
+    const std::string state = read_back(session, device, stack::payload_of(frame).command, printer);
+    throw DeviceFailure(fmt::format("{}: the outcome is unknown, since the device may have carried it out; {}",
+                                    session.complaint(device, exchange), state));
   }
   if (!exchange.succeeded()) throw DeviceFailure(session.complaint(device, exchange));
 }

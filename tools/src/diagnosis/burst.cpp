@@ -72,6 +72,14 @@ bool is_far_off(const dsp::Keying& keying) {
   return most > 0.035 && most < 0.2;
 }
 
+std::optional<double> unsent_bits_of(const link::HeardFrame& heard, Time carrier_end) {
+  const std::optional<std::size_t> size = link::frame_size(heard.bytes);
+  if (heard.integrity != link::Integrity::kDamaged || !size || *size > heard.bytes.size() + 1) return std::nullopt;
+  const Time frame_end = heard.span.end + (*size > heard.bytes.size() ? kCharacterTime : Duration{});
+  const double bits = to_seconds(frame_end - carrier_end) * dsp::kBaud;
+  return bits > 0.5 && heard.trailing.empty() ? std::optional{bits} : std::nullopt;
+}
+
 HeardBurst burst_of(const dsp::Signal& signal, Characters characters) {
   const auto is_preamble = [](const Character& each) { return is_sound(each) && each.value() == link::kPreamble; };
   return {.signal = signal,
@@ -87,6 +95,7 @@ HeardBurst BurstExaminer::examine(const dsp::Receiver& receiver, const link::Hea
   HeardBurst burst = burst_of(heard.signal.value(), heard.characters);
   burst.integrity = heard.integrity;
   burst.is_cut_short = std::ranges::count(heard.problems, link::Problem::kTruncated) > 0;
+  if (burst.signal.ebn0_db >= kLeastTellingEbn0Db) burst.unsent_bits = unsent_bits_of(heard, burst.signal.span.end);
   if (heard.integrity != link::Integrity::kOk || burst.confidence < 1) look_closer(receiver, heard.characters, burst);
   return burst;
 }

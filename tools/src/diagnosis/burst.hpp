@@ -13,6 +13,7 @@ struct HeardBurst {
   dsp::Signal signal;
   std::optional<link::Integrity> integrity;  ///< Of its frame, if it has one.
   bool is_cut_short = false;
+  std::optional<double> unsent_bits;  ///< How much of its frame's last character the carrier did not last for.
   std::size_t characters = 0;
   float confidence = 0;  ///< The characters' mean.
   bool has_preambles = false;
@@ -22,6 +23,11 @@ struct HeardBurst {
   bool is_far_off = false;            ///< The keying is beyond what the receiver fits, and stands in `signal`.
   dsp::Flaws flaws;
   std::optional<Time> slip;  ///< Where the characters' steady pace jumps, as it does when samples are missing.
+
+  /// Whether a sender made it, as far as one can tell. Noise makes bursts too, and characters are found in them.
+  [[nodiscard]] bool is_like_frame() const {
+    return has_preambles || flaws.beat || keying || !other_framing.empty() || confidence > 3 * dsp::kNoiseConfidence;
+  }
 };
 
 /// Looks closer at bursts that read badly. That must happen at once, while the receiver still remembers them.

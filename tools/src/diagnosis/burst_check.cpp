@@ -71,6 +71,10 @@ void BurstCheck::hear(const HeardBurst& burst, const std::string& sender) {
   level_dbfs_ = std::lerp(level_dbfs_.value_or(burst.signal.level_dbfs), burst.signal.level_dbfs, 0.25);
   ebn0_db_ = std::lerp(ebn0_db_, burst.signal.ebn0_db, 0.5);
   if (burst.signal.span.start >= noise_known_from_) weak_.add(is_weak(burst.signal), burst, sender);
+  cut_.add(burst.unsent_bits && burst.other_framing.empty() && !burst.flaws.beat && burst.flaws.holes.empty() &&
+               !burst.slip && !burst.is_far_off,
+           burst, sender);
+  unsent_bits_ = burst.unsent_bits.value_or(unsent_bits_);
   if (!burst.other_framing.empty()) {
     pending_.push_back({Fault::kWrongFraming,
                         fmt::format("The frame at {:.3f} s was sent as {}, and HART needs 8O1. Set the sender's serial "
@@ -124,6 +128,16 @@ void BurstCheck::complain(bool is_end, Complaints& complaints) {
   if (off_.evidence.convinces(is_end)) {
     complaints.push_back({Fault::kOffTolerance, deviation()});
     off_ = {};
+  }
+  if (cut_.evidence.convinces(is_end)) {
+    const long bits = std::lround(unsent_bits_);
+    complaints.push_back(
+        {Fault::kCarrierCut,
+         fmt::format(
+             "The carrier stops before the last stop bit in {}: {} bit{} early at {:.3f} s. See that the sender "
+             "keeps RTS on until its last byte has left the serial port.",
+             cut_.share(), bits, bits == 1 ? "" : "s", to_seconds(cut_.signal.span.end))});
+    cut_ = {};
   }
   complaints.insert(complaints.end(), pending_.begin(), pending_.end());
   pending_.clear();

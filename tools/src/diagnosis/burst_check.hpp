@@ -10,7 +10,8 @@
 
 namespace hartwave::tools {
 
-/// Judges the bursts on a loop: `weak-signal`, `off-tolerance`, `wrong-framing`, `dropout` and `collision`.
+/// Judges the bursts on a loop: `weak-signal`, `off-tolerance`, `wrong-framing`, `carrier-cut`, `dropout` and
+/// `collision`.
 class BurstCheck {
  public:
   explicit BurstCheck(const AudioFormat& format) : scale_{format.full_scale_v}, has_ceiling_(format.has_ceiling) {}
@@ -50,6 +51,8 @@ class BurstCheck {
   Symptom weak_;
   Time noise_known_from_ = Time::min();
   Symptom off_;
+  Symptom cut_;
+  double unsent_bits_ = 0;  ///< Of the latest burst that was cut.
   std::optional<double> level_dbfs_;
   std::optional<dsp::Signal> cut_short_;  ///< The last burst, if its frame broke off.
   Complaints pending_;

@@ -20,13 +20,18 @@ enum class Fault {
   kNoReply,
   kLateReply,
   kCollision,
+  kCarrierCut,
+  kStuckCarrier,
+  kWrongBitRate,
+  kNoFrames,
 };
 
 /// A finding's `code`.
 [[nodiscard]] constexpr std::string_view code_of(Fault fault) {
-  constexpr std::array kCodes{"no-signal",         "weak-signal", "clipping",      "hum",
-                              "interference",      "dropout",     "off-tolerance", "wrong-framing",
-                              "wrong-sample-rate", "no-reply",    "late-reply",    "collision"};
+  constexpr std::array kCodes{"no-signal",         "weak-signal",   "clipping",       "hum",
+                              "interference",      "dropout",       "off-tolerance",  "wrong-framing",
+                              "wrong-sample-rate", "no-reply",      "late-reply",     "collision",
+                              "carrier-cut",       "stuck-carrier", "wrong-bit-rate", "no-frames"};
   return kCodes.at(static_cast<std::size_t>(fault));
 }
 

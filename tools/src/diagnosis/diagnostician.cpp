@@ -20,6 +20,7 @@ constexpr Duration kFloorSettling = std::chrono::milliseconds{100};
 Diagnostician::Diagnostician(const AudioFormat& format)
     : scale_{format.full_scale_v},
       bursts_(format),
+      carriers_(format, window_samples(format.sample_rate_hz)),
       clipping_(format),
       rate_(format.sample_rate_hz),
       tones_(format, window_samples(format.sample_rate_hz)) {}
@@ -30,10 +31,12 @@ std::size_t Diagnostician::window_samples(int sample_rate_hz) {
 
 void Diagnostician::hear(std::span<const float> window, const dsp::Receiver& receiver, bool is_end) {
   rate_.hear(window, is_end);
+  carriers_.hear(window, receiver, bursts_.level_dbfs());
   if (window.empty()) return;
   const Glance glance{window};
   clipping_.hear(window, glance);
-  const std::vector<dsp::Tone> cancelled = receiver.cancelled_tones();
+  std::vector<dsp::Tone> cancelled = receiver.cancelled_tones();
+  std::erase_if(cancelled, [&](const dsp::Tone& tone) { return carriers_.explains(tone); });
   tones_.hear(window, glance.range.width(), cancelled);
   if (cancelled.size() > most_tones_) bursts_.forget_noise_before(receiver.now() + kFloorSettling);
   most_tones_ = std::max(most_tones_, cancelled.size());
@@ -45,10 +48,10 @@ void Diagnostician::hear(const HeardBurst& burst, const FrameEvent* event) {
   if (burst.integrity != link::Integrity::kOk) tones_.alert();
   if (burst.flaws.beat) last_collision_ = burst.signal.span.end;
   if (event != nullptr) {
-    replies_.hear(*event, false);
+    if (event->message.frame || burst.is_like_frame()) replies_.hear(*event, false);
     if (burst.integrity == link::Integrity::kOk) rate_.hear(burst.signal);
   } else if (burst.characters >= link::kUsualPreambles) {
-    replies_.hear_unread();
+    if (burst.is_like_frame()) replies_.hear_unread();
     if (burst.signal.ebn0_db > 15 && !(stranger_ && stranger_->keying)) stranger_ = burst;
   }
 }
@@ -62,10 +65,14 @@ Complaints Diagnostician::review(const Progress& progress, bool is_alone) {
   // An unused channel may pick up anything, and that is no fault of the loop.
   const bool is_lost = !hears_something() && is_alone && progress.is_out_of_patience;
   Complaints fresh;
-  if (is_lost && !named_.contains(Fault::kNoSignal)) fresh.push_back(no_signal(progress.now));
+  if (is_lost && !named_.contains(Fault::kNoSignal) && !named_.contains(Fault::kNoFrames))
+    fresh.push_back(nothing_heard(progress.now));
   if (hears_something() || is_lost) {
     clipping_.complain(progress.is_end, fresh);
     tones_.complain(bursts_.level_dbfs(), progress.is_end, fresh);
+  }
+  for (const Complaint& complaint : carriers_.complaints()) {
+    if (!named_.contains(complaint.fault)) fresh.push_back(complaint);
   }
   bursts_.complain(progress.is_end, fresh);
   replies_.complain(progress.now, progress.is_end, fresh);
@@ -76,13 +83,19 @@ Complaints Diagnostician::review(const Progress& progress, bool is_alone) {
       waiting_.push_back(std::move(complaint));
   }
   if (!rate_.is_up_to_date()) return {};
-  if (rate_.complaint())
-    std::erase_if(waiting_, [&](const Complaint& each) { return is_explained(each.fault, progress.now); });
+  std::erase_if(waiting_, [&](const Complaint& each) { return is_explained_by_rate(each.fault); });
   return std::exchange(waiting_, {});
 }
 
-bool Diagnostician::is_explained(Fault fault, Time now) const {
+bool Diagnostician::is_explained_by_rate(Fault fault) const {
   if (rate_.complaint()) return fault != Fault::kWrongSampleRate && fault != Fault::kClipping;
+  // Bits at another speed read as all manner of damage, and may well have been the reply.
+  return carriers_.has_found(Fault::kWrongBitRate) && (fault == Fault::kNoReply || fault == Fault::kOffTolerance ||
+                                                       fault == Fault::kCarrierCut || fault == Fault::kStuckCarrier);
+}
+
+bool Diagnostician::is_explained(Fault fault, Time now) const {
+  if (is_explained_by_rate(fault)) return true;
   const bool follows_collision = last_collision_ && now - *last_collision_ < kAftermath;
   if (follows_collision && (fault == Fault::kDropout || fault == Fault::kNoReply)) return true;
   // On a weak loop, a reply that we did not hear may well have been sent.
@@ -92,19 +105,26 @@ bool Diagnostician::is_explained(Fault fault, Time now) const {
          (fault == Fault::kDropout || fault == Fault::kCollision || fault == Fault::kWeakSignal);
 }
 
-Complaint Diagnostician::no_signal(Time now) const {
+Complaint Diagnostician::nothing_heard(Time now) const {
+  if (stranger_ && stranger_->keying) {
+    return {Fault::kNoFrames,
+            fmt::format("No HART frame in {:.1f} s, though a Bell 202 carrier at {} carries characters. "
+                        "`hartwave modem rx` shows them.",
+                        to_seconds(now), scale_.text(stranger_->signal.level_dbfs))};
+  }
   std::string cause;
   if (widest_swing_ < kSilentSwing) {
     cause = "the input is silent. See that it is the right input and channel, and not muted.";
-  } else if (stranger_ && stranger_->keying) {
-    cause =
-        fmt::format("there is a Bell 202 carrier at {}, but no HART frame in it. `hartwave modem rx` shows its bytes.",
-                    scale_.text(stranger_->signal.level_dbfs));
   } else if (stranger_) {
     cause = fmt::format(
         "there is sound in the band, at {}, but no HART frame in it. "
         "Turn off noise suppression and automatic gain, and see that this is a HART loop.",
         scale_.text(stranger_->signal.level_dbfs));
+  } else if (const std::optional<Duration> length = carriers_.loud_burst()) {
+    cause = fmt::format(
+        "there is a burst of sound of {:.0f} ms, but no HART frame in it. If it is a sender's, see that its "
+        "serial port is set to 1200 bit/s.",
+        1000 * to_seconds(*length));
   } else {
     cause = fmt::format(
         "the input has no carrier above its noise, and peaks at {}. See that the tap is across the load and not the "

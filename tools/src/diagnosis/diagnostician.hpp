@@ -3,6 +3,7 @@
 #include <set>
 
 #include "diagnosis/burst_check.hpp"
+#include "diagnosis/carrier_check.hpp"
 #include "diagnosis/clipping_check.hpp"
 #include "diagnosis/rate_check.hpp"
 #include "diagnosis/reply_check.hpp"
@@ -29,22 +30,28 @@ class Diagnostician {
   void hear(std::span<const float> window, const dsp::Receiver& receiver, bool is_end);
   /// `event` is null for a burst with no frame.
   void hear(const HeardBurst& burst, const FrameEvent* event);
+  /// A burst that gave no valid frame, and perhaps no characters.
+  void hear_unread(TimeSpan burst) { carriers_.hear_unread(burst); }
   /// A frame that is reported from another channel.
   void hear_echo(const FrameEvent& event);
   /// The source has named this fault itself.
   void excuse(Fault fault) { named_.insert(fault); }
 
   /// Whether there is HART on this channel, readable or not.
-  [[nodiscard]] bool hears_something() const { return bursts_.level_dbfs() || rate_.complaint(); }
+  [[nodiscard]] bool hears_something() const {
+    return bursts_.level_dbfs() || rate_.complaint() || !carriers_.complaints().empty();
+  }
   /// The faults that have come to light since the last call. `is_alone` says that no other channel has HART.
   [[nodiscard]] Complaints review(const Progress& progress, bool is_alone);
 
  private:
-  [[nodiscard]] Complaint no_signal(Time now) const;
+  [[nodiscard]] Complaint nothing_heard(Time now) const;
+  [[nodiscard]] bool is_explained_by_rate(Fault fault) const;
   [[nodiscard]] bool is_explained(Fault fault, Time now) const;
 
   Scale scale_;
   BurstCheck bursts_;
+  CarrierCheck carriers_;
   ClippingCheck clipping_;
   RateCheck rate_;
   ReplyCheck replies_;

@@ -41,7 +41,8 @@ Talkers::Sums& Talkers::sums_of(const Key& key, bool is_sound) {
 void Talkers::count(const FrameEvent& event) {
   const stack::Message& message = event.message;
   const bool is_sound = event.heard.integrity != link::Integrity::kDamaged;
-  Sums& sums = !message.frame
+  // A gateway sends a communication failure in the name of a device that is not there.
+  Sums& sums = !message.frame || (message.status && message.status->is_communication_failure())
                    ? unidentified_
                    : sums_of(is_request(message) ? Key{message.frame->master} : message.device.address, is_sound);
   Talker& talker = sums.talker;

@@ -67,13 +67,13 @@ class Analyser::State {
   Ending finish() {
     const Time end = time_of_sample(static_cast<std::int64_t>(samples_seen_), format_.sample_rate_hz);
     for (Loop& loop : loops_) {
-      loop.diagnostician.hear(loop.window, loop.listener.receiver(), true);
       loop.listener.finish();
+      loop.diagnostician.hear(loop.window, loop.listener.receiver(), true);
     }
     release_before(Time::max());
     review({.now = end, .is_end = true, .is_out_of_patience = true});
 
-    Ending ending{.audio_length = end.time_since_epoch()};
+    Ending ending{.audio_length = end.time_since_epoch(), .frames_left_out = chooser_.left_out()};
     for (const Loop& loop : loops_) {
       const std::vector<Talker> talkers = loop.talkers.list(loop.channel, Scale{format_.full_scale_v});
       ending.talkers.insert(ending.talkers.end(), talkers.begin(), talkers.end());
@@ -109,6 +109,7 @@ class Analyser::State {
     loops_.push_back({channel, link::Listener(format_.sample_rate_hz, on_frame), stack::Interpreter(catalog),
                       Diagnostician(format_)});
     Loop& loop = loops_.back();
+    loop.listener.watch_unread([&loop](TimeSpan burst) { loop.diagnostician.hear_unread(burst); });
     loop.listener.watch_unframed([this, &loop](const dsp::Reading& reading) {
       hold(loop,
            {{reading.signal->span.start, loop.channel}, loop.examiner.examine(loop.listener.receiver(), reading)});

@@ -75,6 +75,7 @@ struct Ending {
   std::optional<Duration> audio_length;
   std::vector<HeardDevice> devices;
   std::vector<Talker> talkers;
+  std::int64_t frames_left_out = 0;  ///< By a filter, or by the choice of channels in a packet capture.
 };
 
 }  // namespace hartwave::tools

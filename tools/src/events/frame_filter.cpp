@@ -29,11 +29,16 @@ bool goes_by(const stack::Message& message, std::string_view name) {
 
 bool FrameChooser::passes(const Event& event) {
   const auto* const frame = std::get_if<FrameEvent>(&event);
-  if (frame == nullptr) return true;
-  const stack::Message& message = frame->message;
+  if (frame == nullptr || is_chosen(*frame)) return true;
+  ++left_out_;
+  return false;
+}
+
+bool FrameChooser::is_chosen(const FrameEvent& event) {
+  const stack::Message& message = event.message;
   // The device comes first, since any frame may tell its long address.
-  if (!filter_.devices.empty() && !(message.frame && is_chosen_device(*frame))) return false;
-  if (!allows(filter_.integrities, frame->heard.integrity)) return false;
+  if (!filter_.devices.empty() && !(message.frame && is_chosen_device(event))) return false;
+  if (!allows(filter_.integrities, event.heard.integrity)) return false;
   if (!message.frame) return filter_.commands.empty() && filter_.kinds.empty();
   return allows(filter_.commands, message.command) && allows(filter_.kinds, message.frame->kind);
 }

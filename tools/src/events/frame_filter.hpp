@@ -25,11 +25,15 @@ class FrameChooser {
 
   /// Findings always pass.
   [[nodiscard]] bool passes(const Event& event);
+  /// How many frames have not passed.
+  [[nodiscard]] std::int64_t left_out() const { return left_out_; }
 
  private:
+  [[nodiscard]] bool is_chosen(const FrameEvent& event);
   [[nodiscard]] bool is_chosen_device(const FrameEvent& event);
 
   FrameFilter filter_;
+  std::int64_t left_out_ = 0;
   /// By channel and chosen polling address: the long address by which that device is called from then on.
   std::map<std::pair<int, link::Address>, link::Address> long_addresses_;
 };

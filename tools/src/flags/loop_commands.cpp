@@ -10,7 +10,7 @@ namespace {
 
 constexpr double kLongestPeriodS = 1e6;
 constexpr const char* kMasterPlaces =
-    "audio[:NAME], raw:IN,OUT, serial:DEVICE, hart-ip:HOST[:PORT] or sim[:NAME[@ADDRESS],...]";
+    "audio[:NAME], audio:IN,OUT, raw:IN,OUT, serial:DEVICE, hart-ip:HOST[:PORT] or sim[:NAME[@ADDRESS],...]";
 
 Flag declare_place(Flags& flags, LoopOptions& options, const std::string& places) {
   return flags.parsed("--loop", "LOOP", places, [&](const std::string& value) { options.place = parse_loop(value); });
@@ -88,7 +88,8 @@ void declare_send(Flags& flags, SendOptions& options) {
 
 void declare_simulate(Flags& flags, SimulateOptions& options) {
   flags.words("DEVICES", "Each as NAME[@ADDRESS], such as sd-1@2", options.devices).required();
-  const Flag loop = declare_place(flags, options.loop, "Where to answer: audio[:NAME], raw:IN,OUT or serial:DEVICE");
+  const Flag loop =
+      declare_place(flags, options.loop, "Where to answer: audio[:NAME], audio:IN,OUT, raw:IN,OUT or serial:DEVICE");
   const Flag file = flags.text("-o", "OUT.wav", "Write a conversation with a master to this file", options.output_path)
                         .excludes(loop);
   flags.number("--duration", "SECONDS", "Stop after this long (default: at Ctrl-C, or with -o 5 s after the scenario)",
@@ -115,6 +116,10 @@ void declare_bridge(Flags& flags, BridgeOptions& options) {
       flags.parsed("--hart-ip", "[HOST:]PORT", "Be a HART-IP server (default host 127.0.0.1; HART-IP's port is 5094)",
                    [&](const std::string& value) { options.hart_ip = parse_listening_endpoint(value); });
   flags.toggle("--all", options.all_addresses, "Look for devices at polling addresses 0 to 63, and not only 0 to 15")
+      .needs(hart_ip);
+  flags
+      .toggle("--subscribers-only", options.only_subscribers,
+              "Publish bursts only to sessions that ask, by command 533")
       .needs(hart_ip);
   flags.toggle("--allow-writes", options.allows_writes, "Pass on what is not known to be a read, too");
   declare_master_on_loop(flags, options.master);

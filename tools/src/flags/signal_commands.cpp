@@ -6,7 +6,7 @@ namespace hartwave::tools {
 namespace {
 
 std::vector<Flag> declare_card_input(Flags& flags, CardInputOptions& options) {
-  return {flags.text("--input", "NAME", "The sound card: its number, name or part of its name", options.name),
+  return {flags.text("--input", "NAME", "The sound card: its name, or a part of it", options.name),
           flags.number("--duration", "SECONDS", "Stop after this long (default: at Ctrl-C)", options.duration_s, 0.0,
                        kLongestDurationS)};
 }
@@ -97,8 +97,7 @@ void declare_modem_rx(Flags& flags, ModemRxOptions& options) {
 void declare_modem_tx(Flags& flags, ModemTxOptions& options) {
   const Flag file = flags.text("-o", "OUT.wav", "The file to write, or - for standard output (default: the sound card)",
                                options.output_path);
-  flags.text("--soundcard", "NAME", "The sound card: its number, name or part of its name", options.card_name)
-      .excludes(file);
+  flags.text("--soundcard", "NAME", "The sound card: its name, or a part of it", options.card_name).excludes(file);
   declare_framing(flags, options.transmitter.framing);
   declare_rate(flags, options.sample_rate_hz);
   declare_level(flags, options.transmitter);

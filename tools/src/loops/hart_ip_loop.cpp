@@ -25,16 +25,6 @@ constexpr Duration kUsualTimeOut = 1200ms;
 constexpr int kSessionTries = 4;
 constexpr Duration kStopCheckInterval = 50ms;
 
-link::Failure judge(const link::Frame& request, const std::optional<link::Frame>& reply) {
-  if (!reply) return link::Failure::kDamagedReply;
-  const bool is_from_device = request.address == link::Address::broadcast() || reply->address == request.address;
-  if (reply->kind != link::FrameKind::kReply || !is_from_device || reply->command != request.command ||
-      reply->data.size() < 2) {
-    return link::Failure::kWrongReply;
-  }
-  return (reply->data[0] & 0x80U) != 0 ? link::Failure::kCommunicationError : link::Failure::kNone;
-}
-
 class HartIpLoop : public Loop {
  public:
   HartIpLoop(std::unique_ptr<Connection> connection, Transport transport, std::string name,
@@ -44,7 +34,8 @@ class HartIpLoop : public Loop {
         name_(std::move(name)),
         master_(master),
         monitor_(std::move(monitor)) {
-    const hart_ip::SessionTerms asked{master.role, kAskedInactivityTime};
+    // FieldComm's server ignores a secondary host's session, so only the frames say which master this is.
+    const hart_ip::SessionTerms asked{link::Master::kPrimary, kAskedInactivityTime};
     const auto response = ask(Id::kInitiate, to_bytes(asked), kSessionTries).response;
     if (!response) throw Failure("it does not answer");
     if (const auto error = hart_ip::initiate_error(response->status)) throw Failure("it gave no session: " + *error);
@@ -71,16 +62,17 @@ class HartIpLoop : public Loop {
     frame.kind = link::FrameKind::kRequest;
     frame.master = master_.role;
     const int tries = 1 + request.retries.value_or(master_.retries);
-    const auto [response, sent] = ask(Id::kPassThrough, link::to_bytes(frame), tries);
-    link::Outcome outcome{.failure = link::Failure::kNoReply, .tries = sent, .time = now()};
+    const auto [response, sent] = ask(Id::kPassThrough, link::to_bytes(frame), tries, request.is_repeatable);
+    link::Outcome outcome{.failure = link::Failure::kNoReply, .tries = sent, .time = now(), .lost_a_reply = true};
     // Only the server's word tells a silent device from a session that is gone.
     if (!response) keep_alive();
     if (!response || response->type != hart_ip::Type::kResponse || response->body.empty()) return outcome;
     report(response->body);
     const auto reply = link::parse_frame(response->body);
-    outcome.failure = judge(frame, reply);
+    outcome.failure = reply ? link::judge_reply(frame, *reply) : link::Failure::kDamagedReply;
     if (outcome.failure == link::Failure::kNone || outcome.failure == link::Failure::kCommunicationError) {
       outcome.reply = reply;
+      outcome.lost_a_reply = sent > 1;
     }
     return outcome;
   } catch (const Failure& failure) {
@@ -104,13 +96,13 @@ class HartIpLoop : public Loop {
     int times_sent = 0;
   };
 
-  /// TCP loses nothing, so there a further try only waits longer, and a write is never carried out twice.
-  Answer ask(Id id, Bytes body, int tries) {
+  /// A further try only waits longer over TCP, which loses nothing, and for what must not be carried out twice.
+  Answer ask(Id id, Bytes body, int tries, bool is_repeatable = true) {
     const Bytes request = to_bytes(Message{.id = id, .sequence = ++sequence_, .body = std::move(body)});
     const Duration time_out = id == Id::kPassThrough ? master_.time_out.value_or(kUsualTimeOut) : kUsualTimeOut;
     Answer answer;
     for (int attempt = 0; attempt < tries; ++attempt) {
-      if (attempt == 0 || transport_ == Transport::kUdp) {
+      if (attempt == 0 || (transport_ == Transport::kUdp && is_repeatable)) {
         connection_->send(request);
         last_sent_ = now();
         ++answer.times_sent;

@@ -17,20 +17,20 @@ using namespace std::chrono_literals;
 /// Ample for a simulated line, and the cheapest to decode.
 constexpr int kSimulatedRateHz = 8000;
 
-/// Holds back a medium that runs as fast as the computer can, as a simulation or a pair of pipes does. The margins are
-/// such that one with a crystal of its own is never held.
+/// Holds back a medium that would run as fast as the computer can, as a simulation or a pair of pipes does.
 class Pacer {
  public:
+  explicit Pacer(std::optional<double> fastest_pace) : fastest_pace_(fastest_pace) {}
+
   void hold(Time now) const { std::this_thread::sleep_for(lead_at(now) - forgiven_lead_); }
   void forgive(Time now) { forgiven_lead_ = std::max(forgiven_lead_, lead_at(now)); }
 
  private:
-  static constexpr double kFastestCrystal = 1.0005;
-
   [[nodiscard]] Duration lead_at(Time now) const {
-    return from_seconds(to_seconds(now) / kFastestCrystal - to_seconds(wall_.now()));
+    return fastest_pace_ ? from_seconds(to_seconds(now) / *fastest_pace_ - to_seconds(wall_.now())) : Duration{};
   }
 
+  std::optional<double> fastest_pace_;
   WallClock wall_;
   Duration forgiven_lead_ = 100ms;
 };
@@ -39,7 +39,7 @@ class Pacer {
 class LineLoop : public Loop {
  public:
   LineLoop(std::unique_ptr<Medium> medium, const link::MasterSettings& settings, bool is_real_time)
-      : master_(settings), medium_(std::move(medium)), is_real_time_(is_real_time) {
+      : master_(settings), medium_(std::move(medium)), is_real_time_(is_real_time), pacer_(medium_->fastest_pace()) {
     medium_->attach(master_);
   }
 

@@ -47,9 +47,10 @@ LoopPlace parse_loop(std::string_view text) {
     }
     return place;
   }
-  throw Failure(fmt::format(
-      "expected audio[:NAME], raw:IN,OUT, serial:DEVICE, hart-ip:HOST[:PORT] or sim[:NAME[@ADDRESS],…], not \"{}\"",
-      text));
+  throw Failure(
+      fmt::format("expected audio[:NAME], audio:IN,OUT, raw:IN,OUT, serial:DEVICE, hart-ip:HOST[:PORT] or "
+                  "sim[:NAME[@ADDRESS],…], not \"{}\"",
+                  text));
 }
 
 }  // namespace hartwave::tools

@@ -21,7 +21,7 @@ struct DeviceName {
 };
 
 struct AudioPlace {
-  std::string card;  ///< Empty for the default.
+  std::string card;  ///< As choose_sound_cards takes it.
 };
 struct RawPlace {
   std::string input_path;

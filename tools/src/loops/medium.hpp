@@ -20,6 +20,9 @@ class Medium {
 
   [[nodiscard]] virtual Time now() const = 0;
   [[nodiscard]] virtual std::optional<Duration> round_trip() const { return std::nullopt; }
+  /// How many of its seconds may pass in one of the wall's before it is held back. Nothing for a medium with a clock of
+  /// its own, whose samples would only pile up.
+  [[nodiscard]] virtual std::optional<double> fastest_pace() const { return std::nullopt; }
 };
 
 /// Devices wait for as long as it takes a master to come, but a master gives up on a stream that stands still.

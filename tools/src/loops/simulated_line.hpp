@@ -27,6 +27,7 @@ class SimulatedLine : public Medium {
   void attach(link::Station& station) override;
   void step() override;
   [[nodiscard]] Time now() const override { return modems_.front().now(); }
+  [[nodiscard]] std::optional<double> fastest_pace() const override { return 1; }
   [[nodiscard]] bool is_anyone_sending() const;
 
  private:

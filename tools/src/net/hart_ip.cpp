@@ -8,6 +8,8 @@ namespace {
 
 constexpr std::uint8_t kNewestVersion = 2;
 constexpr std::size_t kTermsBytes = 5;
+/// FieldComm's server takes none that is longer.
+constexpr std::size_t kLongestPlausibleBytes = 1024;
 
 }  // namespace
 
@@ -36,6 +38,24 @@ std::optional<Message> take_message(Bytes& stream) {
                   .body = {stream.begin() + kHeaderBytes, stream.begin() + size}};
   stream.erase(stream.begin(), stream.begin() + size);
   return message;
+}
+
+std::optional<std::size_t> plausible_length(ByteView bytes) {
+  const auto type = static_cast<Type>(bytes[1]);
+  const auto id = static_cast<Id>(bytes[2]);
+  const std::size_t size = number_at(bytes, 6, 2);
+  const bool is_known = bytes[0] >= 1 && bytes[0] <= kNewestVersion && (type <= Type::kError || type == Type::kRefusal);
+  if (!is_known || size < kHeaderBytes || (type == Type::kRequest && bytes[3] != 0)) return std::nullopt;
+  const std::size_t body_size = size - kHeaderBytes;
+  bool fits = body_size == 0 && id <= Id::kPassThrough && id != Id::kInitiate;
+  if (id == Id::kInitiate) fits = body_size == kTermsBytes;
+  if (id == Id::kDirect || id == Id::kReadAuditLog) fits = body_size > 0 && size <= kLongestPlausibleBytes;
+  if (id == Id::kPassThrough && body_size > 0) {
+    const ByteView body = bytes.subspan(kHeaderBytes);
+    const bool begins_well = body.empty() || body[0] == link::kPreamble || link::is_delimiter(body[0]);
+    fits = begins_well && size <= kLongestPlausibleBytes;
+  }
+  return fits ? std::optional{size} : std::nullopt;
 }
 
 Bytes to_bytes(const SessionTerms& terms) {

@@ -14,7 +14,14 @@ constexpr std::uint16_t kUsualPort = 5094;
 constexpr std::size_t kHeaderBytes = 8;
 
 enum class Type : std::uint8_t { kRequest = 0, kResponse = 1, kPublish = 2, kError = 3, kRefusal = 15 };
-enum class Id : std::uint8_t { kInitiate = 0, kClose = 1, kKeepAlive = 2, kPassThrough = 3 };
+enum class Id : std::uint8_t {
+  kInitiate = 0,
+  kClose = 1,
+  kKeepAlive = 2,
+  kPassThrough = 3,
+  kDirect = 4,
+  kReadAuditLog = 5
+};
 
 struct Message {
   std::uint8_t version = 1;
@@ -32,6 +39,10 @@ struct Message {
 /// Takes the first message off the front of a stream or datagram. Nothing until all of it is there.
 /// Throws Failure if the bytes are not HART-IP, after which a stream cannot be followed.
 [[nodiscard]] std::optional<Message> take_message(Bytes& stream);
+
+/// The length of the message that begins here, if its header is just as HART-IP has them. This is for finding messages
+/// among other bytes, so it is stricter than take_message(). The bytes must hold a whole header.
+[[nodiscard]] std::optional<std::size_t> plausible_length(ByteView bytes);
 
 /// The body of an initiate message, both ways.
 struct SessionTerms {

@@ -44,8 +44,11 @@ std::optional<link::HeardFrame> passed_frame(const Bytes& body) {
     heard.problems.push_back(Problem::kTruncated);
     return heard;
   }
+  if (link::check_byte(ByteView{heard.bytes}.first(size)) != 0) {
+    heard.problems.push_back(Problem::kCheckByte);
+    heard.trailing.assign(heard.bytes.begin() + size, heard.bytes.end());
+  }
   heard.bytes.resize(size);
-  if (link::check_byte(heard.bytes) != 0) heard.problems.push_back(Problem::kCheckByte);
   if (heard.problems.empty()) heard.integrity = Integrity::kOk;
   return heard;
 }

@@ -12,58 +12,91 @@ constexpr std::size_t kMostEarlyPieces = 16;
 
 }  // namespace
 
-std::vector<hart_ip::Message> MessageStream::push(const Segment& segment) {
-  std::vector<hart_ip::Message> messages;
+MessageStream::Yield MessageStream::push(const Segment& segment, Time time) {
+  Yield yield;
   if (segment.transport == Transport::kUdp) {
     unread_.assign(segment.payload.begin(), segment.payload.end());
-    take_messages(messages);
-    return messages;
+    is_on_track_ = true;
+    time_ = time;
+    take_messages(yield);
+    if (segment.cut_bytes == 0) yield.foreign_bytes += unread_.size();
+    return yield;
   }
   if (segment.opens_stream) {
-    messages = skip_gaps();
+    yield = skip_gaps();
     unread_.clear();
+    is_on_track_ = true;
     next_position_ = segment.position;
   }
-  if (segment.payload.empty()) return messages;
+  if (segment.payload.empty() && segment.cut_bytes == 0) return yield;
   if (!next_position_) next_position_ = segment.position;
-  pieces_.push_back({segment.position, {segment.payload.begin(), segment.payload.end()}});
-  join_pieces(pieces_.size() > kMostEarlyPieces, messages);
-  return messages;
+  pieces_.push_back({segment.position, {segment.payload.begin(), segment.payload.end()}, segment.cut_bytes, time});
+  join_pieces(pieces_.size() > kMostEarlyPieces, yield);
+  return yield;
 }
 
-std::vector<hart_ip::Message> MessageStream::skip_gaps() {
-  std::vector<hart_ip::Message> messages;
-  join_pieces(true, messages);
-  return messages;
+MessageStream::Yield MessageStream::skip_gaps() {
+  Yield yield;
+  join_pieces(true, yield);
+  return yield;
+}
+
+std::optional<Time> MessageStream::waiting_since() const {
+  return pieces_.empty() ? std::nullopt : std::optional{pieces_.front().time};
 }
 
 // Positions wrap around, so only their differences mean anything.
-std::int32_t MessageStream::lead_of(const Piece& piece) const {
-  return static_cast<std::int32_t>(piece.position - next_position_.value_or(0));
+std::int32_t MessageStream::lead_of(std::uint32_t position) const {
+  return static_cast<std::int32_t>(position - next_position_.value_or(0));
 }
 
-void MessageStream::join_pieces(bool skips_gaps, std::vector<hart_ip::Message>& messages) {
+void MessageStream::join_pieces(bool skips_gaps, Yield& yield) {
   while (!pieces_.empty()) {
-    const auto first = std::ranges::min_element(pieces_, {}, [this](const Piece& piece) { return lead_of(piece); });
-    const std::int64_t lead = lead_of(*first);
+    const auto first =
+        std::ranges::min_element(pieces_, {}, [this](const Piece& piece) { return lead_of(piece.position); });
+    const std::int64_t lead = lead_of(first->position);
     if (lead > 0 && !skips_gaps) return;
-    if (lead > 0) unread_.clear();
-    if (const std::int64_t repeated = std::max<std::int64_t>(-lead, 0); repeated < std::ssize(first->bytes)) {
-      unread_.insert(unread_.end(), first->bytes.begin() + repeated, first->bytes.end());
-      next_position_ = first->position + static_cast<std::uint32_t>(first->bytes.size());
+    if (lead > 0) {
+      yield.gaps.push_back({std::max(time_, first->time), static_cast<std::size_t>(lead)});
+      lose_track();
+    }
+    const std::size_t size = first->bytes.size() + first->cut_bytes;
+    if (const auto repeated = static_cast<std::size_t>(std::max<std::int64_t>(-lead, 0)); repeated < size) {
+      const ByteView fresh = ByteView{first->bytes}.subspan(std::min(repeated, first->bytes.size()));
+      unread_.insert(unread_.end(), fresh.begin(), fresh.end());
+      next_position_ = first->position + static_cast<std::uint32_t>(size);
+      time_ = std::max(time_, first->time);
+      take_messages(yield);
+      if (first->cut_bytes > 0) lose_track();
     }
     pieces_.erase(first);
-    take_messages(messages);
   }
 }
 
-void MessageStream::take_messages(std::vector<hart_ip::Message>& messages) {
-  try {
-    while (auto message = hart_ip::take_message(unread_)) messages.push_back(std::move(*message));
-  } catch (const Failure&) {
-    // Most segments begin with a message, so the next is the best place to try again.
-    unread_.clear();
+// A capture may begin anywhere, even at the stray byte of a TCP keep-alive. Until a message has been found, each byte
+// is tried as the start of one.
+void MessageStream::take_messages(Yield& yield) {
+  while (unread_.size() >= hart_ip::kHeaderBytes) {
+    if (!is_on_track_) {
+      ByteView rest = unread_;
+      while (rest.size() >= hart_ip::kHeaderBytes && !hart_ip::plausible_length(rest)) rest = rest.subspan(1);
+      yield.foreign_bytes += unread_.size() - rest.size();
+      unread_.erase(unread_.begin(), unread_.end() - std::ssize(rest));
+    }
+    try {
+      std::optional<hart_ip::Message> message = hart_ip::take_message(unread_);
+      if (!message) return;
+      yield.messages.push_back({time_, std::move(*message)});
+      is_on_track_ = true;
+    } catch (const Failure&) {
+      is_on_track_ = false;
+    }
   }
+}
+
+void MessageStream::lose_track() {
+  unread_.clear();
+  is_on_track_ = false;
 }
 
 }  // namespace hartwave::tools

@@ -50,14 +50,18 @@ ByteView ip_in(LinkLayer link, ByteView packet) {
 }
 
 /// `hosts` is the source's address and then the destination's, as both versions of IP have them.
-std::optional<Segment> unwrap_transport(std::uint8_t protocol, ByteView hosts, ByteView bytes) {
+std::optional<Segment> unwrap_transport(std::uint8_t protocol, ByteView hosts, ByteView bytes, std::size_t cut_bytes) {
   const bool is_tcp = protocol == kTcp;
   if ((!is_tcp && protocol != kUdp) || bytes.size() < (is_tcp ? kTcpHeaderBytes : kUdpHeaderBytes)) return std::nullopt;
   const auto middle = hosts.begin() + std::ssize(hosts) / 2;
   Segment segment{.source = {{hosts.begin(), middle}, static_cast<std::uint16_t>(number_at(bytes, 0, 2))},
                   .destination = {{middle, hosts.end()}, static_cast<std::uint16_t>(number_at(bytes, 2, 2))},
                   .payload = slice(bytes, is_tcp ? 4 * (bytes[12] >> 4U) : kUdpHeaderBytes)};
+  // TCP's options may have been cut too.
+  const std::size_t header_bytes = is_tcp ? 4 * (bytes[12] >> 4U) : kUdpHeaderBytes;
+  segment.cut_bytes = cut_bytes - std::min(cut_bytes, header_bytes - std::min(header_bytes, bytes.size()));
   if (is_tcp) {
+    if ((bytes[13] & 0x10U) != 0) segment.acknowledged = number_at(bytes, 8, 4);
     segment.transport = Transport::kTcp;
     segment.opens_stream = (bytes[13] & 0x02U) != 0;
     segment.position = number_at(bytes, 4, 4) + (segment.opens_stream ? 1 : 0);
@@ -76,16 +80,18 @@ std::uint16_t ip_checksum(ByteView header) {
 
 std::optional<Segment> unwrap_packet(LinkLayer link, ByteView packet) {
   const ByteView ip = ip_in(link, packet);
+  const auto cut_from = [&](std::size_t length) { return length - std::min(length, ip.size()); };
   if (ip.size() >= kIpv6HeaderBytes && ip[0] >> 4U == 6) {
-    const ByteView inside = slice(ip, kIpv6HeaderBytes, kIpv6HeaderBytes + number_at(ip, 4, 2));
-    return unwrap_transport(ip[6], ip.subspan(8, 32), inside);
+    const std::size_t length = kIpv6HeaderBytes + number_at(ip, 4, 2);
+    return unwrap_transport(ip[6], ip.subspan(8, 32), slice(ip, kIpv6HeaderBytes, length), cut_from(length));
   }
   if (ip.size() < kIpv4HeaderBytes || ip[0] >> 4U != 4) return std::nullopt;
   const bool is_fragment = (number_at(ip, 6, 2) & 0x3FFFU) != 0;
   if (is_fragment) return std::nullopt;
   // The length cuts off Ethernet's padding. It is 0 where the network card was left to fill it in.
   const std::size_t length = number_at(ip, 2, 2);
-  return unwrap_transport(ip[9], ip.subspan(12, 8), slice(ip, 4 * (ip[0] & 0x0FU), length == 0 ? SIZE_MAX : length));
+  return unwrap_transport(ip[9], ip.subspan(12, 8), slice(ip, 4 * (ip[0] & 0x0FU), length == 0 ? SIZE_MAX : length),
+                          cut_from(length));
 }
 
 Bytes udp_packet(const SocketAddress& source, const SocketAddress& destination, ByteView payload) {

@@ -31,8 +31,10 @@ struct Segment {
   SocketAddress source;
   SocketAddress destination;
   ByteView payload;
-  std::uint32_t position = 0;  ///< TCP's sequence number for the payload's first byte.
-  bool opens_stream = false;   ///< TCP's SYN.
+  std::uint32_t position = 0;                 ///< TCP's sequence number for the payload's first byte.
+  bool opens_stream = false;                  ///< TCP's SYN.
+  std::optional<std::uint32_t> acknowledged;  ///< TCP's position up to which the other direction has arrived.
+  std::size_t cut_bytes = 0;                  ///< How much more payload there was, beyond the capture's snap length.
 };
 
 /// Points into the packet. Nothing unless that is TCP or UDP, straight inside IPv4 or IPv6 and not a fragment.

@@ -14,9 +14,10 @@ namespace {
 
 /// New columns go at the end, since people's sheets and scripts count them.
 constexpr auto kColumns = std::to_array<std::string_view>(
-    {"event",    "time",       "channel",      "integrity",     "kind",          "master", "address", "profile",
-     "tag",      "command",    "command_name", "response_code", "device_status", "pv",     "pv_unit", "fields",
-     "problems", "level_dbfs", "ebn0_db",      "bytes",         "code",          "text",   "entry",   "level_mvpp"});
+    {"event",   "time",   "channel",    "integrity",    "kind",          "master",        "address",
+     "profile", "tag",    "command",    "command_name", "response_code", "device_status", "pv",
+     "pv_unit", "fields", "problems",   "level_dbfs",   "ebn0_db",       "bytes",         "code",
+     "text",    "entry",  "level_mvpp", "missing",      "cause",         "trailing"});
 
 class Row {
  public:
@@ -94,6 +95,9 @@ class CsvRenderer : public Renderer {
     if (event.level_mvpp) row.set_number("level_mvpp", *event.level_mvpp, 1);
     // Without the blanks a spreadsheet would take 0280000082 for a number.
     row.set_text("bytes", to_hex(event.heard.bytes, " "));
+    row.set_text("trailing", to_hex(event.heard.trailing, " "));
+    row.set_text("missing", join(event.message.missing, "; "));
+    row.set_text("cause", cause_of(event.heard));
     row.append_to(out);
   }
 

@@ -42,6 +42,7 @@ void write_meaning(JsonWriter& json, const stack::Message& message) {
     if (message.status->response_code != 0) json.key("response_text").string(message.response_text);
     json.key("device_status").strings(message.device_status);
   }
+  if (!message.missing.empty()) json.key("missing").strings(message.missing);
   if (message.fields.empty()) return;
   json.key("fields").object([&] {
     for (const stack::Value& field : message.fields) json.key(field.name).object([&] { write_field(json, field); });
@@ -49,6 +50,8 @@ void write_meaning(JsonWriter& json, const stack::Message& message) {
 }
 
 void write_damage(JsonWriter& json, const link::HeardFrame& heard) {
+  if (const std::string cause = cause_of(heard); !cause.empty()) json.key("cause").string(cause);
+  if (!heard.trailing.empty()) json.key("trailing").string(to_hex(heard.trailing));
   if (!heard.bad_bytes.empty()) {
     json.key("bad_bytes").array([&] {
       for (const std::size_t index : heard.bad_bytes) json.integer(static_cast<std::int64_t>(index));

@@ -10,6 +10,11 @@
 namespace hartwave::tools {
 namespace {
 
+std::string in_words(std::string name) {
+  std::ranges::replace(name, '_', ' ');
+  return name;
+}
+
 std::string labelled(const stack::Value& field) { return label_of(field) + ": " + stack::to_text(field); }
 
 std::string command_name(const stack::Message& message) {
@@ -24,10 +29,12 @@ bool needs_no_label(const stack::Value& field, const stack::Message& message) {
 
 std::vector<std::string> field_phrases(const stack::Message& message) {
   const std::vector<stack::Value>& fields = message.fields;
-  if (fields.size() == 1 && needs_no_label(fields.front(), message)) return {stack::to_text(fields.front())};
+  if (fields.size() == 1 && message.missing.empty() && needs_no_label(fields.front(), message))
+    return {stack::to_text(fields.front())};
   std::vector<std::string> phrases;
   for (const stack::Value& field : fields) {
-    if (field.flags && field.flags->empty()) continue;
+    // Beside a field that is missing, it matters which ones were there and clear.
+    if (field.flags && field.flags->empty() && message.missing.empty()) continue;
     if (!phrases.empty()) phrases.back() += ';';
     phrases.push_back(labelled(field));
   }
@@ -43,7 +50,7 @@ std::vector<std::string> content_of(const stack::Message& message, bool with_fie
   if (message.status && message.status->response_code != 0) {
     const std::string code = fmt::format("code {}", message.status->response_code);
     heads.push_back(message.response_text + (message.response_text.ends_with(code) ? "" : " (" + code + ')'));
-  } else if (message.status && message.fields.empty()) {
+  } else if (message.status && message.fields.empty() && message.missing.empty()) {
     heads.push_back(message.response_text);
   }
   if (!heads.empty()) phrases.insert(phrases.begin(), join(heads, ": ") + (phrases.empty() ? "" : ":"));
@@ -64,10 +71,18 @@ std::string address_line(const link::Frame& frame, const link::HeardFrame& heard
 
 }  // namespace
 
-std::string label_of(const stack::Value& field) {
-  std::string label = field.name;
-  std::ranges::replace(label, '_', ' ');
-  return label;
+std::string label_of(const stack::Value& field) { return in_words(field.name); }
+
+std::vector<std::string> doubts_of(const FrameEvent& event) {
+  std::vector<std::string> doubts;
+  if (const std::string problems = join(problems_of(event), ", "); !problems.empty()) {
+    const bool is_repaired = event.heard.integrity == link::Integrity::kRepaired;
+    doubts.push_back(fmt::format("{} ({}):", is_repaired ? "REPAIRED" : "SUSPECT", problems));
+  }
+  if (!event.message.missing.empty()) {
+    doubts.push_back(fmt::format("CUT SHORT ({} missing):", in_words(join(event.message.missing, ", "))));
+  }
+  return doubts;
 }
 
 std::string title_of(const stack::Message& message) { return content_of(message, false).front(); }
@@ -93,15 +108,16 @@ std::string route_of(const stack::Message& message) {
 }
 
 std::vector<std::string> gist_of(const FrameEvent& event, bool with_fields) {
-  const std::string problems = join(problems_of(event), ", ");
-  if (event.heard.integrity == link::Integrity::kDamaged) return {"DAMAGED: " + problems};
-
-  std::vector<std::string> phrases = content_of(event.message, with_fields);
-  // A doubt about the values comes before them, where it cannot be missed.
-  if (!problems.empty()) {
-    const bool repaired = event.heard.integrity == link::Integrity::kRepaired;
-    phrases.insert(phrases.begin(), fmt::format("{} ({}):", repaired ? "REPAIRED" : "SUSPECT", problems));
+  if (event.heard.integrity == link::Integrity::kDamaged) {
+    const std::string head = "DAMAGED: " + join(problems_of(event), ", ");
+    const std::string cause = cause_of(event.heard);
+    return cause.empty() ? std::vector{head} : std::vector{head, '(' + cause + ')'};
   }
+
+  // A doubt about the values comes before them, where it cannot be missed.
+  std::vector<std::string> phrases = doubts_of(event);
+  std::ranges::move(content_of(event.message, with_fields), std::back_inserter(phrases));
+  if (!phrases.empty() && phrases.back().ends_with("):")) phrases.back().pop_back();
   if (event.message.is_retry) phrases.emplace_back("  (retry)");
   if (!event.message.device_status.empty()) phrases.push_back("  (" + join(event.message.device_status, ", ") + ')');
   return phrases;
@@ -132,6 +148,8 @@ std::vector<std::string> hex_of(const link::HeardFrame& heard) {
     const bool is_bad = std::ranges::find(heard.bad_bytes, index) != heard.bad_bytes.end();
     bytes.push_back(fmt::format("{:02X}{}", heard.bytes[index], is_bad ? "?" : ""));
   }
+  if (!heard.trailing.empty()) bytes.emplace_back("and then");
+  for (const std::uint8_t byte : heard.trailing) bytes.push_back(fmt::format("{:02X}", byte));
   return bytes;
 }
 

@@ -10,6 +10,9 @@ namespace hartwave::tools {
 
 /// A field's name as plain words.
 [[nodiscard]] std::string label_of(const stack::Value& field);
+
+/// What goes before a frame's values if they are in doubt or not all there: "SUSPECT (error-with-data):".
+[[nodiscard]] std::vector<std::string> doubts_of(const FrameEvent& event);
 /// The command's name, and a reply's response unless its fields show that it succeeded.
 [[nodiscard]] std::string title_of(const stack::Message& message);
 /// "SD-1 GD-204: address 21B5000204, RIKEN KEIKI, HART 7"

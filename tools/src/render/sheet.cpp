@@ -13,15 +13,20 @@ class SheetRenderer : public Renderer {
  public:
   void frame(const FrameEvent& event, std::string& out) override {
     const stack::Message& message = event.message;
-    if (!device_status_) out += facts_of(message.device) + '\n';
-    // Every reply carries the status, so only news of it is shown.
-    if (device_status_ != message.device_status) {
+    if (!has_heading_) out += facts_of(message.device) + '\n';
+    has_heading_ = true;
+    // Every reply carries the status, so only news of it is shown. One in doubt is not to be shown as all-clear.
+    const bool has_status = message.status && !message.status->is_communication_error() &&
+                            (message.problems.empty() || !message.device_status.empty());
+    if (has_status && device_status_ != message.device_status) {
       const std::string status = message.device_status.empty() ? "no flag set" : join(message.device_status, ", ");
       out += fmt::format("     Device status: {}\n", status);
+      device_status_ = message.device_status;
     }
-    device_status_ = message.device_status;
 
-    std::string head = fmt::format("{:4} {}", message.command, title_of(message));
+    std::vector<std::string> words = doubts_of(event);
+    words.push_back(title_of(message));
+    std::string head = fmt::format("{:4} {}", message.command, join(words, " "));
     if (event.entry) head += fmt::format(", entry {}", *event.entry);
     out += printable(head) + '\n';
     for (const stack::Value& field : message.fields) {
@@ -32,6 +37,7 @@ class SheetRenderer : public Renderer {
   void finding(const Finding& finding, std::string& out) override { out += printable(finding.text) + '\n'; }
 
  private:
+  bool has_heading_ = false;
   std::optional<std::vector<std::string>> device_status_;
 };
 

@@ -17,8 +17,16 @@ std::string Summary::text(const Ending& ending, bool with_channels) const {
   }
   const std::string length = ending.audio_length ? fmt::format(" in {:.1f} s", to_seconds(*ending.audio_length)) : "";
   std::string text = total == 0 && findings_.empty() ? "" : "\n";
-  text += total == 0 ? fmt::format("No HART frames{}.\n", length)
-                     : fmt::format("{} frame{}{}: {}.\n", total, total == 1 ? "" : "s", length, join(counts, ", "));
+  const auto frames = [](std::int64_t count) { return counted(count, "frame", "frames"); };
+  const std::int64_t left_out = ending.frames_left_out;
+  if (total > 0) {
+    text += fmt::format("{}{}: {}.{}\n", frames(total), length, join(counts, ", "),
+                        left_out > 0 ? fmt::format(" The filter left out {} more.", left_out) : "");
+  } else if (left_out > 0) {
+    text += fmt::format("{}{}, but none matches the filter.\n", frames(left_out), length);
+  } else {
+    text += fmt::format("No HART frames{}.\n", length);
+  }
 
   if (!ending.devices.empty()) text += "Devices that answered:\n";
   for (const auto& [channel, device] : ending.devices) {

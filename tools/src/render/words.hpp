@@ -18,6 +18,12 @@ namespace hartwave::tools {
 /// Those that the link found, then those that the stack did.
 [[nodiscard]] std::vector<std::string> problems_of(const FrameEvent& event);
 
+/// What a damaged frame's own bytes show of its fault: "2 bytes are missing". Empty if they show nothing.
+[[nodiscard]] std::string cause_of(const link::HeardFrame& heard);
+
+/// "1 frame", "2 frames"
+[[nodiscard]] std::string counted(std::int64_t count, std::string_view one, std::string_view several);
+
 [[nodiscard]] std::string join(const std::vector<std::string>& parts, std::string_view separator);
 
 }  // namespace hartwave::tools

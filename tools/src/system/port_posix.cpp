@@ -7,6 +7,10 @@
 #include <termios.h>
 #include <unistd.h>
 
+#ifdef __linux__
+#include <linux/serial.h>
+#endif
+
 #include <cerrno>
 #include <csignal>
 #include <cstring>
@@ -54,6 +58,17 @@ tcflag_t flags_of(dsp::Framing framing) {
   return flags;
 }
 
+// A USB adapter gathers bytes for 16 ms, and Linux's FTDI driver marks them all with any one's parity error. So a stray
+// byte after the carrier would spoil the reply before it. A port that has no such setting refuses, which is no fault.
+void ask_for_low_latency([[maybe_unused]] int descriptor) {
+#ifdef __linux__
+  serial_struct settings{};
+  if (ioctl(descriptor, TIOCGSERIAL, &settings) != 0) return;
+  settings.flags |= ASYNC_LOW_LATENCY;
+  ioctl(descriptor, TIOCSSERIAL, &settings);
+#endif
+}
+
 bool is_passing(int error) { return error == EAGAIN || error == EINTR; }
 
 }  // namespace
@@ -78,6 +93,7 @@ Port::~Port() {
 
 Port Port::serial(const std::string& path) {
   Port port = open_serial(path, 1200, {}, true);
+  ask_for_low_latency(port.descriptor_);
   port.set_rts(false);
   return port;
 }

@@ -1,18 +1,15 @@
 #include "text/bursts.hpp"
 
 #include <algorithm>
-#include <optional>
+#include <utility>
+
+#include "net/hart_ip.hpp"
 
 namespace hartwave::tools {
 namespace {
 
-constexpr std::size_t kShortestFrameBytes = 5;
 /// Enough for the longest frame at a byte a line, with an echo of each between.
 constexpr std::size_t kMostLinesInFrame = 600;
-
-ByteView after_preambles(ByteView bytes) {
-  return {std::ranges::find_if(bytes, [](std::uint8_t byte) { return byte != link::kPreamble; }), bytes.end()};
-}
 
 bool has_preambles(ByteView bytes) { return bytes.size() >= 2 && after_preambles(bytes.first(2)).empty(); }
 
@@ -27,6 +24,11 @@ std::size_t first_frame_size(ByteView bytes) {
   const ByteView rest = after_preambles(bytes);
   const std::optional<std::size_t> size = link::frame_size(rest);
   return size && *size <= rest.size() ? bytes.size() - rest.size() + *size : 0;
+}
+
+bool begins_with_valid_frame(ByteView bytes) {
+  const std::size_t size = first_frame_size(bytes);
+  return size > 0 && link::check_byte(after_preambles(bytes.first(size))) == 0;
 }
 
 /// The end of these bytes, from the preambles of a frame that is not finished. Empty if there is none.
@@ -45,65 +47,107 @@ ByteView open_frame_in(ByteView bytes) {
   return {};
 }
 
-bool agree(Way one, Way other) { return one == other || one == Way::kUnsaid || other == Way::kUnsaid; }
+/// The size of the HART-IP message that begins here and holds one frame, or is exactly this piece. Else 0.
+std::size_t message_size(ByteView bytes, std::size_t piece_size) {
+  const auto size = bytes.size() >= hart_ip::kHeaderBytes ? hart_ip::plausible_length(bytes) : std::nullopt;
+  if (!size || *size > bytes.size()) return 0;
+  const ByteView body = bytes.first(*size).subspan(hart_ip::kHeaderBytes);
+  if (static_cast<hart_ip::Id>(bytes[2]) == hart_ip::Id::kPassThrough && !body.empty()) {
+    return first_frame_size(body) == body.size() ? *size : 0;
+  }
+  return *size == piece_size && !is_only_frames(bytes.first(*size)) ? *size : 0;
+}
+
+/// Empties the pieces that hold HART-IP messages. A dump may show a message over several lines, behind other headers.
+std::vector<Burst> take_hart_ip_frames(std::vector<Piece>& pieces) {
+  Bytes all;
+  std::vector<std::size_t> starts;
+  for (const Piece& piece : pieces) {
+    starts.push_back(all.size());
+    all.insert(all.end(), piece.bytes.begin(), piece.bytes.end());
+  }
+  std::vector<Burst> bursts;
+  for (std::size_t at = 0, first = 0; at < all.size();) {
+    while (first + 1 < starts.size() && starts[first + 1] <= at) ++first;
+    const std::size_t size =
+        message_size(ByteView{all}.subspan(at), at == starts[first] ? pieces[first].bytes.size() : 0);
+    if (size == 0) {
+      ++at;
+      continue;
+    }
+    Burst burst{.bytes = {all.begin() + at + hart_ip::kHeaderBytes, all.begin() + at + size}, .is_from_hart_ip = true};
+    const bool holds_frame = static_cast<hart_ip::Id>(all[at + 2]) == hart_ip::Id::kPassThrough && !burst.bytes.empty();
+    at += size;
+    for (std::size_t index = first; index < starts.size() && starts[index] < at; ++index) {
+      pieces[index].bytes.clear();
+      burst.lines.push_back(pieces[index].line);
+    }
+    if (holds_frame) bursts.push_back(std::move(burst));
+  }
+  return bursts;
+}
 
 class Joiner {
  public:
   Joiner(std::vector<Piece> pieces, Pieces kind) : pieces_(std::move(pieces)), kind_(kind) {}
 
   std::vector<Burst> run() && {
+    bursts_ = take_hart_ip_frames(pieces_);
     for (std::size_t index = 0; index < pieces_.size(); ++index) {
       if (!pieces_[index].bytes.empty()) gather_from(index);
     }
+    std::ranges::stable_sort(bursts_, {}, [](const Burst& burst) { return burst.lines.front(); });
     return std::move(bursts_);
   }
 
  private:
   void gather_from(std::size_t last) {
-    way_ = pieces_[last].way;
-    open_ = {.line = pieces_[last].line};
+    opener_ = &pieces_[last];
     take(last);
-    for (ByteView newest = open_.bytes; after_preambles(newest).empty();) {
+    for (bool is_all_preambles = after_preambles(bytes_).empty(); is_all_preambles;) {
       const std::optional<std::size_t> next = next_after(last);
       if (!next) break;
-      newest = pieces_[*next].bytes;
+      is_all_preambles = after_preambles(pieces_[*next].bytes).empty();
       take(last = *next);
     }
-    for (ByteView frame = open_frame_in(open_.bytes); !frame.empty(); frame = open_frame_in(open_.bytes)) {
-      std::vector<std::size_t> rest = kind_ == Pieces::kLines ? sound_ending(frame, last) : std::vector<std::size_t>{};
+    for (ByteView frame = open_frame_in(bytes_); !frame.empty(); frame = open_frame_in(bytes_)) {
+      std::vector<std::size_t> rest = kind_ == Pieces::kLines ? valid_ending(frame, last) : std::vector<std::size_t>{};
       const bool is_in_doubt = rest.empty();
       if (is_in_doubt) rest = likely_ending(frame, last);
       if (rest.empty()) break;
       // What lies before the open frame is complete.
-      const Burst open{.bytes = {frame.begin(), frame.end()},
-                       .line = frame.size() == open_.bytes.size() ? open_.line : pieces_[last].line,
-                       .is_joined_in_doubt = is_in_doubt && kind_ == Pieces::kLines};
-      open_.bytes.resize(open_.bytes.size() - frame.size());
-      close();
-      open_ = open;
+      close(bytes_.size() - frame.size());
+      is_in_doubt_ = is_in_doubt && kind_ == Pieces::kLines;
       for (const std::size_t index : rest) take(last = index);
     }
-    close();
+    close(bytes_.size());
   }
 
   void take(std::size_t index) {
-    open_.bytes.insert(open_.bytes.end(), pieces_[index].bytes.begin(), pieces_[index].bytes.end());
-    pieces_[index].bytes = {};
+    const Bytes bytes = std::exchange(pieces_[index].bytes, {});
+    bytes_.insert(bytes_.end(), bytes.begin(), bytes.end());
+    sources_.resize(bytes_.size(), &pieces_[index]);
   }
 
-  /// The next piece that went the same way.
+  /// The rest of a frame stands under the same words as its start, or under none, and is spelt in the same way.
+  [[nodiscard]] bool may_continue(const Piece& piece) const {
+    const bool is_spelt_alike =
+        piece.separator == opener_->separator || piece.separator == 0 || opener_->separator == 0;
+    return (piece.label == opener_->label || piece.label == 0) && (is_spelt_alike || kind_ == Pieces::kArguments);
+  }
+
   [[nodiscard]] std::optional<std::size_t> next_after(std::size_t index) const {
     for (std::size_t next = index + 1; next < std::min(pieces_.size(), index + kMostLinesInFrame); ++next) {
       if (pieces_[next].bytes.empty()) continue;
-      if (agree(pieces_[next].way, way_)) return next;
-      // An echo may come between the parts of a frame, but an answer may not.
-      if (likeness_of(pieces_[next].bytes) == kSoundFrame) break;
+      if (may_continue(pieces_[next])) return next;
+      // An echo or a remark may come between the parts of a frame, but an answer may not.
+      if (begins_with_valid_frame(pieces_[next].bytes)) break;
     }
     return std::nullopt;
   }
 
   /// The pieces that finish this frame with the right check byte. None if there are no such.
-  [[nodiscard]] std::vector<std::size_t> sound_ending(ByteView frame, std::size_t last) const {
+  [[nodiscard]] std::vector<std::size_t> valid_ending(ByteView frame, std::size_t last) const {
     Bytes bytes{after_preambles(frame).begin(), frame.end()};
     std::vector<std::size_t> rest;
     for (auto next = next_after(last); next && *next < last + kMostLinesInFrame; next = next_after(*next)) {
@@ -113,58 +157,101 @@ class Joiner {
       const std::size_t size = first_frame_size(bytes);
       // One check byte in 256 fits by chance, so a line that is plainly a frame of its own is never broken up.
       const bool would_cut_frame = size > 0 && size < bytes.size() && first_frame_size(piece) == piece.size();
-      if (likeness_of(piece) == kSoundFrame && (has_preambles(piece) || would_cut_frame)) break;
-      if (size > 0) return likeness_of(bytes) == kSoundFrame ? rest : std::vector<std::size_t>{};
+      if (begins_with_valid_frame(piece) && (has_preambles(piece) || would_cut_frame)) break;
+      if (size > 0) return begins_with_valid_frame(bytes) ? rest : std::vector<std::size_t>{};
     }
     return {};
   }
 
-  /// The pieces straight after this frame that can be nothing but more of it.
+  /// The pieces after this frame that can be nothing but more of it.
   [[nodiscard]] std::vector<std::size_t> likely_ending(ByteView frame, std::size_t last) const {
     Bytes bytes{after_preambles(frame).begin(), frame.end()};
     std::vector<std::size_t> rest;
-    for (std::size_t next = last + 1; next < pieces_.size() && first_frame_size(bytes) == 0; ++next) {
-      const Piece& piece = pieces_[next];
-      if (piece.bytes.empty() || !agree(piece.way, way_) || stands_alone(next)) break;
-      rest.push_back(next);
-      bytes.insert(bytes.end(), piece.bytes.begin(), piece.bytes.end());
+    for (auto next = next_after(last); next && first_frame_size(bytes) == 0 && !opens_burst(*next);
+         next = next_after(*next)) {
+      rest.push_back(*next);
+      bytes.insert(bytes.end(), pieces_[*next].bytes.begin(), pieces_[*next].bytes.end());
     }
     return rest;
   }
 
-  [[nodiscard]] bool stands_alone(std::size_t index) const {
-    const ByteView bytes = pieces_[index].bytes;
+  [[nodiscard]] bool opens_burst(std::size_t index) const {
+    Bytes bytes = pieces_[index].bytes;
     if (kind_ == Pieces::kArguments) {
       return begins_frame(bytes) && (has_preambles(bytes) || first_frame_size(bytes) == bytes.size());
     }
-    return bytes.front() == link::kPreamble || (begins_frame(bytes) && bytes.size() >= kShortestFrameBytes);
+    if (begins_frame(bytes) && bytes.size() >= kShortestFrameBytes) return true;
+    // A lone FF may be data. It is a preamble if another and a delimiter follow.
+    constexpr std::size_t kMostPreambles = 40;
+    for (auto next = next_after(index); next && after_preambles(bytes).empty() && bytes.size() < kMostPreambles;
+         next = next_after(*next)) {
+      bytes.insert(bytes.end(), pieces_[*next].bytes.begin(), pieces_[*next].bytes.end());
+    }
+    return has_preambles(bytes) && (begins_frame(bytes) || after_preambles(bytes).empty());
   }
 
-  void close() {
-    for (ByteView bytes = open_.bytes; !bytes.empty(); open_.is_joined_in_doubt = false) {
+  /// Makes bursts of the first so many bytes that were gathered.
+  void close(std::size_t count) {
+    for (std::size_t first = 0; first < count; is_in_doubt_ = false) {
+      const ByteView bytes = ByteView{bytes_}.first(count).subspan(first);
       std::size_t size = first_frame_size(bytes);
       if (size == 0 || first_frame_size(bytes.subspan(size)) == 0) size = bytes.size();
-      bursts_.push_back({{bytes.begin(), bytes.begin() + size}, open_.line, open_.is_joined_in_doubt});
-      bytes = bytes.subspan(size);
+      Burst& burst = bursts_.emplace_back(Burst{.bytes = {bytes.begin(), bytes.begin() + size},
+                                                .label = opener_->label,
+                                                .separator = opener_->separator,
+                                                .is_plain = opener_->is_plain,
+                                                .is_joined_in_doubt = is_in_doubt_});
+      for (std::size_t place = 0; place < size; ++place) {
+        const Piece& source = *sources_[first + place];
+        if (burst.lines.empty() || burst.lines.back() != source.line) burst.lines.push_back(source.line);
+        if (burst.slip.empty()) burst.slip = source.slip;
+        if (source.mark) burst.marks[place] = *source.mark;
+      }
+      first += size;
     }
+    bytes_.erase(bytes_.begin(), bytes_.begin() + count);
+    sources_.erase(sources_.begin(), sources_.begin() + count);
   }
 
-  std::vector<Piece> pieces_;  ///< One that has been taken is empty.
+  std::vector<Piece> pieces_;  ///< One that has been taken has no bytes.
   Pieces kind_;
-  Way way_ = Way::kUnsaid;
-  Burst open_;
+  const Piece* opener_ = nullptr;
+  Bytes bytes_;                        ///< Those gathered since the last burst.
+  std::vector<const Piece*> sources_;  ///< Where each of them is from.
+  bool is_in_doubt_ = false;
   std::vector<Burst> bursts_;
 };
 
 }  // namespace
 
+std::vector<dsp::Character> Burst::characters(dsp::Framing framing) const {
+  std::vector<dsp::Character> characters;
+  characters.reserve(bytes.size());
+  for (const std::uint8_t byte : bytes) characters.push_back({.bits = framing.wrap(byte), .framing = framing});
+  for (const auto& [place, problem] : marks) {
+    const bool is_parity = problem == link::Problem::kParity && framing.parity != dsp::Parity::kNone;
+    characters[place].bits ^= 1U << (framing.stop_place() - (is_parity ? 1 : 0));
+  }
+  return characters;
+}
+
 std::vector<Burst> bursts_of(std::vector<Piece> pieces, Pieces kind) { return Joiner{std::move(pieces), kind}.run(); }
 
-Likeness likeness_of(ByteView bytes) {
-  const std::size_t size = first_frame_size(bytes);
-  if (size > 0 && link::check_byte(after_preambles(bytes.first(size))) == 0) return kSoundFrame;
-  if (has_preambles(bytes)) return kPreambles;
-  return size > 0 && size == bytes.size() ? kRightLength : kUnlikeFrame;
+ByteView after_preambles(ByteView bytes) {
+  return {std::ranges::find_if(bytes, [](std::uint8_t byte) { return byte != link::kPreamble; }), bytes.end()};
+}
+
+bool is_only_frames(ByteView bytes) {
+  if (bytes.empty()) return false;
+  while (begins_with_valid_frame(bytes)) bytes = bytes.subspan(first_frame_size(bytes));
+  return bytes.empty();
+}
+
+bool holds_frame_start(ByteView bytes) {
+  for (; bytes.size() > 2; bytes = bytes.subspan(1)) {
+    if (has_preambles(bytes) && link::is_delimiter(bytes[2])) return true;
+  }
+  return false;
 }
 
 }  // namespace hartwave::tools

@@ -1,12 +1,10 @@
 #include "text/python_bytes.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cctype>
 #include <charconv>
 
-#include "system/failure.hpp"
+#include "text/bursts.hpp"
 #include "text/hex.hpp"
 
 namespace hartwave::tools {
@@ -18,7 +16,7 @@ constexpr std::string_view kEscapeMeanings = "\\'\"\a\b\f\n\r\t\v";
 bool is_quote(char letter) { return letter == '\'' || letter == '"'; }
 
 /// Takes what follows a backslash.
-std::uint8_t take_escape(std::string_view& text) {
+std::optional<std::uint8_t> take_escape(std::string_view& text) {
   if (const std::size_t index = text.empty() ? std::string_view::npos : kEscapeLetters.find(text.front());
       index != std::string_view::npos) {
     text.remove_prefix(1);
@@ -28,9 +26,7 @@ std::uint8_t take_escape(std::string_view& text) {
   const std::string_view digits = is_hex ? text.substr(1, 2) : text.substr(0, 3);
   std::uint8_t byte = 0;
   const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), byte, is_hex ? 16 : 8);
-  if (error != std::errc{} || (is_hex && end != digits.data() + 2)) {
-    throw Failure(fmt::format("\"\\{}\" is not a byte as Python writes one", text.substr(0, 3)));
-  }
+  if (error != std::errc{} || (is_hex && end != digits.data() + 2)) return std::nullopt;
   text.remove_prefix(end - text.data());
   return byte;
 }
@@ -38,9 +34,25 @@ std::uint8_t take_escape(std::string_view& text) {
 /// What hexlify() prints is a literal too, but of a frame's hex digits.
 std::optional<Bytes> frame_spelt_in(const Bytes& letters) {
   std::optional<Bytes> bytes = try_hex(std::string{letters.begin(), letters.end()});
-  constexpr std::size_t kShortestFrameBytes = 5;
   if (!bytes || bytes->size() < kShortestFrameBytes) return std::nullopt;
   return bytes->front() == link::kPreamble || link::is_delimiter(bytes->front()) ? bytes : std::nullopt;
+}
+
+std::optional<Bytes> take_literal(std::string_view& text) {
+  if (text.starts_with('b')) text.remove_prefix(1);
+  const std::string_view quote = text.substr(0, is_quote(text.front()) ? 1 : 0);
+  text.remove_prefix(quote.size());
+  Bytes bytes;
+  while (quote.empty() ? !text.empty() : !text.starts_with(quote)) {
+    if (text.empty() || static_cast<std::uint8_t>(text.front()) >= 0x80) return std::nullopt;
+    const auto letter = static_cast<std::uint8_t>(text.front());
+    text.remove_prefix(1);
+    const std::optional<std::uint8_t> byte = letter == '\\' ? take_escape(text) : letter;
+    if (!byte) return std::nullopt;
+    bytes.push_back(*byte);
+  }
+  text.remove_prefix(quote.size());
+  return frame_spelt_in(bytes).value_or(bytes);
 }
 
 }  // namespace
@@ -58,20 +70,15 @@ std::size_t find_python_bytes(std::string_view line) {
   return std::string_view::npos;
 }
 
-Bytes take_python_bytes(std::string_view& text) {
-  if (text.starts_with('b')) text.remove_prefix(1);
-  const std::string_view quote = text.substr(0, is_quote(text.front()) ? 1 : 0);
-  text.remove_prefix(quote.size());
-  Bytes bytes;
-  while (quote.empty() ? !text.empty() : !text.starts_with(quote)) {
-    if (text.empty()) throw Failure(fmt::format("the bytes in quotes lack their closing {}", quote));
-    const auto letter = static_cast<std::uint8_t>(text.front());
-    if (letter >= 0x80) throw Failure("the bytes in quotes hold a letter that is not ASCII: write it as \\xNN");
-    text.remove_prefix(1);
-    bytes.push_back(letter == '\\' ? take_escape(text) : letter);
+std::optional<Bytes> read_python_bytes(std::string_view text) {
+  Bytes all;
+  while (find_python_bytes(text.substr(0, 6)) == 0) {
+    const std::optional<Bytes> bytes = take_literal(text);
+    if (!bytes) return std::nullopt;
+    all.insert(all.end(), bytes->begin(), bytes->end());
+    text.remove_prefix(std::min(text.find_first_not_of(" \t,;+)]"), text.size()));
   }
-  text.remove_prefix(quote.size());
-  return frame_spelt_in(bytes).value_or(bytes);
+  return all;
 }
 
 }  // namespace hartwave::tools

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <string_view>
 
 #include "hartwave/link/frame.hpp"
@@ -11,7 +12,7 @@ namespace hartwave::tools {
 /// Where the first such literal begins, or npos.
 [[nodiscard]] std::size_t find_python_bytes(std::string_view line);
 
-/// Takes the literal that the text begins with off its front. Throws Failure.
-[[nodiscard]] Bytes take_python_bytes(std::string_view& text);
+/// The bytes of the literal that the text begins with, and of any that follow it directly. Nothing if one is malformed.
+[[nodiscard]] std::optional<Bytes> read_python_bytes(std::string_view text);
 
 }  // namespace hartwave::tools
