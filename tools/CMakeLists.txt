@@ -143,7 +143,8 @@ add_library(hartwave_tools STATIC
   src/text/python_bytes.cpp
   src/text/text_file.cpp
   src/text/typed_bursts.cpp
-  src/text/utf8.cpp)
+  src/text/utf8.cpp
+  src/text/wrapped_frames.cpp)
 add_library(hartwave::tools ALIAS hartwave_tools)
 hartwave_compile_options(hartwave_tools)
 target_include_directories(hartwave_tools PUBLIC src)

@@ -72,7 +72,7 @@ bool Exchange::succeeded() const {
 
 bool Exchange::is_in_doubt() const {
   const std::optional<Payload> reply = payload();
-  return !succeeded() && (outcome.lost_a_reply || (reply && (reply->is_delayed() || reply->is_error_with_data())));
+  return !succeeded() && (outcome.lost_a_reply || (reply && reply->is_inconclusive()));
 }
 
 Host::Host(Transact transact, Catalog catalog, HostSettings settings)

@@ -36,6 +36,10 @@ bool Payload::is_delayed() const {
   return is_bare_code(*this, kDelayedResponseInitiated) || is_bare_code(*this, kDelayedResponseRunning);
 }
 
+bool Payload::is_inconclusive() const {
+  return is_delayed() || is_error_with_data() || (status && status->is_warning() && data.empty());
+}
+
 Payload payload_of(const link::Frame& frame) {
   Payload payload{.command = frame.command, .data = frame.data};
   if (frame.kind != link::FrameKind::kRequest) {

@@ -63,7 +63,9 @@ void check_round_trip(Choices choices) {
   for (Choices rest{burst}; !rest.is_used_up();) {
     const ByteView part = rest.bytes(bytes_in_line);
     // These are ambiguous: a part that is a frame itself, or that spells one in letters.
-    if (!text.empty() && tools::is_only_frames(part)) return;
+    if (!text.empty() &&
+        std::ranges::any_of(link::frames_in(part), [](const auto& heard) { return heard.frame().has_value(); }))
+      return;
     if (spelling == kSeparators.size() && part.size() >= 5 && tools::try_hex(text_of(part))) return;
     text += fmt::format(fmt::runtime(prefix), clock[0], clock[1], clock[2]);
     text += (spelling < kSeparators.size() ? tools::to_hex(part, kSeparators.at(spelling)) : as_python(part)) + '\n';

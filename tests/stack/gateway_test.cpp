@@ -390,6 +390,59 @@ TEST(Gateway, GivesNoZerosForAnAlarmByteThatAReplyLacks) {
   EXPECT_EQ(plant.bytes(1, 1), "FFFF");
 }
 
+TEST(Gateway, AsksWhoIsThereBeforeTrustingTheProfileToAssume) {
+  GatewayOptions options;
+  options.catalog.assume("observer-i");
+  for (const std::string name : {"sd-1", "observer-i"}) {
+    Plant plant("");
+    plant.gateway =
+        Gateway{config_of("[[module]]\nframe = 'short'\naddress = 0\ncommand_0 = 'disabled'\ncommand_3 = 'disabled'\n"
+                          "[[command]]\nmodule = 0\nnumber = 154\nmode = 'initial'\nin_size = 3\noutput = '00'"),
+                options};
+    plant.plug(name, 0);
+    plant.run_for(3s);
+    EXPECT_EQ(plant.sent.at(0), "0280000082");
+    EXPECT_EQ(std::ranges::count(plant.sent, "02809A010019") > 0, name == "observer-i");
+  }
+}
+
+TEST(Gateway, NeitherReadsNorWritesADeviceThatAnswersForAnother) {
+  Plant plant(
+      "[[module]]\nframe = 'long'\nmanufacturer = 0xE1\ndevice_type = 0xB5\ndevice_id = 0x64\n"
+      "[[command]]\nmodule = 0\nnumber = 132\nmode = 'initial'\nin_size = 3\noutput = '01'",
+      true);
+  for (int turn = 0; turn < 8; ++turn) {
+    const link::Request request = plant.next();
+    ASSERT_EQ(request.frame.command, 0);
+    plant.gateway.finish({.reply = make_reply(request.frame, {}, hex("FE E1B5 05 07 01 01 08 00 000066")), .tries = 1},
+                         plant.now);
+  }
+  EXPECT_EQ(plant.at(1000), 0x0505);
+}
+
+TEST(Gateway, TakesNoBridgeForTheDetectorThatItStandsInFor) {
+  Plant plant("[[module]]\naddress = 0");
+  plant.reply_with("06 80 00 0E 0000 FE FAFA 05 07 01 01 08 04 0013E6");
+  EXPECT_EQ(plant.at(1000) & 0xFFU, 2U);
+  plant.plug("sd-1", 0);
+  plant.exchange(3);
+  EXPECT_EQ(plant.at(1000), 0);
+}
+
+TEST(Gateway, KeepsTheReadingsOfADeviceThatIgnoresCommand0InALongFrame) {
+  for (const std::string module :
+       {"address = 0", "frame = 'long'\nmanufacturer = 0xE1\ndevice_type = 0xB5\ndevice_id = 0x64"}) {
+    Plant plant("[[module]]\ncommand_0 = 'polling'\n" + module);
+    plant.plug("sd-1", 0);
+    for (int turn = 0; turn < 20; ++turn) {
+      link::Request request = plant.next();
+      if (request.frame.command == 0 && request.frame.address.is_long) request.frame.address.value = 1;
+      plant.answer(request);
+      EXPECT_TRUE(turn < 5 || plant.at(1000) >> 8U == 0) << module;
+    }
+  }
+}
+
 TEST(Gateway, WithPollingOffTakesUpABurstingDeviceThatPowersUpLate) {
   for (const std::string command_0 : {"initial", "disabled"}) {
     Plant plant("[hart]\nauto_polling = false\n[[module]]\naddress = 1\ncommand_0 = '" + command_0 + "'");

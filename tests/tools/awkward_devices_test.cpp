@@ -85,6 +85,22 @@ TEST_F(AwkwardDevice, NothingIsSentToADeviceThatAnswersForAnother) {
   }
 }
 
+TEST_F(AwkwardDevice, NothingIsWrittenToOneWhoseTagCannotBeConfirmed) {
+  const Device device = answering({{11, kSd1}, {1, "0000 A1 41480000"}});
+  EXPECT_THAT(run("send 132 inhibit=on --allow-writes --tag GD-205", device).err, HasSubstr("was not sent"));
+  EXPECT_THAT(commands, ElementsAre(11, 13));
+  EXPECT_EQ(run("send 1 --tag GD-205", device).status, 0);
+}
+
+TEST_F(AwkwardDevice, ARequestThatItFoundGarbledIsRepeatedOverHartIpToo) {
+  int toggles = 0;
+  const Device device = [&](const Frame& request) {
+    return reply_to(request, request.command == 0 ? kObserver : ++toggles == 1 ? "8800" : "0000 00");
+  };
+  EXPECT_EQ(run("send 132 --allow-writes", device).status, 0);
+  EXPECT_THAT(commands, ElementsAre(0, 132, 132));
+}
+
 TEST_F(AwkwardDevice, OneThatTellsItsIdentityOnlyInAShortFrameIsFoundByEitherAddress) {
   const Device device = [](const Frame& request) {
     if (request.command != 0) return reply_to(request, "4000");
@@ -139,8 +155,9 @@ TEST_F(AwkwardDevice, SendShowsASuspectOrShortReplyAsSuch) {
   EXPECT_THAT(with_data.out, HasSubstr("SUSPECT (error-with-data)"));
   EXPECT_THAT(commands, ElementsAre(0, 1));
 
-  EXPECT_THAT(run("send 48", answering({{0, kSd1}, {48, "0010 00"}})).out,
-              HasSubstr("CUT SHORT (sensor status missing)"));
+  const Outcome cut_short = run("send 48", answering({{0, kSd1}, {48, "0010 00"}}));
+  EXPECT_EQ(cut_short.status, 1);
+  EXPECT_THAT(cut_short.out, HasSubstr("CUT SHORT (sensor status missing)"));
 }
 
 TEST_F(AwkwardDevice, AReplyToAnotherExtendedCommandIsNotTaken) {

@@ -250,6 +250,17 @@ TEST(Relay, JudgesAShortFrameByTheDeviceThatIsThereNow) {
   }
 }
 
+TEST(Relay, PassesNoWriteToAnAddressThatAnswersForAnother) {
+  std::vector<int> passed;
+  const auto transact = [&](const link::Request& request) {
+    passed.push_back(request.frame.command);
+    return link::Outcome{.reply = stack::make_reply(request.frame, {}, parse_hex("FEE1B5050501010800000001"))};
+  };
+  Relay relay{transact, {}, {.allows_writes = true}};
+  for (const int command : {0, 132, 1}) static_cast<void>(relay.pass(make_request(kSd1, command)));
+  EXPECT_THAT(passed, ElementsAre(0, 1));
+}
+
 TEST(Relay, LetsTheLoopRetryOnlyWhatIsSafe) {
   std::vector<bool> repeatable;
   std::string told;

@@ -242,6 +242,12 @@ TEST(HealthyLoop, MayBeScannedAndMayFallSilent) {
   EXPECT_THAT(analyse(wire.send(kRequest).pause(0.2).through(kGoodLine), {16000}, true).codes, IsEmpty());
 }
 
+TEST(CarrierCut, IsNotBlamedOnASenderWhenTheRecordingEnds) {
+  Samples samples = polled({}, 1).send(kRequest).through(kGoodLine);
+  samples.resize(samples.size() - 80);
+  EXPECT_THAT(analyse(samples).codes, IsEmpty());
+}
+
 TEST(WrongBitRate, IsFoundLongAfterAHealthyStart) {
   const Wire wire = polled(Wire{.transmitter = {.peak = 0.2, .baud = 9600}, .samples = polled().pause(30).samples});
   EXPECT_THAT(analyse(wire.through(kGoodLine)).codes, ElementsAre("wrong-bit-rate"));

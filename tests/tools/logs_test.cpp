@@ -44,26 +44,69 @@ class Logs : public ::testing::Test {
 
 TEST_F(Logs, GiveEveryFrameAndCountTheOtherLines) {
   const std::string request = "FF FF FF " + to_hex(parse_hex(kRequest), " ");
-  for (const auto& [text, skipped] : std::vector<std::pair<std::string, std::string>>{
-           {"OUT " + request + "\npeer <A1 CE 08 07 06> is up, rc 82\n02/06/2024\nIN FFFF" + kReply + " (ok)\n",
-            "2 lines"},
-           {"[01/06/2030 02:00:06] Write\n  " + request +
-                "  \xFF\xFF\xFF.\xA1\xCE.....\xE5\n[01/06/2030 02:00:06] Read 18 bytes\n"
-                "  ff ff 86 a1 ce 08 07 06 01 07 00 00 8b 44   ÿÿ.¡Î........D\n[01/06/2030 02:00:06] Read 4 bytes\n  "
-                "7a 00 00 53   z..S\n",
-            "3 lines"},
-           {R"({"id":12,"request":")" + kRequest + R"(","reply":")" + kReply + "\"}\n{\"id\":13}\n", "1 line"},
-           {"#1 TX " + kRequest + "\n#2 wait 100 ms\n#3 RX " + kReply + '\n', "1 line"},
-           {"Tick;Part;Byte;State\n" + byte_a_line("{0:06X};field {0};0x{1:02X};0x00"), "1 line"},
-           {"sample,value\n" + byte_a_line("{},{}"), "1 line"},
-           {"port open\n" + byte_a_line("12:00:00.{:03} got {:02x}"), "1 line"},
-           {"tx: [-1, -1, -126, -95, -50, 8, 7, 6, 1, 0, -27]\nretry 2\nrx: [-1, -1, -122, -95, -50, 8, 7, 6, 1, 7, 0, "
-            "0, -117, 68, 122, 0, 0, 83]\n",
-            "1 line"}}) {
+  const std::vector<std::pair<std::string, std::string>> logs{
+      {"OUT " + request + "\npeer <A1 CE 08 07 06> is up, rc 82\n02/06/2024\nIN FFFF" + kReply + " (ok)\n", "2 lines"},
+      {"[01/06/2030 02:00:06] Write\n  " + request +
+           "  \xFF\xFF\xFF.\xA1\xCE.....\xE5\n[01/06/2030 02:00:06] Read 18 bytes\n"
+           "  ff ff 86 a1 ce 08 07 06 01 07 00 00 8b 44   ÿÿ.¡Î........D\n[01/06/2030 02:00:06] Read 4 bytes\n  "
+           "7a 00 00 53   z..S\n",
+       "3 lines"},
+      {R"({"id":12,"request":")" + kRequest + R"(","reply":")" + kReply + "\"}\n{\"id\":13}\n", "1 line"},
+      {"#1 TX " + kRequest + "\n#2 wait 100 ms\n#3 RX " + kReply + '\n', "1 line"},
+      {"Tick;Part;Byte;State\n" + byte_a_line("{0:06X};field {0};0x{1:02X};0x00"), "1 line"},
+      {"sample,value\n" + byte_a_line("{},{}"), "1 line"},
+      {"port open\n" + byte_a_line("12:00:00.{:03} got {:02x}"), "1 line"},
+      {"tx: [-1, -1, -126, -95, -50, 8, 7, 6, 1, 0, -27]\nretry 2\nrx: [-1, -1, -122, -95, -50, 8, 7, 6, 1, 7, 0, "
+       "0, -117, 68, 122, 0, 0, 83]\n",
+       "1 line"}};
+  for (const auto& [text, skipped] : logs) {
     const Outcome outcome = explained(text);
     EXPECT_THAT(pick(outcome.out, "/bytes"), ElementsAre(kRequest, kReply)) << text;
     EXPECT_THAT(outcome.err, HasSubstr("skipped " + skipped)) << text;
   }
+}
+
+TEST_F(Logs, LoseNoFrameToADamagedOneInAnyLayout) {
+  using Writer = std::function<std::string(const char* way, ByteView bytes)>;
+  const auto in_lines_of = [](std::size_t size, bool repeats_way) -> Writer {
+    return [=](const char* way, ByteView bytes) {
+      std::string text;
+      for (std::size_t at = 0; at < bytes.size(); at += size) {
+        text += fmt::format("{} {}\n", at == 0 || repeats_way ? way : "  ",
+                            to_hex(bytes.subspan(at, std::min(size, bytes.size() - at)), " "));
+      }
+      return text;
+    };
+  };
+  const auto spelt = [](const char* line, const char* byte) -> Writer {
+    return [=](const char* way, ByteView bytes) {
+      std::string all;
+      for (const std::uint8_t each : bytes)
+        all += fmt::format(fmt::runtime(byte), each, static_cast<std::uint32_t>(static_cast<std::int8_t>(each)));
+      return fmt::format(fmt::runtime(line), way, all, bytes.size()) + '\n';
+    };
+  };
+  const std::vector<Writer> writers{spelt("{1}", "{0:02X} "),
+                                    spelt("{0} {1}", "{0:X} "),
+                                    spelt("{0} {1}", "{1:02x} "),
+                                    spelt("{0} {2:02} {1}", "{0:02X} "),
+                                    spelt("{0} {1}{2:02} bytes", "{0:02X} "),
+                                    spelt("{0}(3, \"{1}\", {2})", "\\{0:o}"),
+                                    in_lines_of(8, false),
+                                    in_lines_of(3, true)};
+  const std::string flipped = "86A1CE080706010700008B457A000053";
+  const std::string cut = kReply.substr(0, 26);
+  const Strings frames{kRequest, kReply, kRequest, flipped, kRequest, kReply, kRequest, cut, kRequest, kReply};
+  for (const Writer& writer : writers) {
+    for (const std::string preambles : {"", "FFFFFFFFFF"}) {
+      std::string text;
+      for (const std::string& frame : frames)
+        text += writer(frame == kRequest ? "TX" : "RX", parse_hex(preambles + frame));
+      EXPECT_EQ(pick(explained(text).out, "/bytes"), frames) << text;
+    }
+  }
+  EXPECT_THAT(pick(explained("TX " + kRequest + " RX " + flipped + "\nTX " + kRequest + " RX " + kReply).out, "/bytes"),
+              ElementsAre(kRequest, flipped, kRequest, kReply));
 }
 
 TEST_F(Logs, InDecimalSaySo) {
@@ -82,6 +125,8 @@ TEST_F(Logs, KeepALogicAnalysersMarkOnItsByte) {
   for (const auto& [text, problem] : std::vector<std::pair<std::string, std::string>>{
            {with_mark("Time,Value,Parity Error,Framing Error", "0.5,0x{:02X},,", "0.5,0x{:02X},Error,"), "parity"},
            {with_mark("Time;Value;Parity Error;Framing Error", "0,5;0x{:02X};;", "0,5;0x{:02X};;Error"), "framing"},
+           {with_mark("Parity Error,Value,Time", ",0x{:02X},0.5", "Error,0x{:02X},0.5"), "parity"},
+           {with_mark("Time,Data,Status", "0.5,0x{:02X},No error", "0.5,0x{:02X},PE"), "parity"},
            {with_mark("name,data,error", "uart,0x{:02X},", "uart,0x{:02X},\"framing\""), "framing"},
            {with_mark("data\tparity_err", "{:02X}\t0", "{:02X}\t1"), "parity"},
            {with_mark("", "uart-1: {:02X}", "uart-1: {:02X}\nuart-1: Parity error"), "parity"}}) {
@@ -143,6 +188,10 @@ TEST(OtherText, GivesNoFrame) {
       [&](int line) {
         return fmt::format("02/06/2024 0{}:{:02}:{:02} pump 01 at {} rpm", below(7), line % 60, below(60), below(3000));
       },
+      [&](int line) { return fmt::format("02 {:02X} 00 00 00 06 01 03 00 10 00 02", line % 256); },
+      [&](int /*line*/) { return fmt::format("RX 01 03 04 FF FF {}", random_hex(4)); },
+      [&](int /*line*/) { return fmt::format("can0 123 [8] FF FF {}", random_hex(6)); },
+      [&](int /*line*/) { return fmt::format("TX: 02 04 00 00 00 02 71 F8\nRX: 02 04 04 {}", random_hex(6)); },
       [&](int /*line*/) { return fmt::format("TX 01 03 {}", random_hex(6)); }};
   for (const auto& writer : writers) {
     std::string text;

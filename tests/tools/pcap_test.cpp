@@ -184,9 +184,11 @@ class Capture : public Pcap {
 TEST_F(Capture, AfterALostPacketEachFrameKeepsItsTimeAndTheLossIsNamed) {
   capture(polling_session(4));
   const std::string events = out("editcap whole.pcap - 4 | hartwave decode - --format json");
-  EXPECT_THAT(pick(events, "/time"), ElementsAre("0.0", "0.5", "1.0", "2.0", "2.5", "2.5", "3.0", "3.5"));
-  EXPECT_EQ(pick(events, "/code").at(4), "dropout");
+  EXPECT_THAT(pick(events, "/time"), ElementsAre("0.0", "0.5", "1.0", "2.0", "2.0", "2.5", "3.0", "3.5"));
+  EXPECT_THAT(pick(events, "/code"), ::testing::Contains("dropout"));
   EXPECT_THAT(pick(events, "/retry"), Each("-"));
+  // Only the client's acknowledgements show that there were more replies.
+  EXPECT_THAT(out("editcap whole.pcap - 4 6 8 | hartwave decode -"), HasSubstr("The capture lost 24 bytes"));
 }
 
 TEST_F(Capture, MayBeginWithAKeepAliveOrInsideAMessage) {

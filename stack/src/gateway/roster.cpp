@@ -27,6 +27,11 @@ Roster::Roster(const GatewayConfig& config, const GatewayOptions& options, Datab
                      .out_address = 2 * command.out_register,
                      .out_bytes = command.output.size()});
     ++index;
+    // The profile to assume may call a command a read that the device at a polling address takes for a write.
+    Module& module = modules.at(command.module);
+    const Profile* assumed =
+        module.config.address.is_long ? nullptr : options.catalog.for_address(module.config.address);
+    module.must_identify |= !may_repeat(nullptr, command.number) && may_repeat(assumed, command.number);
   }
 }
 
@@ -56,16 +61,21 @@ const Profile* Roster::profile_at(link::Address address) const {
   for (const Module& module : modules) {
     if (module.identity && module.has_address(address)) return options_.catalog.for_identity(*module.identity);
   }
-  return options_.catalog.for_address(address);
+  return address.is_long ? options_.catalog.for_address(address) : nullptr;
 }
 
 bool Roster::may_send(const link::Frame& request) const {
-  // After a silence, another device may be at a polling address. So the request must be a read for either.
-  const bool is_uncertain = std::ranges::any_of(
-      modules, [&](const Module& module) { return module.needs_identifying() && module.has_address(request.address); });
-  return options_.allow_writes ||
-         (!needs_consent(profile_at(request.address), request) &&
-          !(is_uncertain && needs_consent(options_.catalog.for_address(request.address), request)));
+  const auto is_uncertain = [&](const Module& module) {
+    return module.needs_identifying() && module.has_address(request.address);
+  };
+  const auto answers_for_another = [&](const Module& module) {
+    return is_uncertain(module) && module.config.address.is_long;
+  };
+  if (std::ranges::any_of(modules, answers_for_another)) return !needs_consent(nullptr, request);
+  if (options_.allow_writes) return true;
+  // After a silence, any device may be at a polling address.
+  const bool may_be_any = !request.address.is_long && std::ranges::any_of(modules, is_uncertain);
+  return !needs_consent(profile_at(request.address), request) && !(may_be_any && needs_consent(nullptr, request));
 }
 
 void Roster::succeed(Task& task, const link::Frame& reply, Time now) {
@@ -106,11 +116,11 @@ void Roster::identify(std::size_t module, const link::Frame& reply, Time now) {
   if (Task* task = default_task(module, 0)) succeed(*task, reply, now);
 }
 
-void Roster::lose(std::size_t module) {
+void Roster::lose(std::size_t module, ErrorStatus status) {
   modules[module].is_silent = true;
   for (Task& task : tasks) {
     if (task.module != module || (task.mode != CommandMode::kPolling && !task.refreshed_at)) continue;
-    fail(task, ErrorStatus::kTimeOut);
+    fail(task, status);
     give_up(task);
   }
 }

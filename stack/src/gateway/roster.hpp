@@ -13,8 +13,12 @@ struct Module {
   std::optional<Identity> identity;  ///< The last that it gave.
   bool is_silent = false;  ///< All tries of a request went unanswered, or its bursts stopped. No reply has come since.
 
+  bool must_identify = false;  ///< Nothing is sent to it until it has told its identity, whatever its configuration.
+
   /// After a silence it is asked again, since another device may have taken its place.
-  [[nodiscard]] bool needs_identifying() const { return config.auto_configure && (!identity || is_silent); }
+  [[nodiscard]] bool needs_identifying() const {
+    return (config.auto_configure || must_identify) && (!identity || is_silent);
+  }
   [[nodiscard]] bool has_address(link::Address address) const {
     return address == config.address || (identity && address == identity->address());
   }
@@ -55,7 +59,7 @@ class Roster {
   /// Only a command that is switched off has no task.
   [[nodiscard]] Task* default_task(std::size_t module, std::uint8_t number);
   [[nodiscard]] std::optional<std::size_t> user_task_index(std::size_t user_index) const;
-  /// Of the device last known to be there, or else the one to assume. It may be null.
+  /// Of the device last known to be there. It may be null, and is never only assumed for a polling address.
   [[nodiscard]] const Profile* profile_at(link::Address address) const;
   [[nodiscard]] bool may_send(const link::Frame& request) const;
 
@@ -68,7 +72,7 @@ class Roster {
   /// Takes a sound reply to command 0.
   void identify(std::size_t module, const link::Frame& reply, Time now);
   /// Everything that is polled from this module is as stale as the command that found it silent.
-  void lose(std::size_t module);
+  void lose(std::size_t module, ErrorStatus status);
   void take_burst(const link::Frame& burst, Time now);
   /// Gives up data that is too old, whatever kept it from being refreshed.
   void expire(Time now);

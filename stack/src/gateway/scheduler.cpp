@@ -105,7 +105,9 @@ std::optional<link::Request> Scheduler::request_for(const Run& run) {
   if (module.needs_identifying()) return identity_request(module.config.address);
 
   link::Request request{make_request(module.config.address, task.number, run.data), module.config.preambles};
-  if (module.config.auto_configure && module.identity) {
+  if (module.config.auto_configure && task.number == 0) request.preambles = link::kMostPreambles;
+  // Some devices answer command 0 only in a short frame.
+  if (module.config.auto_configure && module.identity && task.number != 0) {
     request.frame.address = module.identity->address();
     request.preambles = std::clamp(module.identity->request_preambles, link::kUsualPreambles, link::kMostPreambles);
   }
@@ -174,7 +176,8 @@ void Scheduler::finish_run(Run run, const Flight& flight, const link::Outcome& o
   Module& module = roster_.modules[task.module];
   const bool was_identifying = module.needs_identifying();
   const Profile* profile = roster_.profile_at(flight.request.address);
-  const ErrorStatus status = judge(flight.request, outcome, flight.heard, profile);
+  const bool is_absent = outcome.reply && is_from_stand_in(*outcome.reply);
+  const ErrorStatus status = is_absent ? ErrorStatus::kTimeOut : judge(flight.request, outcome, flight.heard, profile);
   if (outcome.reply) ++database_.in[input::kResponseCount];
 
   if (status == ErrorStatus::kNone && outcome.reply) {
@@ -194,7 +197,9 @@ void Scheduler::finish_run(Run run, const Flight& flight, const link::Outcome& o
 
   // A device known to be silent gets one try a round, so that it does not slow the others' readings.
   const int retries = module.is_silent && !run.is_triggered ? 0 : config_.retries;
-  const bool is_in_doubt = !outcome.reply && outcome.tries > 0 && !flight.is_repeatable;
+  const bool may_have_run =
+      outcome.reply ? payload_of(*outcome.reply).is_inconclusive() && !is_worth_retrying(outcome) : outcome.tries > 0;
+  const bool is_in_doubt = may_have_run && !flight.is_repeatable;
   if (is_in_doubt) roster_.notify(task.label() + ": the outcome is unknown, and it is not safe to repeat");
   const bool is_retryable = !is_in_doubt && is_worth_retrying(outcome);
   if (is_retryable && run.failures++ < retries) {
@@ -203,13 +208,21 @@ void Scheduler::finish_run(Run run, const Flight& flight, const link::Outcome& o
     unfinished_ = std::move(run);
     return;
   }
-  if (status == ErrorStatus::kTimeOut) roster_.lose(task.module);
+  const bool is_long_command_0 = flight.request.command == 0 && flight.request.address.is_long;
+  if (is_long_command_0 && status == ErrorStatus::kMasterBit && outcome.reply) {
+    // Whatever answers at this address is another device, so none of its readings is this module's.
+    module.must_identify = true;
+    roster_.lose(task.module, status);
+  } else if (status == ErrorStatus::kTimeOut && (!is_long_command_0 || was_identifying)) {
+    roster_.lose(task.module, status);
+  }
   if (Task* command_0 = was_identifying ? roster_.default_task(task.module, 0) : nullptr) {
     roster_.fail(*command_0, status);
     roster_.give_up(*command_0);
   }
   roster_.fail(task, status);
-  roster_.give_up(task, outcome.reply);
+  roster_.give_up(
+      task, status == ErrorStatus::kResponseCode || status == ErrorStatus::kTooShort ? outcome.reply : std::nullopt);
   if (!is_retryable && !was_identifying) task.is_answered = true;
 }
 

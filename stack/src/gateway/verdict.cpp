@@ -9,14 +9,11 @@
 namespace hartwave::stack::gateway {
 namespace {
 
-/// The loop current, a unit and the primary variable.
-constexpr std::size_t kShortestCommand3Bytes = 9;
-
-// The registers of a field that a reply lacks would read as 0, which for an alarm is all-clear. Only a device's own
-// commands are held to their length, since devices may cut the standard ones short.
+// The registers of a field that a reply lacks would read as 0, which for an alarm is all-clear.
 bool lacks_fields(const Payload& payload, const Profile* profile) {
-  const Command* command = profile != nullptr ? profile->command(payload.command) : nullptr;
-  return command != nullptr && !decode(command->reply, payload.data, profile->revision).missing.empty();
+  const Command* command = find_command(profile, payload.command);
+  const std::optional<int> revision = profile != nullptr ? profile->revision : std::nullopt;
+  return command != nullptr && payload.command != 0 && !decode(command->reply, payload.data, revision).missing.empty();
 }
 
 ErrorStatus judge_damage(const link::HeardFrame& heard) {
@@ -67,9 +64,7 @@ ErrorStatus judge_content(const link::Frame& reply, const Profile* profile) {
     if (!identity) return ErrorStatus::kTooShort;
     if (!identity->fits(reply.address)) return ErrorStatus::kMasterBit;
   }
-  if (lacks_fields(payload, profile)) return ErrorStatus::kTooShort;
-  if (reply.command == 3 && payload.data.size() < kShortestCommand3Bytes) return ErrorStatus::kTooShort;
-  return ErrorStatus::kNone;
+  return lacks_fields(payload, profile) ? ErrorStatus::kTooShort : ErrorStatus::kNone;
 }
 
 ErrorStatus judge(const link::Frame& request, const link::Outcome& outcome,
@@ -81,6 +76,11 @@ ErrorStatus judge(const link::Frame& request, const link::Outcome& outcome,
   }
   if (outcome.failure == link::Failure::kDamagedReply) return ErrorStatus::kParity;
   return outcome.failure == link::Failure::kWrongReply ? ErrorStatus::kCommand : ErrorStatus::kTimeOut;
+}
+
+bool is_from_stand_in(const link::Frame& reply) {
+  const std::optional<Identity> identity = reply.command == 0 ? parse_identity(payload_of(reply).data) : std::nullopt;
+  return identity && identity->device_type == kBridgeDeviceType && !reply.address.is_long;
 }
 
 bool is_worth_retrying(const link::Outcome& outcome) {

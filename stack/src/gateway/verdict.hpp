@@ -32,6 +32,9 @@ enum class ErrorStatus : std::uint8_t {
 [[nodiscard]] ErrorStatus judge(const link::Frame& request, const link::Outcome& outcome,
                                 const std::optional<link::HeardFrame>& heard, const Profile* profile = nullptr);
 
+/// Whether hartwave's own bridge has answered command 0 in place of a device that is not there.
+[[nodiscard]] bool is_from_stand_in(const link::Frame& reply);
+
 /// False if the device has refused the command, and would do so again.
 [[nodiscard]] bool is_worth_retrying(const link::Outcome& outcome);
 

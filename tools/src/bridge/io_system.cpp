@@ -50,7 +50,9 @@ link::Outcome IoSystem::pass(const link::Frame& request) {
   // Clients try many polling addresses, so one that is silent and has always been gets a single try.
   const bool is_probe =
       !request.address.is_long && request.command == kIdentify && relay_.find(request.address) == nullptr;
-  link::Outcome outcome = relay_.pass(request, is_probe ? std::optional{0} : std::nullopt);
+  // But one lost reply must not make the server take a detector's place.
+  const int probe_retries = request.address.value == 0 && !own_.is_at(request.address) ? 1 : 0;
+  link::Outcome outcome = relay_.pass(request, is_probe ? std::optional{probe_retries} : std::nullopt);
   const bool was_garbled = outcome.failure == link::Failure::kDamagedReply ||
                            outcome.failure == link::Failure::kWrongReply ||
                            outcome.failure == link::Failure::kCommunicationError;

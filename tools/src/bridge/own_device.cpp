@@ -6,10 +6,6 @@
 namespace hartwave::tools {
 namespace {
 
-/// hartwave has no registered codes, and 250 is HART's usual "not used".
-constexpr std::uint16_t kManufacturer = 250;
-constexpr std::uint16_t kDeviceType = kManufacturer << 8U | 250U;
-
 /// As far as the first standardized status, which HART 7 clients expect.
 constexpr std::size_t kAdditionalStatusBytes = 9;
 
@@ -20,7 +16,7 @@ link::Frame reply_with(const link::Frame& request, const std::vector<stack::Sett
 }  // namespace
 
 OwnDevice::OwnDevice(std::uint32_t device_id)
-    : identity_{kManufacturer, kDeviceType, device_id, stack::kNewestRevision} {}
+    : identity_{stack::kBridgeManufacturer, stack::kBridgeDeviceType, device_id, stack::kNewestRevision} {}
 
 bool OwnDevice::is_at(link::Address address) const {
   return address == identity_.address() || (address == link::Address::polling(0) && stands_in_);
@@ -50,7 +46,7 @@ Bytes OwnDevice::identity_data() const {
   constexpr std::uint8_t kProtocolBridge = 0x04;
   constexpr std::uint8_t kHartIpIoSystem = 68;
   Bytes data{254};
-  append_number(data, kDeviceType, 2);
+  append_number(data, stack::kBridgeDeviceType, 2);
   append_number(data, link::kUsualPreambles, 1);
   append_number(data, stack::kNewestRevision, 1);
   append_number(data, 0x01'01'08, 3);  // Device, software and hardware revision 1.
@@ -58,8 +54,8 @@ Bytes OwnDevice::identity_data() const {
   append_number(data, identity_.device_id, 3);
   append_number(data, link::kUsualPreambles, 1);
   append_number(data, 0, 4);  // No variables, changes of configuration or extended status.
-  append_number(data, kManufacturer, 2);
-  append_number(data, kManufacturer, 2);  // As the distributor.
+  append_number(data, stack::kBridgeManufacturer, 2);
+  append_number(data, stack::kBridgeManufacturer, 2);  // As the distributor.
   append_number(data, kHartIpIoSystem, 1);
   return data;
 }

@@ -31,6 +31,10 @@ link::Outcome Relay::pass(const link::Frame& request, std::optional<int> retries
       device != nullptr ? catalog_.for_identity(device->identity) : catalog_.for_address(request.address);
   const bool is_read =
       request.expansion.empty() && !stack::needs_consent(profile, request) && !stack::needs_consent(known, request);
+  // Whatever answers there has told of another device, so neither its profile nor the user's consent is for it.
+  if (misnamed_.contains(request.address) && stack::needs_consent(nullptr, request)) {
+    return {.reply = stack::make_reply(request, {kAccessRestricted, last_status(request.address)})};
+  }
   if (!settings_.allows_writes && !is_read) return {.reply = refuse(request)};
   if (!is_read) ++writes_passed_;
 
@@ -92,6 +96,16 @@ void Relay::learn(const link::Frame& reply) {
   const stack::Payload payload = stack::payload_of(reply);
   if (!payload.status || payload.status->is_communication_error() || payload.is_error_with_data()) return;
   const std::optional<stack::Identity> identity = identity_in(reply);
+  if (identity) {
+    misnamed_.erase(reply.address);
+  } else if (const auto other = payload.command == 0 ? stack::parse_identity(payload.data) : std::nullopt) {
+    if (misnamed_.size() >= kMostDevices) misnamed_.erase(misnamed_.begin());
+    if (misnamed_.insert(reply.address).second && settings_.tell) {
+      settings_.tell(
+          fmt::format("address {} answers with the identity of another device, {}, so only standard reads pass to it",
+                      address_text(reply.address), address_text(other->address())));
+    }
+  }
   const link::Address address = identity ? identity->address() : reply.address;
   if (identity && find(address) == nullptr && devices_.size() < kMostDevices) devices_.push_back({*identity});
 

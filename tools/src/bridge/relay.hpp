@@ -58,6 +58,7 @@ class Relay {
   Settings settings_;
   std::vector<Device> devices_;
   std::set<std::uint8_t> refused_commands_;
+  std::set<link::Address> misnamed_;  ///< Long addresses that have answered with another's identity.
   std::uint64_t writes_passed_ = 0;
 };
 

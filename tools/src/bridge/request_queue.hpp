@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <deque>
 #include <mutex>
 #include <optional>
@@ -50,11 +51,14 @@ class RequestQueue {
   }
 
   // For the loop's thread.
-  [[nodiscard]] std::optional<Job> take_job() {
+  /// The oldest, or the oldest that is to this address.
+  [[nodiscard]] std::optional<Job> take_job(std::optional<link::Address> address = {}) {
     const std::lock_guard lock{mutex_};
-    if (jobs_.empty()) return std::nullopt;
-    Job job = std::move(jobs_.front());
-    jobs_.pop_front();
+    const auto found =
+        std::ranges::find_if(jobs_, [&](const Job& each) { return !address || each.request.address == address; });
+    if (found == jobs_.end()) return std::nullopt;
+    Job job = std::move(*found);
+    jobs_.erase(found);
     return job;
   }
   void report(Result result) {

@@ -73,15 +73,6 @@ class Clients {
   std::future<void> serving_;  ///< Last, so that the thread has ended before anything that it uses goes.
 };
 
-void find_devices(IoSystem& io_system, unsigned last_address) {
-  for (unsigned address = 0; address <= last_address && !stop_requested(); ++address) {
-    const link::Failure failure = io_system.poll(address).failure;
-    if (failure == link::Failure::kNone || failure == link::Failure::kNoReply) continue;
-    tell_user(fmt::format("at polling address {}, {}", address, link::text_of(failure)));
-    if (failure == link::Failure::kLineBusy || failure == link::Failure::kRoundTripTooLong) return;
-  }
-}
-
 RequestQueue::Result carry_out(RequestQueue::Job job, Relay& relay, IoSystem& io_system) {
   if (job.own_reply) {
     job.own_reply->data.at(1) = relay.last_status(job.request.address);
@@ -91,6 +82,18 @@ RequestQueue::Result carry_out(RequestQueue::Job job, Relay& relay, IoSystem& io
   // A modem sends a request once, and leaves retries to its master.
   auto reply = job.is_from_network ? io_system.answer(job.request) : relay.pass(job.request, 0).reply;
   return {job.client, std::move(reply), relay.writes_passed() == writes_before};
+}
+
+void find_devices(Relay& relay, IoSystem& io_system, RequestQueue& queue, unsigned last_address) {
+  for (unsigned address = 0; address <= last_address && !stop_requested(); ++address) {
+    const link::Failure failure = io_system.poll(address).failure;
+    // Clients begin at address 0, and should not wait for the whole scan.
+    if (auto job = queue.take_job(link::Address::polling(0)))
+      queue.report(carry_out(std::move(*job), relay, io_system));
+    if (failure == link::Failure::kNone || failure == link::Failure::kNoReply) continue;
+    tell_user(fmt::format("at polling address {}, {}", address, link::text_of(failure)));
+    if (failure == link::Failure::kLineBusy || failure == link::Failure::kRoundTripTooLong) return;
+  }
 }
 
 void announce(const BridgeOptions& options, const Server* server, std::size_t device_count) {
@@ -124,7 +127,7 @@ void run_bridge(const BridgeOptions& options) {
               {.allows_writes = options.allows_writes, .tell = tell_user}};
   IoSystem io_system{relay, clients.own_device(), {.role = master.role, .retries = master.retries}};
 
-  if (options.hart_ip) find_devices(io_system, options.all_addresses ? 63 : 15);
+  if (options.hart_ip) find_devices(relay, io_system, queue, options.all_addresses ? 63 : 15);
   announce(options, clients.server(), relay.devices().size());
   for (Time last_look = loop->now(); !stop_requested();) {
     clients.check();

@@ -32,7 +32,7 @@ void run_explain(const ExplainOptions& options) {
   Time start;
   for (const HexLog& log : logs) {
     for (const Burst& burst : log.bursts) {
-      for (const link::HeardFrame& heard : link::frames_in_characters(burst.characters(), start)) {
+      for (const link::HeardFrame& heard : burst.frames(start)) {
         const Event event = FrameEvent{.heard = heard, .message = interpreter.interpret(heard)};
         if (chooser.passes(event)) renderer->render(event, lines);
       }

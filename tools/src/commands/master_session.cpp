@@ -66,8 +66,10 @@ stack::Search MasterSession::find_device() {
   stack::Search search = options_.tag.empty() ? host_.find(address, show_progress) : host_.find_by_tag(options_.tag);
   const std::string whom = options_.tag.empty() ? "address " + address_text(address) : "tag \"" + options_.tag + '"';
   std::optional<stack::Identity> other = search.other_device;
-  if (search.contact && !options_.tag.empty() && has_another_tag(*search.contact, search.exchange.request)) {
-    other = search.contact->identity;
+  if (search.contact && !options_.tag.empty()) {
+    const std::optional<bool> has_it = has_tag(*search.contact, search.exchange.request);
+    is_device_certain_ = has_it.has_value();
+    if (has_it == false) other = search.contact->identity;
   }
   if (other) {
     throw DeviceFailure(fmt::format("{} was answered with the identity of another device, {}, so hartwave stops here",
@@ -77,17 +79,21 @@ stack::Search MasterSession::find_device() {
     const bool is_silent = search.exchange.outcome.failure == link::Failure::kNoReply;
     throw DeviceFailure(complaint(whom, search.exchange) + (is_silent ? ": `hartwave scan` lists who is there" : ""));
   }
+  if (search.contact->identity.device_type == stack::kBridgeDeviceType && !address.is_long) {
+    tell_user(whom +
+              " is answered by a hartwave bridge, since no device is there: its status says nothing of the devices");
+  }
   static_cast<void>(event_of(search.exchange));
   return search;
 }
 
 // Only the device with the tag should answer a search for it, but a gateway may answer for whichever it has.
-bool MasterSession::has_another_tag(const stack::Contact& device, const link::Frame& search) const {
+std::optional<bool> MasterSession::has_tag(const stack::Contact& device, const link::Frame& search) const {
   const stack::Exchange exchange = host_.send(device, search.command == kIdentifyByTag ? kReadTag : kReadLongTag);
   const stack::Payload reply = exchange.payload().value_or(stack::Payload{});
-  if (!reply.is_success() || reply.data.size() < search.data.size()) return false;
+  if (!reply.is_success() || reply.data.size() < search.data.size()) return std::nullopt;
   const stack::Layout& layout = stack::find_command(nullptr, search.command)->request;
-  return stack::decode(layout, reply.data).fields.at(0).value != stack::decode(layout, search.data).fields.at(0).value;
+  return stack::decode(layout, reply.data).fields.at(0).value == stack::decode(layout, search.data).fields.at(0).value;
 }
 
 std::string MasterSession::learn_tag(const stack::Contact& device) {
@@ -131,6 +137,8 @@ std::string MasterSession::complaint(const std::string& whom, const stack::Excha
   if (!status) return fmt::format("{} to {} failed after {}: {}", what, whom, tries, link::text_of(outcome.failure));
   if (exchange.succeeded())
     return fmt::format("{} answered {} with data that is cut short or makes no sense", whom, what);
+  if (status->is_warning())
+    return fmt::format("{} answered {} with warning {} and no data", whom, what, status->response_code);
   if (exchange.payload().value_or(stack::Payload{}).is_error_with_data()) {
     return fmt::format("{} answered {} with both an error code and data, so the reply cannot be trusted", whom, what);
   }

@@ -23,6 +23,8 @@ class MasterSession {
 
   /// The device that the options name. Throws DeviceFailure if it is not found.
   [[nodiscard]] stack::Search find_device();
+  /// False if it was found by a tag, and then would not tell its own.
+  [[nodiscard]] bool is_device_certain() const { return is_device_certain_; }
   /// Asks for the device's tag, by which later events then name it. Empty if the device will not say.
   std::string learn_tag(const stack::Contact& device);
 
@@ -39,7 +41,8 @@ class MasterSession {
   }
 
  private:
-  [[nodiscard]] bool has_another_tag(const stack::Contact& device, const link::Frame& search) const;
+  /// Nothing if the device does not say.
+  [[nodiscard]] std::optional<bool> has_tag(const stack::Contact& device, const link::Frame& search) const;
   void remember(const link::HeardFrame& heard);
 
   const MasterOptions& options_;
@@ -48,6 +51,7 @@ class MasterSession {
   std::deque<link::HeardFrame> replies_;  ///< The latest, with the measurements that an outcome lacks.
   std::unique_ptr<Loop> loop_;
   stack::Host host_;
+  bool is_device_certain_ = true;
 };
 
 /// Writes events to standard output as they come.

@@ -86,7 +86,7 @@ Tally receive_from_file(const ModemRxOptions& options) {
   refuse_to_overwrite(options.path, kStandardStream);
   const auto recording = open_recording(options.path, options.recording);
   recording->require_channel(options.channel);
-  const Tally tally = transcribe(*recording, options, [&](std::string_view bytes) {
+  Tally tally = transcribe(*recording, options, [&](std::string_view bytes) {
     if (is_terminal(stdout)) recording->hide_progress();
     write_results(bytes);
     flush_results();
@@ -106,7 +106,7 @@ Tally receive_from_card(const ModemRxOptions& options) {
   CardInput card{input, options.channel};
   card.announce();
   LiveConsole console;
-  const Tally tally = transcribe(card, options, [&](std::string_view bytes) { console.write(bytes); });
+  Tally tally = transcribe(card, options, [&](std::string_view bytes) { console.write(bytes); });
   console.finish();
   return tally;
 }

@@ -30,7 +30,8 @@ void Poller::poll(const stack::Host& host, const std::function<void(const stack:
   if (!is_announced && !always_asks_status_) return;
 
   const stack::Exchange status = host.send(device_, kReadAdditionalStatus);
-  if (is_not_implemented(status)) always_asks_status_ = false;
+  const bool is_in_manual = device_.profile != nullptr && device_.profile->command(kReadAdditionalStatus) != nullptr;
+  if (is_not_implemented(status) && !is_in_manual) always_asks_status_ = false;
   sink(status);
 }
 

@@ -18,14 +18,18 @@ void read_once(MasterSession& session, const stack::Contact& device, const Rende
   std::vector<std::string> complaints;
   const auto on_exchange = [&](const stack::ReadStep& step, const stack::Exchange& exchange) {
     if (stop_requested()) throw Failure("stopped before all was read");
+    bool is_whole = exchange.succeeded();
     if (exchange.payload() && (!step.only_chooses || !exchange.succeeded())) {
       FrameEvent event = session.event_of(exchange);
       event.entry = step.entry;
       printer.print(event);
+      is_whole &= event.message.missing.empty();
     }
     // A device need not have every command that its HART revision knows.
-    if (!exchange.succeeded() && !is_not_implemented(exchange))
-      complaints.push_back(session.complaint(device, exchange));
+    if (is_whole || is_not_implemented(exchange)) return;
+    const bool was_putting_back = step.only_chooses && !step.entry;
+    complaints.push_back(session.complaint(device, exchange) +
+                         (was_putting_back ? ", so its logs may be left showing an older entry" : ""));
   };
   // Even after Ctrl-C, each log is to be left showing the entry that it showed before.
   catch_stop_requests();

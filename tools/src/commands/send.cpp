@@ -71,6 +71,11 @@ void run_send(const SendOptions& options) {
   const TypedRequest request = parse_request(device, options.command, options.settings, options.data);
   const link::Frame frame = stack::make_request(device.identity.address(), request.number, request.data);
   const bool is_read = !stack::needs_consent(device.profile, frame);
+  if (!is_read && !session.is_device_certain()) {
+    throw DeviceFailure(fmt::format(
+        "{0} answered to the tag but would not tell its own, so command {1} was not sent: give --address {0}",
+        address_text(device.identity.address()), request.number));
+  }
   if (!options.allows_writes && !is_read) require_consent(session, device, request);
 
   stack::Exchange exchange;
@@ -84,13 +89,15 @@ void run_send(const SendOptions& options) {
   if (!exchange.outcome.reply && !is_unknown) throw DeviceFailure(session.complaint(device, exchange));
 
   EventPrinter printer{options.master.events.render, make_sheet_renderer()};
-  if (exchange.outcome.reply) printer.print(session.event_of(exchange));
+  const auto event = exchange.outcome.reply ? std::optional{session.event_of(exchange)} : std::nullopt;
+  if (event) printer.print(*event);
   if (is_unknown) {
     const std::string state = read_back(session, device, stack::payload_of(frame).command, printer);
     throw DeviceFailure(fmt::format("{}: the outcome is unknown, since the device may have carried it out; {}",
                                     session.complaint(device, exchange), state));
   }
-  if (!exchange.succeeded()) throw DeviceFailure(session.complaint(device, exchange));
+  if (!exchange.succeeded() || (event && !event->message.missing.empty()))
+    throw DeviceFailure(session.complaint(device, exchange));
 }
 
 }  // namespace hartwave::tools

@@ -66,6 +66,7 @@ class Analyser::State {
 
   Ending finish() {
     const Time end = time_of_sample(static_cast<std::int64_t>(samples_seen_), format_.sample_rate_hz);
+    end_ = end;
     for (Loop& loop : loops_) {
       loop.listener.finish();
       loop.diagnostician.hear(loop.window, loop.listener.receiver(), true);
@@ -128,6 +129,8 @@ class Analyser::State {
   }
 
   void hold(Loop& loop, Hearing hearing) {
+    // Where the recording ends, it was not the sender that cut the carrier.
+    if (hearing.burst.signal.span.end + 2 * kBitTime > end_) hearing.burst.unsent_bits.reset();
     if (loops_.size() > 1) echoes_.add(hearing);
     const Origin origin = hearing.origin;
     held_.emplace(origin, HeldHearing{&loop, std::move(hearing)});
@@ -200,6 +203,7 @@ class Analyser::State {
   FrameChooser chooser_;
   EventSink sink_;
   bool is_live_ = false;
+  Time end_ = Time::max();  ///< Of the input, once that is known.
   std::deque<Loop> loops_;  ///< Their listeners point back at them, so they must not move.
   Echoes echoes_;
   /// What a burst that is still being heard might have to precede.

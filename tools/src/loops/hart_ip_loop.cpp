@@ -62,17 +62,13 @@ class HartIpLoop : public Loop {
     frame.kind = link::FrameKind::kRequest;
     frame.master = master_.role;
     const int tries = 1 + request.retries.value_or(master_.retries);
-    const auto [response, sent] = ask(Id::kPassThrough, link::to_bytes(frame), tries, request.is_repeatable);
-    link::Outcome outcome{.failure = link::Failure::kNoReply, .tries = sent, .time = now(), .lost_a_reply = true};
-    // Only the server's word tells a silent device from a session that is gone.
-    if (!response) keep_alive();
-    if (!response || response->type != hart_ip::Type::kResponse || response->body.empty()) return outcome;
-    report(response->body);
-    const auto reply = link::parse_frame(response->body);
-    outcome.failure = reply ? link::judge_reply(frame, *reply) : link::Failure::kDamagedReply;
-    if (outcome.failure == link::Failure::kNone || outcome.failure == link::Failure::kCommunicationError) {
-      outcome.reply = reply;
-      outcome.lost_a_reply = sent > 1;
+    link::Outcome outcome;
+    for (bool may_retry = true; may_retry && outcome.tries < tries;) {
+      try_once(frame, tries - outcome.tries, request.is_repeatable, outcome);
+      // A server that says there is no device has retried on its own loop.
+      const bool is_spoilt =
+          outcome.failure == link::Failure::kDamagedReply || outcome.failure == link::Failure::kWrongReply;
+      may_retry = outcome.failure == link::Failure::kCommunicationError || (is_spoilt && request.is_repeatable);
     }
     return outcome;
   } catch (const Failure& failure) {
@@ -95,6 +91,25 @@ class HartIpLoop : public Loop {
     std::optional<Message> response;
     int times_sent = 0;
   };
+
+  /// Up to the first response, for which it waits so many times.
+  void try_once(const link::Frame& frame, int waits, bool is_repeatable, link::Outcome& outcome) {
+    const auto [response, sent] = ask(Id::kPassThrough, link::to_bytes(frame), waits, is_repeatable);
+    outcome = {.failure = link::Failure::kNoReply,
+               .tries = outcome.tries + sent,
+               .time = now(),
+               .lost_a_reply = outcome.lost_a_reply};
+    // Only the server's word tells a silent device from a session that is gone.
+    if (!response) keep_alive();
+    if (response && response->type == hart_ip::Type::kResponse && !response->body.empty()) {
+      report(response->body);
+      const auto reply = link::parse_frame(response->body);
+      outcome.failure = reply ? link::judge_reply(frame, *reply) : link::Failure::kDamagedReply;
+      if (outcome.failure == link::Failure::kNone || outcome.failure == link::Failure::kCommunicationError)
+        outcome.reply = reply;
+    }
+    outcome.lost_a_reply |= sent > 1 || !outcome.reply;
+  }
 
   /// A further try only waits longer over TCP, which loses nothing, and for what must not be carried out twice.
   Answer ask(Id id, Bytes body, int tries, bool is_repeatable = true) {

@@ -9,6 +9,8 @@ namespace {
 
 /// With more than this waiting, the segment before them is taken to be lost and not late.
 constexpr std::size_t kMostEarlyPieces = 16;
+/// A segment from further back is no repeat, but of a session on the same ports whose start was not captured.
+constexpr std::int32_t kLongestRepeat = 1 << 16;
 
 }  // namespace
 
@@ -22,10 +24,11 @@ MessageStream::Yield MessageStream::push(const Segment& segment, Time time) {
     if (segment.cut_bytes == 0) yield.foreign_bytes += unread_.size();
     return yield;
   }
-  if (segment.opens_stream) {
+  const bool is_new_session = next_position_ && !segment.payload.empty() && lead_of(segment.position) < -kLongestRepeat;
+  if (segment.opens_stream || is_new_session) {
     yield = skip_gaps();
     unread_.clear();
-    is_on_track_ = true;
+    is_on_track_ = segment.opens_stream;
     next_position_ = segment.position;
   }
   if (segment.payload.empty() && segment.cut_bytes == 0) return yield;
@@ -39,6 +42,15 @@ MessageStream::Yield MessageStream::skip_gaps() {
   Yield yield;
   join_pieces(true, yield);
   return yield;
+}
+
+bool MessageStream::acknowledge(std::uint32_t position, Time time) {
+  // TCP's FIN takes one position, and holds no byte.
+  if (!next_position_ || lead_of(position) <= 1) return false;
+  const auto is_as_far = [&](const Piece& piece) { return lead_of(piece.position) >= lead_of(position); };
+  if (std::ranges::none_of(pieces_, is_as_far) && pieces_.size() < kMostEarlyPieces)
+    pieces_.push_back({position, {}, 0, time});
+  return true;
 }
 
 std::optional<Time> MessageStream::waiting_since() const {
@@ -59,6 +71,7 @@ void MessageStream::join_pieces(bool skips_gaps, Yield& yield) {
     if (lead > 0) {
       yield.gaps.push_back({std::max(time_, first->time), static_cast<std::size_t>(lead)});
       lose_track();
+      next_position_ = first->position;
     }
     const std::size_t size = first->bytes.size() + first->cut_bytes;
     if (const auto repeated = static_cast<std::size_t>(std::max<std::int64_t>(-lead, 0)); repeated < size) {

@@ -33,10 +33,9 @@ class MessageStream {
 
   /// When the oldest segment came that waits behind a gap.
   [[nodiscard]] std::optional<Time> waiting_since() const;
-  /// Whether the other end has had bytes before this position that the capture has not.
-  [[nodiscard]] bool lacks_bytes_before(std::uint32_t position) const {
-    return lead_of(position) > 0 && next_position_;
-  }
+  /// The other end has had all before this position. Returns whether the capture lacks some of that, which is a gap
+  /// too.
+  bool acknowledge(std::uint32_t position, Time time);
 
  private:
   struct Piece {

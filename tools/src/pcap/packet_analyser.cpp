@@ -59,7 +59,8 @@ void PacketAnalyser::push(microseconds date, LinkLayer link, ByteView packet) {
     const Ends ends{segment->transport, segment->source, segment->destination};
     const auto back = flows_.find({segment->transport, segment->destination, segment->source});
     const bool follows_loss =
-        back != flows_.end() && segment->acknowledged && back->second.stream.lacks_bytes_before(*segment->acknowledged);
+        back != flows_.end() && segment->acknowledged && back->second.stream.acknowledge(*segment->acknowledged, now_);
+    if (follows_loss) waiting_.insert(back->first);
     Flow& flow = flows_[ends];
     flow.server = *server;
     flow.last_packet = packets_;

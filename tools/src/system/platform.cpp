@@ -108,6 +108,10 @@ bool is_same_file(const std::string& input, const std::string& output) {
 void catch_stop_requests() {
   std::signal(SIGINT, note_stop_request);
   std::signal(SIGTERM, note_stop_request);
+#ifndef _WIN32
+  // A terminal that closes is a request too, unless `nohup` has said otherwise.
+  if (std::signal(SIGHUP, note_stop_request) == SIG_IGN) std::signal(SIGHUP, SIG_IGN);
+#endif
 }
 
 bool stop_requested() { return first_stop_request != 0; }

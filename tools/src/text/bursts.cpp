@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "net/hart_ip.hpp"
+#include "text/wrapped_frames.hpp"
 
 namespace hartwave::tools {
 namespace {
@@ -45,46 +45,6 @@ ByteView open_frame_in(ByteView bytes) {
     }
   }
   return {};
-}
-
-/// The size of the HART-IP message that begins here and holds one frame, or is exactly this piece. Else 0.
-std::size_t message_size(ByteView bytes, std::size_t piece_size) {
-  const auto size = bytes.size() >= hart_ip::kHeaderBytes ? hart_ip::plausible_length(bytes) : std::nullopt;
-  if (!size || *size > bytes.size()) return 0;
-  const ByteView body = bytes.first(*size).subspan(hart_ip::kHeaderBytes);
-  if (static_cast<hart_ip::Id>(bytes[2]) == hart_ip::Id::kPassThrough && !body.empty()) {
-    return first_frame_size(body) == body.size() ? *size : 0;
-  }
-  return *size == piece_size && !is_only_frames(bytes.first(*size)) ? *size : 0;
-}
-
-/// Empties the pieces that hold HART-IP messages. A dump may show a message over several lines, behind other headers.
-std::vector<Burst> take_hart_ip_frames(std::vector<Piece>& pieces) {
-  Bytes all;
-  std::vector<std::size_t> starts;
-  for (const Piece& piece : pieces) {
-    starts.push_back(all.size());
-    all.insert(all.end(), piece.bytes.begin(), piece.bytes.end());
-  }
-  std::vector<Burst> bursts;
-  for (std::size_t at = 0, first = 0; at < all.size();) {
-    while (first + 1 < starts.size() && starts[first + 1] <= at) ++first;
-    const std::size_t size =
-        message_size(ByteView{all}.subspan(at), at == starts[first] ? pieces[first].bytes.size() : 0);
-    if (size == 0) {
-      ++at;
-      continue;
-    }
-    Burst burst{.bytes = {all.begin() + at + hart_ip::kHeaderBytes, all.begin() + at + size}, .is_from_hart_ip = true};
-    const bool holds_frame = static_cast<hart_ip::Id>(all[at + 2]) == hart_ip::Id::kPassThrough && !burst.bytes.empty();
-    at += size;
-    for (std::size_t index = first; index < starts.size() && starts[index] < at; ++index) {
-      pieces[index].bytes.clear();
-      burst.lines.push_back(pieces[index].line);
-    }
-    if (holds_frame) bursts.push_back(std::move(burst));
-  }
-  return bursts;
 }
 
 class Joiner {
@@ -137,11 +97,15 @@ class Joiner {
   }
 
   [[nodiscard]] std::optional<std::size_t> next_after(std::size_t index) const {
+    bool is_interrupted = false;
     for (std::size_t next = index + 1; next < std::min(pieces_.size(), index + kMostLinesInFrame); ++next) {
-      if (pieces_[next].bytes.empty()) continue;
-      if (may_continue(pieces_[next])) return next;
+      const Piece& piece = pieces_[next];
+      if (piece.bytes.empty()) continue;
+      // A line with no words goes on from the last that had some.
+      if (may_continue(piece) && (!is_interrupted || piece.label == opener_->label)) return next;
       // An echo or a remark may come between the parts of a frame, but an answer may not.
-      if (begins_with_valid_frame(pieces_[next].bytes)) break;
+      if (begins_with_valid_frame(piece.bytes)) break;
+      is_interrupted |= has_preambles(piece.bytes) || (piece.label != 0 && begins_as_usual(piece.bytes));
     }
     return std::nullopt;
   }
@@ -163,15 +127,23 @@ class Joiner {
     return {};
   }
 
-  /// The pieces after this frame that can be nothing but more of it.
+  /// The pieces after this damaged frame that are likely more of it.
   [[nodiscard]] std::vector<std::size_t> likely_ending(ByteView frame, std::size_t last) const {
     Bytes bytes{after_preambles(frame).begin(), frame.end()};
     std::vector<std::size_t> rest;
+    std::optional<std::size_t> before_doubt;
     for (auto next = next_after(last); next && first_frame_size(bytes) == 0 && !opens_burst(*next);
          next = next_after(*next)) {
+      const Bytes& piece = pieces_[*next].bytes;
+      // Where frames have no preambles, this may be the next one, and damaged too.
+      const bool may_open = !has_preambles(frame) && begins_as_usual(piece) && piece.size() >= kShortestFrameBytes;
+      if (may_open && !before_doubt) before_doubt = rest.size();
       rest.push_back(*next);
-      bytes.insert(bytes.end(), pieces_[*next].bytes.begin(), pieces_[*next].bytes.end());
+      bytes.insert(bytes.end(), piece.begin(), piece.end());
     }
+    const std::size_t size = first_frame_size(bytes);
+    const bool ends_well = size > 0 && (size == bytes.size() || begins_as_usual(ByteView{bytes}.subspan(size)));
+    if (!ends_well) rest.resize(before_doubt.value_or(rest.size()));
     return rest;
   }
 
@@ -180,7 +152,8 @@ class Joiner {
     if (kind_ == Pieces::kArguments) {
       return begins_frame(bytes) && (has_preambles(bytes) || first_frame_size(bytes) == bytes.size());
     }
-    if (begins_frame(bytes) && bytes.size() >= kShortestFrameBytes) return true;
+    if (begins_with_valid_frame(bytes)) return true;
+    if (bytes.front() != link::kPreamble) return begins_as_usual(bytes) && !valid_ending(bytes, index).empty();
     // A lone FF may be data. It is a preamble if another and a delimiter follow.
     constexpr std::size_t kMostPreambles = 40;
     for (auto next = next_after(index); next && after_preambles(bytes).empty() && bytes.size() < kMostPreambles;
@@ -207,7 +180,9 @@ class Joiner {
         if (burst.slip.empty()) burst.slip = source.slip;
         if (source.mark) burst.marks[place] = *source.mark;
       }
+      burst.opens_piece = std::exchange(last_source_, sources_[first + size - 1]) != sources_[first];
       first += size;
+      burst.ends_piece = first == sources_.size() || sources_[first] != last_source_;
     }
     bytes_.erase(bytes_.begin(), bytes_.begin() + count);
     sources_.erase(sources_.begin(), sources_.begin() + count);
@@ -216,8 +191,9 @@ class Joiner {
   std::vector<Piece> pieces_;  ///< One that has been taken has no bytes.
   Pieces kind_;
   const Piece* opener_ = nullptr;
-  Bytes bytes_;                        ///< Those gathered since the last burst.
-  std::vector<const Piece*> sources_;  ///< Where each of them is from.
+  Bytes bytes_;                         ///< Those gathered since the last burst.
+  std::vector<const Piece*> sources_;   ///< Where each of them is from.
+  const Piece* last_source_ = nullptr;  ///< Of the last burst's last byte.
   bool is_in_doubt_ = false;
   std::vector<Burst> bursts_;
 };
@@ -235,10 +211,24 @@ std::vector<dsp::Character> Burst::characters(dsp::Framing framing) const {
   return characters;
 }
 
+std::vector<link::HeardFrame> Burst::frames(Time start) const {
+  std::vector<link::HeardFrame> found = link::frames_in_characters(characters(), start);
+  // A modem may add a stray byte or two to a frame, and one in ten of those is a delimiter.
+  const bool ends_in_stray =
+      found.size() > 1 && found.back().preambles == 0 && found.back().bytes.size() <= kMostStrayBytes;
+  if (ends_in_stray) found.pop_back();
+  return found;
+}
+
 std::vector<Burst> bursts_of(std::vector<Piece> pieces, Pieces kind) { return Joiner{std::move(pieces), kind}.run(); }
 
 ByteView after_preambles(ByteView bytes) {
   return {std::ranges::find_if(bytes, [](std::uint8_t byte) { return byte != link::kPreamble; }), bytes.end()};
+}
+
+bool begins_as_usual(ByteView bytes) {
+  constexpr std::uint8_t kExpansionBits = 0x60;
+  return begins_frame(bytes) && (after_preambles(bytes).front() & kExpansionBits) == 0;
 }
 
 bool is_only_frames(ByteView bytes) {

@@ -12,6 +12,8 @@
 namespace hartwave::tools {
 
 constexpr std::size_t kShortestFrameBytes = 5;
+/// What a modem may add at either end of a burst, as its carrier comes and goes.
+constexpr std::size_t kMostStrayBytes = 2;
 
 /// Bytes that stand together in one line or argument.
 struct Piece {
@@ -34,11 +36,15 @@ struct Burst {
   std::string_view slip;
   std::map<std::size_t, link::Problem> marks;  ///< By the byte's place.
   bool is_joined_in_doubt = false;             ///< Lines make it up, and no check byte says that they belong together.
+  bool opens_piece = false;                    ///< No other burst has bytes of its first piece.
+  bool ends_piece = false;                     ///< Nor of its last.
   bool is_from_hart_ip = false;
   bool holds_frames = false;  ///< It is HART's, and not numbers that only look so. See weigh_evidence().
 
   /// With a wrong parity or stop bit where there is a mark.
   [[nodiscard]] std::vector<dsp::Character> characters(dsp::Framing framing = {}) const;
+  /// Timed as if it were sent from `start` on.
+  [[nodiscard]] std::vector<link::HeardFrame> frames(Time start = {}) const;
 };
 
 enum class Pieces { kLines, kArguments };
@@ -48,6 +54,8 @@ enum class Pieces { kLines, kArguments };
 [[nodiscard]] std::vector<Burst> bursts_of(std::vector<Piece> pieces, Pieces kind);
 
 [[nodiscard]] ByteView after_preambles(ByteView bytes);
+/// Whether a frame with no expansion bytes begins here, perhaps behind preambles. Only 6 bytes of the 256 begin one.
+[[nodiscard]] bool begins_as_usual(ByteView bytes);
 /// Whether these bytes are valid frames and their preambles, and nothing else.
 [[nodiscard]] bool is_only_frames(ByteView bytes);
 /// Whether two preambles and a delimiter stand anywhere in these bytes.

@@ -22,6 +22,7 @@ constexpr auto kNowhere = std::string_view::npos;
 constexpr std::size_t kSampleBytes = 16'000;
 /// A date, a time, a zone, a port, a direction and a count fit.
 constexpr std::size_t kMostSkippedWords = 14;
+constexpr std::size_t kHeadingBytes = 2000;
 constexpr std::size_t kMostColumns = 16;
 
 /// A terminal's log keeps the codes that coloured it, such as ESC [ 3 2 m.
@@ -46,16 +47,25 @@ void for_each_line(std::string_view text, Take take) {
   }
 }
 
+/// The first line of a table that has a column for errors. Empty if there is none.
+std::string_view error_heading_of(std::string_view text) {
+  std::string_view heading;
+  for_each_line(text.substr(0, kHeadingBytes), [&](std::string_view line, std::size_t /*number*/) {
+    if (heading.empty() && is_error_heading(line)) heading = line;
+  });
+  return heading;
+}
+
 /// The text's first lines, and as many from where preambles first show, since a log may open with pages of other
 /// things.
-std::vector<LogLine> sample_of(std::string_view text) {
+std::vector<LogLine> sample_of(std::string_view text, std::string_view heading) {
   std::vector<LogLine> sample;
   std::size_t room = kSampleBytes;
   bool has_preambles = false;
   for_each_line(text, [&](std::string_view text_line, std::size_t number) {
     if (room == 0 && has_preambles) return;
-    LogLine line{text_line.substr(0, kSampleBytes), number};
-    if (!has_preambles && !line.is_settled() && line.has_preamble_among(line.word_count())) {
+    LogLine line{text_line.substr(0, kSampleBytes), number, heading};
+    if (!has_preambles && line.has_preamble_among(line.word_count())) {
       has_preambles = true;
       room = kSampleBytes;
     }
@@ -66,17 +76,30 @@ std::vector<LogLine> sample_of(std::string_view text) {
   return sample;
 }
 
+void add_pieces(const LogLine& line, std::vector<Piece> own, std::vector<Piece>& pieces) {
+  // Some analysers give an error a line of its own, after the byte's. And no layout may lose an error with its byte.
+  const bool follows_byte = !pieces.empty() && pieces.back().bytes.size() == 1 && !pieces.back().mark;
+  if (follows_byte && (own.empty() || !own.front().mark)) pieces.back().mark = line.mark();
+  std::ranges::move(own, std::back_inserter(pieces));
+}
+
 /// The plainest first, since the first of equals wins.
 std::vector<LogLayout> layouts_for(const std::vector<LogLine>& sample) {
   std::vector<LogLayout> layouts;
-  if (std::ranges::all_of(sample, &LogLine::is_settled)) return layouts;
-  constexpr std::array kSpellings{Spelling::kHex, Spelling::kShortHex, Spelling::kDecimal, Spelling::kSwappedWords};
+  const auto is_only_valid = [](const LogLine& line) {
+    return std::ranges::all_of(line.pieces({}), [](const Piece& piece) { return is_only_frames(piece.bytes); }) &&
+           !line.pieces({}).empty();
+  };
+  if (std::ranges::all_of(sample, is_only_valid)) return {LogLayout{}};
+  constexpr std::array kSpellings{Spelling::kHex, Spelling::kShortHex, Spelling::kDecimal, Spelling::kSwappedWords,
+                                  Spelling::kSignExtended};
   for (std::size_t skipped = 0; skipped <= kMostSkippedWords; ++skipped) {
     const auto loses_preamble = [&](const LogLine& line) { return line.has_preamble_among(skipped); };
     const auto keeps_words = [&](const LogLine& line) { return line.word_count() > skipped; };
     if (std::ranges::any_of(sample, loses_preamble) || std::ranges::none_of(sample, keeps_words)) break;
     for (const Spelling spelling : kSpellings) {
       layouts.push_back({.spelling = spelling, .skipped_words = skipped});
+      if (skipped == 0) layouts.push_back({.spelling = spelling, .skips_last_number = true});
       layouts.push_back({.spelling = spelling, .skipped_words = skipped, .takes_last_run = true});
       layouts.push_back({.spelling = spelling, .ignores_separators = true, .skipped_words = skipped});
     }
@@ -91,19 +114,19 @@ std::vector<LogLayout> layouts_for(const std::vector<LogLine>& sample) {
 }
 
 Reading reading_in(const LogLayout& layout, Pieces kind) {
-  const bool has_short_numbers = layout.spelling == Spelling::kShortHex || layout.spelling == Spelling::kDecimal;
-  const bool is_whole_hex = layout.skipped_words == 0 && !layout.column &&
+  const bool has_short_numbers = layout.spelling != Spelling::kHex && layout.spelling != Spelling::kSwappedWords;
+  const bool is_whole_hex = layout.skipped_words == 0 && !layout.skips_last_number && !layout.column &&
                             (layout.spelling == Spelling::kHex || layout.spelling == Spelling::kShortHex);
   if (is_whole_hex && kind == Pieces::kArguments) return Reading::kTyped;
   if (has_short_numbers) return Reading::kSmallNumbers;
   return is_whole_hex && !layout.ignores_separators && !layout.takes_last_run ? Reading::kLiteral : Reading::kGuessed;
 }
 
-LogLayout choose_layout(std::string_view text, Pieces kind) {
-  const std::vector<LogLine> sample = sample_of(text);
+LogLayout choose_layout(std::string_view text, std::string_view heading, Pieces kind) {
+  const std::vector<LogLine> sample = sample_of(text, heading);
   const auto score_of = [&](const LogLayout& layout) {
     std::vector<Piece> pieces;
-    for (const LogLine& line : sample) std::ranges::move(line.pieces(layout), std::back_inserter(pieces));
+    for (const LogLine& line : sample) add_pieces(line, line.pieces(layout), pieces);
     std::vector<Burst> bursts = bursts_of(std::move(pieces), kind);
     return weigh_evidence(bursts, reading_in(layout, kind));
   };
@@ -125,22 +148,13 @@ class LogReader {
   LogReader(std::string name, Pieces kind, const LogLayout& layout)
       : log_{.name = std::move(name)}, kind_(kind), layout_(layout) {}
 
-  void add(std::string_view text, std::size_t number) {
+  void add(std::string_view text, std::size_t number, std::string_view heading) {
     if (text.size() > kLongestHexLineBytes)
       throw Failure(log_.place(number) + "the line is longer than the 1 MiB allowed");
-    const LogLine line{text, number};
+    const LogLine line{text, number, heading};
     log_.has_content.push_back(line.has_content());
     if (line.has_content() && log_.opening.empty()) log_.opening = excerpt_of(text);
-    std::vector<Piece> pieces = line.pieces(layout_);
-    if (pieces.empty() && heading_.empty() && is_error_heading(text)) {
-      heading_ = text;
-    } else if (pieces.size() == 1 && pieces.front().bytes.size() == 1) {
-      pieces.front().mark = mark_in(text, heading_);
-    } else if (pieces.empty() && !pieces_.empty() && pieces_.back().bytes.size() == 1 && !pieces_.back().mark) {
-      // Some analysers give the error a line of its own, after the byte's.
-      pieces_.back().mark = mark_in(text, {});
-    }
-    std::ranges::move(pieces, std::back_inserter(pieces_));
+    add_pieces(line, line.best_pieces(layout_), pieces_);
   }
 
   HexLog finish() && {
@@ -177,6 +191,7 @@ class LogReader {
     if (layout_.spelling == Spelling::kSwappedWords) note("each four digits are read as two bytes, the second first");
     if (layout_.skipped_words > 0)
       note("the number before the bytes in each line is taken for a count, an offset or a time");
+    if (layout_.skips_last_number) note("the number after the bytes in each line is taken for a count or a time");
     if (std::ranges::any_of(log_.bursts, &Burst::is_from_hart_ip))
       note("the frames are taken from inside HART-IP messages");
   }
@@ -184,7 +199,6 @@ class LogReader {
   HexLog log_;
   Pieces kind_;
   LogLayout layout_;
-  std::string_view heading_;
   std::vector<Piece> pieces_;
 };
 
@@ -200,8 +214,9 @@ HexLog read_hex_log(std::string_view text, std::string name, Pieces kind) {
   }
   std::string plain;
   if (text.find('\x1B') != kNowhere) text = plain = without_colours(text);
-  LogReader reader{std::move(name), kind, choose_layout(text, kind)};
-  for_each_line(text, [&](std::string_view line, std::size_t number) { reader.add(line, number); });
+  const std::string_view heading = error_heading_of(text);
+  LogReader reader{std::move(name), kind, choose_layout(text, heading, kind)};
+  for_each_line(text, [&](std::string_view line, std::size_t number) { reader.add(line, number, heading); });
   return std::move(reader).finish();
 }
 

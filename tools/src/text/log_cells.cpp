@@ -22,12 +22,12 @@ bool has(std::string_view words, std::string_view part) { return words.find(part
 bool tells_of_error(const std::string& words) {
   const auto is_stated = [&](const std::string& word) {
     const auto is_denied_by = [&](const char* denial) { return has(words, word + denial + ' '); };
-    return has(words, word) && !has(words, " no" + word) &&
+    return has(words, word) && !has(words, " no" + word) && !has(words, " no " + word) &&
            std::ranges::none_of(std::initializer_list<const char*>{"0", "no", "none", "false", "ok", "odd", "bit"},
                                 is_denied_by);
   };
   if (has(words, "error") || has(words, " err ")) return is_stated("error ") || is_stated(" err ");
-  return words == " parity " || words == " framing ";
+  return words == " parity " || words == " framing " || words == " pe ";
 }
 
 }  // namespace

@@ -68,7 +68,9 @@ bool begins_comment(const Word& word, std::string_view rest) {
 
 /// Appends a word's bytes. Returns false, and appends none, if it is no byte in this spelling.
 bool append_bytes(const Word& word, Spelling spelling, Bytes& bytes) {
-  const std::string_view digits = word.digits;
+  std::string_view digits = word.digits;
+  if (spelling == Spelling::kSignExtended && digits.size() == 8 && digits.find_first_not_of("Ff") >= 6)
+    digits.remove_prefix(6);
   if (spelling == Spelling::kDecimal) {
     int number = 0;
     if (word.is_marked || digits.empty() || digits.size() > 3 || !std::ranges::all_of(digits, is_digit)) return false;
@@ -78,7 +80,8 @@ bool append_bytes(const Word& word, Spelling spelling, Bytes& bytes) {
       bytes.push_back(static_cast<std::uint8_t>(word.gap.ends_with('-') && word.gap != "-" ? -number : number));
     return number <= 0xFF;
   }
-  const bool is_short = digits.size() == 1 && (word.is_marked || spelling == Spelling::kShortHex);
+  const bool is_short =
+      digits.size() == 1 && (word.is_marked || spelling == Spelling::kShortHex || spelling == Spelling::kSignExtended);
   if (digits.empty() || (digits.size() % 2 == 1 && !is_short)) return false;
   for (std::size_t at = 0; at < digits.size(); at += 2) {
     const std::string_view pair = digits.substr(at, 2);
@@ -136,7 +139,8 @@ bool is_slip(const Word& word) {
 
 }  // namespace
 
-LogLine::LogLine(std::string_view text, std::size_t number) : text_(text), number_(number) {
+LogLine::LogLine(std::string_view text, std::size_t number, std::string_view heading)
+    : text_(text), number_(number), heading_(heading) {
   const std::size_t literal = find_python_bytes(text);
   std::optional<Bytes> literal_bytes = literal != kNowhere ? read_python_bytes(text.substr(literal)) : std::nullopt;
   words_ = words_of(text.substr(0, literal));
@@ -149,22 +153,28 @@ LogLine::LogLine(std::string_view text, std::size_t number) : text_(text), numbe
     literal_ = {.bytes = std::move(literal_bytes).value_or(Bytes{}),
                 .line = number,
                 .label = label_of({words_.size(), words_.size()}),
-                .is_plain = words_.empty()};
-    return;
+                .is_plain = words_.empty() && text.find('\\') != kNowhere};
   }
+}
+
+std::optional<link::Problem> LogLine::mark() const {
+  if (!mark_) mark_ = mark_in(text_, heading_);
+  return *mark_;
+}
+
+std::vector<Piece> LogLine::best_pieces(const LogLayout& layout) const {
+  std::vector<Piece> own = pieces(layout);
+  if (literal_ || std::ranges::any_of(own, [](const Piece& piece) { return is_only_frames(piece.bytes); })) return own;
   // A time may begin like a frame, so separators are ignored only in a line that has none.
-  const LogLayout loose{.spelling = Spelling::kShortHex, .ignores_separators = text.find(':') == kNowhere};
-  for (const LogLayout& layout : {LogLayout{}, loose}) {
-    const std::vector<Run> found = runs(layout);
-    const auto is_settling = [&](const Run& run) {
-      const bool is_beyond_chance = layout.spelling == Spelling::kHex || run.bytes.front() == link::kPreamble ||
-                                    std::ranges::max(run.bytes) > 0x7F;
-      return is_only_frames(run.bytes) && is_beyond_chance;
+  const LogLayout loose{.spelling = Spelling::kShortHex, .ignores_separators = text_.find(':') == kNowhere};
+  for (const LogLayout& other : {LogLayout{}, loose}) {
+    const std::vector<Run> found = runs(other);
+    const auto is_beyond_chance = [&](const Run& run) {
+      return is_only_frames(run.bytes) && (other.spelling == Spelling::kHex || std::ranges::max(run.bytes) > 0x7F);
     };
-    if (std::ranges::none_of(found, is_settling)) continue;
-    settled_ = framed_pieces(found, layout);
-    return;
+    if (std::ranges::any_of(found, is_beyond_chance)) return framed_pieces(found, other);
   }
+  return own;
 }
 
 // Dumps show the bytes again as letters, after a wider gap, and those may look like more bytes.
@@ -189,12 +199,11 @@ bool LogLine::has_preamble_among(std::size_t count) const {
   const auto is_preamble = [](const Word& word) {
     return word.text == "255" || (word.digits.size() >= 2 && word.digits.find_first_not_of("Ff") == kNowhere);
   };
-  return !is_settled() && std::any_of(words_.begin(), words_.begin() + std::min(count, words_.size()), is_preamble);
+  return std::any_of(words_.begin(), words_.begin() + std::min(count, words_.size()), is_preamble);
 }
 
 std::vector<Piece> LogLine::pieces(const LogLayout& layout) const {
   if (literal_) return literal_->bytes.empty() ? std::vector<Piece>{} : std::vector{*literal_};
-  if (is_settled()) return settled_;
   if (layout.column) {
     const std::optional<Run> run = cell(layout);
     return run ? std::vector{piece_of(*run, layout)} : std::vector<Piece>{};
@@ -212,6 +221,7 @@ std::vector<LogLine::Run> LogLine::runs(const LogLayout& layout) const {
   const std::size_t skipped = std::min(layout.skipped_words, words_.size());
   const std::vector<Word> words(words_.begin() + skipped, words_.end());
   std::vector<bool> is_byte;
+  is_byte.reserve(words.size());
   Bytes scratch;
   for (const Word& word : words) is_byte.push_back(append_bytes(word, layout.spelling, scratch));
   const std::vector<bool> joints =
@@ -223,6 +233,14 @@ std::vector<LogLine::Run> LogLine::runs(const LogLayout& layout) const {
     if (i == 0 || !is_byte[i - 1] || !joints[i]) found.push_back({.first = skipped + i});
     append_bytes(words[i], layout.spelling, found.back().bytes);
     found.back().end = skipped + i + 1;
+  }
+  for (Run& run : found) {
+    if (!layout.skips_last_number || run.end - run.first < 2 ||
+        !std::ranges::all_of(words_[run.end - 1].text, is_digit))
+      continue;
+    run.bytes.clear();
+    for (std::size_t i = run.first; i + 1 < run.end; ++i) append_bytes(words_[i], layout.spelling, run.bytes);
+    --run.end;
   }
   const auto is_like_time = [&](const Run& run) {
     const auto is_decimal = [](const Word& word) { return std::ranges::all_of(word.text, is_digit); };
@@ -250,9 +268,13 @@ std::optional<LogLine::Run> LogLine::cell(const LogLayout& layout) const {
 }
 
 std::vector<Piece> LogLine::framed_pieces(const std::vector<Run>& runs, const LogLayout& layout) const {
+  const auto is_framed = [](const Run& run) { return is_only_frames(run.bytes) || holds_frame_start(run.bytes); };
   std::vector<Piece> pieces;
+  if (std::ranges::none_of(runs, is_framed)) return pieces;
   for (const Run& run : runs) {
-    if (is_only_frames(run.bytes) || holds_frame_start(run.bytes)) pieces.push_back(piece_of(run, layout));
+    // A line may hold a request and its damaged reply.
+    const bool may_be_frame = begins_as_usual(run.bytes) && run.bytes.size() >= kShortestFrameBytes;
+    if (may_be_frame || is_framed(run)) pieces.push_back(piece_of(run, layout));
   }
   return pieces;
 }
@@ -261,18 +283,24 @@ Piece LogLine::piece_of(const Run& run, const LogLayout& layout) const {
   Piece piece{.bytes = run.bytes, .line = number_, .label = layout.ignores_labels ? 0 : label_of(run)};
   const auto is_spelt_out = [](const Word& word) { return word.digits.size() > 1 || word.is_marked; };
   piece.is_plain = run.end - run.first == words_.size() && std::ranges::all_of(words_, is_spelt_out);
+  // The word for an error must not set its byte apart from the rest of the frame.
+  if (run.bytes.size() == 1) piece.mark = mark();
+  if (piece.mark) piece.label = 0;
   if (layout.column) return piece;
 
   const std::string separator = run.end - run.first > 1 ? separator_before(words_[run.first + 1]) : " ";
   if (run.end - run.first > 1 && !layout.ignores_separators) piece.separator = std::hash<std::string>{}(separator);
-  if (run.end < words_.size() && separator_before(words_[run.end]) == separator && is_slip(words_[run.end])) {
+  if (run.end < words_.size() && !layout.skips_last_number && separator_before(words_[run.end]) == separator &&
+      is_slip(words_[run.end])) {
     piece.slip = words_[run.end].text;
   } else if (run.first > layout.skipped_words && separator_before(words_[run.first]) == separator &&
              is_slip(words_[run.first - 1])) {
     // Before a frame, such a word is more likely a count or a port.
     const bool opens_frame =
         run.bytes.front() == link::kPreamble || (link::is_delimiter(run.bytes.front()) && run.first == 1);
-    if (!opens_frame && !is_bound(words_, run.first - 1)) piece.slip = words_[run.first - 1].text;
+    const bool follows_offset =
+        run.first == 1 && words_.front().text.size() > 2 * run.bytes.size() / (run.end - run.first) + 2;
+    if (!opens_frame && !follows_offset && !is_bound(words_, run.first - 1)) piece.slip = words_[run.first - 1].text;
   }
   return piece;
 }

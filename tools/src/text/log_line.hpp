@@ -13,6 +13,7 @@ enum class Spelling {
   kShortHex,  ///< A single digit is a byte too.
   kDecimal,
   kSwappedWords,  ///< Four digits are two bytes, the second first, as `hexdump` shows them.
+  kSignExtended,  ///< As kShortHex, and ffffff82 is one byte, as Java and C print one with a sign.
 };
 
 /// One way to find the bytes in each line of a text. Nothing in it is about any one program's log.
@@ -20,6 +21,7 @@ struct LogLayout {
   Spelling spelling = Spelling::kHex;
   bool ignores_separators = false;    ///< Otherwise 12:34:56 stands apart from the 02 80 after it.
   std::size_t skipped_words = 0;      ///< At the start of each line.
+  bool skips_last_number = false;     ///< Each run of bytes ends in a count or a time.
   bool takes_last_run = false;        ///< Of several that show no frame, even one like a time. Otherwise the longest.
   std::optional<std::size_t> column;  ///< Each line has one byte, in this cell.
   bool ignores_labels = false;
@@ -28,17 +30,20 @@ struct LogLayout {
 /// A line, split into words. Its text must outlive it and its pieces.
 class LogLine {
  public:
-  LogLine(std::string_view text, std::size_t number);
+  /// `heading` is the table's, if it names a column for errors.
+  LogLine(std::string_view text, std::size_t number, std::string_view heading);
 
   /// Whether it has anything but blanks and a comment.
   [[nodiscard]] bool has_content() const { return !words_.empty() || literal_; }
-  /// Whether it holds valid frames that stand apart from all else, so that it reads the same in every layout.
-  [[nodiscard]] bool is_settled() const { return !settled_.empty(); }
+  /// The parity or framing error that it tells of.
+  [[nodiscard]] std::optional<link::Problem> mark() const;
   /// Whether skipping so many words would skip a preamble.
   [[nodiscard]] bool has_preamble_among(std::size_t count) const;
   [[nodiscard]] std::size_t word_count() const { return words_.size(); }
 
   [[nodiscard]] std::vector<Piece> pieces(const LogLayout& layout) const;
+  /// The same, unless that misses a valid frame which stands apart in this line. A text may mix several layouts.
+  [[nodiscard]] std::vector<Piece> best_pieces(const LogLayout& layout) const;
 
   /// Letters and digits that stand together.
   struct Word {
@@ -64,9 +69,10 @@ class LogLine {
 
   std::string_view text_;
   std::size_t number_;
+  std::string_view heading_;
+  mutable std::optional<std::optional<link::Problem>> mark_;  ///< Looked for once, and only when asked.
   std::vector<Word> words_;
   std::optional<Piece> literal_;  ///< Python's bytes. The words are then those before them.
-  std::vector<Piece> settled_;
 };
 
 }  // namespace hartwave::tools

@@ -15,6 +15,12 @@ constexpr std::string_view kEscapeMeanings = "\\'\"\a\b\f\n\r\t\v";
 
 bool is_quote(char letter) { return letter == '\'' || letter == '"'; }
 
+/// As strace and C write bytes. A Windows path has backslashes too.
+bool has_octal_escape(std::string_view text) {
+  const auto is_escape = [](char first, char second) { return first == '\\' && second >= '0' && second <= '7'; };
+  return text.find(":\\") != 1 && std::ranges::adjacent_find(text, is_escape) != text.end();
+}
+
 /// Takes what follows a backslash.
 std::optional<std::uint8_t> take_escape(std::string_view& text) {
   if (const std::size_t index = text.empty() ? std::string_view::npos : kEscapeLetters.find(text.front());
@@ -65,6 +71,7 @@ std::size_t find_python_bytes(std::string_view line) {
     if (line[at] == 'b' && is_quote(line[at + 1])) return at;
     // Python 2 and C have no b. There, a blank after the first byte shows that blanks only set the bytes apart.
     const std::string_view next = line.substr(at + 1, 5);
+    if (line[at] == '"' && has_octal_escape(line.substr(at + 1, line.find('"', at + 1) - at - 1))) return at;
     if (is_quote(line[at]) && next.starts_with("\\x") && !next.ends_with(' ') && !next.ends_with(',')) return at;
   }
   return std::string_view::npos;
@@ -72,7 +79,7 @@ std::size_t find_python_bytes(std::string_view line) {
 
 std::optional<Bytes> read_python_bytes(std::string_view text) {
   Bytes all;
-  while (find_python_bytes(text.substr(0, 6)) == 0) {
+  for (bool has_more = true; has_more; has_more = find_python_bytes(text.substr(0, 6)) == 0) {
     const std::optional<Bytes> bytes = take_literal(text);
     if (!bytes) return std::nullopt;
     all.insert(all.end(), bytes->begin(), bytes->end());

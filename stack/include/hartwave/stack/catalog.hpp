@@ -12,6 +12,10 @@
 
 namespace hartwave::stack {
 
+/// What hartwave's own HART-IP server calls itself. It has no registered codes, and 250 is HART's usual "not used".
+constexpr std::uint16_t kBridgeManufacturer = 250;
+constexpr std::uint16_t kBridgeDeviceType = kBridgeManufacturer << 8U | 250U;
+
 /// What a device says of itself in reply to commands 0, 11 and 21.
 struct Identity {
   std::optional<std::uint16_t> manufacturer;  ///< Missing only from a HART 7 reply that is cut short.

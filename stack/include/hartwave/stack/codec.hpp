@@ -91,6 +91,8 @@ struct Payload {
   [[nodiscard]] bool is_busy() const;
   /// Whether the device has begun the command, and wants the same request again to give the result.
   [[nodiscard]] bool is_delayed() const;
+  /// Whether this reply is neither a success nor a plain refusal, so that the command may have run.
+  [[nodiscard]] bool is_inconclusive() const;
 };
 
 [[nodiscard]] Payload payload_of(const link::Frame& frame);
