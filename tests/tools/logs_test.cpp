@@ -56,6 +56,7 @@ TEST_F(Logs, GiveEveryFrameAndCountTheOtherLines) {
       {"Tick;Part;Byte;State\n" + byte_a_line("{0:06X};field {0};0x{1:02X};0x00"), "1 line"},
       {"sample,value\n" + byte_a_line("{},{}"), "1 line"},
       {"port open\n" + byte_a_line("12:00:00.{:03} got {:02x}"), "1 line"},
+      {"port open\n" + byte_a_line("[06:00:00.250] RX: {1:02X}"), "1 line"},
       {"tx: [-1, -1, -126, -95, -50, 8, 7, 6, 1, 0, -27]\nretry 2\nrx: [-1, -1, -122, -95, -50, 8, 7, 6, 1, 7, 0, "
        "0, -117, 68, 122, 0, 0, 83]\n",
        "1 line"}};
@@ -91,6 +92,7 @@ TEST_F(Logs, LoseNoFrameToADamagedOneInAnyLayout) {
                                     spelt("{0} {1}", "{1:02x} "),
                                     spelt("{0} {2:02} {1}", "{0:02X} "),
                                     spelt("{0} {1}{2:02} bytes", "{0:02X} "),
+                                    spelt("5/2/2024 12:30:06.822 PM {0}: {1}", "{0:02X}-"),
                                     spelt("{0}(3, \"{1}\", {2})", "\\{0:o}"),
                                     in_lines_of(8, false),
                                     in_lines_of(3, true)};

@@ -9,6 +9,8 @@ namespace {
 
 // The score. Each byte of a valid frame counts for more than a whole damaged one, which a wrong layout can make too.
 constexpr std::int64_t kValidByteScore = 4;
+/// Times repeat from line to line, and may spell more valid bytes than a log's frames have, but never preambles.
+constexpr std::int64_t kPreamblesWeight = 32;
 constexpr std::int64_t kWholeFrameScore = 2;
 constexpr std::int64_t kOddBytesPenalty = 4;
 /// So few lines are no table of other numbers.
@@ -128,7 +130,7 @@ std::int64_t weigh_evidence(std::vector<Burst>& bursts, Reading reading) {
         own.valid_bytes == 0 && !own.opens_with_preambles && shares[{burst.label, burst.separator}].valid > 0;
     if (is_guess && is_unexplained) score -= kOddBytesPenalty;
     if (!burst.holds_frames) continue;
-    score += kValidByteScore * own.valid_bytes;
+    score += kValidByteScore * own.valid_bytes * (own.has_valid_start ? kPreamblesWeight : 1);
     if (own.whole_bytes > 0 && (own.opens_with_preambles || !is_guess)) score += kWholeFrameScore;
     if (own.opens_with_preambles && own.valid_bytes == 0) ++score;
     if (own.valid_bytes == 0 || own.stray_bytes == 0) continue;

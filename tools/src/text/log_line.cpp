@@ -248,7 +248,7 @@ std::vector<LogLine::Run> LogLine::runs(const LogLayout& layout) const {
     return is_in_cluster && run.bytes.size() < kShortestFrameBytes &&
            std::all_of(words_.begin() + run.first, words_.begin() + run.end, is_decimal);
   };
-  if (!layout.ignores_separators && !layout.takes_last_run) std::erase_if(found, is_like_time);
+  if (!layout.takes_last_run) std::erase_if(found, is_like_time);
   return found;
 }
 
@@ -271,9 +271,13 @@ std::vector<Piece> LogLine::framed_pieces(const std::vector<Run>& runs, const Lo
   const auto is_framed = [](const Run& run) { return is_only_frames(run.bytes) || holds_frame_start(run.bytes); };
   std::vector<Piece> pieces;
   if (std::ranges::none_of(runs, is_framed)) return pieces;
+  bool follows_frame = false;
+  const bool has_preambles = std::ranges::any_of(runs, [](const Run& run) { return holds_frame_start(run.bytes); });
   for (const Run& run : runs) {
-    // A line may hold a request and its damaged reply.
-    const bool may_be_frame = begins_as_usual(run.bytes) && run.bytes.size() >= kShortestFrameBytes;
+    // A line may hold a request and its damaged reply. What stands before preambles is more likely a date.
+    const bool may_be_frame =
+        (follows_frame || !has_preambles) && begins_as_usual(run.bytes) && run.bytes.size() >= kShortestFrameBytes;
+    follows_frame |= is_framed(run);
     if (may_be_frame || is_framed(run)) pieces.push_back(piece_of(run, layout));
   }
   return pieces;
