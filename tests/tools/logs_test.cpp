@@ -128,6 +128,8 @@ TEST_F(Logs, KeepALogicAnalysersMarkOnItsByte) {
            {with_mark("Time,Value,Parity Error,Framing Error", "0.5,0x{:02X},,", "0.5,0x{:02X},Error,"), "parity"},
            {with_mark("Time;Value;Parity Error;Framing Error", "0,5;0x{:02X};;", "0,5;0x{:02X};;Error"), "framing"},
            {with_mark("Parity Error,Value,Time", ",0x{:02X},0.5", "Error,0x{:02X},0.5"), "parity"},
+           {with_mark("Time;Value;Parity Error", "0,5;0x{:02X};FALSCH", "0,5;0x{:02X};WAHR"), "parity"},
+           {with_mark("Time,Value,Parity Error", "0.5,0x{:02X},-", "0.5,0x{:02X},エラー"), "parity"},
            {with_mark("Time,Data,Status", "0.5,0x{:02X},No error", "0.5,0x{:02X},PE"), "parity"},
            {with_mark("name,data,error", "uart,0x{:02X},", "uart,0x{:02X},\"framing\""), "framing"},
            {with_mark("data\tparity_err", "{:02X}\t0", "{:02X}\t1"), "parity"},

@@ -30,6 +30,15 @@ bool tells_of_error(const std::string& words) {
   return words == " parity " || words == " framing " || words == " pe ";
 }
 
+/// A column for errors is empty or says no, unless there is one. Its word for yes may be in any language.
+bool is_tick(std::string_view cell) {
+  const std::string words = words_in(cell);
+  if (words == " ") return std::ranges::any_of(cell, [](unsigned char letter) { return letter >= 0x80; });
+  const bool is_number = words.find_first_not_of(" 0123456789abcdefx") == std::string::npos;
+  if (is_number) return words == " 1 " || words == " x ";
+  return !has(words, " no ") && !has(" n a none null nan false falsch faux falso nein non ok ", words);
+}
+
 }  // namespace
 
 std::vector<std::string_view> cells_in(std::string_view line, bool splits_at_blanks) {
@@ -54,7 +63,7 @@ std::optional<link::Problem> mark_in(std::string_view row, std::string_view head
   for (std::size_t column = 0; column < cells.size(); ++column) {
     const std::string words = words_in(cells[column]);
     const std::string title = column < titles.size() ? words_in(titles[column]) : "";
-    const bool is_ticked = has(title, "err") && words != " " && has(" 1 x y yes true ", words);
+    const bool is_ticked = (has(title, "error") || has(title, "err ")) && is_tick(cells[column]);
     if (!is_ticked && !tells_of_error(words)) continue;
     const bool is_framing = has(words, "fram") || (!has(words, "parity") && has(title, "fram"));
     return is_framing ? link::Problem::kFraming : link::Problem::kParity;
