@@ -141,6 +141,11 @@ TEST_F(Logs, KeepALogicAnalysersMarkOnItsByte) {
   }
 }
 
+TEST_F(Logs, KeepTheirTimesOutOfAFrameThoughTheCheckByteFitsThemToo) {
+  const std::string text = "00:00:08 FF FF FF\n00:00:08 FF FF 06\n00:00:08 80 01 02\n00:00:08 00 00 85\n";
+  EXPECT_THAT(pick(explained(text).out, "/bytes"), ElementsAre("06800102000085"));
+}
+
 TEST_F(Logs, OfHartIpGiveTheFramesInside) {
   const std::string messages = "01000000 0001 000D 01 00007530\n01000300 0002 0011" + kRequest +
                                "\n01010300 0002 0018" + kReply + "\n01000200 0003 0008\n";

@@ -10,7 +10,7 @@ namespace {
 // The score. Each byte of a valid frame counts for more than a whole damaged one, which a wrong layout can make too.
 constexpr std::int64_t kValidByteScore = 4;
 /// Times repeat from line to line, and may spell more valid bytes than a log's frames have, but never preambles.
-constexpr std::int64_t kPreamblesWeight = 32;
+constexpr std::int64_t kPreambleScore = 2000;
 constexpr std::int64_t kWholeFrameScore = 2;
 constexpr std::int64_t kOddBytesPenalty = 4;
 /// So few lines are no table of other numbers.
@@ -19,14 +19,15 @@ constexpr std::size_t kFewBursts = 4;
 /// What a burst's own bytes say for it.
 struct Signs {
   std::int64_t valid_bytes = 0;
-  std::int64_t whole_bytes = 0;  ///< In damaged frames that are as long as they say.
-  std::size_t stray_bytes = 0;   ///< In no frame, and no preambles.
+  std::int64_t whole_bytes = 0;      ///< In damaged frames that are as long as they say.
+  std::int64_t valid_preambles = 0;  ///< Before valid frames that have two or more.
+  std::size_t stray_bytes = 0;       ///< In no frame, and no preambles.
   bool has_frame = false;
-  bool has_valid_start = false;  ///< A valid frame behind preambles.
   bool opens_with_preambles = false;
   bool has_usual_header = false;  ///< Its first frame has no expansion bytes, and as a reply room for its status.
 
-  [[nodiscard]] bool has_preambles() const { return has_valid_start || opens_with_preambles; }
+  [[nodiscard]] bool has_valid_start() const { return valid_preambles > 0; }
+  [[nodiscard]] bool has_preambles() const { return has_valid_start() || opens_with_preambles; }
   [[nodiscard]] bool is_frame_shaped() const { return has_usual_header && stray_bytes <= kMostStrayBytes; }
 };
 
@@ -53,7 +54,7 @@ Signs signs_of(const Burst& burst) {
     const bool is_valid = heard.integrity == link::Integrity::kOk;
     if (link::frame_size(heard.bytes) == heard.bytes.size())
       (is_valid ? signs.valid_bytes : signs.whole_bytes) += std::ssize(heard.bytes);
-    signs.has_valid_start |= is_valid && heard.preambles >= 2;
+    if (is_valid && heard.preambles >= 2) signs.valid_preambles += static_cast<std::int64_t>(heard.preambles);
   }
   return signs;
 }
@@ -73,7 +74,7 @@ struct Share {
     ++bursts;
     valid += signs.valid_bytes > 0 ? 1 : 0;
     with_preambles += signs.has_preambles() ? 1 : 0;
-    valid_starts += signs.has_valid_start ? 1 : 0;
+    valid_starts += signs.has_valid_start() ? 1 : 0;
     const bool fills_line = signs.whole_bytes > 0 && signs.has_usual_header && is_alone_in_line(burst) &&
                             std::cmp_less_equal(burst.bytes.size(), signs.whole_bytes + kMostStrayBytes);
     sure += signs.valid_bytes > 0 || signs.has_preambles() || fills_line ? 1 : 0;
@@ -85,7 +86,7 @@ struct Share {
 
 bool is_believed(const Burst& burst, const Signs& signs, const Share& alike, const Share& all, Reading reading) {
   if (!signs.has_frame || (!burst.slip.empty() && signs.valid_bytes == 0)) return false;
-  if (reading == Reading::kTyped || burst.is_from_hart_ip || signs.has_valid_start) return true;
+  if (reading == Reading::kTyped || burst.is_from_hart_ip || signs.has_valid_start()) return true;
   if (signs.opens_with_preambles) {
     // FF FF is also minus one, so other data has it before a delimiter now and then.
     const bool is_among_hart = alike.is_mostly_hart() || all.valid_starts > 0 || all.bursts <= kFewBursts;
@@ -130,7 +131,7 @@ std::int64_t weigh_evidence(std::vector<Burst>& bursts, Reading reading) {
         own.valid_bytes == 0 && !own.opens_with_preambles && shares[{burst.label, burst.separator}].valid > 0;
     if (is_guess && is_unexplained) score -= kOddBytesPenalty;
     if (!burst.holds_frames) continue;
-    score += kValidByteScore * own.valid_bytes * (own.has_valid_start ? kPreamblesWeight : 1);
+    score += kPreambleScore * own.valid_preambles + kValidByteScore * own.valid_bytes;
     if (own.whole_bytes > 0 && (own.opens_with_preambles || !is_guess)) score += kWholeFrameScore;
     if (own.opens_with_preambles && own.valid_bytes == 0) ++score;
     if (own.valid_bytes == 0 || own.stray_bytes == 0) continue;
