@@ -46,6 +46,11 @@ std::string as_python(ByteView bytes) {
   return text + '\'';
 }
 
+bool holds_frame(ByteView bytes) {
+  return std::ranges::any_of(link::frames_in(bytes),
+                             [](const auto& heard) { return heard.integrity == link::Integrity::kOk; });
+}
+
 /// A frame with any data, under any time, and cut into lines of any length, comes back just as it was.
 void check_round_trip(Choices choices) {
   constexpr std::array kPrefixes{"", "{:02}:{:02}:{:02} ",
@@ -59,13 +64,15 @@ void check_round_trip(Choices choices) {
   std::ranges::copy(choices.bytes(255), std::back_inserter(frame.data));
   const Bytes burst = link::with_preambles(link::to_bytes(frame));
 
+  // These are ambiguous: data or a line that holds a frame itself, and a line that spells one in letters.
+  for (ByteView rest = frame.data; !rest.empty(); rest = rest.subspan(1)) {
+    if (rest.front() == link::kPreamble && holds_frame(rest)) return;
+  }
+
   std::string text;
   for (Choices rest{burst}; !rest.is_used_up();) {
     const ByteView part = rest.bytes(bytes_in_line);
-    // These are ambiguous: a part that is a frame itself, or that spells one in letters.
-    if (!text.empty() &&
-        std::ranges::any_of(link::frames_in(part), [](const auto& heard) { return heard.frame().has_value(); }))
-      return;
+    if (!text.empty() && holds_frame(part)) return;
     if (spelling == kSeparators.size() && part.size() >= 5 && tools::try_hex(text_of(part))) return;
     text += fmt::format(fmt::runtime(prefix), clock[0], clock[1], clock[2]);
     text += (spelling < kSeparators.size() ? tools::to_hex(part, kSeparators.at(spelling)) : as_python(part)) + '\n';

@@ -20,6 +20,11 @@ bool is_unanswered(const Task& task) { return task.mode == CommandMode::kInitial
 
 bool awaits_turn(const Task& task) { return task.is_recalled || (is_unanswered(task) && !task.has_had_turn); }
 
+bool may_have_run(const link::Outcome& outcome) {
+  return outcome.reply ? payload_of(*outcome.reply).is_inconclusive() && !is_worth_retrying(outcome)
+                       : outcome.tries > 0;
+}
+
 }  // namespace
 
 Scheduler::Scheduler(const GatewayConfig& config, Database& database, Roster& roster)
@@ -197,9 +202,7 @@ void Scheduler::finish_run(Run run, const Flight& flight, const link::Outcome& o
 
   // A device known to be silent gets one try a round, so that it does not slow the others' readings.
   const int retries = module.is_silent && !run.is_triggered ? 0 : config_.retries;
-  const bool may_have_run =
-      outcome.reply ? payload_of(*outcome.reply).is_inconclusive() && !is_worth_retrying(outcome) : outcome.tries > 0;
-  const bool is_in_doubt = may_have_run && !flight.is_repeatable;
+  const bool is_in_doubt = may_have_run(outcome) && !flight.is_repeatable;
   if (is_in_doubt) roster_.notify(task.label() + ": the outcome is unknown, and it is not safe to repeat");
   const bool is_retryable = !is_in_doubt && is_worth_retrying(outcome);
   if (is_retryable && run.failures++ < retries) {
@@ -208,6 +211,13 @@ void Scheduler::finish_run(Run run, const Flight& flight, const link::Outcome& o
     unfinished_ = std::move(run);
     return;
   }
+  give_up_run(task, flight, outcome, status);
+  if (!is_retryable && !was_identifying) task.is_answered = true;
+}
+
+void Scheduler::give_up_run(Task& task, const Flight& flight, const link::Outcome& outcome, ErrorStatus status) {
+  Module& module = roster_.modules[task.module];
+  const bool was_identifying = module.needs_identifying();
   const bool is_long_command_0 = flight.request.command == 0 && flight.request.address.is_long;
   if (is_long_command_0 && status == ErrorStatus::kMasterBit && outcome.reply) {
     // Whatever answers at this address is another device, so none of its readings is this module's.
@@ -223,7 +233,6 @@ void Scheduler::finish_run(Run run, const Flight& flight, const link::Outcome& o
   roster_.fail(task, status);
   roster_.give_up(
       task, status == ErrorStatus::kResponseCode || status == ErrorStatus::kTooShort ? outcome.reply : std::nullopt);
-  if (!is_retryable && !was_identifying) task.is_answered = true;
 }
 
 void Scheduler::finish_probe(const Flight& flight, const link::Outcome& outcome, Time now) {

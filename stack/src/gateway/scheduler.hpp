@@ -60,6 +60,7 @@ class Scheduler {
   link::Request launch(Job job, link::Request request, Time now);
 
   void finish_run(Run run, const Flight& flight, const link::Outcome& outcome, Time now);
+  void give_up_run(Task& task, const Flight& flight, const link::Outcome& outcome, ErrorStatus status);
   void finish_probe(const Flight& flight, const link::Outcome& outcome, Time now);
 
   const GatewayConfig& config_;

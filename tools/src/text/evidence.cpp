@@ -84,6 +84,14 @@ struct Share {
   [[nodiscard]] bool is_mostly_hart() const { return 2 * framed >= bursts && 10 * sure >= bursts; }
 };
 
+/// Nothing else can speak for a damaged frame without preambles.
+bool keeps_good_company(const Burst& burst, const Signs& signs, const Share& alike, const Share& all) {
+  if (burst.lines.size() > 1 && alike.with_preambles > 0) return false;
+  if (burst.is_plain) return alike.is_mostly_hart();
+  if (burst.bytes.size() < kShortestFrameBytes || !signs.has_usual_header) return false;
+  return (alike.is_mostly_hart() && alike.valid > 0) || (all.is_mostly_hart() && all.with_preambles == 0);
+}
+
 bool is_believed(const Burst& burst, const Signs& signs, const Share& alike, const Share& all, Reading reading) {
   if (!signs.has_frame || (!burst.slip.empty() && signs.valid_bytes == 0)) return false;
   if (reading == Reading::kTyped || burst.is_from_hart_ip || signs.has_valid_start()) return true;
@@ -93,18 +101,12 @@ bool is_believed(const Burst& burst, const Signs& signs, const Share& alike, con
     return burst.is_plain || (is_among_hart && (signs.has_usual_header || alike.valid > 0));
   }
   if (reading == Reading::kSmallNumbers && !burst.is_plain && std::ranges::max(burst.bytes) <= 0x7F) return false;
-  const bool is_one_line = burst.lines.size() == 1;
   if (burst.is_plain && all.bursts <= kFewBursts) return true;
   // Without preambles, one line in some millions is a valid frame by chance. Over several lines it is far more.
   const bool is_exact =
       is_alone_in_line(burst) && signs.has_usual_header && signs.stray_bytes == 0 && signs.whole_bytes == 0;
   if (signs.valid_bytes > 0) return alike.is_mostly_hart() || (is_exact && reading == Reading::kLiteral);
-
-  // All that is left is damaged and has no preambles, so only the company that it keeps can speak for it.
-  if (!is_one_line && alike.with_preambles > 0) return false;
-  if (burst.is_plain) return alike.is_mostly_hart();
-  if (burst.bytes.size() < kShortestFrameBytes || !signs.has_usual_header) return false;
-  return (alike.is_mostly_hart() && alike.valid > 0) || (all.is_mostly_hart() && all.with_preambles == 0);
+  return keeps_good_company(burst, signs, alike, all);
 }
 
 }  // namespace
