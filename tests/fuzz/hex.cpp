@@ -47,8 +47,9 @@ std::string as_python(ByteView bytes) {
 }
 
 bool holds_frame(ByteView bytes) {
-  return std::ranges::any_of(link::frames_in(bytes),
-                             [](const auto& heard) { return heard.integrity == link::Integrity::kOk; });
+  return std::ranges::any_of(link::frames_in(bytes), [](const auto& heard) {
+    return link::frame_size(heard.bytes) == heard.bytes.size() && link::check_byte(heard.bytes) == 0;
+  });
 }
 
 /// A frame with any data, under any time, and cut into lines of any length, comes back just as it was.
