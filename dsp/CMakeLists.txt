@@ -23,9 +23,11 @@ hartwave_library(dsp
   src/rough_measure.cpp
   src/sequence_search.cpp
   src/spectrum.cpp
+  src/steadiness.cpp
   src/tone_canceller.cpp
   src/tone_hunter.cpp
-  src/transcriber.cpp)
+  src/transcriber.cpp
+  src/trust.cpp)
 target_include_directories(hartwave_dsp PRIVATE src)  # Highway includes kernels.cpp by name, once for each CPU.
 target_link_libraries(hartwave_dsp PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> hwy::hwy LiquidDSP::LiquidDSP)
 if(NOT MSVC)

@@ -124,6 +124,18 @@ std::vector<Index> remove_clicks(std::span<Complex> samples) {
   return removed;
 }
 
+double ebn0_of_envelope(std::span<const Complex> samples) {
+  // Weighted by power, so that pauses count for little.
+  double differences = 1e-30;
+  double sums = 0;
+  for (std::size_t i = 2; i < samples.size(); ++i) {
+    differences += std::abs(std::norm(samples[i]) - std::norm(samples[i - 2]));
+    sums += std::norm(samples[i]) + std::norm(samples[i - 2]);
+  }
+  // For a carrier well above the noise, the roughness is the root of 2 / pi times noise over carrier.
+  return 2 / std::numbers::pi * band_width_in_bauds() * std::pow(sums / differences, 2);
+}
+
 std::vector<Complex> levelled(std::vector<Complex> samples) {
   const std::vector<float> levels = local_levels(samples, kLevelReachBits);
   const std::vector<float> tolerances = local_tolerances(samples);

@@ -13,6 +13,9 @@ namespace hartwave::dsp {
 /// Returns where they were, in order: a part of the signal goes with each.
 [[nodiscard]] std::vector<Index> remove_clicks(std::span<Complex> samples);
 
+/// The Eb/N0, as a ratio, that would make a carrier's envelope as rough as this. It needs neither bits nor a pause.
+[[nodiscard]] double ebn0_of_envelope(std::span<const Complex> samples);
+
 /// Brings the stretch to a size of about 1, and evens out large changes of gain within it.
 [[nodiscard]] std::vector<Complex> levelled(std::vector<Complex> samples);
 

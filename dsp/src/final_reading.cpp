@@ -11,10 +11,8 @@
 namespace hartwave::dsp {
 namespace {
 
-/// The first search knows nothing of the sender.
-constexpr Trust kBlind{.fade = 0.75F, .slip_cost = 0.08F, .gap_cost = 0.5F};
-/// Below this (12 dB), a long memory of the phase is worth the risk that the fit is a little off.
-constexpr double kFaintEbn0 = 16;
+/// From here (10 dB) up, plain two-tone detection reads enough bits to fit a sender by.
+constexpr double kLeastPlainEbn0 = 10;
 /// Below this (15 dB), even a burst of clear bits may hold a wrong one.
 constexpr double kLeastSureEbn0 = 32;
 /// So many clean characters give the tones to about a hertz.
@@ -54,7 +52,9 @@ Signal measure(const Stretch& stretch, const std::vector<Character>& characters,
           .ebn0_db = std::min(10 * std::log10(carrier * width / (noise + 1e-30)), kMostEbn0Db),
           .mark_hz = fit.tuning.mark_hz,
           .space_hz = fit.tuning.space_hz,
-          .baud = fit.tuning.baud};
+          .baud = fit.tuning.baud,
+          .jitter = fit.jitter,
+          .phase_jump_deg = std::sqrt(fit.steadiness.change_variance) * 180 / std::numbers::pi};
 }
 
 // Noise now and then passes for a carrier just before a burst, and leaves a stray character far weaker than the burst.
@@ -68,31 +68,42 @@ void drop_stray_start(const Stretch& stretch, std::vector<Character>& characters
   }
 }
 
-// Every bit was clear, and there is no room for a character that was missed.
-bool leave_no_doubt(const Stretch& stretch, const std::vector<Character>& characters) {
+// No character has a fault, and there is no room for one that was missed.
+bool are_complete(const Stretch& stretch, const std::vector<Character>& characters) {
   Time covered = time_of(stretch.first);
   for (const Character& character : characters) {
-    if (!is_sure(character) || character.span.start - covered > 3 * kCharacterTime) return false;
+    if (!is_valid(character) || character.span.start - covered > 3 * kCharacterTime) return false;
     covered = character.span.end + 2 * kCharacterTime;
   }
   return !characters.empty() && time_of(stretch.end) <= covered;
 }
 
-std::optional<Signal> measure_if_sure(const Stretch& stretch, const std::vector<Character>& characters) {
-  if (!leave_no_doubt(stretch, characters)) return std::nullopt;
-  const std::size_t count = std::min(characters.size(), kEnoughToFit);
-  const std::size_t skipped = (characters.size() - count) / 2;
-  const Index first = std::max(stretch.first, sample_at(characters[skipped].span.start));
-  const Index end = std::min(stretch.end, sample_at(characters[skipped + count - 1].span.end) + 2);
+std::vector<PlacedCharacter> placed_from(Index first, const std::vector<Character>& characters) {
   std::vector<PlacedCharacter> placed;
   placed.reserve(characters.size());
   for (const Character& character : characters) {
     placed.push_back({in_samples(character.span.start - time_of(first)), character.bits});
   }
+  return placed;
+}
+
+// By `count` characters from the middle. Nothing if there is noise enough to make a wrong bit look clear.
+std::optional<Signal> measure_if_clean(const Stretch& stretch, const std::vector<Character>& characters,
+                                       std::size_t count) {
+  const std::size_t skipped = (characters.size() - count) / 2;
+  const Index first = std::max(stretch.first, sample_at(characters[skipped].span.start) - kSamplesPerBit - 1);
+  const Index end = std::min(stretch.end, sample_at(characters[skipped + count - 1].span.end) + 2);
+  const std::vector<PlacedCharacter> placed = placed_from(first, characters);
   const std::vector<Complex> samples = stretch.baseband.copy(first, end);
-  const Fit fit = fit_sender(Correlator(samples, {}), std::span{placed}.subspan(skipped, count), stretch.framing,
-                             baud_from_pace(placed, stretch.framing));
+  const auto fit_from = [&](const Tuning& tuning) {
+    return fit_sender(Correlator(samples, tuning), std::span{placed}.subspan(skipped, count), stretch.framing,
+                      baud_from_pace(placed, stretch.framing));
+  };
+  Fit fit = fit_from({});
+  if (differ(fit.tuning, {})) fit = fit_from(fit.tuning);
   if (fit.ebn0 < kLeastSureEbn0) return std::nullopt;
+  if (!fit.steadiness.is_steady() && count < characters.size())
+    return measure_if_clean(stretch, characters, characters.size());
   return measure(stretch, characters, fit, mean_power(samples));
 }
 
@@ -112,48 +123,99 @@ std::vector<Character> to_characters(const Stretch& stretch, const std::vector<P
   return characters;
 }
 
-Trust trust_in(const Fit& fit) {
-  return {.fade = fit.ebn0 < kFaintEbn0 ? 0.88F : kBlind.fade,
-          .slip_cost = fit.back_to_back ? 0.25F : 0.1F,
-          .gap_cost = fit.back_to_back ? 1.2F : 0.1F};
-}
+/// A stretch on its way from samples to a reading.
+class Reader {
+ public:
+  explicit Reader(const Stretch& stretch)
+      : stretch_(stretch),
+        cleaned_(stretch.baseband.copy(stretch.first, stretch.end)),
+        clicks_(remove_clicks(cleaned_)),
+        samples_(levelled(cleaned_)) {}
 
-bool is_far_off(const Tuning& tuning) {
-  return std::max({std::abs(tuning.mark_hz / kMarkHz - 1), std::abs(tuning.space_hz / kSpaceHz - 1),
-                   std::abs(tuning.baud / kBaud - 1)}) > 0.013;
-}
-
-Reading search(const Stretch& stretch) {
-  std::vector<Complex> cleaned = stretch.baseband.copy(stretch.first, stretch.end);
-  const std::vector<Index> clicks = remove_clicks(cleaned);
-  std::vector<Complex> samples = levelled(cleaned);
-
-  Fit fit;
-  std::vector<PlacedCharacter> placed;
-  const auto search_and_fit = [&](const Trust& trust) {
-    const Correlator correlator(samples, fit.tuning);
-    placed = search_sequence(correlator, stretch.framing, trust);
-    fit = fit_sender(correlator, placed, stretch.framing, baud_from_pace(placed, stretch.framing));
-  };
-  search_and_fit(kBlind);
-  if (auto equalized = equalize(cleaned, placed, fit.tuning, stretch.framing)) {
-    samples = levelled(std::move(*equalized));
-    fit.tuning.mark_gain = fit.tuning.space_gain = 1;
-    search_and_fit(kBlind);
+  /// The provisional characters with their rivals, if the line is clean.
+  Reading weigh(const std::vector<Character>& provisional) {
+    placed_ = placed_from(stretch_.first, provisional);
+    fit(Correlator(samples_, {}));
+    return fit_.ebn0 < kLeastSureEbn0 ? Reading{} : finish();
   }
-  // A sender this far off was read poorly, and so fitted poorly.
-  if (is_far_off(fit.tuning)) search_and_fit(kBlind);
-  if (!placed.empty()) search_and_fit(trust_in(fit));
-  if (placed.empty()) return {};
 
-  Reading reading;
-  reading.rivals = weigh_rivals(Correlator(samples, fit.tuning), stretch.framing, trust_in(fit).fade, clicks, placed);
-  reading.characters = to_characters(stretch, placed, fit.tuning, reading.rivals);
-  const Index first = sample_at(reading.characters.front().span.start) - stretch.first;
-  const Index end = std::min(stretch.end, sample_at(reading.characters.back().span.end)) - stretch.first;
-  reading.signal =
-      measure(stretch, reading.characters, fit, mean_power(std::span{cleaned}.subspan(first, end - first)));
-  return reading;
+  Reading search() {
+    fit_ = {};
+    search_and_fit(kBlindTrust);
+    // A search that trusts the phase misreads an unsteady sender, and so hides how unsteady it is.
+    const bool may_be_unsteady =
+        !fit_.steadiness.is_steady() || !std::ranges::all_of(placed_, [&](const PlacedCharacter& each) {
+          return is_valid({.bits = each.bits, .framing = stretch_.framing});
+        });
+    if (may_be_unsteady && ebn0_of_envelope(samples_) > kLeastPlainEbn0) {
+      fit_ = {};
+      search_and_fit(kNoTrust);
+    }
+    if (auto equalized = equalize(cleaned_, placed_, fit_.tuning, stretch_.framing)) {
+      samples_ = levelled(std::move(*equalized));
+      fit_.tuning.mark_gain = fit_.tuning.space_gain = 1;
+      search_and_fit(first_trust());
+    }
+    // A sender this far off was read poorly, and so fitted poorly.
+    if (differ(fit_.tuning, {})) search_and_fit(first_trust());
+    if (!placed_.empty()) search_and_fit(trust_in(fit_));
+    return finish();
+  }
+
+ private:
+  [[nodiscard]] Trust first_trust() const { return fit_.steadiness.is_steady() ? kBlindTrust : kNoTrust; }
+
+  void fit(const Correlator& correlator) {
+    fit_ = fit_sender(correlator, placed_, stretch_.framing, baud_from_pace(placed_, stretch_.framing));
+  }
+
+  void search_and_fit(const Trust& trust) {
+    const Correlator correlator(samples_, fit_.tuning);
+    placed_ = search_sequence(correlator, stretch_.framing, trust);
+    fit(correlator);
+  }
+
+  Reading finish() {
+    if (placed_.empty()) return {};
+    Reading reading;
+    reading.rivals =
+        weigh_rivals(Correlator(samples_, fit_.tuning), stretch_.framing, trust_in(fit_), clicks_, placed_);
+    reading.characters = to_characters(stretch_, placed_, fit_.tuning, reading.rivals);
+    const Index first = std::max(stretch_.first, sample_at(reading.characters.front().span.start)) - stretch_.first;
+    const Index end = std::min(stretch_.end, sample_at(reading.characters.back().span.end)) - stretch_.first;
+    reading.signal =
+        measure(stretch_, reading.characters, fit_, mean_power(std::span{cleaned_}.subspan(first, end - first)));
+    return reading;
+  }
+
+  const Stretch& stretch_;
+  std::vector<Complex> cleaned_;
+  std::vector<Index> clicks_;
+  std::vector<Complex> samples_;
+  std::vector<PlacedCharacter> placed_;
+  Fit fit_;
+};
+
+// The confidence of its least clear character, or less than any if one has a fault.
+float clarity_of(const Reading& reading) {
+  if (reading.characters.empty() || !std::ranges::all_of(reading.characters, is_valid)) return -1;
+  return std::ranges::min(reading.characters, {}, &Character::confidence).confidence;
+}
+
+Reading best_reading(const Stretch& stretch, std::vector<Character> provisional) {
+  if (!are_complete(stretch, provisional)) return Reader(stretch).search();
+  if (std::ranges::all_of(provisional, is_sure)) {
+    if (const auto signal = measure_if_clean(stretch, provisional, std::min(provisional.size(), kEnoughToFit))) {
+      for (Character& character : provisional) character.confidence = 1;
+      return {.characters = std::move(provisional), .signal = signal};
+    }
+  }
+  // What the textbook receiver reads on a clean line is never given up for something less clear.
+  Reader reader(stretch);
+  Reading plain = reader.weigh(provisional);
+  if (clarity_of(plain) == 1) return plain;
+  Reading searched = reader.search();
+  return clarity_of(plain) > clarity_of(searched) ? plain : searched;
 }
 
 // Silence reads as a mark, so a sender that lets go of RTS early would pass with bits that it never sent.
@@ -194,13 +256,7 @@ void mark_cut_carrier(const Stretch& stretch, Reading& reading) {
 Reading read_stretch(const Stretch& stretch, std::vector<Character> provisional) {
   if (stretch.end - stretch.first < stretch.framing.stop_place() * kSamplesPerBit) return {};
   drop_stray_start(stretch, provisional);
-  Reading reading{.signal = measure_if_sure(stretch, provisional)};
-  if (reading.signal) {
-    for (Character& character : provisional) character.confidence = 1;
-    reading.characters = std::move(provisional);
-  } else {
-    reading = search(stretch);
-  }
+  Reading reading = best_reading(stretch, std::move(provisional));
   mark_cut_carrier(stretch, reading);
   return reading;
 }

@@ -11,10 +11,12 @@ namespace hartwave::dsp {
 namespace {
 
 constexpr double kTurn = 2 * std::numbers::pi;
-constexpr int kMostPlaces = 11;
+
 /// Senders are expected to be about this far off, and are believed up to kMostError.
 constexpr double kUsualError = 0.012;
 constexpr double kMostError = 0.04;
+/// Steps within a run of one tone stay true further out, for as long as the bits can be told apart at all.
+constexpr double kMostErrorInRuns = 0.15;
 
 // The unknowns, all in radians.
 enum Unknown {
@@ -35,25 +37,18 @@ struct Sums {
   std::array<int, 2> counts{};
 };
 
-void add_character(const Correlator& correlator, const PlacedCharacter& character, int places, Sums& sums) {
-  const double length = correlator.tuning().bit_samples();
-  const Complex undo_space = phasor(-correlator.tuning().space_turns());
-  std::array<Complex, kMostPlaces> bits;
+void add_character(const HeardBits& character, Sums& sums) {
+  const int places = character.places;
   std::array<Vector, kMostPlaces> patterns;
-  Complex undo = 1;
   Complex mean;
   Vector mean_pattern = Vector::Zero();
   double spaces = 0;
   for (int place = 0; place < places; ++place) {
-    const double start = character.start + place * length;
-    const bool mark = (character.bits >> place & 1U) != 0;
-    const double space = mark ? 0 : 1;
-    bits[place] = undo * (mark ? correlator.mark(start, length) : correlator.space(start, length));
+    const double space = character.is_mark(place) ? 0 : 1;
     patterns[place] = {place + 0.5, spaces + space / 2, space, space * (place + 0.5)};
-    mean += bits[place];
+    mean += character.bits[place];
     mean_pattern += patterns[place];
     spaces += space;
-    if (!mark) undo *= undo_space;
   }
   if (std::norm(mean) < 1e-24F) return;
 
@@ -61,57 +56,34 @@ void add_character(const Correlator& correlator, const PlacedCharacter& characte
   mean /= magnitude(mean);
   mean_pattern /= places;
   for (int place = 0; place < places; ++place) {
-    const Complex bit = bits[place] * std::conj(mean);
+    const Complex bit = character.bits[place] * std::conj(mean);
     // The angle, to 2 % within a quarter turn. Beyond that it falls back to 0, so a wild bit counts for little.
     const double phase = 3 * bit.imag() / (2 * magnitude(bit) + bit.real() + 1e-18F);
     const Vector pattern = patterns[place] - mean_pattern;
     sums.normal += pattern * pattern.transpose();
     sums.right += pattern * phase;
     sums.squares += phase * phase;
-    sums.sizes[character.bits >> place & 1U] += bit.real();
-    ++sums.counts[character.bits >> place & 1U];
+    sums.sizes[character.is_mark(place) ? 1 : 0] += bit.real();
+    ++sums.counts[character.is_mark(place) ? 1 : 0];
   }
   sums.freedom += places - 1;
 }
 
-double believable(double value, double nominal) {
-  return std::clamp(value, nominal * (1 - kMostError), nominal * (1 + kMostError));
+double believable(double value, double nominal, double most_error = kMostError) {
+  return std::clamp(value, nominal * (1 - most_error), nominal * (1 + most_error));
 }
 
-}  // namespace
-
-std::optional<double> baud_from_pace(std::span<const PlacedCharacter> characters, Framing framing) {
-  if (characters.size() < 4) return std::nullopt;
-  std::vector<double> paces;
-  paces.reserve(characters.size());
-  for (std::size_t i = 1; i < characters.size(); ++i) paces.push_back(characters[i].start - characters[i - 1].start);
-  const auto middle = paces.begin() + std::ssize(paces) / 2;
-  const auto is_off_pace = [&](double pace) { return std::abs(pace - *middle) > 0.35 * kSamplesPerBit; };
-  if (std::any_of(paces.begin(), paces.end(), is_off_pace)) std::nth_element(paces.begin(), middle, paces.end());
-  double sum = 0;
-  int count = 0;
-  for (const double pace : paces) {
-    if (is_off_pace(pace)) continue;
-    sum += pace;
-    ++count;
-  }
-  const double baud = kBasebandRateHz * (framing.stop_place() + framing.stop_bits) * count / sum;
-  if (count < 0.7 * static_cast<double>(paces.size()) || baud != believable(baud, kBaud)) return std::nullopt;
-  return baud;
-}
-
-Fit fit_sender(const Correlator& correlator, std::span<const PlacedCharacter> characters, Framing framing,
-               std::optional<double> paced_baud) {
-  const Tuning& old = correlator.tuning();
+Fit fit_steady(const Tuning& old, std::span<const HeardBits> characters, std::optional<double> paced_baud) {
   Sums sums;
-  for (const PlacedCharacter& character : characters)
-    add_character(correlator, character, framing.stop_place() + 1, sums);
+  for (const HeardBits& character : characters) add_character(character, sums);
   if (sums.freedom == 0 || sums.counts[1] == 0) return {.tuning = old};
 
   // What is usual counts as one more observation of each unknown, which keeps a short noisy burst's fit sane.
   const double space_rad = kTurn * old.space_turns();
   const auto stretch_for = [&](double baud) { return space_rad * (1 - old.baud / baud); };
-  const double scatter = sums.squares / sums.freedom + 1e-4;
+  // Its weight goes by the scatter that no tuning explains, or a sender that is off would seem noisy, and less off.
+  const Vector unpulled = (sums.normal + Matrix::Identity()).inverse() * sums.right;
+  const double scatter = std::max(sums.squares - unpulled.dot(sums.right), 0.0) / std::max(sums.freedom - 4, 1) + 1e-4;
   const Vector spread{kTurn * kUsualError, 2 * kTurn * kUsualError, 1, space_rad * kUsualError};
   const Vector nominal{kTurn * (kMarkHz - old.mark_hz) / old.baud, kTurn * (Tuning{}.space_turns() - old.space_turns()),
                        0, stretch_for(kBaud)};
@@ -137,6 +109,72 @@ Fit fit_sender(const Correlator& correlator, std::span<const PlacedCharacter> ch
   fit.tuning.mark_gain = static_cast<float>(std::max(sums.sizes[1] / sums.counts[1], 1e-12));
   const double unexplained = sums.squares - 2 * error.dot(sums.right) + error.dot(sums.normal * error);
   fit.ebn0 = sums.freedom / (2 * std::max(unexplained, 1e-9));
+  return fit;
+}
+
+// Where the phase jumps, only the steps within a run of one tone say what that tone is.
+Fit fit_unsteady(const Correlator& correlator, std::span<const HeardBits> characters, const Steadiness& steadiness,
+                 std::optional<double> paced_baud) {
+  const Tuning& old = correlator.tuning();
+  const double mark_hz = old.mark_hz + steadiness.mark_step_rad / kTurn * old.baud;
+  double space_hz = old.space_hz + steadiness.space_step_rad / kTurn * old.baud;
+  // A stored wave for each bit begins afresh in every space, which from bit to bit looks like a tone of 2400 Hz.
+  const double within_hz = space_hz_within_bits(correlator, characters);
+  if (space_hz != believable(space_hz, kSpaceHz) &&
+      std::abs(within_hz - kSpaceHz) < 0.7 * std::abs(space_hz - kSpaceHz)) {
+    space_hz = kSpaceHz;
+  }
+  return {.tuning = {.mark_hz = believable(mark_hz, kMarkHz, kMostErrorInRuns),
+                     .space_hz = believable(space_hz, kSpaceHz, kMostErrorInRuns),
+                     .baud = paced_baud.value_or(kBaud),
+                     .mark_gain = steadiness.sizes[1],
+                     .space_gain = steadiness.sizes[0]},
+          .ebn0 = 1 / (2 * steadiness.noise_variance),
+          .back_to_back = paced_baud.has_value()};
+}
+
+}  // namespace
+
+std::optional<double> baud_from_pace(std::span<const PlacedCharacter> characters, Framing framing) {
+  if (characters.size() < 4) return std::nullopt;
+  std::vector<double> paces;
+  paces.reserve(characters.size());
+  for (std::size_t i = 1; i < characters.size(); ++i) paces.push_back(characters[i].start - characters[i - 1].start);
+  const auto middle = paces.begin() + std::ssize(paces) / 2;
+  const auto is_off_pace = [&](double pace) { return std::abs(pace - *middle) > 0.35 * kSamplesPerBit; };
+  if (std::any_of(paces.begin(), paces.end(), is_off_pace)) std::nth_element(paces.begin(), middle, paces.end());
+  double sum = 0;
+  int count = 0;
+  for (const double pace : paces) {
+    if (is_off_pace(pace)) continue;
+    sum += pace;
+    ++count;
+  }
+  const double baud = kBasebandRateHz * (framing.stop_place() + framing.stop_bits) * count / sum;
+  if (count < 0.7 * static_cast<double>(paces.size()) || baud != believable(baud, kBaud)) return std::nullopt;
+  return baud;
+}
+
+bool differ(const Tuning& first, const Tuning& second) {
+  // A little beyond HART's 1 %, so that a lawful sender never costs a second round.
+  constexpr double kRefitOffset = 0.013;
+  return std::max({std::abs(first.mark_hz / second.mark_hz - 1), std::abs(first.space_hz / second.space_hz - 1),
+                   std::abs(first.baud / second.baud - 1)}) > kRefitOffset;
+}
+
+Fit fit_sender(const Correlator& correlator, std::span<const PlacedCharacter> characters, Framing framing,
+               std::optional<double> paced_baud) {
+  std::vector<HeardBits> heard;
+  heard.reserve(characters.size());
+  for (const PlacedCharacter& character : characters) heard.emplace_back(correlator, character, framing);
+  const Tuning& old = correlator.tuning();
+  Fit fit = fit_steady(old, heard, paced_baud);
+  fit.steadiness = measure_steadiness(heard, old, fit.tuning);
+  if (fit.steadiness.is_steady() && !fit.steadiness.has_space_step) return fit;
+
+  fit = fit_unsteady(correlator, heard, measure_steadiness(heard, old, old), paced_baud);
+  fit.steadiness = measure_steadiness(heard, old, fit.tuning);
+  if (!fit.steadiness.is_steady()) fit.jitter = measure_jitter(correlator, heard, fit.steadiness);
   return fit;
 }
 

@@ -3,16 +3,21 @@
 #include <optional>
 #include <span>
 
-#include "correlator.hpp"
+#include "steadiness.hpp"
 
 namespace hartwave::dsp {
 
 struct Fit {
   Tuning tuning;
-  double ebn0 =
-      0;  ///< As a ratio, from the scatter of the phases. Distortion counts as noise, so it tops out near 25 dB.
+  /// As a ratio, from the scatter of the bits. Distortion counts as noise, so it tops out near 25 dB.
+  double ebn0 = 0;
   bool back_to_back = false;  ///< The sender leaves no gaps between characters.
+  Steadiness steadiness;
+  double jitter = 0;  ///< As a share of a bit. It is measured only for an unsteady sender.
 };
+
+/// Whether a tone or the bit rate differs by so much that a search or a fit is worth doing again.
+[[nodiscard]] bool differ(const Tuning& first, const Tuning& second);
 
 /// The bit rate that these characters' starts show, if they follow each other at a steady pace.
 [[nodiscard]] std::optional<double> baud_from_pace(std::span<const PlacedCharacter> characters, Framing framing);

@@ -141,12 +141,12 @@ void compare_tones(const float* real, const float* imag, std::span<float> contra
 }
 
 // A bit scores by how much it lengthens the path's sum: fully if in phase with it, and less than nothing if against.
-HWY_INLINE Vector extend_one(const Survivors& path, const Evidence& bit, std::size_t i, Vector& real, Vector& imag,
-                             Vector& size) {
-  real = hn::MulAdd(load(&path.real[i]), all(bit.fade), load(&bit.real[i]));
-  imag = hn::MulAdd(load(&path.imag[i]), all(bit.fade), load(&bit.imag[i]));
+HWY_INLINE Vector extend_one(const Survivors& path, const Evidence& bit, float fade, std::size_t i, Vector& real,
+                             Vector& imag, Vector& size) {
+  real = hn::MulAdd(load(&path.real[i]), all(fade), load(&bit.real[i]));
+  imag = hn::MulAdd(load(&path.imag[i]), all(fade), load(&bit.imag[i]));
   size = hn::Sqrt(norm(real, imag));
-  const Vector gain = hn::NegMulAdd(load(&path.size[i]), all(bit.fade), size);
+  const Vector gain = hn::NegMulAdd(load(&path.size[i]), all(fade), size);
   const Vector gain_afresh = hn::Sub(load(&bit.size[i]), all(bit.jump_cost));
   const auto jumps = hn::Gt(gain_afresh, gain);
   real = hn::IfThenElse(jumps, load(&bit.real[i]), real);
@@ -155,12 +155,12 @@ HWY_INLINE Vector extend_one(const Survivors& path, const Evidence& bit, std::si
   return hn::Add(load(&path.score[i]), hn::Max(gain, gain_afresh));
 }
 
-std::uint16_t extend(const Survivors& first, const Survivors& second, const Evidence& bit, Survivors& out) {
+std::uint16_t extend(const Survivors& first, const Survivors& second, const Evidence& bit, float fade, Survivors& out) {
   unsigned second_wins = 0;
   for (std::size_t i = 0; i < kLanes; i += hn::Lanes(kTag)) {
     Vector real, imag, size, other_real, other_imag, other_size;
-    const Vector score = extend_one(first, bit, i, real, imag, size);
-    const Vector other_score = extend_one(second, bit, i, other_real, other_imag, other_size);
+    const Vector score = extend_one(first, bit, fade, i, real, imag, size);
+    const Vector other_score = extend_one(second, bit, fade, i, other_real, other_imag, other_size);
     const auto other = hn::Gt(other_score, score);
     real = hn::IfThenElse(other, other_real, real);
     imag = hn::IfThenElse(other, other_imag, imag);
@@ -209,8 +209,8 @@ void compare_tones(const float* real, const float* imag, std::span<float> contra
   HWY_DYNAMIC_DISPATCH(compare_tones)(real, imag, contrast, power);
 }
 
-std::uint16_t extend(const Survivors& first, const Survivors& second, const Evidence& bit, Survivors& out) {
-  return HWY_DYNAMIC_DISPATCH(extend)(first, second, bit, out);
+std::uint16_t extend(const Survivors& first, const Survivors& second, const Evidence& bit, float fade, Survivors& out) {
+  return HWY_DYNAMIC_DISPATCH(extend)(first, second, bit, fade, out);
 }
 
 }  // namespace hartwave::dsp::kernels

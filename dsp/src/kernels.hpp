@@ -64,11 +64,11 @@ struct alignas(64) Evidence {
   Lanes size;
   float cost;                ///< Taken from every score.
   std::complex<float> turn;  ///< What this bit does to the phase.
-  float fade;
-  float jump_cost;  ///< What a path pays to forget its phase and start afresh.
+  float jump_cost;           ///< What a path pays to forget its phase and start afresh.
 };
 
-/// Extends two paths by the same bit and keeps the better. Returns the lanes in which that is the second.
-std::uint16_t extend(const Survivors& first, const Survivors& second, const Evidence& bit, Survivors& out);
+/// Fades two paths' phases, extends them by the same bit and keeps the better.
+/// Returns the lanes in which that is the second.
+std::uint16_t extend(const Survivors& first, const Survivors& second, const Evidence& bit, float fade, Survivors& out);
 
 }  // namespace hartwave::dsp::kernels

@@ -37,13 +37,14 @@ struct Slot {
 
 class Scales {
  public:
-  Scales(const Correlator& correlator, Framing framing, float fade, std::span<const Index> clicks,
+  Scales(const Correlator& correlator, Framing framing, const Trust& trust, std::span<const Index> clicks,
          const std::vector<PlacedCharacter>& characters)
       : correlator_(correlator),
+        trust_(trust),
         gains_{correlator.tuning().space_gain, correlator.tuning().mark_gain},
         undo_space_(phasor(-correlator.tuning().space_turns())) {
     lay_out(framing, characters);
-    sum_both_ways(fade);
+    sum_both_ways();
     measure_noise(clicks);
   }
 
@@ -52,17 +53,37 @@ class Scales {
     std::vector<Rival> rivals;
     for (std::size_t first = 0; first < slots_.size(); ++first) {
       if (slots_[first].place == 0) continue;
-      const Sums start{slots_[first].before, slots_[first].before};
+      const Chain chain{.before = slots_[first].before, .is_mark = first == 0 || slots_[first - 1].mark};
+      const Sums start{chain, chain};
       weigh_from(first, first, start, {.character = slots_[first].character}, rivals);
     }
     return rivals;
   }
 
  private:
-  /// The reading's and a rival's correlation up to some slot.
+  /// One reading's correlation up to some slot. Where the phase is not trusted, a share of the sum counts by its size
+  /// alone, and what follows need not agree with it.
+  struct Chain {
+    Complex before;
+    Complex own;  ///< From the first flip on.
+    float settled = 0;
+    bool is_mark = true;
+
+    void add(Complex correlation, bool mark, const Trust& trust) {
+      if (const float share = trust.share_between(is_mark, mark); share < 1) {
+        settled += (1 - share) * magnitude(before + own);
+        before *= share;
+        own *= share;
+      }
+      own += correlation;
+      is_mark = mark;
+    }
+  };
+
+  /// The reading and a rival up to some slot.
   struct Sums {
-    Complex reading;
-    Complex rival;
+    Chain reading;
+    Chain rival;
     Complex turn = 1;  ///< What the rival's flips have done to the phase.
     float energy = 0;  ///< How much more energy the rival's tones should have.
     float noise = 0;
@@ -95,29 +116,38 @@ class Scales {
     add_idle(characters.size() - 1, end, end + 2 * length);
   }
 
-  void sum_both_ways(float fade) {
+  [[nodiscard]] float share_before(std::size_t i) const {
+    return i == 0 || i == slots_.size() ? 1 : trust_.share_between(slots_[i - 1].mark, slots_[i].mark);
+  }
+
+  void sum_both_ways() {
     for (std::size_t i = 1; i < slots_.size(); ++i) {
-      slots_[i].before = fade * (slots_[i - 1].before + slots_[i - 1].as_read);
+      slots_[i].before = trust_.fade * (share_before(i - 1) * slots_[i - 1].before + slots_[i - 1].as_read);
     }
     for (std::size_t i = slots_.size() - 1; i-- > 0;) {
-      slots_[i].after = fade * (slots_[i + 1].after + slots_[i + 1].as_read);
+      slots_[i].after = trust_.fade * (share_before(i + 2) * slots_[i + 1].after + slots_[i + 1].as_read);
     }
   }
 
   // Noise is what the reading leaves unexplained. Where a bit is far off, as under a click or in a dropout,
   // that bit counts for less; elsewhere the mean over the stretch is the better estimate.
   void measure_noise(std::span<const Index> clicks) {
+    // An unsteady sender's phase is no measure of the noise, so there the miss in size stands in for it.
+    const float steady = std::min(trust_.change_share, trust_.space_share);
     std::vector<float> misses;
-    for (Slot& slot : slots_) {
+    for (std::size_t i = 0; i < slots_.size(); ++i) {
+      Slot& slot = slots_[i];
       if (slot.place == 0) continue;
-      const Complex around = slot.before + slot.after;
+      const Complex around = share_before(i) * slot.before + share_before(i + 1) * slot.after;
       const float gain = gains_[slot.mark ? 1 : 0];
-      slot.noise = std::norm(slot.as_read / gain - gain * around / (magnitude(around) + 1e-12F));
+      const float size_miss = magnitude(slot.as_read) / gain - gain;
+      const float miss = std::norm(slot.as_read / gain - gain * around / (magnitude(around) + 1e-12F));
+      slot.noise = std::lerp(2 * size_miss * size_miss, miss, steady);
       misses.push_back(slot.noise);
     }
     const auto middle = misses.begin() + std::ssize(misses) / 2;
     std::nth_element(misses.begin(), middle, misses.end());
-    const float outlier = 8 * *middle;
+    const float outlier = std::lerp(16.0F, 8.0F, steady) * *middle;
     float usual = 1e-6F;
     for (const float miss : misses) usual += std::min(miss, outlier) / static_cast<float>(misses.size());
     for (Slot& slot : slots_) {
@@ -130,14 +160,14 @@ class Scales {
   // Lists the rivals that begin at `first`, have the flips in `rival` so far, and flip `next` too.
   void weigh_from(std::size_t first, std::size_t next, Sums sums, Rival rival, std::vector<Rival>& rivals) const {
     const Slot& slot = slots_[next];
-    sums.reading += slot.as_read;
-    sums.rival += sums.turn * slot.flipped;
+    sums.reading.add(slot.as_read, slot.mark, trust_);
+    sums.rival.add(sums.turn * slot.flipped, !slot.mark, trust_);
     sums.turn *= slot.mark ? undo_space_ : std::conj(undo_space_);
     sums.energy += (slot.mark ? 1.0F : -1.0F) * (gains_[0] * gains_[0] - gains_[1] * gains_[1]);
     sums.noise = std::max(sums.noise, slot.noise);
     ++sums.flips;
     (slot.character == rival.character ? rival.flips : rival.next_flips) |= 1U << slot.place;
-    rival.cost_nats = cost_of(sums, slots_[first].before, slot.after);
+    rival.cost_nats = cost_of(sums, next);
     if (rival.cost_nats < kMostRivalCostNats) rivals.push_back(rival);
 
     const std::size_t end = std::min(slots_.size(), first + (sums.flips == 1 ? kPairBits : kAnyPatternBits));
@@ -145,23 +175,28 @@ class Scales {
       if (slots_[next].place != 0 && slots_[next].character <= rival.character + 1) {
         weigh_from(first, next, sums, rival, rivals);
       }
-      sums.reading += slots_[next].as_read;
-      sums.rival += sums.turn * slots_[next].as_read;
+      sums.reading.add(slots_[next].as_read, slots_[next].mark, trust_);
+      sums.rival.add(sums.turn * slots_[next].as_read, slots_[next].mark, trust_);
     }
   }
 
-  [[nodiscard]] float cost_of(const Sums& sums, Complex before, Complex after) const {
+  [[nodiscard]] float cost_of(const Sums& sums, std::size_t last) const {
+    const Complex after = slots_[last].after;
+    const bool is_next_mark = last + 1 == slots_.size() || slots_[last + 1].mark;
     // Lost samples make the phase jump. No flips should win just because they happen to bridge such a jump.
     const float jump_cost = std::max(gains_[0] * gains_[1], kPhaseJumpNats * sums.noise / 2);
-    const auto score = [&](Complex so_far, Complex rest) {
+    const auto score = [&](Chain chain, Complex rest) {
+      chain.add(0, is_next_mark, trust_);
+      const Complex so_far = chain.before + chain.own;
       const float jump_after = magnitude(so_far) + magnitude(rest);
-      const float jump_before = magnitude(before) + magnitude(so_far - before + rest);
-      return std::max(magnitude(so_far + rest), std::max(jump_after, jump_before) - jump_cost);
+      const float jump_before = magnitude(chain.before) + magnitude(chain.own + rest);
+      return chain.settled + std::max(magnitude(so_far + rest), std::max(jump_after, jump_before) - jump_cost);
     };
     return (2 * (score(sums.reading, after) - score(sums.rival, sums.turn * after)) + sums.energy) / sums.noise;
   }
 
   const Correlator& correlator_;
+  Trust trust_;
   std::array<float, 2> gains_;  ///< Of a space and of a mark.
   Complex undo_space_;
   std::vector<Slot> slots_;
@@ -187,12 +222,12 @@ bool adopt_better(std::vector<Rival> rivals, std::vector<PlacedCharacter>& chara
 
 }  // namespace
 
-std::vector<Rival> weigh_rivals(const Correlator& correlator, Framing framing, float fade,
+std::vector<Rival> weigh_rivals(const Correlator& correlator, Framing framing, const Trust& trust,
                                 std::span<const Index> clicks, std::vector<PlacedCharacter>& characters) {
   if (characters.empty()) return {};
-  std::vector<Rival> rivals = Scales(correlator, framing, fade, clicks, characters).rivals();
+  std::vector<Rival> rivals = Scales(correlator, framing, trust, clicks, characters).rivals();
   for (int round = 0; round < kMostCorrections && adopt_better(rivals, characters); ++round) {
-    rivals = Scales(correlator, framing, fade, clicks, characters).rivals();
+    rivals = Scales(correlator, framing, trust, clicks, characters).rivals();
   }
   for (Rival& rival : rivals) rival.cost_nats = std::max(rival.cost_nats, 0.0F);
   return rivals;

@@ -18,7 +18,7 @@ using kernels::Survivors;
 constexpr int kTicks = kernels::kLanes;
 constexpr int kHistories = 4;
 constexpr int kAfterStartBit = 0b10;
-constexpr int kMostPlaces = 11;
+
 constexpr int kMostSlip = 4;  // A quarter of a bit in a character follows a bit rate that is 2.3 % off.
 
 constexpr float kImpossible = -1e9F;
@@ -64,7 +64,7 @@ class Search {
       weights_[bit] = gain / mean_power;
       evidence_[bit] = {.cost = kSilenceCost + gain * gain / mean_power / 2,
                         .turn = bit == 1 ? 1 : phasor(tuning.space_turns()),
-                        .fade = trust.fade,
+
                         .jump_cost = kPhaseJumpCost};
     }
     nobody_.score.fill(kImpossible);
@@ -99,8 +99,9 @@ class Search {
   void extend_place(Index step, int place) {
     const auto& before = inside_[place - 1];
     for (int history = 0; history < kHistories; ++history) {
+      const float fade = trust_.fade * trust_.share_between(history / 2 == 1, history % 2 == 1);
       second_won_[step][place][history] = kernels::extend(before[history / 2], before[history / 2 + kHistories / 2],
-                                                          evidence_[history % 2], inside_[place][history]);
+                                                          evidence_[history % 2], fade, inside_[place][history]);
     }
   }
 
@@ -145,7 +146,7 @@ class Search {
       ready.imag[lane] = best.phase.imag();
       ready.size[lane] = best.size;
     }
-    kernels::extend(ready, nobody_, evidence_[0], inside_[0][kAfterStartBit]);
+    kernels::extend(ready, nobody_, evidence_[0], trust_.fade * trust_.change_share, inside_[0][kAfterStartBit]);
   }
 
   // Brings the idle and the silent path up to this tick.

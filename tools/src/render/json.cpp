@@ -77,6 +77,8 @@ void write_signal(JsonWriter& json, const dsp::Signal& signal, std::optional<dou
   json.key("mark_hz").fixed(signal.mark_hz, 1);
   json.key("space_hz").fixed(signal.space_hz, 1);
   json.key("baud").fixed(signal.baud, 1);
+  json.key("jitter").fixed(signal.jitter, 3);
+  json.key("phase_jump_deg").fixed(signal.phase_jump_deg, 0);
 }
 
 void write_frame(JsonWriter& json, const FrameEvent& event) {

@@ -18,6 +18,10 @@ struct Signal {
   double mark_hz = kMarkHz;
   double space_hz = kSpaceHz;
   double baud = kBaud;
+  /// The RMS error of the edges between the tones, as a share of a bit, and the RMS jump of the phase at each.
+  /// Both are 0 for a sender that is steady, as far as the noise lets one tell.
+  double jitter = 0;
+  double phase_jump_deg = 0;
 
   bool operator==(const Signal&) const = default;
 };
