@@ -4,8 +4,11 @@ find_package(LiquidDSP REQUIRED)
 
 hartwave_library(dsp
   src/bit_rate.cpp
+  src/buzz_canceller.cpp
   src/carrier_detector.cpp
+  src/cleaner.cpp
   src/click_blanker.cpp
+  src/comb.cpp
   src/conditioning.cpp
   src/correlator.cpp
   src/equalizer.cpp
@@ -17,6 +20,7 @@ hartwave_library(dsp
   src/liquid.cpp
   src/loop_model.cpp
   src/modulator.cpp
+  src/noise_survey.cpp
   src/quick_detector.cpp
   src/receiver.cpp
   src/rivals.cpp
@@ -25,6 +29,7 @@ hartwave_library(dsp
   src/spectrum.cpp
   src/steadiness.cpp
   src/tone_canceller.cpp
+  src/tone_follower.cpp
   src/tone_hunter.cpp
   src/transcriber.cpp
   src/trust.cpp)

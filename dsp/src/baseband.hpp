@@ -17,6 +17,8 @@ using Complex = std::complex<float>;
 
 constexpr int kSamplesPerBit = 4;
 constexpr double kBasebandRateHz = kSamplesPerBit * kBaud;
+/// Real samples on their way to the band-pass come at this rate. They still hold the mains' low harmonics.
+constexpr double kMiddleRateHz = 2 * kBasebandRateHz;
 constexpr Duration kSampleTime = kBitTime / kSamplesPerBit;
 
 /// Work is done in slices that never straddle a multiple of this, and state that feeds back changes only there.
@@ -30,6 +32,9 @@ constexpr Duration from_samples(double samples) { return Duration{static_cast<In
 
 /// std::abs guards against overflow, and is several times slower for it.
 inline float magnitude(Complex value) { return std::sqrt(std::norm(value)); }
+
+/// A power in the baseband, where a full-scale sine has 1.
+inline double in_dbfs(double power) { return 10 * std::log10(power + 1e-24); }
 
 /// How much two powers differ, from 0 to 1. Half a bit apart, a clean carrier's give 0 and those of noise 0.5 on
 /// average.
@@ -63,6 +68,11 @@ struct Baseband {
 
   [[nodiscard]] Index end() const { return real.end(); }
   [[nodiscard]] Complex operator[](Index index) const { return {real[index], imag[index]}; }
+
+  void set(Index index, Complex value) {
+    *real.at(index) = value.real();
+    *imag.at(index) = value.imag();
+  }
 
   void subtract(Index index, Complex value) {
     *real.at(index) -= value.real();

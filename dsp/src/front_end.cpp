@@ -11,7 +11,7 @@ namespace {
 
 using kernels::kFractionBits;
 
-constexpr double kMiddleRateHz = 2 * kBasebandRateHz;
+constexpr Index kBuzzPairs = BuzzCanceller::kWindow / 2;
 constexpr double kStopBandDb = 60;
 constexpr double kPassEdgeHz = 3000;
 constexpr std::uint64_t kOne = std::uint64_t{1} << kFractionBits;
@@ -94,8 +94,8 @@ FrontEnd::FrontEnd(double sample_rate_hz)
       fraction_(kOne >> (phase_bits_ + 1)),  // Half a row, so that rounding down picks the nearest.
       blanker_(sample_rate_hz),
       input_(2 * row_length_ + blanker_.memory(), kMostSamples),
-      even_(2 * kBandReach, kMostSamples),
-      odd_(2 * kBandReach, kMostSamples) {}
+      even_(kBuzzPairs + 2 * kBandReach, kMostSamples),
+      odd_(kBuzzPairs + 2 * kBandReach, kMostSamples) {}
 
 void FrontEnd::push(std::span<const float> samples) {
   kernels::copy_sane(samples, input_.extend(std::ssize(samples)).data());
@@ -118,9 +118,26 @@ bool FrontEnd::pull(Baseband& baseband) {
   const Index first = baseband.end();
   const Index count = std::min(even_.end() - kBandReach - first, kSlice - first % kSlice);
   if (count <= 0) return false;
+  for (const Index end = first + count + kBandReach; cleaned_ < end && buzz_.is_active(); ++cleaned_) {
+    *even_.at(cleaned_) = buzz_.clean(even_[cleaned_]);
+    *odd_.at(cleaned_) = buzz_.clean(odd_[cleaned_]);
+  }
+  cleaned_ = first + count + kBandReach;
   kernels::filter_and_halve(even_.at(first), odd_.at(first), band_pass_, baseband.real.extend(count),
                             baseband.imag.extend(count).data());
   return true;
+}
+
+bool FrontEnd::learn_buzz(float negligible_power) {
+  if (cleaned_ < std::max(kBuzzPairs, next_buzz_search_)) return false;
+  std::vector<float> window;
+  window.reserve(BuzzCanceller::kWindow);
+  for (Index pair = cleaned_ - kBuzzPairs; pair < cleaned_; ++pair)
+    window.insert(window.end(), {even_[pair], odd_[pair]});
+  const bool has_found = buzz_.learn(window, negligible_power);
+  // The window must be rid of one buzz before it can show the next.
+  next_buzz_search_ = cleaned_ + (has_found ? kBuzzPairs : kBuzzPairs / 2);
+  return has_found;
 }
 
 }  // namespace hartwave::dsp

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "baseband.hpp"
+#include "buzz_canceller.hpp"
 #include "click_blanker.hpp"
 
 namespace hartwave::dsp {
@@ -33,6 +34,11 @@ class FrontEnd {
   /// Appends what the input so far allows, up to the end of the slice. Returns whether there was any.
   bool pull(Baseband& baseband);
 
+  /// At the end of a slice: looks for a buzz with more than this power in the band. Returns whether it found one.
+  bool learn_buzz(float negligible_power);
+  [[nodiscard]] BuzzCanceller& buzz() { return buzz_; }
+  [[nodiscard]] const BuzzCanceller& buzz() const { return buzz_; }
+
  private:
   int row_length_;
   int phase_bits_;
@@ -45,6 +51,9 @@ class FrontEnd {
   Tape input_;
   Tape even_;
   Tape odd_;
+  BuzzCanceller buzz_;
+  Index cleaned_ = 0;  ///< The pairs before this have been through it.
+  Index next_buzz_search_ = 0;
 };
 
 }  // namespace hartwave::dsp

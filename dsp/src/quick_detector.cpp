@@ -15,9 +15,9 @@ constexpr float kContrastLag = (kSamplesPerBit - 1) / 2.0F;
 
 }  // namespace
 
-void QuickDetector::measure(const Baseband& baseband) {
+void QuickDetector::measure(const Baseband& baseband, Index end) {
   const Index first = contrast_.end();
-  const Index count = baseband.end() - first;
+  const Index count = end - first;
   kernels::compare_tones(baseband.real.at(first), baseband.imag.at(first), contrast_.extend(count),
                          power_.extend(count).data());
 }

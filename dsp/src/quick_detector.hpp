@@ -12,8 +12,8 @@ class QuickDetector {
  public:
   explicit QuickDetector(Framing framing) : framing_(framing) {}
 
-  /// Takes in the baseband's latest slice.
-  void measure(const Baseband& baseband);
+  /// Takes in the baseband up to this sample, which is at most two slices further on.
+  void measure(const Baseband& baseband, Index end);
   [[nodiscard]] const float* powers_at(Index sample) const { return power_.at(sample); }
 
   /// Looks for a start bit from this sample on.
@@ -28,8 +28,8 @@ class QuickDetector {
   static constexpr Index kMemory = 64 * kSamplesPerBit;
 
   Framing framing_;
-  Tape contrast_{kMemory, kSlice};  ///< From -1 for a pure space to 1 for a pure mark, over the bit that ends here.
-  Tape power_{kMemory, kSlice};
+  Tape contrast_{kMemory, 2 * kSlice};  ///< From -1 for a pure space to 1 for a pure mark, over the bit that ends here.
+  Tape power_{kMemory, 2 * kSlice};
   Index edge_ = 0;  ///< The next place to look for a start edge, or the one found.
   Index due_ = 0;   ///< There is nothing new to see before this.
 };

@@ -6,12 +6,12 @@
 #include <string>
 
 #include "carrier_detector.hpp"
+#include "cleaner.hpp"
 #include "final_reading.hpp"
 #include "flaws.hpp"
 #include "front_end.hpp"
 #include "quick_detector.hpp"
 #include "rough_measure.hpp"
-#include "tone_canceller.hpp"
 
 namespace hartwave::dsp {
 namespace {
@@ -19,6 +19,10 @@ namespace {
 constexpr Index kMemorySamples = Receiver::kMemory / kSampleTime;
 constexpr Index kHuntInterval = 2 * kSlice;
 constexpr float kReadsWell = 0.5F;
+/// A buzz that is 27 dB below the weakest sender is left alone.
+constexpr float kNegligibleShare = 0.002F;
+/// With each character, so that a weak sender is forgotten after some hundreds of others.
+constexpr float kLevelRise = 1.01F;
 
 void check(double sample_rate_hz) {
   if (std::isnan(sample_rate_hz) || sample_rate_hz < kLowestSampleRateHz || sample_rate_hz > kHighestSampleRateHz) {
@@ -46,16 +50,18 @@ class Receiver::Blocks {
       front_end_.push(samples.first(count));
       samples = samples.subspan(count);
       while (front_end_.pull(baseband_)) {
-        canceller_.cancel(baseband_);
-        quick_.measure(baseband_);
-        while (now_ + kSamplesPerBit <= baseband_.end()) hear_bit(sink);
-        if (now_ % kHuntInterval == 0 && now_ == baseband_.end()) hunt_tones();
+        cleaner_.clean(baseband_);
+        quick_.measure(baseband_, cleaner_.end());
+        while (now_ + kSamplesPerBit <= cleaner_.end()) hear_bit(sink);
+        if (baseband_.end() % kHuntInterval == 0) hunt();
       }
     }
   }
 
   void finish(CharacterSink& sink) {
-    const std::vector<float> silence(static_cast<std::size_t>(to_seconds(8 * kBitTime) * sample_rate_hz_));
+    const Duration delay =
+        8 * kBitTime + (cleaner_.end() < baseband_.end() ? Cleaner::kMostLag * kSampleTime : Duration{});
+    const std::vector<float> silence(static_cast<std::size_t>(to_seconds(delay) * sample_rate_hz_));
     push(silence, sink);
     if (carrier_.is_on()) sink.carrier_off(now());
   }
@@ -87,7 +93,10 @@ class Receiver::Blocks {
     return measure_keying(baseband_.copy(stretch.first, std::max(stretch.first, stretch.end)));
   }
 
-  [[nodiscard]] std::vector<Tone> cancelled_tones() const { return canceller_.tones(); }
+  [[nodiscard]] std::vector<Tone> cancelled_tones() const { return cleaner_.tones(); }
+  [[nodiscard]] Interference interference() const {
+    return {front_end_.buzz().buzzes(), cleaner_.moving_tones(), cleaner_.noise_bands()};
+  }
 
   /// As much of the span as is in memory.
   [[nodiscard]] Stretch stretch_of(TimeSpan span, Framing framing) const {
@@ -129,32 +138,45 @@ class Receiver::Blocks {
     provisional_.push_back(character);
     while (provisional_.front().span.start < now() - kMemory) provisional_.pop_front();
     (is_sure(character) ? last_sure_ : last_unsure_) = now_;
+    if (last_sure_ - last_unsure_ > kSlice) {
+      const float power = *quick_.powers_at(now_ - 2 * kSamplesPerBit);
+      weakest_power_ = weakest_power_ > 0 ? std::min(kLevelRise * weakest_power_, power) : power;
+    }
     sink.character(character);
   }
 
   // A hunt costs more than all else on a good line. It is spared while every character comes through clearly, and is
   // rare while the line is quiet. But if there has never been a pause, a tone may be filling them all.
-  void hunt_tones() {
+  void hunt() {
+    const float negligible_power = kNegligibleShare * weakest_power_;
+    front_end_.buzz().forget(negligible_power);
+    cleaner_.review();
     const bool is_healthy = now_ - last_sure_ < 2 * kHuntInterval && now_ - last_unsure_ > kHuntInterval;
     const bool ended_well = last_sure_ > last_unsure_ && last_stir_ - last_sure_ < kHuntInterval / 4;
     const bool is_quiet = ended_well || now_ - last_stir_ > ToneHunter::kLongestWindow;
     const bool has_paused = carrier_.noise_power().has_value();
-    if (has_paused && (is_healthy || (is_quiet && now_ % (8 * kHuntInterval) != 0))) return;
-    if (canceller_.learn(baseband_, [this] { return recent_confidence().value_or(0) > kReadsWell; })) last_stir_ = now_;
+    if (has_paused && (is_healthy || (is_quiet && baseband_.end() % (8 * kHuntInterval) != 0))) return;
+    if (front_end_.learn_buzz(negligible_power)) {
+      cleaner_.start_afresh(baseband_.end());
+      last_stir_ = now_;
+    } else if (cleaner_.learn(baseband_, [this] { return recent_confidence().value_or(0) > kReadsWell; })) {
+      last_stir_ = now_;
+    }
   }
 
   double sample_rate_hz_;
   Framing framing_;
   FrontEnd front_end_;
-  Baseband baseband_{kMemorySamples + kSlice};
-  ToneCanceller canceller_;
+  Baseband baseband_{kMemorySamples + 2 * kSlice};
+  Cleaner cleaner_;
   CarrierDetector carrier_;
   QuickDetector quick_;
   std::deque<Character> provisional_;
   Index now_ = 0;
   Index last_sure_ = -kMemorySamples;
   Index last_unsure_ = -kMemorySamples;
-  Index last_stir_ = 0;  ///< When there last was a carrier, or a new tone.
+  Index last_stir_ = 0;      ///< When there last was a carrier, or a new tone.
+  float weakest_power_ = 0;  ///< Of the senders that have lately been read with ease.
   Time wake_time_ = Time::max();
 };
 
@@ -177,6 +199,7 @@ Reading Receiver::final_reading(TimeSpan stretch) const { return blocks_->final_
 Flaws Receiver::flaws_in(TimeSpan stretch) const { return blocks_->flaws_in(stretch); }
 std::optional<Keying> Receiver::keying_in(TimeSpan stretch) const { return blocks_->keying_in(stretch); }
 std::vector<Tone> Receiver::cancelled_tones() const { return blocks_->cancelled_tones(); }
+Interference Receiver::interference() const { return blocks_->interference(); }
 
 Reading Receiver::reading_as(Framing framing, TimeSpan stretch) const {
   check(framing);

@@ -42,4 +42,14 @@ std::span<const float> Spectrum::powers_of(std::span<const float> samples) {
   return powers;
 }
 
+std::optional<Tone> peak_at(std::span<const float> powers, std::size_t bin, double bin_hz) {
+  if (powers[bin] <= powers[bin - 1] || powers[bin] < powers[bin + 1]) return std::nullopt;
+  // In decibels, the top of a Hann window's peak is nearly a parabola.
+  const auto db = [&](std::size_t at) { return in_dbfs(powers[at]); };
+  const double slope = (db(bin + 1) - db(bin - 1)) / 2;
+  const double offset = slope / (2 * db(bin) - db(bin - 1) - db(bin + 1));
+  if (!std::isfinite(offset)) return std::nullopt;
+  return Tone{(static_cast<double>(bin) + offset) * bin_hz, db(bin) + slope * offset / 2};
+}
+
 }  // namespace hartwave::dsp

@@ -78,16 +78,26 @@ std::vector<Tone> ToneCanceller::tones() const {
   std::vector<Tone> tones;
   tones.reserve(trackers_.size());
   for (const Tracker& tracker : trackers_) {
-    tones.push_back({tracker.frequency_hz, 10 * std::log10(std::norm(tracker.amplitude) + 1e-24)});
+    tones.push_back({tracker.frequency_hz, in_dbfs(std::norm(tracker.amplitude))});
   }
   return tones;
 }
 
-bool ToneCanceller::learn(Baseband& baseband, const std::function<bool()>& reads_well) {
+void ToneCanceller::adopt(const FoundTone& tone) {
+  if (trackers_.size() < kMostTones)
+    trackers_.push_back({.frequency_hz = tone.frequency_hz, .amplitude = tone.amplitude});
+}
+
+bool ToneCanceller::forget_near(double frequency_hz, double reach_hz) {
+  return std::erase_if(trackers_,
+                       [&](const Tracker& each) { return std::abs(each.frequency_hz - frequency_hz) < reach_hz; }) > 0;
+}
+
+bool ToneCanceller::learn(Baseband& baseband, Index window_end, const std::function<bool()>& reads_well) {
   const Index end = baseband.end();
-  const Index first = std::max<Index>(0, end - ToneHunter::kLongestWindow);
+  const Index first = window_end - std::min(window_end / kSlice * kSlice, ToneHunter::kLongestWindow);
   for (int found = 0; found < kMostNewTones; ++found) {
-    const std::optional<FoundTone> tone = hunter_.hunt(baseband.copy(first, end));
+    const std::optional<FoundTone> tone = hunter_.hunt(baseband.copy(first, window_end));
     if (!tone || (found == 0 && !tone->is_faint && reads_well())) return found > 0;
     Tracker tracker{.frequency_hz = tone->frequency_hz};
     const auto known = std::find_if(trackers_.begin(), trackers_.end(), [&](const Tracker& other) {

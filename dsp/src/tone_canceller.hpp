@@ -15,10 +15,14 @@ class ToneCanceller {
  public:
   /// Cleans the baseband's latest slice.
   void cancel(Baseband& baseband);
-  /// At the end of a slice: looks for new tones, and takes them out of the recent past too.
+  /// At the end of a slice: looks for new tones before `window_end`, and takes them out of the recent past too.
   /// Repeated bytes over a tilted line can pass for tones, so none but a faint one is learnt while `reads_well`.
   /// Returns whether it found any.
-  bool learn(Baseband& baseband, const std::function<bool()>& reads_well);
+  bool learn(Baseband& baseband, Index window_end, const std::function<bool()>& reads_well);
+  /// At the end of a slice: takes over a tone whose amplitude is given for the next sample.
+  void adopt(const FoundTone& tone);
+  /// Returns whether it knew a tone this near.
+  bool forget_near(double frequency_hz, double reach_hz);
 
   [[nodiscard]] std::vector<Tone> tones() const;
 

@@ -13,8 +13,6 @@ constexpr float kFaintShare = 0.003F;
 constexpr float kTiny = 1e-20F;
 /// A peak must be this many times the spectrum's mean. Noise gets there once in many hours.
 constexpr float kLeastPeak = 22;
-/// A run of marks or of preambles has a line this near the mark tone, from a sender within tolerance.
-constexpr double kMarkGuardHz = 45;
 
 /// One block of the window, seen from a tone's frequency.
 struct Block {
@@ -60,23 +58,15 @@ bool is_steady(std::span<const Block> blocks, Complex tone) {
   return true;
 }
 
-// FSK has a constant envelope. Taking out a foreign tone makes it smoother; taking out one of its own spectral
-// lines, which repeated bytes have, makes it rougher.
-bool smooths_envelope(std::span<const Complex> window, std::span<const Block> blocks, const FoundTone& tone) {
+bool smooths_envelope(std::span<const Complex> window, const FoundTone& tone) {
   Oscillator oscillator(tone.frequency_hz);
-  double change = 0;
-  double beat = 0;  // What a foreign tone, beating with the rest, would have added.
-  for (std::size_t b = 0; b < blocks.size(); ++b) {
-    const float power_after = power_without(blocks[b], tone.amplitude);
-    const float scale = 1 / (blocks[b].power + power_after);
-    beat += 2 * kToneBlock * (std::norm(tone.amplitude) * scale) * (power_after * scale);
-    for (const Complex sample : window.subspan(b * kToneBlock, kToneBlock)) {
-      const float before = (std::norm(sample) - blocks[b].power) * scale;
-      const float after = (std::norm(sample - tone.amplitude * oscillator.next()) - power_after) * scale;
-      change += after * after - before * before;
-    }
+  EnvelopeTest test;
+  for (std::size_t first = 0; first < window.size(); first += kToneBlock) {
+    std::array<Complex, kToneBlock> wave;
+    for (Complex& sample : wave) sample = tone.amplitude * oscillator.next();
+    test.add(window.subspan(first, kToneBlock), wave);
   }
-  return change < -beat / 2;
+  return test.is_smoother();
 }
 
 // Only this tells a foreign tone at 1200 Hz from a modem that idles: bursts come and go on top of it.
@@ -109,7 +99,7 @@ std::optional<FoundTone> examine(std::span<const Complex> window, double frequen
   if (std::norm(amplitude) * weight * kToneBlock < kLeastPeak) return std::nullopt;
   if (!is_steady(blocks, tone.amplitude)) return std::nullopt;
   if (is_near_mark && !outlasts_a_burst(blocks, tone.amplitude)) return std::nullopt;
-  if (!tone.is_faint && !smooths_envelope(window, blocks, tone)) return std::nullopt;
+  if (!tone.is_faint && !smooths_envelope(window, tone)) return std::nullopt;
   return tone;
 }
 
@@ -127,6 +117,23 @@ std::vector<Complex> with_equal_blocks(std::span<const Complex> window) {
 }
 
 }  // namespace
+
+void EnvelopeTest::add(std::span<const Complex> block, std::span<const Complex> tone) {
+  float power = 0;
+  float power_after = 0;
+  for (std::size_t i = 0; i < kToneBlock; ++i) {
+    power += std::norm(block[i]) / kToneBlock;
+    power_after += std::norm(block[i] - tone[i]) / kToneBlock;
+  }
+  power_after = std::max(power_after, 1e-5F * power) + kTiny;
+  const float scale = 1 / (power + power_after);
+  beat_ += 2 * kToneBlock * (std::norm(tone[0]) * scale) * (power_after * scale);
+  for (std::size_t i = 0; i < kToneBlock; ++i) {
+    const float before = (std::norm(block[i]) - power) * scale;
+    const float after = (std::norm(block[i] - tone[i]) - power_after) * scale;
+    change_ += after * after - before * before;
+  }
+}
 
 std::optional<FoundTone> ToneHunter::hunt(std::span<const Complex> window) {
   const std::span<const Complex> spectrum = fft_.transform(with_equal_blocks(window));

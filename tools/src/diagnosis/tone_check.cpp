@@ -41,13 +41,8 @@ Tones lines_in(std::span<const float> powers, double bin_hz) {
   for (std::size_t bin = 2; bin + kSkirt < powers.size(); ++bin) {
     const float power = powers[bin];
     if (power < kFaintestPower || power < 100 * std::min(powers[bin + 3], powers[bin + kSkirt])) continue;
-    if (power <= powers[bin - 1] || power < powers[bin + 1]) continue;
-    // In decibels, the top of a Hann window's peak is nearly a parabola.
-    const auto db = [&](std::size_t at) { return 10 * std::log10(powers[at] + 1e-30); };
-    const double slope = (db(bin + 1) - db(bin - 1)) / 2;
-    const double offset = slope / (2 * db(bin) - db(bin - 1) - db(bin + 1));
-    const Tone line{(static_cast<double>(bin) + offset) * bin_hz, db(bin) + slope * offset / 2};
-    if (!is_inside(line) && std::isfinite(line.level_dbfs)) lines.push_back(line);
+    if (const std::optional<Tone> line = dsp::peak_at(powers, bin, bin_hz); line && !is_inside(*line))
+      lines.push_back(*line);
   }
   put_strongest_first(lines);
   lines.resize(std::min(lines.size(), kMostLines));

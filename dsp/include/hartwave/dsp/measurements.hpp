@@ -16,6 +16,39 @@ struct Tone {
   double level_dbfs = 0;  ///< 0 is a full-scale sine.
 };
 
+/// Something that repeats, with harmonics in the band: the mains' buzz, a rectifier's notches, a dimmer's ringing.
+struct Buzz {
+  double fundamental_hz = 0;
+  double lowest_hz = 0;  ///< How far that has drifted.
+  double highest_hz = 0;
+  double level_dbfs = 0;  ///< Of the harmonics in the band, together.
+  double fundamental_dbfs = 0;
+  Duration age{};
+};
+
+/// A tone that glides, hunts or switches.
+struct MovingTone {
+  Tone now;
+  double lowest_hz = 0;
+  double highest_hz = 0;
+  int stops = 0;
+  Duration heard_for{};
+};
+
+/// Only the part from about 500 to 3000 Hz is seen.
+struct NoiseBand {
+  double lowest_hz = 0;
+  double highest_hz = 0;
+  double level_dbfs = 0;
+};
+
+/// What a receiver is taking out of its input, besides steady tones.
+struct Interference {
+  std::vector<Buzz> buzzes;
+  std::vector<MovingTone> moving_tones;
+  std::vector<NoiseBand> noise_bands;  ///< The strongest first.
+};
+
 /// One sender's carrier keeps its strength. These are the places where a burst's does not.
 struct Flaws {
   std::vector<TimeSpan> holes;   ///< It vanishes for some milliseconds.
@@ -49,5 +82,8 @@ class Spectrum {
   struct State;
   std::unique_ptr<State> state_;
 };
+
+/// The tone that makes this bin a peak, if it is one. It is neither the first bin nor the last.
+[[nodiscard]] std::optional<Tone> peak_at(std::span<const float> powers, std::size_t bin, double bin_hz);
 
 }  // namespace hartwave::dsp

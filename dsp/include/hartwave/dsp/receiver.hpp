@@ -50,7 +50,8 @@ class Receiver {
   /// Ends the input: hears out what is still in the filters, and drops the carrier.
   void finish(CharacterSink& sink);
 
-  /// Everything before this time has been heard. It trails the input by the filters' delay, about 3 bits.
+  /// Everything before this time has been heard. It trails the input by the filters' delay, about 3 bits,
+  /// and by up to 30 ms more while a moving tone or a band of noise is being taken out.
   [[nodiscard]] Time now() const;
   /// When the carrier that is on now began. Nothing while there is none.
   [[nodiscard]] std::optional<Time> carrier_since() const;
@@ -67,8 +68,10 @@ class Receiver {
   [[nodiscard]] Flaws flaws_in(TimeSpan stretch) const;
   /// Measures a strong sender to about 1 %, even one too far off to be read. Nothing if the stretch is not FSK.
   [[nodiscard]] std::optional<Keying> keying_in(TimeSpan stretch) const;
-  /// The foreign tones that are being taken out. Their levels are true from about 1000 to 2500 Hz, and low outside.
+  /// The steady foreign tones that are being taken out. Their levels are true from about 1000 to 2500 Hz, and low
+  /// outside.
   [[nodiscard]] std::vector<Tone> cancelled_tones() const;
+  [[nodiscard]] Interference interference() const;
 
  private:
   class Blocks;

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "hartwave/dsp/measurements.hpp"
+#include "liquid.hpp"
+
+namespace hartwave::dsp {
+
+class Comb;
+
+/// Finds the fundamentals of whatever buzzes, and keeps a Comb on each.
+class BuzzCanceller {
+ public:
+  /// What a search takes: 0.4 s.
+  static constexpr std::size_t kWindow = 4096;
+
+  BuzzCanceller();
+  ~BuzzCanceller();
+
+  [[nodiscard]] bool is_active() const { return !combs_.empty(); }
+  /// Takes the next sample at 9600 Hz.
+  [[nodiscard]] float clean(float sample);
+  /// Looks for another buzz in the samples that have just been cleaned. Returns whether it found one.
+  bool learn(std::span<const float> window, float negligible_power);
+  /// Lets go of those that have gone, or that no longer matter.
+  void forget(float negligible_power);
+
+  [[nodiscard]] std::vector<Buzz> buzzes() const;
+
+ private:
+  [[nodiscard]] std::vector<Tone> lines_in(std::span<const float> window);
+
+  std::vector<Comb> combs_;
+  std::optional<Spectrum> spectrum_;
+};
+
+}  // namespace hartwave::dsp

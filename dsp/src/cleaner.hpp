@@ -1,0 +1,55 @@
+#pragma once
+
+#include <functional>
+
+#include "noise_survey.hpp"
+#include "tone_canceller.hpp"
+#include "tone_follower.hpp"
+
+namespace hartwave::dsp {
+
+/// Takes steady tones, moving tones and bands of noise out of the baseband, in place and in that order.
+/// Until it has found some, it does nothing. The last two must look ahead, and so hold the baseband back a little.
+class Cleaner {
+ public:
+  /// Cleans what it can of the baseband's latest slice.
+  void clean(Baseband& baseband);
+  /// All before this sample is clean.
+  [[nodiscard]] Index end() const { return filtered_; }
+  static constexpr Index kMostLag = 4 * kToneBlock + ShortSpectrum::kLength / 2;
+
+  /// At the end of a slice: looks for more to take out. `reads_well` is as for ToneCanceller::learn.
+  /// Returns whether it found any.
+  bool learn(Baseband& baseband, const std::function<bool()>& reads_well);
+  /// At the end of a slice: keeps up with what it has found already.
+  void review();
+  /// The baseband has just been rid of a buzz, whose harmonics passed for tones and noise.
+  void start_afresh(Index sample);
+
+  [[nodiscard]] std::vector<Tone> tones() const;
+  [[nodiscard]] std::vector<MovingTone> moving_tones() const;
+  [[nodiscard]] const std::vector<NoiseBand>& noise_bands() const { return bands_; }
+
+ private:
+  void follow_tones(Baseband& baseband);
+  void filter(Baseband& baseband);
+  bool learn_moving_tone(const Baseband& baseband, const std::function<bool()>& reads_well);
+  void survey(std::span<const Complex> window, Index end);
+
+  ToneCanceller canceller_;
+  ShortSpectrum spectrum_;
+
+  std::vector<ToneFollower> followers_;
+  Index taken_ = 0;     ///< By the followers.
+  Index followed_ = 0;  ///< Their tones are gone up to here.
+
+  NoiseSurvey survey_;
+  std::vector<NoiseBand> bands_;
+  std::vector<Complex> taps_;        ///< Empty while no filter is needed.
+  std::vector<Complex> unfiltered_;  ///< It ends at followed_.
+  Index unfiltered_end_ = 0;
+  Index filtered_ = 0;
+  Index next_design_ = 0;
+};
+
+}  // namespace hartwave::dsp

@@ -1,0 +1,148 @@
+#include "comb.hpp"
+
+#include <numeric>
+
+namespace hartwave::dsp {
+namespace {
+
+constexpr double kTurn = 2 * std::numbers::pi;
+/// The band-pass lets nothing through from here up.
+constexpr double kTopHz = 3250;
+constexpr double kBandLowHz = 700;
+constexpr double kBandHighHz = 2800;
+
+/// How far the fundamental's drift may change in a period, in radians. A generator's changes by 0.0014.
+constexpr double kDriftWander = 2.5e-3;
+/// How far a harmonic may wander in a period, as a share of its size, and how fast what was learnt grows stale.
+constexpr float kAmplitudeWander = 4e-3F;
+constexpr float kStaleness = 1.02F;
+constexpr Eigen::Index kNeighbours = 3;
+constexpr float kTiny = 1e-24F;
+/// By this time it has settled, and its frequency is worth telling.
+constexpr int kSettlingPeriods = 40;
+
+// The mean power of each harmonic's miss and its neighbours': what else there was at that frequency.
+Eigen::ArrayXf noise_around(const Eigen::ArrayXcf& misses) {
+  const Eigen::ArrayXf powers = misses.abs2();
+  Eigen::ArrayXf noise(powers.size());
+  for (Eigen::Index k = 0; k < powers.size(); ++k) {
+    const Eigen::Index first = std::max<Eigen::Index>(k - kNeighbours, 0);
+    noise[k] = powers.segment(first, std::min(k + kNeighbours + 1, powers.size()) - first).mean() + kTiny;
+  }
+  return noise;
+}
+
+}  // namespace
+
+Comb::Comb(double fundamental_hz)
+    : fundamental_hz_(fundamental_hz),
+      period_(std::lround(kMiddleRateHz / fundamental_hz)),
+      smooth_hz_(fundamental_hz),
+      lowest_hz_(fundamental_hz),
+      highest_hz_(fundamental_hz) {
+  const auto count = static_cast<Eigen::Index>(kTopHz / fundamental_hz);
+  numbers_.setLinSpaced(count, 1, static_cast<float>(count));
+  amplitudes_.setZero(count);
+  variances_.setConstant(count, 1e30F);
+  for (Eigen::ArrayXf* each : {&cosines_, &sines_, &step_cosines_, &step_sines_}) each->resize(count);
+  phase_covariance_ << 0, 0, 0, 4 * kDriftWander * kDriftWander;
+  begin_period();
+}
+
+float Comb::clean(float sample) {
+  const float miss = sample - offset_ - (real_ * cosines_ - imag_ * sines_).sum();
+  miss_sum_ += miss;
+  miss_real_ += miss * cosines_;
+  miss_imag_ -= miss * sines_;
+  scratch_ = cosines_ * step_cosines_ - sines_ * step_sines_;
+  sines_ = cosines_ * step_sines_ + sines_ * step_cosines_;
+  cosines_.swap(scratch_);
+  const float cleaned = miss + offset_;
+  if (++samples_ == period_) end_period();
+  return cleaned;
+}
+
+void Comb::end_period() {
+  Eigen::ArrayXcf misses(numbers_.size());
+  misses.real() = miss_real_ * 2 / static_cast<float>(period_);
+  misses.imag() = miss_imag_ * 2 / static_cast<float>(period_);
+  offset_ += miss_sum_ / static_cast<float>(period_);
+  idle_periods_ = power_in_band(misses + amplitudes_) > 1.3F * power_in_band(misses) ? 0 : idle_periods_ + 1;
+
+  phase_turns_ = std::fmod(phase_turns_ + fundamental_hz_ * static_cast<double>(period_) / kMiddleRateHz, 1.0);
+  follow_phase(misses, noise_around(misses));
+  const Eigen::ArrayXf noise = noise_around(misses);
+  const Eigen::ArrayXf gains = variances_ / (variances_ + noise);
+  amplitudes_ += gains * misses;
+  variances_ = kStaleness * gains * noise + kAmplitudeWander * kAmplitudeWander * amplitudes_.abs2() + kTiny;
+
+  smooth_hz_ += (fundamental_hz_ - smooth_hz_) / 16;
+  lowest_hz_ = ++periods_ < kSettlingPeriods ? smooth_hz_ : std::min(lowest_hz_, smooth_hz_);
+  highest_hz_ = periods_ < kSettlingPeriods ? smooth_hz_ : std::max(highest_hz_, smooth_hz_);
+  begin_period();
+}
+
+// A fundamental that is ahead by a small angle turns harmonic k by k times that. What this explains leaves the misses.
+void Comb::follow_phase(Eigen::ArrayXcf& misses, const Eigen::ArrayXf& noise) {
+  const Eigen::ArrayXf weights = 2 * numbers_ / (noise + variances_);
+  const double information = (weights * numbers_ * amplitudes_.abs2()).sum() + 1e-9;
+  const double ahead_rad = (weights * (misses * amplitudes_.conjugate()).imag()).sum() / information;
+  const Eigen::Vector2d gain = phase_covariance_.col(0) / (phase_covariance_(0, 0) + 1 / information);
+  const Eigen::Vector2d change_rad = gain * std::clamp(ahead_rad, -0.1, 0.1);
+  misses -= Complex{0, static_cast<float>(change_rad[0])} * numbers_ * amplitudes_;
+
+  // The measurement holds for the middle of the period.
+  phase_turns_ += (change_rad[0] + change_rad[1] / 2) / kTurn;
+  fundamental_hz_ += change_rad[1] / kTurn * kMiddleRateHz / static_cast<double>(period_);
+  const Eigen::Matrix2d onward = (Eigen::Matrix2d{} << 1, 1, 0, 1).finished();
+  phase_covariance_ = onward * (phase_covariance_ - gain * phase_covariance_.row(0)) * onward.transpose();
+  phase_covariance_ += kDriftWander * kDriftWander * (Eigen::Matrix2d{} << 1.0 / 3, 0.5, 0.5, 1).finished();
+}
+
+void Comb::begin_period() {
+  const std::complex<double> first = std::polar(1.0, kTurn * phase_turns_);
+  const std::complex<double> first_step = std::polar(1.0, kTurn * fundamental_hz_ / kMiddleRateHz);
+  std::complex<double> harmonic = 1;
+  std::complex<double> step = 1;
+  for (Eigen::Index k = 0; k < numbers_.size(); ++k) {
+    harmonic *= first;
+    step *= first_step;
+    cosines_[k] = static_cast<float>(harmonic.real());
+    sines_[k] = static_cast<float>(harmonic.imag());
+    step_cosines_[k] = static_cast<float>(step.real());
+    step_sines_[k] = static_cast<float>(step.imag());
+  }
+  real_ = amplitudes_.real();
+  imag_ = amplitudes_.imag();
+  miss_real_.setZero(numbers_.size());
+  miss_imag_.setZero(numbers_.size());
+  miss_sum_ = 0;
+  samples_ = 0;
+}
+
+float Comb::power_in_band(const Eigen::ArrayXcf& harmonics) const {
+  const auto number_at = [&](double hz) {
+    return static_cast<Eigen::Index>(hz * static_cast<double>(period_) / kMiddleRateHz);
+  };
+  return harmonics.segment(number_at(kBandLowHz), number_at(kBandHighHz) - number_at(kBandLowHz)).abs2().sum();
+}
+
+// The fundamental that it follows may be only a fraction of the true one, whose harmonics are all that is there.
+Buzz Comb::buzz() const {
+  constexpr double kHighestRateHz = 800;
+  const Eigen::ArrayXf powers = amplitudes_.abs2();
+  int multiple = 1;
+  for (int trial = 2; trial * fundamental_hz_ < kHighestRateHz; ++trial) {
+    Eigen::ArrayXcf others = amplitudes_;
+    for (Eigen::Index k = trial - 1; k < others.size(); k += trial) others[k] = 0;
+    if (power_in_band(others) < 0.1F * power()) multiple = trial;
+  }
+  return {.fundamental_hz = multiple * smooth_hz_,
+          .lowest_hz = multiple * lowest_hz_,
+          .highest_hz = multiple * highest_hz_,
+          .level_dbfs = in_dbfs(power()),
+          .fundamental_dbfs = in_dbfs(powers[multiple - 1]),
+          .age = from_seconds(static_cast<double>(periods_ * period_) / kMiddleRateHz)};
+}
+
+}  // namespace hartwave::dsp

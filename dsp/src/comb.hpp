@@ -1,0 +1,56 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include "baseband.hpp"
+#include "hartwave/dsp/measurements.hpp"
+
+namespace hartwave::dsp {
+
+/// Subtracts whatever repeats with a drifting fundamental: buzz, a rectifier's notches, a dimmer's ringing.
+///
+/// A phase-locked loop follows the fundamental by all its harmonics at once, and each harmonic's amplitude has a Kalman
+/// filter. Both weigh a period by how little else is near that harmonic, so they learn in the pauses and outside the
+/// band, and take next to nothing from a burst.
+class Comb {
+ public:
+  explicit Comb(double fundamental_hz);
+
+  /// The next sample, less the comb.
+  [[nodiscard]] float clean(float sample);
+
+  /// How many periods ago it last made the band clearly quieter.
+  [[nodiscard]] int idle_periods() const { return idle_periods_; }
+  /// Of its harmonics within the band, on the baseband's scale.
+  [[nodiscard]] float power() const { return power_in_band(amplitudes_); }
+  [[nodiscard]] Buzz buzz() const;
+
+ private:
+  void end_period();
+  void follow_phase(Eigen::ArrayXcf& misses, const Eigen::ArrayXf& noise);
+  void begin_period();
+  [[nodiscard]] float power_in_band(const Eigen::ArrayXcf& harmonics) const;
+
+  double fundamental_hz_;
+  Index period_;  ///< In whole samples, and fixed.
+  Eigen::ArrayXf numbers_;
+  Eigen::ArrayXcf amplitudes_;
+  Eigen::ArrayXf variances_;
+  double phase_turns_ = 0;            ///< At the period's first sample.
+  Eigen::Matrix2d phase_covariance_;  ///< Of the phase and of its drift in a period, in radians.
+  float offset_ = 0;
+
+  // Within a period. The parts lie apart, so that the compiler can use vectors.
+  Eigen::ArrayXf cosines_, sines_, step_cosines_, step_sines_, scratch_;
+  Eigen::ArrayXf real_, imag_, miss_real_, miss_imag_;
+  float miss_sum_ = 0;
+  Index samples_ = 0;
+
+  std::int64_t periods_ = 0;
+  int idle_periods_ = 0;
+  double smooth_hz_;
+  double lowest_hz_;
+  double highest_hz_;
+};
+
+}  // namespace hartwave::dsp
