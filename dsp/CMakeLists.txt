@@ -13,6 +13,7 @@ hartwave_library(dsp
   src/correlator.cpp
   src/equalizer.cpp
   src/final_reading.cpp
+  src/fir.cpp
   src/fit.cpp
   src/flaws.cpp
   src/front_end.cpp
@@ -21,10 +22,13 @@ hartwave_library(dsp
   src/loop_model.cpp
   src/modulator.cpp
   src/noise_survey.cpp
+  src/plant_noise.cpp
   src/quick_detector.cpp
   src/receiver.cpp
+  src/remodulate.cpp
   src/rivals.cpp
   src/rough_measure.cpp
+  src/separation.cpp
   src/sequence_search.cpp
   src/spectrum.cpp
   src/steadiness.cpp

@@ -1,5 +1,7 @@
 hartwave_library(link
   src/byte_framer.cpp
+  src/collision.cpp
+  src/crosstalk.cpp
   src/frame.cpp
   src/frame_finder.cpp
   src/headless.cpp

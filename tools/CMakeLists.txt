@@ -58,6 +58,8 @@ add_library(hartwave_tools STATIC
   src/diagnosis/carrier_check.cpp
   src/diagnosis/clipping_check.cpp
   src/diagnosis/diagnostician.cpp
+  src/diagnosis/noise_check.cpp
+  src/diagnosis/overlap_check.cpp
   src/diagnosis/rate_check.cpp
   src/diagnosis/reply_check.cpp
   src/diagnosis/talkers.cpp

@@ -21,7 +21,9 @@ constexpr float kLeastProminence = 15;
 constexpr std::size_t kSurroundingBins = 64;
 /// The longest frame is over by then, and a pause has come.
 constexpr int kMostIdlePeriods = 250;
-constexpr int kTrialPeriods = 14;
+/// What a comb must do in its trial. A further one must do more than catch the first one's slips.
+constexpr float kLeastFirstBenefit = 1.5F;
+constexpr float kLeastFurtherBenefit = 2.5F;
 
 struct Family {
   double fundamental_hz = 0;
@@ -66,7 +68,9 @@ BuzzCanceller::BuzzCanceller() = default;
 BuzzCanceller::~BuzzCanceller() = default;
 
 float BuzzCanceller::clean(float sample) {
-  for (Comb& comb : combs_) sample = comb.clean(sample);
+  for (const Comb& comb : combs_) sample -= comb.expected();
+  for (Comb& comb : combs_) comb.learn(sample);
+  std::erase_if(combs_, [](const Comb& comb) { return comb.does_harm(); });
   return sample;
 }
 
@@ -92,8 +96,15 @@ bool BuzzCanceller::learn(std::span<const float> window, float negligible_power)
   const std::optional<double> fundamental_hz = fundamental_of(lines_in(window));
   if (!fundamental_hz) return false;
   Comb comb(*fundamental_hz);
-  for (const float sample : window) static_cast<void>(comb.clean(sample));
-  if (comb.idle_periods() > kTrialPeriods || comb.power() < 2 * negligible_power) return false;
+  float benefit = 0;
+  for (const float sample : window) {
+    comb.learn(sample - comb.expected());
+    benefit = std::max(benefit, comb.benefit());
+    if (comb.does_harm()) return false;
+  }
+  if (benefit < (combs_.empty() ? kLeastFirstBenefit : ENV("FB", 2.5)) || comb.power() < 2 * negligible_power ||
+      comb.is_like_sender())
+    return false;
   combs_.push_back(std::move(comb));
   return true;
 }

@@ -1,7 +1,8 @@
 #include "cleaner.hpp"
 
-#include <Eigen/Core>
 #include <algorithm>
+
+#include "fir.hpp"
 
 namespace hartwave::dsp {
 namespace {
@@ -69,10 +70,9 @@ void Cleaner::filter(Baseband& baseband) {
     return;
   }
   for (; unfiltered_end_ < followed_; ++unfiltered_end_) unfiltered_.push_back(baseband[unfiltered_end_]);
-  using Vector = Eigen::Map<const Eigen::VectorXcf>;
+
   for (; filtered_ + kFilterReach < followed_; ++filtered_) {
-    const Complex* around = &*(unfiltered_.end() - (followed_ - filtered_ + kFilterReach));
-    baseband.set(filtered_, Vector(taps_.data(), std::ssize(taps_)).dot(Vector(around, std::ssize(taps_))));
+    baseband.set(filtered_, dot(taps_, std::span{unfiltered_}.last(followed_ - filtered_ + kFilterReach)));
   }
 }
 

@@ -29,6 +29,7 @@ class Cleaner {
   [[nodiscard]] std::vector<Tone> tones() const;
   [[nodiscard]] std::vector<MovingTone> moving_tones() const;
   [[nodiscard]] const std::vector<NoiseBand>& noise_bands() const { return bands_; }
+  [[nodiscard]] std::span<const Complex> noise_filter() const { return taps_; }
 
  private:
   void follow_tones(Baseband& baseband);

@@ -17,6 +17,8 @@ constexpr double kDriftWander = 2.5e-3;
 constexpr float kAmplitudeWander = 4e-3F;
 constexpr float kStaleness = 1.02F;
 constexpr Eigen::Index kNeighbours = 3;
+constexpr float kLeastBenefit = 1.3F;
+constexpr float kMostHarmfulBenefit = 0.35F;
 constexpr float kTiny = 1e-24F;
 /// By this time it has settled, and its frequency is worth telling.
 constexpr int kSettlingPeriods = 40;
@@ -29,7 +31,8 @@ Eigen::ArrayXf noise_around(const Eigen::ArrayXcf& misses) {
     const Eigen::Index first = std::max<Eigen::Index>(k - kNeighbours, 0);
     noise[k] = powers.segment(first, std::min(k + kNeighbours + 1, powers.size()) - first).mean() + kTiny;
   }
-  return noise;
+  // Preambles are nearly one tone, and far more than their neighbours show.
+  return noise.max(powers / 2);
 }
 
 }  // namespace
@@ -49,17 +52,16 @@ Comb::Comb(double fundamental_hz)
   begin_period();
 }
 
-float Comb::clean(float sample) {
-  const float miss = sample - offset_ - (real_ * cosines_ - imag_ * sines_).sum();
+void Comb::learn(float rest) {
+  const float miss = rest - offset_;
   miss_sum_ += miss;
   miss_real_ += miss * cosines_;
   miss_imag_ -= miss * sines_;
   scratch_ = cosines_ * step_cosines_ - sines_ * step_sines_;
   sines_ = cosines_ * step_sines_ + sines_ * step_cosines_;
   cosines_.swap(scratch_);
-  const float cleaned = miss + offset_;
+
   if (++samples_ == period_) end_period();
-  return cleaned;
 }
 
 void Comb::end_period() {
@@ -67,14 +69,16 @@ void Comb::end_period() {
   misses.real() = miss_real_ * 2 / static_cast<float>(period_);
   misses.imag() = miss_imag_ * 2 / static_cast<float>(period_);
   offset_ += miss_sum_ / static_cast<float>(period_);
-  idle_periods_ = power_in_band(misses + amplitudes_) > 1.3F * power_in_band(misses) ? 0 : idle_periods_ + 1;
+  benefit_ = power_in_band(misses + amplitudes_) / (power_in_band(misses) + kTiny);
+  idle_periods_ = benefit_ > kLeastBenefit ? 0 : idle_periods_ + 1;
+  harmful_periods_ = benefit_ < kMostHarmfulBenefit ? harmful_periods_ + 1 : 0;
 
   phase_turns_ = std::fmod(phase_turns_ + fundamental_hz_ * static_cast<double>(period_) / kMiddleRateHz, 1.0);
   follow_phase(misses, noise_around(misses));
   const Eigen::ArrayXf noise = noise_around(misses);
   const Eigen::ArrayXf gains = variances_ / (variances_ + noise);
   amplitudes_ += gains * misses;
-  variances_ = kStaleness * gains * noise + kAmplitudeWander * kAmplitudeWander * amplitudes_.abs2() + kTiny;
+  variances_ = kStaleness * gains * noise + ENV("AW", .004) * ENV("AW", .004) * amplitudes_.abs2() + kTiny;
 
   smooth_hz_ += (fundamental_hz_ - smooth_hz_) / 16;
   lowest_hz_ = ++periods_ < kSettlingPeriods ? smooth_hz_ : std::min(lowest_hz_, smooth_hz_);
@@ -96,7 +100,7 @@ void Comb::follow_phase(Eigen::ArrayXcf& misses, const Eigen::ArrayXf& noise) {
   fundamental_hz_ += change_rad[1] / kTurn * kMiddleRateHz / static_cast<double>(period_);
   const Eigen::Matrix2d onward = (Eigen::Matrix2d{} << 1, 1, 0, 1).finished();
   phase_covariance_ = onward * (phase_covariance_ - gain * phase_covariance_.row(0)) * onward.transpose();
-  phase_covariance_ += kDriftWander * kDriftWander * (Eigen::Matrix2d{} << 1.0 / 3, 0.5, 0.5, 1).finished();
+  phase_covariance_ += ENV("DW", .0025) * ENV("DW", .0025) * (Eigen::Matrix2d{} << 1.0 / 3, 0.5, 0.5, 1).finished();
 }
 
 void Comb::begin_period() {
@@ -125,6 +129,13 @@ float Comb::power_in_band(const Eigen::ArrayXcf& harmonics) const {
     return static_cast<Eigen::Index>(hz * static_cast<double>(period_) / kMiddleRateHz);
   };
   return harmonics.segment(number_at(kBandLowHz), number_at(kBandHighHz) - number_at(kBandLowHz)).abs2().sum();
+}
+
+// Two free oscillators behind a switch have lines 200 Hz apart, and equal bytes have them 109 Hz apart.
+bool Comb::is_like_sender() const {
+  const Eigen::ArrayXf hz = numbers_ * static_cast<float>(fundamental_hz_);
+  const auto is_near = (hz - kMarkHz).abs() < 130 || (hz - kSpaceHz).abs() < 250;
+  return is_near.select(amplitudes_.abs2(), 0).sum() > 0.75F * power();
 }
 
 // The fundamental that it follows may be only a fraction of the true one, whose harmonics are all that is there.

@@ -16,9 +16,17 @@ class Comb {
  public:
   explicit Comb(double fundamental_hz);
 
-  /// The next sample, less the comb.
-  [[nodiscard]] float clean(float sample);
+  /// What it expects in the next sample.
+  [[nodiscard]] float expected() const { return (real_ * cosines_ - imag_ * sines_).sum(); }
+  /// Takes what is left of that sample, without this and any other comb.
+  void learn(float rest);
 
+  /// By what factor it has made the band quieter, in the last period.
+  [[nodiscard]] float benefit() const { return benefit_; }
+  /// Whether it has lately been adding more than it takes out: its buzz has stopped.
+  [[nodiscard]] bool does_harm() const { return harmful_periods_ >= 2; }
+  /// Whether its power lies mostly where a sender's own lines do.
+  [[nodiscard]] bool is_like_sender() const;
   /// How many periods ago it last made the band clearly quieter.
   [[nodiscard]] int idle_periods() const { return idle_periods_; }
   /// Of its harmonics within the band, on the baseband's scale.
@@ -47,7 +55,9 @@ class Comb {
   Index samples_ = 0;
 
   std::int64_t periods_ = 0;
+  float benefit_ = 1;
   int idle_periods_ = 0;
+  int harmful_periods_ = 0;
   double smooth_hz_;
   double lowest_hz_;
   double highest_hz_;

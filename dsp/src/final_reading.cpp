@@ -2,9 +2,11 @@
 
 #include "conditioning.hpp"
 #include "equalizer.hpp"
+#include "fir.hpp"
 #include "fit.hpp"
 #include "front_end.hpp"
 #include "quick_detector.hpp"
+#include "remodulate.hpp"
 #include "rivals.hpp"
 #include "sequence_search.hpp"
 
@@ -17,6 +19,7 @@ constexpr double kLeastPlainEbn0 = 10;
 constexpr double kLeastSureEbn0 = 32;
 /// So many clean characters give the tones to about a hertz.
 constexpr std::size_t kEnoughToFit = 6;
+constexpr int kRestoringRounds = 2;
 constexpr double kMostEbn0Db = 99;
 /// Below this, noise can hide a stop bit that was sent.
 constexpr double kLeastCutEbn0Db = 14;
@@ -53,6 +56,7 @@ Signal measure(const Stretch& stretch, const std::vector<Character>& characters,
           .mark_hz = fit.tuning.mark_hz,
           .space_hz = fit.tuning.space_hz,
           .baud = fit.tuning.baud,
+          .fit_ebn0_db = std::min(10 * std::log10(fit.ebn0 + 1e-9), kMostEbn0Db),
           .jitter = fit.jitter,
           .phase_jump_deg = std::sqrt(fit.steadiness.change_variance) * 180 / std::numbers::pi};
 }
@@ -78,19 +82,12 @@ bool are_complete(const Stretch& stretch, const std::vector<Character>& characte
   return !characters.empty() && time_of(stretch.end) <= covered;
 }
 
-std::vector<PlacedCharacter> placed_from(Index first, const std::vector<Character>& characters) {
-  std::vector<PlacedCharacter> placed;
-  placed.reserve(characters.size());
-  for (const Character& character : characters) {
-    placed.push_back({in_samples(character.span.start - time_of(first)), character.bits});
-  }
-  return placed;
-}
-
-// By `count` characters from the middle. Nothing if there is noise enough to make a wrong bit look clear.
+// By `count` characters around the least clear, where a second sender would show. Nothing if there is noise enough to
+// make a wrong bit look clear.
 std::optional<Signal> measure_if_clean(const Stretch& stretch, const std::vector<Character>& characters,
                                        std::size_t count) {
-  const std::size_t skipped = (characters.size() - count) / 2;
+  const std::size_t least_clear = std::ranges::min_element(characters, {}, &Character::confidence) - characters.begin();
+  const std::size_t skipped = std::min(least_clear - std::min(least_clear, count / 2), characters.size() - count);
   const Index first = std::max(stretch.first, sample_at(characters[skipped].span.start) - kSamplesPerBit - 1);
   const Index end = std::min(stretch.end, sample_at(characters[skipped + count - 1].span.end) + 2);
   const std::vector<PlacedCharacter> placed = placed_from(first, characters);
@@ -143,13 +140,17 @@ class Reader {
     fit_ = {};
     search_and_fit(kBlindTrust);
     // A search that trusts the phase misreads an unsteady sender, and so hides how unsteady it is.
-    const bool may_be_unsteady =
-        !fit_.steadiness.is_steady() || !std::ranges::all_of(placed_, [&](const PlacedCharacter& each) {
-          return is_valid({.bits = each.bits, .framing = stretch_.framing});
-        });
-    if (may_be_unsteady && ebn0_of_envelope(samples_) > kLeastPlainEbn0) {
+    if ((!fit_.steadiness.is_steady() || faults() > 0) && ebn0_of_envelope(samples_) > kLeastPlainEbn0) {
+      const auto coherent = std::tuple{placed_, fit_};
+      const std::ptrdiff_t most_faults = faults();
       fit_ = {};
       search_and_fit(kNoTrust);
+      if (faults() > most_faults || fit_.steadiness.is_steady()) std::tie(placed_, fit_) = coherent;
+    }
+    for (int round = 0; round < ENV("RR", kRestoringRounds) && !stretch_.noise_filter.empty() && !placed_.empty();
+         ++round) {
+      restore_band();
+      search_and_fit(first_trust());
     }
     if (auto equalized = equalize(cleaned_, placed_, fit_.tuning, stretch_.framing)) {
       samples_ = levelled(std::move(*equalized));
@@ -163,7 +164,44 @@ class Reader {
   }
 
  private:
-  [[nodiscard]] Trust first_trust() const { return fit_.steadiness.is_steady() ? kBlindTrust : kNoTrust; }
+  [[nodiscard]] Trust first_trust() const {
+    Trust trust = kBlindTrust;
+    trust.change_share = trust_in(fit_).change_share;
+    trust.space_share = trust_in(fit_).space_share;
+    return trust;
+  }
+
+  [[nodiscard]] std::ptrdiff_t faults() const {
+    return std::ranges::count_if(placed_, [&](const PlacedCharacter& each) {
+      return !is_valid({.bits = each.bits, .framing = stretch_.framing});
+    });
+  }
+
+  // A character that a dropout or a notch has wiped out passes for a gap, and moves all later bytes up by one place.
+  void fill_lost_characters(const Correlator& correlator) {
+    const double length = fit_.tuning.bit_samples();
+    const int places = stretch_.framing.stop_place() + 1;
+    for (std::size_t i = 1; i < placed_.size() && fit_.back_to_back; ++i) {
+      const double end = placed_[i - 1].start + places * length;
+      if (std::abs(placed_[i].start - end - places * length) > length / 2) continue;
+      if (magnitude(correlator.mark(end, places * length)) <
+          0.4F * fit_.tuning.mark_gain * static_cast<float>(places)) {
+        placed_.insert(placed_.begin() + static_cast<Index>(i), {end, 0});
+      }
+    }
+  }
+
+  // The filter took a part of the signal with the noise. The reading so far tells what that part was.
+  void restore_band() {
+    if (filtered_.empty()) filtered_ = cleaned_;
+    const std::vector<Complex> wave =
+        remodulate(Correlator(samples_, fit_.tuning), placed_, stretch_.framing, fit_.steadiness.is_steady());
+    const std::vector<Complex> passed = convolve(wave, stretch_.noise_filter);
+    const float gain = dot(passed, filtered_).real() / (dot(passed, passed).real() + 1e-24F);
+    for (std::size_t i = 0; i < wave.size(); ++i) cleaned_[i] = filtered_[i] + gain * (wave[i] - passed[i]);
+    credit_ = std::pow(std::clamp(dot(wave, passed).real() / (dot(wave, wave).real() + 1e-24F), 0.0F, 1.0F), 3.0F);
+    samples_ = levelled(cleaned_);
+  }
 
   void fit(const Correlator& correlator) {
     fit_ = fit_sender(correlator, placed_, stretch_.framing, baud_from_pace(placed_, stretch_.framing));
@@ -173,13 +211,15 @@ class Reader {
     const Correlator correlator(samples_, fit_.tuning);
     placed_ = search_sequence(correlator, stretch_.framing, trust);
     fit(correlator);
+    fill_lost_characters(correlator);
   }
 
   Reading finish() {
     if (placed_.empty()) return {};
+    Trust trust = trust_in(fit_);
+    trust.credit = credit_;
     Reading reading;
-    reading.rivals =
-        weigh_rivals(Correlator(samples_, fit_.tuning), stretch_.framing, trust_in(fit_), clicks_, placed_);
+    reading.rivals = weigh_rivals(Correlator(samples_, fit_.tuning), stretch_.framing, trust, clicks_, placed_);
     reading.characters = to_characters(stretch_, placed_, fit_.tuning, reading.rivals);
     const Index first = std::max(stretch_.first, sample_at(reading.characters.front().span.start)) - stretch_.first;
     const Index end = std::min(stretch_.end, sample_at(reading.characters.back().span.end)) - stretch_.first;
@@ -194,6 +234,8 @@ class Reader {
   std::vector<Complex> samples_;
   std::vector<PlacedCharacter> placed_;
   Fit fit_;
+  std::vector<Complex> filtered_;
+  float credit_ = 1;
 };
 
 // The confidence of its least clear character, or less than any if one has a fault.
@@ -203,7 +245,7 @@ float clarity_of(const Reading& reading) {
 }
 
 Reading best_reading(const Stretch& stretch, std::vector<Character> provisional) {
-  if (!are_complete(stretch, provisional)) return Reader(stretch).search();
+  if (!stretch.noise_filter.empty() || !are_complete(stretch, provisional)) return Reader(stretch).search();
   if (std::ranges::all_of(provisional, is_sure)) {
     if (const auto signal = measure_if_clean(stretch, provisional, std::min(provisional.size(), kEnoughToFit))) {
       for (Character& character : provisional) character.confidence = 1;
@@ -252,6 +294,15 @@ void mark_cut_carrier(const Stretch& stretch, Reading& reading) {
 }
 
 }  // namespace
+
+std::vector<PlacedCharacter> placed_from(Index first, std::span<const Character> characters) {
+  std::vector<PlacedCharacter> placed;
+  placed.reserve(characters.size());
+  for (const Character& character : characters) {
+    placed.push_back({in_samples(character.span.start - time_of(first)), character.bits});
+  }
+  return placed;
+}
 
 Reading read_stretch(const Stretch& stretch, std::vector<Character> provisional) {
   if (stretch.end - stretch.first < stretch.framing.stop_place() * kSamplesPerBit) return {};

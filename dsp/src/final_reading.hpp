@@ -3,7 +3,7 @@
 #include <optional>
 #include <span>
 
-#include "baseband.hpp"
+#include "correlator.hpp"
 #include "hartwave/dsp/reading.hpp"
 
 namespace hartwave::dsp {
@@ -15,7 +15,10 @@ struct Stretch {
   Index end;
   Framing framing;
   std::optional<float> noise_power;
+  std::span<const Complex> noise_filter;  ///< The taps that it has been through, if any.
 };
+
+[[nodiscard]] std::vector<PlacedCharacter> placed_from(Index first, std::span<const Character> characters);
 
 /// The best reading of a stretch: the provisional characters within it if they leave no doubt, or else a search's.
 [[nodiscard]] Reading read_stretch(const Stretch& stretch, std::vector<Character> provisional);

@@ -133,6 +133,14 @@ Fit fit_unsteady(const Correlator& correlator, std::span<const HeardBits> charac
           .back_to_back = paced_baud.has_value()};
 }
 
+std::vector<HeardBits> hear(const Correlator& correlator, std::span<const PlacedCharacter> characters,
+                            Framing framing) {
+  std::vector<HeardBits> heard;
+  heard.reserve(characters.size());
+  for (const PlacedCharacter& character : characters) heard.emplace_back(correlator, character, framing);
+  return heard;
+}
+
 }  // namespace
 
 std::optional<double> baud_from_pace(std::span<const PlacedCharacter> characters, Framing framing) {
@@ -164,9 +172,7 @@ bool differ(const Tuning& first, const Tuning& second) {
 
 Fit fit_sender(const Correlator& correlator, std::span<const PlacedCharacter> characters, Framing framing,
                std::optional<double> paced_baud) {
-  std::vector<HeardBits> heard;
-  heard.reserve(characters.size());
-  for (const PlacedCharacter& character : characters) heard.emplace_back(correlator, character, framing);
+  const std::vector<HeardBits> heard = hear(correlator, characters, framing);
   const Tuning& old = correlator.tuning();
   Fit fit = fit_steady(old, heard, paced_baud);
   fit.steadiness = measure_steadiness(heard, old, fit.tuning);
@@ -176,6 +182,10 @@ Fit fit_sender(const Correlator& correlator, std::span<const PlacedCharacter> ch
   fit.steadiness = measure_steadiness(heard, old, fit.tuning);
   if (!fit.steadiness.is_steady()) fit.jitter = measure_jitter(correlator, heard, fit.steadiness);
   return fit;
+}
+
+Fit fit_as_steady(const Correlator& correlator, std::span<const PlacedCharacter> characters, Framing framing) {
+  return fit_steady(correlator.tuning(), hear(correlator, characters, framing), baud_from_pace(characters, framing));
 }
 
 }  // namespace hartwave::dsp

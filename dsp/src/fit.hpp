@@ -26,4 +26,8 @@ struct Fit {
 [[nodiscard]] Fit fit_sender(const Correlator& correlator, std::span<const PlacedCharacter> characters, Framing framing,
                              std::optional<double> paced_baud);
 
+/// The same for a sender that is known to keep its phase.
+[[nodiscard]] Fit fit_as_steady(const Correlator& correlator, std::span<const PlacedCharacter> characters,
+                                Framing framing);
+
 }  // namespace hartwave::dsp

@@ -6,6 +6,9 @@
 #include <numbers>
 #include <utility>
 
+#include "plant_noise.hpp"
+#include "random.hpp"
+
 namespace hartwave::dsp {
 namespace {
 
@@ -13,24 +16,12 @@ using std::numbers::pi;
 
 constexpr double kClickDecayS = 60e-6;
 
-// The standard's distributions differ between libraries; these two give a seed the same loop everywhere.
-double uniform(std::mt19937_64& random) { return static_cast<double>(random() >> 11U) * 0x1p-53; }
-
-// Marsaglia's polar method, which makes two at a time.
 double normal(std::mt19937_64& random, std::optional<double>& spare) {
   if (spare) return *std::exchange(spare, std::nullopt);
-  while (true) {
-    const double x = 2 * uniform(random) - 1;
-    const double y = 2 * uniform(random) - 1;
-    const double square = x * x + y * y;
-    if (square >= 1 || square == 0) continue;
-    const double scale = std::sqrt(-2 * std::log(square) / square);
-    spare = y * scale;
-    return x * scale;
-  }
+  const std::complex<double> pair = normal_pair(random);
+  spare = pair.imag();
+  return pair.real();
 }
-
-double amplitude_of(double level_db) { return std::pow(10, level_db / 20); }
 
 double pole_of(double time_constant_s, double sample_rate_hz) {
   return time_constant_s > 0 ? std::exp(-1 / (sample_rate_hz * time_constant_s)) : 0;
@@ -66,6 +57,7 @@ Transmitter within_tolerance(Transmitter transmitter, double tolerance, std::mt1
 
 LoopModel::LoopModel(double sample_rate_hz, const LoopFaults& faults, std::uint64_t seed)
     : random_(seed),
+      plant_(plant_noise(faults, sample_rate_hz, seed)),
       cable_pole_(pole_of(faults.cable_rc_s, sample_rate_hz)),
       noise_rms_(noise_rms(faults, sample_rate_hz)),
       click_chance_(faults.clicks_per_s / sample_rate_hz),
@@ -90,6 +82,7 @@ void LoopModel::apply(std::span<float> samples) {
       tone.phase_turns += tone.step_turns;
       tone.phase_turns -= std::floor(tone.phase_turns);
     }
+    for (const auto& next_of : plant_) value += next_of();
     if (click_chance_ > 0) {
       click_ *= click_pole_;
       if (uniform(random_) < click_chance_) click_ += uniform(random_) < 0.5 ? click_peak_ : -click_peak_;

@@ -5,6 +5,8 @@
 #include <numbers>
 #include <stdexcept>
 
+#include "random.hpp"
+
 namespace hartwave::dsp {
 namespace {
 
@@ -30,23 +32,28 @@ double wave_at(Wave wave, double phase_turns) {
 }  // namespace
 
 Modulator::Modulator(double sample_rate_hz, Transmitter transmitter)
-    : sample_rate_hz_(sample_rate_hz), transmitter_(transmitter) {
+    : sample_rate_hz_(sample_rate_hz), transmitter_(transmitter), random_(transmitter.unsteadiness.seed) {
   require_within(sample_rate_hz, 1, kHighestRateHz, "the sample rate must be from 1 Hz to 1 GHz");
   require_within(transmitter.baud, 1, kHighestRateHz, "the bit rate must be from 1 bit/s to 1 Gbit/s");
   for (const double bits : {transmitter.lead_bits, transmitter.tail_bits, transmitter.gap_bits}) require_idle(bits);
+  const Unsteadiness& faults = transmitter.unsteadiness;
+  const double tick_bits = faults.edge_clock_hz == 0 ? 0 : transmitter.baud / std::abs(faults.edge_clock_hz);
+  require_within(2 * std::abs(faults.jitter) + std::abs(faults.mark_delay) + tick_bits, 0, 1,
+                 "jitter, mark delay and edge clock together must move an edge by less than a bit");
+  require_within(faults.phase_jump_deg, 0, 180, "the phase jump must be from 0 to 180 degrees");
 }
 
 // The carrier fades in and out, since a step would reach the 4-20 mA value as a click.
 void Modulator::start_carrier(std::vector<float>& out) {
   const double fade_bits = std::min(1.0, transmitter_.lead_bits);
-  tone(transmitter_.mark_hz, fade_bits, Fade::kIn, out);
+  tone(true, fade_bits, Fade::kIn, out);
   idle(transmitter_.lead_bits - fade_bits, out);
 }
 
 void Modulator::stop_carrier(std::vector<float>& out) {
   const double fade_bits = std::min(1.0, transmitter_.tail_bits);
   idle(transmitter_.tail_bits - fade_bits, out);
-  tone(transmitter_.mark_hz, fade_bits, Fade::kOut, out);
+  tone(true, fade_bits, Fade::kOut, out);
 }
 
 void Modulator::send(std::span<const std::uint8_t> bytes, std::vector<float>& out) {
@@ -56,17 +63,49 @@ void Modulator::send(std::span<const std::uint8_t> bytes, std::vector<float>& ou
 void Modulator::send_bits(std::uint16_t bits, std::vector<float>& out) {
   const Framing& framing = transmitter_.framing;
   for (int place = 0; place <= framing.stop_place(); ++place) {
-    tone((bits >> place & 1U) != 0 ? transmitter_.mark_hz : transmitter_.space_hz, 1, Fade::kNone, out);
+    tone((bits >> place & 1U) != 0, 1, Fade::kNone, out);
   }
   idle(framing.stop_bits - 1 + transmitter_.gap_bits, out);
 }
 
 void Modulator::idle(double bits, std::vector<float>& out) {
   require_idle(bits);
-  tone(transmitter_.mark_hz, bits, Fade::kNone, out);
+  tone(true, bits, Fade::kNone, out);
 }
 
-void Modulator::tone(double frequency_hz, double bits, Fade fade, std::vector<float>& out) {
+void Modulator::tone(bool is_mark, double bits, Fade fade, std::vector<float>& out) {
+  if (is_mark != is_mark_ && bits > 0) {
+    const double delay_bits = std::min(edge_delay_bits(is_mark), bits);
+    hold_tone(delay_bits, Fade::kNone, out);
+    bits -= delay_bits;
+    change_tone();
+  }
+  if (transmitter_.unsteadiness.source == ToneSource::kStoredWaves && !is_mark_) phase_turns_ = 0;
+  hold_tone(bits, fade, out);
+}
+
+// Samples that have been sent cannot be taken back, so an early edge is one that is less late than the others.
+double Modulator::edge_delay_bits(bool to_mark) {
+  const Unsteadiness& faults = transmitter_.unsteadiness;
+  const double bits =
+      2 * std::abs(faults.jitter) * uniform(random_) + std::max(to_mark ? faults.mark_delay : -faults.mark_delay, 0.0);
+  if (faults.edge_clock_hz == 0) return bits;
+  const double ticks = std::ceil((elapsed_s_ + bits / transmitter_.baud) * faults.edge_clock_hz);
+  return (ticks / faults.edge_clock_hz - elapsed_s_) * transmitter_.baud;
+}
+
+void Modulator::change_tone() {
+  const Unsteadiness& faults = transmitter_.unsteadiness;
+  is_mark_ = !is_mark_;
+  if (faults.source == ToneSource::kStoredWaves) phase_turns_ = 0;
+  if (faults.source == ToneSource::kTwoOscillators) {
+    phase_turns_ = elapsed_s_ * (is_mark_ ? transmitter_.mark_hz : transmitter_.space_hz);
+  }
+  phase_turns_ += faults.phase_jump_deg / 360 * (2 * uniform(random_) - 1);
+}
+
+void Modulator::hold_tone(double bits, Fade fade, std::vector<float>& out) {
+  const double frequency_hz = is_mark_ ? transmitter_.mark_hz : transmitter_.space_hz;
   const double length_s = bits / transmitter_.baud;
   for (; next_sample_s_ < length_s; next_sample_s_ += 1 / sample_rate_hz_) {
     double gain = transmitter_.peak;
@@ -77,6 +116,7 @@ void Modulator::tone(double frequency_hz, double bits, Fade fade, std::vector<fl
     out.push_back(static_cast<float>(gain * wave_at(transmitter_.wave, phase_turns_ + frequency_hz * next_sample_s_)));
   }
   next_sample_s_ -= length_s;
+  elapsed_s_ += length_s;
   phase_turns_ = std::fmod(phase_turns_ + frequency_hz * length_s, 1.0);
 }
 

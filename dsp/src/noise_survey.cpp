@@ -68,7 +68,7 @@ NoiseShape shape_of(const Powers& noise, float burst_density) {
   double before = kTiny;
   double after = kTiny;
   for (std::size_t bin = 0; bin < noise.size(); ++bin) {
-    const float wanted = burst_density * burst_shape_at(bin) + white + kTiny;
+    const float wanted = ENV("WK", 1) * burst_density * burst_shape_at(bin) + white + kTiny;
     shape.gains[bin] = wanted / (wanted + std::max(noise[bin] - 3 * white, 0.0F));
     before += noise[bin];
     after += noise[bin] * shape.gains[bin] * shape.gains[bin];
@@ -134,7 +134,14 @@ std::optional<NoiseShape> NoiseSurvey::shape() {
   if (!pause || pause->square < kLeastNoiseKurtosis * pause->power * pause->power) return std::nullopt;
   const float white = middle_of(pause->powers);
   if (const std::optional<Column> burst = mean_of(kLeastBurstLevel, INFINITY)) {
-    burst_density_ = std::max(middle_of(burst->powers) - white, white);
+    float sum = 0;
+    float count = 0;
+    for (std::size_t bin = kFirstBin; bin < kEndBin; ++bin) {
+      if (pause->powers[bin] > burst->powers[bin] / 2) continue;
+      sum += burst->powers[bin] - pause->powers[bin];
+      ++count;
+    }
+    burst_density_ = std::max(sum / std::max(count, 1.0F), white);
   } else if (burst_density_ > 0 && white > burst_density_ / 4) {
     return std::nullopt;  // It was all one long burst.
   }

@@ -8,17 +8,19 @@
 #include "carrier_detector.hpp"
 #include "cleaner.hpp"
 #include "final_reading.hpp"
+#include "fir.hpp"
 #include "flaws.hpp"
 #include "front_end.hpp"
 #include "quick_detector.hpp"
 #include "rough_measure.hpp"
+#include "separation.hpp"
 
 namespace hartwave::dsp {
 namespace {
 
 constexpr Index kMemorySamples = Receiver::kMemory / kSampleTime;
 constexpr Index kHuntInterval = 2 * kSlice;
-constexpr float kReadsWell = 0.5F;
+
 /// A buzz that is 27 dB below the weakest sender is left alone.
 constexpr float kNegligibleShare = 0.002F;
 /// With each character, so that a weak sender is forgotten after some hundreds of others.
@@ -29,6 +31,17 @@ void check(double sample_rate_hz) {
     throw std::invalid_argument("the sample rate must be from " + std::to_string(std::lround(kLowestSampleRateHz)) +
                                 " to " + std::to_string(std::lround(kHighestSampleRateHz)) + " Hz");
   }
+}
+
+// In noise a search finds characters all along, none of them clear.
+bool is_noise(const std::vector<Character>& characters) {
+  return !characters.empty() && mean_confidence(characters) < kNoiseConfidence;
+}
+
+// The first may be cut short.
+bool is_well_read(const std::vector<Character>& characters) {
+  const bool are_valid = std::ranges::count_if(characters, is_valid) + 1 >= std::ssize(characters);
+  return mean_confidence(characters) > (are_valid ? 2 : 5) * kNoiseConfidence;
 }
 
 void check(Framing framing) {
@@ -49,16 +62,21 @@ class Receiver::Blocks {
       const std::size_t count = std::min(samples.size(), FrontEnd::kMostSamples);
       front_end_.push(samples.first(count));
       samples = samples.subspan(count);
+      samples_taken_ += static_cast<Index>(count);
       while (front_end_.pull(baseband_)) {
         cleaner_.clean(baseband_);
+        for (Index i = std::max(now_, input_end_); i < cleaner_.end(); ++i) baseband_.set(i, 0);
         quick_.measure(baseband_, cleaner_.end());
         while (now_ + kSamplesPerBit <= cleaner_.end()) hear_bit(sink);
-        if (baseband_.end() % kHuntInterval == 0) hunt();
+        if (baseband_.end() % kHuntInterval == 0 && baseband_.end() < input_end_) hunt();
       }
     }
   }
 
   void finish(CharacterSink& sink) {
+    // What is being cancelled would ring on in the silence that flushes the filters.
+    input_end_ =
+        sample_at(time_of_sample(samples_taken_, sample_rate_hz_)) + (front_end_.buzz().is_active() ? -kBandReach : 1);
     const Duration delay =
         8 * kBitTime + (cleaner_.end() < baseband_.end() ? Cleaner::kMostLag * kSampleTime : Duration{});
     const std::vector<float> silence(static_cast<std::size_t>(to_seconds(delay) * sample_rate_hz_));
@@ -101,7 +119,12 @@ class Receiver::Blocks {
   /// As much of the span as is in memory.
   [[nodiscard]] Stretch stretch_of(TimeSpan span, Framing framing) const {
     const Index first = std::max({sample_at(span.start), now_ - kMemorySamples, Index{0}});
-    return {baseband_, first, std::min(sample_at(span.end), now_), framing, carrier_.noise_power()};
+    return {baseband_,
+            first,
+            std::min(sample_at(span.end), now_),
+            framing,
+            carrier_.noise_power(),
+            cleaner_.noise_filter()};
   }
 
  private:
@@ -114,7 +137,7 @@ class Receiver::Blocks {
     } else if (changes) {
       sink.carrier_off(time_of(carrier_.since()));
     }
-    if (carrier_.suspects_noise() && recent_confidence().value_or(1) < kNoiseConfidence) carrier_.confirm_noise();
+    if (carrier_.suspects_noise() && is_noise(recent_characters())) carrier_.confirm_noise();
     if (carrier_.is_on() && quick_.is_due(now_)) {
       last_stir_ = now_;
       if (const std::optional<Character> character = quick_.next(now_)) pass_on(*character, sink);
@@ -125,13 +148,12 @@ class Receiver::Blocks {
     }
   }
 
-  // The mean confidence of a search through the last tenth of a second. In noise it finds characters all along, none
-  // of them clear. Nothing if it finds only a few, as in an idle carrier.
-  [[nodiscard]] std::optional<float> recent_confidence() const {
+  // A search through the last tenth of a second. None if it finds only a few, as in an idle carrier.
+  [[nodiscard]] std::vector<Character> recent_characters() const {
     constexpr Duration kLength = CarrierDetector::kSuspicionBits * kBitTime;
-    const std::vector<Character> characters = final_reading({now() - kLength, now()}).characters;
-    if (std::ssize(characters) <= kLength / kCharacterTime / 2) return std::nullopt;
-    return mean_confidence(characters);
+    std::vector<Character> characters = final_reading({now() - kLength, now()}).characters;
+    if (std::ssize(characters) <= kLength / kCharacterTime / 2) characters.clear();
+    return characters;
   }
 
   void pass_on(const Character& character, CharacterSink& sink) {
@@ -156,10 +178,11 @@ class Receiver::Blocks {
     const bool is_quiet = ended_well || now_ - last_stir_ > ToneHunter::kLongestWindow;
     const bool has_paused = carrier_.noise_power().has_value();
     if (has_paused && (is_healthy || (is_quiet && baseband_.end() % (8 * kHuntInterval) != 0))) return;
+    const auto reads_well = [this] { return is_well_read(recent_characters()); };
     if (front_end_.learn_buzz(negligible_power)) {
       cleaner_.start_afresh(baseband_.end());
       last_stir_ = now_;
-    } else if (cleaner_.learn(baseband_, [this] { return recent_confidence().value_or(0) > kReadsWell; })) {
+    } else if (cleaner_.learn(baseband_, reads_well)) {
       last_stir_ = now_;
     }
   }
@@ -172,6 +195,8 @@ class Receiver::Blocks {
   CarrierDetector carrier_;
   QuickDetector quick_;
   std::deque<Character> provisional_;
+  Index samples_taken_ = 0;
+  Index input_end_ = std::numeric_limits<Index>::max();
   Index now_ = 0;
   Index last_sure_ = -kMemorySamples;
   Index last_unsure_ = -kMemorySamples;
@@ -200,6 +225,17 @@ Flaws Receiver::flaws_in(TimeSpan stretch) const { return blocks_->flaws_in(stre
 std::optional<Keying> Receiver::keying_in(TimeSpan stretch) const { return blocks_->keying_in(stretch); }
 std::vector<Tone> Receiver::cancelled_tones() const { return blocks_->cancelled_tones(); }
 Interference Receiver::interference() const { return blocks_->interference(); }
+
+Reading Receiver::reading_without(std::span<const Character> burst, TimeSpan stretch,
+                                  std::span<const Character> cover) const {
+  return read_without(burst, blocks_->stretch_of(stretch, burst.empty() ? Framing{} : burst.front().framing), cover);
+}
+
+double Receiver::level_dbfs_in(TimeSpan stretch) const {
+  const Stretch known = blocks_->stretch_of(stretch, {});
+  const std::vector<Complex> samples = known.baseband.copy(known.first, std::max(known.first, known.end));
+  return in_dbfs(dot(samples, samples).real() / std::max(static_cast<double>(samples.size()), 1.0));
+}
 
 Reading Receiver::reading_as(Framing framing, TimeSpan stretch) const {
   check(framing);

@@ -192,7 +192,8 @@ class Scales {
       const float jump_before = magnitude(chain.before) + magnitude(chain.own + rest);
       return chain.settled + std::max(magnitude(so_far + rest), std::max(jump_after, jump_before) - jump_cost);
     };
-    return (2 * (score(sums.reading, after) - score(sums.rival, sums.turn * after)) + sums.energy) / sums.noise;
+    return trust_.credit * (2 * (score(sums.reading, after) - score(sums.rival, sums.turn * after)) + sums.energy) /
+           sums.noise;
   }
 
   const Correlator& correlator_;

@@ -103,6 +103,16 @@ std::optional<FoundTone> examine(std::span<const Complex> window, double frequen
   return tone;
 }
 
+// A band of noise has peaks too, but they do not stand far above the bins beside them.
+bool stands_alone(std::span<const float> powers, Index peak) {
+  constexpr Index kReach = 48;
+  std::array<float, 2 * kReach> around{};
+  for (Index i = 0; i < 2 * kReach; ++i)
+    around[i] = powers[(peak + i - kReach + std::ssize(powers)) % std::ssize(powers)];
+  std::ranges::nth_element(around, around.begin() + kReach);
+  return powers[peak] > kLeastPeak * around[kReach];
+}
+
 // Each block is brought to the same power, so that the pauses, where a tone stands alone, count as much as the bursts.
 std::vector<Complex> with_equal_blocks(std::span<const Complex> window) {
   std::vector<Complex> samples(window.begin(), window.end());
@@ -151,7 +161,9 @@ std::optional<FoundTone> ToneHunter::hunt(std::span<const Complex> window) {
     const float above = magnitude(spectrum[(peak + 1) % bins]);
     const float bend = 2 * magnitude(spectrum[peak]) - below - above;
     const double bin = static_cast<double>(peak) + (bend > 0 ? (above - below) / (2 * bend) : 0);
-    if (const auto tone = examine(window, bin / static_cast<double>(bins) * kBasebandRateHz)) return tone;
+    if (stands_alone(powers, peak)) {
+      if (const auto tone = examine(window, bin / static_cast<double>(bins) * kBasebandRateHz)) return tone;
+    }
 
     const Index skirt = 3 * bins / std::ssize(window);
     for (Index near = peak - skirt; near <= peak + skirt; ++near) powers[(near + bins) % bins] = 0;

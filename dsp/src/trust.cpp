@@ -6,14 +6,18 @@ namespace {
 /// Below this (12 dB), a long memory of the phase is worth the risk that the fit is a little off.
 constexpr double kFaintEbn0 = 16;
 constexpr float kLongFade = 0.88F;
+/// A clean line reads well at any trust. What counts there is a click, so trust is set as if for noise at 7 dB.
+constexpr double kLeastNoiseVariance = 0.1;
 
 // An estimate with the variance P that is blurred by Q keeps P / (P + Q) of its weight, as in a Kalman filter.
 // P is the filter's steady state, for a blur that comes with every other bit.
 float share_after(double blur_variance, double noise_variance) {
   if (blur_variance == 0) return 1;
+  noise_variance = std::max(noise_variance, kLeastNoiseVariance);
   const double per_bit = blur_variance / 2;
   const double variance = (std::sqrt(per_bit * per_bit + 4 * per_bit * noise_variance) - per_bit) / 2;
-  return static_cast<float>(variance / (variance + blur_variance));
+  // That holds for small angles. From about a radian on, the old phase only misleads.
+  return static_cast<float>(variance / (variance + blur_variance) * std::max(1 - blur_variance, 0.0));
 }
 
 }  // namespace

@@ -22,6 +22,10 @@ struct FoundFrame {
   bool length_in_doubt = false;
 
   [[nodiscard]] std::size_t trailing_end() const { return end + heard.trailing.size(); }
+  /// Whether this is the same frame, and no more damaged.
+  [[nodiscard]] bool is_better_reading_of(const HeardFrame& other) const {
+    return std::chrono::abs(heard.span.start - other.span.start) < 2 * kBitTime && heard.integrity <= other.integrity;
+  }
 };
 
 enum class Preambles {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "collision.hpp"
+#include "crosstalk.hpp"
 #include "frame_finder.hpp"
 #include "headless.hpp"
 #include "provisional_framer.hpp"
@@ -100,7 +102,12 @@ class Listener::State : public dsp::CharacterSink {
       if (frames.empty() && reported_ > Time{} && pause > kShortestBurst && pause < kLongestSilence) {
         if (std::optional<FoundFrame> wreck = as_wrecked_frame(reading)) frames.push_back(std::move(*wreck));
       }
-      for (std::size_t i = 0; i < frames.size(); ++i) report(stretch, reading, frames, i);
+      const std::vector<HeardFrame> pair = undo_collision(receiver_, stretch, frames).frames;
+      report_collision(pair, stretch, reading, frames);
+      for (std::size_t i = 0; i < frames.size(); ++i) {
+        if (pair.empty() || frames[i].heard.characters.front().span.start > reported_)
+          report(stretch, reading, frames, i);
+      }
       if (frames.empty()) report_unframed(reading);
     }
     if (unread_sink_ && last_valid_ < opened_) unread_sink_({opened_ - kEdgeMargin, stretch.end});
@@ -115,7 +122,10 @@ class Listener::State : public dsp::CharacterSink {
     Time keep = stretch.end - kLongestPreamble;
     due_ = stretch.end + kLongestWait;
     foretold_end_ = {};
-    for (std::size_t i = 0; i < frames.size(); ++i) {
+    const Collision collision = undo_collision(receiver_, stretch, frames);
+    if (collision.is_unfinished && stretch.length() < dsp::Receiver::kMemory / 2) return;
+    report_collision(collision.frames, stretch, reading, frames);
+    for (std::size_t i = 0; i < frames.size() && collision.frames.empty(); ++i) {
       const FoundFrame& found = frames[i];
       const HeardFrame& heard = found.heard;
       const bool is_certain = heard.integrity == Integrity::kOk && !found.length_in_doubt;
@@ -165,17 +175,29 @@ class Listener::State : public dsp::CharacterSink {
       const Time end = std::min(next, last + (is_ok ? kEdgeMargin : kSettling + kLongestGap));
       better = read_alone({std::max({start, stretch.start, reported_}), end}, found.heard);
     }
-    const HeardFrame& heard = better ? *better : found.heard;
-    reported_ = heard.span.end;
+    pass_on(std::move(better).value_or(found.heard));
+  }
+
+  // The two take the place of whatever was first made of their stretch.
+  void report_collision(const std::vector<HeardFrame>& pair, TimeSpan stretch, const dsp::Reading& reading,
+                        const std::vector<FoundFrame>& frames) {
+    if (pair.empty()) return;
+    for (std::size_t i = 0; i < frames.size() && frames[i].heard.span.end < pair.front().span.start; ++i) {
+      report(stretch, reading, frames, i);
+    }
+    for (const HeardFrame& heard : pair) pass_on(heard);
+  }
+
+  void pass_on(HeardFrame heard) {
+    crosstalk_.judge(heard, receiver_);
+    reported_ = std::max(reported_, heard.span.end);
     if (heard.integrity != Integrity::kDamaged) last_valid_ = reported_;
     sink_(heard);
   }
 
   [[nodiscard]] std::optional<HeardFrame> read_alone(TimeSpan stretch, const HeardFrame& first_reading) const {
     for (FoundFrame& found : find_frames(receiver_.final_reading(stretch), Preambles::kRequired)) {
-      const bool is_same = std::chrono::abs(found.heard.span.start - first_reading.span.start) < 2 * kBitTime;
-      const bool is_worse = found.heard.integrity > first_reading.integrity;
-      if (is_same && !is_worse) return std::move(found.heard);
+      if (found.is_better_reading_of(first_reading)) return std::move(found.heard);
     }
     return std::nullopt;
   }
@@ -186,6 +208,7 @@ class Listener::State : public dsp::CharacterSink {
   std::function<void(TimeSpan)> unread_sink_;
   LineSink* watcher_ = nullptr;
   ProvisionalFramer framer_;
+  CrosstalkWatch crosstalk_;
   std::optional<Time> start_;  ///< Of what is still to be read.
   std::optional<Time> end_;    ///< Known once the carrier has gone.
   Time due_;                   ///< When to read, if the carrier lasts.

@@ -21,6 +21,17 @@ constexpr std::uint8_t kCommunicationFailure = 0x84;
 constexpr std::uint8_t kExtendedCommand = 31;
 constexpr std::size_t kExtendedNumberSize = 2;
 
+constexpr std::uint8_t kIdentify = 0;
+/// The last three bytes of a long address, and their place in a reply to command 0.
+constexpr std::uint64_t kDeviceIdMask = 0xFFFFFF;
+constexpr std::size_t kDeviceIdPlace = kStatusSize + 9;
+
+std::optional<std::uint64_t> device_id_in(const Frame& reply) {
+  if (reply.data.size() < kDeviceIdPlace + 3) return std::nullopt;
+  const ByteView id = ByteView{reply.data}.subspan(kDeviceIdPlace);
+  return std::uint64_t{id[0]} << 16U | std::uint64_t{id[1]} << 8U | id[2];
+}
+
 // Command 31 carries a 16-bit number. A device that does not know command 31 refuses it without one.
 bool has_same_command(const Frame& request, const Frame& reply) {
   if (reply.command != request.command) return false;
@@ -55,6 +66,7 @@ std::string_view text_of(Failure failure) {
       "the device received the request damaged",
       "the line stayed busy",
       "the round trip is too long to share the loop with another master or a bursting device",
+      "two devices answered",
   };
   return kTexts.at(static_cast<std::size_t>(failure));
 }
@@ -76,9 +88,11 @@ class MasterStation::State {
   void set_round_trip(Duration round_trip) { round_trip_ = round_trip; }
 
   void heard(const HeardFrame& heard) {
-    const std::optional<Frame> frame = heard.integrity == Integrity::kOk ? heard.frame() : std::nullopt;
+    const std::optional<Frame> frame = heard.is_usable() ? heard.frame() : std::nullopt;
     const bool is_latest = line_.heard(frame, heard.span);
     if (frame) note_company(*frame, heard.span.end);
+    if (frame) note_identity(*frame);
+    if (const std::optional<Frame> other = parse_frame(heard.overlapping); frame && other) note_identity(*other);
     if (is_latest && try_) follow_try(*try_, frame, heard);
     if (frame && frame->kind == FrameKind::kBurst && on_burst_) on_burst_(heard);
   }
@@ -92,6 +106,8 @@ class MasterStation::State {
     if (!patience_ends_) patience_ends_ = now + settings_.patience;
     if (now >= *patience_ends_) {
       finish({.failure = Failure::kLineBusy, .time = now});
+    } else if (!try_ && is_contested(jobs_.front().request.frame.address, now)) {
+      finish({.failure = Failure::kTwoReplies, .time = now, .rival_replies = rivals_});
     } else if (!try_ && cannot_share(now)) {
       finish({.failure = Failure::kRoundTripTooLong, .time = now});
     } else if (!try_ && !line_.is_busy(now) && now >= turn(now).first) {
@@ -147,9 +163,27 @@ class MasterStation::State {
     if (transmission.start - line_.quiet_since() >= kBurstQuietTime) bursts_until_ = Time::min();
     line_.sent(job.request.frame, transmission, now);
     ++job.tries;
+    identities_.clear();
+    asked_ = job.request.frame;
     try_ = Try{transmission.end()};
     patience_ends_ = transmission.end() + time_out() + settings_.patience;
     return transmission;
+  }
+
+  // Whether two devices answer at once or one after the other, there is no telling which was meant.
+  void note_identity(const Frame& reply) {
+    if (!asked_ || asked_->command != kIdentify || reply.master != settings_.role || !device_id_in(reply) ||
+        judge_reply(*asked_, reply) != Failure::kNone)
+      return;
+    if (identities_.empty()) identities_ = {reply};
+    if (device_id_in(reply) == device_id_in(identities_.front())) return;
+    rivals_ = identities_ = {identities_.front(), reply};
+    contested_until_ = now_.value_or(Time{}) + kCompanyMemory;
+  }
+
+  [[nodiscard]] bool is_contested(Address address, Time now) const {
+    return now < contested_until_ && address.is_long &&
+           std::ranges::count(rivals_, address.value & kDeviceIdMask, device_id_in) > 0;
   }
 
   void note_company(const Frame& frame, Time end) {
@@ -166,7 +200,9 @@ class MasterStation::State {
 
   void follow_try(Try& attempt, const std::optional<Frame>& frame, const HeardFrame& heard) {
     const Job& job = jobs_.front();
-    if (!frame) {
+    if (identities_.size() > 1) {
+      finish({.failure = Failure::kTwoReplies, .time = heard.span.end, .rival_replies = identities_});
+    } else if (!frame) {
       const std::optional<Frame> header = parse_header(heard.bytes);
       const bool is_echo = heard.span.start < attempt.end && (!header || header->kind != FrameKind::kReply);
       if (!is_echo) attempt.failure = Failure::kDamagedReply;
@@ -216,6 +252,11 @@ class MasterStation::State {
   Time company_until_ = Time::min();
   Time bursts_until_ = Time::min();
   std::optional<Address> burster_;
+
+  std::optional<Frame> asked_;     ///< The latest request that was sent.
+  std::vector<Frame> identities_;  ///< The different ones that have answered it.
+  std::vector<Frame> rivals_;      ///< The latest two that answered one request.
+  Time contested_until_ = Time::min();
 };
 
 MasterStation::MasterStation(MasterSettings settings, BurstSink on_burst)

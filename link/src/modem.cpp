@@ -62,6 +62,7 @@ class Modem::State : public LineSink {
   void heard(const HeardFrame& frame) final {
     const bool is_echo = take_echo(frame);
     if (monitor_) monitor_(frame, is_echo);
+    if (frame.has(Problem::kCrosstalk)) return;
     // Echoes too: they tell the sender when its frame really ended, and this modem's other stations what it said.
     for (Station* station : stations_) station->heard(frame);
   }

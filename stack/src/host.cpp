@@ -148,7 +148,8 @@ std::vector<Contact> Host::scan(unsigned first, unsigned last, const Progress& p
     Search result =
         search({make_request(address, kIdentify, {}, settings_.role), link::kMostPreambles, settings_.scan_retries});
     const Failure failure = result.exchange.outcome.failure;
-    if (failure != Failure::kNone && failure != Failure::kNoReply && !is_loop_unusable(result))
+    if (failure != Failure::kNone && failure != Failure::kNoReply && failure != Failure::kTwoReplies &&
+        !is_loop_unusable(result))
       result = identify(address);
     if (result.contact) found.push_back(*result.contact);
     if ((progress && !progress(number, result)) || is_loop_unusable(result)) break;

@@ -150,6 +150,13 @@ class Interpreter::State {
  public:
   explicit State(Catalog catalog) : catalog_{std::move(catalog)} {}
 
+  /// Another loop has its own devices and its own open requests.
+  State& for_loop_of(const link::HeardFrame& heard) {
+    if (!heard.has(link::Problem::kCrosstalk)) return *this;
+    if (!neighbour_) neighbour_ = std::make_unique<State>(catalog_);
+    return *neighbour_;
+  }
+
   Message interpret(const link::HeardFrame& heard) {
     Message message;
     std::optional<link::Frame> frame = heard.frame();
@@ -266,6 +273,7 @@ class Interpreter::State {
   }
 
   Catalog catalog_;
+  std::unique_ptr<State> neighbour_;
   DeviceBook book_;
   std::array<std::optional<OpenRequest>, 2> requests_;  ///< The primary master's, then the secondary's.
 };
@@ -275,7 +283,7 @@ Interpreter::Interpreter(Interpreter&&) noexcept = default;
 Interpreter& Interpreter::operator=(Interpreter&&) noexcept = default;
 Interpreter::~Interpreter() = default;
 
-Message Interpreter::interpret(const link::HeardFrame& heard) { return state_->interpret(heard); }
+Message Interpreter::interpret(const link::HeardFrame& heard) { return state_->for_loop_of(heard).interpret(heard); }
 std::vector<Device> Interpreter::devices() const { return state_->devices(); }
 
 }  // namespace hartwave::stack

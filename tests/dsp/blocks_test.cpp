@@ -28,7 +28,7 @@ std::vector<Complex> baseband_of(std::span<const float> samples, double rate_hz,
     while (front_end.pull(baseband)) {
       if (canceller == nullptr) continue;
       canceller->cancel(baseband);
-      if (baseband.end() % (2 * kSlice) == 0) canceller->learn(baseband, [] { return false; });
+      if (baseband.end() % (2 * kSlice) == 0) canceller->learn(baseband, baseband.end(), [] { return false; });
     }
   }
   return baseband.copy(0, baseband.end());

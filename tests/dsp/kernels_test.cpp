@@ -136,17 +136,17 @@ TEST_P(Kernels, Extend) {
   auto bit = with_random_lanes<Evidence>();
   bit.cost = 0.9F;
   bit.turn = phasor(5.0 / 6);
-  bit.fade = 0.8F;
+  const float fade = 0.8F;
   bit.jump_cost = 0.5F;
   Survivors out{};
-  const unsigned second_wins = extend(paths[0], paths[1], bit, out);
+  const unsigned second_wins = extend(paths[0], paths[1], bit, fade, out);
 
   for (int lane = 0; lane < kLanes; ++lane) {
     const Complex heard{bit.real[lane], bit.imag[lane]};
     std::array<float, 2> scores{};
     std::array<Complex, 2> phases;
     for (const int i : {0, 1}) {
-      const Complex faded = bit.fade * Complex{paths[i].real[lane], paths[i].imag[lane]};
+      const Complex faded = fade * Complex{paths[i].real[lane], paths[i].imag[lane]};
       const float gain = std::abs(faded + heard) - std::abs(faded);
       const float gain_afresh = std::abs(heard) - bit.jump_cost;
       scores[i] = paths[i].score[lane] + std::max(gain, gain_afresh) - bit.cost;

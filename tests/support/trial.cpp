@@ -20,7 +20,9 @@ Bytes random_frame(const Trial& trial, std::mt19937_64& random) {
 
 std::vector<float> burst_of(const Bytes& frame, const Trial& trial, std::mt19937_64& random) {
   std::vector<float> samples;
-  dsp::Modulator modulator(trial.sample_rate_hz, dsp::within_tolerance(trial.transmitter, trial.tolerance, random));
+  dsp::Transmitter transmitter = dsp::within_tolerance(trial.transmitter, trial.tolerance, random);
+  transmitter.unsteadiness.seed = std::mt19937_64{random}();
+  dsp::Modulator modulator(trial.sample_rate_hz, transmitter);
   modulator.start_carrier(samples);
   modulator.idle(share(random), samples);  // So that the bits' edges fall anywhere between samples.
   for (const std::uint8_t byte : link::with_preambles(frame, trial.preambles)) {

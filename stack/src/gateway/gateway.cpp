@@ -115,7 +115,7 @@ void Gateway::finish(const link::Outcome& outcome, Time now) { state_->scheduler
 
 void Gateway::heard(const link::HeardFrame& frame, Time now) {
   state_->scheduler.heard(frame);
-  const std::optional<link::Frame> valid = frame.integrity == link::Integrity::kOk ? frame.frame() : std::nullopt;
+  const std::optional<link::Frame> valid = frame.is_usable() ? frame.frame() : std::nullopt;
   if (!valid || valid->kind != link::FrameKind::kBurst || !valid->burst_mode) return;
   state_->roster.take_burst(*valid, now);
   state_->scheduler.recall_modules(*valid, now);

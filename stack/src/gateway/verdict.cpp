@@ -70,6 +70,7 @@ ErrorStatus judge_content(const link::Frame& reply, const Profile* profile) {
 ErrorStatus judge(const link::Frame& request, const link::Outcome& outcome,
                   const std::optional<link::HeardFrame>& heard, const Profile* profile) {
   if (outcome.reply) return judge_content(*outcome.reply, profile);
+  if (outcome.failure == link::Failure::kTwoReplies) return ErrorStatus::kMasterBit;
   if (heard) {
     const std::optional<link::Frame> frame = heard->integrity == link::Integrity::kOk ? heard->frame() : std::nullopt;
     return frame ? judge_stranger(request, *frame) : judge_damage(*heard);

@@ -119,7 +119,7 @@ void run_bridge(const BridgeOptions& options) {
   RequestQueue queue;
   Clients clients{options, queue};
   const auto loop = open_loop(options.master.loop, master, catalog, [&](const link::HeardFrame& heard) {
-    const auto frame = heard.integrity == link::Integrity::kOk ? heard.frame() : std::nullopt;
+    const auto frame = heard.is_usable() ? heard.frame() : std::nullopt;
     if (frame && frame->kind == link::FrameKind::kBurst) queue.publish(*frame);
   });
   Relay relay{[&](const link::Request& request) { return loop->transact(request); },

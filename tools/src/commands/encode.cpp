@@ -44,6 +44,7 @@ void synthesise(const std::vector<Burst>& bursts, const EncodeOptions& options, 
   faults.signal_peak = options.transmitter.peak;
   dsp::LoopModel loop(options.sample_rate_hz, faults, options.seed);
   std::mt19937_64 random{~options.seed};
+  std::uint64_t burst_seed = options.seed << 32U;
   const auto send = [&](std::vector<float> samples) {
     loop.apply(samples);
     sink(samples);
@@ -52,8 +53,9 @@ void synthesise(const std::vector<Burst>& bursts, const EncodeOptions& options, 
 
   send(pause);
   for (const Burst& burst : bursts) {
-    dsp::Modulator modulator(options.sample_rate_hz,
-                             dsp::within_tolerance(options.transmitter, options.tolerance, random));
+    dsp::Transmitter transmitter = dsp::within_tolerance(options.transmitter, options.tolerance, random);
+    transmitter.unsteadiness.seed = ++burst_seed;
+    dsp::Modulator modulator(options.sample_rate_hz, transmitter);
     std::vector<float> samples;
     modulator.start_carrier(samples);
     if (burst.bytes.front() != link::kPreamble) modulator.send(link::with_preambles({}, options.preambles), samples);
@@ -87,6 +89,9 @@ void run_encode(const EncodeOptions& options) {
   static_cast<void>(load_catalog(options.profiles));
   require_below_nyquist(std::max(options.transmitter.mark_hz, options.transmitter.space_hz), options.sample_rate_hz);
   for (const auto& tone : options.faults.tones) require_below_nyquist(tone.frequency_hz, options.sample_rate_hz);
+  for (const auto& drive : options.faults.drives) require_below_nyquist(drive.highest_hz, options.sample_rate_hz);
+  for (const auto& band : options.faults.bands) require_below_nyquist(band.highest_hz, options.sample_rate_hz);
+  for (const auto& pulses : options.faults.pulses) require_below_nyquist(pulses.ring_hz, options.sample_rate_hz);
 
   const std::vector<Burst> bursts = bursts_to_send(options.hex);
   const float gain = gain_to_fit(bursts, options);

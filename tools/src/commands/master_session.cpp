@@ -132,6 +132,10 @@ std::string MasterSession::complaint(const std::string& whom, const stack::Excha
   const auto status = outcome.reply ? stack::payload_of(*outcome.reply).status : std::nullopt;
 
   if (outcome.failure == link::Failure::kRoundTripTooLong) return round_trip_complaint(loop_->round_trip());
+  if (!outcome.rival_replies.empty()) {
+    return two_devices_text(outcome.rival_replies.front(), outcome.rival_replies.back()) +
+           ", so hartwave talks to neither: give --address with one's long address, and move it with command 6";
+  }
   if (outcome.failure == link::Failure::kNoReply)
     return fmt::format("no answer from {} to {} in {}", whom, what, tries);
   if (!status) return fmt::format("{} to {} failed after {}: {}", what, whom, tries, link::text_of(outcome.failure));
@@ -147,7 +151,7 @@ std::string MasterSession::complaint(const std::string& whom, const stack::Excha
 }
 
 void MasterSession::remember(const link::HeardFrame& heard) {
-  if (heard.integrity != link::Integrity::kOk) return;
+  if (!heard.is_usable()) return;
   replies_.push_front(heard);
   if (replies_.size() > kRememberedReplies) replies_.pop_back();
 }

@@ -94,7 +94,8 @@ HeardBurst burst_of(const dsp::Signal& signal, Characters characters) {
 HeardBurst BurstExaminer::examine(const dsp::Receiver& receiver, const link::HeardFrame& heard) {
   HeardBurst burst = burst_of(heard.signal.value(), heard.characters);
   burst.integrity = heard.integrity;
-  burst.is_cut_short = std::ranges::count(heard.problems, link::Problem::kTruncated) > 0;
+  burst.is_cut_short = heard.has(link::Problem::kTruncated);
+  burst.has_overlap = !heard.overlapping.empty();
   if (burst.signal.ebn0_db >= kLeastTellingEbn0Db) burst.unsent_bits = unsent_bits_of(heard, burst.signal.span.end);
   if (heard.integrity != link::Integrity::kOk || burst.confidence < 1) look_closer(receiver, heard.characters, burst);
   return burst;

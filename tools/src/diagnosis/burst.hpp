@@ -13,6 +13,7 @@ struct HeardBurst {
   dsp::Signal signal;
   std::optional<link::Integrity> integrity;  ///< Of its frame, if it has one.
   bool is_cut_short = false;
+  bool has_overlap = false;           ///< Another frame was read at the same time.
   std::optional<double> unsent_bits;  ///< How much of its frame's last character the carrier did not last for.
   std::size_t characters = 0;
   float confidence = 0;  ///< The characters' mean.

@@ -10,16 +10,25 @@ namespace {
 constexpr double kWeakEbn0Db = 15;
 constexpr double kWeakLevelDbfs = -50;
 constexpr double kTolerance = 0.01;
-/// The receiver's fit goes no further.
+/// The receiver's fit goes no further for a steady sender.
 constexpr double kMostFitted = 0.04;
+/// From here on a receiver that uses the phase loses by it.
+constexpr double kLeastJumpDeg = 10;
+/// The edges of a steady sender measure up to half of this.
+constexpr double kLeastJitter = 0.04;
+/// Beyond this the phase is simply random.
+constexpr double kMostJumpDeg = 70;
 constexpr Duration kLongestDropout = std::chrono::milliseconds{150};
 
 double in_ms(Duration duration) { return 1000 * to_seconds(duration); }
 
 // About four standard deviations of the measurement, so that a sender just inside the tolerance passes.
 double margin_of(const HeardBurst& burst) {
-  const double ebn0 = std::pow(10, burst.signal.ebn0_db / 10);
-  return 0.0015 + 0.04 / std::sqrt(ebn0);
+  const dsp::Signal& signal = burst.signal;
+  const bool is_distorted = signal.fit_ebn0_db < kWeakEbn0Db + 3;
+  const double ebn0 = std::pow(10, std::min(signal.ebn0_db, is_distorted ? signal.fit_ebn0_db : INFINITY) / 10);
+  // An unsteady sender's tones show only from one bit to the next.
+  return (0.0015 + 0.04 / std::sqrt(ebn0)) * (signal.phase_jump_deg > 0 ? 4 : 1);
 }
 
 bool is_off_tolerance(const HeardBurst& burst) {
@@ -63,10 +72,8 @@ std::string BurstCheck::Symptom::share() const {
 
 void BurstCheck::hear(const HeardBurst& burst, const std::string& sender) {
   check_resumption(burst);
-  has_frames_ |= burst.integrity.has_value();
-  // Two senders may have spoilt each other from the first bit on, and left no frame.
-  if (has_frames_) check_flaws(burst);
   if (!is_hart(burst)) return;
+  check_flaws(burst);
 
   level_dbfs_ = std::lerp(level_dbfs_.value_or(burst.signal.level_dbfs), burst.signal.level_dbfs, 0.25);
   ebn0_db_ = std::lerp(ebn0_db_, burst.signal.ebn0_db, 0.5);
@@ -85,19 +92,14 @@ void BurstCheck::hear(const HeardBurst& burst, const std::string& sender) {
   } else if (is_fitted_well(burst)) {
     off_.add(is_off_tolerance(burst), burst, sender);
   }
+  if (burst.integrity == link::Integrity::kOk && !burst.has_overlap) {
+    unsteady_.add(burst.signal.phase_jump_deg >= kLeastJumpDeg, burst, sender);
+  }
 }
 
 void BurstCheck::check_flaws(const HeardBurst& burst) {
-  if (const auto& beat = burst.flaws.beat) {
-    if (!burst.has_preambles && beat->length() < 6 * kCharacterTime) return;
-    pending_.push_back(
-        {Fault::kCollision,
-         fmt::format("Two senders talk at once at {:.3f} s, for about {:.0f} ms. Look for two primary or "
-                     "two secondary masters, or two devices with one address or in burst mode.",
-                     to_seconds(beat->start), in_ms(beat->length()))});
-  } else if (!is_hart(burst)) {
-    return;
-  } else if (!burst.flaws.holes.empty()) {
+  if (burst.flaws.beat || burst.has_overlap || burst.signal.phase_jump_deg > kLeastJumpDeg) return;
+  if (!burst.flaws.holes.empty()) {
     const TimeSpan hole = burst.flaws.holes.front();
     pending_.push_back(dropout(fmt::format("The signal vanishes for {:.0f} ms inside a frame, at {:.3f} s",
                                            in_ms(hole.length()), to_seconds(hole.start))));
@@ -129,6 +131,10 @@ void BurstCheck::complain(bool is_end, Complaints& complaints) {
     complaints.push_back({Fault::kOffTolerance, deviation()});
     off_ = {};
   }
+  if (unsteady_.evidence.convinces(is_end)) {
+    complaints.push_back({Fault::kUnsteadySender, unsteadiness()});
+    unsteady_ = {};
+  }
   if (cut_.evidence.convinces(is_end)) {
     const long bits = std::lround(unsent_bits_);
     complaints.push_back(
@@ -145,7 +151,7 @@ void BurstCheck::complain(bool is_end, Complaints& complaints) {
 
 void BurstCheck::forget_noise_before(Time time) {
   noise_known_from_ = time;
-  weak_ = {};
+  weak_ = off_ = cut_ = unsteady_ = {};
 }
 
 bool BurstCheck::is_weak(const dsp::Signal& signal) const {
@@ -170,6 +176,20 @@ std::string BurstCheck::weakness() const {
              ", with an Eb/N0 of {:.0f} dB, and ordinary modems lose frames below {:.0f} dB. Tap across a load of "
              "230 Ω or more, and look for the source of the noise.",
              signal.ebn0_db, kWeakEbn0Db);
+}
+
+std::string BurstCheck::unsteadiness() const {
+  const dsp::Signal& signal = unsteady_.signal;
+  std::string what = signal.phase_jump_deg > kMostJumpDeg
+                         ? "starts at any phase"
+                         : fmt::format("jumps in phase by {:.0f}° RMS", signal.phase_jump_deg);
+  what += " when its tone changes";
+  if (signal.jitter >= kLeastJitter)
+    what += fmt::format(", and its bit edges are {:.0f} % of a bit off (RMS)", 100 * signal.jitter);
+  return fmt::format(
+      "A sender is unsteady in {}: {} {}. It bears less noise than a steady one. Check how its modem times the bits "
+      "and makes the tones.",
+      unsteady_.share(), unsteady_.sender, what);
 }
 
 std::string BurstCheck::deviation() const {

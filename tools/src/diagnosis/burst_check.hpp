@@ -11,7 +11,7 @@
 namespace hartwave::tools {
 
 /// Judges the bursts on a loop: `weak-signal`, `off-tolerance`, `wrong-framing`, `carrier-cut`, `dropout` and
-/// `collision`.
+/// `unsteady-sender`.
 class BurstCheck {
  public:
   explicit BurstCheck(const AudioFormat& format) : scale_{format.full_scale_v}, has_ceiling_(format.has_ceiling) {}
@@ -19,7 +19,7 @@ class BurstCheck {
   /// `sender` is empty if that is not known.
   void hear(const HeardBurst& burst, const std::string& sender);
   void complain(bool is_end, Complaints& complaints);
-  /// What passed for noise until then was a tone.
+  /// What passed for noise until then was something that is now taken out.
   void forget_noise_before(Time time);
 
   /// Of recent bursts that seem to be HART.
@@ -42,15 +42,16 @@ class BurstCheck {
   void check_resumption(const HeardBurst& burst);
   [[nodiscard]] bool is_weak(const dsp::Signal& signal) const;
   [[nodiscard]] std::string weakness() const;
+  [[nodiscard]] std::string unsteadiness() const;
   [[nodiscard]] std::string deviation() const;
 
   Scale scale_;
   bool has_ceiling_;
   double ebn0_db_ = 20;
-  bool has_frames_ = false;
   Symptom weak_;
   Time noise_known_from_ = Time::min();
   Symptom off_;
+  Symptom unsteady_;
   Symptom cut_;
   double unsent_bits_ = 0;  ///< Of the latest burst that was cut.
   std::optional<double> level_dbfs_;

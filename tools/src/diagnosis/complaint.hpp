@@ -24,6 +24,9 @@ enum class Fault {
   kStuckCarrier,
   kWrongBitRate,
   kNoFrames,
+  kUnsteadySender,
+  kNoise,
+  kCrosstalk,
 };
 
 /// A finding's `code`.
@@ -31,9 +34,15 @@ enum class Fault {
   constexpr std::array kCodes{"no-signal",         "weak-signal",   "clipping",       "hum",
                               "interference",      "dropout",       "off-tolerance",  "wrong-framing",
                               "wrong-sample-rate", "no-reply",      "late-reply",     "collision",
-                              "carrier-cut",       "stuck-carrier", "wrong-bit-rate", "no-frames"};
+                              "carrier-cut",       "stuck-carrier", "wrong-bit-rate", "no-frames",
+                              "unsteady-sender",   "noise",         "crosstalk"};
   return kCodes.at(static_cast<std::size_t>(fault));
 }
+
+constexpr std::string_view kHumAdvice =
+    "Look for a ground loop: use an isolating transformer, and run the computer on its battery.";
+constexpr std::string_view kToneAdvice =
+    "Look for a drive or a switching supply near the cable, and see that the shield is grounded at one end.";
 
 /// What a check has against a loop. It may say so again and again: the Diagnostician passes on the first.
 struct Complaint {

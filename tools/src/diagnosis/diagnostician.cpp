@@ -22,6 +22,7 @@ Diagnostician::Diagnostician(const AudioFormat& format)
       bursts_(format),
       carriers_(format, window_samples(format.sample_rate_hz)),
       clipping_(format),
+      noise_(format),
       rate_(format.sample_rate_hz),
       tones_(format, window_samples(format.sample_rate_hz)) {}
 
@@ -38,15 +39,20 @@ void Diagnostician::hear(std::span<const float> window, const dsp::Receiver& rec
   std::vector<dsp::Tone> cancelled = receiver.cancelled_tones();
   std::erase_if(cancelled, [&](const dsp::Tone& tone) { return carriers_.explains(tone); });
   tones_.hear(window, glance.range.width(), cancelled);
-  if (cancelled.size() > most_tones_) bursts_.forget_noise_before(receiver.now() + kFloorSettling);
+  if (noise_.hear(receiver.interference()) || cancelled.size() > most_tones_) {
+    bursts_.forget_noise_before(receiver.now() + kFloorSettling);
+    overlaps_.forget_beat();
+  }
+  if (noise_.is_noisy()) overlaps_.forget_beat();
   most_tones_ = std::max(most_tones_, cancelled.size());
   widest_swing_ = std::max(widest_swing_, glance.range.width());
 }
 
 void Diagnostician::hear(const HeardBurst& burst, const FrameEvent* event) {
+  overlaps_.hear(burst, event, bursts_.level_dbfs());
+  if (event != nullptr && event->heard.has(link::Problem::kCrosstalk)) return;
   bursts_.hear(burst, event == nullptr ? "" : sender_of(*event));
   if (burst.integrity != link::Integrity::kOk) tones_.alert();
-  if (burst.flaws.beat) last_collision_ = burst.signal.span.end;
   if (event != nullptr) {
     if (event->message.frame || burst.is_like_frame()) replies_.hear(*event, false);
     if (burst.integrity == link::Integrity::kOk) rate_.hear(burst.signal);
@@ -69,12 +75,14 @@ Complaints Diagnostician::review(const Progress& progress, bool is_alone) {
     fresh.push_back(nothing_heard(progress.now));
   if (hears_something() || is_lost) {
     clipping_.complain(progress.is_end, fresh);
-    tones_.complain(bursts_.level_dbfs(), progress.is_end, fresh);
+    tones_.complain(bursts_.level_dbfs(), progress.is_end, noise_, fresh);
+    noise_.complain(bursts_.level_dbfs(), progress.is_end, fresh);
   }
   for (const Complaint& complaint : carriers_.complaints()) {
     if (!named_.contains(complaint.fault)) fresh.push_back(complaint);
   }
   bursts_.complain(progress.is_end, fresh);
+  overlaps_.complain(progress.is_end, fresh);
   replies_.complain(progress.now, progress.is_end, fresh);
   if (std::optional<Complaint> wrong_rate = rate_.complaint()) fresh.push_back(std::move(*wrong_rate));
 
@@ -96,7 +104,7 @@ bool Diagnostician::is_explained_by_rate(Fault fault) const {
 
 bool Diagnostician::is_explained(Fault fault, Time now) const {
   if (is_explained_by_rate(fault)) return true;
-  const bool follows_collision = last_collision_ && now - *last_collision_ < kAftermath;
+  const bool follows_collision = now < overlaps_.last_overlap().value_or(Time::min()) + kAftermath;
   if (follows_collision && (fault == Fault::kDropout || fault == Fault::kNoReply)) return true;
   // On a weak loop, a reply that we did not hear may well have been sent.
   if (fault == Fault::kNoReply && bursts_.is_faint()) return true;

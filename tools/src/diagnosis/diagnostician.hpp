@@ -5,6 +5,7 @@
 #include "diagnosis/burst_check.hpp"
 #include "diagnosis/carrier_check.hpp"
 #include "diagnosis/clipping_check.hpp"
+#include "diagnosis/overlap_check.hpp"
 #include "diagnosis/rate_check.hpp"
 #include "diagnosis/reply_check.hpp"
 #include "diagnosis/tone_check.hpp"
@@ -53,11 +54,12 @@ class Diagnostician {
   BurstCheck bursts_;
   CarrierCheck carriers_;
   ClippingCheck clipping_;
+  NoiseCheck noise_;
+  OverlapCheck overlaps_;
   RateCheck rate_;
   ReplyCheck replies_;
   ToneCheck tones_;
   float widest_swing_ = 0;
-  std::optional<Time> last_collision_;
   std::size_t most_tones_ = 0;
   std::optional<HeardBurst> stranger_;  ///< A strong burst that held no frame: FSK, if any was.
   Complaints waiting_;

@@ -39,6 +39,7 @@ Talkers::Sums& Talkers::sums_of(const Key& key, bool is_sound) {
 }
 
 void Talkers::count(const FrameEvent& event) {
+  if (event.heard.has(link::Problem::kCrosstalk)) return;
   const stack::Message& message = event.message;
   const bool is_sound = event.heard.integrity != link::Integrity::kDamaged;
   // A gateway sends a communication failure in the name of a device that is not there.

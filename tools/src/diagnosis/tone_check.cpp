@@ -19,11 +19,6 @@ constexpr int kSteadyWindows = 4;
 constexpr int kAlertInterval = 25;
 constexpr int kRoutineInterval = 1500;
 
-// Against the signal. HART's own receiver test has a tone in the band at -7 dB.
-constexpr double kHarmfulInsideDb = -20;
-constexpr double kHarmfulOutsideDb = -6;
-constexpr double kHarmfulAloneDbfs = -50;
-
 constexpr std::size_t kMostLines = 16;
 constexpr std::size_t kMostNamed = 5;
 constexpr float kFaintestPower = 1e-8F;
@@ -73,13 +68,6 @@ Tones take_hum(Tones& tones, double mains_hz) {
   Tones hum(first, tones.end());
   tones.erase(first, tones.end());
   return hum;
-}
-
-std::string against(double level_dbfs, std::optional<double> signal_dbfs) {
-  if (!signal_dbfs) return "";
-  const long over_db = std::lround(level_dbfs - *signal_dbfs);
-  if (over_db == 0) return ", as strong as the signal";
-  return fmt::format(", {} dB {} the signal", std::abs(over_db), over_db > 0 ? "above" : "below");
 }
 
 }  // namespace
@@ -141,17 +129,18 @@ void ToneCheck::survey(std::span<const float> window) {
   is_surveying_ = outside_.longest() >= std::max(1, surveyed_ - 1) && surveyed_ <= kSteadyWindows;
 }
 
-void ToneCheck::complain(std::optional<double> signal_dbfs, bool is_end, Complaints& complaints) {
+void ToneCheck::complain(std::optional<double> signal_dbfs, bool is_end, const NoiseCheck& noise,
+                         Complaints& complaints) {
   // A short recording has fewer windows.
   const int least_windows = is_end && is_surveying_ ? std::clamp(surveyed_, 2, kSteadyWindows) : kSteadyWindows;
   Tones tones;
   outside_.append_to(tones, least_windows);
   inside_.append_to(tones, is_end ? 2 : 2 * kSteadyWindows);
+  std::erase_if(tones, [&](const Tone& tone) { return noise.explains(tone, signal_dbfs); });
   if (tones.empty()) return;
   put_strongest_first(tones);
   const auto is_harmful = [&](const Tone& tone) {
-    if (!signal_dbfs) return tone.level_dbfs >= kHarmfulAloneDbfs;
-    return tone.level_dbfs - *signal_dbfs >= (is_inside(tone) ? kHarmfulInsideDb : kHarmfulOutsideDb);
+    return tools::is_harmful(tone.level_dbfs, signal_dbfs, is_inside(tone) ? kHarmfulInsideDb : kHarmfulOutsideDb);
   };
 
   for (const double mains_hz : {50.0, 60.0}) {
@@ -160,10 +149,8 @@ void ToneCheck::complain(std::optional<double> signal_dbfs, bool is_end, Complai
     const std::string where =
         harmonic_of(hum[0], mains_hz) == 1 ? "" : fmt::format(" at {:.0f} Hz", hum[0].frequency_hz);
     complaints.push_back(
-        {Fault::kHum,
-         fmt::format("There is {:.0f} Hz mains hum: {}{}{}. Look for a ground loop: use an isolating "
-                     "transformer, and run the computer on its battery.",
-                     mains_hz, scale_.text(hum[0].level_dbfs), where, against(hum[0].level_dbfs, signal_dbfs))});
+        {Fault::kHum, fmt::format("There is {:.0f} Hz mains hum: {}{}{}. {}", mains_hz, scale_.text(hum[0].level_dbfs),
+                                  where, Scale::against(hum[0].level_dbfs, signal_dbfs), kHumAdvice)});
   }
 
   // One in the band does the most harm, whatever its level.
@@ -176,11 +163,9 @@ void ToneCheck::complain(std::optional<double> signal_dbfs, bool is_end, Complai
   }
   complaints.push_back(
       {Fault::kInterference,
-       fmt::format(
-           "There is a steady tone at {:.0f} Hz: {}{}.{} Look for a drive or a switching supply near the cable, "
-           "and see that the shield is grounded at one end.",
-           tones[0].frequency_hz, scale_.text(tones[0].level_dbfs), against(tones[0].level_dbfs, signal_dbfs),
-           others.empty() ? "" : fmt::format(" Also at {} Hz.", join(others, ", ")))});
+       fmt::format("There is a steady tone at {:.0f} Hz: {}.{} {}", tones[0].frequency_hz,
+                   scale_.text(tones[0].level_dbfs, signal_dbfs),
+                   others.empty() ? "" : fmt::format(" Also at {} Hz.", join(others, ", ")), kToneAdvice)});
 }
 
 }  // namespace hartwave::tools

@@ -7,12 +7,12 @@
 #include "audio/audio.hpp"
 #include "diagnosis/complaint.hpp"
 #include "diagnosis/levels.hpp"
-#include "hartwave/dsp/measurements.hpp"
+#include "diagnosis/noise_check.hpp"
 
 namespace hartwave::tools {
 
-/// Finds `hum` and `interference`. Tones in the band come from the receiver, which can tell them from the signal.
-/// Those outside come from a survey of the spectrum, now and then.
+/// Finds steady `hum` and `interference`. Tones in the band come from the receiver, which can tell them from the
+/// signal. Those outside come from a survey of the spectrum, now and then.
 class ToneCheck {
  public:
   ToneCheck(const AudioFormat& format, std::size_t window_samples);
@@ -22,7 +22,7 @@ class ToneCheck {
   /// Asks for a survey, since something has gone wrong.
   void alert() { is_alert_ = true; }
   /// Tones are judged against the signal's level, if there is a signal.
-  void complain(std::optional<double> signal_dbfs, bool is_end, Complaints& complaints);
+  void complain(std::optional<double> signal_dbfs, bool is_end, const NoiseCheck& noise, Complaints& complaints);
 
  private:
   /// Tones, and for how many windows in a row each has kept its frequency and level.

@@ -72,6 +72,19 @@ void declare_sender(Flags& flags, EncodeOptions& options) {
   flags.number("--lead-bits", "N", "Idle carrier before the first character (default 6)", sender.lead_bits, 0.0, 1e4);
   flags.number("--tail-bits", "N", "Idle carrier after the last character (default 2)", sender.tail_bits, 0.0, 1e4);
   flags.number("--gap-bits", "N", "Idle carrier between characters (default 0)", sender.gap_bits, 0.0, 100.0);
+
+  dsp::Unsteadiness& faults = sender.unsteadiness;
+  flags.parsed("--jitter", "PERCENT", "Move each bit edge at random, by at most this share of a bit",
+               [&](const std::string& value) { faults.jitter = parse_number(value, 0, 25) / 100; });
+  flags.parsed("--mark-delay", "PERCENT", "Return to mark late by this share of a bit",
+               [&](const std::string& value) { faults.mark_delay = parse_number(value, -45, 45) / 100; });
+  flags.number("--edge-clock", "HZ", "Change the tone only at this clock's ticks", faults.edge_clock_hz, 2400.0, 1e7);
+  flags.number("--phase-jump", "DEGREES", "Jump at random by at most this at each change of tone",
+               faults.phase_jump_deg, 0.0, 180.0);
+  flags.choice<dsp::ToneSource>("--tone-source", "How the tones are made (default continuous)", faults.source,
+                                {{"continuous", dsp::ToneSource::kOneOscillator},
+                                 {"stored", dsp::ToneSource::kStoredWaves},
+                                 {"switched", dsp::ToneSource::kTwoOscillators}});
 }
 
 void declare_encode(Flags& flags, EncodeOptions& options) {

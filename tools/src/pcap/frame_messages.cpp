@@ -16,6 +16,8 @@ using link::Problem;
 // The bits of an error message's status: one of these two, and below them the problems, lowest first.
 constexpr std::uint8_t kDamagedBit = 0x40;
 constexpr std::uint8_t kRepairedBit = 0x80;
+/// Both together stand for a frame from another loop.
+constexpr std::uint8_t kCrosstalkBits = kDamagedBit | kRepairedBit;
 constexpr std::array kProblemBits{Problem::kParity,    Problem::kFraming, Problem::kCheckByte,
                                   Problem::kTruncated, Problem::kGap,     Problem::kAmbiguous};
 constexpr std::uint8_t kTruncatedBit = 0x08;
@@ -31,6 +33,10 @@ link::HeardFrame doubtful_frame(const hart_ip::Message& message) {
   link::HeardFrame heard{.integrity = is_repaired ? Integrity::kRepaired : Integrity::kDamaged, .bytes = message.body};
   for (std::size_t bit = 0; bit < kProblemBits.size(); ++bit) {
     if ((message.status >> bit & 1U) != 0) heard.problems.push_back(kProblemBits[bit]);
+  }
+  if (message.status >= kCrosstalkBits) {
+    if (is_repaired && heard.problems.empty()) heard.integrity = Integrity::kOk;
+    heard.problems.push_back(Problem::kCrosstalk);
   }
   return heard;
 }
@@ -57,7 +63,7 @@ std::optional<link::HeardFrame> passed_frame(const Bytes& body) {
 
 hart_ip::Message message_for(const link::HeardFrame& heard, std::uint16_t sequence) {
   hart_ip::Message message{.id = Id::kPassThrough, .sequence = sequence, .body = heard.bytes};
-  if (const auto frame = heard.frame(); frame && heard.integrity == Integrity::kOk) {
+  if (const auto frame = heard.frame(); frame && heard.is_usable()) {
     message.type = type_of(frame->kind);
     return message;
   }
@@ -66,6 +72,7 @@ hart_ip::Message message_for(const link::HeardFrame& heard, std::uint16_t sequen
   for (std::size_t bit = 0; bit < kProblemBits.size(); ++bit) {
     if (std::ranges::count(heard.problems, kProblemBits[bit]) != 0) message.status |= 1U << bit;
   }
+  if (heard.has(Problem::kCrosstalk) && heard.frame()) message.status |= kCrosstalkBits;
   // No bit is left for a frame without a start, and it is a kind of truncated one.
   if (std::ranges::count(heard.problems, Problem::kNoStart) != 0) message.status |= kTruncatedBit;
   return message;

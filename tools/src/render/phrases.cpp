@@ -138,6 +138,10 @@ std::vector<std::string> details_of(const FrameEvent& event) {
     lines.push_back(volts + fmt::format("{:.1f} dBFS, Eb/N0 {:.1f} dB, tones {:.0f} and {:.0f} Hz, {:.0f} bit/s",
                                         signal->level_dbfs, signal->ebn0_db, signal->mark_hz, signal->space_hz,
                                         signal->baud));
+    if (signal->phase_jump_deg > 0) {
+      lines.back() +=
+          fmt::format(", jitter {:.0f} %, phase jumps {:.0f}°", 100 * signal->jitter, signal->phase_jump_deg);
+    }
   }
   return lines;
 }

@@ -70,4 +70,14 @@ std::string join(const std::vector<std::string>& parts, std::string_view separat
   return text;
 }
 
+std::string two_devices_text(const link::Frame& first, const link::Frame& second) {
+  std::vector<std::string> addresses;
+  for (const link::Frame* reply : {&first, &second}) {
+    const auto identity = reply->command == 0 ? stack::parse_identity(stack::payload_of(*reply).data) : std::nullopt;
+    if (identity) addresses.push_back(address_text(identity->address()));
+  }
+  return fmt::format("two devices answer at address {}{}{}", address_text(first.address), addresses.empty() ? "" : ": ",
+                     join(addresses, " and "));
+}
+
 }  // namespace hartwave::tools

@@ -26,4 +26,7 @@ namespace hartwave::tools {
 
 [[nodiscard]] std::string join(const std::vector<std::string>& parts, std::string_view separator);
 
+/// "two devices answer at address 0", with their long addresses if these replies give them.
+[[nodiscard]] std::string two_devices_text(const link::Frame& first, const link::Frame& second);
+
 }  // namespace hartwave::tools

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <cstdlib>
@@ -55,11 +56,75 @@ dsp::Framing parse_framing(std::string_view text) {
   return {.data_bits = text[0] - '0', .parity = kParities[parity % kParities.size()], .stop_bits = text[2] - '0'};
 }
 
+namespace {
+
+struct NumberPlace {
+  double* target;
+  double lowest;
+  double highest;
+};
+
+NumberPlace frequency(double& hz) { return {&hz, 1, dsp::kHighestSampleRateHz / 2}; }
+NumberPlace level(double& db) { return {&db, -100, 100}; }
+
+// Numbers with colons between. Those after the first `least` may be left out.
+void parse_numbers(std::string_view text, std::string_view form, std::size_t least,
+                   std::initializer_list<NumberPlace> places) {
+  const auto count = static_cast<std::size_t>(std::ranges::count(text, ':')) + 1;
+  if (count < least || count > places.size()) throw Failure(fmt::format("expected {}, not \"{}\"", form, text));
+  for (const NumberPlace& place : std::span{places}.first(count)) {
+    const std::size_t colon = text.find(':');
+    *place.target = parse_number(text.substr(0, colon), place.lowest, place.highest);
+    text.remove_prefix(colon + 1);
+  }
+}
+
+void require_rising(double lowest_hz, double highest_hz) {
+  if (lowest_hz > highest_hz) throw Failure("the lower frequency comes first");
+}
+
+}  // namespace
+
 dsp::SteadyTone parse_tone(std::string_view text) {
-  const std::size_t colon = text.find(':');
-  if (colon == std::string_view::npos) throw Failure(fmt::format("expected HZ:DB, as in 50:20, not \"{}\"", text));
-  return {.frequency_hz = parse_number(text.substr(0, colon), 1, dsp::kHighestSampleRateHz / 2),
-          .level_db = parse_number(text.substr(colon + 1), -100, 100)};
+  dsp::SteadyTone tone;
+  parse_numbers(text, "HZ:DB, as in 50:20", 2, {frequency(tone.frequency_hz), level(tone.level_db)});
+  return tone;
+}
+
+dsp::MainsBuzz parse_buzz(std::string_view text) {
+  dsp::MainsBuzz buzz;
+  parse_numbers(text, "HZ:DB[:DRIFT_HZ], as in 50:30:0.1", 2,
+                {{&buzz.frequency_hz, 10, 1000}, level(buzz.level_db), {&buzz.drift_hz, 0, 5}});
+  return buzz;
+}
+
+dsp::PulseTrain parse_pulses(std::string_view text) {
+  dsp::PulseTrain pulses;
+  double width_us = pulses.width_s * 1e6;
+  parse_numbers(text, "PER_SECOND:DB[:MICROSECONDS[:RING_HZ]], as in 300:20", 2,
+                {{&pulses.per_s, 1, 1e4}, level(pulses.level_db), {&width_us, 1, 1e5}, frequency(pulses.ring_hz)});
+  pulses.width_s = width_us * 1e-6;
+  return pulses;
+}
+
+dsp::DriveTone parse_drive(std::string_view text) {
+  dsp::DriveTone drive;
+  parse_numbers(text, "LOW_HZ:HIGH_HZ:DB[:HZ_PER_SECOND[:SECONDS]], as in 1400:2600:0:100", 3,
+                {frequency(drive.lowest_hz),
+                 frequency(drive.highest_hz),
+                 level(drive.level_db),
+                 {&drive.glide_hz_per_s, 0, 1e4},
+                 {&drive.switch_s, 0, 3600}});
+  require_rising(drive.lowest_hz, drive.highest_hz);
+  return drive;
+}
+
+dsp::BandOfNoise parse_band(std::string_view text) {
+  dsp::BandOfNoise band;
+  parse_numbers(text, "LOW_HZ:HIGH_HZ:DB, as in 200:700:15", 3,
+                {frequency(band.lowest_hz), frequency(band.highest_hz), level(band.level_db)});
+  require_rising(band.lowest_hz, band.highest_hz);
+  return band;
 }
 
 }  // namespace hartwave::tools

@@ -22,5 +22,10 @@ namespace hartwave::tools {
 
 /// A frequency in hertz and a level in decibels: "50:20".
 [[nodiscard]] dsp::SteadyTone parse_tone(std::string_view text);
+/// The same for the other things that a loop may pick up. A wrong form's message shows the right one.
+[[nodiscard]] dsp::MainsBuzz parse_buzz(std::string_view text);
+[[nodiscard]] dsp::PulseTrain parse_pulses(std::string_view text);
+[[nodiscard]] dsp::DriveTone parse_drive(std::string_view text);
+[[nodiscard]] dsp::BandOfNoise parse_band(std::string_view text);
 
 }  // namespace hartwave::tools

@@ -13,8 +13,7 @@ void RollCall::count(const FrameEvent& event) {
   Loop& loop = loops_[event.origin.value_or(Origin{}).channel];
   loop.talkers.count(event);
   const stack::Message& message = event.message;
-  const bool is_sound_answer =
-      event.heard.integrity == link::Integrity::kOk && message.status && !message.status->is_communication_failure();
+  const bool is_sound_answer = event.heard.is_usable() && message.status && !message.status->is_communication_failure();
   if (is_sound_answer && (loop.devices.size() < kMostDevices || loop.devices.contains(message.device.address))) {
     loop.devices[message.device.address] = message.device;
   }

@@ -23,7 +23,7 @@ std::uint32_t with_bits_reversed(std::uint32_t count) {
 
 WaveformChoice::Tier WaveformChoice::tier_of(const FrameEvent& event) {
   const stack::Message& message = event.message;
-  if (event.heard.integrity != link::Integrity::kOk || !message.problems.empty() || !message.frame) return kDoubtful;
+  if (!event.heard.is_usable() || !message.problems.empty() || !message.frame) return kDoubtful;
   const stack::Status status = message.status.value_or(stack::Status{});
   const std::string kind =
       fmt::format("{} {} {} {} {} {}", event.origin.value_or(Origin{}).channel, address_text(message.frame->address),

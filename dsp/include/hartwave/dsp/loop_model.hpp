@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <random>
 #include <span>
@@ -15,7 +16,37 @@ struct SteadyTone {
   double level_db = 0;  ///< Its peak against the signal's.
 };
 
-/// What a loop and a sound card do to a signal, in this order. The default does nothing.
+/// A fundamental and its odd harmonics up to 3 kHz, which fall by 24 dB a decade.
+struct MainsBuzz {
+  double frequency_hz = 50;
+  double level_db = 30;    ///< The fundamental's peak against the signal's.
+  double drift_hz = 0.01;  ///< RMS. That of a grid; a generator's is ten times as much.
+};
+
+/// Pulses that keep step with the grid: a rectifier's notches, or a dimmer's ringing.
+struct PulseTrain {
+  double per_s = 300;
+  double level_db = 20;
+  double width_s = 250e-6;  ///< Of a square pulse, or the time constant of one that rings.
+  double ring_hz = 0;       ///< 0 for a square pulse.
+};
+
+/// A variable-speed drive's tone.
+struct DriveTone {
+  double lowest_hz = 0;
+  double highest_hz = 0;
+  double level_db = 0;
+  double glide_hz_per_s = 0;  ///< Up and down between those. At 0 it hunts between them at random.
+  double switch_s = 0;        ///< It is on or off at random for each such time. At 0 it stays on.
+};
+
+struct BandOfNoise {
+  double lowest_hz = 0;
+  double highest_hz = 0;
+  double level_db = 0;  ///< Its power against the signal's.
+};
+
+/// What a loop and a sound card do to a signal: first the cable, and last the clipping. The default does nothing.
 struct LoopFaults {
   double signal_peak = 0.5;       ///< Levels below are set against a sine of this peak, as it enters the cable.
   double cable_rc_s = 0;          ///< The cable's low-pass time constant. HART allows 65 µs.
@@ -24,6 +55,10 @@ struct LoopFaults {
   double clicks_per_s = 0;
   double click_level_db = 26;
   std::optional<double> clip_db;  ///< The input saturates this far below the signal's peak.
+  std::vector<MainsBuzz> buzzes{};
+  std::vector<PulseTrain> pulses{};
+  std::vector<DriveTone> drives{};
+  std::vector<BandOfNoise> bands{};
 };
 
 /// Mains hum: the fundamental at `level_db`, and its odd harmonics up to the 13th, falling 40 dB a decade.
@@ -48,6 +83,7 @@ class LoopModel {
   };
 
   std::mt19937_64 random_;
+  std::vector<std::function<double()>> plant_;
   std::vector<Oscillator> tones_;
   double cable_pole_;
   double noise_rms_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <random>
 #include <span>
 #include <vector>
 
@@ -9,6 +10,23 @@
 namespace hartwave::dsp {
 
 enum class Wave { kSine, kTrapezoid };
+
+/// How a modem makes its two tones.
+enum class ToneSource {
+  kOneOscillator,   ///< The phase is continuous, as HART asks.
+  kStoredWaves,     ///< Each bit plays a stored wave from its start.
+  kTwoOscillators,  ///< A switch chooses between two that run freely.
+};
+
+/// The faults of home-made and worn modems. Times are shares of a bit, and together less than one.
+struct Unsteadiness {
+  double jitter = 0;          ///< Each change of tone comes early or late by up to this, at random.
+  double mark_delay = 0;      ///< Each change to mark is late by this, as behind a slow optocoupler. Early if negative.
+  double edge_clock_hz = 0;   ///< The tone changes only at the ticks of this clock. 0 for none.
+  double phase_jump_deg = 0;  ///< At each change the phase jumps by up to this, at random.
+  ToneSource source = ToneSource::kOneOscillator;
+  std::uint64_t seed = 1;
+};
 
 /// One modem's habits. The defaults are an ideal HART modem.
 struct Transmitter {
@@ -21,10 +39,11 @@ struct Transmitter {
   double lead_bits = 6;  ///< Idle carrier before the first start bit. It fades in over the first of them.
   double tail_bits = 2;  ///< Idle carrier after the last stop bit. It fades out over the last of them.
   double gap_bits = 0;   ///< Idle carrier between two characters.
+  Unsteadiness unsteadiness{};
 };
 
-/// Phase-continuous FSK. Bit edges fall between samples wherever the bit rate puts them, so any rate will do.
-/// Each call appends its samples to `out`.
+/// FSK, by default with a continuous phase. Bit edges fall between samples wherever the bit rate puts them, so any rate
+/// will do. Each call appends its samples to `out`.
 class Modulator {
  public:
   /// Throws std::invalid_argument for a sample rate, a bit rate or a length of idle that is out of range.
@@ -39,10 +58,16 @@ class Modulator {
 
  private:
   enum class Fade { kNone, kIn, kOut };
-  void tone(double frequency_hz, double bits, Fade fade, std::vector<float>& out);
+  void tone(bool is_mark, double bits, Fade fade, std::vector<float>& out);
+  [[nodiscard]] double edge_delay_bits(bool to_mark);
+  void change_tone();
+  void hold_tone(double bits, Fade fade, std::vector<float>& out);
 
   double sample_rate_hz_;
   Transmitter transmitter_;
+  std::mt19937_64 random_;
+  bool is_mark_ = true;
+  double elapsed_s_ = 0;
   double phase_turns_ = 0;    ///< At the end of the last tone.
   double next_sample_s_ = 0;  ///< How long after that the next sample is due.
 };

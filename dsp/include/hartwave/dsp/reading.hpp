@@ -18,6 +18,8 @@ struct Signal {
   double mark_hz = kMarkHz;
   double space_hz = kSpaceHz;
   double baud = kBaud;
+  /// The Eb/N0 that the bits' scatter shows. Unlike the pauses, it counts echoes, distortion and other senders.
+  double fit_ebn0_db = 0;
   /// The RMS error of the edges between the tones, as a share of a bit, and the RMS jump of the phase at each.
   /// Both are 0 for a sender that is steady, as far as the noise lets one tell.
   double jitter = 0;

@@ -64,6 +64,13 @@ class Receiver {
   /// What the stretch would say if its sender used another framing. Throws as the constructor does.
   [[nodiscard]] Reading reading_as(Framing framing, TimeSpan stretch) const;
 
+  /// The reading of what is left of a stretch without the burst that holds these characters, from its last preambles
+  /// on. `cover` is a stronger burst that lies over that one, if any does. Nothing is read if no carrier is left.
+  [[nodiscard]] Reading reading_without(std::span<const Character> burst, TimeSpan stretch,
+                                        std::span<const Character> cover = {}) const;
+
+  /// The mean level in the band, noise included.
+  [[nodiscard]] double level_dbfs_in(TimeSpan stretch) const;
   /// Nothing is found until a pause has shown the noise.
   [[nodiscard]] Flaws flaws_in(TimeSpan stretch) const;
   /// Measures a strong sender to about 1 %, even one too far off to be read. Nothing if the stretch is not FSK.

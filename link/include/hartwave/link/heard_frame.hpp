@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <string_view>
 
 #include "hartwave/dsp/reading.hpp"
@@ -21,6 +22,7 @@ enum class Problem {
   kGap,        ///< The carrier went on, but idle for more than a character.
   kAmbiguous,  ///< Another valid frame is nearly as likely.
   kNoStart,    ///< Its preambles or its delimiter were lost. The bytes are what followed the preambles.
+  kCrosstalk,  ///< It is from another loop. It may be `ok`, and is still never to be acted on.
 };
 
 /// The words used in events: "ok", "check-byte" and so on.
@@ -40,13 +42,19 @@ struct HeardFrame {
   Integrity integrity = Integrity::kDamaged;
   Bytes bytes;  ///< Delimiter to check byte: as heard, or as repaired.
   int preambles = 0;
-  std::vector<Problem> problems;        ///< What failed as received. Empty when `ok`.
+  std::vector<Problem> problems;        ///< What failed as received. When `ok`, at most kCrosstalk.
   std::vector<std::size_t> bad_bytes;   ///< Which bytes had a parity or framing error as received.
   std::vector<BitPlace> repaired_bits;  ///< The bits changed to make a `repaired` frame.
   std::optional<dsp::Signal> signal;
   /// The preambles, then a character for each byte: as heard, before any repair. Only a frame with a signal has them.
   std::vector<dsp::Character> characters;
-  Bytes trailing;  ///< What followed a damaged frame in the same burst, up to the next frame.
+  Bytes trailing;       ///< What followed a damaged frame in the same burst, up to the next frame.
+  Bytes overlapping{};  ///< Another valid frame that was on the line at the same time. It is reported too.
+
+  [[nodiscard]] bool has(Problem problem) const { return std::ranges::count(problems, problem) > 0; }
+
+  /// Whether it may be acted on: it is `ok`, and of this loop.
+  [[nodiscard]] bool is_usable() const { return integrity == Integrity::kOk && !has(Problem::kCrosstalk); }
 
   /// Nothing when damaged.
   [[nodiscard]] std::optional<Frame> frame() const {

@@ -31,6 +31,8 @@ enum class Failure {
   kCommunicationError,  ///< The device says that the request reached it damaged.
   kLineBusy,            ///< No turn came, or the line never fell quiet.
   kRoundTripTooLong,    ///< Another master or a bursting device is on the loop. See kLongestSharedRoundTrip.
+  /// Two devices answered command 0 at one address. For half a minute nothing is sent to either's long address.
+  kTwoReplies,
 };
 
 /// For people: "no reply", "the reply was damaged" and so on.
@@ -41,10 +43,11 @@ enum class Failure {
 
 struct Outcome {
   Failure failure = Failure::kNone;
-  std::optional<Frame> reply;  ///< There for kNone, with both status bytes, and for kCommunicationError.
-  int tries = 0;               ///< How often the request was sent.
-  Time time;                   ///< When the reply's delimiter began, or when the master gave up.
-  bool lost_a_reply = false;   ///< Some try got no valid answer, so the device may have carried it out.
+  std::optional<Frame> reply;          ///< There for kNone, with both status bytes, and for kCommunicationError.
+  int tries = 0;                       ///< How often the request was sent.
+  Time time;                           ///< When the reply's delimiter began, or when the master gave up.
+  bool lost_a_reply = false;           ///< Some try got no valid answer, so the device may have carried it out.
+  std::vector<Frame> rival_replies{};  ///< Both, for kTwoReplies.
 };
 
 struct MasterSettings {

@@ -1,0 +1,204 @@
+#include "separation.hpp"
+
+#include <Eigen/Cholesky>
+#include <Eigen/Core>
+#include <numeric>
+
+#include "fir.hpp"
+#include "fit.hpp"
+
+// A burst is rebuilt from its bits with as few free values as will do. Two senders' preambles are nearly the same
+// tone, so a model that followed the phase from character to character would take out both.
+
+namespace hartwave::dsp {
+namespace {
+
+constexpr double kTurn = 2 * std::numbers::pi;
+/// A start bit of the stronger sender has at least this share of its usual size, and the weaker one's has less.
+constexpr float kLeastStartBit = 0.62F;
+/// The line's answer to an impulse is taken to last for so many samples.
+constexpr Index kLineTaps = 7;
+/// What is left is a carrier if some two characters of it are within 22 dB of the burst, and 8 dB above the noise.
+constexpr Index kCarrierWindow = 22 * kSamplesPerBit;
+constexpr float kLeastShare = 0.006F;
+constexpr float kLeastCarrierToNoise = 6;
+
+/// One sender's burst, as a continuous phase through all of its characters.
+struct Model {
+  std::vector<PlacedCharacter> characters;
+  Tuning tuning;
+  double start_rad = 0;  ///< The phase at sample 0, had the carrier been idling since then.
+};
+
+// The other sender may have hidden this one's first preambles, or lent it some of its own.
+void find_preambles(std::vector<PlacedCharacter>& characters, const Correlator& correlator, Framing framing) {
+  const double length = correlator.tuning().bit_samples();
+  const auto has_start_bit = [&](const PlacedCharacter& character) {
+    return magnitude(correlator.space(character.start, length)) > kLeastStartBit * correlator.tuning().space_gain;
+  };
+  const std::uint16_t preamble = framing.wrap(0xFF);
+  auto first = std::ranges::find_if(characters, [&](const PlacedCharacter& each) { return each.bits != preamble; });
+  while (first != characters.begin() && has_start_bit(*(first - 1))) --first;
+  characters.erase(characters.begin(), first);
+  while (!characters.empty()) {
+    const PlacedCharacter earlier{characters.front().start - (framing.stop_place() + 1) * length, preamble};
+    if (!has_start_bit(earlier)) break;
+    characters.insert(characters.begin(), earlier);
+  }
+}
+
+// The marks' phases lie on a plane over time and the count of spaces so far. A character's spaces are off that plane
+// by how late it is.
+void fit_phase(Model& model, const Correlator& correlator, Framing framing) {
+  Tuning& tuning = model.tuning;
+  std::vector<Eigen::Vector3d> space_places;
+  std::vector<Complex> space_sums;
+  Eigen::Matrix3d normal = Eigen::Vector3d{0, 1e-3, 1e-3}.asDiagonal();
+  Eigen::Vector3d right = Eigen::Vector3d::Zero();
+  double spaces = 0;
+  double phase_rad = 0;
+  for (const PlacedCharacter& placed : model.characters) {
+    const HeardBits character(correlator, placed, framing);
+    const Complex undo = phasor(-spaces * tuning.space_turns());
+    std::array<Complex, 2> sums;
+    std::array<Eigen::Vector3d, 2> places{Eigen::Vector3d::Zero(), Eigen::Vector3d::Zero()};
+    for (int place = 0; place < character.places; ++place) {
+      const int tone = character.is_mark(place) ? 1 : 0;
+      sums.at(tone) += undo * character.bits.at(place);
+      places.at(tone) +=
+          Eigen::Vector3d{1, placed.start + (place + 0.5) * tuning.bit_samples(), spaces + 0.5 * (1 - tone)};
+      spaces += 1 - tone;
+    }
+    space_sums.push_back(sums[0]);
+    space_places.emplace_back(places[0] / std::max(places[0][0], 1.0));
+    if (places[1][0] == 0) continue;
+    phase_rad += std::remainder(std::arg(sums[1]) - phase_rad, kTurn);
+    normal += places[1] * places[1].transpose() / places[1][0];
+    right += places[1] * phase_rad;
+  }
+  const Eigen::Vector3d plane = normal.ldlt().solve(right);
+
+  for (std::size_t i = 0; i < space_sums.size(); ++i) {
+    const double offset_rad = std::remainder(std::arg(space_sums[i]) - plane.dot(space_places[i]), kTurn);
+    model.characters[i].start -= offset_rad / (kTurn * tuning.space_turns()) * tuning.bit_samples();
+  }
+  const double drift_hz = plane[1] / kTurn * kBasebandRateHz;
+  tuning.mark_hz += drift_hz;
+  tuning.space_hz += drift_hz + plane[2] / kTurn * tuning.baud;
+  model.start_rad = plane[0];
+}
+
+// With a size of 1, and idling all through the stretch before and after the characters.
+std::vector<Complex> wave_of(const Model& model, Framing framing, std::size_t size) {
+  const double length = model.tuning.bit_samples();
+  std::vector<Complex> wave(size);
+  auto character = model.characters.begin();
+  int place = 0;
+  double spaces = 0;
+  for (std::size_t i = 0; i < size; ++i) {
+    const auto sample = static_cast<double>(i);
+    const auto is_space = [&] { return character != model.characters.end() && (character->bits >> place & 1U) == 0; };
+    while (character != model.characters.end() && sample >= character->start + (place + 1) * length) {
+      spaces += is_space() ? 1 : 0;
+      place = (place + 1) % (framing.stop_place() + 1);
+      if (place == 0) ++character;
+    }
+    const double part = is_space() ? std::max((sample - character->start) / length - place, 0.0) : 0;
+    wave[i] = phasor(model.start_rad / kTurn + sample * model.tuning.mark_hz / kBasebandRateHz +
+                     (spaces + part) * model.tuning.space_turns());
+  }
+  return wave;
+}
+
+// From the characters outwards, the carrier lasts as far as taking it out leaves the least power.
+void cut_carrier(std::vector<Complex>& wave, std::span<const Complex> samples, const Model& model, Framing framing) {
+  const auto cut_from = [&](double place, Index step) {
+    const Index from = std::clamp<Index>(std::lround(place), 0, std::ssize(wave) - 1);
+    const auto is_within = [&](Index i) { return i >= 0 && i < std::ssize(wave); };
+    Index edge = from;
+    float gain = 0;
+    for (Index i = from; is_within(i); i += step) {
+      gain += (samples[i] * std::conj(wave[i])).real() - model.tuning.mark_gain / 2;
+      if (gain <= 0) continue;
+      gain = 0;
+      edge = i + step;
+    }
+    for (; is_within(edge); edge += step) wave[edge] = 0;
+  };
+  cut_from(model.characters.front().start, -1);
+  cut_from(model.characters.back().start + (framing.stop_place() + 1) * model.tuning.bit_samples(), 1);
+}
+
+// Through the short filter that makes it most like the samples: the cable and the receiver's own band-pass.
+std::vector<Complex> as_heard(const std::vector<Complex>& wave, std::span<const Complex> samples) {
+  std::vector<Complex> padded(wave.size() + kLineTaps);
+  std::ranges::copy(wave, padded.begin() + kLineTaps / 2);
+  const auto shifted = [&](Index tap) { return std::span{padded}.subspan(tap, wave.size()); };
+  Eigen::MatrixXcf normal(kLineTaps, kLineTaps);
+  Eigen::VectorXcf right(kLineTaps);
+  for (Index row = 0; row < kLineTaps; ++row) {
+    for (Index column = 0; column <= row; ++column) normal(row, column) = dot(shifted(row), shifted(column));
+    normal(row, row) += 1e-3F * normal(row, row) + 1e-9F;
+    right[row] = dot(shifted(row), samples);
+  }
+  const Eigen::VectorXcf taps = normal.ldlt().solve(right).conjugate();
+  return convolve(wave, {taps.data(), kLineTaps});
+}
+
+std::vector<Complex> rebuild(std::span<const Character> burst, const Stretch& stretch,
+                             std::span<const Complex> samples) {
+  Model model{.characters = placed_from(stretch.first, burst)};
+  for (int round = 0; round < 2; ++round) {
+    const Correlator correlator(samples, model.tuning);
+    model.tuning = fit_as_steady(correlator, model.characters, stretch.framing).tuning;
+  }
+  find_preambles(model.characters, Correlator(samples, model.tuning), stretch.framing);
+  if (model.characters.empty()) return std::vector<Complex>(samples.size());
+  for (int round = 0; round < 2; ++round) fit_phase(model, Correlator(samples, model.tuning), stretch.framing);
+  std::vector<Complex> wave = wave_of(model, stretch.framing, samples.size());
+  cut_carrier(wave, samples, model, stretch.framing);
+  return as_heard(wave, samples);
+}
+
+std::vector<Complex> minus(std::vector<Complex> samples, std::span<const Complex> wave) {
+  std::ranges::transform(samples, wave, samples.begin(), std::minus{});
+  return samples;
+}
+
+float highest_power(std::span<const Complex> samples) {
+  float highest = 0;
+  for (; std::ssize(samples) >= kCarrierWindow; samples = samples.subspan(kCarrierWindow / 2)) {
+    highest = std::max(highest, dot(samples.first(kCarrierWindow), samples).real() / kCarrierWindow);
+  }
+  return highest;
+}
+
+void delay(Reading& reading, Duration time) {
+  for (Character& character : reading.characters)
+    character.span = {character.span.start + time, character.span.end + time};
+  if (auto& signal = reading.signal) signal->span = {signal->span.start + time, signal->span.end + time};
+}
+
+}  // namespace
+
+Reading read_without(std::span<const Character> burst, const Stretch& stretch, std::span<const Character> cover) {
+  if (burst.empty() || stretch.end - stretch.first < kCarrierWindow) return {};
+  const std::vector<Complex> samples = stretch.baseband.copy(stretch.first, stretch.end);
+  const std::vector<Complex> wave =
+      rebuild(burst, stretch, cover.empty() ? samples : minus(samples, rebuild(cover, stretch, samples)));
+  const std::vector<Complex> rest = minus(samples, wave);
+  const float least =
+      std::max(kLeastShare * highest_power(wave), kLeastCarrierToNoise * stretch.noise_power.value_or(0));
+  if (!(highest_power(rest) > least)) return {};
+
+  Baseband baseband(std::ssize(rest));
+  for (const Complex sample : rest) {
+    baseband.real.extend(1)[0] = sample.real();
+    baseband.imag.extend(1)[0] = sample.imag();
+  }
+  Reading reading = read_stretch({baseband, 0, baseband.end(), stretch.framing, stretch.noise_power, {}}, {});
+  delay(reading, stretch.first * kSampleTime);
+  return reading;
+}
+
+}  // namespace hartwave::dsp

@@ -1,0 +1,68 @@
+#include "collision.hpp"
+
+#include <numeric>
+
+namespace hartwave::link {
+namespace {
+
+/// Below this, a sender that is 6 dB weaker could not be read even alone.
+constexpr double kLeastEbn0Db = 14;
+/// A second sender scatters the bits more than the pauses' noise does, and more than a cable does.
+constexpr double kLeastExcessDb = 4;
+constexpr double kMostFitEbn0Db = 20;
+
+bool may_hide_another(const FoundFrame& found) {
+  const std::optional<dsp::Signal>& signal = found.heard.signal;
+  return signal && found.missing == 0 && signal->ebn0_db > kLeastEbn0Db &&
+         signal->fit_ebn0_db < std::min(signal->ebn0_db - kLeastExcessDb, kMostFitEbn0Db);
+}
+
+bool overlap(const HeardFrame& first, const HeardFrame& second) {
+  return first.characters.front().span.start < second.span.end && second.characters.front().span.start < first.span.end;
+}
+
+// An echo is the same frame again, and a poor reading of one of the two may hide that.
+bool may_be_echo(const HeardFrame& weaker, const HeardFrame& stronger) {
+  if (stronger.integrity != Integrity::kDamaged) return weaker.bytes == stronger.bytes;
+  const auto size = std::min(std::ssize(weaker.bytes), std::ssize(stronger.bytes));
+  return 2 * std::inner_product(weaker.bytes.begin(), weaker.bytes.begin() + size, stronger.bytes.begin(),
+                                Bytes::difference_type{}, std::plus{}, std::equal_to{}) >
+         size;
+}
+
+// Without the weaker sender, the stronger's reading is surer and its measurements are its own.
+HeardFrame read_again(const dsp::Receiver& receiver, TimeSpan stretch, const HeardFrame& stronger,
+                      const HeardFrame& weaker) {
+  for (FoundFrame& found :
+       find_frames(receiver.reading_without(weaker.characters, stretch, stronger.characters), Preambles::kRequired)) {
+    if (found.is_better_reading_of(stronger)) return std::move(found.heard);
+  }
+  return stronger;
+}
+
+}  // namespace
+
+Collision undo_collision(const dsp::Receiver& receiver, TimeSpan stretch, std::span<const FoundFrame> frames) {
+  if (std::ranges::none_of(frames, may_hide_another)) return {};
+  const FoundFrame& strongest = *std::ranges::max_element(frames, {}, [&](const FoundFrame& found) {
+    return std::pair{found.heard.integrity != Integrity::kDamaged, receiver.level_dbfs_in(found.heard.span)};
+  });
+  if (!may_hide_another(strongest)) return {};
+
+  for (FoundFrame& found :
+       find_frames(receiver.reading_without(strongest.heard.characters, stretch), Preambles::kRequired)) {
+    HeardFrame& weaker = found.heard;
+    if (!overlap(weaker, strongest.heard)) continue;
+    if (found.missing > 0 && stretch.end - weaker.span.end < kLongestGap) return {.is_unfinished = true};
+    if (weaker.integrity == Integrity::kDamaged || weaker.bytes == strongest.heard.bytes) continue;
+    HeardFrame stronger = read_again(receiver, stretch, strongest.heard, weaker);
+    if (may_be_echo(weaker, stronger)) continue;
+    if (stronger.integrity != Integrity::kDamaged) weaker.overlapping = stronger.bytes;
+    stronger.overlapping = weaker.bytes;
+    if (weaker.span.start < stronger.span.start) std::swap(weaker, stronger);
+    return {.frames = {std::move(stronger), std::move(weaker)}};
+  }
+  return {};
+}
+
+}  // namespace hartwave::link

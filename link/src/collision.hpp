@@ -1,0 +1,18 @@
+#pragma once
+
+#include "frame_finder.hpp"
+#include "hartwave/dsp/receiver.hpp"
+
+namespace hartwave::link {
+
+struct Collision {
+  /// Two that overlap, in order. The weaker is valid, and the stronger may be damaged.
+  std::vector<HeardFrame> frames;
+  bool is_unfinished = false;  ///< The stretch ends inside the weaker, and so there are no frames yet.
+};
+
+/// Takes the strongest of the frames that were found in a stretch out of it, and looks for another beneath.
+[[nodiscard]] Collision undo_collision(const dsp::Receiver& receiver, TimeSpan stretch,
+                                       std::span<const FoundFrame> frames);
+
+}  // namespace hartwave::link

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "diagnosis/burst.hpp"
+#include "diagnosis/complaint.hpp"
+#include "events/event.hpp"
+
+namespace hartwave::tools {
+
+/// Finds senders that talk at once: `collision` and `crosstalk`.
+class OverlapCheck {
+ public:
+  /// `event` is null for a burst with no frame. `signal_dbfs` is the level of the loop's own frames.
+  void hear(const HeardBurst& burst, const FrameEvent* event, std::optional<double> signal_dbfs);
+  void complain(bool is_end, Complaints& complaints);
+  /// Something else has come to light that beats with a carrier.
+  void forget_beat() { beat_.reset(); }
+
+  /// The end of the latest burst that may have been a collision.
+  [[nodiscard]] std::optional<Time> last_overlap() const { return last_overlap_; }
+
+ private:
+  void hear_frame(const FrameEvent& event);
+  void hear_beat(const HeardBurst& burst);
+
+  std::optional<FrameEvent> previous_;  ///< If another frame could have a quarrel with it.
+  std::optional<TimeSpan> beat_;        ///< Of an unreadable burst, until the line has been seen to be clean.
+  std::optional<Time> last_overlap_;
+  std::int64_t clean_since_beat_ = 0;
+  std::int64_t doubtful_bursts_ = 0;  ///< Since the last clean one.
+  bool has_frames_ = false;
+  Complaints pending_;
+};
+
+}  // namespace hartwave::tools
