@@ -12,6 +12,7 @@ hartwave_library(dsp
   src/conditioning.cpp
   src/correlator.cpp
   src/equalizer.cpp
+  src/fft.cpp
   src/final_reading.cpp
   src/fir.cpp
   src/fit.cpp

@@ -13,11 +13,6 @@
 
 namespace hartwave::dsp {
 
-#define ENV(n, d)                                           \
-  ([] {                                                     \
-    static const float v = getenv(n) ? atof(getenv(n)) : d; \
-    return v;                                               \
-  }())
 using Complex = std::complex<float>;
 
 constexpr int kSamplesPerBit = 4;

@@ -3,9 +3,9 @@
 #include <bit>
 
 #include "baseband.hpp"
+#include "fft.hpp"
 #include "hartwave/dsp/measurements.hpp"
 #include "kernels.hpp"
-#include "liquid.hpp"
 
 // A serial port at the wrong speed keys the right tones too fast for the receiver's band to show single bits. But each
 // preamble has just one space bit, so the phase, taken against the mark tone, climbs a staircase of one step for each

@@ -102,7 +102,7 @@ bool BuzzCanceller::learn(std::span<const float> window, float negligible_power)
     benefit = std::max(benefit, comb.benefit());
     if (comb.does_harm()) return false;
   }
-  if (benefit < (combs_.empty() ? kLeastFirstBenefit : ENV("FB", 2.5)) || comb.power() < 2 * negligible_power ||
+  if (benefit < (combs_.empty() ? kLeastFirstBenefit : kLeastFurtherBenefit) || comb.power() < 2 * negligible_power ||
       comb.is_like_sender())
     return false;
   combs_.push_back(std::move(comb));

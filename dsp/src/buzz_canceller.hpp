@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "hartwave/dsp/measurements.hpp"
-#include "liquid.hpp"
 
 namespace hartwave::dsp {
 

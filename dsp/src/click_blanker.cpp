@@ -25,8 +25,6 @@ ClickBlanker::ClickBlanker(double sample_rate_hz)
       calm_(std::max<Index>(3, std::lround(kCalmS * sample_rate_hz))) {}
 
 Index ClickBlanker::blank(Tape& input) {
-  static const bool off = getenv("NOB");
-  if (off) return input.end();
   while (next_ < input.end()) {
     if (next_ >= next_measurement_) {
       usual_step_ = std::exchange(steepest_step_, 0);

@@ -12,13 +12,15 @@ constexpr double kBandLowHz = 700;
 constexpr double kBandHighHz = 2800;
 
 /// How far the fundamental's drift may change in a period, in radians. A generator's changes by 0.0014.
-constexpr double kDriftWander = 2.5e-3;
+constexpr double kDriftWander = 1.2e-3;
+/// And how far off the first guess of it may be.
+constexpr double kFirstDrift = 5e-3;
 /// How far a harmonic may wander in a period, as a share of its size, and how fast what was learnt grows stale.
-constexpr float kAmplitudeWander = 4e-3F;
+constexpr float kAmplitudeWander = 0.01F;
 constexpr float kStaleness = 1.02F;
 constexpr Eigen::Index kNeighbours = 3;
 constexpr float kLeastBenefit = 1.3F;
-constexpr float kMostHarmfulBenefit = 0.35F;
+constexpr float kMostHarmfulBenefit = 0.5F;
 constexpr float kTiny = 1e-24F;
 /// By this time it has settled, and its frequency is worth telling.
 constexpr int kSettlingPeriods = 40;
@@ -48,7 +50,7 @@ Comb::Comb(double fundamental_hz)
   amplitudes_.setZero(count);
   variances_.setConstant(count, 1e30F);
   for (Eigen::ArrayXf* each : {&cosines_, &sines_, &step_cosines_, &step_sines_}) each->resize(count);
-  phase_covariance_ << 0, 0, 0, 4 * kDriftWander * kDriftWander;
+  phase_covariance_ << 0, 0, 0, kFirstDrift * kFirstDrift;
   begin_period();
 }
 
@@ -78,7 +80,7 @@ void Comb::end_period() {
   const Eigen::ArrayXf noise = noise_around(misses);
   const Eigen::ArrayXf gains = variances_ / (variances_ + noise);
   amplitudes_ += gains * misses;
-  variances_ = kStaleness * gains * noise + ENV("AW", .004) * ENV("AW", .004) * amplitudes_.abs2() + kTiny;
+  variances_ = kStaleness * gains * noise + kAmplitudeWander * kAmplitudeWander * amplitudes_.abs2() + kTiny;
 
   smooth_hz_ += (fundamental_hz_ - smooth_hz_) / 16;
   lowest_hz_ = ++periods_ < kSettlingPeriods ? smooth_hz_ : std::min(lowest_hz_, smooth_hz_);
@@ -100,7 +102,7 @@ void Comb::follow_phase(Eigen::ArrayXcf& misses, const Eigen::ArrayXf& noise) {
   fundamental_hz_ += change_rad[1] / kTurn * kMiddleRateHz / static_cast<double>(period_);
   const Eigen::Matrix2d onward = (Eigen::Matrix2d{} << 1, 1, 0, 1).finished();
   phase_covariance_ = onward * (phase_covariance_ - gain * phase_covariance_.row(0)) * onward.transpose();
-  phase_covariance_ += ENV("DW", .0025) * ENV("DW", .0025) * (Eigen::Matrix2d{} << 1.0 / 3, 0.5, 0.5, 1).finished();
+  phase_covariance_ += kDriftWander * kDriftWander * (Eigen::Matrix2d{} << 1.0 / 3, 0.5, 0.5, 1).finished();
 }
 
 void Comb::begin_period() {

@@ -19,7 +19,8 @@ constexpr double kLeastPlainEbn0 = 10;
 constexpr double kLeastSureEbn0 = 32;
 /// So many clean characters give the tones to about a hertz.
 constexpr std::size_t kEnoughToFit = 6;
-constexpr int kRestoringRounds = 2;
+/// A filter that leaves more than this share of the evidence has taken nothing that is worth giving back.
+constexpr float kLeastWholeCredit = 0.9F;
 constexpr double kMostEbn0Db = 99;
 /// Below this, noise can hide a stop bit that was sent.
 constexpr double kLeastCutEbn0Db = 14;
@@ -136,6 +137,11 @@ class Reader {
     return fit_.ebn0 < kLeastSureEbn0 ? Reading{} : finish();
   }
 
+  /// One blind search, with no rivals weighed.
+  [[nodiscard]] std::vector<PlacedCharacter> skim() const {
+    return search_sequence(Correlator(samples_, {}), stretch_.framing, kBlindTrust);
+  }
+
   Reading search() {
     fit_ = {};
     search_and_fit(kBlindTrust);
@@ -147,11 +153,7 @@ class Reader {
       search_and_fit(kNoTrust);
       if (faults() > most_faults || fit_.steadiness.is_steady()) std::tie(placed_, fit_) = coherent;
     }
-    for (int round = 0; round < ENV("RR", kRestoringRounds) && !stretch_.noise_filter.empty() && !placed_.empty();
-         ++round) {
-      restore_band();
-      search_and_fit(first_trust());
-    }
+    if (!stretch_.noise_filter.empty() && !placed_.empty() && restore_band()) search_and_fit(first_trust());
     if (auto equalized = equalize(cleaned_, placed_, fit_.tuning, stretch_.framing)) {
       samples_ = levelled(std::move(*equalized));
       fit_.tuning.mark_gain = fit_.tuning.space_gain = 1;
@@ -192,15 +194,16 @@ class Reader {
   }
 
   // The filter took a part of the signal with the noise. The reading so far tells what that part was.
-  void restore_band() {
-    if (filtered_.empty()) filtered_ = cleaned_;
+  // Returns whether it was enough to search again for.
+  bool restore_band() {
     const std::vector<Complex> wave =
         remodulate(Correlator(samples_, fit_.tuning), placed_, stretch_.framing, fit_.steadiness.is_steady());
     const std::vector<Complex> passed = convolve(wave, stretch_.noise_filter);
-    const float gain = dot(passed, filtered_).real() / (dot(passed, passed).real() + 1e-24F);
-    for (std::size_t i = 0; i < wave.size(); ++i) cleaned_[i] = filtered_[i] + gain * (wave[i] - passed[i]);
+    const float gain = dot(passed, cleaned_).real() / (dot(passed, passed).real() + 1e-24F);
+    for (std::size_t i = 0; i < wave.size(); ++i) cleaned_[i] += gain * (wave[i] - passed[i]);
     credit_ = std::pow(std::clamp(dot(wave, passed).real() / (dot(wave, wave).real() + 1e-24F), 0.0F, 1.0F), 3.0F);
     samples_ = levelled(cleaned_);
+    return credit_ < kLeastWholeCredit;
   }
 
   void fit(const Correlator& correlator) {
@@ -234,7 +237,6 @@ class Reader {
   std::vector<Complex> samples_;
   std::vector<PlacedCharacter> placed_;
   Fit fit_;
-  std::vector<Complex> filtered_;
   float credit_ = 1;
 };
 
@@ -303,6 +305,8 @@ std::vector<PlacedCharacter> placed_from(Index first, std::span<const Character>
   }
   return placed;
 }
+
+std::vector<PlacedCharacter> skim_stretch(const Stretch& stretch) { return Reader(stretch).skim(); }
 
 Reading read_stretch(const Stretch& stretch, std::vector<Character> provisional) {
   if (stretch.end - stretch.first < stretch.framing.stop_place() * kSamplesPerBit) return {};

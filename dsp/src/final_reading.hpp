@@ -20,6 +20,9 @@ struct Stretch {
 
 [[nodiscard]] std::vector<PlacedCharacter> placed_from(Index first, std::span<const Character> characters);
 
+/// A rough reading, at a fifth of the cost.
+[[nodiscard]] std::vector<PlacedCharacter> skim_stretch(const Stretch& stretch);
+
 /// The best reading of a stretch: the provisional characters within it if they leave no doubt, or else a search's.
 [[nodiscard]] Reading read_stretch(const Stretch& stretch, std::vector<Character> provisional);
 

@@ -16,6 +16,8 @@ constexpr float kMostPauseLevel = 2;
 constexpr float kLeastBurstLevel = 4;
 /// The mean square of the power over its mean squared is 2 for noise, 1 for a carrier, and 1.5 for one at 7 dB.
 constexpr double kLeastNoiseKurtosis = 1.65;
+/// A notch is made deeper than Wiener's, since a reading gives back the signal that it takes.
+constexpr float kWantedShare = 0.3F;
 constexpr float kTiny = 1e-24F;
 
 constexpr std::size_t bin_at(double frequency_hz) {
@@ -68,7 +70,7 @@ NoiseShape shape_of(const Powers& noise, float burst_density) {
   double before = kTiny;
   double after = kTiny;
   for (std::size_t bin = 0; bin < noise.size(); ++bin) {
-    const float wanted = ENV("WK", 1) * burst_density * burst_shape_at(bin) + white + kTiny;
+    const float wanted = kWantedShare * burst_density * burst_shape_at(bin) + white + kTiny;
     shape.gains[bin] = wanted / (wanted + std::max(noise[bin] - 3 * white, 0.0F));
     before += noise[bin];
     after += noise[bin] * shape.gains[bin] * shape.gains[bin];

@@ -64,8 +64,9 @@ class Receiver::Blocks {
       samples = samples.subspan(count);
       samples_taken_ += static_cast<Index>(count);
       while (front_end_.pull(baseband_)) {
+        silence_after_end(baseband_.end());
         cleaner_.clean(baseband_);
-        for (Index i = std::max(now_, input_end_); i < cleaner_.end(); ++i) baseband_.set(i, 0);
+        silence_after_end(cleaner_.end());
         quick_.measure(baseband_, cleaner_.end());
         while (now_ + kSamplesPerBit <= cleaner_.end()) hear_bit(sink);
         if (baseband_.end() % kHuntInterval == 0 && baseband_.end() < input_end_) hunt();
@@ -74,9 +75,8 @@ class Receiver::Blocks {
   }
 
   void finish(CharacterSink& sink) {
-    // What is being cancelled would ring on in the silence that flushes the filters.
-    input_end_ =
-        sample_at(time_of_sample(samples_taken_, sample_rate_hz_)) + (front_end_.buzz().is_active() ? -kBandReach : 1);
+    const Index rings_from = front_end_.buzz().is_active() ? -2 * kBandReach : 1;
+    input_end_ = sample_at(time_of_sample(samples_taken_, sample_rate_hz_)) + rings_from;
     const Duration delay =
         8 * kBitTime + (cleaner_.end() < baseband_.end() ? Cleaner::kMostLag * kSampleTime : Duration{});
     const std::vector<float> silence(static_cast<std::size_t>(to_seconds(delay) * sample_rate_hz_));
@@ -128,6 +128,11 @@ class Receiver::Blocks {
   }
 
  private:
+  // What is being cancelled would ring on in the silence that flushes the filters.
+  void silence_after_end(Index end) {
+    for (Index i = std::max(now_, input_end_); i < end; ++i) baseband_.set(i, 0);
+  }
+
   void hear_bit(CharacterSink& sink) {
     const bool changes = carrier_.step(quick_.powers_at(now_));
     now_ += kSamplesPerBit;
@@ -227,8 +232,8 @@ std::vector<Tone> Receiver::cancelled_tones() const { return blocks_->cancelled_
 Interference Receiver::interference() const { return blocks_->interference(); }
 
 Reading Receiver::reading_without(std::span<const Character> burst, TimeSpan stretch,
-                                  std::span<const Character> cover) const {
-  return read_without(burst, blocks_->stretch_of(stretch, burst.empty() ? Framing{} : burst.front().framing), cover);
+                                  std::span<const Character> other) const {
+  return read_without(burst, blocks_->stretch_of(stretch, burst.empty() ? Framing{} : burst.front().framing), other);
 }
 
 double Receiver::level_dbfs_in(TimeSpan stretch) const {

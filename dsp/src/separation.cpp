@@ -6,6 +6,7 @@
 
 #include "fir.hpp"
 #include "fit.hpp"
+#include "quick_detector.hpp"
 
 // A burst is rebuilt from its bits with as few free values as will do. Two senders' preambles are nearly the same
 // tone, so a model that followed the phase from character to character would take out both.
@@ -165,12 +166,42 @@ std::vector<Complex> minus(std::vector<Complex> samples, std::span<const Complex
   return samples;
 }
 
-float highest_power(std::span<const Complex> samples) {
-  float highest = 0;
+std::vector<float> window_powers(std::span<const Complex> samples) {
+  std::vector<float> powers;
   for (; std::ssize(samples) >= kCarrierWindow; samples = samples.subspan(kCarrierWindow / 2)) {
-    highest = std::max(highest, dot(samples.first(kCarrierWindow), samples).real() / kCarrierWindow);
+    powers.push_back(dot(samples.first(kCarrierWindow), samples).real() / kCarrierWindow);
   }
-  return highest;
+  return powers;
+}
+
+float highest_power(std::span<const Complex> samples) { return std::ranges::max(window_powers(samples)); }
+
+// Each of two bursts is rebuilt best without the other, so they take turns, the stronger first.
+std::vector<Complex> rebuild_beside(std::span<const Character> burst, std::span<const Character> other,
+                                    const Stretch& stretch, const std::vector<Complex>& samples) {
+  constexpr int kRounds = 3;
+  std::vector<Complex> wave = rebuild(burst, stretch, samples);
+  if (other.empty()) return wave;
+  std::vector<Complex> other_wave = rebuild(other, stretch, samples);
+  const bool is_stronger = highest_power(wave) > highest_power(other_wave);
+  for (int round = 0; round < kRounds; ++round) {
+    if (is_stronger || round > 0) other_wave = rebuild(other, stretch, minus(samples, wave));
+    wave = rebuild(burst, stretch, minus(samples, other_wave));
+  }
+  return wave;
+}
+
+// Most of what is left under a burst is noise, or the burst again: its echo, or what the model lacks.
+bool is_another_sender(const std::vector<PlacedCharacter>& characters, std::span<const Character> burst) {
+  constexpr std::ptrdiff_t kLeastValid = 5;
+  const Framing framing = burst.front().framing;
+  std::vector<std::uint16_t> valid;
+  for (const PlacedCharacter& each : characters) {
+    if (is_valid({.bits = each.bits, .framing = framing})) valid.push_back(each.bits);
+  }
+  const auto is_new = [&](std::uint16_t bits) { return std::ranges::count(burst, bits, &Character::bits) == 0; };
+  return std::ssize(valid) >= kLeastValid && 4 * valid.size() >= 3 * characters.size() &&
+         std::ranges::any_of(valid, is_new);
 }
 
 void delay(Reading& reading, Duration time) {
@@ -181,22 +212,33 @@ void delay(Reading& reading, Duration time) {
 
 }  // namespace
 
-Reading read_without(std::span<const Character> burst, const Stretch& stretch, std::span<const Character> cover) {
+Reading read_without(std::span<const Character> burst, const Stretch& stretch, std::span<const Character> other) {
   if (burst.empty() || stretch.end - stretch.first < kCarrierWindow) return {};
   const std::vector<Complex> samples = stretch.baseband.copy(stretch.first, stretch.end);
-  const std::vector<Complex> wave =
-      rebuild(burst, stretch, cover.empty() ? samples : minus(samples, rebuild(cover, stretch, samples)));
+  const std::vector<Complex> wave = rebuild_beside(burst, other, stretch, samples);
   const std::vector<Complex> rest = minus(samples, wave);
-  const float least =
-      std::max(kLeastShare * highest_power(wave), kLeastCarrierToNoise * stretch.noise_power.value_or(0));
-  if (!(highest_power(rest) > least)) return {};
+  const std::vector<float> powers = window_powers(rest);
+  const float highest = std::ranges::max(powers);
+  if (highest <= std::max(kLeastShare * highest_power(wave), kLeastCarrierToNoise * stretch.noise_power.value_or(0)))
+    return {};
 
+  // A search would find characters in the silence around the carrier, and measure that too.
+  const auto has_carrier = [&](float power) { return power > highest / 16; };
+  const Index windows_before = std::ranges::find_if(powers, has_carrier) - powers.begin();
+  const Index windows_after = std::find_if(powers.rbegin(), powers.rend(), has_carrier) - powers.rbegin();
   Baseband baseband(std::ssize(rest));
   for (const Complex sample : rest) {
     baseband.real.extend(1)[0] = sample.real();
     baseband.imag.extend(1)[0] = sample.imag();
   }
-  Reading reading = read_stretch({baseband, 0, baseband.end(), stretch.framing, stretch.noise_power, {}}, {});
+  const Stretch left{baseband,
+                     windows_before * kCarrierWindow / 2,
+                     baseband.end() - windows_after * kCarrierWindow / 2,
+                     stretch.framing,
+                     stretch.noise_power,
+                     {}};
+  if (other.empty() && !is_another_sender(skim_stretch(left), burst)) return {};
+  Reading reading = read_stretch(left, {});
   delay(reading, stretch.first * kSampleTime);
   return reading;
 }

@@ -6,6 +6,6 @@ namespace hartwave::dsp {
 
 /// Successive interference cancellation: see Receiver::reading_without.
 [[nodiscard]] Reading read_without(std::span<const Character> burst, const Stretch& stretch,
-                                   std::span<const Character> cover);
+                                   std::span<const Character> other);
 
 }  // namespace hartwave::dsp

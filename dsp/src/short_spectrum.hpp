@@ -3,7 +3,7 @@
 #include <array>
 
 #include "baseband.hpp"
-#include "liquid.hpp"
+#include "fft.hpp"
 
 namespace hartwave::dsp {
 

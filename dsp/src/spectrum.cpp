@@ -2,9 +2,9 @@
 #include <numeric>
 
 #include "baseband.hpp"
+#include "fft.hpp"
 #include "hartwave/dsp/measurements.hpp"
 #include "kernels.hpp"
-#include "liquid.hpp"
 
 namespace hartwave::dsp {
 

@@ -30,14 +30,14 @@ bool may_be_echo(const HeardFrame& weaker, const HeardFrame& stronger) {
          size;
 }
 
-// Without the weaker sender, the stronger's reading is surer and its measurements are its own.
-HeardFrame read_again(const dsp::Receiver& receiver, TimeSpan stretch, const HeardFrame& stronger,
-                      const HeardFrame& weaker) {
+// With both known, each is rebuilt better, and so the other's reading is surer and its measurements are its own.
+HeardFrame read_again(const dsp::Receiver& receiver, TimeSpan stretch, const HeardFrame& wanted,
+                      const HeardFrame& other) {
   for (FoundFrame& found :
-       find_frames(receiver.reading_without(weaker.characters, stretch, stronger.characters), Preambles::kRequired)) {
-    if (found.is_better_reading_of(stronger)) return std::move(found.heard);
+       find_frames(receiver.reading_without(other.characters, stretch, wanted.characters), Preambles::kRequired)) {
+    if (found.is_better_reading_of(wanted)) return std::move(found.heard);
   }
-  return stronger;
+  return wanted;
 }
 
 }  // namespace
@@ -54,9 +54,10 @@ Collision undo_collision(const dsp::Receiver& receiver, TimeSpan stretch, std::s
     HeardFrame& weaker = found.heard;
     if (!overlap(weaker, strongest.heard)) continue;
     if (found.missing > 0 && stretch.end - weaker.span.end < kLongestGap) return {.is_unfinished = true};
-    if (weaker.integrity == Integrity::kDamaged || weaker.bytes == strongest.heard.bytes) continue;
+    if (weaker.bytes == strongest.heard.bytes) continue;
     HeardFrame stronger = read_again(receiver, stretch, strongest.heard, weaker);
-    if (may_be_echo(weaker, stronger)) continue;
+    if (weaker.integrity != Integrity::kOk) weaker = read_again(receiver, stretch, weaker, stronger);
+    if (weaker.integrity == Integrity::kDamaged || may_be_echo(weaker, stronger)) continue;
     if (stronger.integrity != Integrity::kDamaged) weaker.overlapping = stronger.bytes;
     stronger.overlapping = weaker.bytes;
     if (weaker.span.start < stronger.span.start) std::swap(weaker, stronger);

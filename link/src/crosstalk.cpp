@@ -22,8 +22,7 @@ void CrosstalkWatch::judge(HeardFrame& heard, const dsp::Receiver& receiver) {
   const bool is_found = overlaps_ >= kEnoughOverlaps;
   // Once found, a neighbour stays one, even if this loop falls silent.
   if (!is_found && own_ && level.time - own_->time > kMemory) *this = {};
-  const bool is_faint = is_found && faint_ ? level.dbfs < faint_->dbfs + kSpreadDb + kSpreadDb / 2
-                                           : own_ && level.dbfs < own_->dbfs - kFaintDb;
+  const bool is_faint = own_ && level.dbfs < own_->dbfs - kFaintDb + (is_found ? kSpreadDb : 0);
   if (!is_faint) {
     if (frame && (!own_ || level.dbfs > own_->dbfs - kSpreadDb)) own_ = level;
     hear_own(heard, frame, receiver);

@@ -18,6 +18,7 @@ constexpr double kLeastJumpDeg = 10;
 constexpr double kLeastJitter = 0.04;
 /// Beyond this the phase is simply random.
 constexpr double kMostJumpDeg = 70;
+constexpr int kSteadyBursts = 8;
 constexpr Duration kLongestDropout = std::chrono::milliseconds{150};
 
 double in_ms(Duration duration) { return 1000 * to_seconds(duration); }
@@ -70,10 +71,10 @@ std::string BurstCheck::Symptom::share() const {
   return fmt::format("{} of the last {} bursts", evidence.hits(), evidence.bursts());
 }
 
-void BurstCheck::hear(const HeardBurst& burst, const std::string& sender) {
-  check_resumption(burst);
+void BurstCheck::hear(const HeardBurst& burst, const std::string& sender, bool is_noisy) {
+  if (!is_noisy) check_resumption(burst);
   if (!is_hart(burst)) return;
-  check_flaws(burst);
+  if (!is_noisy) check_flaws(burst);
 
   level_dbfs_ = std::lerp(level_dbfs_.value_or(burst.signal.level_dbfs), burst.signal.level_dbfs, 0.25);
   ebn0_db_ = std::lerp(ebn0_db_, burst.signal.ebn0_db, 0.5);
@@ -87,13 +88,25 @@ void BurstCheck::hear(const HeardBurst& burst, const std::string& sender) {
                         fmt::format("The frame at {:.3f} s was sent as {}, and HART needs 8O1. Set the sender's serial "
                                     "port to 8 data bits, odd parity and 1 stop bit.",
                                     to_seconds(burst.signal.span.start), burst.other_framing)});
+  } else if (!burst.has_overlap) {
+    check_keying(burst, sender, is_noisy);
+  }
+}
+
+void BurstCheck::check_keying(const HeardBurst& burst, const std::string& sender, bool is_noisy) {
+  const double jump_deg = burst.signal.phase_jump_deg;
+  if (burst.integrity == link::Integrity::kOk) {
+    const bool is_unsteady = jump_deg >= (is_noisy ? 2 : 1) * kLeastJumpDeg;
+    unsteady_.add(is_unsteady, burst, sender);
+    steady_bursts_ = is_unsteady ? 0 : std::min(steady_bursts_, kSteadyBursts) + 1;
+  }
+  // A step in the phase at every change of tone passes for a wrong tone, or a wrong bit rate.
+  if (steady_bursts_ < kSteadyBursts || jump_deg > kMostJumpDeg) {
+    off_ = {};
   } else if (burst.is_far_off) {
-    off_.add(true, burst, sender);
+    off_.add(!is_noisy, burst, sender);
   } else if (is_fitted_well(burst)) {
     off_.add(is_off_tolerance(burst), burst, sender);
-  }
-  if (burst.integrity == link::Integrity::kOk && !burst.has_overlap) {
-    unsteady_.add(burst.signal.phase_jump_deg >= kLeastJumpDeg, burst, sender);
   }
 }
 

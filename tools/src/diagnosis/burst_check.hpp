@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <string>
 
 #include "audio/audio.hpp"
@@ -16,8 +17,9 @@ class BurstCheck {
  public:
   explicit BurstCheck(const AudioFormat& format) : scale_{format.full_scale_v}, has_ceiling_(format.has_ceiling) {}
 
-  /// `sender` is empty if that is not known.
-  void hear(const HeardBurst& burst, const std::string& sender);
+  /// `sender` is empty if that is not known. `is_noisy` says that the receiver is taking noise out, and with it a part
+  /// of the signal.
+  void hear(const HeardBurst& burst, const std::string& sender, bool is_noisy);
   void complain(bool is_end, Complaints& complaints);
   /// What passed for noise until then was something that is now taken out.
   void forget_noise_before(Time time);
@@ -38,6 +40,7 @@ class BurstCheck {
     [[nodiscard]] std::string share() const;
   };
 
+  void check_keying(const HeardBurst& burst, const std::string& sender, bool is_noisy);
   void check_flaws(const HeardBurst& burst);
   void check_resumption(const HeardBurst& burst);
   [[nodiscard]] bool is_weak(const dsp::Signal& signal) const;
@@ -52,6 +55,7 @@ class BurstCheck {
   Time noise_known_from_ = Time::min();
   Symptom off_;
   Symptom unsteady_;
+  int steady_bursts_ = std::numeric_limits<int>::max();  ///< Since the last unsteady one.
   Symptom cut_;
   double unsent_bits_ = 0;  ///< Of the latest burst that was cut.
   std::optional<double> level_dbfs_;

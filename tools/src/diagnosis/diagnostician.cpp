@@ -51,7 +51,7 @@ void Diagnostician::hear(std::span<const float> window, const dsp::Receiver& rec
 void Diagnostician::hear(const HeardBurst& burst, const FrameEvent* event) {
   overlaps_.hear(burst, event, bursts_.level_dbfs());
   if (event != nullptr && event->heard.has(link::Problem::kCrosstalk)) return;
-  bursts_.hear(burst, event == nullptr ? "" : sender_of(*event));
+  bursts_.hear(burst, event == nullptr ? "" : sender_of(*event), noise_.is_noisy());
   if (burst.integrity != link::Integrity::kOk) tones_.alert();
   if (event != nullptr) {
     if (event->message.frame || burst.is_like_frame()) replies_.hear(*event, false);

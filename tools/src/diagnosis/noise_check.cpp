@@ -102,6 +102,8 @@ void NoiseCheck::complain(std::optional<double> signal_dbfs, bool is_end, Compla
   for (const dsp::Buzz& buzz : found_.buzzes) {
     if (buzz.age < least_time || !is_harmful_buzz(buzz, signal_dbfs)) continue;
     if (const std::optional<double> mains_hz = mains_of(buzz.fundamental_hz, 1)) {
+      // What the first comb leaves of a dimmer's pulses also fits the mains.
+      if (&buzz != &found_.buzzes.front() && buzz.fundamental_dbfs < buzz.level_dbfs) continue;
       complaints.push_back({Fault::kHum, hum_text(buzz, *mains_hz, scale_, signal_dbfs)});
     } else {
       noises.push_back(rhythm_text(buzz) + ": in the band " + scale_.text(buzz.level_dbfs, signal_dbfs));

@@ -91,6 +91,10 @@ void ToneCheck::Lasting::append_to(Tones& tones, int least_windows) const {
   }
 }
 
+void ToneCheck::Lasting::forget_explained(const NoiseCheck& noise, std::optional<double> signal_dbfs) {
+  std::erase_if(tones_, [&](const auto& each) { return noise.explains(each.first, signal_dbfs); });
+}
+
 int ToneCheck::Lasting::longest() const {
   int longest = 0;
   for (const auto& each : tones_) longest = std::max(longest, each.second);
@@ -133,10 +137,10 @@ void ToneCheck::complain(std::optional<double> signal_dbfs, bool is_end, const N
                          Complaints& complaints) {
   // A short recording has fewer windows.
   const int least_windows = is_end && is_surveying_ ? std::clamp(surveyed_, 2, kSteadyWindows) : kSteadyWindows;
+  for (Lasting* lasting : {&inside_, &outside_}) lasting->forget_explained(noise, signal_dbfs);
   Tones tones;
   outside_.append_to(tones, least_windows);
   inside_.append_to(tones, is_end ? 2 : 2 * kSteadyWindows);
-  std::erase_if(tones, [&](const Tone& tone) { return noise.explains(tone, signal_dbfs); });
   if (tones.empty()) return;
   put_strongest_first(tones);
   const auto is_harmful = [&](const Tone& tone) {

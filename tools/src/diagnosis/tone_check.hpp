@@ -30,6 +30,7 @@ class ToneCheck {
    public:
     void update(const std::vector<dsp::Tone>& tones);
     void append_to(std::vector<dsp::Tone>& tones, int least_windows) const;
+    void forget_explained(const NoiseCheck& noise, std::optional<double> signal_dbfs);
     [[nodiscard]] int longest() const;
 
    private:

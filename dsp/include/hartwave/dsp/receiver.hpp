@@ -65,9 +65,10 @@ class Receiver {
   [[nodiscard]] Reading reading_as(Framing framing, TimeSpan stretch) const;
 
   /// The reading of what is left of a stretch without the burst that holds these characters, from its last preambles
-  /// on. `cover` is a stronger burst that lies over that one, if any does. Nothing is read if no carrier is left.
+  /// on. `other` is an earlier reading of what is left, and helps to tell the two apart. Nothing is read unless what
+  /// is left is like another sender.
   [[nodiscard]] Reading reading_without(std::span<const Character> burst, TimeSpan stretch,
-                                        std::span<const Character> cover = {}) const;
+                                        std::span<const Character> other = {}) const;
 
   /// The mean level in the band, noise included.
   [[nodiscard]] double level_dbfs_in(TimeSpan stretch) const;
