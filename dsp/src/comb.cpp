@@ -16,7 +16,7 @@ constexpr double kDriftWander = 1.2e-3;
 /// And how far off the first guess of it may be.
 constexpr double kFirstDrift = 5e-3;
 /// How far a harmonic may wander in a period, as a share of its size, and how fast what was learnt grows stale.
-constexpr float kAmplitudeWander = 0.01F;
+constexpr float kAmplitudeWander = 0.015F;
 constexpr float kStaleness = 1.02F;
 constexpr Eigen::Index kNeighbours = 3;
 constexpr float kLeastBenefit = 1.3F;

@@ -145,10 +145,10 @@ class Reader {
   Reading search() {
     fit_ = {};
     search_and_fit(kBlindTrust);
+    const std::ptrdiff_t most_faults = faults();
     // A search that trusts the phase misreads an unsteady sender, and so hides how unsteady it is.
     if ((!fit_.steadiness.is_steady() || faults() > 0) && ebn0_of_envelope(samples_) > kLeastPlainEbn0) {
       const auto coherent = std::tuple{placed_, fit_};
-      const std::ptrdiff_t most_faults = faults();
       fit_ = {};
       search_and_fit(kNoTrust);
       if (faults() > most_faults || fit_.steadiness.is_steady()) std::tie(placed_, fit_) = coherent;
@@ -162,6 +162,11 @@ class Reader {
     // A sender this far off was read poorly, and so fitted poorly.
     if (differ(fit_.tuning, {})) search_and_fit(first_trust());
     if (!placed_.empty()) search_and_fit(trust_in(fit_));
+    // Noise that comes in fits can pass for an unsteady sender, and then it does not pay to distrust the phase.
+    if (!fit_.steadiness.is_steady() && faults() > most_faults) {
+      fit_ = fit_as_steady(Correlator(samples_, fit_.tuning), placed_, stretch_.framing);
+      search_and_fit(trust_in(fit_));
+    }
     return finish();
   }
 

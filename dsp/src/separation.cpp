@@ -18,7 +18,7 @@ constexpr double kTurn = 2 * std::numbers::pi;
 /// A start bit of the stronger sender has at least this share of its usual size, and the weaker one's has less.
 constexpr float kLeastStartBit = 0.62F;
 /// The line's answer to an impulse is taken to last for so many samples.
-constexpr Index kLineTaps = 7;
+constexpr Index kLineTaps = 5;
 /// What is left is a carrier if some two characters of it are within 22 dB of the burst, and 8 dB above the noise.
 constexpr Index kCarrierWindow = 22 * kSamplesPerBit;
 constexpr float kLeastShare = 0.006F;
@@ -176,6 +176,23 @@ std::vector<float> window_powers(std::span<const Complex> samples) {
 
 float highest_power(std::span<const Complex> samples) { return std::ranges::max(window_powers(samples)); }
 
+// Two senders with the same tones and bytes are alike, so the fit of one takes a part of the other. Seen from the
+// first, the other then still runs round a circle, but not about 0. This is Kåsa's fit of that circle.
+void centre(std::vector<Complex>& rest, std::span<const Complex> wave) {
+  const float least = highest_power(wave) / 2;
+  Eigen::Matrix3d normal = Eigen::Matrix3d::Zero();
+  Eigen::Vector3d right = Eigen::Vector3d::Zero();
+  for (std::size_t i = 0; i < rest.size(); ++i) {
+    if (std::norm(wave[i]) <= least) continue;
+    const Complex point = rest[i] / wave[i];
+    const Eigen::Vector3d terms{2 * point.real(), 2 * point.imag(), 1};
+    normal += terms * terms.transpose();
+    right += terms * std::norm(point);
+  }
+  const Eigen::Vector3f circle = normal.ldlt().solve(right).cast<float>();
+  for (std::size_t i = 0; i < rest.size(); ++i) rest[i] -= Complex{circle[0], circle[1]} * wave[i];
+}
+
 // Each of two bursts is rebuilt best without the other, so they take turns, the stronger first.
 std::vector<Complex> rebuild_beside(std::span<const Character> burst, std::span<const Character> other,
                                     const Stretch& stretch, const std::vector<Complex>& samples) {
@@ -216,7 +233,8 @@ Reading read_without(std::span<const Character> burst, const Stretch& stretch, s
   if (burst.empty() || stretch.end - stretch.first < kCarrierWindow) return {};
   const std::vector<Complex> samples = stretch.baseband.copy(stretch.first, stretch.end);
   const std::vector<Complex> wave = rebuild_beside(burst, other, stretch, samples);
-  const std::vector<Complex> rest = minus(samples, wave);
+  std::vector<Complex> rest = minus(samples, wave);
+  if (other.empty()) centre(rest, wave);
   const std::vector<float> powers = window_powers(rest);
   const float highest = std::ranges::max(powers);
   if (highest <= std::max(kLeastShare * highest_power(wave), kLeastCarrierToNoise * stretch.noise_power.value_or(0)))

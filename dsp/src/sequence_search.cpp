@@ -64,7 +64,6 @@ class Search {
       weights_[bit] = gain / mean_power;
       evidence_[bit] = {.cost = kSilenceCost + gain * gain / mean_power / 2,
                         .turn = bit == 1 ? 1 : phasor(tuning.space_turns()),
-
                         .jump_cost = kPhaseJumpCost};
     }
     nobody_.score.fill(kImpossible);
@@ -154,19 +153,23 @@ class Search {
     Crossroads& choice = crossroads_[tick];
     const Path& just_ended = ended(tick - 1);
     const float was_silent = silent_;
-    if (const float best = std::max(idle_.score, just_ended.score); best - kCarrierChangeCost > silent_) {
+    // Idle that leads to silence was the burst's tail, and no gap. Else a gap before the last character would be free.
+    const float tail_score = idle_.score + idle_gap_cost_;
+    if (const float best = std::max(tail_score, just_ended.score); best - kCarrierChangeCost > silent_) {
       silent_ = best - kCarrierChangeCost;
-      choice.before_silent = best == idle_.score ? Between::kIdle : Between::kEnded;
+      choice.before_silent = best == tail_score ? Between::kIdle : Between::kEnded;
     }
     silent_ -= kSilenceCost / kTicks;
 
     choice.before_idle = Between::kIdle;
     if (just_ended.score - trust_.gap_cost > idle_.score) {
       idle_ = {just_ended.score - trust_.gap_cost, just_ended.phase, just_ended.size};
+      idle_gap_cost_ = trust_.gap_cost;
       choice.before_idle = Between::kEnded;
     }
     if (was_silent - kCarrierChangeCost > idle_.score) {
       idle_ = {.score = was_silent - kCarrierChangeCost};
+      idle_gap_cost_ = 0;
       choice.before_idle = Between::kSilent;
     }
     const Complex slice = weights_[1] * correlator_.mark(static_cast<double>(tick - 1) * tick_samples_, tick_samples_);
@@ -215,6 +218,7 @@ class Search {
   std::array<float, 2> weights_{};
   std::array<Path, 4 * kTicks> ended_;  ///< The best character that ends at each tick around now.
   Path idle_;
+  float idle_gap_cost_ = 0;  ///< What that path has paid for leaving a character.
   float silent_ = 0;
   std::vector<Crossroads> crossroads_;
   std::vector<std::array<std::array<std::uint16_t, kHistories>, kMostPlaces>> second_won_;
