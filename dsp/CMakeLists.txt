@@ -19,6 +19,7 @@ hartwave_library(dsp
   src/flaws.cpp
   src/front_end.cpp
   src/kernels.cpp
+  src/leftover_lines.cpp
   src/liquid.cpp
   src/loop_model.cpp
   src/modulator.cpp

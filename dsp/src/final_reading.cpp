@@ -5,6 +5,7 @@
 #include "fir.hpp"
 #include "fit.hpp"
 #include "front_end.hpp"
+#include "leftover_lines.hpp"
 #include "quick_detector.hpp"
 #include "remodulate.hpp"
 #include "rivals.hpp"
@@ -159,6 +160,7 @@ class Reader {
       fit_.tuning.mark_gain = fit_.tuning.space_gain = 1;
       search_and_fit(first_trust());
     }
+    if (stretch_.had_buzz && !placed_.empty() && remove_leftover_lines(samples_, wave())) search_and_fit(first_trust());
     // A sender this far off was read poorly, and so fitted poorly.
     if (differ(fit_.tuning, {})) search_and_fit(first_trust());
     if (!placed_.empty()) search_and_fit(trust_in(fit_));
@@ -198,11 +200,14 @@ class Reader {
     }
   }
 
+  [[nodiscard]] std::vector<Complex> wave() const {
+    return remodulate(Correlator(samples_, fit_.tuning), placed_, stretch_.framing, fit_.steadiness.is_steady());
+  }
+
   // The filter took a part of the signal with the noise. The reading so far tells what that part was.
   // Returns whether it was enough to search again for.
   bool restore_band() {
-    const std::vector<Complex> wave =
-        remodulate(Correlator(samples_, fit_.tuning), placed_, stretch_.framing, fit_.steadiness.is_steady());
+    const std::vector<Complex> wave = this->wave();
     const std::vector<Complex> passed = convolve(wave, stretch_.noise_filter);
     const float gain = dot(passed, cleaned_).real() / (dot(passed, passed).real() + 1e-24F);
     for (std::size_t i = 0; i < wave.size(); ++i) cleaned_[i] += gain * (wave[i] - passed[i]);

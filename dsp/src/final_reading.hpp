@@ -16,6 +16,7 @@ struct Stretch {
   Framing framing;
   std::optional<float> noise_power;
   std::span<const Complex> noise_filter;  ///< The taps that it has been through, if any.
+  bool had_buzz = false;                  ///< A buzz has been taken out of it.
 };
 
 [[nodiscard]] std::vector<PlacedCharacter> placed_from(Index first, std::span<const Character> characters);

@@ -124,7 +124,8 @@ class Receiver::Blocks {
             std::min(sample_at(span.end), now_),
             framing,
             carrier_.noise_power(),
-            cleaner_.noise_filter()};
+            cleaner_.noise_filter(),
+            front_end_.buzz().is_active()};
   }
 
  private:
