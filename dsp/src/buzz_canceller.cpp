@@ -91,7 +91,8 @@ std::vector<Tone> BuzzCanceller::lines_in(std::span<const float> window) {
   return lines;
 }
 
-bool BuzzCanceller::learn(std::span<const float> window, float negligible_power) {
+bool BuzzCanceller::learn(std::span<const float> window, float negligible_power,
+                          const std::function<bool()>& reads_well) {
   if (combs_.size() == kMostCombs) return false;
   const std::optional<double> fundamental_hz = fundamental_of(lines_in(window));
   if (!fundamental_hz) return false;
@@ -103,7 +104,7 @@ bool BuzzCanceller::learn(std::span<const float> window, float negligible_power)
     if (comb.does_harm()) return false;
   }
   if (benefit < (combs_.empty() ? kLeastFirstBenefit : kLeastFurtherBenefit) || comb.power() < 2 * negligible_power ||
-      comb.is_like_sender())
+      comb.is_like_sender() || reads_well())
     return false;
   combs_.push_back(std::move(comb));
   return true;

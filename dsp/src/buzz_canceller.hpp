@@ -1,6 +1,6 @@
 #pragma once
 
-#include <memory>
+#include <functional>
 #include <optional>
 #include <span>
 #include <vector>
@@ -24,7 +24,8 @@ class BuzzCanceller {
   /// Takes the next sample at 9600 Hz.
   [[nodiscard]] float clean(float sample);
   /// Looks for another buzz in the samples that have just been cleaned. Returns whether it found one.
-  bool learn(std::span<const float> window, float negligible_power);
+  /// A run of equal bytes buzzes too, so none is learnt while `reads_well`.
+  bool learn(std::span<const float> window, float negligible_power, const std::function<bool()>& reads_well);
   /// Lets go of those that have gone, or that no longer matter.
   void forget(float negligible_power);
 

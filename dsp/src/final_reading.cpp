@@ -22,6 +22,8 @@ constexpr double kLeastSureEbn0 = 32;
 constexpr std::size_t kEnoughToFit = 6;
 /// A filter that leaves more than this share of the evidence has taken nothing that is worth giving back.
 constexpr float kLeastWholeCredit = 0.9F;
+/// On a clean line the quick detector's confidences lie this near their mean.
+constexpr float kConfidenceSpread = 0.12F;
 constexpr double kMostEbn0Db = 99;
 /// Below this, noise can hide a stop bit that was sent.
 constexpr double kLeastCutEbn0Db = 14;
@@ -84,12 +86,14 @@ bool are_complete(const Stretch& stretch, const std::vector<Character>& characte
   return !characters.empty() && time_of(stretch.end) <= covered;
 }
 
-// By `count` characters around the least clear, where a second sender would show. Nothing if there is noise enough to
-// make a wrong bit look clear.
+// By `count` characters from the middle, or from where a second sender may be. Nothing if there is noise enough to make
+// a wrong bit look clear.
 std::optional<Signal> measure_if_clean(const Stretch& stretch, const std::vector<Character>& characters,
                                        std::size_t count) {
-  const std::size_t least_clear = std::ranges::min_element(characters, {}, &Character::confidence) - characters.begin();
-  const std::size_t skipped = std::min(least_clear - std::min(least_clear, count / 2), characters.size() - count);
+  const auto least_clear = std::ranges::min_element(characters, {}, &Character::confidence);
+  const bool stands_out = least_clear->confidence < mean_confidence(characters) - kConfidenceSpread;
+  const std::size_t middle = stands_out ? least_clear - characters.begin() : characters.size() / 2;
+  const std::size_t skipped = std::min(middle - std::min(middle, count / 2), characters.size() - count);
   const Index first = std::max(stretch.first, sample_at(characters[skipped].span.start) - kSamplesPerBit - 1);
   const Index end = std::min(stretch.end, sample_at(characters[skipped + count - 1].span.end) + 2);
   const std::vector<PlacedCharacter> placed = placed_from(first, characters);
@@ -267,7 +271,8 @@ Reading best_reading(const Stretch& stretch, std::vector<Character> provisional)
   // What the textbook receiver reads on a clean line is never given up for something less clear.
   Reader reader(stretch);
   Reading plain = reader.weigh(provisional);
-  if (clarity_of(plain) == 1) return plain;
+  const bool may_lack_one = time_of(stretch.end) - provisional.back().span.end > kCharacterTime;
+  if (clarity_of(plain) == 1 && !may_lack_one) return plain;
   Reading searched = reader.search();
   return clarity_of(plain) > clarity_of(searched) ? plain : searched;
 }

@@ -128,13 +128,13 @@ bool FrontEnd::pull(Baseband& baseband) {
   return true;
 }
 
-bool FrontEnd::learn_buzz(float negligible_power) {
+bool FrontEnd::learn_buzz(float negligible_power, const std::function<bool()>& reads_well) {
   if (cleaned_ < std::max(kBuzzPairs, next_buzz_search_)) return false;
   std::vector<float> window;
   window.reserve(BuzzCanceller::kWindow);
   for (Index pair = cleaned_ - kBuzzPairs; pair < cleaned_; ++pair)
     window.insert(window.end(), {even_[pair], odd_[pair]});
-  const bool has_found = buzz_.learn(window, negligible_power);
+  const bool has_found = buzz_.learn(window, negligible_power, reads_well);
   // The window must be rid of one buzz before it can show the next.
   next_buzz_search_ = cleaned_ + (has_found ? kBuzzPairs : kBuzzPairs / 2);
   return has_found;

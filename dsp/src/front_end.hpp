@@ -35,7 +35,7 @@ class FrontEnd {
   bool pull(Baseband& baseband);
 
   /// At the end of a slice: looks for a buzz with more than this power in the band. Returns whether it found one.
-  bool learn_buzz(float negligible_power);
+  bool learn_buzz(float negligible_power, const std::function<bool()>& reads_well);
   [[nodiscard]] BuzzCanceller& buzz() { return buzz_; }
   [[nodiscard]] const BuzzCanceller& buzz() const { return buzz_; }
 

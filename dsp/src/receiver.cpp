@@ -185,7 +185,7 @@ class Receiver::Blocks {
     const bool has_paused = carrier_.noise_power().has_value();
     if (has_paused && (is_healthy || (is_quiet && baseband_.end() % (8 * kHuntInterval) != 0))) return;
     const auto reads_well = [this] { return is_well_read(recent_characters()); };
-    if (front_end_.learn_buzz(negligible_power)) {
+    if (front_end_.learn_buzz(negligible_power, reads_well)) {
       cleaner_.start_afresh(baseband_.end());
       last_stir_ = now_;
     } else if (cleaner_.learn(baseband_, reads_well)) {

@@ -11,6 +11,7 @@ const PROBLEMS = {
   gap: "The sender paused for longer than a byte in the middle of the frame.",
   ambiguous: "The signal fits another valid frame nearly as well.",
   "no-start": "The frame's preambles or its delimiter were lost.",
+  crosstalk: "The frame is from another loop, whose signal leaks into this one.",
   "no-status": "The reply is too short to hold its two status bytes.",
   "status-after-data": "The reply makes sense only with its status bytes last.",
   "error-with-data": "The reply has an error code, and yet data.",

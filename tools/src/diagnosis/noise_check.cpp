@@ -18,6 +18,7 @@ constexpr int kLeastWindows = 3;
 constexpr double kMainsTolerance = 0.03;
 constexpr double kLeastDriftHz = 0.05;
 constexpr double kLeastMoveHz = 4;
+constexpr double kSameBandHz = 100;
 /// The receiver sees nothing beyond these.
 constexpr double kLowEdgeHz = 560;
 constexpr double kHighEdgeHz = 2950;
@@ -76,8 +77,16 @@ std::string tone_text(const dsp::MovingTone& tone) {
 }  // namespace
 
 bool NoiseCheck::hear(dsp::Interference interference) {
+  // Music and speech fill bands too, but never the same ones for long.
+  const auto is_same = [](const dsp::NoiseBand& first, const dsp::NoiseBand& second) {
+    return std::abs(first.lowest_hz - second.lowest_hz) + std::abs(first.highest_hz - second.highest_hz) < kSameBandHz;
+  };
+  const bool stays =
+      !found_.noise_bands.empty() && std::ranges::any_of(interference.noise_bands, [&](const dsp::NoiseBand& band) {
+        return is_same(band, found_.noise_bands.front());
+      });
+  band_windows_ = stays ? std::min(band_windows_ + 1, kTellingWindows) : 0;
   found_ = std::move(interference);
-  band_windows_ = found_.noise_bands.empty() ? 0 : std::min(band_windows_ + 1, kTellingWindows);
   const std::size_t count = found_.buzzes.size() + found_.moving_tones.size() + (found_.noise_bands.empty() ? 0 : 1);
   windows_since_ = count > 0 ? 0 : std::min(windows_since_ + 1, kMemoryWindows);
   const bool is_more = count > most_found_;
