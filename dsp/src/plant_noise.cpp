@@ -65,7 +65,11 @@ Source source_of(const PulseTrain& pulses, double peak, double step_s, std::mt19
     time_s += step_s;
     const double count = pulses.per_s * (time_s + kGridDrift * wander.turns_at(time_s));
     const double age_s = (count - std::floor(count)) / pulses.per_s;
-    if (pulses.ring_hz == 0) return age_s < pulses.width_s ? peak : 0;
+    // Edges that rise over two samples leave little to fold back from above half the sample rate.
+    const auto edge = [&](double since_s) {
+      return (1 - std::cos(pi * std::clamp(since_s / (2 * step_s), 0.0, 1.0))) / 2;
+    };
+    if (pulses.ring_hz == 0) return peak * (edge(age_s) - edge(age_s - pulses.width_s));
     // A lamp's current differs from one firing to the next.
     if (std::exchange(pulse, std::floor(count)) != std::floor(count)) size = 0.7 + 0.6 * uniform(random);
     return peak * size * std::exp(-age_s / pulses.width_s) * std::sin(2 * pi * pulses.ring_hz * age_s);

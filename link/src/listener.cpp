@@ -197,7 +197,12 @@ class Listener::State : public dsp::CharacterSink {
 
   [[nodiscard]] std::optional<HeardFrame> read_alone(TimeSpan stretch, const HeardFrame& first_reading) const {
     for (FoundFrame& found : find_frames(receiver_.final_reading(stretch), Preambles::kRequired)) {
-      if (found.is_better_reading_of(first_reading)) return std::move(found.heard);
+      if (!found.is_better_reading_of(first_reading)) continue;
+      // Only now is it known where the frame ends.
+      const bool is_mended = found.heard.integrity == Integrity::kOk && first_reading.integrity != Integrity::kOk;
+      if (!is_mended) return std::move(found.heard);
+      return read_alone({stretch.start, std::min(stretch.end, found.heard.span.end + kEdgeMargin)}, found.heard)
+          .value_or(found.heard);
     }
     return std::nullopt;
   }

@@ -1,4 +1,4 @@
-// hartwave_benchmark CHART.svg curves|speed|trust...
+// hartwave_benchmark CHART.svg curves|field|collisions|speed|trust...
 // Prints its tables as Markdown. docs/performance.md explains the method.
 
 #include <fmt/core.h>
@@ -11,6 +11,7 @@
 
 #include "chart.hpp"
 #include "peers.hpp"
+#include "support/plant.hpp"
 
 namespace hartwave::test {
 namespace {
@@ -76,6 +77,47 @@ void measure_curves(const std::string& chart_path) {
   fmt::print("| Receiver | 90 % of frames at |\n|---|---|\n");
   for (const Curve& curve : curves) fmt::print("| {} | {:.1f} dB |\n", curve.name, curve.ebn0_db_at(0.9).value_or(NAN));
   std::ofstream{chart_path} << draw(curves);
+}
+
+void measure_field() {
+  constexpr int kFrames = 200;
+  fmt::print(
+      "| Sender or noise | hartwave, 30 dB | minimodem, 30 dB | hartwave, 15 dB | minimodem, 15 dB | Real time "
+      "|\n|---|---|---|---|---|---|\n");
+  std::uint64_t seed = 100;
+  for (const FieldCondition& condition : field_conditions()) {
+    fmt::print("| {} |", condition.description);
+    double least_speed = INFINITY;
+    for (const double ebn0_db : {30, 15}) {
+      const Trial trial = trial_of(condition, {.frames = kFrames, .seed = ++seed, .sample_rate_hz = kRateHz}, ebn0_db);
+      auto peer = std::async(std::launch::async, [&] { return record(for_a_peer(trial, kRateHz)); });
+      const Recording recording = record(trial);
+      const Recording plain = peer.get();
+      const int recovered = tally(listen(recording.samples, kRateHz), recording.frames).recovered();
+      const int theirs = count_whole(plain.frames, run_minimodem(WavFile(plain.samples, kRateHz)).output);
+      fmt::print(" {:.0f} % | {:.0f} % |", 100.0 * recovered / kFrames, 100.0 * theirs / kFrames);
+      const WavFile file(recording.samples, kRateHz);
+      least_speed = std::min(least_speed, file.length_s() / run_hartwave(file).cpu_s);
+    }
+    fmt::print(" {:.0f} × |\n", least_speed);
+  }
+}
+
+void measure_collisions() {
+  constexpr int kCollisions = 400;
+  fmt::print("| Apart | Both frames | Wrong `ok` |\n|---|---|---|\n");
+  std::uint64_t seed = 200;
+  for (const Overlap& overlap : {Overlap{6, 12}, Overlap{3, 6}, Overlap{12, 18}}) {
+    const Recording recording = record(from_field_modems({.frames = kCollisions,
+                                                          .seed = ++seed,
+                                                          .sample_rate_hz = kRateHz,
+                                                          .data_bytes = 14,
+                                                          .faults = {.ebn0_db = 30}}),
+                                       overlap);
+    const std::vector<link::HeardFrame> heard = listen(recording.samples, kRateHz);
+    fmt::print("| {} to {} dB | {:.0f} % | {} |\n", overlap.least_db, overlap.most_db,
+               100.0 * count_pairs(heard, recording.frames) / kCollisions, tally(heard, recording.frames).wrong_ok);
+  }
 }
 
 template <class Run>
@@ -154,23 +196,24 @@ Tally run_many(const Trial& trial, int batches) {
 
 void measure_trust() {
   constexpr int kFrames = 500;
-  constexpr int kBatches = 60;
   fmt::print(
-      "| Frame | Eb/N0 | Sent | `ok` | Wrong `ok` | `repaired` | Wrong `repaired` |\n|---|---|---|---|---|---|---|\n");
+      "| Sender or noise | Eb/N0 | Sent | `ok` | Wrong `ok` | `repaired` | Wrong `repaired` "
+      "|\n|---|---|---|---|---|---|---|\n");
   std::uint64_t seed = 0;
-  for (const auto& [data_bytes, lowest_db] : {std::pair{26U, 4}, {2U, 3}}) {
-    for (int ebn0_db = lowest_db; ebn0_db < lowest_db + 4; ++ebn0_db) {
-      const Tally counts = run_many({.frames = kFrames,
-                                     .seed = seed += 1000,
-                                     .sample_rate_hz = 9600,
-                                     .data_bytes = data_bytes,
-                                     .tolerance = 0.01,
-                                     .faults = {.ebn0_db = ebn0_db}},
-                                    kBatches);
-      fmt::print("| {} bytes | {} dB | {} | {} | {} | {} | {} |\n", data_bytes + 9, ebn0_db, kFrames * kBatches,
-                 counts.ok, counts.wrong_ok, counts.repaired, counts.wrong_repaired);
-      std::fflush(stdout);
-    }
+  const auto row = [&](const std::string& name, Trial trial, int batches) {
+    trial.frames = kFrames;
+    trial.seed = seed += 1000;
+    const Tally counts = run_many(trial, batches);
+    fmt::print("| {} | {} dB | {} | {} | {} | {} | {} |\n", name, trial.faults.ebn0_db.value_or(NAN), kFrames * batches,
+               counts.ok, counts.wrong_ok, counts.repaired, counts.wrong_repaired);
+    std::fflush(stdout);
+  };
+  for (const auto& [data_bytes, ebn0_db] : {std::pair{26U, 5}, {26U, 6}, {2U, 4}, {2U, 5}}) {
+    row(fmt::format("White noise, {} bytes", data_bytes + 9),
+        {.sample_rate_hz = 9600, .data_bytes = data_bytes, .tolerance = 0.01, .faults = {.ebn0_db = ebn0_db}}, 32);
+  }
+  for (const FieldCondition& condition : field_conditions()) {
+    row(condition.description, trial_of(condition, {.data_bytes = 2}, condition.failing_ebn0_db), 32);
   }
 }
 
@@ -183,12 +226,17 @@ int main(int argc, char** argv) try {
     const std::string_view part = argv[i];
     if (part == "curves") {
       measure_curves(argv[1]);
+    } else if (part == "field") {
+      measure_field();
+    } else if (part == "collisions") {
+      measure_collisions();
     } else if (part == "speed") {
       measure_speed();
     } else if (part == "trust") {
       measure_trust();
     } else {
-      throw std::invalid_argument("there is no part \"" + std::string{part} + "\": name curves, speed or trust");
+      throw std::invalid_argument("there is no part \"" + std::string{part} +
+                                  "\": name curves, field, collisions, speed or trust");
     }
     std::puts("");
   }

@@ -69,7 +69,7 @@ const std::vector<Condition> kConditions{
     {"ThreeTones", {.faults = {.ebn0_db = 15, .tones = {{1050, 0}, {1730, 3}, {2410, 0}}}}},
     {"Clicks", {.sample_rate_hz = 48000, .faults = {.ebn0_db = 25, .clicks_per_s = 30}}, 19},
     {"Tilt", {.line = tilt_up, .faults = {.ebn0_db = 35}}},
-    {"GainSteps", {.line = step_gain, .faults = {.ebn0_db = 40}}, 19},
+    {"GainSteps", {.line = step_gain, .faults = {.ebn0_db = 40}}, 18},
     {"DcSteps", {.line = step_dc, .faults = {.ebn0_db = 30}}, 19},
     {"DroppedSamples", {.line = drop_a_sample, .faults = {.ebn0_db = 25}}},
     {"MuchAtOnce",

@@ -54,6 +54,39 @@ TEST(Master, WaitsForItsOwnQuietTimeAtFirst) {
   EXPECT_EQ(talk.transmission.bytes, hex("02 00 00 00 02"));
 }
 
+constexpr const char* kIdentity = "06 80 00 0E 00 00 FE A1 B5 05 05 01 01 08 00 00 00 64 0E";
+constexpr const char* kOtherIdentity = "06 80 00 0E 00 00 FE A1 B5 05 05 01 01 08 00 00 00 65 0F";
+
+TEST(Master, FailsARequestThatTwoDevicesAnswerAtOnce) {
+  MasterOnLoop loop;
+  loop.request();
+  const Time start = loop.next_talk().carrier_end() + kHoldTime;
+  loop.run_until(start);
+  HeardFrame heard = frames_in(hex(kIdentity), start).at(0);
+  heard.overlapping = hex(kOtherIdentity);
+  loop.master.heard(heard);
+  ASSERT_EQ(loop.outcomes.size(), 1U);
+  EXPECT_EQ(loop.outcomes[0].failure, Failure::kTwoReplies);
+  EXPECT_EQ(loop.outcomes[0].rival_replies.size(), 2U);
+  EXPECT_FALSE(loop.outcomes[0].reply);
+}
+
+TEST(Master, SendsNothingToEitherOfTwoDevicesThatAnsweredInTurn) {
+  MasterOnLoop loop;
+  loop.request();
+  loop.next_talk();
+  loop.say(kIdentity);
+  loop.run_until(loop.now() + 25 * kCharacterTime);
+  loop.say(kOtherIdentity);
+  loop.run_until(loop.now() + 26 * kCharacterTime);
+  for (const char* write : {"82 A1 B5 00 00 64 06 01 02 F7", "82 A1 B5 00 00 65 06 01 02 F6"}) {
+    loop.request(write);
+    loop.run_until(loop.now() + 1s);
+    EXPECT_EQ(loop.outcomes.back().failure, Failure::kTwoReplies);
+    EXPECT_EQ(loop.outcomes.back().tries, 0);
+  }
+}
+
 TEST(Master, LeavesTheNextTurnToTheOtherMaster) {
   MasterOnLoop loop;
   loop.request();

@@ -60,6 +60,33 @@ Recording record(const Trial& trial) {
   return recording;
 }
 
+Recording record(const Trial& trial, const Overlap& overlap) {
+  std::mt19937_64 random{trial.seed};
+  Recording recording;
+  std::vector<float>& samples = recording.samples;
+  samples.resize(static_cast<std::size_t>(trial.lead_in_s * trial.sample_rate_hz));
+  for (int i = 0; i < trial.frames; ++i) {
+    const std::size_t start = samples.size();
+    for (const double weaker_db : {0.0, std::lerp(overlap.least_db, overlap.most_db, share(random))}) {
+      recording.frames.push_back(random_frame(trial, random));
+      const std::vector<float> burst = burst_of(recording.frames.back(), trial, random);
+      const auto gain = static_cast<float>(std::pow(10, -weaker_db / 20));
+      std::size_t at = start + static_cast<std::size_t>(share(random) * overlap.most_offset_s * trial.sample_rate_hz);
+      samples.resize(std::max(samples.size(), at + burst.size()));
+      for (const float sample : burst) samples[at++] += gain * sample;
+    }
+    samples.resize(samples.size() + static_cast<std::size_t>(trial.pause_s * trial.sample_rate_hz));
+  }
+  dsp::LoopModel(trial.sample_rate_hz, trial.faults, trial.seed).apply(samples);
+  return recording;
+}
+
+int count_pairs(const std::vector<link::HeardFrame>& heard, const std::vector<Bytes>& sent) {
+  int pairs = 0;
+  for (std::size_t i = 0; i + 1 < sent.size(); i += 2) pairs += tally(heard, {sent[i], sent[i + 1]}).recovered() / 2;
+  return pairs;
+}
+
 std::vector<link::HeardFrame> listen(std::span<const float> samples, double sample_rate_hz) {
   std::vector<link::HeardFrame> heard;
   link::Listener listener(sample_rate_hz, [&](const link::HeardFrame& frame) { heard.push_back(frame); });

@@ -31,6 +31,13 @@ struct Recording {
   std::vector<float> samples;
 };
 
+/// How two senders talk at once.
+struct Overlap {
+  double least_db = 6;  ///< How much weaker the second is, at random from this to the next.
+  double most_db = 12;
+  double most_offset_s = 0.03;  ///< Either may begin first.
+};
+
 struct Tally {
   int ok = 0;
   int repaired = 0;
@@ -43,6 +50,10 @@ struct Tally {
 };
 
 [[nodiscard]] Recording record(const Trial& trial);
+/// Each of the trial's frames has another on top of it, which follows it in the list.
+[[nodiscard]] Recording record(const Trial& trial, const Overlap& overlap);
+/// In how many of such a recording's collisions both frames are heard.
+[[nodiscard]] int count_pairs(const std::vector<link::HeardFrame>& heard, const std::vector<Bytes>& sent);
 [[nodiscard]] std::vector<link::HeardFrame> listen(std::span<const float> samples, double sample_rate_hz);
 [[nodiscard]] Tally tally(const std::vector<link::HeardFrame>& heard, const std::vector<Bytes>& sent);
 [[nodiscard]] Tally run(const Trial& trial);

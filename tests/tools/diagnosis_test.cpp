@@ -84,6 +84,32 @@ Samples colliding(double other_peak) {
   });
 }
 
+Samples two_identities() {
+  const std::string identity = "06 80 00 0E 00 00 FE A1 B5 05 05 01 01 08 00 00 ";
+  const Samples other = dsp::modulate(link::with_preambles(sealed(identity + "02 07")), 16000,
+                                      {.peak = 0.07, .mark_hz = 1204, .baud = 1203});
+  Wire wire;
+  const std::size_t start = wire.send(sealed("02 80 00 00")).pause(0.03).samples.size() + 90;
+  wire.send(sealed(identity + "00 64")).pause(0.2);
+  for (std::size_t i = 0; i < other.size(); ++i) wire.samples[start + i] += other[i];
+  return wire.through(kGoodLine);
+}
+
+Samples in_a_plant(dsp::LoopFaults faults) {
+  faults.ebn0_db = 30;
+  return polled(Wire{.transmitter = {.peak = 0.03}}.pause(1.5), 9).through(faults);
+}
+
+Samples with_a_neighbour() {
+  Wire ours;
+  Wire theirs{.transmitter = {.peak = 0.01}};
+  for (int i = 0; i < 10; ++i) ours.send(kRequest).pause(0.03).send(kReply).pause(0.83);
+  while (theirs.samples.size() < ours.samples.size())
+    theirs.pause(0.07).send(sealed("81 9F 96 00 01 17 01 07 00 00 A1 42 60 00 00"));
+  std::ranges::transform(ours.samples, theirs.samples, ours.samples.begin(), std::plus{});
+  return ours.through({.ebn0_db = 50});
+}
+
 Samples unanswered(const Bytes& request) {
   Wire wire = polled({}, 1);
   return wire.send(request).pause(0.31).send(request).pause(0.31).through(kGoodLine);
@@ -202,6 +228,38 @@ const std::vector<Planted> kPlanted{
      }},
     {"EqualSenders", "collision", "at once", [] { return colliding(0.2); }},
     {"AWeakerSender", "collision", "at once", [] { return colliding(0.1); }},
+    {"TwoDevicesAtOneAddress", "collision", "two devices answer at address 0: 21B5000064 and 21B5000207",
+     two_identities},
+    {"Jitter", "unsteady-sender", "bit edges are", [] { return sent_by({.unsteadiness = {.jitter = 0.15}}); }},
+    {"PhaseJumps", "unsteady-sender", "jumps in phase",
+     [] { return sent_by({.unsteadiness = {.phase_jump_deg = 45}}); }},
+    {"TwoOscillators", "unsteady-sender", "phase",
+     [] { return sent_by({.unsteadiness = {.source = dsp::ToneSource::kTwoOscillators}}); }},
+    {"AGenerator", "hum", "It drifts between 49.",
+     [] {
+       return in_a_plant({.buzzes = {{50, 20, 0.1}}});
+     }},
+    {"AThyristorBridge", "noise", "300 times a second (6 × 50 Hz",
+     [] {
+       return in_a_plant({.pulses = {{300, 15}}});
+     }},
+    {"AWhine", "noise", "noise from 1",
+     [] {
+       return in_a_plant({.bands = {{1700, 1800, -3}}});
+     }},
+    {"Rumble", "noise", "noise below",
+     [] {
+       return in_a_plant({.bands = {{200, 700, 8}}});
+     }},
+    {"AGlidingDrive", "interference", "moves between",
+     [] {
+       return in_a_plant({.drives = {{1500, 2000, 0, 60}}});
+     }},
+    {"ASwitchingDrive", "interference", "1850 Hz that comes and goes",
+     [] {
+       return in_a_plant({.drives = {{1850, 1850, 0, 0, 0.6}}});
+     }},
+    {"ANeighbour", "crosstalk", "26 dB below the signal", with_a_neighbour},
 };
 
 class Diagnosis : public ::testing::TestWithParam<std::size_t> {};
@@ -215,6 +273,14 @@ TEST_P(Diagnosis, NamesThePlantedFaultOnceAndNoOther) {
 
 INSTANTIATE_TEST_SUITE_P(Faults, Diagnosis, ::testing::Range<std::size_t>(0, kPlanted.size()),
                          [](const auto& each) { return kPlanted[each.param].name; });
+
+TEST(HealthyLoop, DrawsNoFindingFromARoomsEcho) {
+  for (const std::size_t delay : {50, 170, 400}) {
+    Samples samples = polled().through(kGoodLine);
+    for (std::size_t i = samples.size() - 1; i >= delay; --i) samples[i] += 0.3F * samples[i - delay];
+    EXPECT_THAT(analyse(samples).codes, IsEmpty()) << delay;
+  }
+}
 
 TEST(HealthyLoop, DrawsNoFindingAtTheEdgesOfWhatHartAllows) {
   for (const int rate_hz : {8000, 9600, 44100}) {

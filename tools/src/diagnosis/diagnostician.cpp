@@ -49,7 +49,7 @@ void Diagnostician::hear(std::span<const float> window, const dsp::Receiver& rec
 }
 
 void Diagnostician::hear(const HeardBurst& burst, const FrameEvent* event) {
-  overlaps_.hear(burst, event, bursts_.level_dbfs());
+  overlaps_.hear(burst, event);
   if (event != nullptr && event->heard.has(link::Problem::kCrosstalk)) return;
   bursts_.hear(burst, event == nullptr ? "" : sender_of(*event), noise_.is_noisy());
   if (burst.integrity != link::Integrity::kOk) tones_.alert();

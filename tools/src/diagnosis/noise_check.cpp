@@ -18,7 +18,6 @@ constexpr int kLeastWindows = 3;
 constexpr double kMainsTolerance = 0.03;
 constexpr double kLeastDriftHz = 0.05;
 constexpr double kLeastMoveHz = 4;
-constexpr double kSameBandHz = 100;
 /// The receiver sees nothing beyond these.
 constexpr double kLowEdgeHz = 560;
 constexpr double kHighEdgeHz = 2950;
@@ -77,16 +76,8 @@ std::string tone_text(const dsp::MovingTone& tone) {
 }  // namespace
 
 bool NoiseCheck::hear(dsp::Interference interference) {
-  // Music and speech fill bands too, but never the same ones for long.
-  const auto is_same = [](const dsp::NoiseBand& first, const dsp::NoiseBand& second) {
-    return std::abs(first.lowest_hz - second.lowest_hz) + std::abs(first.highest_hz - second.highest_hz) < kSameBandHz;
-  };
-  const bool stays =
-      !found_.noise_bands.empty() && std::ranges::any_of(interference.noise_bands, [&](const dsp::NoiseBand& band) {
-        return is_same(band, found_.noise_bands.front());
-      });
-  band_windows_ = stays ? std::min(band_windows_ + 1, kTellingWindows) : 0;
   found_ = std::move(interference);
+  band_windows_ = found_.noise_bands.empty() ? 0 : std::min(band_windows_ + 1, kTellingWindows);
   const std::size_t count = found_.buzzes.size() + found_.moving_tones.size() + (found_.noise_bands.empty() ? 0 : 1);
   windows_since_ = count > 0 ? 0 : std::min(windows_since_ + 1, kMemoryWindows);
   const bool is_more = count > most_found_;
@@ -118,10 +109,10 @@ void NoiseCheck::complain(std::optional<double> signal_dbfs, bool is_end, Compla
       noises.push_back(rhythm_text(buzz) + ": in the band " + scale_.text(buzz.level_dbfs, signal_dbfs));
     }
   }
+  // Without bursts to tell the pauses by, music and speech pass for bands of noise.
+  const bool are_bands_sure = signal_dbfs && band_windows_ >= (is_end ? kLeastWindows : kTellingWindows);
   for (const dsp::NoiseBand& band : found_.noise_bands) {
-    if (band_windows_ < (is_end ? kLeastWindows : kTellingWindows) ||
-        !is_harmful(band.level_dbfs, signal_dbfs, kHarmfulInsideDb))
-      break;
+    if (!are_bands_sure || !is_harmful(band.level_dbfs, signal_dbfs, kHarmfulInsideDb)) break;
     noises.push_back(band_text(band) + ": in the band " + scale_.text(band.level_dbfs, signal_dbfs));
   }
   if (!noises.empty()) {

@@ -39,16 +39,17 @@ bool are_two_identities(const FrameEvent& first, const FrameEvent& second) {
 
 }  // namespace
 
-void OverlapCheck::hear(const HeardBurst& burst, const FrameEvent* event, std::optional<double> signal_dbfs) {
+void OverlapCheck::hear(const HeardBurst& burst, const FrameEvent* event) {
   if (event != nullptr && event->heard.has(link::Problem::kCrosstalk)) {
     pending_.push_back(
         {Fault::kCrosstalk,
          fmt::format("A fainter conversation{}, keeps talking over this loop's bursts. From {:.3f} s on its frames are "
                      "marked `crosstalk`, and earlier ones may be its too. Look for another loop in the same cable, "
                      "and give each its own shielded pair.",
-                     Scale::against(burst.signal.level_dbfs, signal_dbfs), to_seconds(event->heard.span.start))});
+                     Scale::against(burst.signal.level_dbfs, strongest_dbfs_), to_seconds(event->heard.span.start))});
     return;
   }
+  if (burst.integrity == link::Integrity::kOk) strongest_dbfs_ = std::max(strongest_dbfs_, {burst.signal.level_dbfs});
   if (event != nullptr) hear_frame(*event);
   if (event != nullptr && !event->heard.overlapping.empty()) {
     last_overlap_ = burst.signal.span.end;

@@ -9,8 +9,8 @@ namespace hartwave::tools {
 /// Finds senders that talk at once: `collision` and `crosstalk`.
 class OverlapCheck {
  public:
-  /// `event` is null for a burst with no frame. `signal_dbfs` is the level of the loop's own frames.
-  void hear(const HeardBurst& burst, const FrameEvent* event, std::optional<double> signal_dbfs);
+  /// `event` is null for a burst with no frame.
+  void hear(const HeardBurst& burst, const FrameEvent* event);
   void complain(bool is_end, Complaints& complaints);
   /// Something else has come to light that beats with a carrier.
   void forget_beat() { beat_.reset(); }
@@ -26,7 +26,8 @@ class OverlapCheck {
   std::optional<TimeSpan> beat_;        ///< Of an unreadable burst, until the line has been seen to be clean.
   std::optional<Time> last_overlap_;
   std::int64_t clean_since_beat_ = 0;
-  std::int64_t doubtful_bursts_ = 0;  ///< Since the last clean one.
+  std::int64_t doubtful_bursts_ = 0;      ///< Since the last clean one.
+  std::optional<double> strongest_dbfs_;  ///< Of any valid frame.
   bool has_frames_ = false;
   Complaints pending_;
 };

@@ -53,7 +53,7 @@ void set_header(Row& row, const link::Frame& frame, const stack::Message& messag
   row.set_text("command_name", message.command_name);
 }
 
-void set_meaning(Row& row, const stack::Message& message) {
+void set_meaning(Row& row, const stack::Message& message, bool is_own) {
   if (message.status) {
     row.set_number("response_code", message.status->response_code);
     if (message.status->response_code != 0) row.set_text("text", message.response_text);
@@ -62,8 +62,9 @@ void set_meaning(Row& row, const stack::Message& message) {
   std::vector<std::string> fields;
   for (const stack::Value& field : message.fields) {
     fields.push_back(field.name + '=' + stack::to_text(field));
-    // The reading has a column of its own, so that it can be charted.
-    if (const auto* const number = std::get_if<double>(&field.value); number != nullptr && field.name == "pv") {
+    // The reading has a column of its own, so that it can be charted. Another loop's must stay out of that.
+    if (const auto* const number = std::get_if<double>(&field.value);
+        is_own && number != nullptr && field.name == "pv") {
       row.set_number("pv", *number);
       row.set_text("pv_unit", field.unit);
     }
@@ -85,7 +86,7 @@ class CsvRenderer : public Renderer {
     if (event.origin) set_origin(row, *event.origin);
     row.set_text("integrity", link::name_of(event.heard.integrity));
     if (event.message.frame) set_header(row, *event.message.frame, event.message);
-    set_meaning(row, event.message);
+    set_meaning(row, event.message, !event.heard.has(link::Problem::kCrosstalk));
     if (event.entry) row.set_number("entry", *event.entry);
     row.set_text("problems", join(problems_of(event), "; "));
     if (const auto& signal = event.heard.signal) {
