@@ -41,24 +41,19 @@ class Correlator {
     return sum_to(mark_sums_, start + length) - sum_to(mark_sums_, start);
   }
   [[nodiscard]] Complex space(double start, double length) const {
-    return (sum_to(space_sums_, start + length) - sum_to(space_sums_, start)) * phasor(start * beat_turns_);
+    return (sum_to(space_sums_, start + length) - sum_to(space_sums_, start)) * space_turn(start);
   }
 
-  /// One tone's correlations over a bit's length, from kCount evenly spread times within the bit at `start`.
+  /// One tone's running sums at kCount evenly spread times within the bit at `start`. A correlation is the difference
+  /// of two, and for a space that times the space_turn() at the first.
   template <int kCount>
-  [[nodiscard]] std::array<Complex, kCount> sweep(bool is_mark, double start) const {
-    const std::vector<Complex>& sums = is_mark ? mark_sums_ : space_sums_;
-    const double length = tuning_.bit_samples();
-    const Complex step = is_mark ? 1 : phasor(length / kCount * beat_turns_);
-    Complex turn = is_mark ? 1 : phasor(start * beat_turns_);
-    std::array<Complex, kCount> correlations;
-    for (Complex& correlation : correlations) {
-      correlation = (sum_to(sums, start + length) - sum_to(sums, start)) * turn;
-      start += length / kCount;
-      turn *= step;
-    }
-    return correlations;
+  [[nodiscard]] std::array<Complex, kCount> sums_from(bool is_mark, double start) const {
+    const double step = tuning_.bit_samples() / kCount;
+    std::array<Complex, kCount> sums;
+    for (int i = 0; i < kCount; ++i) sums[i] = sum_to(is_mark ? mark_sums_ : space_sums_, start + i * step);
+    return sums;
   }
+  [[nodiscard]] Complex space_turn(double start) const { return phasor(start * beat_turns_); }
 
   [[nodiscard]] const Tuning& tuning() const { return tuning_; }
   [[nodiscard]] double size() const { return size_; }

@@ -18,6 +18,10 @@ namespace {
 constexpr double kLeastPlainEbn0 = 10;
 /// Below this (15 dB), even a burst of clear bits may hold a wrong one.
 constexpr double kLeastSureEbn0 = 32;
+/// From here (12 dB) up, a first search finds where the characters are.
+constexpr double kLeastSettledEbn0 = 16;
+/// A search that trusts the phase bears jumps of this variance (25° RMS).
+constexpr double kMostMildVariance = 0.2;
 /// So many clean characters give the tones to about a hertz.
 constexpr std::size_t kEnoughToFit = 6;
 /// A filter that leaves more than this share of the evidence has taken nothing that is worth giving back.
@@ -151,23 +155,14 @@ class Reader {
     fit_ = {};
     search_and_fit(kBlindTrust);
     const std::ptrdiff_t most_faults = faults();
-    // A search that trusts the phase misreads an unsteady sender, and so hides how unsteady it is.
-    if ((!fit_.steadiness.is_steady() || faults() > 0) && ebn0_of_envelope(samples_) > kLeastPlainEbn0) {
-      const auto coherent = std::tuple{placed_, fit_};
-      fit_ = {};
-      search_and_fit(kNoTrust);
-      if (faults() > most_faults || fit_.steadiness.is_steady()) std::tie(placed_, fit_) = coherent;
-    }
-    if (!stretch_.noise_filter.empty() && !placed_.empty() && restore_band()) search_and_fit(first_trust());
-    if (auto equalized = equalize(cleaned_, placed_, fit_.tuning, stretch_.framing)) {
-      samples_ = levelled(std::move(*equalized));
-      fit_.tuning.mark_gain = fit_.tuning.space_gain = 1;
-      search_and_fit(first_trust());
-    }
-    if (stretch_.had_buzz && !placed_.empty() && remove_leftover_lines(samples_, wave())) search_and_fit(first_trust());
+    if ((most_faults > 0 || placed_.empty() || fit_.steadiness.change_variance > kMostMildVariance) &&
+        ebn0_of_envelope(samples_) > kLeastPlainEbn0)
+      try_without_phase();
+    if (placed_.empty()) return {};
+    clean_up();
     // A sender this far off was read poorly, and so fitted poorly.
-    if (differ(fit_.tuning, {})) search_and_fit(first_trust());
-    if (!placed_.empty()) search_and_fit(trust_in(fit_));
+    if (differ(fit_.tuning, {})) improve(first_trust());
+    improve(trust_in(fit_));
     // Noise that comes in fits can pass for an unsteady sender, and then it does not pay to distrust the phase.
     if (!fit_.steadiness.is_steady() && faults() > most_faults) {
       fit_ = fit_as_steady(Correlator(samples_, fit_.tuning), placed_, stretch_.framing);
@@ -177,6 +172,32 @@ class Reader {
   }
 
  private:
+  // A search that trusts the phase misreads an unsteady sender, and so hides how unsteady it is.
+  void try_without_phase() {
+    const auto coherent = std::tuple{placed_, fit_};
+    const std::ptrdiff_t most_faults = faults();
+    fit_ = {};
+    search_and_fit(kNoTrust);
+    if (faults() > most_faults || fit_.steadiness.is_steady()) std::tie(placed_, fit_) = coherent;
+  }
+
+  // With the bits roughly known, more can be done about the line and the noise.
+  void clean_up() {
+    if (!stretch_.noise_filter.empty() && restore_band()) improve(first_trust());
+    if (auto equalized = equalize(cleaned_, placed_, fit_.tuning, stretch_.framing)) {
+      samples_ = levelled(std::move(*equalized));
+      fit_.tuning.mark_gain = fit_.tuning.space_gain = 1;
+      improve(first_trust());
+    }
+    if (stretch_.had_buzz && remove_leftover_lines(samples_, wave())) improve(first_trust());
+  }
+
+  // A search costs ten times as much as a fit. Above the noise, one that left no fault is not worth doing again.
+  void improve(const Trust& trust) {
+    if (fit_.ebn0 < kLeastSettledEbn0 || faults() > 0 || !fit_.back_to_back) return search_and_fit(trust);
+    fit(Correlator(samples_, fit_.tuning));
+  }
+
   [[nodiscard]] Trust first_trust() const {
     Trust trust = kBlindTrust;
     trust.change_share = trust_in(fit_).change_share;

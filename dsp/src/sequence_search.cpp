@@ -13,6 +13,7 @@ namespace hartwave::dsp {
 namespace {
 
 using kernels::Evidence;
+using kernels::Lanes;
 using kernels::Survivors;
 
 constexpr int kTicks = kernels::kLanes;
@@ -45,6 +46,16 @@ struct Crossroads {
   std::int8_t slip = 0;  ///< The character before the one that starts here ended this much later.
 };
 
+// In each lane. It has no branch, so that the compiler can use vectors.
+void keep_better(const float* scores, float cost, int choice, Lanes& best_scores, std::array<int, kTicks>& choices) {
+  for (int lane = 0; lane < kTicks; ++lane) {
+    const float score = scores[lane] - cost;
+    const int wins = -static_cast<int>(score > best_scores[lane]);
+    choices[lane] = (choice & wins) | (choices[lane] & ~wins);
+    best_scores[lane] = std::max(score, best_scores[lane]);
+  }
+}
+
 class Search {
  public:
   Search(const Correlator& correlator, Framing framing, const Trust& trust)
@@ -65,7 +76,11 @@ class Search {
       evidence_[bit] = {.cost = kSilenceCost + gain * gain / mean_power / 2,
                         .turn = bit == 1 ? 1 : phasor(tuning.space_turns()),
                         .jump_cost = kPhaseJumpCost};
+      next_sums_[bit] = correlator.sums_from<kTicks>(bit == 1, 0);
+      for (int lane = 0; lane < kTicks; ++lane)
+        lane_turns_[bit][lane] = bit == 1 ? 1 : correlator.space_turn(lane * tick_samples_);
     }
+    ended_scores_.fill(kImpossible);
     nobody_.score.fill(kImpossible);
     for (auto& place : inside_) place.fill(nobody_);
   }
@@ -82,12 +97,16 @@ class Search {
   }
 
  private:
+  // Each running sum serves three times: for the bit that ends at its tick, the one that starts there, and for idle.
   void gather_evidence(Index step) {
     const double start = static_cast<double>(step * kTicks) * tick_samples_;
+    last_mark_sum_ = sums_[1].back();
+    sums_ = next_sums_;
     for (const int bit : {0, 1}) {
-      const std::array<Complex, kTicks> correlations = correlator_.sweep<kTicks>(bit == 1, start);
+      next_sums_[bit] = correlator_.sums_from<kTicks>(bit == 1, start + kTicks * tick_samples_);
+      const Complex weight = weights_[bit] * (bit == 1 ? 1 : correlator_.space_turn(start));
       for (int lane = 0; lane < kTicks; ++lane) {
-        const Complex z = weights_[bit] * correlations[lane];
+        const Complex z = weight * lane_turns_[bit][lane] * (next_sums_[bit][lane] - sums_[bit][lane]);
         evidence_[bit].real[lane] = z.real();
         evidence_[bit].imag[lane] = z.imag();
         evidence_[bit].size[lane] = magnitude(z);
@@ -106,33 +125,37 @@ class Search {
 
   // The stop bits that begin in this step end in the next.
   void end_characters(Index step) {
+    const auto& last = inside_[stop_place_];
+    Lanes best_scores;
+    std::array<int, kTicks> best{};
+    best_scores.fill(kImpossible);
+    for (int history = 0; history < kHistories; ++history) {
+      keep_better(last[history].score.data(), history % 2 == 0 ? kBadStopCost : 0, history, best_scores, best);
+    }
+    std::shift_left(ended_scores_.begin(), ended_scores_.end(), kTicks);
+    std::ranges::copy(best_scores, ended_scores_.end() - kTicks);
     for (int lane = 0; lane < kTicks; ++lane) {
       const Index tick = (step + 1) * kTicks + lane;
-      float best_score = kImpossible;
-      int best = 0;
-      for (int history = 0; history < kHistories; ++history) {
-        const float score = inside_[stop_place_][history].score[lane] - (history % 2 == 0 ? kBadStopCost : 0);
-        best = score > best_score ? history : best;
-        best_score = std::max(score, best_score);
-      }
-      const Survivors& paths = inside_[stop_place_][best];
-      ended(tick) = {best_score, {paths.real[lane], paths.imag[lane]}, paths.size[lane]};
-      crossroads_[tick].ended_history = static_cast<std::uint8_t>(best);
+      const Survivors& paths = last[best[lane]];
+      ended(tick) = {best_scores[lane], {paths.real[lane], paths.imag[lane]}, paths.size[lane]};
+      crossroads_[tick].ended_history = static_cast<std::uint8_t>(best[lane]);
     }
   }
 
   void start_characters(Index step) {
+    Lanes best_scores;
+    std::array<int, kTicks> best_slips{};
+    best_scores.fill(kImpossible);
+    for (int slip = -kMostSlip; slip <= kMostSlip; ++slip) {
+      keep_better(&ended_scores_[kTicks + slip], trust_.slip_cost * static_cast<float>(std::abs(slip)), slip,
+                  best_scores, best_slips);
+    }
     Survivors ready;
     for (int lane = 0; lane < kTicks; ++lane) {
       const Index tick = step * kTicks + lane;
-      if (tick > 0) wait_one_tick(tick);
-      float best_score = kImpossible;
-      int best_slip = 0;
-      for (int slip = -kMostSlip; slip <= kMostSlip; ++slip) {
-        const float score = ended(tick + slip).score - trust_.slip_cost * static_cast<float>(std::abs(slip));
-        best_slip = score > best_score ? slip : best_slip;
-        best_score = std::max(score, best_score);
-      }
+      if (tick > 0) wait_one_tick(tick, sums_[1][lane] - (lane == 0 ? last_mark_sum_ : sums_[1][lane - 1]));
+      const float best_score = best_scores[lane];
+      const int best_slip = best_slips[lane];
       Path best = idle_;
       if (best_score > idle_.score) {
         best = ended(tick + best_slip);
@@ -149,7 +172,7 @@ class Search {
   }
 
   // Brings the idle and the silent path up to this tick.
-  void wait_one_tick(Index tick) {
+  void wait_one_tick(Index tick, Complex mark) {
     Crossroads& choice = crossroads_[tick];
     const Path& just_ended = ended(tick - 1);
     const float was_silent = silent_;
@@ -172,8 +195,7 @@ class Search {
       idle_gap_cost_ = 0;
       choice.before_idle = Between::kSilent;
     }
-    const Complex slice = weights_[1] * correlator_.mark(static_cast<double>(tick - 1) * tick_samples_, tick_samples_);
-    const Complex phase = tick_fade_ * idle_.phase + slice;
+    const Complex phase = tick_fade_ * idle_.phase + weights_[1] * mark;
     const float size = magnitude(phase);
     idle_ = {idle_.score + size - tick_fade_ * idle_.size - evidence_[1].cost / kTicks, phase, size};
   }
@@ -216,7 +238,13 @@ class Search {
   float tick_fade_;
   Index steps_;
   std::array<float, 2> weights_{};
-  std::array<Path, 4 * kTicks> ended_;  ///< The best character that ends at each tick around now.
+  std::array<Path, 4 * kTicks> ended_;            ///< The best character that ends at each tick around now.
+  std::array<float, 3 * kTicks> ended_scores_{};  ///< Their scores, from the last step's ticks to the next one's.
+  using Ticks = std::array<std::array<Complex, kTicks>, 2>;  ///< For each tone.
+  Ticks sums_{};
+  Ticks next_sums_{};
+  Ticks lane_turns_{};
+  Complex last_mark_sum_;
   Path idle_;
   float idle_gap_cost_ = 0;  ///< What that path has paid for leaving a character.
   float silent_ = 0;

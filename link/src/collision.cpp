@@ -11,6 +11,8 @@ constexpr double kLeastEbn0Db = 14;
 constexpr double kLeastExcessDb = 4;
 constexpr double kMostFitEbn0Db = 20;
 
+constexpr std::ptrdiff_t kLeastDifferentBytes = 4;
+
 bool may_hide_another(const FoundFrame& found) {
   const std::optional<dsp::Signal>& signal = found.heard.signal;
   return signal && found.missing == 0 && signal->ebn0_db > kLeastEbn0Db &&
@@ -21,13 +23,14 @@ bool overlap(const HeardFrame& first, const HeardFrame& second) {
   return first.characters.front().span.start < second.span.end && second.characters.front().span.start < first.span.end;
 }
 
-// An echo is the same frame again, and a poor reading of one of the two may hide that.
-bool may_be_echo(const HeardFrame& weaker, const HeardFrame& stronger) {
-  if (stronger.integrity != Integrity::kDamaged) return weaker.bytes == stronger.bytes;
+// An echo is the same frame again, and so is what the model left of the burst. A poor reading may hide that.
+bool may_be_copy(const HeardFrame& weaker, const HeardFrame& stronger) {
+  if (weaker.integrity == Integrity::kOk && stronger.integrity == Integrity::kOk) return weaker.bytes == stronger.bytes;
   const auto size = std::min(std::ssize(weaker.bytes), std::ssize(stronger.bytes));
-  return 2 * std::inner_product(weaker.bytes.begin(), weaker.bytes.begin() + size, stronger.bytes.begin(),
-                                Bytes::difference_type{}, std::plus{}, std::equal_to{}) >
-         size;
+  const auto alike = std::inner_product(weaker.bytes.begin(), weaker.bytes.begin() + size, stronger.bytes.begin(),
+                                        std::ptrdiff_t{}, std::plus{}, std::equal_to{});
+  // A repair changes few bytes, and two identities differ in their device's number and the check byte.
+  return stronger.integrity == Integrity::kDamaged ? 2 * alike > size : size - alike < kLeastDifferentBytes;
 }
 
 // With both known, each is rebuilt better, and so the other's reading is surer and its measurements are its own.
@@ -57,7 +60,7 @@ Collision undo_collision(const dsp::Receiver& receiver, TimeSpan stretch, std::s
     if (weaker.bytes == strongest.heard.bytes) continue;
     HeardFrame stronger = read_again(receiver, stretch, strongest.heard, weaker);
     if (weaker.integrity != Integrity::kOk) weaker = read_again(receiver, stretch, weaker, stronger);
-    if (weaker.integrity == Integrity::kDamaged || may_be_echo(weaker, stronger)) continue;
+    if (weaker.integrity == Integrity::kDamaged || may_be_copy(weaker, stronger)) continue;
     if (stronger.integrity != Integrity::kDamaged) weaker.overlapping = stronger.bytes;
     stronger.overlapping = weaker.bytes;
     if (weaker.span.start < stronger.span.start) std::swap(weaker, stronger);
