@@ -73,6 +73,11 @@ double believable(double value, double nominal, double most_error = kMostError) 
   return std::clamp(value, nominal * (1 - most_error), nominal * (1 + most_error));
 }
 
+// One fit reaches only so far from the tone that it started with, but the next may go on from there.
+double believable_tone(double hz, double old_hz, double nominal_hz) {
+  return believable(believable(hz, old_hz), nominal_hz, kMostErrorInRuns);
+}
+
 Fit fit_steady(const Tuning& old, std::span<const HeardBits> characters, std::optional<double> paced_baud) {
   Sums sums;
   for (const HeardBits& character : characters) add_character(character, sums);
@@ -102,8 +107,8 @@ Fit fit_steady(const Tuning& old, std::span<const HeardBits> characters, std::op
 
   // In a run of spaces, the stretch's pattern adds to the drift of the phase.
   const double beat_rad = space_rad + error[kSpaceDrift] + error[kStretch];
-  fit.tuning.mark_hz = believable(old.mark_hz + error[kMarkDrift] / kTurn * old.baud, kMarkHz);
-  fit.tuning.space_hz = believable(fit.tuning.mark_hz + beat_rad / kTurn * old.baud, kSpaceHz);
+  fit.tuning.mark_hz = believable_tone(old.mark_hz + error[kMarkDrift] / kTurn * old.baud, old.mark_hz, kMarkHz);
+  fit.tuning.space_hz = believable_tone(fit.tuning.mark_hz + beat_rad / kTurn * old.baud, old.space_hz, kSpaceHz);
   fit.tuning.baud = believable(old.baud / (1 - error[kStretch] / space_rad), kBaud);
   fit.tuning.space_gain = static_cast<float>(std::max(sums.sizes[0] / sums.counts[0], 1e-12));
   fit.tuning.mark_gain = static_cast<float>(std::max(sums.sizes[1] / sums.counts[1], 1e-12));
@@ -176,6 +181,7 @@ Fit fit_sender(const Correlator& correlator, std::span<const PlacedCharacter> ch
   const Tuning& old = correlator.tuning();
   Fit fit = fit_steady(old, heard, paced_baud);
   fit.steadiness = measure_steadiness(heard, old, fit.tuning);
+
   if (fit.steadiness.is_steady() && !fit.steadiness.has_space_step) return fit;
 
   fit = fit_unsteady(correlator, heard, measure_steadiness(heard, old, old), paced_baud);

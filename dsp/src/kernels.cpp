@@ -64,6 +64,18 @@ template <std::size_t kCount, class Next>
 HWY_INLINE auto sum_each(Next& next) {
   if constexpr (kCount == 1) {
     return next();
+  } else if constexpr (kCount == 8 && HWY_MAX_BYTES == 32) {
+    // With AVX2, a shuffle across the two halves costs several times as much as one within them. So that comes last.
+    const auto pair = [](auto first, auto second) HWY_ATTR {
+      return hn::Add(InterleaveLower(kTag, first, second), InterleaveUpper(kTag, first, second));
+    };
+    const auto four = [&]() HWY_ATTR {
+      const std::array rows{next(), next(), next(), next()};
+      return pair(pair(rows[0], rows[2]), pair(rows[1], rows[3]));
+    };
+    const auto first = four();
+    const auto second = four();
+    return hn::Add(ConcatLowerLower(kTag, second, first), ConcatUpperUpper(kTag, second, first));
   } else {
     const auto first = sum_each<kCount / 2>(next);
     const auto second = sum_each<kCount / 2>(next);
@@ -102,19 +114,16 @@ void filter_and_halve(const float* even, const float* odd, std::span<const Compl
   for (std::size_t i = 0; i < real.size(); i += hn::Lanes(kTag)) {
     Vector sum_real = hn::Mul(load(even + i), all(taps[0].real()));
     Vector sum_imag = all(0);
-    // The odd samples have sums of their own, so that one addition need not wait for the other.
-    Vector odd_real = all(0);
-    Vector odd_imag = all(0);
-    const auto add_pair = [](Complex tap, Vector after, Vector before, Vector& to_real, Vector& to_imag) HWY_ATTR {
-      to_real = hn::MulAdd(hn::Add(after, before), all(tap.real()), to_real);
-      to_imag = hn::MulAdd(hn::Sub(after, before), all(tap.imag()), to_imag);
+    const auto add_pair = [&](Complex tap, const float* after, const float* before) HWY_ATTR {
+      sum_real = hn::MulAdd(hn::Add(load(after), load(before)), all(tap.real()), sum_real);
+      sum_imag = hn::MulAdd(hn::Sub(load(after), load(before)), all(tap.imag()), sum_imag);
     };
     for (std::size_t k = 1; 2 * k < taps.size(); ++k) {
-      add_pair(taps[2 * k - 1], load(odd + i + k - 1), load(odd + i - k), odd_real, odd_imag);
-      add_pair(taps[2 * k], load(even + i + k), load(even + i - k), sum_real, sum_imag);
+      add_pair(taps[2 * k - 1], odd + i + k - 1, odd + i - k);
+      add_pair(taps[2 * k], even + i + k, even + i - k);
     }
-    store(hn::Add(sum_real, odd_real), &real[i]);
-    store(hn::Add(sum_imag, odd_imag), imag + i);
+    store(sum_real, &real[i]);
+    store(sum_imag, imag + i);
   }
 }
 

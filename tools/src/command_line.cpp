@@ -86,6 +86,11 @@ Flags Flags::family(const std::string& name, const std::string& about) {
   return Flags{*command_.add_subcommand(name, about)->require_subcommand(1)};
 }
 
+void Flags::when_chosen(std::function<void(Flags)> declare) {
+  command_.preparse_callback(
+      [flags = *this, declare = std::move(declare)](std::size_t /*arguments*/) { declare(flags); });
+}
+
 void Flags::heading(const std::string& text) { command_.option_defaults()->group(text); }
 
 Flag Flags::toggle(const std::string& name, bool& target, const std::string& help) {

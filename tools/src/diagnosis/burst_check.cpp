@@ -10,7 +10,7 @@ namespace {
 constexpr double kWeakEbn0Db = 15;
 constexpr double kWeakLevelDbfs = -50;
 constexpr double kTolerance = 0.01;
-/// The receiver's fit goes no further for a steady sender.
+/// The receiver's fit of a bit rate goes no further.
 constexpr double kMostFitted = 0.04;
 /// From here on a receiver that uses the phase loses by it.
 constexpr double kLeastJumpDeg = 10;

@@ -45,8 +45,9 @@ class Flags {
   void command(const std::string& name, const std::string& about, void (*declare)(Flags&, Options&),
                void (*run)(const Options&)) {
     const auto options = std::make_shared<Options>();
-    Flags flags = command(name, about, [options, run] { run(*options); });
-    declare(flags, *options);
+    command(name, about, [options, run] { run(*options); }).when_chosen([options, declare](Flags flags) {
+      declare(flags, *options);
+    });
   }
   Flags command(const std::string& name, const std::string& about, std::function<void()> run);
   /// Adds a command that only holds others.
@@ -92,6 +93,9 @@ class Flags {
   }
 
  private:
+  /// To declare every command's flags would take as long as to decode half a minute.
+  void when_chosen(std::function<void(Flags)> declare);
+
   CLI::App& command_;
 };
 
