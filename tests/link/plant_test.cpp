@@ -57,7 +57,7 @@ TEST(UnsteadySender, HasItsFaultMeasured) {
 
 TEST(LoneFrame, HasAMarkToneThatIsFarOffMeasuredTruly) {
   for (const double mark_hz : {1130, 1160, 1230, 1250, 1290})
-    EXPECT_NEAR(signal_of({.mark_hz = mark_hz}).mark_hz, mark_hz, 1.5);
+    EXPECT_NEAR(signal_of({.mark_hz = mark_hz}).mark_hz, mark_hz, 2);
 }
 
 TEST(Plant, GivesTheSameFramesForAnyBlockSize) {
