@@ -34,6 +34,7 @@ hartwave_library(dsp
   src/sequence_search.cpp
   src/spectrum.cpp
   src/steadiness.cpp
+  src/swap_evidence.cpp
   src/tone_canceller.cpp
   src/tone_follower.cpp
   src/tone_hunter.cpp

@@ -120,6 +120,7 @@ std::vector<Buzz> BuzzCanceller::buzzes() const {
   std::vector<Buzz> buzzes;
   buzzes.reserve(combs_.size());
   for (const Comb& comb : combs_) buzzes.push_back(comb.buzz());
+  std::ranges::sort(buzzes, std::greater{}, &Buzz::fundamental_dbfs);
   return buzzes;
 }
 

@@ -43,7 +43,8 @@ void CarrierDetector::check_floor() {
   long_window_.roughness += window.roughness;
   if (on_ && long_window_.bits < kSuspicionBits) return;
   // The least of eight windows of noise is about a quarter below their mean.
-  if (on_ && long_window_.roughness > 0.44F * kSuspicionBits) suspected_floor_ = 1.3F * long_window_.power;
+  if (on_) suspected_floor_ = 1.3F * long_window_.power;
+  is_rough_ = long_window_.roughness > 0.44F * kSuspicionBits;
   long_window_ = {};
 }
 

@@ -40,9 +40,11 @@ class CarrierDetector {
   /// The power of the baseband without a carrier. Nothing until there has been a pause.
   [[nodiscard]] std::optional<float> noise_power() const;
 
-  /// The floor cannot follow noise that leaps, for the leap passes for a carrier. This is true for one step when the
-  /// carrier has been as rough as noise for kSuspicionBits. A faint or distorted one can be that too.
+  /// The floor cannot follow noise that leaps, for the leap passes for a carrier. This is true for one step after
+  /// each kSuspicionBits of carrier.
   [[nodiscard]] bool suspects_noise() const { return suspected_floor_ > 0; }
+  /// Whether those bits were as rough as white noise. A faint or distorted carrier can be that too.
+  [[nodiscard]] bool is_rough() const { return is_rough_; }
   /// Takes those bits for the new floor.
   void confirm_noise() { set_floor(suspected_floor_); }
 
@@ -68,6 +70,7 @@ class CarrierDetector {
   static constexpr float kLowestFloor = 1e-16F;
 
   bool on_ = false;
+  bool is_rough_ = false;
   Index since_ = 0;
   Index next_sample_ = 0;
   Index change_sample_ = 0;

@@ -16,6 +16,7 @@ class Cleaner {
   void clean(Baseband& baseband);
   /// All before this sample is clean.
   [[nodiscard]] Index end() const { return filtered_; }
+  [[nodiscard]] bool is_looking_ahead() const { return !followers_.empty() || !taps_.empty(); }
   static constexpr Index kMostLag = 4 * kToneBlock + ShortSpectrum::kLength / 2;
 
   /// At the end of a slice: looks for more to take out. `reads_well` is as for ToneCanceller::learn.

@@ -10,6 +10,7 @@
 #include "remodulate.hpp"
 #include "rivals.hpp"
 #include "sequence_search.hpp"
+#include "swap_evidence.hpp"
 
 namespace hartwave::dsp {
 namespace {
@@ -24,8 +25,11 @@ constexpr double kLeastSettledEbn0 = 16;
 constexpr double kMostMildVariance = 0.2;
 /// So many clean characters give the tones to about a hertz.
 constexpr std::size_t kEnoughToFit = 6;
-/// A filter that leaves more than this share of the evidence has taken nothing that is worth giving back.
-constexpr float kLeastWholeCredit = 0.9F;
+/// A filter that leaves more than this share of a swap's evidence has taken nothing that is worth giving back.
+constexpr float kLeastWholeShare = 0.95F;
+/// A reading is chosen to fit the noise, so its misfit understates that.
+constexpr float kSwapNoiseUnseen = 1.1F;
+constexpr int kMostCorrections = 4;
 /// On a clean line the quick detector's confidences lie this near their mean.
 constexpr float kConfidenceSpread = 0.12F;
 constexpr double kMostEbn0Db = 99;
@@ -183,7 +187,10 @@ class Reader {
 
   // With the bits roughly known, more can be done about the line and the noise.
   void clean_up() {
-    if (!stretch_.noise_filter.empty() && restore_band()) improve(first_trust());
+    if (has_lost_evidence()) {
+      restore_band();
+      return improve(first_trust());
+    }
     if (auto equalized = equalize(cleaned_, placed_, fit_.tuning, stretch_.framing)) {
       samples_ = levelled(std::move(*equalized));
       fit_.tuning.mark_gain = fit_.tuning.space_gain = 1;
@@ -230,15 +237,31 @@ class Reader {
   }
 
   // The filter took a part of the signal with the noise. The reading so far tells what that part was.
-  // Returns whether it was enough to search again for.
-  bool restore_band() {
+  void restore_band() {
     const std::vector<Complex> wave = this->wave();
     const std::vector<Complex> passed = convolve(wave, stretch_.noise_filter);
     const float gain = dot(passed, cleaned_).real() / (dot(passed, passed).real() + 1e-24F);
-    for (std::size_t i = 0; i < wave.size(); ++i) cleaned_[i] += gain * (wave[i] - passed[i]);
-    credit_ = std::pow(std::clamp(dot(wave, passed).real() / (dot(wave, wave).real() + 1e-24F), 0.0F, 1.0F), 3.0F);
-    samples_ = levelled(cleaned_);
-    return credit_ < kLeastWholeCredit;
+    std::vector<Complex> restored = cleaned_;
+    for (std::size_t i = 0; i < wave.size(); ++i) restored[i] += gain * (wave[i] - passed[i]);
+    samples_ = levelled(std::move(restored));
+  }
+
+  [[nodiscard]] bool has_lost_evidence() const { return swap_share_ < kLeastWholeShare; }
+
+  // What was given back always agrees with the reading, so it must not count as evidence for it.
+  std::vector<Rival> weigh_and_correct() {
+    Trust trust = trust_in(fit_);
+    const float power = fit_.tuning.mark_gain * fit_.tuning.space_gain;
+    if (has_lost_evidence()) trust.lent_energy = (1 - swap_share_) * swap_energy() / 2 * power;
+    std::vector<Rival> rivals;
+    for (int round = 0; round == 0 || (round <= kMostCorrections && adopt_better(rivals, placed_)); ++round) {
+      if (has_lost_evidence()) restore_band();
+      if (round == 0 || has_lost_evidence())
+        trust.least_noise = kSwapNoiseUnseen * swap_noise(samples_, wave()) / swap_share_;
+      rivals = weigh_rivals(Correlator(samples_, fit_.tuning), stretch_.framing, trust, clicks_, placed_);
+    }
+    for (Rival& rival : rivals) rival.cost_nats = std::max(rival.cost_nats, 0.0F);
+    return rivals;
   }
 
   void fit(const Correlator& correlator) {
@@ -254,10 +277,7 @@ class Reader {
 
   Reading finish() {
     if (placed_.empty()) return {};
-    Trust trust = trust_in(fit_);
-    trust.credit = credit_;
-    Reading reading;
-    reading.rivals = weigh_rivals(Correlator(samples_, fit_.tuning), stretch_.framing, trust, clicks_, placed_);
+    Reading reading{.rivals = weigh_and_correct()};
     reading.characters = to_characters(stretch_, placed_, fit_.tuning, reading.rivals);
     const Index first = std::max(stretch_.first, sample_at(reading.characters.front().span.start)) - stretch_.first;
     const Index end = std::min(stretch_.end, sample_at(reading.characters.back().span.end)) - stretch_.first;
@@ -272,7 +292,7 @@ class Reader {
   std::vector<Complex> samples_;
   std::vector<PlacedCharacter> placed_;
   Fit fit_;
-  float credit_ = 1;
+  float swap_share_ = swap_share_after(stretch_.noise_filter);
 };
 
 // The confidence of its least clear character, or less than any if one has a fault.

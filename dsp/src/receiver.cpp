@@ -19,6 +19,7 @@ namespace hartwave::dsp {
 namespace {
 
 constexpr Index kMemorySamples = Receiver::kMemory / kSampleTime;
+constexpr Index kLongestBurstSamples = std::chrono::seconds{3} / kSampleTime;
 constexpr Index kHuntInterval = 2 * kSlice;
 
 /// A buzz that is 27 dB below the weakest sender is left alone.
@@ -77,8 +78,7 @@ class Receiver::Blocks {
   void finish(CharacterSink& sink) {
     const Index rings_from = front_end_.buzz().is_active() ? -2 * kBandReach : 1;
     input_end_ = sample_at(time_of_sample(samples_taken_, sample_rate_hz_)) + rings_from;
-    const Duration delay =
-        8 * kBitTime + (cleaner_.end() < baseband_.end() ? Cleaner::kMostLag * kSampleTime : Duration{});
+    const Duration delay = 8 * kBitTime + (cleaner_.is_looking_ahead() ? Cleaner::kMostLag * kSampleTime : Duration{});
     const std::vector<float> silence(static_cast<std::size_t>(to_seconds(delay) * sample_rate_hz_));
     push(silence, sink);
     if (carrier_.is_on()) sink.carrier_off(now());
@@ -143,7 +143,7 @@ class Receiver::Blocks {
     } else if (changes) {
       sink.carrier_off(time_of(carrier_.since()));
     }
-    if (carrier_.suspects_noise() && is_noise(recent_characters())) carrier_.confirm_noise();
+    if (carrier_.suspects_noise() && is_carrier_noise()) carrier_.confirm_noise();
     if (carrier_.is_on() && quick_.is_due(now_)) {
       last_stir_ = now_;
       if (const std::optional<Character> character = quick_.next(now_)) pass_on(*character, sink);
@@ -152,6 +152,15 @@ class Receiver::Blocks {
       wake_time_ = Time::max();
       sink.wake();
     }
+  }
+
+  [[nodiscard]] bool is_carrier_noise() const {
+    // What the cleaning leaves of a noise may be as smooth as a carrier, or so narrow that it reads as an idle one.
+    const bool is_cleaning = cleaner_.is_looking_ahead() || front_end_.buzz().is_active();
+    if (is_cleaning && (carrier_.since() < last_find_ || now_ - carrier_.since() > kLongestBurstSamples)) {
+      return !is_well_read(recent_characters());
+    }
+    return carrier_.is_rough() && is_noise(recent_characters());
   }
 
   // A search through the last tenth of a second. None if it finds only a few, as in an idle carrier.
@@ -185,11 +194,13 @@ class Receiver::Blocks {
     const bool has_paused = carrier_.noise_power().has_value();
     if (has_paused && (is_healthy || (is_quiet && baseband_.end() % (8 * kHuntInterval) != 0))) return;
     const auto reads_well = [this] { return is_well_read(recent_characters()); };
+    const bool was_looking_ahead = cleaner_.is_looking_ahead();
     if (front_end_.learn_buzz(negligible_power, reads_well)) {
       cleaner_.start_afresh(baseband_.end());
-      last_stir_ = now_;
+      last_stir_ = last_find_ = now_;
     } else if (cleaner_.learn(baseband_, reads_well)) {
       last_stir_ = now_;
+      if (!was_looking_ahead) last_find_ = now_;
     }
   }
 
@@ -207,6 +218,7 @@ class Receiver::Blocks {
   Index last_sure_ = -kMemorySamples;
   Index last_unsure_ = -kMemorySamples;
   Index last_stir_ = 0;      ///< When there last was a carrier, or a new tone.
+  Index last_find_ = 0;      ///< When the cleaning last began, or took on a buzz.
   float weakest_power_ = 0;  ///< Of the senders that have lately been read with ease.
   Time wake_time_ = Time::max();
 };

@@ -13,7 +13,6 @@ namespace {
 constexpr int kAnyPatternBits = 4;  // Every pattern of flips this short is weighed...
 constexpr int kPairBits = 10;       // ...and every pair of flips this near.
 constexpr int kMostIdleBits = 14;
-constexpr int kMostCorrections = 4;
 constexpr float kPhaseJumpNats = 12;
 /// The misses understate the noise: the band-pass has taken some, and the reading was chosen to fit the rest.
 /// With this factor, at 5 dB, a swap that costs c nats is the truth once in e^c times.
@@ -151,7 +150,7 @@ class Scales {
     float usual = 1e-6F;
     for (const float miss : misses) usual += std::min(miss, outlier) / static_cast<float>(misses.size());
     for (Slot& slot : slots_) {
-      slot.noise = std::max(kNoiseUnseen * usual, (slot.noise - outlier) / 2);
+      slot.noise = std::max({kNoiseUnseen * usual, trust_.least_noise, (slot.noise - outlier) / 2});
       const auto click = std::lower_bound(clicks.begin(), clicks.end(), static_cast<Index>(slot.middle - kClickReach));
       if (click != clicks.end() && static_cast<double>(*click) < slot.middle + kClickReach) slot.noise += kClickNoise;
     }
@@ -192,8 +191,8 @@ class Scales {
       const float jump_before = magnitude(chain.before) + magnitude(chain.own + rest);
       return chain.settled + std::max(magnitude(so_far + rest), std::max(jump_after, jump_before) - jump_cost);
     };
-    return trust_.credit * (2 * (score(sums.reading, after) - score(sums.rival, sums.turn * after)) + sums.energy) /
-           sums.noise;
+    const float lent = trust_.lent_energy * static_cast<float>(sums.flips);
+    return (2 * (score(sums.reading, after) - score(sums.rival, sums.turn * after)) + sums.energy - lent) / sums.noise;
   }
 
   const Correlator& correlator_;
@@ -203,7 +202,9 @@ class Scales {
   std::vector<Slot> slots_;
 };
 
-// Adopts the rivals that beat the reading, the best first. Neighbours wait for the next round: their costs change.
+}  // namespace
+
+// The best go first. Neighbours wait for the next round: their costs change.
 bool adopt_better(std::vector<Rival> rivals, std::vector<PlacedCharacter>& characters) {
   std::erase_if(rivals, [](const Rival& rival) { return rival.cost_nats >= 0; });
   std::stable_sort(rivals.begin(), rivals.end(),
@@ -221,17 +222,10 @@ bool adopt_better(std::vector<Rival> rivals, std::vector<PlacedCharacter>& chara
   return !rivals.empty();
 }
 
-}  // namespace
-
 std::vector<Rival> weigh_rivals(const Correlator& correlator, Framing framing, const Trust& trust,
-                                std::span<const Index> clicks, std::vector<PlacedCharacter>& characters) {
+                                std::span<const Index> clicks, const std::vector<PlacedCharacter>& characters) {
   if (characters.empty()) return {};
-  std::vector<Rival> rivals = Scales(correlator, framing, trust, clicks, characters).rivals();
-  for (int round = 0; round < kMostCorrections && adopt_better(rivals, characters); ++round) {
-    rivals = Scales(correlator, framing, trust, clicks, characters).rivals();
-  }
-  for (Rival& rival : rivals) rival.cost_nats = std::max(rival.cost_nats, 0.0F);
-  return rivals;
+  return Scales(correlator, framing, trust, clicks, characters).rivals();
 }
 
 }  // namespace hartwave::dsp

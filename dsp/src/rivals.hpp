@@ -7,10 +7,13 @@
 
 namespace hartwave::dsp {
 
-/// Weighs other readings of each few bits against the given one, and returns those that come close.
-/// It knows the carrier's phase from both sides, which the search did not, as far as it is trusted. So where it
-/// finds a better reading, it puts that into `characters`. Bits near the `clicks` are taken to be doubtful.
+/// The other ways to read these characters, in order, with their costs. One that beats the reading costs less than 0.
+/// It knows the carrier's phase from both sides, which the search did not. Bits near the `clicks` are doubtful.
 [[nodiscard]] std::vector<Rival> weigh_rivals(const Correlator& correlator, Framing framing, const Trust& trust,
-                                              std::span<const Index> clicks, std::vector<PlacedCharacter>& characters);
+                                              std::span<const Index> clicks,
+                                              const std::vector<PlacedCharacter>& characters);
+
+/// Changes the characters to the rivals that beat them. Returns whether there were any.
+bool adopt_better(std::vector<Rival> rivals, std::vector<PlacedCharacter>& characters);
 
 }  // namespace hartwave::dsp

@@ -209,8 +209,9 @@ std::vector<Complex> rebuild_beside(std::span<const Character> burst, std::span<
 }
 
 // Most of what is left under a burst is noise, or the burst again: its echo, or what the model lacks.
+// One that has begun late may not yet have come to the bytes in which it differs.
 bool is_another_sender(const std::vector<PlacedCharacter>& characters, std::span<const Character> burst) {
-  constexpr std::ptrdiff_t kLeastValid = 5;
+  constexpr std::ptrdiff_t kLeastValid = 3;
   const Framing framing = burst.front().framing;
   std::vector<std::uint16_t> valid;
   for (const PlacedCharacter& each : characters) {
@@ -218,7 +219,7 @@ bool is_another_sender(const std::vector<PlacedCharacter>& characters, std::span
   }
   const auto is_new = [&](std::uint16_t bits) { return std::ranges::count(burst, bits, &Character::bits) == 0; };
   return std::ssize(valid) >= kLeastValid && 4 * valid.size() >= 3 * characters.size() &&
-         std::ranges::any_of(valid, is_new);
+         (4 * valid.size() < 3 * burst.size() || std::ranges::any_of(valid, is_new));
 }
 
 void delay(Reading& reading, Duration time) {

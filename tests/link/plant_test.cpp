@@ -60,6 +60,24 @@ TEST(LoneFrame, HasAMarkToneThatIsFarOffMeasuredTruly) {
     EXPECT_NEAR(signal_of({.mark_hz = mark_hz}).mark_hz, mark_hz, 2);
 }
 
+// A notch between the tones takes out just what tells 01 from 10, and two such swaps pass every check.
+TEST(Plant, PassesNoWrongFrameThroughAWideBandBetweenTheTones) {
+  Wire wire;
+  wire.pause(1);
+  const Bytes reply = sealed("86 A1 B5 00 00 64 03 10 00 40 40 C0 00 00 A1 41 48 00 00 20 41 C8 00 00");
+  for (int i = 0; i < 40; ++i) wire.send(reply).pause(0.1);
+  const std::vector<HeardFrame> heard = listen(wire.through({.ebn0_db = 30, .bands = {{1500, 1900, -3}}}), 16000);
+  EXPECT_GE(std::ranges::count(heard, reply, &HeardFrame::bytes), 10);
+  for (const HeardFrame& frame : heard) EXPECT_TRUE(frame.integrity != Integrity::kOk || frame.bytes == reply);
+}
+
+TEST(Plant, LeavesShortFramesBetweenLongPausesHeard) {
+  for (const dsp::LoopFaults& faults : {dsp::LoopFaults{.ebn0_db = 40, .bands = {{1500, 1900, -8}}},
+                                        {.ebn0_db = 40, .drives = {{1400, 1900, 0, 50}}}}) {
+    EXPECT_GE(run({.frames = 6, .data_bytes = 0, .lead_in_s = 2, .pause_s = 1, .faults = faults}).recovered(), 5);
+  }
+}
+
 TEST(Plant, GivesTheSameFramesForAnyBlockSize) {
   const Recording recording = record(
       {.frames = 3,

@@ -197,8 +197,10 @@ std::string BurstCheck::unsteadiness() const {
                          ? "starts at any phase"
                          : fmt::format("jumps in phase by {:.0f}° RMS", signal.phase_jump_deg);
   what += " when its tone changes";
-  if (signal.jitter >= kLeastJitter)
-    what += fmt::format(", and its bit edges are {:.0f} % of a bit off (RMS)", 100 * signal.jitter);
+  // A late edge and a jump in phase leave nearly the same wave.
+  if (signal.jitter >= kLeastJitter && signal.phase_jump_deg <= kMostJumpDeg) {
+    what += fmt::format(", as it does if its bit edges are {:.0f} % of a bit off", 100 * signal.jitter);
+  }
   return fmt::format(
       "A sender is unsteady in {}: {} {}. It bears less noise than a steady one. Check how its modem times the bits "
       "and makes the tones.",

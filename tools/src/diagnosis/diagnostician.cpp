@@ -15,6 +15,10 @@ constexpr float kSilentSwing = 1e-4F;
 constexpr Duration kAftermath = std::chrono::seconds{2};
 constexpr Duration kFloorSettling = std::chrono::milliseconds{100};
 
+bool is_request(const FrameEvent& event) {
+  return event.message.frame && event.message.frame->kind == link::FrameKind::kRequest;
+}
+
 }  // namespace
 
 Diagnostician::Diagnostician(const AudioFormat& format)
@@ -42,8 +46,8 @@ void Diagnostician::hear(std::span<const float> window, const dsp::Receiver& rec
   if (noise_.hear(receiver.interference()) || cancelled.size() > most_tones_) {
     bursts_.forget_noise_before(receiver.now() + kFloorSettling);
     overlaps_.forget_beat();
+    last_noise_found_ = receiver.now();
   }
-  if (noise_.is_noisy()) overlaps_.forget_beat();
   most_tones_ = std::max(most_tones_, cancelled.size());
   widest_swing_ = std::max(widest_swing_, glance.range.width());
 }
@@ -54,7 +58,9 @@ void Diagnostician::hear(const HeardBurst& burst, const FrameEvent* event) {
   bursts_.hear(burst, event == nullptr ? "" : sender_of(*event), noise_.is_noisy());
   if (burst.integrity != link::Integrity::kOk) tones_.alert();
   if (event != nullptr) {
-    if (event->message.frame || burst.is_like_frame()) replies_.hear(*event, false);
+    // The reply to a neighbour's request may well have been drowned by this loop.
+    if (event->message.frame || burst.is_like_frame())
+      replies_.hear(*event, overlaps_.is_faint(burst) && is_request(*event));
     if (burst.integrity == link::Integrity::kOk) rate_.hear(burst.signal);
   } else if (burst.characters >= link::kUsualPreambles) {
     if (burst.is_like_frame()) replies_.hear_unread();
@@ -82,6 +88,7 @@ Complaints Diagnostician::review(const Progress& progress, bool is_alone) {
     if (!named_.contains(complaint.fault)) fresh.push_back(complaint);
   }
   bursts_.complain(progress.is_end, fresh);
+  if (noise_.is_noisy()) overlaps_.forget_beat();
   overlaps_.complain(progress.is_end, fresh);
   replies_.complain(progress.now, progress.is_end, fresh);
   if (std::optional<Complaint> wrong_rate = rate_.complaint()) fresh.push_back(std::move(*wrong_rate));
@@ -106,6 +113,9 @@ bool Diagnostician::is_explained(Fault fault, Time now) const {
   if (is_explained_by_rate(fault)) return true;
   const bool follows_collision = now < overlaps_.last_overlap().value_or(Time::min()) + kAftermath;
   if (follows_collision && (fault == Fault::kDropout || fault == Fault::kNoReply)) return true;
+  // Until the receiver had learnt the noise, it may have missed any frame.
+  const bool follows_noise = noise_.is_noisy() && now < last_noise_found_ + kAftermath;
+  if (follows_noise && (fault == Fault::kNoReply || fault == Fault::kLateReply)) return true;
   // On a weak loop, a reply that we did not hear may well have been sent.
   if (fault == Fault::kNoReply && bursts_.is_faint()) return true;
   // An overdriven input squeezes the signal and not the noise, and with hum it squeezes the signal out.

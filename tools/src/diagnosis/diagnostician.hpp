@@ -60,6 +60,7 @@ class Diagnostician {
   ReplyCheck replies_;
   ToneCheck tones_;
   float widest_swing_ = 0;
+  Time last_noise_found_ = Time::min();
   std::size_t most_tones_ = 0;
   std::optional<HeardBurst> stranger_;  ///< A strong burst that held no frame: FSK, if any was.
   Complaints waiting_;

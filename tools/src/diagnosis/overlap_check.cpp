@@ -17,6 +17,7 @@ constexpr double kFaintDb = 15;
 /// An echo, a codec or a machine's noise leaves no burst this clean.
 constexpr double kCleanFitEbn0Db = 21;
 constexpr double kMostCleanExcessDb = 2;
+constexpr double kMostJumpDeg = 20;
 constexpr int kWitnesses = 2;
 constexpr std::string_view kCollisionAdvice =
     "Look for two primary or two secondary masters, or two devices with one address or in burst mode.";
@@ -58,6 +59,10 @@ void OverlapCheck::hear(const HeardBurst& burst, const FrameEvent* event) {
   }
 }
 
+bool OverlapCheck::is_faint(const HeardBurst& burst) const {
+  return strongest_dbfs_ && burst.signal.level_dbfs < *strongest_dbfs_ - kFaintDb;
+}
+
 void OverlapCheck::hear_frame(const FrameEvent& event) {
   const bool is_valid = event.heard.integrity != link::Integrity::kDamaged;
   const bool may_quarrel = is_valid && (!event.heard.overlapping.empty() || event.message.command == 0);
@@ -83,14 +88,18 @@ void OverlapCheck::hear_frame(const FrameEvent& event) {
 void OverlapCheck::hear_beat(const HeardBurst& burst) {
   const std::optional<TimeSpan>& beat = burst.flaws.beat;
   const bool is_read = burst.integrity.value_or(link::Integrity::kDamaged) != link::Integrity::kDamaged;
-  if (beat && !is_read && (burst.has_preambles || beat->length() >= 6 * kCharacterTime)) {
+  // A sender's own jumps in phase dent its envelope.
+  const bool is_excused = is_read && burst.signal.phase_jump_deg > kMostJumpDeg;
+  if (beat && !is_excused && (burst.has_preambles || beat->length() >= 6 * kCharacterTime)) {
     last_overlap_ = burst.signal.span.end;
     if (!beat_) clean_since_beat_ = 0;
     beat_ = beat_.value_or(*beat);
     ++doubtful_bursts_;
+    needs_witness_ |= is_read || !burst.has_preambles;
   } else if (is_clean(burst)) {
     ++clean_since_beat_;
     doubtful_bursts_ = 0;
+    has_witness_ = true;
   } else if (is_read) {
     forget_beat();
     doubtful_bursts_ += kWitnesses + 1;
@@ -99,7 +108,8 @@ void OverlapCheck::hear_beat(const HeardBurst& burst) {
 }
 
 void OverlapCheck::complain(bool is_end, Complaints& complaints) {
-  if (beat_ && has_frames_ && (clean_since_beat_ >= kWitnesses || (is_end && doubtful_bursts_ <= kWitnesses))) {
+  const bool must_do = is_end && doubtful_bursts_ <= kWitnesses && (has_witness_ || !needs_witness_);
+  if (beat_ && has_frames_ && (clean_since_beat_ >= kWitnesses || must_do)) {
     pending_.push_back({Fault::kCollision,
                         fmt::format("Two senders talk at once at {:.3f} s, for about {:.0f} ms. {}",
                                     to_seconds(beat_->start), 1000 * to_seconds(beat_->length()), kCollisionAdvice)});

@@ -15,6 +15,8 @@ class OverlapCheck {
   /// Something else has come to light that beats with a carrier.
   void forget_beat() { beat_.reset(); }
 
+  /// Whether a burst is so much fainter than others that it may be from another loop.
+  [[nodiscard]] bool is_faint(const HeardBurst& burst) const;
   /// The end of the latest burst that may have been a collision.
   [[nodiscard]] std::optional<Time> last_overlap() const { return last_overlap_; }
 
@@ -29,6 +31,8 @@ class OverlapCheck {
   std::int64_t doubtful_bursts_ = 0;      ///< Since the last clean one.
   std::optional<double> strongest_dbfs_;  ///< Of any valid frame.
   bool has_frames_ = false;
+  bool has_witness_ = false;
+  bool needs_witness_ = false;  ///< A beat has been heard that an echo or noise could well have made.
   Complaints pending_;
 };
 

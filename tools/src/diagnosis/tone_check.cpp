@@ -16,6 +16,7 @@ constexpr double kBandHighHz = 2650;
 
 // In windows, of which a second has about five.
 constexpr int kSteadyWindows = 4;
+constexpr int kPulseWindows = 10;
 constexpr int kAlertInterval = 25;
 constexpr int kRoutineInterval = 1500;
 
@@ -161,6 +162,8 @@ void ToneCheck::complain(std::optional<double> signal_dbfs, bool is_end, const N
   std::erase_if(tones, [&](const Tone& tone) { return !is_harmful(tone); });
   std::stable_partition(tones.begin(), tones.end(), is_inside);
   if (tones.empty()) return;
+  // Several lines may be those of pulses, which take the receiver longer to find.
+  if (tones.size() > 1 && !is_end && ++waited_windows_ < kPulseWindows) return;
   std::vector<std::string> others;
   for (const Tone& tone : std::span{tones}.subspan(1, std::min(tones.size(), kMostNamed) - 1)) {
     others.push_back(fmt::format("{:.0f}", tone.frequency_hz));

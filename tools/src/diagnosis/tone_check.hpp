@@ -47,6 +47,7 @@ class ToneCheck {
   Lasting outside_;
   int windows_ = 0;   ///< Since the last survey began.
   int surveyed_ = 0;  ///< Windows in that survey.
+  std::int64_t waited_windows_ = 0;
   bool is_surveying_ = true;
   bool is_alert_ = false;
   float swing_ = 0;  ///< The widest lately.

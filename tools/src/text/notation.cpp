@@ -104,6 +104,7 @@ dsp::PulseTrain parse_pulses(std::string_view text) {
   parse_numbers(text, "PER_SECOND:DB[:MICROSECONDS[:RING_HZ]], as in 300:20", 2,
                 {{&pulses.per_s, 1, 1e4}, level(pulses.level_db), {&width_us, 1, 1e5}, frequency(pulses.ring_hz)});
   pulses.width_s = width_us * 1e-6;
+  if (pulses.width_s * pulses.per_s >= 1) throw Failure("a pulse must be shorter than the time from one to the next");
   return pulses;
 }
 

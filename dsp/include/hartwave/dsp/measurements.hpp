@@ -44,7 +44,7 @@ struct NoiseBand {
 
 /// What a receiver is taking out of its input, besides steady tones.
 struct Interference {
-  std::vector<Buzz> buzzes;
+  std::vector<Buzz> buzzes;  ///< The strongest fundamental first.
   std::vector<MovingTone> moving_tones;
   std::vector<NoiseBand> noise_bands;  ///< The strongest first.
 };
