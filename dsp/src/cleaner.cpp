@@ -11,6 +11,8 @@ constexpr std::size_t kMostFollowers = 3;
 constexpr Duration kLongestAbsence = std::chrono::seconds{10};
 /// Nearer than this, two followers take the same tone.
 constexpr double kSameToneHz = 50;
+/// What a follower leaves of its tone lies this far below it, and is no tone of its own.
+constexpr double kResidueDb = -25;
 constexpr Index kRidgeWindow = 32 * kToneBlock;
 constexpr Index kFollowerLag = ToneFollower::kLagBlocks * kToneBlock;
 
@@ -94,7 +96,10 @@ bool Cleaner::learn(Baseband& baseband, const std::function<bool()>& reads_well)
 bool Cleaner::learn_moving_tone(const Baseband& baseband, const std::function<bool()>& reads_well) {
   if (followed_ < 2 * kRidgeWindow) return false;  // A steady tone's tracker has the first try.
   std::optional<ToneFollower> found = find_moving_tone(baseband.copy(followed_ - kRidgeWindow, followed_), spectrum_);
-  if (!found || reads_well()) return false;
+  const auto has_left_it = [&](const ToneFollower& other) {
+    return found->tone().now.level_dbfs < other.tone().now.level_dbfs + kResidueDb;
+  };
+  if (!found || std::ranges::any_of(followers_, has_left_it) || reads_well()) return false;
   for (Index first = followed_; first < taken_; first += kToneBlock) {
     static_cast<void>(found->follow(baseband.copy(first, first + kToneBlock)));
   }

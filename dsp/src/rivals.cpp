@@ -17,6 +17,8 @@ constexpr float kPhaseJumpNats = 12;
 /// The misses understate the noise: the band-pass has taken some, and the reading was chosen to fit the rest.
 /// With this factor, at 5 dB, a swap that costs c nats is the truth once in e^c times.
 constexpr float kNoiseUnseen = 1.3F;
+/// Misses in size alone understate it more, since a misread bit is the larger of two.
+constexpr float kNoiseUnseenInSizes = 1.6F;
 /// What is left of a click may happen to look like clean bits, so it counts as this much noise whatever it looks like.
 constexpr float kClickNoise = 0.4F;
 constexpr double kClickReach = 1.25 * kSamplesPerBit;
@@ -149,8 +151,9 @@ class Scales {
     const float outlier = std::lerp(16.0F, 8.0F, steady) * *middle;
     float usual = 1e-6F;
     for (const float miss : misses) usual += std::min(miss, outlier) / static_cast<float>(misses.size());
+    const float unseen = std::lerp(kNoiseUnseenInSizes, kNoiseUnseen, steady);
     for (Slot& slot : slots_) {
-      slot.noise = std::max({kNoiseUnseen * usual, trust_.least_noise, (slot.noise - outlier) / 2});
+      slot.noise = std::max({unseen * usual, trust_.least_noise, (slot.noise - outlier) / 2});
       const auto click = std::lower_bound(clicks.begin(), clicks.end(), static_cast<Index>(slot.middle - kClickReach));
       if (click != clicks.end() && static_cast<double>(*click) < slot.middle + kClickReach) slot.noise += kClickNoise;
     }

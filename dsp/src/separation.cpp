@@ -17,6 +17,10 @@ namespace {
 constexpr double kTurn = 2 * std::numbers::pi;
 /// A start bit of the stronger sender has at least this share of its usual size, and the weaker one's has less.
 constexpr float kLeastStartBit = 0.62F;
+/// In samples, RMS.
+constexpr double kMostPaceError = 0.07 * kSamplesPerBit;
+/// A carrier takes up to so many samples either side of its edge to come or go.
+constexpr Index kEdgeReach = 2;
 /// The line's answer to an impulse is taken to last for so many samples.
 constexpr Index kLineTaps = 5;
 /// What is left is a carrier if some two characters of it are within 22 dB of the burst, and 8 dB above the noise.
@@ -89,6 +93,18 @@ void fit_phase(Model& model, const Correlator& correlator, Framing framing) {
   model.start_rad = plane[0];
 }
 
+// Where both senders send spaces, the other's pull a character out of place. If there are no gaps, the pace says
+// better.
+void keep_pace(std::vector<PlacedCharacter>& characters) {
+  const auto count = std::ssize(characters);
+  Eigen::VectorXd starts(count);
+  for (Index i = 0; i < count; ++i) starts[i] = characters[i].start;
+  const Eigen::VectorXd places = Eigen::VectorXd::LinSpaced(count, -1, 1);
+  const Eigen::VectorXd paced = (places * places.dot(starts) / places.squaredNorm()).array() + starts.mean();
+  if ((starts - paced).squaredNorm() > kMostPaceError * kMostPaceError * static_cast<double>(count)) return;
+  for (Index i = 0; i < count; ++i) characters[i].start = paced[i];
+}
+
 // With a size of 1, and idling all through the stretch before and after the characters.
 std::vector<Complex> wave_of(const Model& model, Framing framing, std::size_t size) {
   const double length = model.tuning.bit_samples();
@@ -111,8 +127,9 @@ std::vector<Complex> wave_of(const Model& model, Framing framing, std::size_t si
   return wave;
 }
 
-// From the characters outwards, the carrier lasts as far as taking it out leaves the least power.
-void cut_carrier(std::vector<Complex>& wave, std::span<const Complex> samples, const Model& model, Framing framing) {
+// From the characters outwards, the carrier lasts as far as taking it out leaves the least power. Returns its edges.
+std::array<Index, 2> cut_carrier(std::vector<Complex>& wave, std::span<const Complex> samples, const Model& model,
+                                 Framing framing) {
   const auto cut_from = [&](double place, Index step) {
     const Index from = std::clamp<Index>(std::lround(place), 0, std::ssize(wave) - 1);
     const auto is_within = [&](Index i) { return i >= 0 && i < std::ssize(wave); };
@@ -124,10 +141,11 @@ void cut_carrier(std::vector<Complex>& wave, std::span<const Complex> samples, c
       gain = 0;
       edge = i + step;
     }
-    for (; is_within(edge); edge += step) wave[edge] = 0;
+    for (Index i = edge; is_within(i); i += step) wave[i] = 0;
+    return step > 0 ? edge : edge + 1;
   };
-  cut_from(model.characters.front().start, -1);
-  cut_from(model.characters.back().start + (framing.stop_place() + 1) * model.tuning.bit_samples(), 1);
+  return {cut_from(model.characters.front().start, -1),
+          cut_from(model.characters.back().start + (framing.stop_place() + 1) * model.tuning.bit_samples(), 1)};
 }
 
 // Through the short filter that makes it most like the samples: the cable and the receiver's own band-pass.
@@ -154,11 +172,20 @@ std::vector<Complex> rebuild(std::span<const Character> burst, const Stretch& st
     model.tuning = fit_as_steady(correlator, model.characters, stretch.framing).tuning;
   }
   find_preambles(model.characters, Correlator(samples, model.tuning), stretch.framing);
-  if (model.characters.empty()) return std::vector<Complex>(samples.size());
+  if (model.characters.size() < 2) return std::vector<Complex>(samples.size());
   for (int round = 0; round < 2; ++round) fit_phase(model, Correlator(samples, model.tuning), stretch.framing);
-  std::vector<Complex> wave = wave_of(model, stretch.framing, samples.size());
-  cut_carrier(wave, samples, model, stretch.framing);
-  return as_heard(wave, samples);
+  keep_pace(model.characters);
+  const std::vector<Complex> endless = wave_of(model, stretch.framing, samples.size());
+  std::vector<Complex> wave = endless;
+  const std::array<Index, 2> edges = cut_carrier(wave, samples, model, stretch.framing);
+  wave = as_heard(wave, samples);
+  // No one knows how a sender fades in and out, so there all that is in phase with it is taken for its.
+  for (const Index edge : edges) {
+    for (Index i = std::max<Index>(edge - kEdgeReach, 0); i < std::min(edge + kEdgeReach, std::ssize(wave)); ++i) {
+      wave[i] = endless[i] * std::max((samples[i] * std::conj(endless[i])).real(), 0.0F);
+    }
+  }
+  return wave;
 }
 
 std::vector<Complex> minus(std::vector<Complex> samples, std::span<const Complex> wave) {

@@ -33,6 +33,15 @@ bool may_be_copy(const HeardFrame& weaker, const HeardFrame& stronger) {
   return stronger.integrity == Integrity::kDamaged ? 2 * alike > size : size - alike < kLeastDifferentBytes;
 }
 
+// Where the two senders' preambles coincide, the first try takes out both. Its other characters put that right.
+std::vector<FoundFrame> frames_beneath(const dsp::Receiver& receiver, TimeSpan stretch, const HeardFrame& stronger) {
+  const dsp::Reading first = receiver.reading_without(stronger.characters, stretch);
+  std::vector<FoundFrame> frames = find_frames(first, Preambles::kRequired);
+  const auto has_start = [](const FoundFrame& found) { return !found.heard.has(Problem::kNoStart); };
+  if (first.characters.empty() || std::ranges::any_of(frames, has_start)) return frames;
+  return find_frames(receiver.reading_without(stronger.characters, stretch, first.characters), Preambles::kRequired);
+}
+
 // With both known, each is rebuilt better, and so the other's reading is surer and its measurements are its own.
 HeardFrame read_again(const dsp::Receiver& receiver, TimeSpan stretch, const HeardFrame& wanted,
                       const HeardFrame& other) {
@@ -52,8 +61,7 @@ Collision undo_collision(const dsp::Receiver& receiver, TimeSpan stretch, std::s
   });
   if (!may_hide_another(strongest)) return {};
 
-  for (FoundFrame& found :
-       find_frames(receiver.reading_without(strongest.heard.characters, stretch), Preambles::kRequired)) {
+  for (FoundFrame& found : frames_beneath(receiver, stretch, strongest.heard)) {
     HeardFrame& weaker = found.heard;
     if (!overlap(weaker, strongest.heard)) continue;
     if (found.missing > 0 && stretch.end - weaker.span.end < kLongestGap) return {.is_unfinished = true};
