@@ -256,8 +256,9 @@ class Reader {
     std::vector<Rival> rivals;
     for (int round = 0; round == 0 || (round <= kMostCorrections && adopt_better(rivals, placed_)); ++round) {
       if (has_lost_evidence()) restore_band();
-      if (round == 0 || has_lost_evidence())
-        trust.least_noise = kSwapNoiseUnseen * swap_noise(samples_, wave()) / swap_share_;
+      std::vector<float> noises = swap_noises(samples_, wave());
+      for (float& noise : noises) noise *= kSwapNoiseUnseen / swap_share_;
+      trust.least_noises = noises;
       rivals = weigh_rivals(Correlator(samples_, fit_.tuning), stretch_.framing, trust, clicks_, placed_);
     }
     for (Rival& rival : rivals) rival.cost_nats = std::max(rival.cost_nats, 0.0F);

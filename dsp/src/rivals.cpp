@@ -153,7 +153,9 @@ class Scales {
     for (const float miss : misses) usual += std::min(miss, outlier) / static_cast<float>(misses.size());
     const float unseen = std::lerp(kNoiseUnseenInSizes, kNoiseUnseen, steady);
     for (Slot& slot : slots_) {
-      slot.noise = std::max({unseen * usual, trust_.least_noise, (slot.noise - outlier) / 2});
+      const auto sample = static_cast<std::size_t>(std::max(slot.middle, 0.0));
+      const float least = sample < trust_.least_noises.size() ? trust_.least_noises[sample] : 0;
+      slot.noise = std::max({unseen * usual, least, (slot.noise - outlier) / 2});
       const auto click = std::lower_bound(clicks.begin(), clicks.end(), static_cast<Index>(slot.middle - kClickReach));
       if (click != clicks.end() && static_cast<double>(*click) < slot.middle + kClickReach) slot.noise += kClickNoise;
     }

@@ -7,6 +7,12 @@
 namespace hartwave::dsp {
 namespace {
 
+/// Noise that comes in fits is judged over so many samples either side. Steady noise seldom gets to this many times its
+/// mean there, and what is beyond that counts more, since the reading has explained a part of it away.
+constexpr Index kReach = 3 * kSamplesPerBit;
+constexpr float kChanceExcess = 2;
+constexpr float kLocalWeight = 2;
+
 // From the first bit's start to the second's end. At both it is 0.
 const std::vector<Complex>& difference() {
   static const std::vector<Complex> samples = [] {
@@ -33,18 +39,28 @@ float swap_share_after(std::span<const Complex> taps) {
                     1.0F);
 }
 
-float swap_noise(std::span<const Complex> samples, std::span<const Complex> wave) {
-  std::vector<Complex> misfit;
-  for (std::size_t i = 0; i < samples.size(); ++i) {
-    if (wave[i] != Complex{}) misfit.push_back(samples[i] - wave[i]);
-  }
+std::vector<float> swap_noises(std::span<const Complex> samples, std::span<const Complex> wave) {
+  std::vector<Complex> misfit(samples.size());
+  for (std::size_t i = 0; i < samples.size(); ++i) misfit[i] = wave[i] == Complex{} ? 0 : samples[i] - wave[i];
+  const float scale = 1 / (kSamplesPerBit * kSamplesPerBit * swap_energy());
   std::vector<float> powers;
-  for (const Complex match : convolve(misfit, difference())) powers.push_back(std::norm(match / float{kSamplesPerBit}));
-  if (powers.empty()) return 0;
-  // Clicks are weighed on their own, so this goes by the median, which for noise is ln 2 times the mean.
+  std::vector<double> sums{0};
+  for (const Complex match : convolve(misfit, difference())) {
+    if (std::norm(match) > 0) powers.push_back(scale * std::norm(match));
+    sums.push_back(sums.back() + scale * std::norm(match));
+  }
+  std::vector<float> noises(samples.size());
+  if (powers.empty()) return noises;
+
+  // For noise the median is ln 2 times the mean, and it takes no notice of clicks.
   const auto middle = powers.begin() + std::ssize(powers) / 2;
   std::ranges::nth_element(powers, middle);
-  return *middle / std::numbers::ln2_v<float> / swap_energy();
+  const float usual = *middle / std::numbers::ln2_v<float>;
+  for (Index i = 0; i < std::ssize(noises); ++i) {
+    const double sum = sums[std::min(i + kReach + 1, std::ssize(noises))] - sums[std::max<Index>(i - kReach, 0)];
+    noises[i] = std::max(usual, kLocalWeight * (static_cast<float>(sum / (2 * kReach + 1)) - kChanceExcess * usual));
+  }
+  return noises;
 }
 
 }  // namespace hartwave::dsp

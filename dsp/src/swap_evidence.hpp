@@ -13,8 +13,8 @@ namespace hartwave::dsp {
 [[nodiscard]] float swap_energy();
 /// The share of it that outlives a filter with these taps.
 [[nodiscard]] float swap_share_after(std::span<const Complex> taps);
-/// The variance of one bit's correlation, if white noise blurred a swap as much as the samples' misfit to the wave
-/// does.
-[[nodiscard]] float swap_noise(std::span<const Complex> samples, std::span<const Complex> wave);
+/// At each sample: the variance of one bit's correlation, if white noise blurred a swap as much as the samples' misfit
+/// to the wave does there.
+[[nodiscard]] std::vector<float> swap_noises(std::span<const Complex> samples, std::span<const Complex> wave);
 
 }  // namespace hartwave::dsp

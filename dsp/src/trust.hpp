@@ -12,7 +12,7 @@ struct Trust {
   float slip_cost;         ///< For starting a character a sixteenth of a bit early or late.
   float gap_cost;          ///< For idling between two characters.
   float lent_energy = 0;   ///< Of each bit's evidence: what was not heard, but put there by an earlier reading.
-  float least_noise = 0;   ///< The variance of a correlation is taken to be no less.
+  std::span<const float> least_noises{};  ///< At each sample, the variance of a correlation is taken to be no less.
 
   [[nodiscard]] float share_between(bool was_mark, bool is_mark) const {
     return was_mark != is_mark ? change_share : is_mark ? 1 : space_share;
