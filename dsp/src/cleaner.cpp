@@ -113,15 +113,17 @@ bool Cleaner::learn_moving_tone(const Baseband& baseband, const std::function<bo
   return true;
 }
 
-void Cleaner::review() {
+bool Cleaner::review() {
   std::erase_if(followers_, [&](const ToneFollower& follower) {
     const std::optional<FoundTone> steady = follower.as_steady();
     if (steady) canceller_.adopt(*steady);
     return steady || follower.absence() > kLongestAbsence;
   });
-  if (taps_.empty()) return;
+  if (taps_.empty()) return false;
+  const double old_cut = noise_cut_;
   survey(unfiltered_, unfiltered_end_);
   unfiltered_.erase(unfiltered_.begin(), unfiltered_.end() - std::min(std::ssize(unfiltered_), kMostLag));
+  return kLeastNoiseCut * noise_cut_ < old_cut;
 }
 
 void Cleaner::survey(std::span<const Complex> window, Index end) {
@@ -133,6 +135,7 @@ void Cleaner::survey(std::span<const Complex> window, Index end) {
   const double ease = taps_.empty() ? 1 : kHysteresis;
   const bool is_needed = shape->noise_cut > ease * kLeastNoiseCut && shape->harm > ease * kLeastHarm;
   taps_ = is_needed ? taps_for(shape->gains) : std::vector<Complex>{};
+  noise_cut_ = is_needed ? shape->noise_cut : 1;
   bands_ = is_needed ? shape->bands : std::vector<NoiseBand>{};
 }
 

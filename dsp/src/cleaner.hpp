@@ -22,8 +22,8 @@ class Cleaner {
   /// At the end of a slice: looks for more to take out. `reads_well` is as for ToneCanceller::learn.
   /// Returns whether it found any.
   bool learn(Baseband& baseband, const std::function<bool()>& reads_well);
-  /// At the end of a slice: keeps up with what it has found already.
-  void review();
+  /// At the end of a slice: keeps up with what it has found already. Returns whether that lets much more noise by.
+  bool review();
   /// The baseband has just been rid of a buzz, whose harmonics passed for tones and noise.
   void start_afresh(Index sample);
 
@@ -51,6 +51,7 @@ class Cleaner {
   std::vector<Complex> unfiltered_;  ///< It ends at followed_.
   Index unfiltered_end_ = 0;
   Index filtered_ = 0;
+  double noise_cut_ = 1;  ///< Of those taps.
   Index next_design_ = 0;
 };
 

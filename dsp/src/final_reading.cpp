@@ -257,6 +257,9 @@ class Reader {
     for (int round = 0; round == 0 || (round <= kMostCorrections && adopt_better(rivals, placed_)); ++round) {
       if (has_lost_evidence()) restore_band();
       std::vector<float> noises = swap_noises(samples_, wave());
+      // The wave of a very unsteady sender is known too roughly to tell where the noise comes in fits.
+      const bool is_rough = fit_.steadiness.change_variance + fit_.steadiness.space_variance > kMostMildVariance;
+      if (is_rough) std::ranges::fill(noises, std::ranges::min(noises));
       for (float& noise : noises) noise *= kSwapNoiseUnseen / swap_share_;
       trust.least_noises = noises;
       rivals = weigh_rivals(Correlator(samples_, fit_.tuning), stretch_.framing, trust, clicks_, placed_);

@@ -14,6 +14,7 @@ constexpr int kLeastOfAKind = 3;
 /// Against the quietest columns.
 constexpr float kMostPauseLevel = 2;
 constexpr float kLeastBurstLevel = 4;
+constexpr float kLeastBurstToWhite = 3;
 /// The mean square of the power over its mean squared is 2 for noise, 1 for a carrier, and 1.5 for one at 7 dB.
 constexpr double kLeastNoiseKurtosis = 1.65;
 /// A notch is made deeper than Wiener's, since a reading gives back the signal that it takes.
@@ -135,7 +136,9 @@ std::optional<NoiseShape> NoiseSurvey::shape() {
   const std::optional<Column> pause = mean_of(0, kMostPauseLevel);
   if (!pause || pause->square < kLeastNoiseKurtosis * pause->power * pause->power) return std::nullopt;
   const float white = middle_of(pause->powers);
-  if (const std::optional<Column> burst = mean_of(kLeastBurstLevel, INFINITY)) {
+  // Where bursts are rare, the noise's own loudest moments would outnumber them.
+  const float least_burst_level = std::max(kLeastBurstLevel, std::ranges::max(levels) / quietest / 4);
+  if (const std::optional<Column> burst = mean_of(least_burst_level, INFINITY)) {
     float sum = 0;
     float count = 0;
     for (std::size_t bin = kFirstBin; bin < kEndBin; ++bin) {
@@ -143,7 +146,7 @@ std::optional<NoiseShape> NoiseSurvey::shape() {
       sum += burst->powers[bin] - pause->powers[bin];
       ++count;
     }
-    burst_density_ = std::max(sum / std::max(count, 1.0F), white);
+    if (sum > kLeastBurstToWhite * white * count) burst_density_ = sum / count;
   } else if (burst_density_ > 0 && white > burst_density_ / 4) {
     return std::nullopt;  // It was all one long burst.
   }

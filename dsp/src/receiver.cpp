@@ -20,6 +20,7 @@ namespace {
 
 constexpr Index kMemorySamples = Receiver::kMemory / kSampleTime;
 constexpr Index kLongestBurstSamples = std::chrono::seconds{3} / kSampleTime;
+constexpr Index kFloorSettlingSamples = std::chrono::milliseconds{500} / kSampleTime;
 constexpr Index kHuntInterval = 2 * kSlice;
 
 /// A buzz that is 27 dB below the weakest sender is left alone.
@@ -157,7 +158,8 @@ class Receiver::Blocks {
   [[nodiscard]] bool is_carrier_noise() const {
     // What the cleaning leaves of a noise may be as smooth as a carrier, or so narrow that it reads as an idle one.
     const bool is_cleaning = cleaner_.is_looking_ahead() || front_end_.buzz().is_active();
-    if (is_cleaning && (carrier_.since() < last_find_ || now_ - carrier_.since() > kLongestBurstSamples)) {
+    if (is_cleaning &&
+        (carrier_.since() < last_find_ + kFloorSettlingSamples || now_ - carrier_.since() > kLongestBurstSamples)) {
       return !is_well_read(recent_characters());
     }
     return carrier_.is_rough() && is_noise(recent_characters());
@@ -187,7 +189,7 @@ class Receiver::Blocks {
   void hunt() {
     const float negligible_power = kNegligibleShare * weakest_power_;
     front_end_.buzz().forget(negligible_power);
-    cleaner_.review();
+    if (cleaner_.review()) last_find_ = now_;
     const bool is_healthy = now_ - last_sure_ < 2 * kHuntInterval && now_ - last_unsure_ > kHuntInterval;
     const bool ended_well = last_sure_ > last_unsure_ && last_stir_ - last_sure_ < kHuntInterval / 4;
     const bool is_quiet = ended_well || now_ - last_stir_ > ToneHunter::kLongestWindow;
@@ -218,7 +220,7 @@ class Receiver::Blocks {
   Index last_sure_ = -kMemorySamples;
   Index last_unsure_ = -kMemorySamples;
   Index last_stir_ = 0;      ///< When there last was a carrier, or a new tone.
-  Index last_find_ = 0;      ///< When the cleaning last began, or took on a buzz.
+  Index last_find_ = 0;      ///< When the cleaning last changed much.
   float weakest_power_ = 0;  ///< Of the senders that have lately been read with ease.
   Time wake_time_ = Time::max();
 };
