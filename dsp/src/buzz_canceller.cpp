@@ -104,7 +104,7 @@ bool BuzzCanceller::learn(std::span<const float> window, float negligible_power,
     if (comb.does_harm()) return false;
   }
   if (benefit < (combs_.empty() ? kLeastFirstBenefit : kLeastFurtherBenefit) || comb.power() < 2 * negligible_power ||
-      comb.is_like_sender() || reads_well())
+      comb.is_like_sender() || comb.is_one_tone() || reads_well())
     return false;
   combs_.push_back(std::move(comb));
   return true;

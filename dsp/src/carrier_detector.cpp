@@ -8,6 +8,9 @@ namespace {
 
 constexpr float kStrongBoundary = 7;
 constexpr int kFloorMemoryBits = 256;
+/// By chance, a short window of noise is never so many times weaker than its mean. Narrow noise fades further.
+constexpr float kWhiteDrop = 3;
+constexpr float kNarrowDrop = 8;
 
 }  // namespace
 
@@ -35,7 +38,7 @@ bool CarrierDetector::settle() {
 void CarrierDetector::check_floor() {
   const Window window = std::exchange(short_window_, {});
   const float power = window.power / kShortWindowBits;
-  if (power < floor_ / 3) set_floor(power);
+  if (power < floor_ / (is_noise_narrow_ ? kNarrowDrop : kWhiteDrop)) set_floor(power);
   set_level(power);
 
   long_window_.power = long_window_.bits == 0 ? power : std::min(long_window_.power, power);

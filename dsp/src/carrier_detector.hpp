@@ -48,6 +48,8 @@ class CarrierDetector {
   /// Takes those bits for the new floor.
   void confirm_noise() { set_floor(suspected_floor_); }
 
+  void expect_narrow_noise(bool is_narrow) { is_noise_narrow_ = is_narrow; }
+
   static constexpr int kSuspicionBits = 128;
 
  private:
@@ -71,6 +73,7 @@ class CarrierDetector {
 
   bool on_ = false;
   bool is_rough_ = false;
+  bool is_noise_narrow_ = false;
   Index since_ = 0;
   Index next_sample_ = 0;
   Index change_sample_ = 0;

@@ -126,12 +126,14 @@ void Comb::begin_period() {
   samples_ = 0;
 }
 
-float Comb::power_in_band(const Eigen::ArrayXcf& harmonics) const {
+Eigen::ArrayXf Comb::powers_in_band(const Eigen::ArrayXcf& harmonics) const {
   const auto number_at = [&](double hz) {
     return static_cast<Eigen::Index>(hz * static_cast<double>(period_) / kMiddleRateHz);
   };
-  return harmonics.segment(number_at(kBandLowHz), number_at(kBandHighHz) - number_at(kBandLowHz)).abs2().sum();
+  return harmonics.segment(number_at(kBandLowHz), number_at(kBandHighHz) - number_at(kBandLowHz)).abs2();
 }
+
+bool Comb::is_one_tone() const { return powers_in_band(amplitudes_).maxCoeff() > 0.7F * power(); }
 
 // Two free oscillators behind a switch have lines 200 Hz apart, and equal bytes have them 109 Hz apart.
 bool Comb::is_like_sender() const {

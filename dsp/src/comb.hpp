@@ -27,6 +27,8 @@ class Comb {
   [[nodiscard]] bool does_harm() const { return harmful_periods_ >= 2; }
   /// Whether its power lies mostly where a sender's own lines do.
   [[nodiscard]] bool is_like_sender() const;
+  /// Whether one harmonic has most of it. Any tone is near some harmonic, and is better followed on its own.
+  [[nodiscard]] bool is_one_tone() const;
   /// How many periods ago it last made the band clearly quieter.
   [[nodiscard]] int idle_periods() const { return idle_periods_; }
   /// Of its harmonics within the band, on the baseband's scale.
@@ -37,7 +39,8 @@ class Comb {
   void end_period();
   void follow_phase(Eigen::ArrayXcf& misses, const Eigen::ArrayXf& noise);
   void begin_period();
-  [[nodiscard]] float power_in_band(const Eigen::ArrayXcf& harmonics) const;
+  [[nodiscard]] Eigen::ArrayXf powers_in_band(const Eigen::ArrayXcf& harmonics) const;
+  [[nodiscard]] float power_in_band(const Eigen::ArrayXcf& harmonics) const { return powers_in_band(harmonics).sum(); }
 
   double fundamental_hz_;
   Index period_;  ///< In whole samples, and fixed.

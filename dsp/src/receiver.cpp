@@ -162,7 +162,8 @@ class Receiver::Blocks {
         (carrier_.since() < last_find_ + kFloorSettlingSamples || now_ - carrier_.since() > kLongestBurstSamples)) {
       return !is_well_read(recent_characters());
     }
-    return carrier_.is_rough() && is_noise(recent_characters());
+    const bool is_unread_narrow = !cleaner_.noise_filter().empty() && now_ - last_sure_ > kHuntInterval;
+    return (carrier_.is_rough() || is_unread_narrow) && is_noise(recent_characters());
   }
 
   // A search through the last tenth of a second. None if it finds only a few, as in an idle carrier.
@@ -190,6 +191,7 @@ class Receiver::Blocks {
     const float negligible_power = kNegligibleShare * weakest_power_;
     front_end_.buzz().forget(negligible_power);
     if (cleaner_.review()) last_find_ = now_;
+    carrier_.expect_narrow_noise(!cleaner_.noise_filter().empty());
     const bool is_healthy = now_ - last_sure_ < 2 * kHuntInterval && now_ - last_unsure_ > kHuntInterval;
     const bool ended_well = last_sure_ > last_unsure_ && last_stir_ - last_sure_ < kHuntInterval / 4;
     const bool is_quiet = ended_well || now_ - last_stir_ > ToneHunter::kLongestWindow;

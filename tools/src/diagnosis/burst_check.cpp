@@ -96,7 +96,7 @@ void BurstCheck::hear(const HeardBurst& burst, const std::string& sender, bool i
 void BurstCheck::check_keying(const HeardBurst& burst, const std::string& sender, bool is_noisy) {
   const double jump_deg = burst.signal.phase_jump_deg;
   if (burst.integrity == link::Integrity::kOk) {
-    const bool is_unsteady = jump_deg >= (is_noisy ? 2 : 1) * kLeastJumpDeg;
+    const bool is_unsteady = jump_deg >= (is_noisy ? 3 : 1) * kLeastJumpDeg;
     unsteady_.add(is_unsteady, burst, sender);
     steady_bursts_ = is_unsteady ? 0 : std::min(steady_bursts_, kSteadyBursts) + 1;
   }

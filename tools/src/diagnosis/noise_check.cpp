@@ -66,9 +66,8 @@ std::string band_text(const dsp::NoiseBand& band) {
 
 std::string tone_text(const dsp::MovingTone& tone) {
   const bool moves = tone.highest_hz - tone.lowest_hz >= kLeastMoveHz * (tone.stops > 0 ? 5 : 1);
-  const std::string where =
-      moves ? fmt::format("that moves between {:.0f} and {:.0f} Hz", tone.lowest_hz, tone.highest_hz)
-            : fmt::format("at {:.0f} Hz", (tone.lowest_hz + tone.highest_hz) / 2);
+  std::string where = moves ? fmt::format("that moves between {:.0f} and {:.0f} Hz", tone.lowest_hz, tone.highest_hz)
+                            : fmt::format("at {:.0f} Hz", (tone.lowest_hz + tone.highest_hz) / 2);
   if (tone.stops == 0) return where;
   return where + (moves ? ", and" : " that") + " comes and goes";
 }
