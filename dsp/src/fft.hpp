@@ -6,7 +6,7 @@
 
 namespace hartwave::dsp {
 
-/// Eigen's KISS FFT, which is three times as fast as liquid-dsp's.
+/// Eigen's KISS FFT, which is faster than liquid-dsp's and has a form for real samples.
 class Fft {
  public:
   explicit Fft(std::size_t size);
@@ -14,6 +14,9 @@ class Fft {
 
   /// Shorter input is padded with zeros. The result lasts until the next call.
   std::span<const std::complex<float>> transform(std::span<const std::complex<float>> samples);
+
+  /// The same for real samples, in half the time. It gives only the bins below half the sample rate.
+  std::span<const std::complex<float>> transform_real(std::span<const float> samples);
 
  private:
   struct State;

@@ -165,7 +165,7 @@ class Reader {
     if (placed_.empty()) return {};
     clean_up();
     // A sender this far off was read poorly, and so fitted poorly.
-    if (differ(fit_.tuning, {})) improve(first_trust());
+    if (differ(fit_.tuning, heard_as_)) improve(first_trust());
     improve(trust_in(fit_));
     // Noise that comes in fits can pass for an unsteady sender, and then it does not pay to distrust the phase.
     if (!fit_.steadiness.is_steady() && faults() > most_faults) {
@@ -178,11 +178,11 @@ class Reader {
  private:
   // A search that trusts the phase misreads an unsteady sender, and so hides how unsteady it is.
   void try_without_phase() {
-    const auto coherent = std::tuple{placed_, fit_};
+    const auto coherent = std::tuple{placed_, fit_, heard_as_};
     const std::ptrdiff_t most_faults = faults();
     fit_ = {};
     search_and_fit(kNoTrust);
-    if (faults() > most_faults || fit_.steadiness.is_steady()) std::tie(placed_, fit_) = coherent;
+    if (faults() > most_faults || fit_.steadiness.is_steady()) std::tie(placed_, fit_, heard_as_) = coherent;
   }
 
   // With the bits roughly known, more can be done about the line and the noise.
@@ -269,6 +269,7 @@ class Reader {
   }
 
   void fit(const Correlator& correlator) {
+    heard_as_ = correlator.tuning();
     fit_ = fit_sender(correlator, placed_, stretch_.framing, baud_from_pace(placed_, stretch_.framing));
   }
 
@@ -296,6 +297,7 @@ class Reader {
   std::vector<Complex> samples_;
   std::vector<PlacedCharacter> placed_;
   Fit fit_;
+  Tuning heard_as_;  ///< What that fit started from.
   float swap_share_ = swap_share_after(stretch_.noise_filter);
 };
 

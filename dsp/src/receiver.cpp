@@ -22,6 +22,7 @@ constexpr Index kMemorySamples = Receiver::kMemory / kSampleTime;
 constexpr Index kLongestBurstSamples = std::chrono::seconds{3} / kSampleTime;
 constexpr Index kFloorSettlingSamples = std::chrono::milliseconds{500} / kSampleTime;
 constexpr Index kHuntInterval = 2 * kSlice;
+constexpr Index kEagerHunts = 20;
 
 /// A buzz that is 27 dB below the weakest sender is left alone.
 constexpr float kNegligibleShare = 0.002F;
@@ -155,10 +156,11 @@ class Receiver::Blocks {
     }
   }
 
+  [[nodiscard]] bool is_cleaning() const { return cleaner_.is_looking_ahead() || front_end_.buzz().is_active(); }
+
   [[nodiscard]] bool is_carrier_noise() const {
     // What the cleaning leaves of a noise may be as smooth as a carrier, or so narrow that it reads as an idle one.
-    const bool is_cleaning = cleaner_.is_looking_ahead() || front_end_.buzz().is_active();
-    if (is_cleaning &&
+    if (is_cleaning() &&
         (carrier_.since() < last_find_ + kFloorSettlingSamples || now_ - carrier_.since() > kLongestBurstSamples)) {
       return !is_well_read(recent_characters());
     }
@@ -196,14 +198,19 @@ class Receiver::Blocks {
     const bool ended_well = last_sure_ > last_unsure_ && last_stir_ - last_sure_ < kHuntInterval / 4;
     const bool is_quiet = ended_well || now_ - last_stir_ > ToneHunter::kLongestWindow;
     const bool has_paused = carrier_.noise_power().has_value();
+    if (is_healthy) vain_hunts_ = 0;
     if (has_paused && (is_healthy || (is_quiet && baseband_.end() % (8 * kHuntInterval) != 0))) return;
+    // In white noise no hunt ever finds anything, so after some in vain they grow rarer.
+    if (++vain_hunts_ > kEagerHunts && !is_quiet && !is_cleaning() && vain_hunts_ % 3 != 0) return;
     const auto reads_well = [this] { return is_well_read(recent_characters()); };
     const bool was_looking_ahead = cleaner_.is_looking_ahead();
     if (front_end_.learn_buzz(negligible_power, reads_well)) {
       cleaner_.start_afresh(baseband_.end());
       last_stir_ = last_find_ = now_;
+      vain_hunts_ = 0;
     } else if (cleaner_.learn(baseband_, reads_well)) {
       last_stir_ = now_;
+      vain_hunts_ = 0;
       if (!was_looking_ahead) last_find_ = now_;
     }
   }
@@ -221,8 +228,9 @@ class Receiver::Blocks {
   Index now_ = 0;
   Index last_sure_ = -kMemorySamples;
   Index last_unsure_ = -kMemorySamples;
-  Index last_stir_ = 0;      ///< When there last was a carrier, or a new tone.
-  Index last_find_ = 0;      ///< When the cleaning last changed much.
+  Index last_stir_ = 0;  ///< When there last was a carrier, or a new tone.
+  Index last_find_ = 0;  ///< When the cleaning last changed much.
+  Index vain_hunts_ = 0;
   float weakest_power_ = 0;  ///< Of the senders that have lately been read with ease.
   Time wake_time_ = Time::max();
 };

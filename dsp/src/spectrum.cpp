@@ -14,7 +14,6 @@ struct Spectrum::State {
   Fft fft;
   std::vector<float> window;
   std::vector<float> sane;
-  std::vector<Complex> windowed;
   std::vector<float> powers;
 };
 
@@ -24,7 +23,7 @@ Spectrum& Spectrum::operator=(Spectrum&&) noexcept = default;
 Spectrum::~Spectrum() = default;
 
 std::span<const float> Spectrum::powers_of(std::span<const float> samples) {
-  auto& [fft, window, sane, windowed, powers] = *state_;
+  auto& [fft, window, sane, powers] = *state_;
   const std::size_t count = std::min(samples.size(), 2 * powers.size());
   if (window.size() != count) {
     window.resize(count);
@@ -35,9 +34,8 @@ std::span<const float> Spectrum::powers_of(std::span<const float> samples) {
   kernels::copy_sane(samples.first(count), sane.data());
   const double mean = std::inner_product(window.begin(), window.end(), sane.begin(), 0.0) / 2;
 
-  windowed.resize(count);
-  for (std::size_t i = 0; i < count; ++i) windowed[i] = window[i] * (sane[i] - static_cast<float>(mean));
-  std::ranges::transform(fft.transform(windowed).first(powers.size()), powers.begin(),
+  for (std::size_t i = 0; i < count; ++i) sane[i] = window[i] * (sane[i] - static_cast<float>(mean));
+  std::ranges::transform(fft.transform_real(std::span{sane}.first(count)), powers.begin(),
                          [](Complex bin) { return std::norm(bin); });
   return powers;
 }

@@ -201,15 +201,43 @@ TEST_F(Encode, SendsWhatTheReceiverThenMeasures) {
 TEST_F(Encode, EveryFaultChangesTheAudioAndASeedRepeatsIt) {
   const std::string encode = "hartwave encode -o - --rate 8000 " + kRequest + ' ';
   const std::string clean = out(encode);
-  for (const char* const fault :
-       {"--framing 8E1", "--tolerance 1", "--wave trapezoid", "--lead-bits 9", "--tail-bits 9", "--gap-bits 1",
-        "--cable-rc 65", "--hum 50:0", "--tone 900:0", "--clip 3"}) {
+  for (const char* const fault : {"--framing 8E1",
+                                  "--tolerance 1",
+                                  "--wave trapezoid",
+                                  "--lead-bits 9",
+                                  "--tail-bits 9",
+                                  "--gap-bits 1",
+                                  "--cable-rc 65",
+                                  "--hum 50:0",
+                                  "--tone 900:0",
+                                  "--clip 3",
+                                  "--jitter 5",
+                                  "--mark-delay -10",
+                                  "--edge-clock 9000",
+                                  "--phase-jump 20",
+                                  "--tone-source stored",
+                                  "--tone-source switched",
+                                  "--buzz 50:0",
+                                  "--pulses 300:0",
+                                  "--pulses 100:0:200:3000",
+                                  "--drive 1500:1600:0",
+                                  "--noise-band 200:700:0"}) {
     EXPECT_TRUE(out(encode + fault) != clean) << fault;
   }
   const std::string clicks = encode + "--clicks 50 ";
   EXPECT_TRUE(out(clicks + "--seed 7") == out(clicks + "--seed 7"));
   EXPECT_TRUE(out(clicks + "--seed 7") != out(clicks + "--seed 8"));
   EXPECT_TRUE(out(clicks + "--click-level 0") != out(clicks));
+}
+
+TEST_F(Encode, NamesWhatIsWrongWithANoisesFigures) {
+  for (const auto& [fault, cause] : {std::pair{"--buzz 50", "expected HZ:DB[:DRIFT_HZ]"},
+                                     {"--noise-band 700:200:0", "lower frequency comes first"},
+                                     {"--pulses 300:0:9000", "shorter than"},
+                                     {"--drive 1:2:3:4:5:6", "expected LOW_HZ"},
+                                     {"--jitter 25 --mark-delay 45 --edge-clock 2400", "less than a bit"}}) {
+    EXPECT_THAT(shell.run("hartwave encode -o a.wav " + kRequest + ' ' + fault).err, HasSubstr(cause));
+  }
 }
 
 TEST_F(Encode, TurnsLoudFaultsDownAndDoesNotClipThem) {

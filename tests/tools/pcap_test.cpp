@@ -62,13 +62,15 @@ TEST_F(Pcap, OnlySoundFramesShowValuesAndAllKeepTheirIntegrity) {
     write(link::Integrity::kOk, {});
     write(link::Integrity::kRepaired, {link::Problem::kParity});
     write(link::Integrity::kDamaged, {link::Problem::kFraming, link::Problem::kAmbiguous});
+    write(link::Integrity::kOk, {link::Problem::kCrosstalk});
   }
   EXPECT_THAT(
       lines_of(out("tshark -r out.pcap -Y '!_ws.malformed' -T fields -e hart_ip.message_type -e hart_ip.pt.rsp.pv")),
-      ElementsAre("1\t1000", "3\t", "3\t"));
+      ElementsAre("1\t1000", "3\t", "3\t", "3\t"));
   const std::string events = decoded("out.pcap");
-  EXPECT_THAT(pick(events, "/integrity"), ElementsAre("ok", "repaired", "damaged"));
-  EXPECT_THAT(pick(events, "/problems"), ElementsAre("[]", R"(["parity"])", R"(["framing","ambiguous"])"));
+  EXPECT_THAT(pick(events, "/integrity"), ElementsAre("ok", "repaired", "damaged", "ok"));
+  EXPECT_THAT(pick(events, "/problems"),
+              ElementsAre("[]", R"(["parity"])", R"(["framing","ambiguous"])", R"(["crosstalk"])"));
   EXPECT_THAT(pick(events, "/channel"), Each("3"));
   EXPECT_THAT(decoded("out.pcap --channel 1"), IsEmpty());
 }

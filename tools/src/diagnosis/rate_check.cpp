@@ -26,7 +26,7 @@ std::vector<double> changing_power(std::span<const float> samples) {
   std::vector<double> sums(kSpectrumSize / 2);
   std::vector<float> least(sums.size(), std::numeric_limits<float>::max());
   double windows = 0;
-  for (std::size_t first = 0; first + kSpectrumSize <= samples.size(); first += kSpectrumSize / 2, ++windows) {
+  for (std::size_t first = 0; first + kSpectrumSize <= samples.size(); first += kSpectrumSize, ++windows) {
     const std::span powers = spectrum.powers_of(samples.subspan(first, kSpectrumSize));
     for (std::size_t bin = 0; bin < sums.size(); ++bin) {
       sums[bin] += powers[bin];
