@@ -184,7 +184,8 @@ if(HARTWAVE_SANITIZE_THREADS)
   get_target_property(threaded hartwave_tools SOURCES)
   list(FILTER threaded INCLUDE REGEX
     "audio/(ca|file_w|sound_sy)|bridge|gateway|listen|live_console|modbus/.*server|pcap_writer|platform|print_events|viewer/")
+  # Under a sanitizer, g++ takes the inside of an empty std::optional for uninitialised.
   set_source_files_properties(${threaded} src/viewer/http_server.cpp
-    PROPERTIES COMPILE_OPTIONS "-fsanitize=thread;-O1;-g1")
+    PROPERTIES COMPILE_OPTIONS "-fsanitize=thread;-O1;-g1;$<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>")
   target_link_options(hartwave_cli PRIVATE -fsanitize=thread)
 endif()

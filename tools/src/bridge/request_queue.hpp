@@ -57,7 +57,7 @@ class RequestQueue {
     const auto found =
         std::ranges::find_if(jobs_, [&](const Job& each) { return !address || each.request.address == address; });
     if (found == jobs_.end()) return std::nullopt;
-    std::optional<Job> job = std::move(*found);
+    Job job = std::move(*found);
     jobs_.erase(found);
     return job;
   }
