@@ -38,7 +38,7 @@ void ByteFramer::take(std::uint8_t byte, std::optional<Problem> fault) {
   }
   if (fault) {
     frame_.bad_bytes.push_back(frame_.bytes.size());
-    if (std::ranges::count(frame_.problems, *fault) == 0) frame_.problems.push_back(*fault);
+    if (!frame_.has(*fault)) frame_.problems.push_back(*fault);
   }
   if (frame_.bytes.empty()) frame_.span.start = last_byte_ - kCharacterTime;
   frame_.span.end = last_byte_;

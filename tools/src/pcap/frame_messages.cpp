@@ -70,11 +70,11 @@ hart_ip::Message message_for(const link::HeardFrame& heard, std::uint16_t sequen
   message.type = Type::kError;
   message.status = heard.integrity == Integrity::kRepaired ? kRepairedBit : kDamagedBit;
   for (std::size_t bit = 0; bit < kProblemBits.size(); ++bit) {
-    if (std::ranges::count(heard.problems, kProblemBits[bit]) != 0) message.status |= 1U << bit;
+    if (heard.has(kProblemBits[bit])) message.status |= 1U << bit;
   }
   if (heard.has(Problem::kCrosstalk) && heard.frame()) message.status |= kCrosstalkBits;
   // No bit is left for a frame without a start, and it is a kind of truncated one.
-  if (std::ranges::count(heard.problems, Problem::kNoStart) != 0) message.status |= kTruncatedBit;
+  if (heard.has(Problem::kNoStart)) message.status |= kTruncatedBit;
   return message;
 }
 

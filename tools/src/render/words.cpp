@@ -27,8 +27,8 @@ std::vector<std::string> problems_of(const FrameEvent& event) {
 
 std::string cause_of(const link::HeardFrame& heard) {
   // After a parity error or a lost start, the byte count and the check byte may be what was misheard.
-  const bool is_legible = heard.bad_bytes.empty() && link::parse_header(heard.bytes) &&
-                          std::ranges::count(heard.problems, link::Problem::kNoStart) == 0;
+  const bool is_legible =
+      heard.bad_bytes.empty() && link::parse_header(heard.bytes) && !heard.has(link::Problem::kNoStart);
   if (heard.integrity != link::Integrity::kDamaged || !is_legible) return "";
   const std::optional<std::size_t> size = link::frame_size(heard.bytes);
   if (!size) return "it ends before its byte count";
