@@ -274,6 +274,12 @@ TEST_P(Diagnosis, NamesThePlantedFaultOnceAndNoOther) {
 INSTANTIATE_TEST_SUITE_P(Faults, Diagnosis, ::testing::Range<std::size_t>(0, kPlanted.size()),
                          [](const auto& each) { return kPlanted[each.param].name; });
 
+TEST(MissingReply, IsStillNamedAfterTheGainIsTurnedDown) {
+  Wire wire = polled({}, 2);
+  wire.transmitter.peak = 0.02;
+  EXPECT_THAT(analyse(wire.send(kRequest).pause(2).through({.ebn0_db = 30})).codes, ElementsAre("no-reply"));
+}
+
 TEST(HealthyLoop, DrawsNoFindingFromARoomsEcho) {
   for (const std::size_t delay : {50, 170, 400}) {
     Samples samples = polled().through(kGoodLine);

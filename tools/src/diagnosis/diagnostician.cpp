@@ -15,10 +15,6 @@ constexpr float kSilentSwing = 1e-4F;
 constexpr Duration kAftermath = std::chrono::seconds{2};
 constexpr Duration kFloorSettling = std::chrono::milliseconds{100};
 
-bool is_request(const FrameEvent& event) {
-  return event.message.frame && event.message.frame->kind == link::FrameKind::kRequest;
-}
-
 }  // namespace
 
 Diagnostician::Diagnostician(const AudioFormat& format)
@@ -58,9 +54,7 @@ void Diagnostician::hear(const HeardBurst& burst, const FrameEvent* event) {
   bursts_.hear(burst, event == nullptr ? "" : sender_of(*event), noise_.is_noisy());
   if (burst.integrity != link::Integrity::kOk) tones_.alert();
   if (event != nullptr) {
-    // The reply to a neighbour's request may well have been drowned by this loop.
-    if (event->message.frame || burst.is_like_frame())
-      replies_.hear(*event, overlaps_.is_faint(burst) && is_request(*event));
+    if (event->message.frame || burst.is_like_frame()) replies_.hear(*event, false);
     if (burst.integrity == link::Integrity::kOk) rate_.hear(burst.signal);
   } else if (burst.characters >= link::kUsualPreambles) {
     if (burst.is_like_frame()) replies_.hear_unread();

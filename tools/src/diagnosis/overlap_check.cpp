@@ -59,10 +59,6 @@ void OverlapCheck::hear(const HeardBurst& burst, const FrameEvent* event) {
   }
 }
 
-bool OverlapCheck::is_faint(const HeardBurst& burst) const {
-  return strongest_dbfs_ && burst.signal.level_dbfs < *strongest_dbfs_ - kFaintDb;
-}
-
 void OverlapCheck::hear_frame(const FrameEvent& event) {
   const bool is_valid = event.heard.integrity != link::Integrity::kDamaged;
   const bool may_quarrel = is_valid && (!event.heard.overlapping.empty() || event.message.command == 0);

@@ -15,8 +15,6 @@ class OverlapCheck {
   /// Something else has come to light that beats with a carrier.
   void forget_beat() { beat_.reset(); }
 
-  /// Whether a burst is so much fainter than others that it may be from another loop.
-  [[nodiscard]] bool is_faint(const HeardBurst& burst) const;
   /// The end of the latest burst that may have been a collision.
   [[nodiscard]] std::optional<Time> last_overlap() const { return last_overlap_; }
 
