@@ -44,6 +44,7 @@ target_include_directories(hartwave_dsp PRIVATE src)  # Highway includes kernels
 target_link_libraries(hartwave_dsp PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> hwy::hwy LiquidDSP::LiquidDSP)
 if(NOT MSVC)
   target_compile_options(hartwave_dsp PRIVATE -fno-math-errno -fno-semantic-interposition)
+  set_source_files_properties(src/kernels.cpp PROPERTIES COMPILE_OPTIONS -funroll-loops)
   # Eigen 3.4.0 loads a std::complex<float> as one double, by an SSE instruction that needs no alignment.
   set_source_files_properties(src/buzz_canceller.cpp src/comb.cpp src/fir.cpp src/separation.cpp
     PROPERTIES COMPILE_OPTIONS -fno-sanitize=alignment)

@@ -25,6 +25,9 @@ constexpr double kLeastSettledEbn0 = 16;
 constexpr double kMostMildVariance = 0.2;
 /// So many clean characters give the tones to about a hertz.
 constexpr std::size_t kEnoughToFit = 6;
+/// Half a second of a burst, if it holds so many characters, gives all that a fit and the equalizer need.
+constexpr auto kFittingSamples = static_cast<std::size_t>(kBasebandRateHz / 2);
+constexpr std::size_t kEnoughToEqualize = 24;
 /// A filter that leaves more than this share of a swap's evidence has taken nothing that is worth giving back.
 constexpr float kLeastWholeShare = 0.95F;
 /// A reading is chosen to fit the noise, so its misfit understates that.
@@ -156,13 +159,29 @@ class Reader {
   }
 
   Reading search() {
+    // The first part of a long burst shows its sender and its line, so only the last search need cover all of it.
+    if (samples_.size() > 2 * kFittingSamples && !has_lost_evidence() && !stretch_.had_buzz) {
+      searched_ = kFittingSamples;
+      search_until_fitted();
+      searched_ = samples_.size();
+    }
+    if (placed_.size() < kEnoughToEqualize) {
+      search_until_fitted();
+    } else {
+      search_and_fit(trust_in(fit_));
+    }
+    return finish();
+  }
+
+ private:
+  void search_until_fitted() {
     fit_ = {};
     search_and_fit(kBlindTrust);
     const std::ptrdiff_t most_faults = faults();
     if ((most_faults > 0 || placed_.empty() || fit_.steadiness.change_variance > kMostMildVariance) &&
         ebn0_of_envelope(samples_) > kLeastPlainEbn0)
       try_without_phase();
-    if (placed_.empty()) return {};
+    if (placed_.empty()) return;
     clean_up();
     // A sender this far off was read poorly, and so fitted poorly.
     if (differ(fit_.tuning, heard_as_)) improve(first_trust());
@@ -172,10 +191,8 @@ class Reader {
       fit_ = fit_as_steady(Correlator(samples_, fit_.tuning), placed_, stretch_.framing);
       search_and_fit(trust_in(fit_));
     }
-    return finish();
   }
 
- private:
   // A search that trusts the phase misreads an unsteady sender, and so hides how unsteady it is.
   void try_without_phase() {
     const auto coherent = std::tuple{placed_, fit_, heard_as_};
@@ -274,7 +291,7 @@ class Reader {
   }
 
   void search_and_fit(const Trust& trust) {
-    const Correlator correlator(samples_, fit_.tuning);
+    const Correlator correlator(std::span{samples_}.first(searched_), fit_.tuning);
     placed_ = search_sequence(correlator, stretch_.framing, trust);
     fit(correlator);
     fill_lost_characters(correlator);
@@ -295,6 +312,7 @@ class Reader {
   std::vector<Complex> cleaned_;
   std::vector<Index> clicks_;
   std::vector<Complex> samples_;
+  std::size_t searched_ = samples_.size();  ///< How many of them a search covers.
   std::vector<PlacedCharacter> placed_;
   Fit fit_;
   Tuning heard_as_;  ///< What that fit started from.

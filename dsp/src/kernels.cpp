@@ -1,6 +1,7 @@
 #include "kernels.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "baseband.hpp"
 #include "hartwave/dsp/samples.hpp"
@@ -20,6 +21,9 @@ namespace hn = hwy::HWY_NAMESPACE;
 using Tag = hn::CappedTag<float, kLanes>;
 using Vector = hn::Vec<Tag>;
 constexpr Tag kTag;
+
+constexpr int kRowAt48Khz = 48;
+constexpr std::uint64_t kStepAt48Khz = 10;
 
 HWY_INLINE Vector load(const float* from) { return hn::LoadU(kTag, from); }
 HWY_INLINE void store(Vector value, float* to) { hn::StoreU(value, kTag, to); }
@@ -83,48 +87,78 @@ HWY_INLINE auto sum_each(Next& next) {
   }
 }
 
-HWY_INLINE void resample_rows(const float* in, FilterBank bank, std::uint64_t position, std::uint64_t step,
-                              std::span<float> out) {
-  const std::size_t row_length = bank.row_length;
-  const std::uint64_t phase_mask = (std::uint64_t{1} << bank.phase_bits) - 1;
-  const std::uint64_t last_position = position + (out.size() - 1) * step;
+HWY_INLINE Vector products_of(const float* samples, const float* row, std::size_t row_length) {
+  Vector sum = hn::Mul(load(samples), load(row));
+  for (std::size_t k = hn::Lanes(kTag); k < row_length; k += hn::Lanes(kTag)) {
+    sum = hn::MulAdd(load(samples + k), load(row + k), sum);
+  }
+  return sum;
+}
+
+// Told the shape of the commonest filter, the compiler keeps its taps in registers. Returns how many outputs it made.
+HWY_INLINE std::size_t resample_48_khz(const float* in, const float* taps, std::span<float> out) {
+  std::array<float, kRowAt48Khz> row{};
+  std::copy_n(taps, row.size(), row.begin());
   auto next_products = [&]() HWY_ATTR {
-    const float* samples = in + (position >> kFractionBits);
-    const float* row = bank.taps + (position >> (kFractionBits - bank.phase_bits) & phase_mask) * row_length;
-    position = std::min(position + step, last_position);
-    Vector sum = hn::Mul(load(samples), load(row));
-    for (std::size_t k = hn::Lanes(kTag); k < row_length; k += hn::Lanes(kTag)) {
-      sum = hn::MulAdd(load(samples + k), load(row + k), sum);
-    }
-    return sum;
+    return products_of(std::exchange(in, in + kStepAt48Khz), row.data(), row.size());
   };
-  for (std::size_t i = 0; i < out.size(); i += hn::Lanes(kTag))
+  std::size_t i = 0;
+  for (; i + hn::Lanes(kTag) <= out.size(); i += hn::Lanes(kTag))
     store(sum_each<hn::MaxLanes(kTag)>(next_products), &out[i]);
+  return i;
 }
 
 void resample(const float* in, const FilterBank& bank, std::uint64_t position, std::uint64_t step,
               std::span<float> out) {
-  // This is 48 kHz. Told the shape, the compiler keeps the taps in registers, which saves a third of the time.
-  if (bank.row_length == 48 && bank.phase_bits == 0) return resample_rows(in, {bank.taps, 48, 0}, position, step, out);
-  resample_rows(in, bank, position, step, out);
+  const std::uint64_t phase_mask = (std::uint64_t{1} << bank.phase_bits) - 1;
+  const std::uint64_t last_position = position + (out.size() - 1) * step;
+  const bool is_48_khz =
+      bank.row_length == kRowAt48Khz && bank.phase_bits == 0 && step == kStepAt48Khz << kFractionBits;
+  std::size_t i = is_48_khz ? resample_48_khz(in + (position >> kFractionBits), bank.taps, out) : 0;
+  position += i * step;
+  auto next_products = [&]() HWY_ATTR {
+    const std::uint64_t now = std::exchange(position, std::min(position + step, last_position));
+    const float* row = bank.taps + (now >> (kFractionBits - bank.phase_bits) & phase_mask) * bank.row_length;
+    return products_of(in + (now >> kFractionBits), row, bank.row_length);
+  };
+  for (; i < out.size(); i += hn::Lanes(kTag)) store(sum_each<hn::MaxLanes(kTag)>(next_products), &out[i]);
+}
+
+// Several vectors at once share each tap, and their sums need not wait for each other.
+template <std::size_t kVectors>
+HWY_INLINE void filter_vectors(const float* even, const float* odd, std::span<const Complex> taps, float* real,
+                               float* imag) {
+  constexpr std::size_t kStride = hn::MaxLanes(kTag);
+  std::array<Vector, kVectors> sums_real;
+  std::array<Vector, kVectors> sums_imag;
+  for (std::size_t v = 0; v < kVectors; ++v) {
+    sums_real[v] = hn::Mul(load(even + v * kStride), all(taps[0].real()));
+    sums_imag[v] = all(0);
+  }
+  const auto add_pair = [&](Complex tap, const float* afters, const float* befores) HWY_ATTR {
+    for (std::size_t v = 0; v < kVectors; ++v) {
+      const Vector after = load(afters + v * kStride);
+      const Vector before = load(befores + v * kStride);
+      sums_real[v] = hn::MulAdd(hn::Add(after, before), all(tap.real()), sums_real[v]);
+      sums_imag[v] = hn::MulAdd(hn::Sub(after, before), all(tap.imag()), sums_imag[v]);
+    }
+  };
+  for (std::size_t k = 1; 2 * k < taps.size(); ++k) {
+    add_pair(taps[2 * k - 1], odd + k - 1, odd - k);
+    add_pair(taps[2 * k], even + k, even - k);
+  }
+  for (std::size_t v = 0; v < kVectors; ++v) {
+    store(sums_real[v], real + v * kStride);
+    store(sums_imag[v], imag + v * kStride);
+  }
 }
 
 void filter_and_halve(const float* even, const float* odd, std::span<const Complex> taps, std::span<float> real,
                       float* imag) {
-  for (std::size_t i = 0; i < real.size(); i += hn::Lanes(kTag)) {
-    Vector sum_real = hn::Mul(load(even + i), all(taps[0].real()));
-    Vector sum_imag = all(0);
-    const auto add_pair = [&](Complex tap, const float* after, const float* before) HWY_ATTR {
-      sum_real = hn::MulAdd(hn::Add(load(after), load(before)), all(tap.real()), sum_real);
-      sum_imag = hn::MulAdd(hn::Sub(load(after), load(before)), all(tap.imag()), sum_imag);
-    };
-    for (std::size_t k = 1; 2 * k < taps.size(); ++k) {
-      add_pair(taps[2 * k - 1], odd + i + k - 1, odd + i - k);
-      add_pair(taps[2 * k], even + i + k, even + i - k);
-    }
-    store(sum_real, &real[i]);
-    store(sum_imag, imag + i);
-  }
+  const std::size_t lanes = hn::Lanes(kTag);
+  std::size_t i = 0;
+  for (; i + 4 * lanes <= real.size(); i += 4 * lanes) filter_vectors<4>(even + i, odd + i, taps, &real[i], imag + i);
+  for (; i < real.size(); i += lanes) filter_vectors<1>(even + i, odd + i, taps, &real[i], imag + i);
 }
 
 // The power at one tone of the four samples that end here. Each is turned on by `step` to meet the next.
