@@ -20,8 +20,8 @@ hartwave_library(dsp
   src/front_end.cpp
   src/kernels.cpp
   src/leftover_lines.cpp
-  src/liquid.cpp
   src/loop_model.cpp
+  src/low_pass.cpp
   src/modulator.cpp
   src/noise_survey.cpp
   src/plant_noise.cpp
@@ -40,10 +40,9 @@ hartwave_library(dsp
   src/tone_hunter.cpp
   src/transcriber.cpp
   src/trust.cpp)
-target_include_directories(hartwave_dsp PRIVATE src)  # Highway includes kernels.cpp by name, once for each CPU.
 target_link_libraries(hartwave_dsp PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> hwy::hwy LiquidDSP::LiquidDSP)
 if(NOT MSVC)
-  target_compile_options(hartwave_dsp PRIVATE -fno-math-errno -fno-semantic-interposition)
+  target_compile_options(hartwave_dsp PRIVATE -fno-math-errno)
   set_source_files_properties(src/kernels.cpp PROPERTIES COMPILE_OPTIONS -funroll-loops)
   # Eigen 3.4.0 loads a std::complex<float> as one double, by an SSE instruction that needs no alignment.
   set_source_files_properties(src/buzz_canceller.cpp src/comb.cpp src/fir.cpp src/separation.cpp

@@ -34,6 +34,7 @@ hartwave_library(stack
   src/host.cpp
   src/interpreter.cpp
   src/layout_reader.cpp
+  src/notation.cpp
   src/payload.cpp
   src/profile.cpp
   src/read_plan.cpp
@@ -57,5 +58,4 @@ hartwave_library(stack
   src/status.cpp
   src/text.cpp
   src/toml_tree.cpp)
-target_include_directories(hartwave_stack PRIVATE src)
 target_link_libraries(hartwave_stack PUBLIC hartwave::link PRIVATE tomlplusplus::tomlplusplus)

@@ -91,7 +91,7 @@ void drop_stray_start(const Stretch& stretch, std::vector<Character>& characters
 bool are_complete(const Stretch& stretch, const std::vector<Character>& characters) {
   Time covered = time_of(stretch.first);
   for (const Character& character : characters) {
-    if (!is_valid(character) || character.span.start - covered > 3 * kCharacterTime) return false;
+    if (!character.is_valid() || character.span.start - covered > 3 * kCharacterTime) return false;
     covered = character.span.end + 2 * kCharacterTime;
   }
   return !characters.empty() && time_of(stretch.end) <= covered;
@@ -231,7 +231,7 @@ class Reader {
 
   [[nodiscard]] std::ptrdiff_t faults() const {
     return std::ranges::count_if(placed_, [&](const PlacedCharacter& each) {
-      return !is_valid({.bits = each.bits, .framing = stretch_.framing});
+      return !Character{.bits = each.bits, .framing = stretch_.framing}.is_valid();
     });
   }
 
@@ -321,7 +321,7 @@ class Reader {
 
 // The confidence of its least clear character, or less than any if one has a fault.
 float clarity_of(const Reading& reading) {
-  if (reading.characters.empty() || !std::ranges::all_of(reading.characters, is_valid)) return -1;
+  if (reading.characters.empty() || !std::ranges::all_of(reading.characters, &Character::is_valid)) return -1;
   return std::ranges::min(reading.characters, {}, &Character::confidence).confidence;
 }
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "dsp/low_pass.hpp"
 #include "kernels.hpp"
-#include "liquid.hpp"
 
 namespace hartwave::dsp {
 namespace {

@@ -61,6 +61,6 @@ std::optional<Character> QuickDetector::read_character() const {
   return Character{{start, start + places * kBitTime}, static_cast<std::uint16_t>(bits), framing_, confidence};
 }
 
-bool is_sure(const Character& character) { return character.confidence > kSureContrast && is_valid(character); }
+bool is_sure(const Character& character) { return character.confidence > kSureContrast && character.is_valid(); }
 
 }  // namespace hartwave::dsp

@@ -34,10 +34,6 @@ class QuickDetector {
   Index due_ = 0;   ///< There is nothing new to see before this.
 };
 
-[[nodiscard]] inline bool is_valid(const Character& character) {
-  return !character.framing_error() && !character.parity_error();
-}
-
 /// Whether a provisional character is so clear that a search could not read it otherwise.
 [[nodiscard]] bool is_sure(const Character& character);
 

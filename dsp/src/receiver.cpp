@@ -43,7 +43,7 @@ bool is_noise(const std::vector<Character>& characters) {
 
 // The first may be cut short.
 bool is_well_read(const std::vector<Character>& characters) {
-  const bool are_valid = std::ranges::count_if(characters, is_valid) + 1 >= std::ssize(characters);
+  const bool are_valid = std::ranges::count_if(characters, &Character::is_valid) + 1 >= std::ssize(characters);
   return mean_confidence(characters) > (are_valid ? 2 : 5) * kNoiseConfidence;
 }
 

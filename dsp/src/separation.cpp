@@ -242,7 +242,7 @@ bool is_another_sender(const std::vector<PlacedCharacter>& characters, std::span
   const Framing framing = burst.front().framing;
   std::vector<std::uint16_t> valid;
   for (const PlacedCharacter& each : characters) {
-    if (is_valid({.bits = each.bits, .framing = framing})) valid.push_back(each.bits);
+    if (Character{.bits = each.bits, .framing = framing}.is_valid()) valid.push_back(each.bits);
   }
   const auto is_new = [&](std::uint16_t bits) { return std::ranges::count(burst, bits, &Character::bits) == 0; };
   return std::ssize(valid) >= kLeastValid && 4 * valid.size() >= 3 * characters.size() &&

@@ -9,17 +9,12 @@ namespace {
 using dsp::Character;
 using Characters = std::span<const Character>;
 
-/// A hole in the carrier takes the characters at both its edges too.
-constexpr Duration kLongestBreak = 6 * kCharacterTime;
 constexpr std::size_t kLeastCharacters = 4;
 constexpr float kLeastConfidence = 3 * dsp::kNoiseConfidence;
 constexpr std::ptrdiff_t kLeastClear = 4;
 constexpr double kStrongEbn0Db = 15;
 /// Nothing says how long such a frame is. While it lasts, the listener is to wait for this many characters at a time.
 constexpr std::size_t kPatience = 32;
-
-bool is_sound(const Character& character) { return !character.parity_error() && !character.framing_error(); }
-bool is_clear(const Character& character) { return is_sound(character) && character.confidence > 0.8F; }
 
 bool is_break_before(Characters characters, std::size_t index) {
   return index == 0 || characters[index].span.start - characters[index - 1].span.end > kLongestBreak;
@@ -30,7 +25,7 @@ std::size_t end_of_preambles(Characters run) {
   std::size_t end = 0;
   float evidence = 0;
   for (std::size_t i = 0; i < run.size() && i < end + kUsualPreambles - 1; ++i) {
-    if (is_clear(run[i]) && is_delimiter(run[i].value())) break;
+    if (run[i].is_clear() && is_delimiter(run[i].value())) break;
     if (!is_preamble(run[i])) continue;
     end = i + 1;
     evidence += 0.5F + run[i].confidence;
@@ -41,14 +36,15 @@ std::size_t end_of_preambles(Characters run) {
 // A note just below the mark tone reads as preambles, but the notes after it do not read as sound characters.
 bool is_beyond_chance(Characters run, std::size_t preambles) {
   const Characters body = run.subspan(preambles);
-  if (std::ranges::none_of(body, is_clear) || 2 * std::ranges::count_if(body, is_sound) < std::ssize(body))
+  if (std::ranges::none_of(body, &Character::is_clear) ||
+      2 * std::ranges::count_if(body, &Character::is_valid) < std::ssize(body))
     return false;
   const auto are_preambles = [](const Character& first, const Character& second) {
-    return is_preamble(first) && is_preamble(second) && is_clear(first) && is_clear(second) &&
+    return is_preamble(first) && is_preamble(second) && first.is_clear() && second.is_clear() &&
            second.span.start - first.span.end < kBitTime;
   };
   std::bitset<256> values;
-  for (const Character& character : run) values[character.value()] = values[character.value()] || is_clear(character);
+  for (const Character& character : run) values[character.value()] = values[character.value()] || character.is_clear();
   return std::ranges::adjacent_find(run, are_preambles) != run.end() || values.count() > kShortestFrame;
 }
 
@@ -79,7 +75,8 @@ std::optional<FoundFrame> headless_frame(Characters all, std::size_t first, std:
 
   // A hole amid a long preamble leaves a few stray characters before a sound frame.
   const bool runs_into_frame = end < all.size() && !is_break_before(all, end);
-  if (runs_into_frame && std::ranges::count_if(run.subspan(preambles), is_clear) < kLeastClear) return std::nullopt;
+  if (runs_into_frame && std::ranges::count_if(run.subspan(preambles), &Character::is_clear) < kLeastClear)
+    return std::nullopt;
 
   FoundFrame found = without_start(run, preambles, first);
   if (found.end == all.size() && found.heard.bytes.size() < kLongestFrame) found.missing = kPatience;

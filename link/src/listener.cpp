@@ -23,7 +23,6 @@ constexpr Duration kLongestWait = std::chrono::milliseconds{600};
 constexpr Duration kLongestPreamble = 22 * kCharacterTime;
 /// A frame that ended this long ago will not be read any better by waiting.
 constexpr Duration kSettling = 5 * kCharacterTime / 2;
-constexpr Duration kLongestSplit = 6 * kCharacterTime;
 /// For so long after a frame, the loop is known to carry HART.
 constexpr Duration kLongestSilence = std::chrono::minutes{1};
 /// After a damaged frame, a carrier that idles for longer than this is not waited for.
@@ -56,7 +55,7 @@ class Listener::State : public dsp::CharacterSink {
     if (watcher_ != nullptr) watcher_->carrier_on(time);
     if (!start_) {
       // Preambles and then nothing: a dropout may have split the burst, so both parts are read as one.
-      const bool resumes = preambles_ && preambles_->start >= reported_ && time - preambles_->end < kLongestSplit;
+      const bool resumes = preambles_ && preambles_->start >= reported_ && time - preambles_->end < kLongestBreak;
       if (!resumes) opened_ = time;
       start_ = std::max({opened_ - kEdgeMargin, reported_, receiver_.now() - kLongestPreamble});
       due_ = time + kLongestWait;

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "text.hpp"
+#include "notation.hpp"
 
 namespace hartwave::stack {
 

@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "hartwave/stack/codec.hpp"
-#include "text.hpp"
+#include "notation.hpp"
 
 namespace hartwave::stack {
 namespace {

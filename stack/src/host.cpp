@@ -5,15 +5,12 @@
 #include <set>
 #include <stdexcept>
 
+#include "stack/codes.hpp"
+
 namespace hartwave::stack {
 namespace {
 
 using link::Failure;
-
-constexpr std::uint16_t kIdentify = 0;
-constexpr std::uint16_t kIdentifyByTag = 11;
-constexpr std::uint16_t kIdentifyByLongTag = 21;
-constexpr unsigned kLastPollingAddress = 63;
 
 bool is_loop_unusable(const Search& search) {
   const Failure failure = search.exchange.outcome.failure;
@@ -109,13 +106,13 @@ Search Host::search(const link::Request& request) const {
 }
 
 Search Host::identify(link::Address address) const {
-  return search({make_request(address, kIdentify, {}, settings_.role), link::kMostPreambles});
+  return search({make_request(address, command::kIdentify, {}, settings_.role), link::kMostPreambles});
 }
 
 Search Host::find(link::Address address, const Progress& progress) const {
   Search result = identify(address);
   if (!address.is_long || result.contact || result.other_device || is_loop_unusable(result)) return result;
-  static_cast<void>(scan(0, kLastPollingAddress, [&](unsigned polling_address, const Search& tried) {
+  static_cast<void>(scan(0, link::kLastPollingAddress, [&](unsigned polling_address, const Search& tried) {
     if (tried.contact && tried.contact->identity.address() == address) result = tried;
     return !result.contact && (!progress || progress(polling_address, tried));
   }));
@@ -125,7 +122,7 @@ Search Host::find(link::Address address, const Progress& progress) const {
 Search Host::find_by_tag(std::string_view tag) const {
   std::optional<Search> result;
   std::string refusal;
-  for (const std::uint16_t command : {kIdentifyByTag, kIdentifyByLongTag}) {
+  for (const std::uint16_t command : {command::kIdentifyByTag, command::kIdentifyByLongTag}) {
     Bytes data;
     try {
       data = encode(find_command(nullptr, command)->request.front(), tag);
@@ -141,12 +138,12 @@ Search Host::find_by_tag(std::string_view tag) const {
 }
 
 std::vector<Contact> Host::scan(unsigned first, unsigned last, const Progress& progress) const {
-  if (last > kLastPollingAddress) throw std::invalid_argument{"a polling address is from 0 to 63"};
+  if (last > link::kLastPollingAddress) throw std::invalid_argument{"a polling address is from 0 to 63"};
   std::vector<Contact> found;
   for (unsigned number = first; number <= last; ++number) {
     const link::Address address = link::Address::polling(number);
-    Search result =
-        search({make_request(address, kIdentify, {}, settings_.role), link::kMostPreambles, settings_.scan_retries});
+    Search result = search(
+        {make_request(address, command::kIdentify, {}, settings_.role), link::kMostPreambles, settings_.scan_retries});
     const Failure failure = result.exchange.outcome.failure;
     if (failure != Failure::kNone && failure != Failure::kNoReply && failure != Failure::kTwoReplies &&
         !is_loop_unusable(result))
@@ -161,7 +158,7 @@ Exchange Host::send(const Contact& device, std::uint16_t command, ByteView data)
   const int preambles = std::clamp(device.identity.request_preambles, link::kUsualPreambles, link::kMostPreambles);
   link::Request request{make_request(device.identity.address(), command, data, settings_.role), preambles};
   request.is_repeatable = may_repeat(device.profile, request.frame);
-  return command == kIdentify ? ask_identity_again(device, request) : exchange(request);
+  return command == command::kIdentify ? ask_identity_again(device, request) : exchange(request);
 }
 
 Exchange Host::ask_identity_again(const Contact& device, link::Request request) const {

@@ -4,15 +4,15 @@
 #include <array>
 
 #include "device_book.hpp"
+#include "stack/codes.hpp"
 #include "wire.hpp"
 
 namespace hartwave::stack {
 namespace {
 
-constexpr std::uint16_t kWritePollingAddress = 6;
-
-constexpr bool gives_identity(std::uint16_t command) { return command == 0 || command == 11 || command == 21; }
-constexpr bool carries_tag(std::uint16_t command) { return command == 11 || command == 13 || command == 18; }
+constexpr bool carries_tag(std::uint16_t number) {
+  return number == command::kIdentifyByTag || number == command::kReadTag || number == command::kWriteTag;
+}
 constexpr bool carries_long_tag(std::uint16_t command) { return command >= 20 && command <= 22; }
 
 /// Past this, no master still waits. A slave has a quarter of a second, but a HART-IP server may take far longer.
@@ -267,7 +267,8 @@ class Interpreter::State {
       if (request != nullptr) record.exchange = OpenExchange{message.command, request->fields};
     }
     const auto* polling_address = find_value<std::int64_t>(message.fields, "polling_address");
-    if (message.command == kWritePollingAddress && polling_address != nullptr && message.device.address.is_long) {
+    if (message.command == command::kWritePollingAddress && polling_address != nullptr &&
+        message.device.address.is_long) {
       book_.set_polling_address(message.device.address, link::Address::polling(*polling_address));
     }
   }

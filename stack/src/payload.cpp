@@ -2,17 +2,13 @@
 #include <stdexcept>
 
 #include "hartwave/stack/codec.hpp"
+#include "stack/codes.hpp"
 #include "wire.hpp"
 
 namespace hartwave::stack {
 namespace {
 
 constexpr std::size_t kNumberSize = 2;
-
-constexpr std::uint8_t kBusy = 32;
-constexpr std::uint8_t kDelayedResponseInitiated = 33;
-constexpr std::uint8_t kDelayedResponseRunning = 34;
-constexpr std::uint8_t kDelayedResponseConflict = 36;
 
 void append(link::Frame& frame, ByteView bytes) {
   if (frame.data.size() + bytes.size() > kMostDataBytes)
@@ -30,10 +26,13 @@ bool Payload::is_success() const {
   return status && (status->response_code == 0 || (status->is_warning() && !data.empty()));
 }
 
-bool Payload::is_busy() const { return is_bare_code(*this, kBusy) || is_bare_code(*this, kDelayedResponseConflict); }
+bool Payload::is_busy() const {
+  return is_bare_code(*this, response::kBusy) || is_bare_code(*this, response::kDelayedResponseConflict);
+}
 
 bool Payload::is_delayed() const {
-  return is_bare_code(*this, kDelayedResponseInitiated) || is_bare_code(*this, kDelayedResponseRunning);
+  return is_bare_code(*this, response::kDelayedResponseInitiated) ||
+         is_bare_code(*this, response::kDelayedResponseRunning);
 }
 
 bool Payload::is_inconclusive() const {

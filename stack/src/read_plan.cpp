@@ -3,21 +3,19 @@
 #include <set>
 
 #include "hartwave/stack/host.hpp"
+#include "stack/codes.hpp"
 #include "wire.hpp"
 
 namespace hartwave::stack {
 namespace {
 
 /// What every device answers, as far as its revision goes.
-constexpr std::uint16_t kLastUniversalCommand = 30;
-constexpr std::uint16_t kReadAdditionalStatus = 48;
-constexpr std::uint16_t kReadDeviceVariables = 9;
 
 std::set<std::uint16_t> commands_of(const Profile* profile) {
   std::set<std::uint16_t> numbers;
   if (profile == nullptr || profile->standard_commands.empty()) {
-    for (std::uint16_t number = 0; number <= kLastUniversalCommand; ++number) numbers.insert(number);
-    numbers.insert(kReadAdditionalStatus);
+    for (std::uint16_t number = 0; number <= command::kLastUniversal; ++number) numbers.insert(number);
+    numbers.insert(command::kReadAdditionalStatus);
   }
   if (profile == nullptr) return numbers;
   numbers.insert(profile->standard_commands.begin(), profile->standard_commands.end());
@@ -27,7 +25,7 @@ std::set<std::uint16_t> commands_of(const Profile* profile) {
 
 // Nothing for a request that needs a value which only the user can give, such as a tag.
 std::optional<Bytes> request_data(const Command& command, int revision) {
-  if (command.number == kReadDeviceVariables) return Bytes{0};
+  if (command.number == command::kReadDeviceVariables) return Bytes{0};
   const auto needs_value = [&](const Field& field) {
     const bool may_be_empty = field.optional || field.size == 0;
     return field.is_in(revision) && (field.in_slot || !(may_be_empty || field.reserved || field.default_text));

@@ -3,7 +3,7 @@
 #include "hartwave/stack/catalog.hpp"
 #include "hartwave/stack/codec.hpp"
 #include "hartwave/stack/host.hpp"
-#include "text.hpp"
+#include "notation.hpp"
 
 namespace hartwave::stack {
 namespace {

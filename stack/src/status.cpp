@@ -2,7 +2,7 @@
 #include <array>
 
 #include "hartwave/stack/codec.hpp"
-#include "text.hpp"
+#include "notation.hpp"
 
 namespace hartwave::stack {
 namespace {

@@ -6,7 +6,7 @@
 #include <bit>
 #include <cmath>
 
-#include "text.hpp"
+#include "notation.hpp"
 
 namespace hartwave::stack {
 namespace {
@@ -92,7 +92,11 @@ void Node::expect(bool holds, std::string_view what) const {
 const std::string& Node::text() const {
   expect(kind_ == Kind::kText, "text in quotes");
   // Names and remarks go to terminals and pages as they are.
-  expect(printable(text_) == text_, "text on one line, without control characters");
+  for (std::string_view rest = text_; !rest.empty();) {
+    const char32_t character = take_character(rest);
+    // Text that is written from right to left needs the controls beyond Latin-1.
+    expect(character > 0xFF || !is_control(character), "text on one line, without control characters");
+  }
   return text_;
 }
 

@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "hartwave/link/frame.hpp"
+#include "stack/byte_order.hpp"
 
 namespace hartwave::stack {
 
@@ -21,18 +22,6 @@ constexpr std::uint32_t kNoValueBits = 0x7FA0'0000;
 [[nodiscard]] inline bool has_bad_extended_number(const link::Frame& frame) {
   const std::size_t offset = frame.kind == link::FrameKind::kRequest ? 0 : kStatusSize;
   return frame.command == kExtendedCommand && frame.data.size() >= offset + 2 && frame.data[offset] == 0;
-}
-
-[[nodiscard]] inline std::uint32_t read_big_endian(ByteView bytes) {
-  std::uint32_t number = 0;
-  for (const std::uint8_t byte : bytes) number = number << 8U | byte;
-  return number;
-}
-
-[[nodiscard]] inline Bytes big_endian(std::uint32_t number, std::size_t size) {
-  Bytes bytes(size);
-  for (std::size_t i = size; i > 0; --i, number >>= 8U) bytes[i - 1] = static_cast<std::uint8_t>(number);
-  return bytes;
 }
 
 /// Small scales divide, because 3 / 10 is 0.3 where 3 * 0.1 is not.

@@ -1,7 +1,7 @@
 // hartwave_benchmark CHART.svg curves|field|collisions|speed|trust...
 // Prints its tables as Markdown. docs/performance.md explains the method.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,10 +1,10 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/resource.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "events/analyser.hpp"
+#include "hartwave/analysis/analyser.hpp"
 #include "support/wire.hpp"
 
 // Feeds the analyser 31 days of samples with an exchange every minute, and holds each frame's time against the truth.
@@ -36,21 +36,21 @@ int run() {
   std::size_t frames = 0;
   std::size_t others = 0;
   double worst_s = 0;
-  tools::Analyser analyser{{kRateHz}, {}, {}, [&](const tools::Event& event) {
-                             const auto* const frame = std::get_if<tools::FrameEvent>(&event);
-                             if (frame == nullptr || frame->heard.integrity != link::Integrity::kOk) {
-                               ++others;
-                               return;
-                             }
-                             const Time start = frame->origin->time - std::chrono::minutes{frames / 2};
-                             worst_s = std::max(worst_s, std::abs(to_seconds(start) - starts_s[frames++ % 2]));
-                           }};
+  Analyser analyser{{kRateHz}, {}, {}, [&](const Event& event) {
+                      const auto* const frame = std::get_if<FrameEvent>(&event);
+                      if (frame == nullptr || frame->heard.integrity != link::Integrity::kOk) {
+                        ++others;
+                        return;
+                      }
+                      const Time start = frame->origin->time - std::chrono::minutes{frames / 2};
+                      worst_s = std::max(worst_s, std::abs(to_seconds(start) - starts_s[frames++ % 2]));
+                    }};
   long first_day_kib = 0;
   for (int count = 1; count <= kMinutes; ++count) {
     analyser.push({.samples = minute});
     if (count == 24 * 60) first_day_kib = peak_memory_kib();
   }
-  const tools::Ending ending = analyser.finish();
+  const Ending ending = analyser.finish();
   fmt::print("{:.4f} s of audio: {} of {} frames ok, {} other events, times within {:.0f} µs\n",
              to_seconds(ending.audio_length.value()), frames, 2 * kMinutes, others, 1e6 * worst_s);
   fmt::print("memory: {} KiB after a day, {} KiB at the end\n", first_day_kib, peak_memory_kib());

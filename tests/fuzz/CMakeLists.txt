@@ -1,4 +1,3 @@
-find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(modbus REQUIRED libmodbus)
@@ -8,42 +7,21 @@ set(targets commands frames hart_ip hex modbus profiles receiver tables)
 # Outside the fuzz preset nothing here is built. The sources are only named, so that the linter knows their flags.
 add_library(fuzz_support STATIC EXCLUDE_FROM_ALL fuzz.cpp)
 hartwave_compile_options(fuzz_support)
-target_include_directories(fuzz_support PUBLIC ${PROJECT_SOURCE_DIR}/tools/src)
+foreach(folder formats/src recordings/src io/include servers/include servers/src)
+  target_include_directories(fuzz_support PUBLIC ${PROJECT_SOURCE_DIR}/tools/${folder})
+endforeach()
 target_include_directories(fuzz_support SYSTEM PRIVATE ${modbus_INCLUDE_DIRS})
-target_link_libraries(fuzz_support PUBLIC hartwave::stack fmt::fmt nlohmann_json::nlohmann_json)
+target_link_libraries(fuzz_support PUBLIC hartwave::recordings nlohmann_json::nlohmann_json)
 if(NOT HARTWAVE_FUZZ)
   list(TRANSFORM targets APPEND .cpp)
   target_sources(fuzz_support PRIVATE ${targets})
   return()
 endif()
 
-# The parsers in tools/ and what they call. The rest of the program is not compiled.
-set(parsers
-  bridge/hart_ip_service.cpp
-  bridge/own_device.cpp
-  bridge/subscriptions.cpp
-  diagnosis/*.cpp
-  events/*.cpp
-  inputs/forms.cpp
-  inputs/sample_chunk.cpp
-  inputs/sigrok_metadata.cpp
-  inputs/table/*.cpp
-  inputs/units.cpp
-  modbus/serial_framing.cpp
-  modbus/service.cpp
-  modbus/tcp_framing.cpp
-  net/hart_ip.cpp
-  pcap/frame_messages.cpp
-  pcap/message_stream.cpp
-  pcap/packet_analyser.cpp
-  pcap/packets.cpp
-  pcap/server_tally.cpp
-  render/*.cpp
-  system/console.cpp
-  system/platform.cpp
-  text/*.cpp)
-list(TRANSFORM parsers PREPEND ${PROJECT_SOURCE_DIR}/tools/src/)
-file(GLOB parsers CONFIGURE_DEPENDS ${parsers})
+# The servers' parsers. The rest of that room needs sockets, and is not compiled.
+set(parsers bridge/hart_ip_service.cpp bridge/own_device.cpp bridge/subscriptions.cpp
+  modbus/serial_framing.cpp modbus/service.cpp modbus/tcp_framing.cpp)
+list(TRANSFORM parsers PREPEND ${PROJECT_SOURCE_DIR}/tools/servers/src/)
 target_sources(fuzz_support PRIVATE ${parsers})
 
 # Sample arithmetic compares millions of numbers, from which libFuzzer learns nothing.

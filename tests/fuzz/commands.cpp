@@ -3,10 +3,10 @@
 #include <array>
 #include <nlohmann/json.hpp>
 
+#include "formats/renderer.hpp"
 #include "fuzz.hpp"
 #include "hartwave/stack/interpreter.hpp"
 #include "hartwave/stack/simulated_device.hpp"
-#include "render/renderer.hpp"
 
 namespace hartwave::fuzz {
 namespace {
@@ -31,13 +31,13 @@ bool has_formula(std::string_view row) {
   return false;
 }
 
-void check_renderings(const tools::FrameEvent& event) {
+void check_renderings(const FrameEvent& event) {
   std::string text;
   std::string json;
   std::string csv;
-  tools::make_text_renderer({.detail = event.heard.bytes.back() % 2 == 0})->frame(event, text);
-  tools::make_json_renderer()->frame(event, json);
-  tools::make_csv_renderer()->frame(event, csv);
+  make_text_renderer({.detail = event.heard.bytes.back() % 2 == 0})->frame(event, text);
+  make_json_renderer()->frame(event, json);
+  make_csv_renderer()->frame(event, csv);
   REQUIRE(is_plain_text(text) && is_plain_text(json) && is_plain_text(csv));
   REQUIRE(std::ranges::count(json, '\n') == 1 && nlohmann::json::accept(json));
   REQUIRE(std::ranges::count(csv, '\n') == 1 && !has_formula(csv));

@@ -4,8 +4,8 @@
 #include <cstdlib>
 #include <fstream>
 
-#include "text/hex.hpp"
-#include "text/utf8.hpp"
+#include "formats/hex.hpp"
+#include "stack/text.hpp"
 
 namespace hartwave::fuzz {
 namespace {
@@ -25,7 +25,7 @@ void report_broken(const char* property, const char* file, int line) {
   std::abort();
 }
 
-Bytes from_hex(std::string_view digits) { return tools::parse_hex(digits); }
+Bytes from_hex(std::string_view digits) { return parse_hex(digits); }
 
 Bytes counted(ByteView bytes) {
   return joined({{static_cast<std::uint8_t>(bytes.size())}, {bytes.begin(), bytes.end()}});
@@ -40,7 +40,7 @@ Bytes joined(std::initializer_list<Bytes> parts) {
 bool is_plain_text(std::string_view text) {
   while (!text.empty()) {
     const std::size_t size = text.size();
-    const char32_t character = tools::take_character(text);
+    const char32_t character = take_character(text);
     const bool is_stray_byte = character >= 0x80 && size - text.size() == 1;
     const bool is_control = (character < 0x20 && character != '\n') || (character >= 0x7F && character < 0xA0);
     const bool turns_text =

@@ -1,29 +1,29 @@
 // HART-IP as a stream, as captured packets, and as the bridge's clients send it. The first byte chooses which.
 #include <map>
 
-#include "bridge/hart_ip_service.hpp"
+#include "formats/packet_analyser.hpp"
 #include "fuzz.hpp"
+#include "hartwave/analysis/failure.hpp"
 #include "hartwave/stack/codec.hpp"
-#include "pcap/frame_messages.hpp"
-#include "pcap/packet_analyser.hpp"
-#include "system/failure.hpp"
+#include "packets/frame_messages.hpp"
+#include "servers/hart_ip_service.hpp"
 
 namespace hartwave::fuzz {
 namespace {
 
-namespace hart_ip = tools::hart_ip;
+namespace hart_ip = hart_ip;
 
 /// TCP may cut a stream anywhere, and repeat or reorder the pieces. The messages stay the same.
 void check_reassembly(ByteView bytes, std::size_t piece_size, const std::vector<hart_ip::Message>& expected) {
   constexpr std::uint32_t kStart = 0xFFFF'FFF0;
-  tools::MessageStream stream;
+  MessageStream stream;
   std::vector<hart_ip::Message> messages;
   const auto push = [&](std::size_t offset, bool opens_stream = false) {
     if (offset >= bytes.size()) return;
-    const tools::Segment segment{.transport = tools::Transport::kTcp,
-                                 .payload = Choices{bytes.subspan(offset)}.bytes(piece_size),
-                                 .position = static_cast<std::uint32_t>(kStart + offset),
-                                 .opens_stream = opens_stream};
+    const Segment segment{.transport = Transport::kTcp,
+                          .payload = Choices{bytes.subspan(offset)}.bytes(piece_size),
+                          .position = static_cast<std::uint32_t>(kStart + offset),
+                          .opens_stream = opens_stream};
     for (auto& dated : stream.push(segment, {}).messages) messages.push_back(std::move(dated.message));
   };
   push(0, true);
@@ -40,16 +40,16 @@ void check_stream(Choices choices) {
   std::vector<hart_ip::Message> messages;
   try {
     while (const auto message = hart_ip::take_message(unread)) messages.push_back(*message);
-  } catch (const tools::Failure&) {
+  } catch (const Failure&) {
     // What came before must be right all the same.
   }
   for (const hart_ip::Message& message : messages) {
     Bytes again = to_bytes(message);
     REQUIRE(hart_ip::take_message(again) == message && again.empty());
-    const std::optional<link::HeardFrame> heard = tools::frame_in(message);
+    const std::optional<link::HeardFrame> heard = frame_in(message);
     if (!heard) continue;
     REQUIRE(heard->integrity == link::Integrity::kDamaged || link::parse_frame(heard->bytes));
-    const std::optional<link::HeardFrame> saved = tools::frame_in(tools::message_for(*heard, 0));
+    const std::optional<link::HeardFrame> saved = frame_in(message_for(*heard, 0));
     REQUIRE(saved && saved->bytes == heard->bytes && saved->integrity == heard->integrity);
   }
   check_reassembly(bytes.first(bytes.size() - unread.size()), piece_size, messages);
@@ -57,52 +57,51 @@ void check_stream(Choices choices) {
 
 void check_packets(Choices choices) {
   Time latest;
-  tools::PacketAnalyser analyser{
-      {}, {}, [&](const tools::Event& event) {
-        const auto origin =
-            std::visit([](const auto& each) -> std::optional<tools::Origin> { return each.origin; }, event);
-        REQUIRE(origin && origin->time >= latest && origin->channel > 0);
-        latest = origin->time;
-      }};
+  PacketAnalyser analyser{{}, {}, [&](const Event& event) {
+                            const auto origin = std::visit(
+                                [](const auto& each) -> std::optional<Origin> { return each.origin; }, event);
+                            REQUIRE(origin && origin->time >= latest && origin->channel > 0);
+                            latest = origin->time;
+                          }};
   while (!choices.is_used_up()) {
-    const auto link = static_cast<tools::LinkLayer>(choices.byte() % 5);
+    const auto link = static_cast<LinkLayer>(choices.byte() % 5);
     const std::chrono::microseconds date{std::int64_t{1} << choices.byte() % 62};
     // A copy of its own, so that ASan sees a read past its end.
     const ByteView taken = choices.counted();
     const Bytes packet{taken.begin(), taken.end()};
-    if (const auto segment = tools::unwrap_packet(link, packet); segment && !segment->payload.empty()) {
+    if (const auto segment = unwrap_packet(link, packet); segment && !segment->payload.empty()) {
       REQUIRE(segment->payload.data() >= packet.data() && &segment->payload.back() <= &packet.back());
     }
     analyser.push(date, link, packet);
   }
-  const tools::Ending ending = analyser.finish();
+  const Ending ending = analyser.finish();
   REQUIRE(ending.audio_length >= latest.time_since_epoch());
 }
 
-struct CheckedPeers : tools::Peers {
-  void send(const tools::Peer& /*peer*/, ByteView bytes) override {
+struct CheckedPeers : Peers {
+  void send(const Peer& /*peer*/, ByteView bytes) override {
     Bytes unread{bytes.begin(), bytes.end()};
     const std::optional<hart_ip::Message> message = hart_ip::take_message(unread);
     REQUIRE(message && unread.empty() && message->type != hart_ip::Type::kRequest);
     has_welcomed |= message->id == hart_ip::Id::kInitiate && !hart_ip::initiate_error(message->status);
   }
-  void disconnect(const tools::Peer& /*peer*/) override {}
+  void disconnect(const Peer& /*peer*/) override {}
 
   bool has_welcomed = false;
 };
 
 void check_service(Choices choices) {
   CheckedPeers peers;
-  tools::RequestQueue queue;
-  const tools::OwnDevice own{1};
-  tools::HartIpService service{peers, queue, own};
-  std::map<tools::Peer, Bytes> sent;
+  RequestQueue queue;
+  const OwnDevice own{1};
+  HartIpService service{peers, queue, own};
+  std::map<Peer, Bytes> sent;
   Time now;
   while (!choices.is_used_up()) {
     const unsigned step = choices.byte();
     const bool is_udp = (step & 1U) != 0;
-    const tools::Peer peer{.transport = is_udp ? tools::Transport::kUdp : tools::Transport::kTcp,
-                           .port = static_cast<std::uint16_t>(step >> 1U & 3U)};
+    const Peer peer{.transport = is_udp ? Transport::kUdp : Transport::kTcp,
+                    .port = static_cast<std::uint16_t>(step >> 1U & 3U)};
     if (!sent.contains(peer) && !is_udp) service.connected(peer);
     const ByteView bytes = choices.counted();
     std::ranges::copy(bytes, std::back_inserter(sent[peer]));
@@ -133,7 +132,7 @@ std::vector<Bytes> hart_ip_seeds() {
   const Bytes initiate = from_hex("01000000 0001 000D 01 00007530");
   const Bytes request = from_hex("01000300 0002 000D 0280000082");
   const Bytes reply = from_hex("01010300 0002 0018 86A1CE080706010700008B447A000053");
-  const Bytes udp = tools::udp_packet({{10, 0, 0, 1}, 5094}, {{10, 0, 0, 2}, 40000}, reply);
+  const Bytes udp = udp_packet({{10, 0, 0, 1}, 5094}, {{10, 0, 0, 2}, 40000}, reply);
   const Bytes tcp = from_hex("9C40 13E6 00000001 00000000 5018 0000 0000 0000");
   const Bytes ipv4 = from_hex("45000000 00000000 4006 0000 0A000002 0A000001");
   const Bytes ipv6 = joined({from_hex("60000000 0021 0640"), Bytes(16, 1), Bytes(16, 2)});

@@ -1,24 +1,24 @@
 // Any text as a log of hex, and any bytes written out as the logs that the program must read back.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 
+#include "formats/encoding.hpp"
+#include "formats/hex.hpp"
+#include "formats/hex_log.hpp"
 #include "fuzz.hpp"
-#include "system/failure.hpp"
-#include "text/escape.hpp"
-#include "text/hex.hpp"
-#include "text/hex_log.hpp"
-#include "text/text_file.hpp"
+#include "hartwave/analysis/failure.hpp"
+#include "stack/text.hpp"
 
 namespace hartwave::fuzz {
 namespace {
 
-using tools::Pieces;
+using Pieces;
 
 std::vector<Bytes> bursts_in(std::string_view text, Pieces kind = Pieces::kLines) {
-  const tools::HexLog log = tools::read_hex_log(text, "log", kind);
+  const HexLog log = read_hex_log(text, "log", kind);
   std::vector<Bytes> bursts;
-  for (const tools::Burst& burst : log.bursts) {
+  for (const Burst& burst : log.bursts) {
     REQUIRE(!burst.bytes.empty() && burst.lines.front() >= 1 && burst.lines.back() <= log.has_content.size());
     REQUIRE(burst.characters().size() == burst.bytes.size());
     bursts.push_back(burst.bytes);
@@ -27,12 +27,12 @@ std::vector<Bytes> bursts_in(std::string_view text, Pieces kind = Pieces::kLines
 }
 
 void check_any_text(const std::string& text, Pieces kind) {
-  REQUIRE(text.find('\r') == std::string::npos && is_plain_text(tools::printable(text)));
+  REQUIRE(text.find('\r') == std::string::npos && is_plain_text(printable(text)));
   try {
     std::size_t size = 0;
     for (const Bytes& burst : bursts_in(text, kind)) size += burst.size();
     REQUIRE(size <= text.size());
-  } catch (const tools::Failure& failure) {
+  } catch (const Failure& failure) {
     REQUIRE(std::string_view{failure.what()}.starts_with("log, line "));
   }
 }
@@ -74,9 +74,9 @@ void check_round_trip(Choices choices) {
   for (Choices rest{burst}; !rest.is_used_up();) {
     const ByteView part = rest.bytes(bytes_in_line);
     if (!text.empty() && holds_frame(part)) return;
-    if (spelling == kSeparators.size() && part.size() >= 5 && tools::try_hex(text_of(part))) return;
+    if (spelling == kSeparators.size() && part.size() >= 5 && try_hex(text_of(part))) return;
     text += fmt::format(fmt::runtime(prefix), clock[0], clock[1], clock[2]);
-    text += (spelling < kSeparators.size() ? tools::to_hex(part, kSeparators.at(spelling)) : as_python(part)) + '\n';
+    text += (spelling < kSeparators.size() ? to_hex(part, kSeparators.at(spelling)) : as_python(part)) + '\n';
   }
   const bool is_read_back = bursts_in(text) == std::vector<Bytes>{burst};
   if (!is_read_back) fmt::print(stderr, "The log:\n{}", text);
@@ -87,7 +87,7 @@ void check_hex(ByteView input) {
   Choices choices{input};
   const unsigned choice = choices.byte() % 3;
   if (choice == 2) return check_round_trip(choices);
-  check_any_text(tools::normalise_text(text_of(choices.rest())), choice == 0 ? Pieces::kLines : Pieces::kArguments);
+  check_any_text(normalise_text(text_of(choices.rest())), choice == 0 ? Pieces::kLines : Pieces::kArguments);
 }
 
 std::vector<Bytes> hex_seeds() {

@@ -1,12 +1,12 @@
 // The same bytes as Modbus ASCII, RTU and TCP, and as one request's PDU. Each request found goes to a gateway.
 #include "fuzz.hpp"
-#include "modbus/serial_framing.hpp"
 #include "modbus/tcp_framing.hpp"
+#include "servers/serial_framing.hpp"
 
 namespace hartwave::fuzz {
 namespace {
 
-namespace modbus = tools::modbus;
+namespace modbus = modbus;
 using modbus::SerialProtocol;
 
 constexpr std::uint8_t kUnit = 1;

@@ -2,11 +2,11 @@
 // It is refused with its line and a plain message, or else all that uses such a file can use it.
 #include <array>
 
+#include "formats/encoding.hpp"
 #include "fuzz.hpp"
 #include "hartwave/stack/codec.hpp"
 #include "hartwave/stack/gateway.hpp"
 #include "hartwave/stack/simulated_device.hpp"
-#include "text/text_file.hpp"
 
 namespace hartwave::fuzz {
 namespace {
@@ -96,7 +96,7 @@ void check_file(ByteView input) {
   const unsigned choice = choices.byte();
   try {
     const stack::Profile* const built_in = stack::built_in_profile(kSimulatedNames.at(choice / 4 % 4));
-    kUses.at(choice % 4)(tools::normalise_text(text_of(choices.rest())), *built_in);
+    kUses.at(choice % 4)(normalise_text(text_of(choices.rest())), *built_in);
   } catch (const stack::ProfileError& error) {
     check_refusal(error);
   } catch (const stack::SimulationError& error) {

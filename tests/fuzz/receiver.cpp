@@ -5,8 +5,8 @@
 #include <cstring>
 #include <set>
 
-#include "events/analyser.hpp"
 #include "fuzz.hpp"
+#include "hartwave/analysis/analyser.hpp"
 #include "hartwave/dsp/loop_model.hpp"
 #include "hartwave/link/listener.hpp"
 
@@ -98,13 +98,13 @@ void check_heard(const link::HeardFrame& heard) {
 // The diagnosis sees the same audio, and neither adds a frame nor hides one.
 void check_diagnosis(std::span<const float> audio, double rate_hz, std::size_t frame_count) {
   std::set<std::string> codes;
-  tools::Analyser analyser{{static_cast<int>(rate_hz)}, {}, {}, [&](const tools::Event& event) {
-                             if (const auto* const finding = std::get_if<tools::Finding>(&event)) {
-                               REQUIRE(codes.insert(finding->code).second);
-                             } else {
-                               REQUIRE(frame_count-- > 0);
-                             }
-                           }};
+  Analyser analyser{{static_cast<int>(rate_hz)}, {}, {}, [&](const Event& event) {
+                      if (const auto* const finding = std::get_if<Finding>(&event)) {
+                        REQUIRE(codes.insert(finding->code).second);
+                      } else {
+                        REQUIRE(frame_count-- > 0);
+                      }
+                    }};
   analyser.push({.samples = audio});
   static_cast<void>(analyser.finish());
   REQUIRE(frame_count == 0);

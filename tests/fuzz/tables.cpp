@@ -3,12 +3,12 @@
 #include <cmath>
 
 #include "fuzz.hpp"
-#include "inputs/forms.hpp"
-#include "inputs/limits.hpp"
-#include "inputs/sample_chunk.hpp"
-#include "inputs/sigrok_metadata.hpp"
-#include "inputs/table/table_reader.hpp"
-#include "system/failure.hpp"
+#include "hartwave/analysis/failure.hpp"
+#include "recordings/forms.hpp"
+#include "recordings/limits.hpp"
+#include "sample_chunk.hpp"
+#include "sigrok_metadata.hpp"
+#include "table/table_reader.hpp"
 
 namespace hartwave::fuzz {
 namespace {
@@ -23,7 +23,7 @@ struct Table {
   bool is_whole = false;
 };
 
-Table read_table(std::string_view text, const tools::RecordingOptions& options, std::size_t piece_size) {
+Table read_table(std::string_view text, const RecordingOptions& options, std::size_t piece_size) {
   const auto read = [&](std::span<char> buffer) {
     const std::size_t count = text.copy(buffer.data(), std::min(buffer.size(), piece_size));
     text.remove_prefix(count);
@@ -31,10 +31,10 @@ Table read_table(std::string_view text, const tools::RecordingOptions& options, 
   };
   Table table;
   try {
-    const auto source = tools::open_table(read, options);
+    const auto source = open_table(read, options);
     table.rate_hz = source->format().rate_hz;
     table.channels = source->format().channels;
-    REQUIRE(table.rate_hz > 0 && table.channels >= 1 && table.channels <= tools::kMostInstrumentChannels);
+    REQUIRE(table.rate_hz > 0 && table.channels >= 1 && table.channels <= kMostInstrumentChannels);
     for (auto block = source->read(); !block.empty() && table.samples.size() < kMostJudgedSamples;
          block = source->read()) {
       REQUIRE(block.size() % table.channels == 0);
@@ -42,27 +42,27 @@ Table read_table(std::string_view text, const tools::RecordingOptions& options, 
     }
     for (const std::string& remark : source->remarks()) REQUIRE(!remark.empty());
     table.is_whole = table.samples.size() < kMostJudgedSamples;
-  } catch (const tools::Failure& failure) {
+  } catch (const Failure& failure) {
     REQUIRE(*failure.what() != '\0');
   }
   return table;
 }
 
 void check_headers(std::string_view bytes) {
-  static_cast<void>(tools::reason_to_refuse(bytes, "file"));
-  if (const auto text = tools::as_text(bytes)) static_cast<void>(tools::is_hex_log(*text));
-  if (const auto chunk = tools::find_sample_chunk(bytes).chunk) {
+  static_cast<void>(reason_to_refuse(bytes, "file"));
+  if (const auto text = as_text(bytes)) static_cast<void>(is_hex_log(*text));
+  if (const auto chunk = find_sample_chunk(bytes).chunk) {
     REQUIRE(chunk->begin >= 0 && chunk->length.value_or(0) >= 0 &&
             chunk->length_at + chunk->length_bytes <= bytes.size());
     REQUIRE(chunk->stored_length(INT32_MAX).size() == chunk->length_bytes);
   }
-  REQUIRE(tools::parse_sigrok_metadata(bytes).rate_hz.value_or(1) > 0);
+  REQUIRE(parse_sigrok_metadata(bytes).rate_hz.value_or(1) > 0);
 }
 
 void check_table(ByteView input) {
   Choices choices{input};
   const unsigned flags = choices.byte();
-  tools::RecordingOptions options;
+  RecordingOptions options;
   if ((flags & 1U) != 0) options.rate_hz = 48000;
   if ((flags & 2U) != 0) options.time_column = flags >> 4U & 3U;
   if ((flags & 4U) != 0) options.time_unit_s = 1e-3;

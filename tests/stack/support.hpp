@@ -7,7 +7,7 @@
 
 #include "hartwave/stack/catalog.hpp"
 #include "hartwave/stack/codec.hpp"
-#include "text.hpp"
+#include "notation.hpp"
 
 namespace hartwave::stack {
 

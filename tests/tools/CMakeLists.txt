@@ -6,25 +6,30 @@ hartwave_test(tools
   ../support/hart_ip_server.cpp
   ../support/shell.cpp
   ../support/terminals.cpp
-  audio_forms_test.cpp
-  awkward_devices_test.cpp
-  bridge_test.cpp
-  commands_test.cpp
-  diagnosis_test.cpp
-  endurance_test.cpp
-  filters_test.cpp
-  gateway_test.cpp
-  logs_test.cpp
-  parts_test.cpp
-  pcap_test.cpp
-  resampler_test.cpp
-  serial_port_test.cpp
-  sound_card_test.cpp
-  table_forms_test.cpp
-  talking_test.cpp
-  typed_hex_test.cpp
-  viewer_test.cpp)
-target_link_libraries(tools_test PRIVATE hartwave::tools nlohmann_json::nlohmann_json)
+  analysis/analyser_test.cpp
+  analysis/diagnosis_test.cpp
+  analysis/filters_test.cpp
+  cli/commands_test.cpp
+  formats/logs_test.cpp
+  formats/pcap_test.cpp
+  formats/text_test.cpp
+  formats/typed_hex_test.cpp
+  io/audio_parts_test.cpp
+  io/awkward_devices_test.cpp
+  io/endurance_test.cpp
+  io/serial_port_test.cpp
+  io/sound_card_test.cpp
+  io/talking_test.cpp
+  recordings/audio_forms_test.cpp
+  recordings/resampler_test.cpp
+  recordings/table_forms_test.cpp
+  servers/bridge_test.cpp
+  servers/gateway_test.cpp
+  servers/viewer_test.cpp)
+target_link_libraries(tools_test PRIVATE hartwave::servers nlohmann_json::nlohmann_json)
+foreach(room analysis formats recordings io servers)
+  target_include_directories(tools_test PRIVATE ${PROJECT_SOURCE_DIR}/tools/${room}/src)
+endforeach()
 target_compile_definitions(tools_test PRIVATE
   HARTWAVE_PROGRAM_DIR="$<TARGET_FILE_DIR:hartwave_cli>" HARTWAVE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 # One test stands in for a serial port's driver.

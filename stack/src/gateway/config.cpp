@@ -4,7 +4,7 @@
 
 #include "gateway/addresses.hpp"
 #include "hartwave/stack/gateway_config.hpp"
-#include "text.hpp"
+#include "notation.hpp"
 #include "toml_tree.hpp"
 
 namespace hartwave::stack {
@@ -14,7 +14,6 @@ using namespace gateway;
 using std::to_string;
 
 constexpr std::int64_t kVersion = 1;
-constexpr std::int64_t kLastPollingAddress = 63;
 constexpr std::size_t kUserRegisters = kUserBytes / 2;
 constexpr std::array kBauds{1200U, 2400U, 4800U, 9600U, 19200U, 38400U, 57600U, 115200U};
 
@@ -56,7 +55,7 @@ void read_hart(const Node& table, GatewayConfig& config) {
   if (const Node* node = table.find("auto_polling")) config.auto_polling = node->boolean();
   read_ms(table, "max_age_ms", config.max_age, 1000, 86'400'000);
   read(table, "stale_data", config.holds_stale_data, {{"blank", false}, {"hold", true}});
-  read(table, "last_scanned_address", config.last_scanned_address, 0, kLastPollingAddress);
+  read(table, "last_scanned_address", config.last_scanned_address, 0, link::kLastPollingAddress);
 }
 
 void read_modbus(const Node& table, GatewayConfig& config) {
@@ -100,7 +99,7 @@ ModuleConfig read_module(const Node& table) {
     module.address = link::Address::unique(type << 24U | table.at("device_id").integer(0, 0xFF'FFFF));
     if (module.address == link::Address::broadcast()) table.fail("this is the broadcast address, not a device's");
   } else {
-    module.address = link::Address::polling(table.at("address").integer(0, kLastPollingAddress));
+    module.address = link::Address::polling(table.at("address").integer(0, link::kLastPollingAddress));
   }
   read(table, "preambles", module.preambles, 5, 20);
   for (const auto& [key, mode] : {std::pair{"command_0", &module.command_0}, {"command_3", &module.command_3}}) {

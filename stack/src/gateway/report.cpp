@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "text.hpp"
+#include "notation.hpp"
 
 namespace hartwave::stack {
 namespace gateway {

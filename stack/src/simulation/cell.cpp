@@ -5,7 +5,7 @@
 #include <cmath>
 #include <limits>
 
-#include "text.hpp"
+#include "notation.hpp"
 #include "wire.hpp"
 
 namespace hartwave::stack {

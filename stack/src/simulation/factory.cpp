@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "built_in.hpp"
-#include "text.hpp"
+#include "notation.hpp"
 
 namespace hartwave::stack {
 namespace {

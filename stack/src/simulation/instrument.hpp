@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "hartwave/dsp/time.hpp"
-#include "simulation/codes.hpp"
 #include "simulation/store.hpp"
+#include "stack/codes.hpp"
 
 namespace hartwave::stack {
 

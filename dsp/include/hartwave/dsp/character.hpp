@@ -47,6 +47,12 @@ struct Character {
   [[nodiscard]] constexpr bool parity_error() const {
     return (bits | 1U << framing.stop_place()) != framing.wrap(value());
   }
+  [[nodiscard]] constexpr bool is_valid() const { return !framing_error() && !parity_error(); }
+  /// It is valid, and noise is most unlikely to have made it.
+  [[nodiscard]] constexpr bool is_clear() const {
+    constexpr float kClearConfidence = 0.8F;
+    return is_valid() && confidence > kClearConfidence;
+  }
 
   bool operator==(const Character&) const = default;
 };

@@ -17,6 +17,9 @@ namespace hartwave::link {
 
 constexpr std::uint8_t kPreamble = 0xFF;
 constexpr int kUsualPreambles = 5;
+constexpr unsigned kLastPollingAddress = 63;
+/// Before HART 6 there were none beyond this, and most hosts still look no further.
+constexpr unsigned kLastUsualPollingAddress = 15;
 
 /// The values are the delimiter's low three bits.
 enum class FrameKind : std::uint8_t { kBurst = 1, kRequest = 2, kReply = 6 };

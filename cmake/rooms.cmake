@@ -1,0 +1,39 @@
+# The language level and warnings that every target here is built with.
+function(hartwave_compile_options target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON)
+  if(NOT MSVC)
+    target_compile_options(${target} PRIVATE
+      -Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
+  endif()
+endfunction()
+
+# A room, hartwave::<name>. Only its include/ folder is visible to those that link it.
+function(hartwave_room name)
+  add_library(hartwave_${name} STATIC ${ARGN})
+  add_library(hartwave::${name} ALIAS hartwave_${name})
+  hartwave_compile_options(hartwave_${name})
+  target_include_directories(hartwave_${name} PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> PRIVATE src)
+endfunction()
+
+# A room that is installed, with the headers in its include/hartwave/. The others there are only for later rooms.
+function(hartwave_library name)
+  hartwave_room(${name} ${ARGN})
+  set_target_properties(hartwave_${name} PROPERTIES EXPORT_NAME ${name})
+  install(TARGETS hartwave_${name} EXPORT hartwave-targets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+  install(DIRECTORY include/hartwave DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+endfunction()
+
+# Names the sources that start threads or share data between them. Only they are built for ThreadSanitizer. The rest is
+# compiled as for a release, so a compiler cache has it already.
+function(hartwave_watch_threads target pattern)
+  if(NOT HARTWAVE_SANITIZE_THREADS)
+    return()
+  endif()
+  get_target_property(threaded ${target} SOURCES)
+  list(FILTER threaded INCLUDE REGEX ${pattern})
+  # Under a sanitizer, g++ takes the inside of an empty std::optional for uninitialised.
+  set_source_files_properties(${threaded}
+    PROPERTIES COMPILE_OPTIONS "-fsanitize=thread;-O1;-g1;$<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>")
+  target_link_options(${target} PUBLIC -fsanitize=thread)
+endfunction()

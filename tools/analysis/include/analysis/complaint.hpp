@@ -1,0 +1,57 @@
+#pragma once
+
+#include <array>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace hartwave {
+
+enum class Fault {
+  kNoSignal,
+  kWeakSignal,
+  kClipping,
+  kHum,
+  kInterference,
+  kDropout,
+  kOffTolerance,
+  kWrongFraming,
+  kWrongSampleRate,
+  kNoReply,
+  kLateReply,
+  kCollision,
+  kCarrierCut,
+  kStuckCarrier,
+  kWrongBitRate,
+  kNoFrames,
+  kUnsteadySender,
+  kNoise,
+  kCrosstalk,
+};
+
+/// A finding's `code`.
+[[nodiscard]] constexpr std::string_view code_of(Fault fault) {
+  constexpr std::array kCodes{"no-signal",         "weak-signal",   "clipping",       "hum",
+                              "interference",      "dropout",       "off-tolerance",  "wrong-framing",
+                              "wrong-sample-rate", "no-reply",      "late-reply",     "collision",
+                              "carrier-cut",       "stuck-carrier", "wrong-bit-rate", "no-frames",
+                              "unsteady-sender",   "noise",         "crosstalk"};
+  return kCodes.at(static_cast<std::size_t>(fault));
+}
+
+constexpr std::string_view kHumAdvice =
+    "Look for a ground loop: use an isolating transformer, and run the computer on its battery.";
+constexpr std::string_view kToneAdvice =
+    "Look for a drive or a switching supply near the cable, and see that the shield is grounded at one end.";
+
+/// What a check has against a loop. It may say so again and again: the Diagnostician passes on the first.
+struct Complaint {
+  Fault fault;
+  std::string text;  ///< What was measured, and what to do.
+
+  bool operator==(const Complaint&) const = default;
+};
+
+using Complaints = std::vector<Complaint>;
+
+}  // namespace hartwave

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "hartwave/analysis/analyser.hpp"
+
+namespace hartwave {
+
+/// Applies a filter to one stream of events.
+class FrameChooser {
+ public:
+  explicit FrameChooser(FrameFilter filter) : filter_(std::move(filter)) {}
+
+  /// Findings always pass.
+  [[nodiscard]] bool passes(const Event& event);
+  /// How many frames have not passed.
+  [[nodiscard]] std::int64_t left_out() const { return left_out_; }
+
+ private:
+  [[nodiscard]] bool is_chosen(const FrameEvent& event);
+  [[nodiscard]] bool is_chosen_device(const FrameEvent& event);
+
+  FrameFilter filter_;
+  std::int64_t left_out_ = 0;
+  /// By channel and chosen polling address: the long address by which that device is called from then on.
+  std::map<std::pair<int, link::Address>, link::Address> long_addresses_;
+};
+
+}  // namespace hartwave

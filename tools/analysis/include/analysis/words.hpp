@@ -1,0 +1,32 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "hartwave/analysis/event.hpp"
+
+// The words that all formats share.
+namespace hartwave {
+
+[[nodiscard]] std::string_view name_of(link::FrameKind kind);
+[[nodiscard]] std::string_view name_of(link::Master master);
+
+/// A polling address in decimal, or a long address as ten hex digits.
+[[nodiscard]] std::string address_text(link::Address address);
+
+/// Those that the link found, then those that the stack did.
+[[nodiscard]] std::vector<std::string> problems_of(const FrameEvent& event);
+
+/// What a damaged frame's own bytes show of its fault: "2 bytes are missing". Empty if they show nothing.
+[[nodiscard]] std::string cause_of(const link::HeardFrame& heard);
+
+/// "1 frame", "2 frames"
+[[nodiscard]] std::string counted(std::int64_t count, std::string_view one, std::string_view several);
+
+[[nodiscard]] std::string join(const std::vector<std::string>& parts, std::string_view separator);
+
+/// "two devices answer at address 0", with their long addresses if these replies give them.
+[[nodiscard]] std::string two_devices_text(const link::Frame& first, const link::Frame& second);
+
+}  // namespace hartwave

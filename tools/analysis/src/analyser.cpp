@@ -1,0 +1,227 @@
+#include "hartwave/analysis/analyser.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <deque>
+#include <map>
+#include <utility>
+
+#include "analysis/frame_filter.hpp"
+#include "analysis/talkers.hpp"
+#include "diagnosis/diagnostician.hpp"
+#include "echoes.hpp"
+#include "hartwave/link/listener.hpp"
+
+namespace hartwave {
+namespace {
+
+constexpr Duration kLivePatience = std::chrono::seconds{10};
+
+std::string text_of(const Dropout& dropout, int sample_rate_hz) {
+  const double lost_s = static_cast<double>(dropout.lost_samples) / sample_rate_hz;
+  if (dropout.cause == Dropout::Cause::kStall) {
+    return fmt::format("The sound card gave nothing for {:.1f} s: check its cable and its power.", lost_s);
+  }
+  const std::string loss = lost_s > 0 ? fmt::format("{:.0f} ms of audio were lost", 1000 * lost_s)
+                                      : "some audio was lost, which makes later times early";
+  return fmt::format("The computer did not keep up, and {}: close other programs.", loss);
+}
+
+}  // namespace
+
+class Analyser::State {
+ public:
+  State(AudioFormat format, const AnalysisOptions& options, const stack::Catalog& catalog, EventSink sink)
+      : format_(format),
+        window_samples_(Diagnostician::window_samples(format.sample_rate_hz)),
+        chooser_(options.filter),
+        sink_(std::move(sink)) {
+    if (options.full_scale_v) format_.full_scale_v = options.full_scale_v;
+    talkers_ = Talkers{Scale{format_.full_scale_v}};
+    for (int channel = 1; channel <= format.channels; ++channel) {
+      if (options.channels.empty() || std::ranges::count(options.channels, channel) > 0) add_loop(channel, catalog);
+    }
+  }
+
+  [[nodiscard]] std::size_t loop_count() const { return loops_.size(); }
+  void go_live() { is_live_ = true; }
+
+  // Blocks are cut at the edges of the diagnosis' windows, so that it sees the same whatever their size.
+  void push(const AudioBlock& block) {
+    for (const Dropout& dropout : block.dropouts) hold(dropout);
+    for (std::span rest = block.samples; std::ssize(rest) >= format_.channels;) {
+      const std::size_t count =
+          std::min(rest.size() / format_.channels, window_samples_ - samples_seen_ % window_samples_);
+      samples_seen_ += count;
+      const bool ends_window = samples_seen_ % window_samples_ == 0;
+      for (Loop& loop : loops_) {
+        hear(loop, channel_of(rest.first(count * format_.channels), format_.channels, loop.channel, one_channel_),
+             ends_window);
+      }
+      rest = rest.subspan(count * format_.channels);
+      const Time now = settled();
+      release_before(now);
+      if (ends_window) review({.now = now, .is_out_of_patience = is_live_ && now >= Time{kLivePatience}});
+    }
+  }
+
+  Ending finish() {
+    const Time end = time_of_sample(static_cast<std::int64_t>(samples_seen_), format_.sample_rate_hz);
+    end_ = end;
+    for (Loop& loop : loops_) {
+      loop.listener.finish();
+      loop.diagnostician.hear(loop.window, loop.listener.receiver(), true);
+    }
+    release_before(Time::max());
+    review({.now = end, .is_end = true, .is_out_of_patience = true});
+
+    Ending ending{
+        .audio_length = end.time_since_epoch(), .talkers = talkers_.list(), .frames_left_out = chooser_.left_out()};
+    for (const Loop& loop : loops_) {
+      for (stack::Device& device : loop.interpreter.devices()) {
+        const bool was_reported = std::ranges::any_of(ending.talkers, [&](const Talker& talker) {
+          return talker.channel == loop.channel && talker.name == device.label();
+        });
+        if (was_reported || !loop.has_echoes) ending.devices.push_back({loop.channel, std::move(device)});
+      }
+    }
+    return ending;
+  }
+
+ private:
+  struct Loop {
+    int channel;
+    link::Listener listener;
+    stack::Interpreter interpreter;
+    Diagnostician diagnostician;
+    BurstExaminer examiner;
+    std::vector<float> window;  ///< Its first part, when it comes in pieces.
+    bool has_echoes = false;
+  };
+  struct HeldHearing {
+    Loop* loop;
+    Hearing hearing;
+  };
+
+  void add_loop(int channel, const stack::Catalog& catalog) {
+    const auto on_frame = [this, index = loops_.size()](const link::HeardFrame& heard) {
+      Loop& loop = loops_[index];
+      hold(loop, {{heard.span.start, loop.channel}, loop.examiner.examine(loop.listener.receiver(), heard), heard});
+    };
+    loops_.push_back({channel, link::Listener(format_.sample_rate_hz, on_frame), stack::Interpreter(catalog),
+                      Diagnostician(format_)});
+    Loop& loop = loops_.back();
+    loop.listener.watch_unread([&loop](TimeSpan burst) { loop.diagnostician.hear_unread(burst); });
+    loop.listener.watch_unframed([this, &loop](const dsp::Reading& reading) {
+      hold(loop,
+           {{reading.signal->span.start, loop.channel}, loop.examiner.examine(loop.listener.receiver(), reading)});
+    });
+  }
+
+  void hear(Loop& loop, std::span<const float> samples, bool ends_window) const {
+    loop.listener.push(samples);
+    if (samples.size() < window_samples_) {
+      loop.window.insert(loop.window.end(), samples.begin(), samples.end());
+      samples = loop.window;
+    }
+    if (!ends_window) return;
+    loop.diagnostician.hear(samples, loop.listener.receiver(), false);
+    loop.window.clear();
+  }
+
+  void hold(Loop& loop, Hearing hearing) {
+    // Where the recording ends, it was not the sender that cut the carrier.
+    if (hearing.burst.signal.span.end + 2 * kBitTime > end_) hearing.burst.unsent_bits.reset();
+    if (loops_.size() > 1) echoes_.add(hearing);
+    const Origin origin = hearing.origin;
+    held_.emplace(origin, HeldHearing{&loop, std::move(hearing)});
+  }
+
+  void hold(const Dropout& dropout) {
+    for (Loop& loop : loops_) {
+      const Origin origin{time_of_sample(dropout.at_sample, format_.sample_rate_hz), loop.channel};
+      held_.emplace(origin,
+                    Finding{origin, std::string{code_of(Fault::kDropout)}, text_of(dropout, format_.sample_rate_hz)});
+      loop.diagnostician.excuse(Fault::kDropout);
+    }
+  }
+
+  /// Nothing still to be heard, or to be matched with another channel's, starts before this.
+  [[nodiscard]] Time settled() const {
+    Time time = Time::max();
+    for (const Loop& loop : loops_) time = std::min(time, loop.listener.settled());
+    return std::max(Time{}, loops_.size() > 1 ? time - Echoes::kReach : time);
+  }
+
+  void release_before(Time time) {
+    while (!held_.empty() && held_.begin()->first.time < time) {
+      auto next = held_.extract(held_.begin());
+      if (auto* const held = std::get_if<HeldHearing>(&next.mapped())) {
+        release(*held->loop, held->hearing);
+      } else {
+        sink_(std::get<Finding>(next.mapped()));
+      }
+    }
+  }
+
+  void release(Loop& loop, Hearing& hearing) {
+    const Echoes::Role role = loops_.size() > 1 ? echoes_.judge(hearing) : Echoes::Role::kOriginal;
+    if (!hearing.frame && role == Echoes::Role::kOriginal) loop.diagnostician.hear(hearing.burst, nullptr);
+    if (!hearing.frame || role == Echoes::Role::kBleed) return;
+
+    stack::Message message = loop.interpreter.interpret(*hearing.frame);
+    const Event event = FrameEvent{.origin = hearing.origin,
+                                   .heard = std::move(*hearing.frame),
+                                   .message = std::move(message),
+                                   .level_mvpp = Scale{format_.full_scale_v}.mvpp(hearing.burst.signal.level_dbfs)};
+    const auto& frame = std::get<FrameEvent>(event);
+    if (role == Echoes::Role::kEcho) {
+      loop.has_echoes = true;
+      loop.diagnostician.hear_echo(frame);
+      return;
+    }
+    loop.diagnostician.hear(hearing.burst, &frame);
+    talkers_.count(frame);
+    if (chooser_.passes(event)) sink_(event);
+  }
+
+  void review(const Progress& progress) {
+    const bool is_any_heard =
+        std::ranges::any_of(loops_, [](const Loop& loop) { return loop.diagnostician.hears_something(); });
+    // Channels that carry the same sound have the same complaints.
+    Complaints said;
+    for (Loop& loop : loops_) {
+      for (const Complaint& complaint : loop.diagnostician.review(progress, !is_any_heard)) {
+        if (std::ranges::count(said, complaint) > 0) continue;
+        said.push_back(complaint);
+        sink_(Finding{{progress.now, loop.channel}, std::string{code_of(complaint.fault)}, complaint.text});
+      }
+    }
+  }
+
+  AudioFormat format_;
+  std::size_t window_samples_;
+  FrameChooser chooser_;
+  EventSink sink_;
+  bool is_live_ = false;
+  Time end_ = Time::max();  ///< Of the input, once that is known.
+  std::deque<Loop> loops_;  ///< Their listeners point back at them, so they must not move.
+  Echoes echoes_;
+  Talkers talkers_;
+  /// What a burst that is still being heard might have to precede.
+  std::multimap<Origin, std::variant<HeldHearing, Finding>> held_;
+  std::vector<float> one_channel_;
+  std::uint64_t samples_seen_ = 0;
+};
+
+Analyser::Analyser(AudioFormat format, const AnalysisOptions& options, const stack::Catalog& catalog, EventSink sink)
+    : state_(std::make_unique<State>(format, options, catalog, std::move(sink))) {}
+Analyser::~Analyser() = default;
+
+std::size_t Analyser::loop_count() const { return state_->loop_count(); }
+void Analyser::go_live() { state_->go_live(); }
+void Analyser::push(const AudioBlock& block) { state_->push(block); }
+Ending Analyser::finish() { return state_->finish(); }
+
+}  // namespace hartwave

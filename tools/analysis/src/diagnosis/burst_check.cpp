@@ -1,0 +1,227 @@
+#include "diagnosis/burst_check.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace hartwave {
+namespace {
+
+/// Ordinary receivers begin to lose frames here: see docs/performance.md.
+constexpr double kWeakEbn0Db = 15;
+constexpr double kWeakLevelDbfs = -50;
+constexpr double kTolerance = 0.01;
+/// The receiver's fit of a bit rate goes no further.
+constexpr double kMostFitted = 0.04;
+/// From here on a receiver that uses the phase loses by it.
+constexpr double kLeastJumpDeg = 10;
+/// The edges of a steady sender measure up to half of this.
+constexpr double kLeastJitter = 0.04;
+/// Beyond this the phase is simply random.
+constexpr double kMostJumpDeg = 70;
+constexpr int kSteadyBursts = 8;
+constexpr Duration kLongestDropout = std::chrono::milliseconds{150};
+
+double in_ms(Duration duration) { return 1000 * to_seconds(duration); }
+
+// About four standard deviations of the measurement, so that a sender just inside the tolerance passes.
+double margin_of(const HeardBurst& burst) {
+  const dsp::Signal& signal = burst.signal;
+  const bool is_distorted = signal.fit_ebn0_db < kWeakEbn0Db + 3;
+  const double ebn0 = std::pow(10, std::min(signal.ebn0_db, is_distorted ? signal.fit_ebn0_db : INFINITY) / 10);
+  // An unsteady sender's tones show only from one bit to the next.
+  return (0.0015 + 0.04 / std::sqrt(ebn0)) * (signal.phase_jump_deg > 0 ? 4 : 1);
+}
+
+bool is_off_tolerance(const HeardBurst& burst) {
+  return std::ranges::any_of(deviations_of(burst.signal),
+                             [&](double share) { return std::abs(share) > kTolerance + margin_of(burst); });
+}
+
+bool is_fitted_well(const HeardBurst& burst) {
+  // Only noise excuses unclear bits, and the margin allows for noise.
+  const bool is_whole = burst.signal.ebn0_db < kWeakEbn0Db ? burst.integrity == link::Integrity::kOk
+                                                           : burst.confidence > 0.9F && !burst.is_cut_short;
+  return is_whole && !burst.flaws.beat && burst.flaws.holes.empty() && !burst.slip;
+}
+
+// Speech and machines make carriers too.
+bool is_hart(const HeardBurst& burst) { return burst.integrity || !burst.other_framing.empty() || burst.is_far_off; }
+
+Complaint dropout(const std::string& what) {
+  return {Fault::kDropout,
+          what + ". Look for a loose contact, or a recorder that loses samples: give it a larger buffer."};
+}
+
+}  // namespace
+
+std::array<double, 3> deviations_of(const dsp::Signal& signal) {
+  return {signal.mark_hz / dsp::kMarkHz - 1, signal.space_hz / dsp::kSpaceHz - 1, signal.baud / dsp::kBaud - 1};
+}
+
+void BurstCheck::Symptom::add(bool shows_it, const HeardBurst& burst, const std::string& its_sender) {
+  evidence.add(shows_it);
+  if (!shows_it) return;
+  signal = burst.signal;
+  sender = its_sender.empty() ? "a sender" : its_sender;
+}
+
+std::string BurstCheck::Symptom::share() const {
+  if (evidence.bursts() == 1) return "the only burst";
+  if (evidence.hits() == evidence.bursts()) return fmt::format("{} bursts in a row", evidence.hits());
+  return fmt::format("{} of the last {} bursts", evidence.hits(), evidence.bursts());
+}
+
+void BurstCheck::hear(const HeardBurst& burst, const std::string& sender, bool is_noisy) {
+  if (!is_noisy) check_resumption(burst);
+  if (!is_hart(burst)) return;
+  if (!is_noisy) check_flaws(burst);
+
+  level_dbfs_ = std::lerp(level_dbfs_.value_or(burst.signal.level_dbfs), burst.signal.level_dbfs, 0.25);
+  ebn0_db_ = std::lerp(ebn0_db_, burst.signal.ebn0_db, 0.5);
+  if (burst.signal.span.start >= noise_known_from_) weak_.add(is_weak(burst.signal), burst, sender);
+  cut_.add(burst.unsent_bits && burst.other_framing.empty() && !burst.flaws.beat && burst.flaws.holes.empty() &&
+               !burst.slip && !burst.is_far_off,
+           burst, sender);
+  unsent_bits_ = burst.unsent_bits.value_or(unsent_bits_);
+  if (!burst.other_framing.empty()) {
+    pending_.push_back({Fault::kWrongFraming,
+                        fmt::format("The frame at {:.3f} s was sent as {}, and HART needs 8O1. Set the sender's serial "
+                                    "port to 8 data bits, odd parity and 1 stop bit.",
+                                    to_seconds(burst.signal.span.start), burst.other_framing)});
+  } else if (!burst.has_overlap) {
+    check_keying(burst, sender, is_noisy);
+  }
+}
+
+void BurstCheck::check_keying(const HeardBurst& burst, const std::string& sender, bool is_noisy) {
+  const double jump_deg = burst.signal.phase_jump_deg;
+  if (burst.integrity == link::Integrity::kOk) {
+    const bool is_unsteady = jump_deg >= (is_noisy ? 3 : 1) * kLeastJumpDeg;
+    unsteady_.add(is_unsteady, burst, sender);
+    steady_bursts_ = is_unsteady ? 0 : std::min(steady_bursts_, kSteadyBursts) + 1;
+  }
+  // A step in the phase at every change of tone passes for a wrong tone, or a wrong bit rate.
+  if (steady_bursts_ < kSteadyBursts || jump_deg > kMostJumpDeg) {
+    off_ = {};
+  } else if (burst.is_far_off) {
+    off_.add(!is_noisy, burst, sender);
+  } else if (is_fitted_well(burst)) {
+    off_.add(is_off_tolerance(burst), burst, sender);
+  }
+}
+
+void BurstCheck::check_flaws(const HeardBurst& burst) {
+  if (burst.flaws.beat || burst.has_overlap || burst.signal.phase_jump_deg > kLeastJumpDeg) return;
+  if (!burst.flaws.holes.empty()) {
+    const TimeSpan hole = burst.flaws.holes.front();
+    pending_.push_back(dropout(fmt::format("The signal vanishes for {:.0f} ms inside a frame, at {:.3f} s",
+                                           in_ms(hole.length()), to_seconds(hole.start))));
+  } else if (burst.slip) {
+    pending_.push_back(dropout(
+        fmt::format("The bits jump inside a frame at {:.3f} s, as if a piece were cut out", to_seconds(*burst.slip))));
+  }
+}
+
+// After a long dropout the receiver takes the rest of the frame for a burst of its own.
+void BurstCheck::check_resumption(const HeardBurst& burst) {
+  if (cut_short_ && burst.integrity != link::Integrity::kOk && !burst.has_preambles && burst.confidence > 0.5F &&
+      std::abs(burst.signal.level_dbfs - cut_short_->level_dbfs) < 3) {
+    const Duration length = burst.signal.span.start - cut_short_->span.end;
+    if (length > Duration::zero() && length < kLongestDropout) {
+      pending_.push_back(dropout(fmt::format("The signal vanishes for {:.0f} ms inside a frame, at {:.3f} s",
+                                             in_ms(length), to_seconds(cut_short_->span.end))));
+    }
+  }
+  cut_short_ = burst.is_cut_short ? std::optional{burst.signal} : std::nullopt;
+}
+
+void BurstCheck::complain(bool is_end, Complaints& complaints) {
+  if (weak_.evidence.convinces(is_end)) {
+    complaints.push_back({Fault::kWeakSignal, weakness()});
+    weak_ = {};
+  }
+  if (off_.evidence.convinces(is_end)) {
+    complaints.push_back({Fault::kOffTolerance, deviation()});
+    off_ = {};
+  }
+  if (unsteady_.evidence.convinces(is_end)) {
+    complaints.push_back({Fault::kUnsteadySender, unsteadiness()});
+    unsteady_ = {};
+  }
+  if (cut_.evidence.convinces(is_end)) {
+    const long bits = std::lround(unsent_bits_);
+    complaints.push_back(
+        {Fault::kCarrierCut,
+         fmt::format(
+             "The carrier stops before the last stop bit in {}: {} bit{} early at {:.3f} s. See that the sender "
+             "keeps RTS on until its last byte has left the serial port.",
+             cut_.share(), bits, bits == 1 ? "" : "s", to_seconds(cut_.signal.span.end))});
+    cut_ = {};
+  }
+  complaints.insert(complaints.end(), pending_.begin(), pending_.end());
+  pending_.clear();
+}
+
+void BurstCheck::forget_noise_before(Time time) {
+  noise_known_from_ = time;
+  weak_ = off_ = cut_ = unsteady_ = {};
+}
+
+bool BurstCheck::is_weak(const dsp::Signal& signal) const {
+  if (signal.ebn0_db < kWeakEbn0Db) return true;
+  if (const auto level_mvpp = scale_.mvpp(signal.level_dbfs)) return *level_mvpp < kLeastReceivedMvpp;
+  return has_ceiling_ && signal.level_dbfs < kWeakLevelDbfs;
+}
+
+std::string BurstCheck::weakness() const {
+  const dsp::Signal& signal = weak_.signal;
+  const std::string lead =
+      fmt::format("The signal is weak in {}: {} is at {}", weak_.share(), weak_.sender, scale_.text(signal.level_dbfs));
+  if (scale_.mvpp(signal.level_dbfs).value_or(kLeastReceivedMvpp) < kLeastReceivedMvpp) {
+    return lead + fmt::format(
+                      ", and a HART receiver needs {:.0f} mVpp. See that the loop has a load of 230 Ω or more, "
+                      "and that the tap is across it.",
+                      kLeastReceivedMvpp);
+  }
+  if (signal.ebn0_db >= kWeakEbn0Db) return lead + ". Turn the gain up, and see that the tap is across the load.";
+  return lead +
+         fmt::format(
+             ", with an Eb/N0 of {:.0f} dB, and ordinary modems lose frames below {:.0f} dB. Tap across a load of "
+             "230 Ω or more, and look for the source of the noise.",
+             signal.ebn0_db, kWeakEbn0Db);
+}
+
+std::string BurstCheck::unsteadiness() const {
+  const dsp::Signal& signal = unsteady_.signal;
+  std::string what = signal.phase_jump_deg > kMostJumpDeg
+                         ? "starts at any phase"
+                         : fmt::format("jumps in phase by {:.0f}° RMS", signal.phase_jump_deg);
+  what += " when its tone changes";
+  // A late edge and a jump in phase leave nearly the same wave.
+  if (signal.jitter >= kLeastJitter && signal.phase_jump_deg <= kMostJumpDeg) {
+    what += fmt::format(", as it does if its bit edges are {:.0f} % of a bit off", 100 * signal.jitter);
+  }
+  return fmt::format(
+      "A sender is unsteady in {}: {} {}. It bears less noise than a steady one. Check how its modem times the bits "
+      "and makes the tones.",
+      unsteady_.share(), unsteady_.sender, what);
+}
+
+std::string BurstCheck::deviation() const {
+  const dsp::Signal& signal = off_.signal;
+  const std::array<double, 3> shares = deviations_of(signal);
+  const auto percent = [](double share) {
+    const bool is_at_limit = std::abs(std::abs(share) - kMostFitted) < 1e-6;
+    return fmt::format("{:+.1f} %{}", std::round(1000 * share) / 10 + 0.0, is_at_limit ? " or more" : "");
+  };
+  const auto [least, most] = std::ranges::minmax(shares);
+  return fmt::format(
+      "The tones or the bit rate are beyond HART's 1 % in {}: {} has mark {:.0f} Hz ({}), space {:.0f} Hz ({}) and "
+      "{:.0f} bit/s ({}). {}",
+      off_.share(), off_.sender, signal.mark_hz, percent(shares[0]), signal.space_hz, percent(shares[1]), signal.baud,
+      percent(shares[2]),
+      most - least < kTolerance ? "Check that sender's clock, or the recorder's if every talker is off alike."
+                                : "Check that sender's modem and the clock of its serial port.");
+}
+
+}  // namespace hartwave

@@ -1,0 +1,149 @@
+#include "diagnosis/diagnostician.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <utility>
+
+#include "analysis/talkers.hpp"
+#include "diagnosis/glance.hpp"
+
+namespace hartwave {
+namespace {
+
+/// Dither in 16 bits stays within this.
+constexpr float kSilentSwing = 1e-4F;
+constexpr Duration kAftermath = std::chrono::seconds{2};
+constexpr Duration kFloorSettling = std::chrono::milliseconds{100};
+
+}  // namespace
+
+Diagnostician::Diagnostician(const AudioFormat& format)
+    : scale_{format.full_scale_v},
+      bursts_(format),
+      carriers_(format, window_samples(format.sample_rate_hz)),
+      clipping_(format),
+      noise_(format),
+      rate_(format.sample_rate_hz),
+      tones_(format, window_samples(format.sample_rate_hz)) {}
+
+std::size_t Diagnostician::window_samples(int sample_rate_hz) {
+  return std::bit_floor(static_cast<std::size_t>(sample_rate_hz / 3));
+}
+
+void Diagnostician::hear(std::span<const float> window, const dsp::Receiver& receiver, bool is_end) {
+  rate_.hear(window, is_end);
+  carriers_.hear(window, receiver, bursts_.level_dbfs());
+  if (window.empty()) return;
+  const Glance glance{window};
+  clipping_.hear(window, glance);
+  std::vector<dsp::Tone> cancelled = receiver.cancelled_tones();
+  std::erase_if(cancelled, [&](const dsp::Tone& tone) { return carriers_.explains(tone); });
+  tones_.hear(window, glance.range.width(), cancelled);
+  if (noise_.hear(receiver.interference()) || cancelled.size() > most_tones_) {
+    bursts_.forget_noise_before(receiver.now() + kFloorSettling);
+    overlaps_.forget_beat();
+    last_noise_found_ = receiver.now();
+  }
+  most_tones_ = std::max(most_tones_, cancelled.size());
+  widest_swing_ = std::max(widest_swing_, glance.range.width());
+}
+
+void Diagnostician::hear(const HeardBurst& burst, const FrameEvent* event) {
+  overlaps_.hear(burst, event);
+  if (event != nullptr && event->heard.has(link::Problem::kCrosstalk)) return;
+  bursts_.hear(burst, event == nullptr ? "" : sender_of(*event), noise_.is_noisy());
+  if (burst.integrity != link::Integrity::kOk) tones_.alert();
+  if (event != nullptr) {
+    if (event->message.frame || burst.is_like_frame()) replies_.hear(*event, false);
+    if (burst.integrity == link::Integrity::kOk) rate_.hear(burst.signal);
+  } else if (burst.characters >= link::kUsualPreambles) {
+    if (burst.is_like_frame()) replies_.hear_unread();
+    if (burst.signal.ebn0_db > 15 && !(stranger_ && stranger_->keying)) stranger_ = burst;
+  }
+}
+
+void Diagnostician::hear_echo(const FrameEvent& event) {
+  replies_.hear(event, true);
+  if (event.heard.integrity == link::Integrity::kOk) rate_.hear(event.heard.signal.value());
+}
+
+Complaints Diagnostician::review(const Progress& progress, bool is_alone) {
+  // An unused channel may pick up anything, and that is no fault of the loop.
+  const bool is_lost = !hears_something() && is_alone && progress.is_out_of_patience;
+  Complaints fresh;
+  if (is_lost && !named_.contains(Fault::kNoSignal) && !named_.contains(Fault::kNoFrames))
+    fresh.push_back(nothing_heard(progress.now));
+  if (hears_something() || is_lost) {
+    clipping_.complain(progress.is_end, fresh);
+    tones_.complain(bursts_.level_dbfs(), progress.is_end, noise_, fresh);
+    noise_.complain(bursts_.level_dbfs(), progress.is_end, fresh);
+  }
+  for (const Complaint& complaint : carriers_.complaints()) {
+    if (!named_.contains(complaint.fault)) fresh.push_back(complaint);
+  }
+  bursts_.complain(progress.is_end, fresh);
+  if (noise_.is_noisy()) overlaps_.forget_beat();
+  overlaps_.complain(progress.is_end, fresh);
+  replies_.complain(progress.now, progress.is_end, fresh);
+  if (std::optional<Complaint> wrong_rate = rate_.complaint()) fresh.push_back(std::move(*wrong_rate));
+
+  for (Complaint& complaint : fresh) {
+    if (!is_explained(complaint.fault, progress.now) && named_.insert(complaint.fault).second)
+      waiting_.push_back(std::move(complaint));
+  }
+  if (!rate_.is_up_to_date()) return {};
+  std::erase_if(waiting_, [&](const Complaint& each) { return is_explained_by_rate(each.fault); });
+  return std::exchange(waiting_, {});
+}
+
+bool Diagnostician::is_explained_by_rate(Fault fault) const {
+  if (rate_.complaint()) return fault != Fault::kWrongSampleRate && fault != Fault::kClipping;
+  // Bits at another speed read as all manner of damage, and may well have been the reply.
+  return carriers_.has_found(Fault::kWrongBitRate) && (fault == Fault::kNoReply || fault == Fault::kOffTolerance ||
+                                                       fault == Fault::kCarrierCut || fault == Fault::kStuckCarrier);
+}
+
+bool Diagnostician::is_explained(Fault fault, Time now) const {
+  if (is_explained_by_rate(fault)) return true;
+  const bool follows_collision = now < overlaps_.last_overlap().value_or(Time::min()) + kAftermath;
+  if (follows_collision && (fault == Fault::kDropout || fault == Fault::kNoReply)) return true;
+  // Until the receiver had learnt the noise, it may have missed any frame.
+  const bool follows_noise = noise_.is_noisy() && now < last_noise_found_ + kAftermath;
+  if (follows_noise && (fault == Fault::kNoReply || fault == Fault::kLateReply)) return true;
+  // On a weak loop, a reply that we did not hear may well have been sent.
+  if (fault == Fault::kNoReply && bursts_.is_faint()) return true;
+  // An overdriven input squeezes the signal and not the noise, and with hum it squeezes the signal out.
+  return clipping_.is_suspected() &&
+         (fault == Fault::kDropout || fault == Fault::kCollision || fault == Fault::kWeakSignal);
+}
+
+Complaint Diagnostician::nothing_heard(Time now) const {
+  if (stranger_ && stranger_->keying) {
+    return {Fault::kNoFrames,
+            fmt::format("No HART frame in {:.1f} s, though a Bell 202 carrier at {} carries characters. "
+                        "`hartwave modem rx` shows them.",
+                        to_seconds(now), scale_.text(stranger_->signal.level_dbfs))};
+  }
+  std::string cause;
+  if (widest_swing_ < kSilentSwing) {
+    cause = "the input is silent. See that it is the right input and channel, and not muted.";
+  } else if (stranger_) {
+    cause = fmt::format(
+        "there is sound in the band, at {}, but no HART frame in it. "
+        "Turn off noise suppression and automatic gain, and see that this is a HART loop.",
+        scale_.text(stranger_->signal.level_dbfs));
+  } else if (const std::optional<Duration> length = carriers_.loud_burst()) {
+    cause = fmt::format(
+        "there is a burst of sound of {:.0f} ms, but no HART frame in it. If it is a sender's, see that its "
+        "serial port is set to 1200 bit/s.",
+        1000 * to_seconds(*length));
+  } else {
+    cause = fmt::format(
+        "the input has no carrier above its noise, and peaks at {}. See that the tap is across the load and not the "
+        "supply, and that a master is polling: a device speaks only when asked, or in burst mode.",
+        scale_.text(20 * std::log10(widest_swing_ / 2)));
+  }
+  return {Fault::kNoSignal, fmt::format("No HART signal in {:.1f} s: {}", to_seconds(now), cause)};
+}
+
+}  // namespace hartwave

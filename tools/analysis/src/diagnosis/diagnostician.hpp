@@ -1,0 +1,70 @@
+#pragma once
+
+#include <set>
+
+#include "diagnosis/burst_check.hpp"
+#include "diagnosis/carrier_check.hpp"
+#include "diagnosis/clipping_check.hpp"
+#include "diagnosis/overlap_check.hpp"
+#include "diagnosis/rate_check.hpp"
+#include "diagnosis/reply_check.hpp"
+#include "diagnosis/tone_check.hpp"
+
+namespace hartwave {
+
+/// How far the input has come, at the end of a window.
+struct Progress {
+  Time now;  ///< All that starts before this has been heard.
+  bool is_end = false;
+  bool is_out_of_patience = false;  ///< It is time to say why nothing is heard.
+};
+
+/// Runs all checks on one loop. It names each fault once, and leaves out those that another explains.
+class Diagnostician {
+ public:
+  explicit Diagnostician(const AudioFormat& format);
+
+  /// Audio is judged in windows of this length: 1/6 to 1/3 of a second.
+  [[nodiscard]] static std::size_t window_samples(int sample_rate_hz);
+
+  /// The window that the receiver has just taken. Only the last may be short.
+  void hear(std::span<const float> window, const dsp::Receiver& receiver, bool is_end);
+  /// `event` is null for a burst with no frame.
+  void hear(const HeardBurst& burst, const FrameEvent* event);
+  /// A burst that gave no valid frame, and perhaps no characters.
+  void hear_unread(TimeSpan burst) { carriers_.hear_unread(burst); }
+  /// A frame that is reported from another channel.
+  void hear_echo(const FrameEvent& event);
+  /// The source has named this fault itself.
+  void excuse(Fault fault) { named_.insert(fault); }
+
+  /// Whether there is HART on this channel, readable or not.
+  [[nodiscard]] bool hears_something() const {
+    return bursts_.level_dbfs() || rate_.complaint() || !carriers_.complaints().empty();
+  }
+  /// The faults that have come to light since the last call. `is_alone` says that no other channel has HART.
+  [[nodiscard]] Complaints review(const Progress& progress, bool is_alone);
+
+ private:
+  [[nodiscard]] Complaint nothing_heard(Time now) const;
+  [[nodiscard]] bool is_explained_by_rate(Fault fault) const;
+  [[nodiscard]] bool is_explained(Fault fault, Time now) const;
+
+  Scale scale_;
+  BurstCheck bursts_;
+  CarrierCheck carriers_;
+  ClippingCheck clipping_;
+  NoiseCheck noise_;
+  OverlapCheck overlaps_;
+  RateCheck rate_;
+  ReplyCheck replies_;
+  ToneCheck tones_;
+  float widest_swing_ = 0;
+  Time last_noise_found_ = Time::min();
+  std::size_t most_tones_ = 0;
+  std::optional<HeardBurst> stranger_;  ///< A strong burst that held no frame: FSK, if any was.
+  Complaints waiting_;
+  std::set<Fault> named_;
+};
+
+}  // namespace hartwave

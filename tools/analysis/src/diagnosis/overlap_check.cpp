@@ -1,0 +1,118 @@
+#include "diagnosis/overlap_check.hpp"
+
+#include <fmt/format.h>
+
+#include <utility>
+
+#include "analysis/levels.hpp"
+#include "analysis/talkers.hpp"
+#include "analysis/words.hpp"
+#include "hartwave/link/station.hpp"
+
+namespace hartwave {
+namespace {
+
+/// From here on the fainter of two senders may be on another loop.
+constexpr double kFaintDb = 15;
+/// An echo, a codec or a machine's noise leaves no burst this clean.
+constexpr double kCleanFitEbn0Db = 21;
+constexpr double kMostCleanExcessDb = 2;
+constexpr double kMostJumpDeg = 20;
+constexpr int kWitnesses = 2;
+constexpr std::string_view kCollisionAdvice =
+    "Look for two primary or two secondary masters, or two devices with one address or in burst mode.";
+
+bool is_clean(const HeardBurst& burst) {
+  return burst.integrity == link::Integrity::kOk && !burst.flaws.beat && burst.signal.phase_jump_deg == 0 &&
+         burst.signal.fit_ebn0_db > std::min(kCleanFitEbn0Db, burst.signal.ebn0_db - kMostCleanExcessDb);
+}
+
+bool answer_one_request(const link::Frame& first, const link::Frame& second) {
+  return first.kind == link::FrameKind::kReply && second.kind == first.kind && second.address == first.address &&
+         second.master == first.master && second.command == first.command;
+}
+
+bool are_two_identities(const FrameEvent& first, const FrameEvent& second) {
+  return first.message.command == 0 && first.message.request &&
+         first.message.device.address != second.message.device.address &&
+         second.heard.span.start - first.heard.span.end < link::kSlaveTimeOut && !second.message.request;
+}
+
+}  // namespace
+
+void OverlapCheck::hear(const HeardBurst& burst, const FrameEvent* event) {
+  if (event != nullptr && event->heard.has(link::Problem::kCrosstalk)) {
+    pending_.push_back(
+        {Fault::kCrosstalk,
+         fmt::format("A fainter conversation{}, keeps talking over this loop's bursts. From {:.3f} s on its frames are "
+                     "marked `crosstalk`, and earlier ones may be its too. Look for another loop in the same cable, "
+                     "and give each its own shielded pair.",
+                     Scale::against(burst.signal.level_dbfs, strongest_dbfs_), to_seconds(event->heard.span.start))});
+    return;
+  }
+  if (burst.integrity == link::Integrity::kOk) strongest_dbfs_ = std::max(strongest_dbfs_, {burst.signal.level_dbfs});
+  if (event != nullptr) hear_frame(*event);
+  if (event != nullptr && !event->heard.overlapping.empty()) {
+    last_overlap_ = burst.signal.span.end;
+  } else {
+    hear_beat(burst);
+  }
+}
+
+void OverlapCheck::hear_frame(const FrameEvent& event) {
+  const bool is_valid = event.heard.integrity != link::Integrity::kDamaged;
+  const bool may_quarrel = is_valid && (!event.heard.overlapping.empty() || event.message.command == 0);
+  const std::optional<FrameEvent> first = std::exchange(previous_, may_quarrel ? std::optional{event} : std::nullopt);
+  if (!first || !may_quarrel || !first->message.frame || !event.message.frame) return;
+
+  const bool overlaps = first->heard.overlapping == event.heard.bytes;
+  const double time_s = to_seconds(first->heard.span.start);
+  const double apart_db = std::abs(first->heard.signal.value_or(dsp::Signal{}).level_dbfs -
+                                   event.heard.signal.value_or(dsp::Signal{}).level_dbfs);
+  if (answer_one_request(*first->message.frame, *event.message.frame) &&
+      (overlaps || are_two_identities(*first, event))) {
+    pending_.push_back({Fault::kCollision, fmt::format("At {:.3f} s {}. Give each its own polling address.", time_s,
+                                                       two_devices_text(*first->message.frame, *event.message.frame))});
+  } else if (overlaps && apart_db < kFaintDb) {
+    pending_.push_back(
+        {Fault::kCollision, fmt::format("Two senders talk at once at {:.3f} s: {} and {}, {:.0f} dB apart. {}", time_s,
+                                        sender_of(*first), sender_of(event), apart_db, kCollisionAdvice)});
+  }
+}
+
+// Two carriers beat, but so does one with its own echo. Then every burst does, so clean ones must bear witness.
+void OverlapCheck::hear_beat(const HeardBurst& burst) {
+  const std::optional<TimeSpan>& beat = burst.flaws.beat;
+  const bool is_read = burst.integrity.value_or(link::Integrity::kDamaged) != link::Integrity::kDamaged;
+  // A sender's own jumps in phase dent its envelope.
+  const bool is_excused = is_read && burst.signal.phase_jump_deg > kMostJumpDeg;
+  if (beat && !is_excused && (burst.has_preambles || beat->length() >= 6 * kCharacterTime)) {
+    last_overlap_ = burst.signal.span.end;
+    if (!beat_) clean_since_beat_ = 0;
+    beat_ = beat_.value_or(*beat);
+    ++doubtful_bursts_;
+    needs_witness_ |= is_read || !burst.has_preambles;
+  } else if (is_clean(burst)) {
+    ++clean_since_beat_;
+    doubtful_bursts_ = 0;
+    has_witness_ = true;
+  } else if (is_read) {
+    forget_beat();
+    doubtful_bursts_ += kWitnesses + 1;
+  }
+  has_frames_ |= burst.integrity.has_value();
+}
+
+void OverlapCheck::complain(bool is_end, Complaints& complaints) {
+  const bool must_do = is_end && doubtful_bursts_ <= kWitnesses && (has_witness_ || !needs_witness_);
+  if (beat_ && has_frames_ && (clean_since_beat_ >= kWitnesses || must_do)) {
+    pending_.push_back({Fault::kCollision,
+                        fmt::format("Two senders talk at once at {:.3f} s, for about {:.0f} ms. {}",
+                                    to_seconds(beat_->start), 1000 * to_seconds(beat_->length()), kCollisionAdvice)});
+    beat_.reset();
+  }
+  complaints.insert(complaints.end(), pending_.begin(), pending_.end());
+  pending_.clear();
+}
+
+}  // namespace hartwave

@@ -1,0 +1,87 @@
+#include "diagnosis/reply_check.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "analysis/words.hpp"
+#include "hartwave/link/station.hpp"
+
+namespace hartwave {
+namespace {
+
+/// Long enough that a late reply is not called missing as well.
+constexpr Duration kPatience = std::chrono::milliseconds{1500};
+/// Four tries at one address, and the first at the next.
+constexpr Duration kSearchPause = std::chrono::seconds{4};
+constexpr std::size_t kLeastSearched = 3;
+
+}  // namespace
+
+std::optional<Duration> reply_time_of(const FrameEvent& event) {
+  const link::HeardFrame& heard = event.heard;
+  if (!event.message.request || !heard.signal) return std::nullopt;
+  // With no pause between them, the request's carrier and the reply's are one.
+  const Time request_end = event.message.request->end;
+  const Time start =
+      heard.signal->span.start > request_end ? heard.signal->span.start : heard.characters.at(0).span.start;
+  return std::max(start - request_end, Duration::zero());
+}
+
+void ReplyCheck::hear(const FrameEvent& event, bool is_echo) {
+  const stack::Message& message = event.message;
+  const bool is_reply = message.frame && message.frame->kind == link::FrameKind::kReply;
+  if (!message.frame || (is_reply && event.heard.integrity == link::Integrity::kDamaged)) {
+    waiting_.reset();
+  } else if (is_reply) {
+    has_answers_ = true;
+    if (waiting_ && waiting_->frame.master == message.frame->master) waiting_.reset();
+  } else if (message.frame->kind == link::FrameKind::kRequest) {
+    give_up();
+    // A device rightly ignores a request that it could not read.
+    if (event.heard.integrity == link::Integrity::kOk && !is_echo) {
+      waiting_ = {event.heard.span, *message.frame, message.command, message.device.label()};
+    }
+  }
+
+  const Duration reply_time = reply_time_of(event).value_or(Duration::zero());
+  if (is_echo || reply_time <= link::kSlaveTimeOut + 2 * kBitTime) return;
+  pending_.push_back({Fault::kLateReply,
+                      fmt::format("{} begins its reply at {:.3f} s only {:.0f} ms after the request, and HART allows "
+                                  "{:.0f} ms (STO). A master will give up or talk over it: have the device checked.",
+                                  message.device.label(), to_seconds(event.heard.span.start),
+                                  1000 * to_seconds(reply_time), 1000 * to_seconds(link::kSlaveTimeOut))});
+}
+
+void ReplyCheck::complain(Time now, bool is_end, Complaints& complaints) {
+  if (waiting_ && now - waiting_->span.end > (is_end ? link::kPrimaryQuietTime : kPatience)) give_up();
+  if (search_ && (is_end || now - search_->last_new > kSearchPause)) {
+    if (search_->addresses.size() < kLeastSearched || !has_answers_) complain_of(search_->first);
+    search_.reset();
+  }
+  complaints.insert(complaints.end(), pending_.begin(), pending_.end());
+  pending_.clear();
+}
+
+void ReplyCheck::give_up() {
+  if (!waiting_) return;
+  if (waiting_->command == 0 && !waiting_->frame.address.is_long) {
+    if (!search_) search_ = {.first = *waiting_};
+    if (search_->addresses.insert(waiting_->frame.address).second) search_->last_new = waiting_->span.end;
+  } else {
+    complain_of(*waiting_);
+  }
+  waiting_.reset();
+}
+
+void ReplyCheck::complain_of(const Request& request) {
+  pending_.push_back(
+      {Fault::kNoReply,
+       fmt::format("No reply comes from {} to the {} master's command {} at {:.3f} s. {}", request.device,
+                   name_of(request.frame.master), request.command, to_seconds(request.span.start),
+                   has_answers_ ? "Check the address, and that device's power and wiring."
+                                : "Nothing has answered yet: check the address, the device's power, and that the loop "
+                                  "has a load of 230 Ω or more.")});
+}
+
+}  // namespace hartwave

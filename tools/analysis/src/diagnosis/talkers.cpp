@@ -1,0 +1,112 @@
+#include "analysis/talkers.hpp"
+
+#include <algorithm>
+
+#include "analysis/words.hpp"
+#include "diagnosis/reply_check.hpp"
+
+namespace hartwave {
+namespace {
+
+constexpr std::size_t kMostTalkers = 256;
+/// Noise makes up addresses without end, and must leave room for real ones.
+constexpr std::size_t kMostClaimed = kMostTalkers / 2;
+
+bool is_request(const stack::Message& message) { return message.frame->kind == link::FrameKind::kRequest; }
+
+std::string name_of_sender(const stack::Message& message) {
+  return is_request(message) ? fmt::format("{} master", name_of(message.frame->master)) : message.device.label();
+}
+
+void add(Talker::Means& sums, const dsp::Signal& signal) {
+  sums.level_dbfs += signal.level_dbfs;
+  sums.mark_hz += signal.mark_hz;
+  sums.space_hz += signal.space_hz;
+  sums.baud += signal.baud;
+}
+
+}  // namespace
+
+std::string sender_of(const FrameEvent& event) {
+  if (event.heard.integrity == link::Integrity::kDamaged) return "";
+  return (is_request(event.message) ? "the " : "") + name_of_sender(event.message);
+}
+
+Talkers::Sums& Talkers::Loop::sums_of(const Key& key, bool is_valid) {
+  if (const auto known = talkers.find(key); known != talkers.end()) return known->second;
+  const bool has_room = key.index() == 0 || talkers.size() < (is_valid ? kMostTalkers : kMostClaimed);
+  return has_room ? talkers[key] : unidentified;
+}
+
+void Talkers::count(const FrameEvent& event) {
+  if (event.heard.has(link::Problem::kCrosstalk)) return;
+  Loop& loop = loops_[event.origin.value_or(Origin{}).channel];
+  const stack::Message& message = event.message;
+  const bool is_valid = event.heard.integrity != link::Integrity::kDamaged;
+  // A gateway sends a communication failure in the name of a device that is not there.
+  Sums& sums = !message.frame || (message.status && message.status->is_communication_failure())
+                   ? loop.unidentified
+                   : loop.sums_of(is_request(message) ? Key{message.frame->master} : message.device.address, is_valid);
+  Talker& talker = sums.talker;
+  ++talker.frames;
+  if (event.heard.integrity != link::Integrity::kOk) ++talker.errors;
+  if (!is_valid || &sums == &loop.unidentified) return;
+
+  talker.name = name_of_sender(message);
+  if (event.heard.is_usable() && message.status) sums.device = message.device;
+  if (message.is_retry) {
+    ++talker.retries;
+    ++loop.sums_of(message.device.address, false).talker.retries;
+  }
+  if (const auto& signal = event.heard.signal) {
+    if (sums.measured++ == 0) talker.signal = Talker::Means{};
+    add(*talker.signal, *signal);
+  }
+  if (const std::optional<Duration> time = reply_time_of(event)) {
+    const Talker::ReplyTimes old = talker.reply_times.value_or(Talker::ReplyTimes{.least = *time});
+    talker.reply_times = {std::min(old.least, *time), old.mean + *time, std::max(old.most, *time)};
+    ++sums.timed;
+  }
+}
+
+void Talkers::Loop::list(int channel, const Scale& scale, std::vector<Talker>& list) const {
+  Talker others{.channel = channel,
+                .name = "unidentified",
+                .frames = unidentified.talker.frames,
+                .errors = unidentified.talker.errors};
+  for (const auto& [key, sums] : talkers) {
+    if (sums.talker.name.empty()) {
+      others.frames += sums.talker.frames;
+      others.errors += sums.talker.errors;
+      continue;
+    }
+    Talker& talker = list.emplace_back(sums.talker);
+    talker.channel = channel;
+    if (talker.reply_times) talker.reply_times->mean /= sums.timed;
+    if (auto& means = talker.signal) {
+      for (double* sum : {&means->level_dbfs, &means->mark_hz, &means->space_hz, &means->baud}) {
+        *sum /= static_cast<double>(sums.measured);
+      }
+      means->level_mvpp = scale.mvpp(means->level_dbfs);
+    }
+  }
+  if (others.frames > 0) list.push_back(others);
+}
+
+std::vector<Talker> Talkers::list() const {
+  std::vector<Talker> list;
+  for (const auto& [channel, loop] : loops_) loop.list(channel, scale_, list);
+  return list;
+}
+
+std::vector<Ending::HeardDevice> Talkers::devices() const {
+  std::vector<Ending::HeardDevice> devices;
+  for (const auto& [channel, loop] : loops_) {
+    for (const auto& [key, sums] : loop.talkers) {
+      if (sums.device) devices.push_back({channel, *sums.device});
+    }
+  }
+  return devices;
+}
+
+}  // namespace hartwave

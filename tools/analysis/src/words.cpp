@@ -1,0 +1,83 @@
+#include "analysis/words.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace hartwave {
+
+std::string_view name_of(link::FrameKind kind) {
+  if (kind == link::FrameKind::kRequest) return "request";
+  return kind == link::FrameKind::kReply ? "reply" : "burst";
+}
+
+std::string_view name_of(link::Master master) { return master == link::Master::kPrimary ? "primary" : "secondary"; }
+
+std::string address_text(link::Address address) {
+  return address.is_long ? fmt::format("{:010X}", address.value) : std::to_string(address.value);
+}
+
+std::vector<std::string> problems_of(const FrameEvent& event) {
+  std::vector<std::string> problems;
+  problems.reserve(event.heard.problems.size() + event.message.problems.size());
+  for (const link::Problem problem : event.heard.problems) problems.emplace_back(link::name_of(problem));
+  problems.insert(problems.end(), event.message.problems.begin(), event.message.problems.end());
+  return problems;
+}
+
+std::string cause_of(const link::HeardFrame& heard) {
+  // After a parity error or a lost start, the byte count and the check byte may be what was misheard.
+  const bool is_legible =
+      heard.bad_bytes.empty() && link::parse_header(heard.bytes) && !heard.has(link::Problem::kNoStart);
+  if (heard.integrity != link::Integrity::kDamaged || !is_legible) return "";
+  const std::optional<std::size_t> size = link::frame_size(heard.bytes);
+  if (!size) return "it ends before its byte count";
+
+  Bytes all = heard.bytes;
+  all.insert(all.end(), heard.trailing.begin(), heard.trailing.end());
+  // A modem may add a stray byte or two while its carrier detect lags.
+  constexpr std::size_t kMostStrayBytes = 2;
+  std::vector<std::string> causes;
+  if (!heard.trailing.empty() && link::parse_frame(all)) {
+    causes.emplace_back("with the bytes after the gap it is a valid frame");
+  } else if (*size > all.size()) {
+    causes.push_back(counted(static_cast<std::int64_t>(*size - all.size()), "byte is missing", "bytes are missing"));
+  } else if (*size + kMostStrayBytes < all.size()) {
+    causes.push_back(fmt::format("{} more bytes follow than its byte count allows", all.size() - *size));
+  } else if (const std::uint8_t error = link::check_byte(ByteView{all}.first(*size)); error != 0) {
+    causes.push_back(
+        fmt::format("the check byte is {:02X}, and should be {:02X}", all[*size - 1], all[*size - 1] ^ error));
+  }
+  const std::size_t count_index = link::header_size(all.front()) - 1;
+  std::swap(all[count_index - 1], all[count_index]);
+  if (all[count_index - 1] != all[count_index] && link::parse_frame(all)) {
+    causes.push_back(
+        fmt::format("with command and byte count swapped it is a valid frame of command {}", all[count_index - 1]));
+  }
+  return join(causes, "; ");
+}
+
+std::string counted(std::int64_t count, std::string_view one, std::string_view several) {
+  return fmt::format("{} {}", count, count == 1 ? one : several);
+}
+
+std::string join(const std::vector<std::string>& parts, std::string_view separator) {
+  std::string text;
+  for (const std::string& part : parts) {
+    if (&part != parts.data()) text += separator;
+    text += part;
+  }
+  return text;
+}
+
+std::string two_devices_text(const link::Frame& first, const link::Frame& second) {
+  std::vector<std::string> addresses;
+  for (const link::Frame* reply : {&first, &second}) {
+    const auto identity = reply->command == 0 ? stack::parse_identity(stack::payload_of(*reply).data) : std::nullopt;
+    if (identity) addresses.push_back(address_text(identity->address()));
+  }
+  return fmt::format("two devices answer at address {}{}{}", address_text(first.address), addresses.empty() ? "" : ": ",
+                     join(addresses, " and "));
+}
+
+}  // namespace hartwave

@@ -1,0 +1,42 @@
+// Hex to events, and to audio.
+#include "formats/typed_bursts.hpp"
+#include "interface.hpp"
+#include "io/profile_loading.hpp"
+
+using namespace hartwave;
+
+hartwave_status hartwave_explain(const char* text, const char* const* options, hartwave_events* events) {
+  return guarded([&] {
+    Flags flags;
+    std::vector<std::string> profiles;
+    FrameFilter filter;
+    declare_profiles(flags, profiles);
+    declare_filter(flags, filter);
+    set_options(flags, options);
+    const auto bursts = bursts_to_explain(typed_bursts({given(text, "text")}), given(events, "events")->callbacks());
+    explain(bursts, load_catalog(profiles), filter, events->sink());
+  });
+}
+
+hartwave_status hartwave_encode(const char* text, const char* const* options, hartwave_events* events, float** samples,
+                                size_t* count) {
+  return guarded([&] {
+    *given(samples, "samples") = nullptr;
+    *given(count, "count") = 0;
+    Flags flags;
+    std::vector<std::string> profiles;
+    SynthesisOptions settings;
+    declare_synthesis(flags, settings, profiles);
+    set_options(flags, options);
+    const Callbacks callbacks = given(events, "events")->callbacks();
+
+    std::vector<float> audio;
+    Synthesis{bursts_to_send(typed_bursts({given(text, "text")}), callbacks), settings}.play(
+        [&](std::span<float> block) { audio.insert(audio.end(), block.begin(), block.end()); }, callbacks);
+    *samples = new float[audio.size()];
+    *count = audio.size();
+    std::ranges::copy(audio, *samples);
+  });
+}
+
+void hartwave_samples_free(float* samples) { delete[] samples; }

@@ -1,0 +1,39 @@
+find_package(CLI11 REQUIRED)
+
+add_executable(hartwave_cli
+  src/command_line.cpp
+  src/commands/bridge.cpp
+  src/commands/decode.cpp
+  src/commands/encode.cpp
+  src/commands/explain.cpp
+  src/commands/gateway.cpp
+  src/commands/listen.cpp
+  src/commands/modem_rx.cpp
+  src/commands/modem_tx.cpp
+  src/commands/profiles.cpp
+  src/commands/read.cpp
+  src/commands/report.cpp
+  src/commands/scan.cpp
+  src/commands/send.cpp
+  src/commands/simulate.cpp
+  src/commands/soundcards.cpp
+  src/console/arguments.cpp
+  src/console/console.cpp
+  src/console/event_printer.cpp
+  src/console/live_console.cpp
+  src/console/pcap_output.cpp
+  src/console/process_posix.cpp
+  src/main.cpp)
+add_executable(hartwave::cli ALIAS hartwave_cli)
+hartwave_compile_options(hartwave_cli)
+set_target_properties(hartwave_cli PROPERTIES OUTPUT_NAME hartwave RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_include_directories(hartwave_cli PRIVATE src)
+target_compile_definitions(hartwave_cli PRIVATE HARTWAVE_VERSION="${PROJECT_VERSION}")
+target_link_libraries(hartwave_cli PRIVATE hartwave::flags hartwave::servers CLI11::CLI11)
+if(NOT MSVC)
+  # Parsing flags takes microseconds, and optimising CLI11 takes longer than compiling all the rest.
+  set_source_files_properties(src/command_line.cpp PROPERTIES COMPILE_OPTIONS -O0)
+endif()
+hartwave_watch_threads(hartwave_cli "bridge|gateway|listen|console/")
+add_dependencies(hartwave_cli hartwave_web)
+install(TARGETS hartwave_cli)

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <memory>
+
+#include "flags/flags.hpp"
+
+namespace hartwave {
+
+struct Command {
+  using Work = std::function<void()>;
+
+  /// Its options live as long as its work does.
+  template <typename Options>
+  static Command make(std::string name, std::string about, void (*declare)(Flags&, Options&),
+                      void (*run)(const Options&)) {
+    return {std::move(name), std::move(about), [declare, run](Flags& flags) -> Work {
+              const auto options = std::make_shared<Options>();
+              declare(flags, *options);
+              return [options, run] { run(*options); };
+            }};
+  }
+
+  std::string name;
+  std::string about;
+  /// Declares the flags, and returns what to do once they are set. That throws Failure.
+  std::function<Work(Flags&)> prepare;
+  std::vector<Command> members;  ///< Of a command that only holds others.
+};
+
+// Each is in the file of its name.
+[[nodiscard]] Command decode_command();
+[[nodiscard]] Command listen_command();
+[[nodiscard]] Command report_command();
+[[nodiscard]] Command soundcards_command();
+[[nodiscard]] Command explain_command();
+[[nodiscard]] Command encode_command();
+[[nodiscard]] Command modem_rx_command();
+[[nodiscard]] Command modem_tx_command();
+[[nodiscard]] Command profiles_command();
+[[nodiscard]] Command scan_command();
+[[nodiscard]] Command read_command();
+[[nodiscard]] Command send_command();
+[[nodiscard]] Command simulate_command();
+[[nodiscard]] Command bridge_command();
+[[nodiscard]] Command gateway_command();
+
+}  // namespace hartwave

@@ -1,0 +1,40 @@
+#include "commands/command.hpp"
+#include "console/arguments.hpp"
+#include "console/console.hpp"
+#include "formats/typed_bursts.hpp"
+#include "io/file_writer.hpp"
+
+namespace hartwave {
+namespace {
+
+struct EncodeOptions {
+  std::vector<std::string> hex;
+  std::string output_path;
+  std::vector<std::string> profiles;
+  SynthesisOptions synthesis;
+};
+
+void declare_encode(Flags& flags, EncodeOptions& options) {
+  declare_hex(flags, options.hex);
+  flags.text("-o", "OUT.wav", "The file to write, or - for standard output", options.output_path).required();
+  declare_synthesis(flags, options.synthesis, options.profiles);
+}
+
+void run_encode(const EncodeOptions& options) {
+  // Hex needs no profile, but a script that gives the flag to every command still learns of a mistake in it.
+  static_cast<void>(catalog_of(options.profiles, {options.output_path}));
+  const std::vector<HexLog> logs = logs_of(options.hex);
+  refuse_to_overwrite_inputs(options.output_path);
+  const Synthesis synthesis{bursts_to_send(logs, console_callbacks()), options.synthesis};
+  FileWriter file{options.output_path, {.sample_rate_hz = options.synthesis.sample_rate_hz}};
+  synthesis.play([&](std::span<float> samples) { file.write(samples); }, console_callbacks());
+  file.finish();
+}
+
+}  // namespace
+
+Command encode_command() {
+  return Command::make("encode", "Turn frames given as hex into audio", declare_encode, run_encode);
+}
+
+}  // namespace hartwave

@@ -1,0 +1,37 @@
+#include "commands/command.hpp"
+#include "console/arguments.hpp"
+#include "console/console.hpp"
+#include "console/event_printer.hpp"
+#include "formats/typed_bursts.hpp"
+
+namespace hartwave {
+namespace {
+
+struct ExplainOptions {
+  std::vector<std::string> hex;
+  PrintOptions printing;
+  std::vector<std::string> profiles;
+  FrameFilter filter;
+};
+
+void declare_explain(Flags& flags, ExplainOptions& options) {
+  declare_hex(flags, options.hex);
+  declare_printing(flags, options.printing);
+  declare_profiles(flags, options.profiles);
+  declare_filter(flags, options.filter);
+}
+
+void run_explain(const ExplainOptions& options) {
+  const stack::Catalog catalog = catalog_of(options.profiles);
+  const std::vector<Burst> bursts = bursts_to_explain(logs_of(options.hex), console_callbacks());
+  EventPrinter printer{options.printing, false, write_results};
+  printer.end(explain(bursts, catalog, options.filter, printer.sink()));
+}
+
+}  // namespace
+
+Command explain_command() {
+  return Command::make("explain", "Explain frames given as hex", declare_explain, run_explain);
+}
+
+}  // namespace hartwave

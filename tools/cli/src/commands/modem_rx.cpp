@@ -1,0 +1,142 @@
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "commands/command.hpp"
+#include "console/arguments.hpp"
+#include "console/console.hpp"
+#include "console/live_console.hpp"
+#include "hartwave/dsp/transcriber.hpp"
+#include "io/recording_file.hpp"
+#include "recordings/limits.hpp"
+
+namespace hartwave {
+namespace {
+
+struct ModemRxOptions {
+  std::string path;            ///< Empty for the sound card.
+  RecordingOptions recording;  ///< Its rate is the sound card's too.
+  CardInputOptions input;
+  int channel = 1;
+  dsp::Framing framing;
+};
+
+void declare_modem_rx(Flags& flags, ModemRxOptions& options) {
+  const Flag& file =
+      flags.text("FILE", "", "A recording, or - for standard input (default: the sound card)", options.path);
+  declare_framing(flags, options.framing);
+  flags.number("--channel", "N", "The channel to decode (default 1)", options.channel, 1, kMostChannels);
+  for (Flag* card_flag : declare_card_input(flags, options.input)) card_flag->excludes(file);
+  for (Flag* file_flag : declare_recording(flags, options.recording)) file_flag->needs(file);
+}
+
+/// Dither in 16 bits stays within this.
+constexpr float kSilentPeak = 1e-4F;
+/// Beside a channel that is 20 dB louder, one with no characters counts as silent.
+constexpr float kLoudRatio = 10;
+
+struct Tally {
+  std::int64_t characters = 0;
+  std::int64_t bad_characters = 0;
+  std::int64_t dropouts = 0;
+  std::vector<float> peaks;  ///< Of each channel, until the first character.
+};
+
+void tell_why_nothing_came(const std::vector<float>& peaks, int channel) {
+  const float own = peaks.at(channel - 1);
+  const auto loudest = std::ranges::max_element(peaks);
+  const bool has_louder = *loudest > std::max(kLoudRatio * own, kSilentPeak);
+  const std::string peak = fmt::format("peaks at {:.0f} dBFS", 20 * std::log10(std::max(own, kSilentPeak)));
+  if (has_louder) {
+    tell_user(fmt::format("channel {0} is silent{1}, and channel {2} is not: try --channel {2}", channel,
+                          own < kSilentPeak ? "" : " but for noise that " + peak, loudest - peaks.begin() + 1));
+  } else if (own < kSilentPeak) {
+    tell_user(fmt::format("channel {} is silent", channel));
+  } else {
+    tell_user(fmt::format("channel {} {}, but has no Bell 202 characters{}", channel, peak,
+                          peaks.size() > 1 ? ": see --channel" : ""));
+  }
+}
+
+/// Noise decodes to any byte, and some of them would leave a terminal in disorder.
+void append_for_terminal(std::string& text, std::uint8_t byte) {
+  if ((byte >= ' ' && byte <= '~') || byte == '\n' || byte == '\r' || byte == '\t') {
+    text += static_cast<char>(byte);
+  } else {
+    text += fmt::format("\\x{:02X}", byte);
+  }
+}
+
+Tally transcribe(AudioSource& source, const ModemRxOptions& options,
+                 const std::function<void(std::string_view)>& print) {
+  Tally tally{.peaks = std::vector<float>(source.format().channels)};
+  std::string bytes;
+  const bool to_terminal = is_terminal(stdout);
+  dsp::Transcriber transcriber(source.format().sample_rate_hz, options.framing, [&](const dsp::Character& character) {
+    ++tally.characters;
+    if (character.parity_error() || character.framing_error()) ++tally.bad_characters;
+    if (to_terminal) {
+      append_for_terminal(bytes, character.value());
+    } else {
+      bytes += static_cast<char>(character.value());
+    }
+  });
+  std::vector<float> scratch;
+  for (AudioBlock block = source.read(); !block.samples.empty(); block = source.read()) {
+    tally.dropouts += std::ssize(block.dropouts);
+    for (std::size_t i = 0; i < block.samples.size() && tally.characters == 0; ++i) {
+      float& peak = tally.peaks[i % tally.peaks.size()];
+      peak = std::max(peak, std::abs(block.samples[i]));
+    }
+    transcriber.push(channel_of(block.samples, source.format().channels, options.channel, scratch));
+    if (!bytes.empty()) print(std::exchange(bytes, {}));
+  }
+  transcriber.finish();
+  print(bytes);
+  return tally;
+}
+
+Tally receive_from_file(const ModemRxOptions& options) {
+  refuse_to_overwrite(options.path, kStandardStream);
+  const auto recording =
+      open_recording_file(std::make_unique<Input>(options.path), options.recording, reading_callbacks());
+  recording->require_channel(options.channel);
+  Tally tally = transcribe(*recording, options, write_results_now);
+  if (tally.characters == tally.bad_characters) recording->tell_assumptions();
+  return tally;
+}
+
+Tally receive_from_card(const ModemRxOptions& options) {
+  CardInputOptions input = options.input;
+  if (const auto rate_hz = options.recording.rate_hz) {
+    if (*rate_hz > dsp::kHighestSampleRateHz || *rate_hz != std::floor(*rate_hz)) {
+      throw Failure(fmt::format("--rate: a sound card needs a whole number up to {:.0f}", dsp::kHighestSampleRateHz));
+    }
+    input.sample_rate_hz = static_cast<int>(*rate_hz);
+  }
+  const auto card = open_card(input, options.channel);
+  announce(*card);
+  LiveConsole console;
+  Tally tally = transcribe(*card, options, [&](std::string_view bytes) { console.write(bytes); });
+  console.finish();
+  return tally;
+}
+
+void run_modem_rx(const ModemRxOptions& options) {
+  const Tally tally = options.path.empty() ? receive_from_card(options) : receive_from_file(options);
+  if (tally.characters == 0) tell_why_nothing_came(tally.peaks, options.channel);
+  if (tally.bad_characters > 0) {
+    tell_user(fmt::format("{} of {} characters had a parity or framing error: the signal is poor or --framing is wrong",
+                          tally.bad_characters, tally.characters));
+  }
+  if (tally.dropouts > 0)
+    tell_user(fmt::format("the computer did not keep up, and lost audio {} times", tally.dropouts));
+}
+
+}  // namespace
+
+Command modem_rx_command() {
+  return Command::make("rx", "Turn audio into bytes on standard output", declare_modem_rx, run_modem_rx);
+}
+
+}  // namespace hartwave

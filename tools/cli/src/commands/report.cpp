@@ -1,0 +1,110 @@
+#include <cerrno>
+#include <cstring>
+#include <filesystem>
+#include <fstream>
+
+#include "commands/command.hpp"
+#include "console/arguments.hpp"
+#include "console/console.hpp"
+#include "formats/report_writer.hpp"
+#include "hartwave/io/decoder.hpp"
+#include "page/page.hpp"
+
+namespace hartwave {
+namespace {
+
+struct ReportOptions {
+  std::string path;
+  std::string output_path;
+  RecordingOptions recording;
+  AnalysisOptions analysis;
+  std::vector<std::string> profiles;
+};
+
+void declare_report(Flags& flags, ReportOptions& options) {
+  flags.text("FILE", "", "A recording or a packet capture, or - for standard input", options.path).required();
+  flags.text("-o", "OUT.html", "The page to write, or - for standard output", options.output_path).required();
+  declare_profiles(flags, options.profiles);
+  declare_analysis(flags, options.analysis, "all");
+  declare_recording(flags, options.recording);
+}
+
+/// The report on its way to a file or to standard output. Each call throws Failure.
+class Report {
+ public:
+  Report(const ReportOptions& options, const std::optional<AudioFormat>& format)
+      : options_(options),
+        file_(open()),
+        writer_({name_of(options.path), format, options.analysis.channels, options.analysis.filter},
+                [this](auto text) { write(text); }) {}
+
+  ReportWriter& writer() { return writer_; }
+
+  /// What was heard before the input failed is still worth having, so the failure is thrown once the page is whole.
+  void finish(const Ending& ending, const std::optional<Failure>& input_failure) {
+    std::vector<std::string> notes;
+    if (input_failure) notes.push_back(fmt::format("The input broke off: {}.", input_failure->what()));
+    writer_.finish(ending, notes);
+    write(report_tail());
+    if (file_.is_open()) file_.close();
+    check(file_);
+    if (const auto shortfall = writer_.shortfall()) tell_user(*shortfall);
+    if (input_failure) throw Failure(*input_failure);
+  }
+
+ private:
+  /// A report gets passed around, so it does not name the folder.
+  static std::string name_of(const std::string& path) {
+    return path == kStandardStream ? "standard input" : std::filesystem::path{path}.filename().string();
+  }
+
+  [[nodiscard]] std::ofstream open() const {
+    std::ofstream file;
+    if (options_.output_path != kStandardStream) file.open(options_.output_path, std::ios::binary);
+    check(file);
+    write_to(file, report_head());
+    return file;
+  }
+
+  void write(std::string_view text) { write_to(file_, text); }
+
+  void write_to(std::ostream& file, std::string_view text) const {
+    if (options_.output_path == kStandardStream) return write_results(text);
+    check(file.write(text.data(), std::ssize(text)));
+  }
+
+  void check(const std::ostream& file) const {
+    if (!file) throw Failure(fmt::format("cannot write {}: {}", options_.output_path, std::strerror(errno)));
+  }
+
+  const ReportOptions& options_;
+  std::ofstream file_;
+  ReportWriter writer_;
+};
+
+void run_report(const ReportOptions& options) {
+  refuse_to_overwrite(options.path, options.output_path);
+  const stack::Catalog catalog = catalog_of(options.profiles, {options.output_path});
+  Decoder decoder{options.path, {options.recording, options.analysis, catalog, reading_callbacks(), false}};
+  std::optional<AudioFormat> format = decoder.format();
+  if (format && options.analysis.full_scale_v) format->full_scale_v = options.analysis.full_scale_v;
+
+  // An input that fails at once leaves an earlier report as it was, so the new one is begun only when it must be.
+  std::optional<Report> report;
+  const auto begun = [&]() -> Report& {
+    if (!report && format && decoder.failure()) throw Failure(*decoder.failure());
+    return report ? *report : report.emplace(options, format);
+  };
+  const EventSink sink = [&](const Event& event) { begun().writer().add(event); };
+  const Decoder::AudioTap tap = [&](const AudioBlock& block) { begun().writer().hear(block); };
+  while (decoder.step(sink, tap)) continue;
+  begun().finish(decoder.ending(), decoder.failure());
+}
+
+}  // namespace
+
+Command report_command() {
+  return Command::make("report", "Show a recording as one page, from waveform to meaning", declare_report, run_report);
+}
+
+}  // namespace hartwave

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "flags/declarations.hpp"
+#include "formats/hex_log.hpp"
+#include "io/card_input.hpp"
+
+// From a command's arguments to what the libraries take. Each call throws Failure.
+
+namespace hartwave {
+
+/// Remembers a file that the command reads. Neither standard output nor any later output may be that file.
+void note_input(const std::string& path);
+void refuse_to_overwrite_inputs(const std::string& output);
+
+/// The catalog that the `--profile` flags describe. None of the outputs may be one of them, or an earlier input.
+[[nodiscard]] stack::Catalog catalog_of(const std::vector<std::string>& profiles,
+                                        const std::vector<std::string>& outputs = {});
+/// The same options with the console's callbacks, once it is sure that the loop overwrites no input.
+[[nodiscard]] LoopOptions with_console(LoopOptions options);
+[[nodiscard]] MasterOptions with_console(MasterOptions options, const std::vector<std::string>& profiles);
+
+void declare_hex(Flags& flags, std::vector<std::string>& hex);
+/// Each is hex, or names a file of it.
+[[nodiscard]] std::vector<HexLog> logs_of(const std::vector<std::string>& hex);
+
+std::vector<Flag*> declare_card_input(Flags& flags, CardInputOptions& options);
+/// Starts the card, which Ctrl-C then stops.
+[[nodiscard]] std::unique_ptr<CardInput> open_card(const CardInputOptions& options, int channels);
+void announce(const CardInput& card);
+
+}  // namespace hartwave

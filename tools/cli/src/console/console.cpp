@@ -1,0 +1,76 @@
+#include "console/console.hpp"
+
+#include <fmt/format.h>
+
+#include <cerrno>
+#include <chrono>
+#include <cstdio>
+#include <cstring>
+#include <utility>
+
+#include "hartwave/analysis/failure.hpp"
+#include "stack/text.hpp"
+
+namespace hartwave {
+namespace {
+
+[[noreturn]] void fail_to_write() {
+  throw Failure(fmt::format("cannot write to standard output: {}", std::strerror(errno)));
+}
+
+/// The line on standard error that is overwritten as work goes on. Any other output erases it first.
+int progress_width = 0;
+bool is_mid_line = false;
+
+void show_progress(const std::string& text) {
+  if (progress_width > 0) std::fprintf(message_stream(), "\r%*s\r", std::exchange(progress_width, 0), "");
+  if (text.empty() || !is_terminal(message_stream()) || (is_mid_line && is_terminal(stdout))) return;
+  progress_width = std::fprintf(message_stream(), "%s", text.c_str());
+}
+
+}  // namespace
+
+void write_results(std::string_view text) {
+  if (text.empty()) return;
+  show_progress("");
+  is_mid_line = !text.ends_with('\n');
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size()) fail_to_write();
+}
+
+void flush_results() {
+  if (std::fflush(stdout) != 0) fail_to_write();
+}
+
+void write_results_now(std::string_view text) {
+  write_results(text);
+  flush_results();
+}
+
+void tell_user(std::string_view message) {
+  show_progress("");
+  std::fputs(("hartwave: " + printable(message) + '\n').c_str(), message_stream());
+}
+
+void ask_user(std::string_view question) { std::fputs(printable(question).c_str(), message_stream()); }
+
+Callbacks console_callbacks() { return {tell_user, show_progress, stop_requested}; }
+
+Callbacks reading_callbacks() {
+  using Clock = std::chrono::steady_clock;
+  using namespace std::chrono_literals;
+  const auto show_seldom = [due = Clock::now() + 500ms](const std::string& text) mutable {
+    // What reads a pipe may print to the same terminal at any moment.
+    if (!text.empty() && (Clock::now() < due || is_pipe(stdout))) return;
+    due = Clock::now() + 200ms;
+    show_progress(text);
+  };
+  return {tell_user, show_seldom, stop_requested};
+}
+
+void refuse_to_overwrite(const std::string& input, const std::string& output) {
+  if (!is_same_file(input, output)) return;
+  throw Failure(fmt::format("{} is also an input, and would be overwritten: choose another output",
+                            output == kStandardStream ? "standard output" : output));
+}
+
+}  // namespace hartwave

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdio>
+
+#include "console/live_console.hpp"
+#include "flags/flags.hpp"
+#include "formats/pcap_encoder.hpp"
+
+namespace hartwave {
+
+void declare_pcap(Flags& flags, std::string& path);
+
+/// Writes frames to a pcap file or a pipe, each as soon as it is known. Every call throws Failure.
+class PcapOutput {
+ public:
+  /// `path` may be kStandardStream. A named pipe is waited on until it has a reader.
+  explicit PcapOutput(const std::string& path);
+
+  /// From now on it writes from a thread of its own, so that a slow reader holds up nothing.
+  void go_live();
+  /// `start` is the date of the events' time 0, as the time since 1970.
+  void write(const Event& event, std::chrono::microseconds start);
+  /// Throws Failure if a live write has failed.
+  void check();
+  void finish();
+
+ private:
+  void store(std::string_view bytes);
+  [[noreturn]] void fail() const;
+
+  std::string name_;
+  std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_{stdout, std::fflush};
+  PcapEncoder encoder_;
+  std::optional<LiveConsole> background_;
+};
+
+}  // namespace hartwave

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "flags/flags.hpp"
+#include "hartwave/analysis/analyser.hpp"
+#include "hartwave/dsp/receiver.hpp"
+#include "hartwave/io/loop_master.hpp"
+#include "recordings/synthesis.hpp"
+
+// The flags that several commands share, with each other and with the C interface.
+
+namespace hartwave {
+
+void declare_profiles(Flags& flags, std::vector<std::string>& profiles);
+
+// Each of these begins a heading.
+void declare_analysis(Flags& flags, AnalysisOptions& options, const std::string& default_channels);
+void declare_filter(Flags& flags, FrameFilter& filter);
+/// Returns the flags that only a file can use: all but --rate.
+std::vector<Flag*> declare_recording(Flags& flags, RecordingOptions& options);
+std::vector<Flag*> declare_loop_faults(Flags& flags, dsp::LoopFaults& faults);
+
+template <typename Target>
+Flag& declare_rate(Flags& flags, Target& sample_rate_hz) {
+  return flags.number<int>("--rate", "HZ", "The sample rate (default 48000)", sample_rate_hz, dsp::kLowestSampleRateHz,
+                           dsp::kHighestSampleRateHz);
+}
+void declare_framing(Flags& flags, dsp::Framing& framing);
+void declare_level(Flags& flags, dsp::Transmitter& transmitter);
+Flag& declare_tolerance(Flags& flags, double& tolerance);
+Flag& declare_seed(Flags& flags, std::uint64_t& seed);
+void declare_synthesis(Flags& flags, SynthesisOptions& options, std::vector<std::string>& profiles);
+
+constexpr const char* kMasterPlaces =
+    "audio[:NAME], audio:IN,OUT, raw:IN,OUT, serial:DEVICE, hart-ip:HOST[:PORT] or sim[:NAME[@ADDRESS],...]";
+Flag& declare_place(Flags& flags, LoopOptions& options, const std::string& places);
+void declare_samples(Flags& flags, LoopOptions& options);
+void declare_simulation(Flags& flags, SimulationFiles& files);
+void declare_loop_kinds(Flags& flags, LoopOptions& options);
+void declare_device(Flags& flags, DeviceChoice& choice);
+void declare_master(Flags& flags, MasterOptions& options, std::vector<std::string>& profiles);
+
+}  // namespace hartwave

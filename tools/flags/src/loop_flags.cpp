@@ -1,0 +1,56 @@
+#include "flags/declarations.hpp"
+#include "io/place.hpp"
+#include "recordings/sample_format.hpp"
+
+namespace hartwave {
+
+Flag& declare_place(Flags& flags, LoopOptions& options, const std::string& places) {
+  return flags.parsed("--loop", "LOOP", places, [&](const std::string& value) {
+    static_cast<void>(parse_loop(value));
+    options.place = value;
+  });
+}
+
+void declare_samples(Flags& flags, LoopOptions& options) {
+  flags.heading("An audio or raw loop");
+  declare_rate(flags, options.sample_rate_hz);
+  declare_level(flags, options.transmitter);
+  flags.number("--latency", "MS", "The margin against a busy computer (default 40 for audio, 20 for raw)",
+               options.latency_ms, 1.0, 200.0);
+  flags.toggle("--no-echo", options.lacks_echo, "The input does not hear the output, so go by --latency");
+  flags.text("--rts", "DEVICE", "A serial port whose RTS keys a relay while sending", options.key_port);
+  flags.parsed("--sample-format", "s16|s32|f32|u8|u16", "Of a raw loop, low byte first (default s16)",
+               [&](const std::string& value) { options.sample_format = parse_sample_format(value); });
+}
+
+void declare_simulation(Flags& flags, SimulationFiles& files) {
+  flags.text("--scenario", "FILE", "What happens to the devices as time passes", files.scenario_path);
+  flags.text("--state", "FILE", "Where the devices keep their settings between runs", files.state_path);
+}
+
+void declare_loop_kinds(Flags& flags, LoopOptions& options) {
+  declare_samples(flags, options);
+  flags.heading("A hart-ip loop");
+  flags.choice<Transport>("--transport", "By default TCP, or UDP if that cannot connect", options.transport,
+                          {{"tcp", Transport::kTcp}, {"udp", Transport::kUdp}});
+  flags.heading("A sim loop");
+  declare_simulation(flags, options.simulation);
+}
+
+void declare_device(Flags& flags, DeviceChoice& choice) {
+  const Flag& address = flags.parsed("--address", "N|HEX", "A polling address, or a long address as ten hex digits",
+                                     [&](const std::string& value) { choice.address = parse_address(value); });
+  flags.text("--tag", "TAG", "Find the device by its tag or long tag", choice.tag).excludes(address);
+}
+
+void declare_master(Flags& flags, MasterOptions& options, std::vector<std::string>& profiles) {
+  declare_place(flags, options.loop, kMasterPlaces).required();
+  flags.toggle("--secondary", options.is_secondary, "Be the secondary master, as a handheld is");
+  flags.number("--retries", "N", "After a request that fails (default 3)", options.retries, 0, 100);
+  flags.number("--timeout", "SECONDS", "How long a reply may take (default: as HART says)", options.time_out_s, 0.3,
+               600.0);
+  declare_profiles(flags, profiles);
+  declare_loop_kinds(flags, options.loop);
+}
+
+}  // namespace hartwave

@@ -1,0 +1,35 @@
+hartwave_library(formats
+  src/packets/endpoint.cpp
+  src/packets/frame_messages.cpp
+  src/packets/hart_ip.cpp
+  src/packets/message_stream.cpp
+  src/packets/packet_analyser.cpp
+  src/packets/packets.cpp
+  src/packets/pcap_encoder.cpp
+  src/packets/server_tally.cpp
+  src/page/clip_cutter.cpp
+  src/page/line_survey.cpp
+  src/page/records.cpp
+  src/page/report_writer.cpp
+  src/page/waveform_choice.cpp
+  src/render/csv.cpp
+  src/render/json.cpp
+  src/render/json_writer.cpp
+  src/render/phrases.cpp
+  src/render/sheet.cpp
+  src/render/summary.cpp
+  src/render/talker_table.cpp
+  src/render/text.cpp
+  src/text/bursts.cpp
+  src/text/encoding.cpp
+  src/text/escape.cpp
+  src/text/hex.cpp
+  src/text/hex_evidence.cpp
+  src/text/hex_log.cpp
+  src/text/log_cells.cpp
+  src/text/log_line.cpp
+  src/text/notation.cpp
+  src/text/python_bytes.cpp
+  src/text/typed_bursts.cpp
+  src/text/wrapped_frames.cpp)
+target_link_libraries(hartwave_formats PUBLIC hartwave::analysis)

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "hartwave/link/heard_frame.hpp"
+
+// A log breaks its lines where the port happened to be read, and a shell splits a frame at its blanks.
+namespace hartwave {
+
+constexpr std::size_t kShortestFrameBytes = 5;
+/// What a modem may add at either end of a burst, as its carrier comes and goes.
+constexpr std::size_t kMostStrayBytes = 2;
+
+/// Bytes that stand together in one line or argument.
+struct Piece {
+  Bytes bytes;  ///< Never empty.
+  std::size_t line = 0;
+  std::size_t label = 0;              ///< A hash of the words before them, such as "TX". 0 for none.
+  std::size_t separator = 0;          ///< A hash of what stands between them. 0 if that says nothing.
+  bool is_plain = false;              ///< The line holds nothing else.
+  std::string_view slip;              ///< A word beside them that is nearly a byte, such as "8O".
+  std::optional<link::Problem> mark;  ///< A logic analyser's complaint about a single byte.
+};
+
+/// What was sent in one go, with whatever preambles and stray bytes were typed.
+struct Burst {
+  Bytes bytes;
+  std::vector<std::size_t> lines;
+  std::size_t label = 0;  ///< These three are the first piece's.
+  std::size_t separator = 0;
+  bool is_plain = false;
+  std::string_view slip;
+  std::map<std::size_t, link::Problem> marks;  ///< By the byte's place.
+  bool is_joined_in_doubt = false;             ///< Lines make it up, and no check byte says that they belong together.
+  bool opens_piece = false;                    ///< No other burst has bytes of its first piece.
+  bool ends_piece = false;                     ///< Nor of its last.
+  bool is_from_hart_ip = false;
+  bool holds_frames = false;  ///< It is HART's, and not numbers that only look so. See weigh_evidence().
+
+  /// With a wrong parity or stop bit where there is a mark.
+  [[nodiscard]] std::vector<dsp::Character> characters(dsp::Framing framing = {}) const;
+  /// Timed as if it were sent from `start` on.
+  [[nodiscard]] std::vector<link::HeardFrame> frames(Time start = {}) const;
+};
+
+enum class Pieces { kLines, kArguments };
+
+/// Each piece is a burst, unless it continues an unfinished frame. Whole frames that directly follow one another
+/// become a burst each. A HART-IP message gives the frame inside it. Otherwise no byte is lost or added.
+[[nodiscard]] std::vector<Burst> bursts_of(std::vector<Piece> pieces, Pieces kind);
+
+[[nodiscard]] ByteView after_preambles(ByteView bytes);
+/// Whether a frame with no expansion bytes begins here, perhaps behind preambles. Only 6 bytes of the 256 begin one.
+[[nodiscard]] bool begins_as_usual(ByteView bytes);
+/// Whether these bytes are valid frames and their preambles, and nothing else.
+[[nodiscard]] bool is_only_frames(ByteView bytes);
+/// Whether two preambles and a delimiter stand anywhere in these bytes.
+[[nodiscard]] bool holds_frame_start(ByteView bytes);
+
+}  // namespace hartwave

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "formats/hart_ip.hpp"
+#include "formats/packets.hpp"
+#include "hartwave/dsp/time.hpp"
+
+namespace hartwave {
+
+/// One direction of a captured session. It puts together the messages that TCP split, joined, repeated or reordered.
+class MessageStream {
+ public:
+  struct Dated {
+    Time time;  ///< Of the last packet that it needed.
+    hart_ip::Message message;
+  };
+  /// Bytes that the capture missed.
+  struct Gap {
+    Time time;  ///< Of the packet after them.
+    std::size_t size = 0;
+  };
+  struct Yield {
+    std::vector<Dated> messages;
+    std::vector<Gap> gaps;
+    std::size_t foreign_bytes = 0;  ///< Those that were no part of any message.
+  };
+
+  [[nodiscard]] Yield push(const Segment& segment, Time time);
+  /// Gives up on the segments that the capture missed, and returns the messages that were waiting behind them.
+  [[nodiscard]] Yield skip_gaps();
+
+  /// When the oldest segment came that waits behind a gap.
+  [[nodiscard]] std::optional<Time> waiting_since() const;
+  /// The other end has had all before this position. Returns whether the capture lacks some of that, which is a gap
+  /// too.
+  bool acknowledge(std::uint32_t position, Time time);
+
+ private:
+  struct Piece {
+    std::uint32_t position;
+    Bytes bytes;
+    std::size_t cut_bytes;
+    Time time;
+  };
+
+  [[nodiscard]] std::int32_t lead_of(std::uint32_t position) const;
+  void join_pieces(bool skips_gaps, Yield& yield);
+  void take_messages(Yield& yield);
+  void lose_track();
+
+  std::optional<std::uint32_t> next_position_;
+  std::vector<Piece> pieces_;  ///< Those that came early.
+  Bytes unread_;
+  bool is_on_track_ = false;  ///< A message is known to begin where the unread bytes do.
+  Time time_;                 ///< Of the latest packet among those joined.
+};
+
+}  // namespace hartwave

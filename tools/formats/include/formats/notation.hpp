@@ -1,0 +1,31 @@
+#pragma once
+
+#include <string_view>
+
+#include "hartwave/dsp/character.hpp"
+#include "hartwave/dsp/loop_model.hpp"
+#include "hartwave/link/frame.hpp"
+
+// The short forms in which flags take their values. Each throws Failure, saying what it expects.
+namespace hartwave {
+
+/// A finite number from `lowest` to `highest`.
+[[nodiscard]] double parse_number(std::string_view text, double lowest, double highest);
+
+/// 0 to 63.
+[[nodiscard]] unsigned parse_polling_address(std::string_view text);
+/// A polling address, or a long address as ten hex digits.
+[[nodiscard]] link::Address parse_address(std::string_view text);
+
+/// Data bits, parity and stop bits: "8O1", "8N1", "7e2".
+[[nodiscard]] dsp::Framing parse_framing(std::string_view text);
+
+/// A frequency in hertz and a level in decibels: "50:20".
+[[nodiscard]] dsp::SteadyTone parse_tone(std::string_view text);
+/// The same for the other things that a loop may pick up. A wrong form's message shows the right one.
+[[nodiscard]] dsp::MainsBuzz parse_buzz(std::string_view text);
+[[nodiscard]] dsp::PulseTrain parse_pulses(std::string_view text);
+[[nodiscard]] dsp::DriveTone parse_drive(std::string_view text);
+[[nodiscard]] dsp::BandOfNoise parse_band(std::string_view text);
+
+}  // namespace hartwave

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "formats/clip_cutter.hpp"
+#include "hartwave/analysis/analyser.hpp"
+#include "hartwave/analysis/event.hpp"
+
+// What the page is told, in a report and live alike. Each record is one line of JSON, without its line end, and holds
+// no "<". tools/page/records.js describes them.
+namespace hartwave {
+
+/// A look at the line lasts this long, which is enough to tell 50 Hz from 60.
+constexpr Duration kProbeLength = std::chrono::milliseconds{250};
+
+struct PageSource {
+  std::string name;
+  std::optional<AudioFormat> format;  ///< A packet capture has none.
+  std::vector<int> channels;
+  FrameFilter filter;
+  std::string run;  ///< Empty in a report. It tells a live page whether the program was started anew.
+};
+
+[[nodiscard]] std::string start_record(const PageSource& source);
+/// Frames and findings are each numbered from 1.
+[[nodiscard]] std::string frame_record(std::int64_t number, const FrameEvent& event);
+[[nodiscard]] std::string finding_record(std::int64_t number, const Finding& finding);
+[[nodiscard]] std::string talkers_record(const std::vector<Talker>& talkers, std::vector<Ending::HeardDevice> devices);
+[[nodiscard]] std::string waveform_record(std::int64_t frame_number, const Clip& clip);
+[[nodiscard]] std::string probe_record(int channel, const Clip& clip);
+[[nodiscard]] std::string levels_record(int channel, Duration step, const std::vector<float>& peaks);
+/// `notes` say what the page lacks, and why.
+[[nodiscard]] std::string end_record(std::optional<Duration> audio_length, const std::vector<std::string>& notes);
+
+}  // namespace hartwave

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "hartwave/analysis/event.hpp"
+
+namespace hartwave {
+
+/// One way to write a stream of events. Each call appends whole lines to `out`.
+class Renderer {
+ public:
+  virtual ~Renderer() = default;
+
+  virtual void begin(std::string& /*out*/) {}
+  virtual void frame(const FrameEvent& event, std::string& out) = 0;
+  virtual void finding(const Finding& finding, std::string& out) = 0;
+  virtual void end(const Ending& /*ending*/, std::string& /*out*/) {}
+
+  void render(const Event& event, std::string& out) {
+    if (const auto* const frame_event = std::get_if<FrameEvent>(&event)) {
+      frame(*frame_event, out);
+    } else {
+      finding(std::get<Finding>(event), out);
+    }
+  }
+};
+
+struct TextStyle {
+  bool detail = false;
+  bool hex = false;
+  bool channels = false;  ///< Several loops are decoded, so each line says which.
+  std::size_t width = 0;  ///< Longer lines are folded. 0 leaves each whole.
+};
+
+[[nodiscard]] std::unique_ptr<Renderer> make_text_renderer(const TextStyle& style);
+[[nodiscard]] std::unique_ptr<Renderer> make_json_renderer();
+[[nodiscard]] std::unique_ptr<Renderer> make_csv_renderer();
+
+}  // namespace hartwave

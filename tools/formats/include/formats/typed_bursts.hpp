@@ -1,0 +1,34 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "formats/hex_log.hpp"
+#include "hartwave/analysis/analyser.hpp"
+#include "hartwave/analysis/callbacks.hpp"
+
+namespace hartwave {
+
+/// The log in the file that an argument names. Nothing if it names none.
+using HexFileReader = std::function<std::optional<HexLog>(const std::string& argument)>;
+
+/// What HEX arguments stand for, in order: a log for each file, and one for each run of other arguments.
+/// Throws Failure.
+[[nodiscard]] std::vector<HexLog> typed_bursts(const std::vector<std::string>& arguments,
+                                               const HexFileReader& read_file = {});
+
+/// For the user: how many of a file's lines are in none of its bursts. Empty if all are.
+[[nodiscard]] std::string skipped_lines_of(const HexLog& log);
+
+// Each of these two tells how the logs were read and what was skipped, and throws Failure if nothing is left.
+
+/// The bursts that hold frames.
+[[nodiscard]] std::vector<Burst> bursts_to_explain(std::vector<HexLog> logs, const Callbacks& callbacks);
+/// All the bursts, frames or not.
+[[nodiscard]] std::vector<Burst> bursts_to_send(const std::vector<HexLog>& logs, const Callbacks& callbacks);
+
+/// Gives the events of the bursts' frames. What it returns is valid while the catalog lives.
+Ending explain(const std::vector<Burst>& bursts, const stack::Catalog& catalog, const FrameFilter& filter,
+               const EventSink& sink);
+
+}  // namespace hartwave

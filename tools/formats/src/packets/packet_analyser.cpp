@@ -1,0 +1,201 @@
+#include "formats/packet_analyser.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "analysis/complaint.hpp"
+#include "analysis/words.hpp"
+#include "formats/sub_device.hpp"
+#include "packets/frame_messages.hpp"
+#include "stack/byte_order.hpp"
+
+namespace hartwave {
+namespace {
+
+using std::chrono::microseconds;
+
+/// Dates in 1970 are times into a recording, as `decode --pcap` writes them.
+constexpr std::chrono::years kEarliestRealDate{1};
+/// Within what a Time can hold.
+constexpr std::chrono::years kLongestCapture{90};
+/// TCP would have sent a lost segment again by then, so it was only the capture that missed it.
+constexpr Duration kLongestRetransmission = std::chrono::seconds{10};
+
+/// A request of version 1 or 2 with ID 0 and a length of 13.
+bool is_initiate_request(ByteView payload) {
+  return payload.size() >= 13 && (payload[0] == 1 || payload[0] == 2) && number_at(payload, 1, 3) == 0 &&
+         number_at(payload, 6, 2) == 13;
+}
+
+/// The count of the packet before which half of these were last used. 0 while they are few.
+template <typename Map>
+std::int64_t idle_limit(const Map& entries) {
+  if (entries.size() <= PacketAnalyser::kMostFlows) return 0;
+  std::vector<std::int64_t> uses;
+  uses.reserve(entries.size());
+  for (const auto& entry : entries) uses.push_back(entry.second.last_packet);
+  std::ranges::nth_element(uses, uses.begin() + std::ssize(uses) / 2);
+  return uses[uses.size() / 2];
+}
+
+}  // namespace
+
+PacketAnalyser::PacketAnalyser(const AnalysisOptions& options, stack::Catalog catalog, EventSink sink)
+    : wanted_channels_(options.channels),
+      chooser_(options.filter),
+      catalog_(std::move(catalog)),
+      sink_(std::move(sink)) {}
+
+void PacketAnalyser::push(microseconds date, LinkLayer link, ByteView packet) {
+  if (!start_) start_ = date < kEarliestRealDate ? microseconds{} : date;
+  now_ = std::max(now_, Time{std::clamp<microseconds>(date - start(), {}, kLongestCapture)});
+  ++packets_;
+  give_up_gaps_before(now_ - kLongestRetransmission);
+
+  const std::optional<Segment> segment = unwrap_packet(link, packet);
+  const std::optional<SocketAddress> server = segment ? server_of(*segment) : std::nullopt;
+  if (segment && server) {
+    const Ends ends{segment->transport, segment->source, segment->destination};
+    const auto back = flows_.find({segment->transport, segment->destination, segment->source});
+    const bool follows_loss =
+        back != flows_.end() && segment->acknowledged && back->second.stream.acknowledge(*segment->acknowledged, now_);
+    if (follows_loss) waiting_.insert(back->first);
+    Flow& flow = flows_[ends];
+    flow.server = *server;
+    flow.last_packet = packets_;
+    hold(*server, flow.stream.push(*segment, now_), follows_loss);
+    if (flow.stream.waiting_since()) waiting_.insert(ends);
+    if (segment->cut_bytes > 0) {
+      ++servers_[*server].tally.cut_packets;
+      servers_[*server].tally.snap_length = packet.size();
+    }
+    forget_idle();
+  }
+  release();
+}
+
+Ending PacketAnalyser::finish() {
+  give_up_gaps_before(Time::max());
+  release();
+  for (const auto& [address, server] : servers_) {
+    for (Finding& finding : server.tally.findings({now_})) {
+      finding.origin.channel = channel_of(address);
+      if (is_wanted(finding.origin.channel)) sink_(finding);
+    }
+  }
+  if (servers_.empty() && packets_ > 0) {
+    sink_(Finding{
+        {now_},
+        std::string{code_of(Fault::kNoFrames)},
+        fmt::format(
+            "The capture has {}, but no whole TCP or UDP header with port 5094, and no start of a HART-IP session.",
+            counted(packets_, "packet", "packets"))});
+  }
+
+  Ending ending{.audio_length = now_.time_since_epoch(),
+                .frames_left_out = chooser_.left_out() + frames_on_other_channels_};
+  for (const auto& [channel, loop] : loops_) {
+    for (const stack::Interpreter* const interpreter : {&loop.interpreter, &loop.sub_devices}) {
+      for (stack::Device& device : interpreter->devices()) ending.devices.push_back({channel, std::move(device)});
+    }
+  }
+  return ending;
+}
+
+// A session may begin on any port, and a UDP server may then move it to another. The client's port stays.
+std::optional<SocketAddress> PacketAnalyser::server_of(const Segment& segment) {
+  if (is_initiate_request(segment.payload)) clients_[segment.source].server = segment.destination;
+  for (const auto& [client, server] :
+       {std::tie(segment.source, segment.destination), std::tie(segment.destination, segment.source)}) {
+    const auto known = clients_.find(client);
+    if (known == clients_.end() || known->second.server.host != server.host) continue;
+    known->second.last_packet = packets_;
+    return known->second.server;
+  }
+  if (segment.destination.port == hart_ip::kUsualPort) return segment.destination;
+  if (segment.source.port == hart_ip::kUsualPort) return segment.source;
+  return std::nullopt;
+}
+
+int PacketAnalyser::channel_of(const SocketAddress& server) {
+  std::optional<int>& known = servers_[server].channel;
+  if (known) return *known;
+  int channel = channel_of_host(server.host).value_or(1);
+  while (loops_.contains(channel)) ++channel;
+  loops_.emplace(channel, Loop{stack::Interpreter{catalog_}, stack::Interpreter{catalog_}});
+  return known.emplace(channel);
+}
+
+void PacketAnalyser::hold(const SocketAddress& server, const MessageStream::Yield& yield, bool follows_loss) {
+  // A port scan makes no server.
+  if (yield.messages.empty() && yield.gaps.empty() && yield.foreign_bytes == 0) return;
+  ServerTally& tally = servers_[server].tally;
+  tally.foreign_bytes += yield.foreign_bytes;
+  for (const MessageStream::Gap& gap : yield.gaps)
+    held_.emplace(gap.time, Held{.server = server, .lost_bytes = gap.size});
+  for (const auto& [time, message] : yield.messages) {
+    std::optional<link::HeardFrame> frame = frame_in(message);
+    tally.count(message, frame.has_value());
+    if (frame) held_.emplace(time, Held{.server = server, .frame = std::move(frame), .follows_loss = follows_loss});
+  }
+}
+
+void PacketAnalyser::give_up_gaps_before(Time time) {
+  std::erase_if(waiting_, [&](const Ends& ends) {
+    Flow& flow = flows_.at(ends);
+    if (flow.stream.waiting_since().value_or(Time::min()) < time) hold(flow.server, flow.stream.skip_gaps());
+    return !flow.stream.waiting_since();
+  });
+}
+
+void PacketAnalyser::forget_idle() {
+  if (const std::int64_t limit = idle_limit(flows_)) {
+    give_up_gaps_before(Time::max());
+    std::erase_if(flows_, [&](const auto& entry) { return entry.second.last_packet < limit; });
+  }
+  if (const std::int64_t limit = idle_limit(clients_)) {
+    std::erase_if(clients_, [&](const auto& entry) { return entry.second.last_packet < limit; });
+  }
+}
+
+void PacketAnalyser::release() {
+  Time until = Time::max();
+  for (const Ends& ends : waiting_) until = std::min(until, flows_.at(ends).stream.waiting_since().value_or(until));
+  while (!held_.empty() && held_.begin()->first <= until) {
+    const auto next = held_.extract(held_.begin());
+    report(next.key(), next.mapped());
+  }
+}
+
+void PacketAnalyser::report(Time time, const Held& held) {
+  const Origin origin{time, channel_of(held.server)};
+  if (!is_wanted(origin.channel)) {
+    frames_on_other_channels_ += held.frame ? 1 : 0;
+    return;
+  }
+  if (!held.frame) {
+    return sink_(
+        Finding{origin, std::string{code_of(Fault::kDropout)},
+                fmt::format("The capture lost {} of a TCP session before this, so a frame may be missing here.",
+                            counted(static_cast<std::int64_t>(held.lost_bytes), "byte", "bytes"))});
+  }
+  const auto emit = [&](link::HeardFrame frame, stack::Interpreter& interpreter) {
+    frame.span = {time, time};
+    FrameEvent event{origin, frame, interpreter.interpret(frame)};
+    event.message.is_retry &= !held.follows_loss;
+    if (chooser_.passes(event)) sink_(event);
+  };
+  Loop& loop = loops_.at(origin.channel);
+  emit(*held.frame, loop.interpreter);
+  const auto outer = held.frame->integrity == link::Integrity::kOk ? held.frame->frame() : std::nullopt;
+  if (const auto inner = outer ? sub_device_frame_in(*outer) : std::nullopt) {
+    emit({.integrity = link::Integrity::kOk, .bytes = link::to_bytes(*inner)}, loop.sub_devices);
+  }
+}
+
+bool PacketAnalyser::is_wanted(int channel) const {
+  return wanted_channels_.empty() || std::ranges::count(wanted_channels_, channel) > 0;
+}
+
+}  // namespace hartwave

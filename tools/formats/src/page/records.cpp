@@ -1,0 +1,240 @@
+#include "formats/records.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/words.hpp"
+#include "formats/renderer.hpp"
+#include "render/json_writer.hpp"
+#include "render/phrases.hpp"
+#include "stack/text.hpp"
+
+namespace hartwave {
+namespace {
+
+constexpr int kTimeDecimals = 6;
+
+std::string base64(const std::vector<std::int16_t>& samples) {
+  constexpr std::string_view kDigits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  std::string text;
+  unsigned bits = 0;
+  unsigned count = 0;
+  for (const std::int16_t sample : samples) {
+    const unsigned word = static_cast<std::uint16_t>(sample);
+    bits = bits << 16U | (word & 0xFFU) << 8U | word >> 8U;
+    for (count += 16; count >= 6; count -= 6) text += kDigits[bits >> (count - 6) & 63U];
+  }
+  if (count > 0) text += kDigits[bits << (6 - count) & 63U];
+  return text.append((4 - text.size() % 4) % 4, '=');
+}
+
+/// Escapes what could end the script element, and what is beyond ASCII, since one arrow makes a browser hold the
+/// whole text in 16 bits and open it a third slower. In JSON either can only stand in a string.
+std::string as_plain_ascii(std::string_view json) {
+  const auto needs_escape = [](char byte) { return byte == '<' || static_cast<unsigned char>(byte) > '~'; };
+  std::string plain;
+  while (true) {
+    const auto count = static_cast<std::size_t>(std::ranges::find_if(json, needs_escape) - json.begin());
+    plain += json.substr(0, count);
+    json.remove_prefix(count);
+    if (json.empty()) return plain;
+    const std::uint32_t character = take_character(json);
+    if (character > 0xFFFF) {
+      append_utf8(plain, character);
+    } else {
+      plain += fmt::format("\\u{:04X}", character);
+    }
+  }
+}
+
+template <typename WriteMembers>
+std::string record(std::string_view kind, WriteMembers write_members, const std::optional<Event>& event = {}) {
+  std::string line;
+  JsonWriter json{line};
+  json.object([&] {
+    json.key("record").string(kind);
+    write_members(json);
+    if (!event) return;
+    line += R"(,"event":)";
+    make_json_renderer()->render(*event, line);
+    line.pop_back();
+  });
+  return as_plain_ascii(line);
+}
+
+/// Four digits are plenty for a picture.
+void write_amplitude(JsonWriter& json, float amplitude) {
+  json.fixed(amplitude, amplitude > 0 ? std::clamp(3 - static_cast<int>(std::log10(amplitude)), 0, 12) : 0);
+}
+
+void write_clip(JsonWriter& json, const Clip& clip) {
+  json.key("clip").object([&] {
+    json.key("start").fixed(to_seconds(clip.start), kTimeDecimals);
+    json.key("rate_hz").real(clip.rate_hz);
+    json.key("scale").real(clip.scale);
+    json.key("samples").string(base64(clip.samples));
+  });
+}
+
+void write_place(JsonWriter& json, const stack::Value& field) {
+  json.array([&] {
+    json.string(field.name);
+    json.string(printable(stack::to_text(field)));
+    json.integer(static_cast<std::int64_t>(field.offset));
+    json.integer(static_cast<std::int64_t>(field.size));
+    if (field.unit_offset) json.integer(static_cast<std::int64_t>(*field.unit_offset));
+  });
+}
+
+/// Times are given as small differences, since an hour of them has to fit the page.
+void write_characters(JsonWriter& json, const std::vector<dsp::Character>& characters) {
+  using std::chrono::microseconds;
+  Duration total{};
+  for (const dsp::Character& character : characters) total += character.span.length();
+  const auto length = std::chrono::round<microseconds>(total / std::ssize(characters));
+  Time expected = characters.front().span.start;
+  json.key("start").fixed(to_seconds(expected), kTimeDecimals);
+  json.key("length_us").integer(length.count());
+  json.key("gaps_us").array([&] {
+    for (const dsp::Character& character : characters) {
+      const auto gap = std::chrono::round<microseconds>(character.span.start - expected);
+      json.integer(gap.count());
+      expected += gap + length;
+    }
+  });
+  json.key("bits").array([&] {
+    for (const dsp::Character& character : characters) json.integer(character.bits);
+  });
+  json.key("confidence").array([&] {
+    for (const dsp::Character& character : characters) json.integer(std::lround(100 * character.confidence));
+  });
+}
+
+void write_frame(JsonWriter& json, const FrameEvent& event) {
+  const stack::Message& message = event.message;
+  json.key("route").string(printable(route_of(message)));
+  json.key("gist").string(printable(join(gist_of(event, true), " ")));
+  if (message.frame)
+    json.key("device").strings({address_text(message.device.address), printable(message.device.label())});
+  json.key("places").array([&] {
+    for (const stack::Value& field : message.fields) write_place(json, field);
+    for (stack::Value field : message.supporting) {
+      // Reserved bytes are all remarked on as undocumented, which their name says better.
+      if (std::holds_alternative<std::string>(field.value)) field.text.clear();
+      write_place(json, field);
+    }
+  });
+  if (event.heard.characters.empty()) return;
+  json.key("characters").object([&] { write_characters(json, event.heard.characters); });
+}
+
+void write_talker(JsonWriter& json, const Talker& talker) {
+  json.key("channel").integer(talker.channel);
+  json.key("name").string(printable(talker.name));
+  json.key("frames").integer(talker.frames);
+  json.key("errors").integer(talker.errors);
+  json.key("retries").integer(talker.retries);
+  if (const auto& signal = talker.signal) {
+    json.key("level_dbfs").fixed(signal->level_dbfs, 1);
+    if (signal->level_mvpp) json.key("level_mvpp").fixed(*signal->level_mvpp, 1);
+    json.key("mark_hz").fixed(signal->mark_hz, 0);
+    json.key("space_hz").fixed(signal->space_hz, 0);
+  }
+  if (!talker.reply_times) return;
+  json.key("reply_ms").array([&] {
+    json.fixed(1000 * to_seconds(talker.reply_times->least), 0);
+    json.fixed(1000 * to_seconds(talker.reply_times->most), 0);
+  });
+}
+
+/// Takes the device out of the list, since two may have one name. Both lists are in order of address.
+void write_facts(JsonWriter& json, const Talker& talker, std::vector<Ending::HeardDevice>& devices) {
+  const auto heard = std::ranges::find_if(devices, [&](const Ending::HeardDevice& each) {
+    return each.channel == talker.channel && each.device.label() == talker.name;
+  });
+  if (heard == devices.end()) return;
+  const std::string facts = facts_of(heard->device);
+  const std::string name = printable(talker.name) + ": ";
+  if (facts.starts_with(name)) json.key("facts").string(facts.substr(name.size()));
+  devices.erase(heard);
+}
+
+}  // namespace
+
+std::string start_record(const PageSource& source) {
+  return record("start", [&](JsonWriter& json) {
+    json.key("name").string(printable(source.name));
+    if (!source.run.empty()) json.key("run").string(source.run);
+    json.key("channels").array([&] {
+      for (const int channel : source.channels) json.integer(channel);
+    });
+    const FrameFilter& filter = source.filter;
+    json.key("is_filtered")
+        .boolean(filter.devices.size() + filter.commands.size() + filter.kinds.size() + filter.integrities.size() > 0);
+    if (!source.format) return;
+    json.key("has_ceiling").boolean(source.format->has_ceiling);
+    if (source.format->full_scale_v) json.key("full_scale_v").real(*source.format->full_scale_v);
+  });
+}
+
+std::string frame_record(std::int64_t number, const FrameEvent& event) {
+  const auto write_members = [&](JsonWriter& json) {
+    json.key("number").integer(number);
+    write_frame(json, event);
+  };
+  return record("frame", write_members, event);
+}
+
+std::string finding_record(std::int64_t number, const Finding& finding) {
+  const auto write_members = [&](JsonWriter& json) { json.key("number").integer(number); };
+  return record("finding", write_members, finding);
+}
+
+std::string talkers_record(const std::vector<Talker>& talkers, std::vector<Ending::HeardDevice> devices) {
+  return record("talkers", [&](JsonWriter& json) {
+    json.key("talkers").array([&] {
+      for (const Talker& talker : talkers) {
+        json.object([&] {
+          write_talker(json, talker);
+          write_facts(json, talker, devices);
+        });
+      }
+    });
+  });
+}
+
+std::string waveform_record(std::int64_t frame_number, const Clip& clip) {
+  return record("waveform", [&](JsonWriter& json) {
+    json.key("frame").integer(frame_number);
+    write_clip(json, clip);
+  });
+}
+
+std::string probe_record(int channel, const Clip& clip) {
+  return record("probe", [&](JsonWriter& json) {
+    json.key("channel").integer(channel);
+    write_amplitude(json.key("peak"), clip.peak);
+    write_clip(json, clip);
+  });
+}
+
+std::string levels_record(int channel, Duration step, const std::vector<float>& peaks) {
+  return record("levels", [&](JsonWriter& json) {
+    json.key("channel").integer(channel);
+    json.key("step_s").real(to_seconds(step));
+    json.key("peaks").array([&] {
+      for (const float peak : peaks) write_amplitude(json, peak);
+    });
+  });
+}
+
+std::string end_record(std::optional<Duration> audio_length, const std::vector<std::string>& notes) {
+  return record("end", [&](JsonWriter& json) {
+    if (audio_length) json.key("duration").fixed(to_seconds(*audio_length), kTimeDecimals);
+    json.key("notes").strings(notes);
+  });
+}
+
+}  // namespace hartwave

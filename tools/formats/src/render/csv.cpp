@@ -1,0 +1,119 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "analysis/words.hpp"
+#include "formats/renderer.hpp"
+#include "stack/text.hpp"
+#include "text/escape.hpp"
+
+namespace hartwave {
+namespace {
+
+/// New columns go at the end, since people's sheets and scripts count them.
+constexpr auto kColumns = std::to_array<std::string_view>(
+    {"event",   "time",   "channel",    "integrity",    "kind",          "master",        "address",
+     "profile", "tag",    "command",    "command_name", "response_code", "device_status", "pv",
+     "pv_unit", "fields", "problems",   "level_dbfs",   "ebn0_db",       "bytes",         "code",
+     "text",    "entry",  "level_mvpp", "missing",      "cause",         "trailing"});
+
+class Row {
+ public:
+  void set_text(std::string_view column, std::string_view text) { cell(column) = csv_text(text); }
+  void set_number(std::string_view column, double number) {
+    if (std::isfinite(number)) cell(column) = fmt::format("{}", number);
+  }
+  void set_number(std::string_view column, double number, int decimals) {
+    if (std::isfinite(number)) cell(column) = fmt::format("{:.{}f}", number, decimals);
+  }
+  void append_to(std::string& out) const { out += join(cells_, ",") + '\n'; }
+
+ private:
+  std::string& cell(std::string_view column) {
+    return cells_.at(std::ranges::find(kColumns, column) - kColumns.begin());
+  }
+
+  std::vector<std::string> cells_{kColumns.size()};
+};
+
+void set_origin(Row& row, const Origin& origin) {
+  row.set_number("time", to_seconds(origin.time), 4);
+  row.set_number("channel", origin.channel);
+}
+
+void set_header(Row& row, const link::Frame& frame, const stack::Message& message) {
+  row.set_text("kind", name_of(frame.kind));
+  row.set_text("master", name_of(frame.master));
+  row.set_text("address", address_text(frame.address));
+  if (message.device.profile != nullptr) row.set_text("profile", message.device.profile->name);
+  row.set_text("tag", message.device.tag);
+  row.set_number("command", message.command);
+  row.set_text("command_name", message.command_name);
+}
+
+void set_meaning(Row& row, const stack::Message& message, bool is_own) {
+  if (message.status) {
+    row.set_number("response_code", message.status->response_code);
+    if (message.status->response_code != 0) row.set_text("text", message.response_text);
+    row.set_text("device_status", join(message.device_status, "; "));
+  }
+  std::vector<std::string> fields;
+  for (const stack::Value& field : message.fields) {
+    fields.push_back(field.name + '=' + stack::to_text(field));
+    // The reading has a column of its own, so that it can be charted. Another loop's must stay out of that.
+    if (const auto* const number = std::get_if<double>(&field.value);
+        is_own && number != nullptr && field.name == "pv") {
+      row.set_number("pv", *number);
+      row.set_text("pv_unit", field.unit);
+    }
+  }
+  row.set_text("fields", join(fields, "; "));
+}
+
+class CsvRenderer : public Renderer {
+ public:
+  void begin(std::string& out) override {
+    Row row;
+    for (const std::string_view column : kColumns) row.set_text(column, column);
+    row.append_to(out);
+  }
+
+  void frame(const FrameEvent& event, std::string& out) override {
+    Row row;
+    row.set_text("event", "frame");
+    if (event.origin) set_origin(row, *event.origin);
+    row.set_text("integrity", link::name_of(event.heard.integrity));
+    if (event.message.frame) set_header(row, *event.message.frame, event.message);
+    set_meaning(row, event.message, !event.heard.has(link::Problem::kCrosstalk));
+    if (event.entry) row.set_number("entry", *event.entry);
+    row.set_text("problems", join(problems_of(event), "; "));
+    if (const auto& signal = event.heard.signal) {
+      row.set_number("level_dbfs", signal->level_dbfs, 1);
+      row.set_number("ebn0_db", signal->ebn0_db, 1);
+    }
+    if (event.level_mvpp) row.set_number("level_mvpp", *event.level_mvpp, 1);
+    // Without the blanks a spreadsheet would take 0280000082 for a number.
+    row.set_text("bytes", to_hex(event.heard.bytes, " "));
+    row.set_text("trailing", to_hex(event.heard.trailing, " "));
+    row.set_text("missing", join(event.message.missing, "; "));
+    row.set_text("cause", cause_of(event.heard));
+    row.append_to(out);
+  }
+
+  void finding(const Finding& finding, std::string& out) override {
+    Row row;
+    row.set_text("event", "finding");
+    set_origin(row, finding.origin);
+    row.set_text("code", finding.code);
+    row.set_text("text", finding.text);
+    row.append_to(out);
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<Renderer> make_csv_renderer() { return std::make_unique<CsvRenderer>(); }
+
+}  // namespace hartwave

@@ -1,0 +1,137 @@
+#include "hartwave/formats/json.hpp"
+
+#include "analysis/words.hpp"
+#include "formats/renderer.hpp"
+#include "render/json_writer.hpp"
+#include "stack/text.hpp"
+
+namespace hartwave {
+namespace {
+
+/// 0.1 ms, which is an eighth of a bit.
+constexpr int kTimeDecimals = 4;
+
+void write_origin(JsonWriter& json, const Origin& origin) {
+  json.key("time").fixed(to_seconds(origin.time), kTimeDecimals);
+  json.key("channel").integer(origin.channel);
+}
+
+void write_header(JsonWriter& json, const link::Frame& frame, const stack::Message& message) {
+  json.key("kind").string(name_of(frame.kind));
+  json.key("master").string(name_of(frame.master));
+  json.key("address").string(address_text(frame.address));
+  if (frame.burst_mode) json.key("burst_mode").boolean(true);
+  if (!frame.expansion.empty()) json.key("expansion").string(to_hex(frame.expansion));
+  if (message.device.profile != nullptr) json.key("profile").string(message.device.profile->name);
+  if (!message.device.tag.empty()) json.key("tag").string(message.device.tag);
+  json.key("command").integer(message.command);
+  if (!message.command_name.empty()) json.key("command_name").string(message.command_name);
+}
+
+void write_field(JsonWriter& json, const stack::Value& field) {
+  json.key("value");
+  if (const auto* const whole = std::get_if<std::int64_t>(&field.value)) json.integer(*whole);
+  if (const auto* const real = std::get_if<double>(&field.value)) json.real(*real);
+  if (const auto* const text = std::get_if<std::string>(&field.value)) json.string(*text);
+  if (!field.unit.empty()) json.key("unit").string(field.unit);
+  if (!field.text.empty()) json.key("text").string(field.text);
+  if (field.flags) json.key("flags").strings(*field.flags);
+}
+
+void write_meaning(JsonWriter& json, const stack::Message& message) {
+  if (message.status) {
+    json.key("response_code").integer(message.status->response_code);
+    if (message.status->response_code != 0) json.key("response_text").string(message.response_text);
+    json.key("device_status").strings(message.device_status);
+  }
+  if (!message.missing.empty()) json.key("missing").strings(message.missing);
+  if (message.fields.empty()) return;
+  json.key("fields").object([&] {
+    for (const stack::Value& field : message.fields) json.key(field.name).object([&] { write_field(json, field); });
+  });
+}
+
+void write_damage(JsonWriter& json, const link::HeardFrame& heard) {
+  if (const std::string cause = cause_of(heard); !cause.empty()) json.key("cause").string(cause);
+  if (!heard.trailing.empty()) json.key("trailing").string(to_hex(heard.trailing));
+  if (!heard.bad_bytes.empty()) {
+    json.key("bad_bytes").array([&] {
+      for (const std::size_t index : heard.bad_bytes) json.integer(static_cast<std::int64_t>(index));
+    });
+  }
+  if (heard.repaired_bits.empty()) return;
+  json.key("repaired_bits").array([&] {
+    for (const link::BitPlace& place : heard.repaired_bits) {
+      json.object([&] {
+        json.key("byte").integer(static_cast<std::int64_t>(place.byte));
+        json.key("bit").integer(place.bit);
+      });
+    }
+  });
+}
+
+void write_signal(JsonWriter& json, const dsp::Signal& signal, std::optional<double> level_mvpp) {
+  json.key("start").fixed(to_seconds(signal.span.start), kTimeDecimals);
+  json.key("end").fixed(to_seconds(signal.span.end), kTimeDecimals);
+  json.key("level_dbfs").fixed(signal.level_dbfs, 1);
+  if (level_mvpp) json.key("level_mvpp").fixed(*level_mvpp, 1);
+  json.key("ebn0_db").fixed(signal.ebn0_db, 1);
+  json.key("mark_hz").fixed(signal.mark_hz, 1);
+  json.key("space_hz").fixed(signal.space_hz, 1);
+  json.key("baud").fixed(signal.baud, 1);
+  json.key("jitter").fixed(signal.jitter, 3);
+  json.key("phase_jump_deg").fixed(signal.phase_jump_deg, 0);
+}
+
+void write_frame(JsonWriter& json, const FrameEvent& event) {
+  const stack::Message& message = event.message;
+  json.key("event").string("frame");
+  if (event.origin) write_origin(json, *event.origin);
+  json.key("integrity").string(link::name_of(event.heard.integrity));
+  json.key("bytes").string(to_hex(event.heard.bytes));
+  json.key("preambles").integer(event.heard.preambles);
+  if (message.frame) write_header(json, *message.frame, message);
+  if (message.is_retry) json.key("retry").boolean(true);
+  if (event.origin && message.request) {
+    json.key("request_time").fixed(to_seconds(message.request->start), kTimeDecimals);
+  }
+  if (event.entry) json.key("entry").integer(*event.entry);
+  write_meaning(json, message);
+  json.key("problems").strings(problems_of(event));
+  write_damage(json, event.heard);
+  if (const auto& signal = event.heard.signal)
+    json.key("signal").object([&] { write_signal(json, *signal, event.level_mvpp); });
+}
+
+class JsonRenderer : public Renderer {
+ public:
+  void frame(const FrameEvent& event, std::string& out) override {
+    JsonWriter json{out};
+    json.object([&] { write_frame(json, event); });
+    out += '\n';
+  }
+
+  void finding(const Finding& finding, std::string& out) override {
+    JsonWriter json{out};
+    json.object([&] {
+      json.key("event").string("finding");
+      write_origin(json, finding.origin);
+      json.key("code").string(finding.code);
+      json.key("text").string(finding.text);
+    });
+    out += '\n';
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<Renderer> make_json_renderer() { return std::make_unique<JsonRenderer>(); }
+
+std::string to_json(const Event& event) {
+  std::string line;
+  JsonRenderer{}.render(event, line);
+  line.pop_back();
+  return line;
+}
+
+}  // namespace hartwave

@@ -1,0 +1,82 @@
+#include "formats/hex.hpp"
+
+#include <fmt/format.h>
+
+#include <charconv>
+
+#include "hartwave/analysis/failure.hpp"
+#include "stack/text.hpp"
+
+namespace hartwave {
+namespace {
+
+constexpr std::string_view kDigits = "0123456789ABCDEFabcdef";
+constexpr std::size_t kMostQuotedBytes = 40;
+
+bool is_separator(char32_t character) {
+  // Text copied from a document has the last ones: other blanks, dashes and quotes.
+  constexpr std::u32string_view kSeparators =
+      U" \t\n\r,;:-()[]{}<>|'\"\u00A0\u2009\u200B\u202F\u2011\u2013\u2018\u2019\u201C\u201D";
+  return kSeparators.find(character) != std::u32string_view::npos;
+}
+
+/// Takes the next word off the text. It is empty between two separators.
+std::string_view take_word(std::string_view& text) {
+  const std::string_view start = text;
+  for (std::size_t size = 0; !text.empty(); size = start.size() - text.size()) {
+    if (text.starts_with("\\x")) {
+      text.remove_prefix(2);
+      return start.substr(0, size);
+    }
+    const bool starts_anew = size > 2 && start.starts_with("0x") && text.starts_with("0x");
+    if (starts_anew || is_separator(take_character(text))) return start.substr(0, size);
+  }
+  return start;
+}
+
+struct Slip {
+  std::string_view word;
+  std::string_view why;
+};
+
+std::optional<Slip> append_hex(std::string_view text, Bytes& bytes) {
+  while (!text.empty()) {
+    const std::string_view word = take_word(text);
+    if (word.empty()) continue;
+    std::string_view digits = word;
+    if (word.starts_with("0x") || word.starts_with("0X")) {
+      digits.remove_prefix(2);
+    } else if (word.starts_with('$')) {
+      digits.remove_prefix(1);
+    } else if (word.size() == 3 && (word.ends_with('h') || word.ends_with('H'))) {
+      digits.remove_suffix(1);
+    }
+    if (digits.find_first_not_of(kDigits) != std::string_view::npos || digits.empty()) return Slip{word, "is not hex"};
+    if (digits.size() > 1 && digits.size() % 2 == 1) return Slip{word, "has an odd number of hex digits"};
+    for (std::size_t at = 0; at < digits.size(); at += 2) {
+      const std::string_view pair = digits.substr(at, 2);
+      std::from_chars(pair.data(), pair.data() + pair.size(), bytes.emplace_back(), 16);
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+Bytes parse_hex(std::string_view text) {
+  Bytes bytes;
+  if (const auto slip = append_hex(text, bytes)) throw Failure(fmt::format("{} {}", excerpt_of(slip->word), slip->why));
+  return bytes;
+}
+
+std::optional<Bytes> try_hex(std::string_view text) {
+  Bytes bytes;
+  if (append_hex(text, bytes)) return std::nullopt;
+  return bytes;
+}
+
+std::string excerpt_of(std::string_view text) {
+  return fmt::format("\"{}{}\"", text.substr(0, kMostQuotedBytes), text.size() > kMostQuotedBytes ? "…" : "");
+}
+
+}  // namespace hartwave

@@ -1,0 +1,130 @@
+#include "formats/notation.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cstdlib>
+#include <string>
+
+#include "hartwave/analysis/failure.hpp"
+#include "hartwave/dsp/receiver.hpp"
+
+namespace hartwave {
+namespace {
+
+constexpr std::size_t kLongAddressDigits = 10;
+
+std::optional<std::uint64_t> whole_number(std::string_view text, int base) {
+  std::uint64_t number = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number, base);
+  return error == std::errc{} && end == text.data() + text.size() ? std::optional{number} : std::nullopt;
+}
+
+}  // namespace
+
+double parse_number(std::string_view text, double lowest, double highest) {
+  const std::string digits{text};
+  char* end = nullptr;
+  const double number = std::strtod(digits.c_str(), &end);
+  if (!digits.empty() && *end == '\0' && number >= lowest && number <= highest) return number;
+  throw Failure(fmt::format("expected a number from {} to {}, not \"{}\"", lowest, highest, text));
+}
+
+unsigned parse_polling_address(std::string_view text) {
+  if (const auto number = whole_number(text, 10); number && *number <= link::kLastPollingAddress) return *number;
+  throw Failure(fmt::format("expected a polling address from 0 to {}, not \"{}\"", link::kLastPollingAddress, text));
+}
+
+link::Address parse_address(std::string_view text) {
+  if (text.size() <= 2) return link::Address::polling(parse_polling_address(text));
+  const std::string_view digits = text.starts_with("0x") ? text.substr(2) : text;
+  const auto bits = whole_number(digits, 16);
+  if (bits && digits.size() == kLongAddressDigits) return link::Address::unique(*bits);
+  throw Failure(fmt::format("expected a polling address from 0 to 63, or ten hex digits, not \"{}\"", text));
+}
+
+dsp::Framing parse_framing(std::string_view text) {
+  constexpr std::array kParities = {dsp::Parity::kNone, dsp::Parity::kOdd, dsp::Parity::kEven};
+  const std::size_t parity = text.size() == 3 ? std::string_view{"NOEnoe"}.find(text[1]) : std::string_view::npos;
+  if (parity == std::string_view::npos || text[0] < '5' || text[0] > '8' || text[2] < '1' || text[2] > '2') {
+    throw Failure(fmt::format(
+        "expected 5 to 8 data bits, the letter N, O or E, and 1 or 2 stop bits, as in 8N1, not \"{}\"", text));
+  }
+  return {.data_bits = text[0] - '0', .parity = kParities[parity % kParities.size()], .stop_bits = text[2] - '0'};
+}
+
+namespace {
+
+struct NumberPlace {
+  double* target;
+  double lowest;
+  double highest;
+};
+
+NumberPlace frequency(double& hz) { return {&hz, 1, dsp::kHighestSampleRateHz / 2}; }
+NumberPlace level(double& db) { return {&db, -100, 100}; }
+
+// Numbers with colons between. Those after the first `least` may be left out.
+void parse_numbers(std::string_view text, std::string_view form, std::size_t least,
+                   std::initializer_list<NumberPlace> places) {
+  const auto count = static_cast<std::size_t>(std::ranges::count(text, ':')) + 1;
+  if (count < least || count > places.size()) throw Failure(fmt::format("expected {}, not \"{}\"", form, text));
+  for (const NumberPlace& place : std::span{places}.first(count)) {
+    const std::size_t colon = text.find(':');
+    *place.target = parse_number(text.substr(0, colon), place.lowest, place.highest);
+    text.remove_prefix(colon + 1);
+  }
+}
+
+void require_rising(double lowest_hz, double highest_hz) {
+  if (lowest_hz > highest_hz) throw Failure("the lower frequency comes first");
+}
+
+}  // namespace
+
+dsp::SteadyTone parse_tone(std::string_view text) {
+  dsp::SteadyTone tone;
+  parse_numbers(text, "HZ:DB, as in 50:20", 2, {frequency(tone.frequency_hz), level(tone.level_db)});
+  return tone;
+}
+
+dsp::MainsBuzz parse_buzz(std::string_view text) {
+  dsp::MainsBuzz buzz;
+  parse_numbers(text, "HZ:DB[:DRIFT_HZ], as in 50:30:0.1", 2,
+                {{&buzz.frequency_hz, 10, 1000}, level(buzz.level_db), {&buzz.drift_hz, 0, 5}});
+  return buzz;
+}
+
+dsp::PulseTrain parse_pulses(std::string_view text) {
+  dsp::PulseTrain pulses;
+  double width_us = pulses.width_s * 1e6;
+  parse_numbers(text, "PER_SECOND:DB[:MICROSECONDS[:RING_HZ]], as in 300:20", 2,
+                {{&pulses.per_s, 1, 1e4}, level(pulses.level_db), {&width_us, 1, 1e5}, frequency(pulses.ring_hz)});
+  pulses.width_s = width_us * 1e-6;
+  if (pulses.width_s * pulses.per_s >= 1) throw Failure("a pulse must be shorter than the time from one to the next");
+  return pulses;
+}
+
+dsp::DriveTone parse_drive(std::string_view text) {
+  dsp::DriveTone drive;
+  parse_numbers(text, "LOW_HZ:HIGH_HZ:DB[:HZ_PER_SECOND[:SECONDS]], as in 1400:2600:0:100", 3,
+                {frequency(drive.lowest_hz),
+                 frequency(drive.highest_hz),
+                 level(drive.level_db),
+                 {&drive.glide_hz_per_s, 0, 1e4},
+                 {&drive.switch_s, 0, 3600}});
+  require_rising(drive.lowest_hz, drive.highest_hz);
+  return drive;
+}
+
+dsp::BandOfNoise parse_band(std::string_view text) {
+  dsp::BandOfNoise band;
+  parse_numbers(text, "LOW_HZ:HIGH_HZ:DB, as in 200:700:15", 3,
+                {frequency(band.lowest_hz), frequency(band.highest_hz), level(band.level_db)});
+  require_rising(band.lowest_hz, band.highest_hz);
+  return band;
+}
+
+}  // namespace hartwave

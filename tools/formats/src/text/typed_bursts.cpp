@@ -1,0 +1,146 @@
+#include "formats/typed_bursts.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "analysis/frame_filter.hpp"
+#include "formats/encoding.hpp"
+#include "formats/hex.hpp"
+#include "hartwave/analysis/failure.hpp"
+#include "stack/text.hpp"
+#include "text/python_bytes.hpp"
+
+namespace hartwave {
+namespace {
+
+constexpr std::size_t kMostQuotedBytes = 12;
+/// "0x8O". A longer argument that is not hex may be a time or a label.
+constexpr std::size_t kLongestSlip = 4;
+
+// What is typed is meant as bytes, so a mistake in it stops the command, where a log's line would be skipped.
+HexLog read_typed(const std::string& arguments) {
+  HexLog log = read_hex_log(arguments, "", Pieces::kArguments);
+  if (!log.slip.empty()) throw Failure(log.slip);
+  const auto is_valid = [](const Burst& burst) { return is_only_frames(burst.bytes); };
+  const bool has_frames = std::ranges::any_of(log.bursts, &Burst::holds_frames);
+  for (std::string_view rest = arguments; !rest.empty(); rest.remove_prefix(rest.find('\n') + 1)) {
+    const std::string_view argument = rest.substr(0, rest.find('\n'));
+    const bool may_be_in_frame = argument.size() <= kLongestSlip && !std::ranges::all_of(log.bursts, is_valid);
+    if (!has_frames || (may_be_in_frame && argument.find_first_of("0123456789") != std::string_view::npos)) {
+      if (find_python_bytes(argument) == std::string_view::npos || log.bursts.empty())
+        static_cast<void>(parse_hex(argument));
+    }
+  }
+  return log;
+}
+
+void tell_notes(const std::vector<HexLog>& logs, const Callbacks& callbacks) {
+  for (const HexLog& log : logs) {
+    for (const std::string& note : log.notes) callbacks.tell(note);
+    if (const std::string skipped = skipped_lines_of(log); !skipped.empty()) callbacks.tell(skipped);
+    if (!log.slip.empty()) callbacks.tell(log.slip + ", so that line was skipped");
+  }
+}
+
+std::string no_frame_in(const HexLog& log, const Burst& burst) {
+  return fmt::format("{}no HART frame in {}{}: a frame starts with a delimiter such as 02, 06, 82 or 86",
+                     log.place(burst.lines.front()),
+                     to_hex(ByteView{burst.bytes}.first(std::min(burst.bytes.size(), kMostQuotedBytes)), " "),
+                     burst.bytes.size() > kMostQuotedBytes ? " …" : "");
+}
+
+std::string why_no_frames(const HexLog& log) {
+  if (!log.slip.empty()) return log.slip;
+  const auto lines = std::count(log.has_content.begin(), log.has_content.end(), true);
+  if (lines == 0) return "no bytes were given: expected frames as hex, such as 0280000082";
+  if (!log.bursts.empty() && (log.name.empty() || lines == 1)) return no_frame_in(log, log.bursts.front());
+  return fmt::format("no HART frame, as hex or as decimal bytes, in {}, which begins {}",
+                     log.name.empty() ? "the input" : log.name, log.opening);
+}
+
+}  // namespace
+
+std::vector<HexLog> typed_bursts(const std::vector<std::string>& arguments, const HexFileReader& read_file) {
+  std::vector<HexLog> logs;
+  std::string typed;
+  const auto end_typed = [&] {
+    if (!typed.empty()) logs.push_back(read_typed(std::exchange(typed, {})));
+  };
+  for (const std::string& argument : arguments) {
+    const std::string text = normalise_text(argument);
+    const bool is_pasted_log = text.substr(0, text.find_last_not_of('\n')).find('\n') != std::string::npos;
+    std::optional<HexLog> log = is_pasted_log ? read_hex_log(text, "the argument")
+                                : read_file   ? read_file(argument)
+                                              : std::nullopt;
+    if (log) {
+      end_typed();
+      logs.push_back(std::move(*log));
+    } else {
+      typed += text + '\n';
+    }
+  }
+  end_typed();
+
+  return logs;
+}
+
+std::string skipped_lines_of(const HexLog& log) {
+  std::vector<bool> is_skipped = log.has_content;
+  for (const Burst& burst : log.bursts) {
+    for (const std::size_t line : burst.lines) is_skipped[line - 1] = false;
+  }
+  const auto count = std::count(is_skipped.begin(), is_skipped.end(), true);
+  if (count == 0 || log.name.empty()) return "";
+  const auto first = std::find(is_skipped.begin(), is_skipped.end(), true) - is_skipped.begin() + 1;
+  return count == 1
+             ? fmt::format("{}: skipped 1 line that holds no frame, line {}", log.name, first)
+             : fmt::format("{}: skipped {} lines that hold no frame, the first being line {}", log.name, count, first);
+}
+
+std::vector<Burst> bursts_to_explain(std::vector<HexLog> logs, const Callbacks& callbacks) {
+  std::vector<Burst> bursts;
+  for (const HexLog& log : logs) std::ranges::copy_if(log.bursts, std::back_inserter(bursts), &Burst::holds_frames);
+  if (bursts.empty()) throw Failure(why_no_frames(logs.front()));
+  for (HexLog& log : logs) {
+    for (const Burst& burst : log.bursts) {
+      if (!burst.holds_frames && log.name.empty()) log.notes.push_back(no_frame_in(log, burst));
+    }
+    std::erase_if(log.bursts, [](const Burst& burst) { return !burst.holds_frames; });
+  }
+  tell_notes(logs, callbacks);
+  return bursts;
+}
+
+std::vector<Burst> bursts_to_send(const std::vector<HexLog>& logs, const Callbacks& callbacks) {
+  std::vector<Burst> bursts;
+  for (const HexLog& log : logs) {
+    // To leave out a frame with a slip in it would send another conversation than was meant.
+    if (!log.slip.empty()) throw Failure(log.slip);
+    std::ranges::copy(log.bursts, std::back_inserter(bursts));
+  }
+  if (bursts.empty()) throw Failure(why_no_frames(logs.front()));
+  tell_notes(logs, callbacks);
+  return bursts;
+}
+
+Ending explain(const std::vector<Burst>& bursts, const stack::Catalog& catalog, const FrameFilter& filter,
+               const EventSink& sink) {
+  stack::Interpreter interpreter{catalog};
+  FrameChooser chooser{filter};
+  // Replies are paired with requests by time, so the bursts are timed as if each followed the last at once.
+  Time start;
+  for (const Burst& burst : bursts) {
+    for (const link::HeardFrame& heard : burst.frames(start)) {
+      const Event event = FrameEvent{.heard = heard, .message = interpreter.interpret(heard)};
+      if (chooser.passes(event)) sink(event);
+    }
+    start += std::ssize(burst.bytes) * kCharacterTime;
+  }
+  Ending ending{.frames_left_out = chooser.left_out()};
+  for (stack::Device& device : interpreter.devices()) ending.devices.push_back({.device = std::move(device)});
+  return ending;
+}
+
+}  // namespace hartwave

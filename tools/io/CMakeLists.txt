@@ -1,0 +1,48 @@
+find_package(Sndfile REQUIRED)
+find_path(ASIO_INCLUDE_DIR asio.hpp REQUIRED)
+# Only their headers: each library is loaded when a sound card or a packet capture is met.
+find_path(PORTAUDIO_INCLUDE_DIR portaudio.h REQUIRED)
+find_path(PCAP_INCLUDE_DIR pcap/pcap.h REQUIRED)
+
+hartwave_library(io
+  posix/input.cpp
+  posix/platform.cpp
+  posix/port.cpp
+  posix/pseudo_terminal.cpp
+  posix/shared_library.cpp
+  src/audio/alsa_facts.cpp
+  src/audio/capture_buffer.cpp
+  src/audio/card_duplex.cpp
+  src/audio/card_input.cpp
+  src/audio/card_output.cpp
+  src/audio/level_meter.cpp
+  src/audio/sound_card.cpp
+  src/audio/sound_system.cpp
+  src/audio/stall.cpp
+  src/files/decoder.cpp
+  src/files/file_writer.cpp
+  src/files/pcap_reader.cpp
+  src/files/profile_loading.cpp
+  src/files/recording_file.cpp
+  src/files/text_file.cpp
+  src/files/wav_header.cpp
+  src/loops/audio_medium.cpp
+  src/loops/device_rack.cpp
+  src/loops/hart_ip_loop.cpp
+  src/loops/loop.cpp
+  src/loops/medium.cpp
+  src/loops/place.cpp
+  src/loops/raw_medium.cpp
+  src/loops/serial_input.cpp
+  src/loops/serial_medium.cpp
+  src/loops/simulated_line.cpp
+  src/master/conversation.cpp
+  src/master/loop_master.cpp
+  src/master/master_session.cpp
+  src/master/polling.cpp
+  src/master/typed_request.cpp
+  src/net/connection.cpp
+  src/net/server.cpp)
+target_include_directories(hartwave_io SYSTEM PRIVATE ${ASIO_INCLUDE_DIR} ${PCAP_INCLUDE_DIR} ${PORTAUDIO_INCLUDE_DIR})
+target_link_libraries(hartwave_io PUBLIC hartwave::recordings Sndfile::Sndfile Threads::Threads PRIVATE ${CMAKE_DL_LIBS})
+hartwave_watch_threads(hartwave_io "audio/(ca|sound_sy)|file_writer|decoder|platform")

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <chrono>
+#include <memory>
+
+#include "hartwave/analysis/analyser.hpp"
+#include "hartwave/analysis/callbacks.hpp"
+#include "hartwave/analysis/failure.hpp"
+#include "hartwave/recordings/recording_options.hpp"
+
+namespace hartwave {
+
+struct DecoderOptions {
+  RecordingOptions recording;
+  AnalysisOptions analysis;
+  stack::Catalog catalog;
+  Callbacks callbacks;
+  /// Someone watches a live input, so a lack of signal is named after some seconds and not only at the end.
+  bool is_watched = true;
+};
+
+/// The one path from an input to its events, for files and sound cards alike.
+class Decoder {
+ public:
+  /// Is given each block of audio before the events in it.
+  using AudioTap = std::function<void(const AudioBlock&)>;
+
+  /// A recording in any form or a packet capture, or "-" for standard input. Throws Failure.
+  explicit Decoder(const std::string& path, const DecoderOptions& options = {});
+  /// The source must outlive the decoder.
+  explicit Decoder(AudioSource& source, const DecoderOptions& options = {});
+  Decoder(const Decoder&) = delete;
+  Decoder& operator=(const Decoder&) = delete;
+  ~Decoder();
+
+  /// Decodes all that is left. If the input breaks off, it throws Failure after giving the events up to there.
+  void run(const EventSink& sink);
+  /// Decodes a little more, and returns whether the input goes on. If that has broken off, failure() says why.
+  bool step(const EventSink& sink, const AudioTap& tap = {});
+
+  /// Nothing for a packet capture.
+  [[nodiscard]] std::optional<AudioFormat> format() const;
+  /// Whether the input comes as it happens, as from a pipe or a sound card.
+  [[nodiscard]] bool is_live() const;
+  /// Whether the events may be on more than one channel.
+  [[nodiscard]] bool has_several_loops() const;
+  /// The date of the events' time 0, as the time since 1970. It is 0 unless a packet capture has given it.
+  [[nodiscard]] std::chrono::microseconds start() const;
+
+  // Once the input has ended.
+  [[nodiscard]] const Ending& ending() const;
+  [[nodiscard]] const std::optional<Failure>& failure() const;
+  /// If no frame was `ok`, tells what had to be assumed in reading the recording, and which options settle that.
+  void tell_assumptions() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace hartwave

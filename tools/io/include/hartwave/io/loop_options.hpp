@@ -1,0 +1,40 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "hartwave/analysis/callbacks.hpp"
+#include "hartwave/dsp/modulator.hpp"
+#include "hartwave/formats/transport.hpp"
+#include "hartwave/recordings/recording_options.hpp"
+
+namespace hartwave {
+
+/// Each path is empty for none.
+struct SimulationFiles {
+  std::string scenario_path;
+  std::string state_path;
+};
+
+struct LoopOptions {
+  /// As `--loop` takes it: "audio", "serial:/dev/ttyUSB0", "hart-ip:plant-7", "sim:sd-1". See docs/talking.md.
+  std::string place;
+  Callbacks callbacks;
+
+  // For the loops that carry samples.
+  std::optional<int> sample_rate_hz;
+  dsp::Transmitter transmitter;
+  std::optional<double> latency_ms;  ///< How far the output is kept ahead of the input.
+  bool lacks_echo = false;
+  std::string key_port;  ///< The serial port whose RTS is on while sending. Empty for none.
+  SampleFormat sample_format = SampleFormat::kS16;
+
+  std::optional<Transport> transport;  ///< By default TCP, or UDP if that cannot connect.
+  SimulationFiles simulation;
+
+  /// Holds a loop with no clock of its own to the wall's even during transactions, for a program that never idles.
+  bool is_real_time = false;
+};
+
+}  // namespace hartwave

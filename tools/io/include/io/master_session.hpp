@@ -1,0 +1,66 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <set>
+
+#include "hartwave/io/loop_master.hpp"
+#include "hartwave/stack/host.hpp"
+#include "io/loop.hpp"
+#include "io/polling.hpp"
+
+namespace hartwave {
+
+[[nodiscard]] link::MasterSettings master_settings(const MasterOptions& options);
+
+/// What a LoopMaster is made of: an open loop, a host on it, and its replies as events.
+class MasterSession {
+ public:
+  /// Throws Failure.
+  explicit MasterSession(MasterOptions options);
+  MasterSession(const MasterSession&) = delete;
+  MasterSession& operator=(const MasterSession&) = delete;
+
+  [[nodiscard]] const MasterOptions& options() const { return options_; }
+  [[nodiscard]] Loop& loop() { return *loop_; }
+  [[nodiscard]] const stack::Host& host() const { return host_; }
+
+  /// Throws DeviceFailure if it is not found.
+  [[nodiscard]] stack::Search find_device(const DeviceChoice& choice);
+  /// False if it was found by a tag, and then would not tell its own.
+  [[nodiscard]] bool is_certain(const stack::Contact& device) const {
+    return !uncertain_.contains(device.identity.address());
+  }
+  /// Asks for the device's tag, by which later events then name it. Empty if the device will not say.
+  std::string learn_tag(const stack::Contact& device);
+
+  /// Each device has its own, which learns whether to ask for its additional status.
+  [[nodiscard]] Poller& poller_of(const stack::Contact& device);
+
+  /// The event of an exchange's reply, which it must have.
+  [[nodiscard]] FrameEvent event_of(const stack::Exchange& exchange);
+  /// "SD-1 GD-204"
+  [[nodiscard]] std::string label_of(const stack::Contact& device) const;
+
+  /// One line on why an exchange with `whom` did not succeed.
+  [[nodiscard]] std::string complaint(const std::string& whom, const stack::Exchange& exchange,
+                                      const stack::Profile* profile = nullptr) const;
+  [[nodiscard]] std::string complaint(const stack::Contact& device, const stack::Exchange& exchange) const {
+    return complaint(label_of(device), exchange, device.profile);
+  }
+
+ private:
+  /// Nothing if the device does not say.
+  [[nodiscard]] std::optional<bool> has_tag(const stack::Contact& device, const link::Frame& search) const;
+  void remember(const link::HeardFrame& heard);
+
+  MasterOptions options_;
+  stack::Interpreter interpreter_;
+  std::deque<link::HeardFrame> replies_;  ///< The latest, with the measurements that an outcome lacks.
+  std::unique_ptr<Loop> loop_;
+  stack::Host host_;
+  std::set<link::Address> uncertain_;
+  std::map<link::Address, Poller> pollers_;
+};
+
+}  // namespace hartwave

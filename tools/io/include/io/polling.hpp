@@ -1,0 +1,32 @@
+#pragma once
+
+#include <functional>
+
+#include "hartwave/stack/host.hpp"
+#include "stack/codes.hpp"
+
+namespace hartwave {
+
+/// Whether the device says that it does not have the command.
+[[nodiscard]] bool is_not_implemented(const stack::Exchange& exchange);
+
+/// Reads a device's loop current and variables, and its additional status, where a detector keeps its alarms.
+class Poller {
+ public:
+  enum class StatusPolicy {
+    kWhenAnnounced,  ///< Only when the device status says that there is some, as a plain host does.
+    kMissNothing,    ///< In every round, unless the profile promises that the device status will say so.
+  };
+
+  Poller(const stack::Contact& device, StatusPolicy policy);
+
+  [[nodiscard]] const stack::Contact& device() const { return device_; }
+  /// One round. `sink` is given each exchange.
+  void poll(const stack::Host& host, const std::function<void(const stack::Exchange&)>& sink);
+
+ private:
+  stack::Contact device_;
+  bool always_asks_status_;
+};
+
+}  // namespace hartwave

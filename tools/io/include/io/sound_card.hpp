@@ -1,0 +1,52 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <utility>
+
+namespace hartwave {
+
+struct SoundCard {
+  int number = 0;
+  std::string name;
+  std::string system;  ///< ALSA, Core Audio, WASAPI and so on.
+  int input_channels = 0;
+  int output_channels = 0;
+  int default_rate_hz = 0;
+  bool is_default_input = false;
+  bool is_default_output = false;
+  bool is_input_busy = false;  ///< Another program has it, so it shows no channels.
+  bool is_output_busy = false;
+  std::string socket;  ///< Where it is plugged in. Empty if the system does not say.
+
+  [[nodiscard]] bool has_input() const { return input_channels > 0 || is_input_busy; }
+  [[nodiscard]] bool has_output() const { return output_channels > 0 || is_output_busy; }
+};
+
+enum class Direction { kInput, kOutput };
+
+/// The card with this name, part of a name in any case, or number; the default card for an empty name.
+/// Throws Failure if there is none, more than one, or it is busy.
+[[nodiscard]] SoundCard choose_sound_card(std::span<const SoundCard> cards, const std::string& name,
+                                          Direction direction);
+
+/// An input and an output, by one name for both or by "IN,OUT". Throws likewise.
+[[nodiscard]] std::pair<SoundCard, SoundCard> choose_sound_cards(std::span<const SoundCard> cards,
+                                                                 const std::string& names);
+
+/// Finds an input again after it was unplugged. Another card of the same model is on another loop, and must not be
+/// taken.
+class CardFinder {
+ public:
+  /// `cards` are all that were there beside it.
+  CardFinder(SoundCard card, std::span<const SoundCard> cards);
+
+  /// Null unless one of these is known to be the card.
+  [[nodiscard]] const SoundCard* find_in(std::span<const SoundCard> cards);
+
+ private:
+  SoundCard card_;
+  bool has_twin_ = false;
+};
+
+}  // namespace hartwave

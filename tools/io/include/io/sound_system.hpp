@@ -1,0 +1,78 @@
+#pragma once
+
+#include <chrono>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "hartwave/analysis/audio.hpp"
+#include "io/sound_card.hpp"
+
+// The only wrapper of PortAudio.
+namespace hartwave {
+
+/// Keeps PortAudio open. It must outlive its streams.
+class SoundSystem {
+ public:
+  SoundSystem();
+  SoundSystem(const SoundSystem&) = delete;
+  SoundSystem& operator=(const SoundSystem&) = delete;
+  ~SoundSystem();
+
+  [[nodiscard]] const std::vector<SoundCard>& cards() const { return cards_; }
+
+ private:
+  std::vector<SoundCard> cards_;
+};
+
+/// A running input, output, or both on one clock. A card that dies never holds it up for more than some seconds.
+class SoundStream {
+ public:
+  struct End {
+    SoundCard card;
+    int channels = 1;
+  };
+  struct Settings {
+    std::optional<End> input;
+    std::optional<End> output;
+    std::optional<int> sample_rate_hz;  ///< By default kUsualSampleRateHz if the card has it, or else the card's own.
+    double latency_s = 0.1;             ///< Each way: a margin against a busy computer.
+  };
+  /// Runs on the audio thread, so it must not allocate, lock or print. An end that is not open has no samples.
+  using Callback = std::function<void(std::span<const float> input, std::span<float> output, bool input_overflowed)>;
+
+  /// Opens the stream without starting it. Throws Failure.
+  explicit SoundStream(const Settings& settings);
+  SoundStream(const SoundStream&) = delete;
+  SoundStream& operator=(const SoundStream&) = delete;
+  ~SoundStream();
+
+  [[nodiscard]] int sample_rate_hz() const { return sample_rate_hz_; }
+  [[nodiscard]] const std::string& card_name() const { return card_name_; }
+  [[nodiscard]] double output_latency_s() const;
+
+  void start(Callback callback);
+  /// False once the driver has given it up. A stream that merely stalls is still running.
+  [[nodiscard]] bool is_running() const;
+  /// Sleeps until the callback has made `ready` true. Throws Failure if the card stops calling back.
+  void wait_until(const std::function<bool()>& ready) const;
+  /// Plays out what the callback has given, and calls it no more.
+  void stop();
+
+ private:
+  struct Relay;
+
+  /// What a PortAudio function returns for the stream, or nothing if it has not returned in time.
+  [[nodiscard]] std::optional<int> call_or_abandon(int (*function)(void*), std::chrono::seconds patience);
+  [[noreturn]] void fail_as_unplugged() const;
+  void check(int error, const char* action) const;
+
+  std::string card_name_;
+  std::shared_ptr<Relay> relay_;
+  int sample_rate_hz_ = 0;
+  void* stream_ = nullptr;
+  bool is_abandoned_ = false;
+};
+
+}  // namespace hartwave

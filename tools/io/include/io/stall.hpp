@@ -1,0 +1,38 @@
+#pragma once
+
+#include <vector>
+
+#include "hartwave/analysis/audio.hpp"
+
+namespace hartwave {
+
+/// Makes the silence that stands in for a stalled sound card, so that the sample clock stays true.
+/// A long stall is filled in parts as it goes on. That way, days of it never have to be made up at once.
+class StallFiller {
+ public:
+  explicit StallFiller(AudioFormat format = {});
+
+  /// The stall has cost this many samples so far.
+  void go_on(std::int64_t lost_samples);
+  /// It cost this many in all. The next call is about another stall.
+  void end(std::int64_t lost_samples);
+
+  /// The next silence that is due, if any. The first block of each part has the dropout.
+  [[nodiscard]] AudioBlock take(std::int64_t at_sample);
+  /// How much of this stall has become due, in samples.
+  [[nodiscard]] std::int64_t counted() const { return counted_; }
+  /// What was taken, of all stalls together.
+  [[nodiscard]] std::int64_t total() const { return total_; }
+
+ private:
+  void owe_up_to(std::int64_t lost_samples);
+
+  AudioFormat format_;
+  std::vector<float> silence_;
+  std::int64_t counted_ = 0;
+  std::int64_t unreported_ = 0;
+  std::int64_t owed_ = 0;
+  std::int64_t total_ = 0;
+};
+
+}  // namespace hartwave

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+
+namespace hartwave {
+
+constexpr std::size_t kMostTextFileBytes = 64 << 20;
+/// Of a profile, a scenario or a gateway's file.
+constexpr std::size_t kMostTomlBytes = 1 << 20;
+
+/// The normalised text of a file or of kStandardStream. Throws Failure, also if that is too long.
+[[nodiscard]] std::string read_text_file(const std::string& path, std::size_t most_bytes = kMostTextFileBytes);
+
+}  // namespace hartwave

@@ -1,0 +1,206 @@
+#include "io/sound_system.hpp"
+
+#include <fmt/format.h>
+#include <portaudio.h>
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <future>
+#include <thread>
+
+#include "audio/alsa_facts.hpp"
+#include "hartwave/analysis/failure.hpp"
+#include "io/platform.hpp"
+#include "io/shared_library.hpp"
+
+namespace hartwave {
+namespace {
+
+using namespace std::chrono_literals;
+
+/// The callback may not signal a condition variable, which would take a lock, so waiting is polling.
+constexpr auto kPollInterval = 5ms;
+constexpr auto kStallTime = 10s;
+constexpr auto kClosingTime = 2s;
+constexpr unsigned long kCallbacksPerS = 100;
+
+/// Linked in the usual way, PortAudio, ALSA and JACK would slow the start of every command.
+struct PortAudio {
+  SharedLibrary library{"PortAudio",
+                        {"libportaudio.so.2", "libportaudio.2.dylib", "libportaudio.dll", "portaudio.dll"}};
+  decltype(&Pa_CloseStream) close_stream = library.function<decltype(close_stream)>("Pa_CloseStream");
+  decltype(&Pa_GetDefaultInputDevice) get_default_input_device =
+      library.function<decltype(get_default_input_device)>("Pa_GetDefaultInputDevice");
+  decltype(&Pa_GetDefaultOutputDevice) get_default_output_device =
+      library.function<decltype(get_default_output_device)>("Pa_GetDefaultOutputDevice");
+  decltype(&Pa_GetDeviceCount) get_device_count = library.function<decltype(get_device_count)>("Pa_GetDeviceCount");
+  decltype(&Pa_GetDeviceInfo) get_device_info = library.function<decltype(get_device_info)>("Pa_GetDeviceInfo");
+  decltype(&Pa_GetErrorText) get_error_text = library.function<decltype(get_error_text)>("Pa_GetErrorText");
+  decltype(&Pa_GetHostApiInfo) get_host_api_info = library.function<decltype(get_host_api_info)>("Pa_GetHostApiInfo");
+  decltype(&Pa_GetLastHostErrorInfo) get_last_host_error_info =
+      library.function<decltype(get_last_host_error_info)>("Pa_GetLastHostErrorInfo");
+  decltype(&Pa_GetStreamInfo) get_stream_info = library.function<decltype(get_stream_info)>("Pa_GetStreamInfo");
+  decltype(&Pa_Initialize) initialize = library.function<decltype(initialize)>("Pa_Initialize");
+  decltype(&Pa_IsFormatSupported) is_format_supported =
+      library.function<decltype(is_format_supported)>("Pa_IsFormatSupported");
+  decltype(&Pa_IsStreamActive) is_stream_active = library.function<decltype(is_stream_active)>("Pa_IsStreamActive");
+  decltype(&Pa_OpenStream) open_stream = library.function<decltype(open_stream)>("Pa_OpenStream");
+  decltype(&Pa_StartStream) start_stream = library.function<decltype(start_stream)>("Pa_StartStream");
+  decltype(&Pa_StopStream) stop_stream = library.function<decltype(stop_stream)>("Pa_StopStream");
+  decltype(&Pa_Terminate) terminate = library.function<decltype(terminate)>("Pa_Terminate");
+};
+
+const PortAudio& portaudio() {
+  static const PortAudio loaded;
+  return loaded;
+}
+
+/// PortAudio has a call that never returned, so it cannot be shut down.
+std::atomic<bool> is_stuck = false;
+
+std::optional<PaStreamParameters> parameters_of(const std::optional<SoundStream::End>& end, double latency_s) {
+  if (!end) return std::nullopt;
+  return PaStreamParameters{.device = end->card.number,
+                            .channelCount = end->channels,
+                            .sampleFormat = paFloat32,
+                            .suggestedLatency = latency_s};
+}
+
+const SoundCard& main_card(const SoundStream::Settings& settings) {
+  return settings.input ? settings.input->card : settings.output.value().card;
+}
+
+}  // namespace
+
+/// All that PortAudio's thread touches. It outlives the SoundStream if that thread cannot be ended.
+struct SoundStream::Relay {
+  std::size_t input_channels;
+  std::size_t output_channels;
+  Callback callback;
+  std::atomic<bool> is_cut = false;
+  std::atomic<bool> is_calling = false;
+
+  static int pass_on(const void* in, void* out, unsigned long length, const PaStreamCallbackTimeInfo* /*times*/,
+                     PaStreamCallbackFlags flags, void* self) {
+    auto& relay = *static_cast<Relay*>(self);
+    const std::span output{static_cast<float*>(out), length * relay.output_channels};
+    relay.is_calling = true;
+    if (relay.is_cut) {
+      std::ranges::fill(output, 0.0F);
+    } else {
+      relay.callback({static_cast<const float*>(in), length * relay.input_channels}, output,
+                     (flags & paInputOverflow) != 0);
+    }
+    relay.is_calling = false;
+    return paContinue;
+  }
+
+  /// After this, the callback and all that it uses may go.
+  void cut() {
+    is_cut = true;
+    while (is_calling) std::this_thread::yield();
+  }
+};
+
+SoundSystem::SoundSystem() {
+  const MutedStandardError muted;  // ALSA and JACK chatter while they probe.
+  if (const PaError error = portaudio().initialize()) {
+    throw Failure(fmt::format("cannot reach the sound system: {}", portaudio().get_error_text(error)));
+  }
+  for (int number = 0; number < portaudio().get_device_count(); ++number) {
+    const PaDeviceInfo& device = *portaudio().get_device_info(number);
+    cards_.push_back({.number = number,
+                      .name = device.name,
+                      .system = portaudio().get_host_api_info(device.hostApi)->name,
+                      .input_channels = device.maxInputChannels,
+                      .output_channels = device.maxOutputChannels,
+                      .default_rate_hz = static_cast<int>(device.defaultSampleRate),
+                      .is_default_input = number == portaudio().get_default_input_device(),
+                      .is_default_output = number == portaudio().get_default_output_device()});
+  }
+  add_alsa_facts(cards_);
+}
+
+SoundSystem::~SoundSystem() {
+  if (!is_stuck) portaudio().terminate();
+}
+
+SoundStream::SoundStream(const Settings& settings)
+    : card_name_(main_card(settings).name), relay_(std::make_shared<Relay>()) {
+  relay_->input_channels = settings.input ? settings.input->channels : 0;
+  relay_->output_channels = settings.output ? settings.output->channels : 0;
+  const auto input_parameters = parameters_of(settings.input, settings.latency_s);
+  const auto output_parameters = parameters_of(settings.output, settings.latency_s);
+  const PaStreamParameters* const input = input_parameters ? &*input_parameters : nullptr;
+  const PaStreamParameters* const output = output_parameters ? &*output_parameters : nullptr;
+  const MutedStandardError muted;
+  sample_rate_hz_ = settings.sample_rate_hz.value_or(kUsualSampleRateHz);
+  if (!settings.sample_rate_hz &&
+      portaudio().is_format_supported(input, output, sample_rate_hz_) != paFormatIsSupported) {
+    sample_rate_hz_ = main_card(settings).default_rate_hz;
+  }
+
+  check(portaudio().open_stream(&stream_, input, output, sample_rate_hz_, sample_rate_hz_ / kCallbacksPerS, paDitherOff,
+                                Relay::pass_on, relay_.get()),
+        "open");
+}
+
+SoundStream::~SoundStream() {
+  relay_->cut();
+  if (!is_abandoned_) static_cast<void>(call_or_abandon(portaudio().close_stream, kClosingTime));
+}
+
+double SoundStream::output_latency_s() const { return portaudio().get_stream_info(stream_)->outputLatency; }
+
+void SoundStream::start(Callback callback) {
+  relay_->callback = std::move(callback);
+  check(portaudio().start_stream(stream_), "start");
+}
+
+bool SoundStream::is_running() const { return portaudio().is_stream_active(stream_) == 1; }
+
+void SoundStream::wait_until(const std::function<bool()>& ready) const {
+  // Counting polls, and not reading a clock, keeps a suspended program from blaming the card when it wakes.
+  for (auto waited = 0ms; !ready(); waited += kPollInterval) {
+    if (waited > kStallTime || !is_running()) fail_as_unplugged();
+    std::this_thread::sleep_for(kPollInterval);
+  }
+}
+
+void SoundStream::stop() {
+  const std::optional<int> error = call_or_abandon(portaudio().stop_stream, kStallTime);
+  if (!error) fail_as_unplugged();
+  check(*error, "stop");
+}
+
+// Stopping and closing wait for PortAudio's thread, which may spin for ever on a card that has gone.
+std::optional<int> SoundStream::call_or_abandon(int (*function)(void*), std::chrono::seconds patience) {
+  std::packaged_task<int()> call{[function, stream = stream_, kept_alive = relay_] { return function(stream); }};
+  std::future<int> error = call.get_future();
+  std::thread caller{std::move(call)};
+  if (error.wait_for(patience) == std::future_status::timeout) {
+    is_stuck = is_abandoned_ = true;
+    caller.detach();
+    return std::nullopt;
+  }
+  caller.join();
+  return error.get();
+}
+
+void SoundStream::fail_as_unplugged() const {
+  throw Failure(fmt::format("sound card \"{}\" has stopped: was it unplugged?", card_name_));
+}
+
+void SoundStream::check(int error, const char* action) const {
+  if (error == paNoError) return;
+  if (error == paDeviceUnavailable) {
+    throw Failure(fmt::format("cannot {} sound card \"{}\": it is busy with another program, or has just gone", action,
+                              card_name_));
+  }
+  const char* const cause = error == paUnanticipatedHostError ? portaudio().get_last_host_error_info()->errorText
+                                                              : portaudio().get_error_text(error);
+  throw Failure(fmt::format("cannot {} sound card \"{}\" at {} Hz: {}", action, card_name_, sample_rate_hz_, cause));
+}
+
+}  // namespace hartwave

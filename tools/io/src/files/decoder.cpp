@@ -1,0 +1,122 @@
+#include "hartwave/io/decoder.hpp"
+
+#include "files/pcap_reader.hpp"
+#include "formats/packet_analyser.hpp"
+#include "io/recording_file.hpp"
+
+namespace hartwave {
+
+struct Decoder::State {
+  EventSink pass_on() {
+    return [this](const Event& event) {
+      const auto* const frame = std::get_if<FrameEvent>(&event);
+      has_ok_frame = has_ok_frame || (frame != nullptr && frame->heard.integrity == link::Integrity::kOk);
+      (*sink)(event);
+    };
+  }
+
+  void listen_to(AudioSource& audio, const DecoderOptions& options) {
+    source = &audio;
+    analyser.emplace(audio.format(), options.analysis, options.catalog, pass_on());
+    is_live = audio.is_live();
+    if (is_live && options.is_watched) analyser->go_live();
+    has_several_loops = analyser->loop_count() > 1;
+  }
+
+  // Only the input's own failures are kept. Those of the sink and the tap pass through.
+  bool take_audio(const AudioTap& tap) {
+    AudioBlock block;
+    try {
+      block = source->read();
+    } catch (const Failure& broken) {
+      failure = broken;
+    }
+    if (block.samples.empty()) return false;
+    if (tap) tap(block);
+    analyser->push(block);
+    return true;
+  }
+
+  bool take_packet() {
+    bool is_read = false;
+    try {
+      return read_packet([&](auto date, LinkLayer link, ByteView packet) {
+        is_read = true;
+        packets->push(date, link, packet);
+      });
+    } catch (const Failure& broken) {
+      if (is_read || packets->remembered() == 0) throw;
+      failure = broken;
+      return false;
+    }
+  }
+
+  std::unique_ptr<Recording> recording;
+  AudioSource* source = nullptr;
+  std::optional<Analyser> analyser;
+
+  std::unique_ptr<Input> capture;
+  PacketReader read_packet;
+  std::optional<PacketAnalyser> packets;
+
+  const EventSink* sink = nullptr;  ///< That of the step under way.
+  bool is_live = false;
+  bool has_several_loops = false;
+  bool has_ok_frame = false;
+  std::optional<Ending> ending;
+  std::optional<Failure> failure;
+};
+
+Decoder::Decoder(const std::string& path, const DecoderOptions& options) : state_(std::make_unique<State>()) {
+  auto input = std::make_unique<Input>(path);
+  if (options.recording.sample_format || !is_packet_capture(*input)) {
+    state_->recording = open_recording_file(std::move(input), options.recording, options.callbacks);
+    state_->recording->choose_channels(options.analysis.channels);
+    state_->listen_to(*state_->recording, options);
+    return;
+  }
+  state_->is_live = !input->size();
+  // How many servers there are is known only at the end.
+  state_->has_several_loops = options.analysis.channels.size() != 1;
+  state_->capture = std::move(input);
+  state_->read_packet = open_packets(*state_->capture);
+  state_->packets.emplace(options.analysis, options.catalog, state_->pass_on());
+}
+
+Decoder::Decoder(AudioSource& source, const DecoderOptions& options) : state_(std::make_unique<State>()) {
+  state_->listen_to(source, options);
+}
+
+Decoder::~Decoder() = default;
+
+void Decoder::run(const EventSink& sink) {
+  for (bool goes_on = true; goes_on;) goes_on = step(sink);
+  if (failure()) throw Failure(*failure());
+}
+
+bool Decoder::step(const EventSink& sink, const AudioTap& tap) {
+  if (state_->ending) return false;
+  state_->sink = &sink;
+  if (state_->packets ? state_->take_packet() : state_->take_audio(tap)) return true;
+  state_->ending = state_->packets ? state_->packets->finish() : state_->analyser->finish();
+  return false;
+}
+
+std::optional<AudioFormat> Decoder::format() const {
+  return state_->packets ? std::nullopt : std::optional{state_->source->format()};
+}
+
+std::chrono::microseconds Decoder::start() const {
+  return state_->packets ? state_->packets->start() : std::chrono::microseconds{};
+}
+
+bool Decoder::is_live() const { return state_->is_live; }
+bool Decoder::has_several_loops() const { return state_->has_several_loops; }
+const Ending& Decoder::ending() const { return state_->ending.value(); }
+const std::optional<Failure>& Decoder::failure() const { return state_->failure; }
+
+void Decoder::tell_assumptions() const {
+  if (state_->recording && !state_->has_ok_frame) state_->recording->tell_assumptions();
+}
+
+}  // namespace hartwave

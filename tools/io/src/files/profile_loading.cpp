@@ -1,0 +1,52 @@
+#include "io/profile_loading.hpp"
+
+#include <fmt/format.h>
+
+#include <filesystem>
+
+#include "analysis/words.hpp"
+#include "hartwave/analysis/failure.hpp"
+#include "io/text_file.hpp"
+
+namespace hartwave {
+namespace {
+
+bool is_file(const std::string& word) {
+  if (stack::built_in_profile(word) != nullptr) return false;
+  std::error_code error;
+  return word.find_first_of("./\\") != std::string::npos || std::filesystem::exists(word, error);
+}
+
+stack::Profile read_profile(const std::string& path) {
+  return stack::parse_profile(read_text_file(path, kMostTomlBytes), path);
+}
+
+[[noreturn]] void reject_name(const std::string& name, const stack::Catalog& catalog) {
+  throw Failure(
+      fmt::format("no profile or file is called \"{}\": the profiles are {}", name, join(catalog.names(), ", ")));
+}
+
+}  // namespace
+
+stack::Profile load_profile(const std::string& name_or_path) {
+  if (is_file(name_or_path)) return read_profile(name_or_path);
+  const stack::Profile* const profile = stack::built_in_profile(name_or_path);
+  if (profile == nullptr) reject_name(name_or_path, {});
+  return *profile;
+}
+
+stack::Catalog load_catalog(const std::vector<std::string>& names_and_paths) {
+  stack::Catalog catalog;
+  // Files first, so that a name may be one that a file gives.
+  for (const std::string& word : names_and_paths) {
+    if (is_file(word)) catalog.add(read_profile(word));
+  }
+  for (const std::string& word : names_and_paths) {
+    if (is_file(word)) continue;
+    if (catalog.named(word) == nullptr) reject_name(word, catalog);
+    catalog.assume(word);
+  }
+  return catalog;
+}
+
+}  // namespace hartwave

@@ -1,0 +1,46 @@
+#include "io/text_file.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <cstdio>
+#include <cstring>
+#include <memory>
+
+#include "formats/encoding.hpp"
+#include "hartwave/analysis/failure.hpp"
+#include "io/platform.hpp"
+
+namespace hartwave {
+namespace {
+
+std::string read_text(std::FILE* stream, const std::string& name, std::size_t most_bytes) {
+  const auto refuse = [&] {
+    throw Failure(fmt::format("{} is larger than the {} MiB allowed", name, most_bytes >> 20U));
+  };
+  // UTF-16 with Windows line ends may shrink to a quarter.
+  const std::size_t most_raw_bytes = std::min(4 * most_bytes + 2, kMostTextFileBytes);
+  std::string bytes;
+  std::array<char, 16384> block{};
+  while (const std::size_t count = std::fread(block.data(), 1, block.size(), stream)) {
+    if (bytes.size() + count > most_raw_bytes) refuse();
+    bytes.append(block.data(), count);
+  }
+  if (std::ferror(stream) != 0) throw Failure(fmt::format("cannot read {}: {}", name, std::strerror(errno)));
+  std::string text = normalise_text(bytes);
+  if (text.size() > most_bytes) refuse();
+  return text;
+}
+
+}  // namespace
+
+std::string read_text_file(const std::string& path, std::size_t most_bytes) {
+  if (path == kStandardStream) return read_text(stdin, "standard input", most_bytes);
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file{std::fopen(path.c_str(), "rb"), std::fclose};
+  if (!file) throw Failure(fmt::format("cannot read {}: {}", path, std::strerror(errno)));
+  return read_text(file.get(), path, most_bytes);
+}
+
+}  // namespace hartwave

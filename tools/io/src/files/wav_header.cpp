@@ -1,0 +1,39 @@
+#include "files/wav_header.hpp"
+
+namespace hartwave {
+namespace {
+
+constexpr std::uint64_t kUntold = 0xFFFF'FFFF;
+constexpr std::size_t kLongLengthsBytes = 28;
+
+std::string little_endian(std::uint64_t value, int size) {
+  std::string bytes;
+  for (int i = 0; i < size; ++i) bytes += static_cast<char>(value >> 8 * i);
+  return bytes;
+}
+
+std::string chunk(const char* name, const std::string& body) { return name + little_endian(body.size(), 4) + body; }
+
+}  // namespace
+
+std::string wav_header(const AudioFormat& format, std::optional<std::uint64_t> data_bytes, bool has_room_to_grow) {
+  const int instant_bytes = format.channels * kWavSampleBytes;
+  const std::string description = chunk(
+      "fmt ", little_endian(1 /* PCM */, 2) + little_endian(format.channels, 2) +
+                  little_endian(format.sample_rate_hz, 4) + little_endian(format.sample_rate_hz * instant_bytes, 4) +
+                  little_endian(instant_bytes, 2) + little_endian(8 * kWavSampleBytes, 2));
+  std::string room = has_room_to_grow ? chunk("JUNK", std::string(kLongLengthsBytes, '\0')) : "";
+  const std::uint64_t size = data_bytes.value_or(0);
+  const std::uint64_t riff_size = 4 + room.size() + description.size() + 8 + size;
+
+  const bool fits = data_bytes && size <= kMostWavDataBytes;
+  const bool is_rf64 = has_room_to_grow && size > kMostWavDataBytes;
+  if (is_rf64) {
+    room = chunk("ds64", little_endian(riff_size, 8) + little_endian(size, 8) + little_endian(size / instant_bytes, 8) +
+                             little_endian(0 /* other long chunks */, 4));
+  }
+  return (is_rf64 ? "RF64" : "RIFF") + little_endian(fits ? riff_size : kUntold, 4) + "WAVE" + room + description +
+         "data" + little_endian(fits ? size : kUntold, 4);
+}
+
+}  // namespace hartwave

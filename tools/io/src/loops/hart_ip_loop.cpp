@@ -1,0 +1,199 @@
+#include "loops/hart_ip_loop.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "formats/hart_ip.hpp"
+#include "hartwave/analysis/failure.hpp"
+#include "io/wall_clock.hpp"
+#include "net/connection.hpp"
+
+namespace hartwave {
+namespace {
+
+using namespace std::chrono_literals;
+using hart_ip::Id;
+using hart_ip::Message;
+
+constexpr auto kConnectTime = 5s;
+constexpr auto kAskedInactivityTime = 60s;
+/// For each try. It lets a server pass command 0 to a wired loop, and a scan of 16 silent addresses end within 20 s.
+constexpr Duration kUsualTimeOut = 1200ms;
+/// For the messages that the server answers by itself.
+constexpr int kSessionTries = 4;
+constexpr Duration kStopCheckInterval = 50ms;
+
+class HartIpLoop : public Loop {
+ public:
+  HartIpLoop(std::unique_ptr<Connection> connection, Transport transport, std::string name,
+             const link::MasterSettings& master, link::FrameSink monitor, std::function<bool()> should_stop)
+      : connection_(std::move(connection)),
+        transport_(transport),
+        name_(std::move(name)),
+        master_(master),
+        monitor_(std::move(monitor)),
+        should_stop_(std::move(should_stop)) {
+    // FieldComm's server ignores a secondary host's session, so only the frames say which master this is.
+    const hart_ip::SessionTerms asked{link::Master::kPrimary, kAskedInactivityTime};
+    const auto response = ask(Id::kInitiate, to_bytes(asked), kSessionTries).response;
+    if (!response) throw Failure("it does not answer");
+    if (const auto error = hart_ip::initiate_error(response->status)) throw Failure("it gave no session: " + *error);
+    const auto granted = hart_ip::parse_terms(response->body);
+    if (response->type != hart_ip::Type::kResponse || !granted) throw Failure("it gave no session");
+    connection_->stay_with_last_sender();
+    keep_alive_interval_ = (granted->inactivity_time > 0ms ? granted->inactivity_time : asked.inactivity_time) / 2;
+  }
+
+  HartIpLoop(const HartIpLoop&) = delete;
+  HartIpLoop& operator=(const HartIpLoop&) = delete;
+
+  ~HartIpLoop() override {
+    monitor_ = nullptr;
+    try {
+      static_cast<void>(ask(Id::kClose, {}, 1));
+    } catch (const std::exception&) {
+      // The server ends a session that it has lost by itself.
+    }
+  }
+
+  link::Outcome transact(const link::Request& request) override try {
+    link::Frame frame = request.frame;
+    frame.kind = link::FrameKind::kRequest;
+    frame.master = master_.role;
+    const int tries = 1 + request.retries.value_or(master_.retries);
+    link::Outcome outcome;
+    for (bool may_retry = true; may_retry && outcome.tries < tries;) {
+      try_once(frame, tries - outcome.tries, request.is_repeatable, outcome);
+      // A server that says there is no device has retried on its own loop.
+      const bool is_spoilt =
+          outcome.failure == link::Failure::kDamagedReply || outcome.failure == link::Failure::kWrongReply;
+      may_retry = outcome.failure == link::Failure::kCommunicationError || (is_spoilt && request.is_repeatable);
+    }
+    return outcome;
+  } catch (const Failure& failure) {
+    fail_as_lost(failure);
+  }
+
+  void idle(Duration length) override try {
+    for (const Time end = now() + length; now() < end && !should_stop_();) {
+      if (now() >= last_sent_ + keep_alive_interval_) keep_alive();
+      static_cast<void>(receive_until(std::min(end, now() + kStopCheckInterval)));
+    }
+  } catch (const Failure& failure) {
+    fail_as_lost(failure);
+  }
+
+  [[nodiscard]] Time now() const override { return clock_.now(); }
+
+ private:
+  struct Answer {
+    std::optional<Message> response;
+    int times_sent = 0;
+  };
+
+  /// Up to the first response, for which it waits so many times.
+  void try_once(const link::Frame& frame, int waits, bool is_repeatable, link::Outcome& outcome) {
+    const auto [response, sent] = ask(Id::kPassThrough, link::to_bytes(frame), waits, is_repeatable);
+    outcome = {.failure = link::Failure::kNoReply,
+               .tries = outcome.tries + sent,
+               .time = now(),
+               .lost_a_reply = outcome.lost_a_reply};
+    // Only the server's word tells a silent device from a session that is gone.
+    if (!response) keep_alive();
+    if (response && response->type == hart_ip::Type::kResponse && !response->body.empty()) {
+      report(response->body);
+      const auto reply = link::parse_frame(response->body);
+      outcome.failure = reply ? link::judge_reply(frame, *reply) : link::Failure::kDamagedReply;
+      if (outcome.failure == link::Failure::kNone || outcome.failure == link::Failure::kCommunicationError)
+        outcome.reply = reply;
+    }
+    outcome.lost_a_reply |= sent > 1 || !outcome.reply;
+  }
+
+  /// A further try only waits longer over TCP, which loses nothing, and for what must not be carried out twice.
+  Answer ask(Id id, Bytes body, int tries, bool is_repeatable = true) {
+    const Bytes request = to_bytes(Message{.id = id, .sequence = ++sequence_, .body = std::move(body)});
+    const Duration time_out = id == Id::kPassThrough ? master_.time_out.value_or(kUsualTimeOut) : kUsualTimeOut;
+    Answer answer;
+    for (int attempt = 0; attempt < tries; ++attempt) {
+      if (attempt == 0 || (transport_ == Transport::kUdp && is_repeatable)) {
+        connection_->send(request);
+        last_sent_ = now();
+        ++answer.times_sent;
+      }
+      const Time deadline = now() + time_out;
+      while ((answer.response = receive_until(deadline))) {
+        if (answer.response->sequence == sequence_ && answer.response->id == id) return answer;
+      }
+    }
+    return answer;
+  }
+
+  void keep_alive() {
+    if (!ask(Id::kKeepAlive, {}, kSessionTries).response) throw Failure("it has stopped answering");
+  }
+
+  /// The next message that answers a request. Published frames go to the monitor.
+  std::optional<Message> receive_until(Time deadline) {
+    while (true) {
+      while (std::optional<Message> message = hart_ip::take_message(unread_)) {
+        if (message->type == hart_ip::Type::kPublish) {
+          if (message->id == Id::kPassThrough) report(message->body);
+        } else if (message->type != hart_ip::Type::kRequest) {
+          return message;
+        }
+      }
+      if (transport_ == Transport::kUdp) unread_.clear();
+      if (now() >= deadline) return std::nullopt;
+      const Bytes more = connection_->receive(std::chrono::ceil<std::chrono::milliseconds>(deadline - now()));
+      unread_.insert(unread_.end(), more.begin(), more.end());
+    }
+  }
+
+  void report(ByteView bytes) const {
+    if (!monitor_) return;
+    for (const link::HeardFrame& frame : link::frames_in(bytes, now())) monitor_(frame);
+  }
+
+  [[noreturn]] void fail_as_lost(const Failure& cause) const {
+    throw Failure(fmt::format("lost {}: {}", name_, cause.what()));
+  }
+
+  std::unique_ptr<Connection> connection_;
+  Transport transport_;
+  std::string name_;
+  link::MasterSettings master_;
+  link::FrameSink monitor_;
+  std::function<bool()> should_stop_;
+  WallClock clock_;
+  Bytes unread_;
+  std::uint16_t sequence_ = 0;
+  Time last_sent_;
+  Duration keep_alive_interval_{};
+};
+
+}  // namespace
+
+std::unique_ptr<Loop> open_hart_ip(const Endpoint& server, const LoopOptions& options,
+                                   const link::MasterSettings& master, const link::FrameSink& monitor) {
+  std::optional<Transport> transport = options.transport;
+  const std::string name = "the HART-IP server at " + server.text();
+  std::string causes;
+  for (const Transport way : {Transport::kTcp, Transport::kUdp}) {
+    if (transport.value_or(way) != way) continue;
+    try {
+      auto connection = connect_to(server, way, kConnectTime);
+      // A server that takes the connection has the last word.
+      transport = way;
+      return std::make_unique<HartIpLoop>(std::move(connection), way, name, master, monitor,
+                                          options.callbacks.should_stop);
+    } catch (const Failure& failure) {
+      causes += fmt::format("{}over {}, {}", causes.empty() ? "" : "; ", way == Transport::kTcp ? "TCP" : "UDP",
+                            failure.what());
+    }
+  }
+  throw Failure(fmt::format("cannot use {}: {}", name, causes));
+}
+
+}  // namespace hartwave

@@ -1,0 +1,57 @@
+#include "io/simulated_line.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace hartwave {
+namespace {
+
+/// What is sent in one block is heard in the next, so this sets the round trip: 4 ms.
+constexpr int kBlocksPerS = 250;
+
+dsp::LoopFaults faults_of(const SimulatedLine::Settings& settings) {
+  dsp::LoopFaults faults = settings.faults;
+  faults.signal_peak = settings.transmitter.peak;
+  return faults;
+}
+
+}  // namespace
+
+SimulatedLine::SimulatedLine(std::unique_ptr<DeviceRack> devices, const Settings& settings, link::FrameSink monitor)
+    : devices_(std::move(devices)),
+      settings_(settings),
+      monitor_(std::move(monitor)),
+      random_(~settings.seed),
+      model_(settings.sample_rate_hz, faults_of(settings), settings.seed),
+      line_(settings.sample_rate_hz / kBlocksPerS),
+      sum_(line_.size()),
+      sent_(line_.size()) {
+  link::Modem& modem = add_modem({});
+  for (DeviceRack::Slot& slot : devices_->slots()) modem.attach(slot.station);
+}
+
+void SimulatedLine::attach(link::Station& station) { add_modem(std::exchange(monitor_, {})).attach(station); }
+
+void SimulatedLine::step() {
+  std::ranges::fill(sum_, 0.0F);
+  for (link::Modem& modem : modems_) {
+    modem.process(line_, sent_);
+    std::ranges::transform(sum_, sent_, sum_.begin(), std::plus{});
+  }
+  model_.apply(sum_);
+  line_.swap(sum_);
+  if (settings_.tap) settings_.tap(line_);
+  devices_->advance(now());
+}
+
+bool SimulatedLine::is_anyone_sending() const { return std::ranges::any_of(modems_, &link::Modem::is_sending); }
+
+link::Modem& SimulatedLine::add_modem(link::FrameSink monitor) {
+  const link::ModemSettings modem{
+      .transmitter = dsp::within_tolerance(settings_.transmitter, settings_.tolerance, random_),
+      .round_trip = time_of_sample(std::ssize(line_), settings_.sample_rate_hz).time_since_epoch(),
+      .has_echo = false};  // The round trip is known exactly, so an echo that a collision spoils casts no doubt on it.
+  return modems_.emplace_back(settings_.sample_rate_hz, modem, without_echoes(std::move(monitor)));
+}
+
+}  // namespace hartwave

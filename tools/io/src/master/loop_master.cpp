@@ -1,0 +1,158 @@
+#include "hartwave/io/loop_master.hpp"
+
+#include <fmt/format.h>
+
+#include "analysis/words.hpp"
+#include "io/master_session.hpp"
+#include "master/typed_request.hpp"
+#include "stack/text.hpp"
+
+namespace hartwave {
+namespace {
+
+FrameEvent identity_event(MasterSession& session, const stack::Search& search) {
+  FrameEvent event = session.event_of(search.exchange);
+  event.message.device.tag = session.learn_tag(search.contact.value());
+  return event;
+}
+
+/// With every field, since those that were left out are sent too.
+std::string describe(const TypedRequest& request) {
+  std::string text = fmt::format("command {}", request.number);
+  if (request.command == nullptr) return request.data.empty() ? text : text + " with " + to_hex(request.data, " ");
+  std::vector<std::string> fields;
+  for (const stack::Value& field : stack::decode(request.command->request, request.data).fields) {
+    fields.push_back(field.name + '=' + stack::to_text(field));
+  }
+  return fmt::format("{} ({}{}{})", text, request.command->name, fields.empty() ? "" : ": ", join(fields, ", "));
+}
+
+void require_consent(MasterSession& session, const stack::Contact& device, const TypedRequest& request) {
+  if (!session.is_certain(device)) {
+    throw DeviceFailure(fmt::format(
+        "{0} answered to the tag but would not tell its own, so command {1} was not sent: give --address {0}",
+        address_text(device.identity.address()), request.number));
+  }
+  const MasterOptions& options = session.options();
+  if (options.allows_writes) return;
+  const bool is_known = request.command != nullptr && request.command->effect != stack::Effect::kUnknown;
+  const std::string risk = describe(request) + (is_known ? " is not a read" : " is not known to be a read");
+  if (!options.ask_consent)
+    throw ConsentFailure(risk + ", so it was not sent: give --allow-writes, or answer at a terminal");
+  session.learn_tag(device);
+  if (!options.ask_consent(risk, session.label_of(device))) throw ConsentFailure("the command was not sent");
+}
+
+/// Gives the state that a command may have changed. Returns what to tell the user of that.
+std::string read_back(MasterSession& session, const stack::Contact& device, std::uint16_t command,
+                      const EventSink& sink) {
+  const auto step = stack::read_back_for(device.profile, command, device.identity.revision);
+  if (!step) return "no command is known that reads it back, so check the device itself";
+  const stack::Exchange state = session.host().send(device, step->command, step->data);
+  if (!state.succeeded())
+    return fmt::format("command {} could not read the state back, so check the device itself", step->command);
+  sink(session.event_of(state));
+  return fmt::format("the reply to command {} shows the state now", step->command);
+}
+
+}  // namespace
+
+LoopMaster::LoopMaster(MasterOptions options) : session_(std::make_unique<MasterSession>(std::move(options))) {}
+LoopMaster::~LoopMaster() = default;
+
+std::size_t LoopMaster::scan(const EventSink& sink, unsigned last_address) {
+  const Callbacks& callbacks = session_->options().loop.callbacks;
+  const auto on_tried = [&](unsigned address, const stack::Search& search) {
+    const link::Failure failure = search.exchange.outcome.failure;
+    const std::string whom = fmt::format("address {}", address);
+    if (search.contact) {
+      sink(identity_event(*session_, search));
+    } else if (failure == link::Failure::kLineBusy || failure == link::Failure::kRoundTripTooLong) {
+      throw DeviceFailure(session_->complaint(whom, search.exchange));
+    } else if (failure != link::Failure::kNoReply) {
+      callbacks.tell(session_->complaint(whom, search.exchange));
+    }
+    callbacks.show_progress(
+        address == last_address ? "" : fmt::format("tried addresses 0 to {} of {}", address, last_address));
+    return true;
+  };
+  return session_->host().scan(0, last_address, on_tried).size();
+}
+
+stack::Contact LoopMaster::find(const DeviceChoice& choice, const EventSink& sink) {
+  const stack::Search search = session_->find_device(choice);
+  if (sink) sink(identity_event(*session_, search));
+  return search.contact.value();
+}
+
+void LoopMaster::read(const stack::Contact& device, const EventSink& sink) {
+  std::vector<std::string> complaints;
+  const auto on_exchange = [&](const stack::ReadStep& step, const stack::Exchange& exchange) {
+    if (session_->options().loop.callbacks.should_stop()) throw Failure("stopped before all was read");
+    bool is_whole = exchange.succeeded();
+    if (exchange.payload() && (!step.only_chooses || !exchange.succeeded())) {
+      FrameEvent event = session_->event_of(exchange);
+      event.entry = step.entry;
+      sink(event);
+      is_whole &= event.message.missing.empty();
+    }
+    // A device need not have every command that its HART revision knows.
+    if (is_whole || is_not_implemented(exchange)) return;
+    const bool was_putting_back = step.only_chooses && !step.entry;
+    complaints.push_back(session_->complaint(device, exchange) +
+                         (was_putting_back ? ", so its logs may be left showing an older entry" : ""));
+  };
+  static_cast<void>(session_->host().read_all(device, on_exchange));
+  if (!complaints.empty()) throw DeviceFailure(join(complaints, "; "));
+}
+
+bool LoopMaster::poll(const stack::Contact& device, const EventSink& sink) {
+  bool is_whole = true;
+  bool is_status = false;
+  session_->poller_of(device).poll(session_->host(), [&](const stack::Exchange& exchange) {
+    if (exchange.payload()) {
+      const FrameEvent event = session_->event_of(exchange);
+      sink(event);
+      is_whole &=
+          (exchange.succeeded() && event.message.missing.empty()) || (is_status && is_not_implemented(exchange));
+    } else {
+      const std::string complaint = session_->complaint(device, exchange);
+      sink(Finding{{now()}, "no-reply", complaint});
+      if (exchange.outcome.failure == link::Failure::kRoundTripTooLong) throw DeviceFailure(complaint);
+      is_whole = false;
+    }
+    is_status = true;
+  });
+  return is_whole;
+}
+
+void LoopMaster::send(const stack::Contact& device, const Order& order, const EventSink& sink) {
+  const TypedRequest request = parse_request(device, order.command, order.fields, order.data);
+  const link::Frame frame = stack::make_request(device.identity.address(), request.number, request.data);
+  const bool is_read = !stack::needs_consent(device.profile, frame);
+  if (!is_read) require_consent(*session_, device, request);
+
+  stack::Exchange exchange;
+  try {
+    exchange = session_->host().send(device, request.number, request.data);
+  } catch (const Failure& lost_loop) {
+    if (is_read) throw;
+    throw Failure(fmt::format("{}; the outcome of command {} is unknown", lost_loop.what(), request.number));
+  }
+  const auto event = exchange.outcome.reply ? std::optional{session_->event_of(exchange)} : std::nullopt;
+  if (event) sink(*event);
+  if (!is_read && exchange.is_in_doubt()) {
+    const std::string state = read_back(*session_, device, stack::payload_of(frame).command, sink);
+    throw DeviceFailure(fmt::format("{}: the outcome is unknown, since the device may have carried it out; {}",
+                                    session_->complaint(device, exchange), state));
+  }
+  if (!exchange.succeeded() || !event || !event->message.missing.empty())
+    throw DeviceFailure(session_->complaint(device, exchange));
+}
+
+void LoopMaster::learn_tag(const stack::Contact& device) { session_->learn_tag(device); }
+void LoopMaster::idle(Duration length) { session_->loop().idle(length); }
+Time LoopMaster::now() const { return session_->loop().now(); }
+std::string LoopMaster::label_of(const stack::Contact& device) const { return session_->label_of(device); }
+
+}  // namespace hartwave

@@ -1,0 +1,163 @@
+#include "io/master_session.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "analysis/words.hpp"
+#include "hartwave/analysis/failure.hpp"
+#include "io/polling.hpp"
+#include "stack/codes.hpp"
+
+namespace hartwave {
+namespace {
+
+constexpr std::size_t kRememberedReplies = 32;
+constexpr Duration kBusyPause = std::chrono::milliseconds{200};
+/// The link's limit, less the receiver's own delay.
+constexpr Duration kLongestEcho = link::kLongestSharedRoundTrip - std::chrono::milliseconds{3};
+
+link::Master role_of(const MasterOptions& options) {
+  return options.is_secondary ? link::Master::kSecondary : link::Master::kPrimary;
+}
+
+link::HeardFrame as_heard(const link::Frame& frame, Time start) {
+  return link::frames_in(link::to_bytes(frame), start).at(0);
+}
+
+std::string round_trip_complaint(std::optional<Duration> round_trip) {
+  const std::string cause =
+      round_trip ? fmt::format(
+                       "the round trip of {:.0f} ms is too long to take turns with it: lower --latency until "
+                       "that is under {:.0f} ms",
+                       1000 * to_seconds(*round_trip), 1000 * to_seconds(kLongestEcho))
+                 : "the round trip is too long to take turns with it, or unknown for want of an echo: see --latency "
+                   "and --no-echo";
+  return "another master or a bursting device is on the loop, and " + cause;
+}
+
+}  // namespace
+
+link::MasterSettings master_settings(const MasterOptions& options) {
+  link::MasterSettings settings{.role = role_of(options), .retries = options.retries};
+  if (options.time_out_s) settings.time_out = from_seconds(*options.time_out_s);
+  return settings;
+}
+
+MasterSession::MasterSession(MasterOptions options)
+    : options_(std::move(options)),
+      interpreter_(options_.catalog),
+      loop_(open_loop(options_.loop, master_settings(options_), options_.catalog,
+                      [this](const auto& heard) { remember(heard); })),
+      host_([this](const link::Request& request) { return loop_->transact(request); }, options_.catalog,
+            {.role = role_of(options_), .pause = [this] { loop_->idle(kBusyPause); }}) {}
+
+stack::Search MasterSession::find_device(const DeviceChoice& choice) {
+  const Callbacks& callbacks = options_.loop.callbacks;
+  const link::Address address = choice.address.value_or(link::Address::polling(0));
+  const auto show_progress = [&](unsigned polling_address, const stack::Search& /*tried*/) {
+    callbacks.show_progress(
+        fmt::format("no answer at the long address: tried polling addresses 0 to {} of 63", polling_address));
+    return true;
+  };
+  stack::Search search = choice.tag.empty() ? host_.find(address, show_progress) : host_.find_by_tag(choice.tag);
+  callbacks.show_progress("");
+  if (search.contact) uncertain_.erase(search.contact->identity.address());
+  const std::string whom = choice.tag.empty() ? "address " + address_text(address) : "tag \"" + choice.tag + '"';
+  std::optional<stack::Identity> other = search.other_device;
+  if (search.contact && !choice.tag.empty()) {
+    const std::optional<bool> has_it = has_tag(*search.contact, search.exchange.request);
+    if (!has_it) uncertain_.insert(search.contact->identity.address());
+    if (has_it == false) other = search.contact->identity;
+  }
+  if (other) {
+    throw DeviceFailure(fmt::format("{} was answered with the identity of another device, {}, so hartwave stops here",
+                                    whom, address_text(other->address())));
+  }
+  if (!search.contact) {
+    const bool is_silent = search.exchange.outcome.failure == link::Failure::kNoReply;
+    throw DeviceFailure(complaint(whom, search.exchange) + (is_silent ? ": `hartwave scan` lists who is there" : ""));
+  }
+  if (search.contact->identity.device_type == stack::kBridgeDeviceType && !address.is_long) {
+    callbacks.tell(
+        whom + " is answered by a hartwave bridge, since no device is there: its status says nothing of the devices");
+  }
+  static_cast<void>(event_of(search.exchange));
+  return search;
+}
+
+// Only the device with the tag should answer a search for it, but a gateway may answer for whichever it has.
+std::optional<bool> MasterSession::has_tag(const stack::Contact& device, const link::Frame& search) const {
+  const stack::Exchange exchange =
+      host_.send(device, search.command == command::kIdentifyByTag ? command::kReadTag : command::kReadLongTag);
+  const stack::Payload reply = exchange.payload().value_or(stack::Payload{});
+  if (!reply.is_success() || reply.data.size() < search.data.size()) return std::nullopt;
+  const stack::Layout& layout = stack::find_command(nullptr, search.command)->request;
+  return stack::decode(layout, reply.data).fields.at(0).value == stack::decode(layout, search.data).fields.at(0).value;
+}
+
+std::string MasterSession::learn_tag(const stack::Contact& device) {
+  const stack::Exchange exchange = host_.send(device, command::kReadTag);
+  return exchange.succeeded() ? event_of(exchange).message.device.tag : "";
+}
+
+Poller& MasterSession::poller_of(const stack::Contact& device) {
+  return pollers_.try_emplace(device.identity.address(), device, Poller::StatusPolicy::kMissNothing).first->second;
+}
+
+FrameEvent MasterSession::event_of(const stack::Exchange& exchange) {
+  link::HeardFrame reply = as_heard(exchange.outcome.reply.value(), exchange.outcome.time);
+  const auto real = std::ranges::find(replies_, reply.bytes, &link::HeardFrame::bytes);
+  if (real != replies_.end()) reply = *real;
+
+  // The interpreter needs the request to make sense of its reply, but not the true time of it.
+  link::Frame request = exchange.request;
+  request.master = exchange.outcome.reply.value().master;
+  const Duration request_length = std::ssize(link::to_bytes(request)) * kCharacterTime;
+  static_cast<void>(interpreter_.interpret(as_heard(request, reply.span.start - request_length - link::kHoldTime)));
+  stack::Message message = interpreter_.interpret(reply);
+  message.request.reset();
+  return {Origin{reply.span.start}, reply, message};
+}
+
+std::string MasterSession::label_of(const stack::Contact& device) const {
+  const std::vector<stack::Device> known = interpreter_.devices();
+  const auto found = std::ranges::find(known, device.identity.address(), &stack::Device::address);
+  return found == known.end() ? "address " + address_text(device.identity.address()) : found->label();
+}
+
+std::string MasterSession::complaint(const std::string& whom, const stack::Exchange& exchange,
+                                     const stack::Profile* profile) const {
+  const link::Outcome& outcome = exchange.outcome;
+  const std::uint16_t number = stack::payload_of(exchange.request).command;
+  const stack::Command* const command = stack::find_command(profile, number);
+  const std::string what = fmt::format("command {}{}", number, command != nullptr ? " (" + command->name + ')' : "");
+  const std::string tries = fmt::format("{} {}", outcome.tries, outcome.tries == 1 ? "try" : "tries");
+  const auto status = outcome.reply ? stack::payload_of(*outcome.reply).status : std::nullopt;
+
+  if (outcome.failure == link::Failure::kRoundTripTooLong) return round_trip_complaint(loop_->round_trip());
+  if (!outcome.rival_replies.empty()) {
+    return two_devices_text(outcome.rival_replies.front(), outcome.rival_replies.back()) +
+           ", so hartwave talks to neither: give --address with one's long address, and move it with command 6";
+  }
+  if (outcome.failure == link::Failure::kNoReply)
+    return fmt::format("no answer from {} to {} in {}", whom, what, tries);
+  if (!status) return fmt::format("{} to {} failed after {}: {}", what, whom, tries, link::text_of(outcome.failure));
+  if (exchange.succeeded())
+    return fmt::format("{} answered {} with data that is cut short or makes no sense", whom, what);
+  if (status->is_warning())
+    return fmt::format("{} answered {} with warning {} and no data", whom, what, status->response_code);
+  if (exchange.payload().value_or(stack::Payload{}).is_error_with_data()) {
+    return fmt::format("{} answered {} with both an error code and data, so the reply cannot be trusted", whom, what);
+  }
+  return fmt::format("{} refused {}: {} (code {})", whom, what, stack::response_text(*status, command),
+                     status->response_code);
+}
+
+void MasterSession::remember(const link::HeardFrame& heard) {
+  if (!heard.is_usable()) return;
+  replies_.push_front(heard);
+  if (replies_.size() > kRememberedReplies) replies_.pop_back();
+}
+
+}  // namespace hartwave

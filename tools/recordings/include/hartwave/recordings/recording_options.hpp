@@ -1,0 +1,20 @@
+#pragma once
+
+#include <optional>
+
+namespace hartwave {
+
+/// One sample of a headerless stream, least significant byte first. An unsigned one rests at half its range.
+enum class SampleFormat { kU8, kS16, kU16, kS32, kF32 };
+
+/// What the user says of a recording that does not say it itself, or says it wrongly.
+struct RecordingOptions {
+  std::optional<double> rate_hz;              ///< Wins over a header's rate and a table's times.
+  std::optional<SampleFormat> sample_format;  ///< Makes the input raw samples.
+  std::optional<int> raw_channels;
+  std::optional<int> time_column;      ///< Among a table's columns of numbers, from 1. 0 for none.
+  std::optional<double> time_unit_s;   ///< Of a table's times.
+  std::optional<double> value_unit_v;  ///< Of a table's values.
+};
+
+}  // namespace hartwave

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <functional>
+
+#include "formats/bursts.hpp"
+#include "hartwave/analysis/audio.hpp"
+#include "hartwave/analysis/callbacks.hpp"
+#include "hartwave/dsp/loop_model.hpp"
+
+namespace hartwave {
+
+struct SynthesisOptions {
+  int sample_rate_hz = kUsualSampleRateHz;
+  int preambles = link::kUsualPreambles;  ///< For a burst that was typed with none.
+  double pause_s = 0.1;                   ///< Before, between and after the bursts.
+  dsp::Transmitter transmitter;
+  double tolerance = 0;  ///< Each burst's tones and bit rate are off by at most this share.
+  dsp::LoopFaults faults;
+  std::uint64_t seed = 1;
+};
+
+/// The audio of typed bursts, as a sender and a loop with these faults would leave it.
+class Synthesis {
+ public:
+  using SampleSink = std::function<void(std::span<float>)>;
+
+  /// Throws Failure for a tone that the sample rate cannot carry.
+  Synthesis(std::vector<Burst> bursts, SynthesisOptions options);
+
+  void play(const SampleSink& sink, const Callbacks& callbacks) const;
+
+ private:
+  std::vector<Burst> bursts_;
+  SynthesisOptions options_;
+  float gain_ = 1;
+};
+
+}  // namespace hartwave

@@ -1,0 +1,30 @@
+#include "sigrok_metadata.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <set>
+
+#include "table/labels.hpp"
+
+namespace hartwave {
+
+SigrokMetadata parse_sigrok_metadata(std::string_view text) {
+  constexpr std::string_view kAnalog = "analog";
+  SigrokMetadata metadata;
+  std::set<int> channels;
+  bool is_first_device = false;
+  while (!text.empty()) {
+    const std::string_view line = text.substr(0, text.find('\n'));
+    text.remove_prefix(std::min(line.size() + 1, text.size()));
+    if (line.starts_with('[')) is_first_device = line.starts_with("[device 1]");
+    if (!is_first_device) continue;
+    if (line.starts_with("samplerate")) metadata.rate_hz = rate_in_line(line);
+    int number = 0;
+    if (line.starts_with(kAnalog)) std::from_chars(line.data() + kAnalog.size(), line.data() + line.size(), number);
+    if (number > 0) channels.insert(number);
+  }
+  metadata.analog_channels.assign(channels.begin(), channels.end());
+  return metadata;
+}
+
+}  // namespace hartwave

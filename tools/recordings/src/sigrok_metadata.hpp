@@ -1,0 +1,17 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+#include <vector>
+
+namespace hartwave {
+
+/// What the `metadata` in a sigrok session says of its first device.
+struct SigrokMetadata {
+  std::optional<double> rate_hz;
+  std::vector<int> analog_channels;  ///< Their numbers in the names of the chunks, in order.
+};
+
+[[nodiscard]] SigrokMetadata parse_sigrok_metadata(std::string_view text);
+
+}  // namespace hartwave

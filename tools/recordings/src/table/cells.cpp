@@ -1,0 +1,166 @@
+#include "table/cells.hpp"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <limits>
+
+namespace hartwave {
+namespace {
+
+constexpr std::size_t kLongestNumber = 64;
+constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
+constexpr std::string_view kMinusSign = "−";
+
+bool is_blank(char character) { return character == ' ' || character == '\t'; }
+
+std::string_view trimmed(std::string_view cell) {
+  const auto is_wrapping = [](char character) { return is_blank(character) || character == '"' || character == '\''; };
+  while (!cell.empty() && is_wrapping(cell.front())) cell.remove_prefix(1);
+  while (!cell.empty() && is_wrapping(cell.back())) cell.remove_suffix(1);
+  return cell;
+}
+
+double power_of_ten(int exponent) {
+  constexpr int kReach = 40;
+  static const auto powers = [] {
+    std::array<double, 2 * kReach + 1> table{};
+    for (int k = -kReach; k <= kReach; ++k) table.at(k + kReach) = std::pow(10.0, k);
+    return table;
+  }();
+  return powers.at(std::clamp(exponent, -kReach, kReach) + kReach);
+}
+
+Digits digits_of(std::string_view number) {
+  int significant = 0;
+  int decimals = 0;
+  bool is_fraction = false;
+  std::size_t at = 0;
+  for (; at < number.size() && number[at] != 'e' && number[at] != 'E'; ++at) {
+    is_fraction = is_fraction || number[at] == '.';
+    if (!is_digit(number[at])) continue;
+    if (significant > 0 || number[at] != '0') ++significant;
+    if (is_fraction) ++decimals;
+  }
+  short exponent = 0;
+  if (at + 1 < number.size()) {
+    std::from_chars(number.data() + at + (number[at + 1] == '+' ? 2 : 1), number.data() + number.size(), exponent);
+  }
+  return {significant, power_of_ten(exponent - decimals)};
+}
+
+/// A number as C writes it, and nothing more.
+std::optional<Number> parse_plain(std::string_view text, Digits* digits) {
+  if (text.starts_with('+')) text.remove_prefix(1);
+  double value = kMissing;  // It stays so if the exponent is out of range.
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error == std::errc::invalid_argument || end != text.data() + text.size()) return std::nullopt;
+  if (digits != nullptr) *digits = digits_of(text);
+  // Instruments write 9.9E+37 for a reading out of range.
+  return Number{.value = std::abs(value) < 1e30 ? value : kMissing};
+}
+
+/// The length of a blank or apostrophe at the front that stands before three digits, or else 0.
+std::size_t thousands_gap(std::string_view text) {
+  for (const std::string_view gap : {" ", "'", "’", "\u00A0", "\u202F", "\xA0"}) {
+    if (!text.starts_with(gap)) continue;
+    const std::string_view rest = text.substr(gap.size());
+    if (std::ranges::find_if_not(rest, is_digit) - rest.begin() == 3) return gap.size();
+  }
+  return 0;
+}
+
+/// The mark that is only there to group digits, judging by this number alone if it can.
+char grouping_in(std::string_view cell, char by_default) {
+  char last = 0;
+  for (const char mark : cell) {
+    if (mark != '.' && mark != ',') continue;
+    if (last != 0) return last;
+    last = mark;
+  }
+  return by_default;
+}
+
+/// A number as some country writes it, and perhaps a unit.
+std::optional<Number> parse_local(std::string_view cell, char grouping, Digits* digits) {
+  if (cell.ends_with(',')) return std::nullopt;
+  std::array<char, kLongestNumber> plain;
+  std::size_t size = 0;
+  grouping = grouping_in(cell, grouping);
+  while (!cell.empty()) {
+    const char next = cell.front();
+    std::size_t taken = 1;
+    if (grouping != 0 && next == grouping) {
+      if (std::ranges::find_if_not(cell.substr(1), is_digit) - cell.begin() != 4) return std::nullopt;
+    } else if (is_digit(next) || next == '.' || next == ',' || next == '-' || next == '+' || (next | 0x20) == 'e') {
+      plain.at(size++) = next == ',' ? '.' : next;
+    } else if (cell.starts_with(kMinusSign)) {
+      plain.at(size++) = '-';
+      taken = kMinusSign.size();
+    } else if (taken = thousands_gap(cell); taken == 0 || std::count(plain.data(), plain.data() + size, '.') != 0) {
+      break;
+    }
+    cell.remove_prefix(taken);
+  }
+  std::optional<Number> number = parse_plain({plain.data(), size}, digits);
+  if (!number || cell.empty()) return number;
+
+  const std::vector<std::string> words = words_of(cell);
+  if (words.size() > 1 || std::ranges::any_of(cell, is_digit)) return std::nullopt;
+  if (words.empty()) return cell == "\u00A0" ? number : std::nullopt;
+  const Unit unit = unit_named(words.front());
+  if (unit.quantity == Quantity::kUnknown) return std::nullopt;
+  if (digits != nullptr) digits->last_place *= unit.scale;
+  return Number{number->value * unit.scale, {unit.quantity, 1}};
+}
+
+/// "14:48:30.254", with any date before it and any zone after it.
+std::optional<Number> parse_time_of_day(std::string_view cell, Digits* digits) {
+  const std::size_t colon = cell.find(':');
+  if (colon == 0 || colon == std::string_view::npos || cell.size() < colon + 6 || cell[colon + 3] != ':') return {};
+  const std::size_t hour_digits = colon >= 2 && is_digit(cell[colon - 2]) ? 2 : 1;
+  const std::string_view rest = cell.substr(colon + 4);
+  const auto hours = parse_plain(cell.substr(colon - hour_digits, hour_digits), nullptr);
+  const auto minutes = parse_plain(cell.substr(colon + 1, 2), nullptr);
+  const auto seconds = parse_local(rest.substr(0, rest.find_first_not_of("0123456789.,")), 0, digits);
+  if (!is_digit(cell.front()) || !hours || !minutes || !seconds) return std::nullopt;
+  if (digits != nullptr) digits->significant = std::numeric_limits<double>::max_digits10;
+  return Number{(hours->value * 60 + minutes->value) * 60 + seconds->value, {Quantity::kTime, 1}, true};
+}
+
+bool marks_missing_reading(std::string_view cell) {
+  constexpr auto kMarks = std::to_array<std::string_view>(
+      {"∞", "-", "--", "---", "ol", "over", "overflow", "overload", "na", "n/a", "#n/a", "#num!", "null", "1.#inf"});
+  if (cell.size() > 1 && (cell.front() == '-' || cell.front() == '+')) cell.remove_prefix(1);
+  return cell.starts_with("**") || std::ranges::count(kMarks, ascii_lower(cell)) != 0;
+}
+
+}  // namespace
+
+void split_cells(std::string_view line, char delimiter, std::vector<std::string_view>& cells) {
+  cells.clear();
+  const bool by_blanks = delimiter == ' ';
+  bool is_quoted = false;
+  std::size_t begin = 0;
+  for (std::size_t at = 0; at <= line.size(); ++at) {
+    if (at < line.size()) {
+      if (line[at] == '"') is_quoted = !is_quoted;
+      if (is_quoted || (by_blanks ? !is_blank(line[at]) : line[at] != delimiter)) continue;
+    }
+    if (at > begin || !by_blanks) cells.push_back(trimmed(line.substr(begin, at - begin)));
+    begin = at + 1;
+  }
+}
+
+std::optional<Number> parse_cell(std::string_view cell, char grouping, Digits* digits) {
+  if (cell.empty() || cell.size() > kLongestNumber) return std::nullopt;
+  if (grouping != '.') {
+    if (const auto number = parse_plain(cell, digits)) return number;
+  }
+  if (const auto number = parse_local(cell, grouping, digits)) return number;
+  if (const auto number = parse_time_of_day(cell, digits)) return number;
+  return marks_missing_reading(cell) ? std::optional{Number{.value = kMissing}} : std::nullopt;
+}
+
+}  // namespace hartwave

@@ -1,0 +1,257 @@
+#include "table/columns.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+
+#include "hartwave/analysis/failure.hpp"
+#include "hartwave/dsp/receiver.hpp"
+#include "recordings/limits.hpp"
+
+namespace hartwave {
+namespace {
+
+std::vector<double> numbers_in(const Column& column) {
+  std::vector<double> numbers;
+  std::ranges::copy_if(column.values, std::back_inserter(numbers), [](double value) { return !std::isnan(value); });
+  return numbers;
+}
+
+enum class Trend { kNone, kCounts, kRises, kFalls };
+
+Trend trend_of(const Column& column) {
+  const std::vector<double> numbers = numbers_in(column);
+  std::size_t rises = 0;
+  std::size_t falls = 0;
+  std::size_t counts = 0;
+  for (std::size_t row = 1; row < numbers.size(); ++row) {
+    const double step = numbers[row] - numbers[row - 1];
+    rises += step > 0 ? 1 : 0;
+    falls += step < 0 ? 1 : 0;
+    counts += step == 1 ? 1 : 0;
+  }
+  if (counts > 0 && 10 * counts >= 9 * (numbers.size() - 1)) return Trend::kCounts;
+  // One step is a signal's as well as a clock's.
+  const std::size_t fewest = std::min<std::size_t>(numbers.size() / 2, 3);
+  if (rises >= fewest && rises > 20 * falls) return Trend::kRises;
+  return falls >= fewest && falls > 20 * rises ? Trend::kFalls : Trend::kNone;
+}
+
+Unit unit_of(const Column& column, const Heading& heading) {
+  return column.unit_in_cells.quantity != Quantity::kUnknown ? column.unit_in_cells : heading.unit;
+}
+
+enum class Look { kValues, kIndex, kPerhapsTimes, kTimes };
+
+/// Times are named so, and run one way. Either alone leaves doubt.
+Look look_of(const Column& column, const Heading& heading) {
+  const Quantity quantity = unit_of(column, heading).quantity;
+  const Trend trend = trend_of(column);
+  if (trend == Trend::kCounts && quantity != Quantity::kTime) return Look::kIndex;
+  if (quantity == Quantity::kVoltage) return Look::kValues;
+  const bool is_named = quantity == Quantity::kTime || heading.names_time;
+  if (is_named && trend != Trend::kNone) return Look::kTimes;
+  return is_named || trend != Trend::kNone ? Look::kPerhapsTimes : Look::kValues;
+}
+
+struct Roles {
+  std::optional<std::size_t> time;
+  std::optional<std::size_t> index;
+  std::vector<std::size_t> values;
+};
+
+/// An index and times come before the values, unless a heading or the user says otherwise.
+Roles find_roles(const std::vector<Column>& columns, const Labels& labels, const RecordingOptions& options) {
+  Roles roles;
+  if (options.time_column > std::ssize(columns)) {
+    throw Failure(fmt::format("--time-column is {}, but it has only {} columns of numbers", *options.time_column,
+                              columns.size()));
+  }
+  if (options.time_column > 0) roles.time = *options.time_column - 1;
+  for (std::size_t k = 0; k < columns.size(); ++k) {
+    if (k == roles.time) continue;
+    const Look look = look_of(columns[k], labels.headings[k]);
+    const bool may_be_time = !roles.time && !options.time_column;
+    const bool leads = roles.values.empty() && k + 1 < columns.size();
+    const bool repeats_time = roles.time && columns[k].values == columns[*roles.time].values;
+    if (look == Look::kIndex) {
+      roles.index = roles.index.value_or(k);
+    } else if (may_be_time && (look == Look::kTimes || (look == Look::kPerhapsTimes && leads))) {
+      roles.time = k;
+    } else if (look != Look::kTimes && !repeats_time) {
+      roles.values.push_back(k);
+    }
+  }
+  // Times that rise by one look like an index.
+  if (!roles.time && !options.time_column && options.time_unit_s) roles.time = roles.index;
+  return roles;
+}
+
+/// Whether the step is the interval cut or rounded to a whole number of ticks. Some programs add up such a step, and
+/// their times then run fast or slow.
+bool is_rounded_from(double step, double interval, Rounding rounding) {
+  const double tick = rounding.step_near(step);
+  const auto is_step = [&](double ticks) { return std::abs(ticks * tick - step) < 1e-6 * step; };
+  return is_step(std::floor(interval / tick + 1e-6)) || is_step(std::round(interval / tick));
+}
+
+/// The unit by which the step between stamps agrees with the rate in the settings.
+std::optional<double> unit_that_fits(double step, std::optional<double> rate_hz, const Rounding& rounding) {
+  for (const double unit_s : {1.0, 1e-3, 1e-6, 1e-9}) {
+    if (!rate_hz) break;
+    const double interval = 1 / (*rate_hz * unit_s);
+    if (std::abs(step / interval - 1) < 0.01 || is_rounded_from(step, interval, rounding)) return unit_s;
+  }
+  return std::nullopt;
+}
+
+/// The times win over the settings, unless rounding explains why they differ.
+void weigh_stated_rate(Plan& plan, double stated_hz, bool is_rate_of_rows, double step, const Rounding& rounding) {
+  const double ratio = stated_hz / plan.rate_hz;
+  const std::string both = fmt::format("its settings give {} and its times {}", with_prefix(stated_hz, "Hz"),
+                                       with_prefix(plan.rate_hz, "Hz"));
+  if (std::abs(ratio - 1) > 1e-4 && is_rounded_from(step, 1 / (stated_hz * plan.time_unit_s), rounding)) {
+    plan.remarks.push_back(both +
+                           ", as if their step was rounded: the settings were followed, and --rate overrides them");
+    plan.rate_hz = roundest_near(stated_hz, 1e-6);
+    plan.time_unit_s = 1 / (plan.rate_hz * step);
+  } else if (std::abs(ratio - 1) > 0.01) {
+    const bool is_thinned_out = !is_rate_of_rows && std::abs(std::round(ratio) / ratio - 1) < 1e-3;
+    (is_thinned_out ? plan.assumptions : plan.remarks)
+        .push_back(both + ", which disagree: the times were followed, and --rate overrides them");
+  }
+}
+
+void plan_times(Plan& plan, const Column& times, const Heading& heading, const Labels& labels,
+                const RecordingOptions& options) {
+  if (trend_of(times) == Trend::kFalls) throw Failure("its times run backwards: sort its rows, the earliest first");
+  const Spacing spacing = find_spacing(numbers_in(times), times.rounding);
+  if (spacing.step <= 0) {
+    if (!labels.rate_hz) throw Failure("its times are too few or too coarse to show the sample rate: give --rate");
+    plan.time_column.reset();
+    plan.rate_hz = *labels.rate_hz;
+    return;
+  }
+
+  std::optional<double> unit_s = options.time_unit_s;
+  const Unit named = unit_of(times, heading);
+  if (times.unit_in_cells.quantity == Quantity::kTime) unit_s = 1;
+  if (!unit_s && named.quantity == Quantity::kTime) unit_s = named.scale;
+  if (!unit_s) unit_s = unit_that_fits(spacing.step, labels.rate_hz, times.rounding);
+  // Some instruments give the unit of their screen here, and write seconds all the same.
+  const bool may_be_seconds = spacing.step * dsp::kLowestSampleRateHz < 1.001;
+  if (!unit_s && !may_be_seconds && labels.time_unit.quantity == Quantity::kTime) unit_s = labels.time_unit.scale;
+  if (!unit_s && !may_be_seconds) {
+    throw Failure(
+        fmt::format("its times name no unit, and as seconds they give {}, which is too slow: if they are "
+                    "not seconds, give --time-unit",
+                    with_prefix(1 / spacing.step, "Hz")));
+  }
+
+  plan.time_unit_s = unit_s.value_or(1);
+  plan.is_even = spacing.is_even;
+  plan.rate_hz = roundest_near(1 / (spacing.step * plan.time_unit_s), std::clamp(spacing.error, 1e-9, 5e-4));
+  if (spacing.is_too_coarse) {
+    plan.remarks.emplace_back(
+        "its times are uneven, and too coarse to place each row, so the rows were taken as even: save the times with "
+        "more digits, or give --rate if the samples were even");
+  } else if (labels.rate_hz && plan.is_even) {
+    weigh_stated_rate(plan, *labels.rate_hz, labels.is_rate_of_rows, spacing.step, times.rounding);
+  }
+  if (!unit_s) {
+    plan.assumptions.push_back(
+        fmt::format("its times name no unit, and were taken as seconds, which gives {}: if they "
+                    "are not, give --time-unit",
+                    with_prefix(plan.rate_hz, "Hz")));
+  }
+  if (!plan.is_even) {
+    plan.assumptions.emplace_back("its times are uneven, and were followed: if the samples were even, give --rate");
+  }
+}
+
+double median_of(const Column& column) {
+  std::vector<double> numbers = numbers_in(column);
+  if (numbers.empty()) return 0;
+  const auto middle = numbers.begin() + std::ssize(numbers) / 2;
+  std::ranges::nth_element(numbers, middle);
+  return *middle;
+}
+
+/// Settings list a unit for each channel, or one for all.
+Unit unit_in_settings(const std::vector<Unit>& units, std::size_t channel, std::size_t channels) {
+  if (units.size() == channels) return units[channel];
+  const bool are_alike = !units.empty() && std::ranges::count(units, units.front()) == std::ssize(units);
+  return are_alike ? units.front() : Unit{};
+}
+
+/// "Voltage" also heads millivolts and an ADC's counts, but those are large or whole.
+bool looks_like_volts(const Column& column) {
+  constexpr double kMostLoopV = 60;
+  const std::vector<double> numbers = numbers_in(column);
+  return std::ranges::all_of(numbers, [](double value) { return std::abs(value) <= kMostLoopV; }) &&
+         std::ranges::any_of(numbers, [](double value) { return value != std::round(value); });
+}
+
+bool is_logic(const Column& column) {
+  return std::ranges::all_of(numbers_in(column), [](double value) { return value == 0 || value == 1; });
+}
+
+Unit unit_of_values(const Column& column, const Heading& heading, Unit in_settings, const RecordingOptions& options) {
+  if (column.unit_in_cells.quantity == Quantity::kVoltage) return column.unit_in_cells;
+  if (heading.names_current && heading.unit.quantity != Quantity::kVoltage) return {};
+  if (options.value_unit_v) return {Quantity::kVoltage, *options.value_unit_v};
+  if (heading.unit.quantity == Quantity::kVoltage) return heading.unit;
+  if (in_settings.quantity == Quantity::kVoltage) return in_settings;
+  return heading.names_voltage && looks_like_volts(column) ? Unit{Quantity::kVoltage, 1} : Unit{};
+}
+
+void plan_channels(Plan& plan, const std::vector<Column>& columns, const std::vector<std::size_t>& chosen,
+                   const Labels& labels, const RecordingOptions& options) {
+  for (const std::size_t k : chosen) {
+    const Unit in_settings = unit_in_settings(labels.value_units, plan.channels.size(), chosen.size());
+    const Unit unit = unit_of_values(columns[k], labels.headings[k], in_settings, options);
+    ChannelKind kind = ChannelKind::kVolts;
+    if (unit.quantity != Quantity::kVoltage) {
+      kind = !labels.headings[k].names_current && is_logic(columns[k]) ? ChannelKind::kLogic : ChannelKind::kOther;
+    }
+    plan.channels.push_back({.column = k, .kind = kind, .scale = unit.scale, .offset = median_of(columns[k])});
+    // No loop has thousands of volts, so only a smaller unit leaves doubt.
+    if (columns[k].may_be_thousands && unit.scale < 1 && !options.value_unit_v) {
+      plan.remarks.push_back(
+          fmt::format("nothing shows whether the mark in channel {}'s values is decimal or parts thousands, and it "
+                      "was taken as decimal: if levels are 1000 times too low, give --value-unit {}",
+                      plan.channels.size(), unit.scale < 1e-4 ? "mV" : "V"));
+    }
+  }
+}
+
+}  // namespace
+
+Plan plan_columns(const std::vector<Column>& columns, const Labels& labels, const RecordingOptions& options) {
+  const Roles roles = find_roles(columns, labels, options);
+  if (roles.values.empty()) throw Failure("it has a column of times or row numbers, but none of values");
+  if (roles.values.size() > kMostInstrumentChannels) {
+    throw Failure(fmt::format("it has {} channels, and {} are allowed", roles.values.size(), kMostInstrumentChannels));
+  }
+
+  Plan plan;
+  if (options.rate_hz) {
+    plan.rate_hz = *options.rate_hz;
+  } else if (roles.time) {
+    plan.time_column = roles.time;
+    plan_times(plan, columns[*roles.time], labels.headings[*roles.time], labels, options);
+  } else if (labels.rate_hz) {
+    plan.rate_hz = roundest_near(*labels.rate_hz, 1e-6);
+  } else {
+    throw Failure(
+        fmt::format("the sample rate is missing, as neither a column of times nor a setting was found: give "
+                    "--rate{}",
+                    roles.values.size() > 1 ? " or --time-column" : ""));
+  }
+  plan_channels(plan, columns, roles.values, labels, options);
+  return plan;
+}
+
+}  // namespace hartwave

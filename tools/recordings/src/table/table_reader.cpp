@@ -1,0 +1,220 @@
+#include "table/table_reader.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "hartwave/analysis/failure.hpp"
+#include "hartwave/dsp/receiver.hpp"
+#include "recordings/limits.hpp"
+#include "table/columns.hpp"
+#include "table/row_tags.hpp"
+#include "table/time_grid.hpp"
+
+namespace hartwave {
+namespace {
+
+constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
+// The first rows are kept, to learn from them what the columns are.
+constexpr std::size_t kMostKeptRows = 65536;
+constexpr std::size_t kMostKeptNumbers = 1U << 20U;
+
+/// Makes times of day count on past midnight.
+class DayClock {
+ public:
+  double count_on(double time_of_day_s) {
+    constexpr double kDayS = 86400;
+    if (time_of_day_s < std::exchange(last_s_, time_of_day_s) - kDayS / 2) midnight_s_ += kDayS;
+    return midnight_s_ + time_of_day_s;
+  }
+
+ private:
+  double last_s_ = 0;
+  double midnight_s_ = 0;
+};
+
+class TableReader : public SampleSource {
+ public:
+  TableReader(ReadBytes read, const RecordingOptions& options)
+      : lines_(std::move(read)),
+        head_(read_head()),
+        tags_(find_row_tags(head_)),
+        layout_(find_layout(untag_head())),
+        line_number_(static_cast<std::int64_t>(layout_.first_row)),
+        row_(layout_.columns.size()),
+        columns_(row_.size()),
+        clocks_(row_.size()),
+        plan_(learn_from_first_rows(options)),
+        values_(plan_.channels.size()),
+        grid_(plan_.is_even, plan_.rate_hz, values_.size()) {
+    if (!plan_.is_even && plan_.rate_hz < dsp::kLowestSampleRateHz) {
+      throw Failure(fmt::format("it is sampled unevenly at about {}, which is too slow: the receiver needs {:.0f} Hz",
+                                with_prefix(plan_.rate_hz, "Hz"), dsp::kLowestSampleRateHz));
+    }
+  }
+
+  [[nodiscard]] SourceFormat format() const override {
+    std::vector<ChannelKind> kinds;
+    for (const Channel& channel : plan_.channels) kinds.push_back(channel.kind);
+    const bool has_volts = std::ranges::count(kinds, ChannelKind::kVolts) > 0;
+    return {.rate_hz = grid_.rate_hz(),
+            .channels = static_cast<int>(values_.size()),
+            .full_scale_v = has_volts ? std::optional{1.0} : std::nullopt,
+            .kinds = kinds,
+            .is_audio = false,
+            .may_be_wild = false,
+            .was_even = plan_.is_even};
+  }
+
+  [[nodiscard]] std::span<float> read() override {
+    samples_.clear();
+    while (grid_.write(samples_, kBlockSamples) && samples_.size() < kBlockSamples) {
+      if (replayed_ < kept_lines_.size()) {
+        for (std::size_t k = 0; k < row_.size(); ++k) row_[k] = columns_[k].values[replayed_];
+        use_row(kept_lines_[replayed_++]);
+        continue;
+      }
+      // On a pipe, what is in hand must not wait for more.
+      if (!samples_.empty() && !lines_.has_line()) break;
+      const std::optional<std::string_view> line = next_line();
+      if (!line) break;
+      if (parse_row(*line, false)) use_row(line_number_);
+    }
+    return samples_;
+  }
+
+  [[nodiscard]] std::vector<std::string> remarks() const override {
+    std::vector<std::string> remarks = plan_.remarks;
+    skipped_lines_.report(remarks, "a line among the rows is not a row of numbers", "it was left out");
+    missing_values_.report(remarks, "a value is missing or out of range", "the one before it stands in");
+    grid_.report(remarks);
+    return remarks;
+  }
+
+  [[nodiscard]] std::vector<std::string> assumptions() const override { return plan_.assumptions; }
+
+ private:
+  std::vector<std::string> read_head() {
+    std::vector<std::string> head;
+    // Twice the limits, since the later half of these lines must be rows.
+    for (std::size_t bytes = 0; head.size() < 2 * kMostHeadLines && bytes < 2 * kMostHeadBytes;) {
+      const std::optional<std::string_view> line = lines_.next();
+      if (!line) break;
+      bytes += head.emplace_back(*line).size();
+    }
+    return head;
+  }
+
+  const std::vector<std::string>& untag_head() {
+    if (tags_.empty()) return head_;
+    for (std::string& line : head_) line = without_tags(line, tags_);
+    return head_;
+  }
+
+  std::optional<std::string_view> next_line() {
+    const auto index = static_cast<std::size_t>(line_number_++);
+    if (index < head_.size()) return head_[index];
+    const std::optional<std::string_view> line = lines_.next();
+    if (!line || tags_.empty()) return line;
+    return untagged_line_ = without_tags(*line, tags_);
+  }
+
+  Plan learn_from_first_rows(const RecordingOptions& options) {
+    while (kept_lines_.size() < std::min(kMostKeptRows, kMostKeptNumbers / row_.size())) {
+      const std::optional<std::string_view> line = next_line();
+      if (!line) break;
+      if (!parse_row(*line, true)) continue;
+      for (std::size_t k = 0; k < row_.size(); ++k) columns_[k].values.push_back(row_[k]);
+      kept_lines_.push_back(line_number_);
+    }
+    for (std::size_t k = 0; k < row_.size(); ++k) columns_[k].may_be_thousands = layout_.may_be_thousands[k];
+    return plan_columns(columns_, read_labels(head_, layout_), options);
+  }
+
+  /// Fills `row_`. Returns false for a line that is no row.
+  bool parse_row(std::string_view line, bool is_learning) {
+    split_cells(line, layout_.dialect.delimiter, cells_);
+    bool has_number = false;
+    bool has_text = false;
+    for (std::size_t k = 0; k < row_.size(); ++k) {
+      const std::string_view cell = layout_.columns[k] < cells_.size() ? cells_[layout_.columns[k]] : "";
+      const bool may_be_time = is_learning || k == plan_.time_column;
+      Digits digits;
+      const std::optional<Number> number = parse_cell(cell, layout_.dialect.grouping, may_be_time ? &digits : nullptr);
+      row_[k] = number ? number->value : kMissing;
+      if (!number) {
+        has_text = has_text || !cell.empty();
+        // Headings that come again may hold numbers, but not in the first column.
+        if (k == 0 && has_text) break;
+        continue;
+      }
+      has_number = true;
+      if (number->is_time_of_day) row_[k] = clocks_[k].count_on(row_[k]);
+      if (may_be_time && !std::isnan(row_[k])) columns_[k].rounding.learn(row_[k], digits);
+      if (is_learning && number->unit.quantity != Quantity::kUnknown) columns_[k].unit_in_cells = number->unit;
+    }
+    if (has_text && !has_number) skipped_lines_.add(line_number_);
+    return has_number;
+  }
+
+  void use_row(std::int64_t line) {
+    bool is_whole = true;
+    for (std::size_t k = 0; k < values_.size(); ++k) {
+      const Channel& channel = plan_.channels[k];
+      // Taken off in double precision, and from the first row on: a filter would need time to settle.
+      const double value = (row_[channel.column] - channel.offset) * channel.scale;
+      const bool is_sound = std::abs(value) <= kLargestSample;
+      if (is_sound) values_[k] = static_cast<float>(value);
+      is_whole = is_whole && is_sound;
+    }
+    if (!is_whole) missing_values_.add(line);
+
+    if (!plan_.time_column) {
+      samples_.insert(samples_.end(), values_.begin(), values_.end());
+    } else if (const double stamp = row_[*plan_.time_column]; std::isnan(stamp)) {
+      skipped_lines_.add(line);
+    } else {
+      const double tick = columns_[*plan_.time_column].rounding.step_near(stamp);
+      grid_.take(stamp * plan_.time_unit_s, tick * plan_.time_unit_s, values_, line);
+    }
+  }
+
+  TextLines lines_;
+  std::vector<std::string> head_;
+  std::vector<std::string> tags_;
+  std::string untagged_line_;
+  Layout layout_;
+  std::int64_t line_number_;
+  std::vector<std::string_view> cells_;
+  std::vector<double> row_;
+  std::vector<Column> columns_;
+  std::vector<DayClock> clocks_;
+  std::vector<std::int64_t> kept_lines_;
+  std::size_t replayed_ = 0;
+  Faults skipped_lines_;
+  Faults missing_values_;
+  Plan plan_;
+  std::vector<float> values_;
+  TimeGrid grid_;
+  std::vector<float> samples_;
+};
+
+}  // namespace
+
+std::unique_ptr<SampleSource> open_table(ReadBytes read, const RecordingOptions& options) {
+  return std::make_unique<TableReader>(std::move(read), options);
+}
+
+std::unique_ptr<SampleSource> open_table(std::string_view bytes, const RecordingOptions& options) {
+  const auto read = [bytes](std::span<char> buffer) mutable {
+    const std::size_t count = bytes.copy(buffer.data(), buffer.size());
+    bytes.remove_prefix(count);
+    return count;
+  };
+  return open_table(read, options);
+}
+
+}  // namespace hartwave

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <array>
+#include <chrono>
+#include <condition_variable>
+#include <cstdint>
+#include <deque>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace hartwave {
+
+/// The recent records, between the thread that hears and those that serve browsers. Adding never waits for a reader:
+/// old records are dropped, and a reader that is too slow misses them.
+class Feed {
+ public:
+  /// Each has room of its own, so that a flood of one kind does not push out another.
+  enum Shelf { kSource, kTalkers, kFindings, kFrames, kWaveforms, kDoubtfulWaveforms, kProbes, kShelfCount };
+  using Record = std::shared_ptr<const std::string>;
+
+  void add(Shelf shelf, std::string record);
+  /// Readers get what is left, and then nothing.
+  void close();
+
+  /// The next few records after `place`, which starts at 0 and is moved on. Empty if none came within `patience`.
+  [[nodiscard]] std::optional<std::vector<Record>> read(std::uint64_t& place, std::chrono::milliseconds patience);
+
+ private:
+  struct Contents {
+    std::deque<std::uint64_t> places;
+    std::size_t bytes = 0;
+  };
+
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::map<std::uint64_t, Record> records_;
+  std::array<Contents, kShelfCount> shelves_;
+  std::uint64_t last_place_ = 0;
+  bool is_closed_ = false;
+};
+
+}  // namespace hartwave

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "analysis/talkers.hpp"
+#include "formats/endpoint.hpp"
+#include "formats/records.hpp"
+#include "hartwave/analysis/analyser.hpp"
+#include "servers/feed.hpp"
+#include "servers/http_server.hpp"
+
+namespace hartwave {
+
+/// Serves the page, and what is heard as server-sent events. No call waits for a browser.
+class LivePage {
+ public:
+  /// Starts to serve. Throws Failure if it cannot.
+  explicit LivePage(Endpoint endpoint);
+  LivePage(const LivePage&) = delete;
+  LivePage& operator=(const LivePage&) = delete;
+  ~LivePage();
+
+  [[nodiscard]] const Endpoint& endpoint() const { return endpoint_; }
+
+  /// Comes before any audio.
+  void begin(const std::string& name, AudioFormat format, const AnalysisOptions& options);
+  /// Audio comes before the events in it.
+  void hear(const AudioBlock& block);
+  void add(const Event& event);
+
+ private:
+  void add_frame(const FrameEvent& event);
+
+  Endpoint endpoint_;
+  std::shared_ptr<Feed> feed_ = std::make_shared<Feed>();
+  std::unique_ptr<HttpServer> server_;
+  std::optional<ClipCutter> cutter_;
+  Talkers talkers_;
+  Time next_probe_;
+  std::int64_t frames_ = 0;
+  std::int64_t findings_ = 0;
+};
+
+}  // namespace hartwave
