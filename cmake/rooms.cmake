@@ -8,6 +8,22 @@ function(hartwave_compile_options target)
   endif()
 endfunction()
 
+# Parsing the system's headers would be nearly half of the build's time. Other targets may reuse what this one parses.
+# No header of ours is among them, so a compiler cache stays valid in any folder.
+function(hartwave_precompile target)
+  set(headers algorithm chrono cmath complex deque functional map memory optional random span string variant vector ${ARGN})
+  list(TRANSFORM headers REPLACE ".+" "<\\0>")
+  target_precompile_headers(${target} PRIVATE ${headers})
+endfunction()
+if(NOT CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  set(CMAKE_DISABLE_PRECOMPILE_HEADERS ON)
+endif()
+
+# Compiles these sources with other options than the rest of their target.
+function(hartwave_source_options options)
+  set_source_files_properties(${ARGN} PROPERTIES COMPILE_OPTIONS "${options}" SKIP_PRECOMPILE_HEADERS ON)
+endfunction()
+
 # A room, hartwave::<name>. Only its include/ folder is visible to those that link it.
 function(hartwave_room name)
   add_library(hartwave_${name} STATIC ${ARGN})
@@ -33,7 +49,6 @@ function(hartwave_watch_threads target pattern)
   get_target_property(threaded ${target} SOURCES)
   list(FILTER threaded INCLUDE REGEX ${pattern})
   # Under a sanitizer, g++ takes the inside of an empty std::optional for uninitialised.
-  set_source_files_properties(${threaded}
-    PROPERTIES COMPILE_OPTIONS "-fsanitize=thread;-O1;-g1;$<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>")
+  hartwave_source_options("-fsanitize=thread;-O1;-g1;$<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>" ${threaded})
   target_link_options(${target} PUBLIC -fsanitize=thread)
 endfunction()

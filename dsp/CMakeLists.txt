@@ -41,12 +41,12 @@ hartwave_library(dsp
   src/transcriber.cpp
   src/trust.cpp)
 target_link_libraries(hartwave_dsp PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> hwy::hwy LiquidDSP::LiquidDSP)
+hartwave_precompile(hartwave_dsp)
 if(NOT MSVC)
   target_compile_options(hartwave_dsp PRIVATE -fno-math-errno)
-  set_source_files_properties(src/kernels.cpp PROPERTIES COMPILE_OPTIONS -funroll-loops)
+  hartwave_source_options(-funroll-loops src/kernels.cpp)
   # Eigen 3.4.0 loads a std::complex<float> as one double, by an SSE instruction that needs no alignment.
-  set_source_files_properties(src/buzz_canceller.cpp src/comb.cpp src/fir.cpp src/separation.cpp
-    PROPERTIES COMPILE_OPTIONS -fno-sanitize=alignment)
+  hartwave_source_options(-fno-sanitize=alignment src/buzz_canceller.cpp src/comb.cpp src/fir.cpp src/separation.cpp)
 endif()
 # Samples are finite from the front end on, so complex products need no check for infinities.
 target_compile_options(hartwave_dsp PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)

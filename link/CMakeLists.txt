@@ -14,3 +14,4 @@ hartwave_library(link
   src/turns.cpp
   src/verdict.cpp)
 target_link_libraries(hartwave_link PUBLIC hartwave::dsp)
+hartwave_precompile(hartwave_link)

@@ -59,3 +59,4 @@ hartwave_library(stack
   src/text.cpp
   src/toml_tree.cpp)
 target_link_libraries(hartwave_stack PUBLIC hartwave::link PRIVATE tomlplusplus::tomlplusplus)
+target_precompile_headers(hartwave_stack REUSE_FROM hartwave_link)

@@ -8,6 +8,11 @@ function(hartwave_test folder)
   hartwave_compile_options(${folder}_test)
   target_include_directories(${folder}_test PRIVATE ${PROJECT_SOURCE_DIR}/${folder}/src ${PROJECT_SOURCE_DIR}/tests)
   target_link_libraries(${folder}_test PRIVATE GTest::gtest_main GTest::gmock rapidcheck)
+  if(folder STREQUAL dsp)
+    hartwave_precompile(dsp_test gmock/gmock.h)
+  else()
+    target_precompile_headers(${folder}_test REUSE_FROM dsp_test)
+  endif()
   gtest_discover_tests(${folder}_test DISCOVERY_MODE PRE_TEST PROPERTIES ENVIRONMENT RC_PARAMS=seed=1)
 endfunction()
 
@@ -23,6 +28,8 @@ add_subdirectory(page)
 add_subdirectory(stack)
 add_subdirectory(tools)
 
+add_test(NAME Rooms.NoFoldersIncludeEachOtherAndLibrariesKeepQuiet
+  COMMAND /usr/bin/python3 ${CMAKE_CURRENT_SOURCE_DIR}/rooms/check.py ${PROJECT_BINARY_DIR})
 add_test(NAME Wiring.ThePageHasTheSimulatedFigures COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/wiring/check figures)
 add_test(NAME Wiring.FramesPassThroughTheCircuits
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/wiring/check frames $<TARGET_FILE:hartwave_cli>)

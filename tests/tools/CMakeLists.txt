@@ -38,3 +38,16 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(modbus_client REQUIRED IMPORTED_TARGET libmodbus)
 target_link_libraries(tools_test PRIVATE PkgConfig::modbus_client)
 add_dependencies(tools_test hartwave_cli)
+
+# The C interface is tested through the shared library alone.
+hartwave_test(bindings bindings/c_test.cpp)
+target_link_libraries(bindings_test PRIVATE hartwave::c)
+target_compile_definitions(bindings_test PRIVATE HARTWAVE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+
+# Python cannot load a library that was built with a sanitizer.
+if(NOT CMAKE_BUILD_TYPE STREQUAL Sanitize)
+  add_test(NAME Python.Package COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/bindings/python_test.py)
+  set_property(TEST Python.Package PROPERTY ENVIRONMENT
+    PYTHONPATH=${PROJECT_SOURCE_DIR}/tools/bindings/python HARTWAVE_LIBRARY=$<TARGET_FILE:hartwave_c>
+    HARTWAVE=$<TARGET_FILE:hartwave_cli>)
+endif()

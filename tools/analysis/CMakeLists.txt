@@ -15,3 +15,4 @@ hartwave_library(analysis
   src/frame_filter.cpp
   src/words.cpp)
 target_link_libraries(hartwave_analysis PUBLIC hartwave::stack fmt::fmt)
+hartwave_precompile(hartwave_analysis fmt/format.h)

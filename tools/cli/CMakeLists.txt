@@ -32,7 +32,7 @@ target_compile_definitions(hartwave_cli PRIVATE HARTWAVE_VERSION="${PROJECT_VERS
 target_link_libraries(hartwave_cli PRIVATE hartwave::flags hartwave::servers CLI11::CLI11)
 if(NOT MSVC)
   # Parsing flags takes microseconds, and optimising CLI11 takes longer than compiling all the rest.
-  set_source_files_properties(src/command_line.cpp PROPERTIES COMPILE_OPTIONS -O0)
+  hartwave_source_options(-O0 src/command_line.cpp)
 endif()
 hartwave_watch_threads(hartwave_cli "bridge|gateway|listen|console/")
 add_dependencies(hartwave_cli hartwave_web)

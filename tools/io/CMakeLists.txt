@@ -44,5 +44,5 @@ hartwave_library(io
   src/net/connection.cpp
   src/net/server.cpp)
 target_include_directories(hartwave_io SYSTEM PRIVATE ${ASIO_INCLUDE_DIR} ${PCAP_INCLUDE_DIR} ${PORTAUDIO_INCLUDE_DIR})
-target_link_libraries(hartwave_io PUBLIC hartwave::recordings Sndfile::Sndfile Threads::Threads PRIVATE ${CMAKE_DL_LIBS})
+target_link_libraries(hartwave_io PUBLIC hartwave::recordings Sndfile::Sndfile PRIVATE ${CMAKE_THREAD_LIBS_INIT} ${CMAKE_DL_LIBS})
 hartwave_watch_threads(hartwave_io "audio/(ca|sound_sy)|file_writer|decoder|platform")

@@ -6,6 +6,7 @@ import base64
 import hashlib
 import os
 import re
+import shlex
 import subprocess
 import sysconfig
 import zipfile
@@ -18,8 +19,8 @@ LIBRARY = "libhartwave.so"
 
 def build_library() -> bytes:
     jobs = os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL") or str(os.cpu_count() or 1)
-    subprocess.run(["cmake", "-S", ".", "-B", BUILD, "-DHARTWAVE_BUILD_PROGRAM=OFF", "-DHARTWAVE_BUILD_IO=ON"],
-                   check=True)
+    options = ["-DHARTWAVE_BUILD_PROGRAM=OFF", "-DHARTWAVE_BUILD_IO=ON", *shlex.split(os.environ.get("CMAKE_ARGS", ""))]
+    subprocess.run(["cmake", "-S", ".", "-B", BUILD, *options], check=True)
     subprocess.run(["cmake", "--build", BUILD, "--target", "hartwave_c", "--parallel", jobs], check=True)
     return (BUILD / LIBRARY).read_bytes()
 

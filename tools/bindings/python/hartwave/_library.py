@@ -88,8 +88,10 @@ def call(name: str, *arguments: object) -> list[Event]:
     try:
         status = getattr(library, "hartwave_" + name)(*(queue if each is EVENTS else each for each in arguments))
         cause = library.hartwave_error().decode()
-        events = [json.loads(line) for line in iter(lambda: library.hartwave_events_take(queue), None)]
-        for remark in iter(lambda: library.hartwave_events_take_remark(queue), None):
+        events = []
+        while line := library.hartwave_events_take(queue):
+            events.append(json.loads(line))
+        while remark := library.hartwave_events_take_remark(queue):
             warnings.warn(remark.decode(), Remark, stacklevel=3)
     finally:
         library.hartwave_events_free(queue)
