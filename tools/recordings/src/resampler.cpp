@@ -1,10 +1,10 @@
 #include "resampler.hpp"
 
-#include <liquid/liquid.h>
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+
+#include "dsp/low_pass.hpp"
 
 namespace hartwave {
 namespace {
@@ -12,7 +12,14 @@ namespace {
 constexpr double kMostRatio = 8;
 constexpr double kStopBandDb = 80;
 constexpr double kKeptShare = 0.375;
+/// An output is then early by at most 1/256 of an input sample: 0.4° of the higher tone at 8 kHz.
 constexpr std::size_t kPhases = 256;
+
+/// By Kaiser's formula, raised to whole vectors of 8 floats. The transition band's width is in cycles a sample.
+std::size_t filter_length(double transition) {
+  const auto length = static_cast<std::size_t>((kStopBandDb - 7.95) / (14.26 * transition));
+  return (length / 8 + 1) * 8;
+}
 
 }  // namespace
 
@@ -37,9 +44,9 @@ std::span<float> Resampler::push(std::span<const float> samples) {
 Resampler::Stage::Stage(double from_hz, double to_hz, double pass_hz, std::size_t channels)
     : ratio_(from_hz / to_hz), phases_(ratio_ == std::floor(ratio_) ? 1 : kPhases), recent_(channels) {
   const double lower_hz = std::min(from_hz, to_hz);
-  length_ = (estimate_req_filter_len((lower_hz - 2 * pass_hz) / from_hz, kStopBandDb) / 8 + 1) * 8;
-  std::vector<float> fine(length_ * phases_ + 1);
-  liquid_firdes_kaiser(fine.size(), lower_hz / 2 / from_hz / phases_, kStopBandDb, 0, fine.data());
+  length_ = filter_length((lower_hz - 2 * pass_hz) / from_hz);
+  const std::vector<float> fine =
+      dsp::low_pass_taps(static_cast<int>(length_ * phases_ + 1), lower_hz / 2 / from_hz / phases_, kStopBandDb);
   for (std::size_t phase = 0; phase < phases_; ++phase) {
     for (std::size_t k = 1; k <= length_; ++k) taps_.push_back(fine[k * phases_ - phase]);
     // With the same gain at DC in every row, an offset does not turn into a whistle.
