@@ -13,10 +13,8 @@ hartwave_library(recordings
   src/synthesis.cpp
   src/table/cells.cpp
   src/table/columns.cpp
-  src/table/decimal_mark.cpp
   src/table/labels.cpp
   src/table/layout.cpp
-  src/table/row_tags.cpp
   src/table/table_reader.cpp
   src/table/text_lines.cpp
   src/table/time_grid.cpp

@@ -319,19 +319,22 @@ TEST_F(TableForms, LinesAndColumnsAreLimited) {
 TEST_F(TableForms, AnySplitOfTheBytesGivesTheSameSamples) {
   shell.write("table", replaced(kHeadings + rows(8000), '\n', "\r\n"));
   const std::string bytes = shell.output_of("iconv -f UTF-8 -t UTF-16 table");
-  const auto samples_of = [](const std::unique_ptr<SampleSource>& source) {
+  const auto samples_in_pieces_of = [&](std::size_t most_bytes) {
+    std::string_view rest = bytes;
+    const auto read = [&](std::span<char> buffer) {
+      const std::size_t count = rest.copy(buffer.data(), std::min(buffer.size(), most_bytes));
+      rest.remove_prefix(count);
+      return count;
+    };
+    const auto source = open_table(read, {});
     std::vector<float> all;
     for (auto block = source->read(); !block.empty(); block = source->read())
       all.insert(all.end(), block.begin(), block.end());
     return all;
   };
-  std::size_t at = 0;
-  const auto trickle = [&](std::span<char> buffer) {
-    return at < bytes.size() ? bytes.copy(buffer.data(), 1, at++) : 0;
-  };
-  const std::vector<float> whole = samples_of(open_table(bytes, {}));
+  const std::vector<float> whole = samples_in_pieces_of(bytes.size());
   EXPECT_EQ(whole.size() + 1, lines_of(shell.read("table")).size());
-  EXPECT_EQ(samples_of(open_table(trickle, {})), whole);
+  EXPECT_EQ(samples_in_pieces_of(1), whole);
 }
 
 }  // namespace

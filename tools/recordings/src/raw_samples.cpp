@@ -7,7 +7,7 @@
 namespace hartwave {
 namespace {
 
-/// Unlike take_samples(), it keeps NaN and infinity, so that they are mended and told as in any other form.
+/// Unlike take_samples(), it keeps NaN and infinity, so that they are repaired and told as in any other form.
 std::vector<float> floats_in(const Bytes& bytes) {
   std::vector<float> samples(bytes.size() / sizeof(float));
   auto next = bytes.begin();

@@ -18,7 +18,7 @@ SigrokMetadata parse_sigrok_metadata(std::string_view text) {
     text.remove_prefix(std::min(line.size() + 1, text.size()));
     if (line.starts_with('[')) is_first_device = line.starts_with("[device 1]");
     if (!is_first_device) continue;
-    if (line.starts_with("samplerate")) metadata.rate_hz = rate_in_line(line);
+    if (line.starts_with("samplerate")) metadata.rate_hz = rate_in_line(std::string{line});
     int number = 0;
     if (line.starts_with(kAnalog)) std::from_chars(line.data() + kAnalog.size(), line.data() + line.size(), number);
     if (number > 0) channels.insert(number);

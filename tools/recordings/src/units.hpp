@@ -1,5 +1,6 @@
 #pragma once
 
+#include <initializer_list>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -15,6 +16,11 @@ struct Unit {
   bool operator==(const Unit&) const = default;
 };
 
+using Words = std::initializer_list<std::string_view>;
+
+[[nodiscard]] constexpr bool is_digit(char character) { return character >= '0' && character <= '9'; }
+[[nodiscard]] constexpr bool is_ascii_letter(char32_t code) { return (code | 0x20U) >= 'a' && (code | 0x20U) <= 'z'; }
+[[nodiscard]] bool is_among(std::string_view word, Words words);
 /// The runs of letters in UTF-8 or Latin-1 text, with each way to write "micro" turned into "u".
 [[nodiscard]] std::vector<std::string> words_of(std::string_view text);
 [[nodiscard]] std::string ascii_lower(std::string_view text);
@@ -23,10 +29,8 @@ struct Unit {
 
 /// The unit that one of those words names: "ms", "Volt", "kHz", or the "MSa" of "MSa/s".
 [[nodiscard]] Unit unit_named(std::string_view word);
-/// The unit in a column's heading: "Time (ms)", "t_us", "U in mV", "V(out)", "V DC".
-[[nodiscard]] Unit unit_in_heading(std::string_view heading);
-/// Whether a heading is like "I (mA)", "loop_uA" or "I(R1)".
-[[nodiscard]] bool names_current(std::string_view heading);
+/// Whether a word in lower case is like "a", "ma" or "amps".
+[[nodiscard]] bool names_amperes(std::string_view word);
 
 /// For messages: "2.5 GHz", "40 µs".
 [[nodiscard]] std::string with_prefix(double value, std::string_view unit);

@@ -4,16 +4,17 @@
 #include <array>
 #include <charconv>
 #include <cmath>
-#include <limits>
 
 namespace hartwave {
 namespace {
 
 constexpr std::size_t kLongestNumber = 64;
-constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
+/// Instruments write 9.9E+37 for a reading out of range.
+constexpr double kOutOfRange = 1e30;
 constexpr std::string_view kMinusSign = "−";
 
 bool is_blank(char character) { return character == ' ' || character == '\t'; }
+bool is_mark(char character) { return character == '.' || character == ','; }
 
 std::string_view trimmed(std::string_view cell) {
   const auto is_wrapping = [](char character) { return is_blank(character) || character == '"' || character == '\''; };
@@ -22,6 +23,7 @@ std::string_view trimmed(std::string_view cell) {
   return cell;
 }
 
+/// From a table, since each row needs one.
 double power_of_ten(int exponent) {
   constexpr int kReach = 40;
   static const auto powers = [] {
@@ -57,29 +59,19 @@ std::optional<Number> parse_plain(std::string_view text, Digits* digits) {
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
   if (error == std::errc::invalid_argument || end != text.data() + text.size()) return std::nullopt;
   if (digits != nullptr) *digits = digits_of(text);
-  // Instruments write 9.9E+37 for a reading out of range.
-  return Number{.value = std::abs(value) < 1e30 ? value : kMissing};
+  return Number{.value = std::abs(value) < kOutOfRange ? value : kMissing};
+}
+
+bool starts_with_three_digits(std::string_view text) {
+  return std::ranges::find_if_not(text, is_digit) - text.begin() == 3;
 }
 
 /// The length of a blank or apostrophe at the front that stands before three digits, or else 0.
 std::size_t thousands_gap(std::string_view text) {
   for (const std::string_view gap : {" ", "'", "’", "\u00A0", "\u202F", "\xA0"}) {
-    if (!text.starts_with(gap)) continue;
-    const std::string_view rest = text.substr(gap.size());
-    if (std::ranges::find_if_not(rest, is_digit) - rest.begin() == 3) return gap.size();
+    if (text.starts_with(gap) && starts_with_three_digits(text.substr(gap.size()))) return gap.size();
   }
   return 0;
-}
-
-/// The mark that is only there to group digits, judging by this number alone if it can.
-char grouping_in(std::string_view cell, char by_default) {
-  char last = 0;
-  for (const char mark : cell) {
-    if (mark != '.' && mark != ',') continue;
-    if (last != 0) return last;
-    last = mark;
-  }
-  return by_default;
 }
 
 /// A number as some country writes it, and perhaps a unit.
@@ -87,13 +79,14 @@ std::optional<Number> parse_local(std::string_view cell, char grouping, Digits* 
   if (cell.ends_with(',')) return std::nullopt;
   std::array<char, kLongestNumber> plain;
   std::size_t size = 0;
-  grouping = grouping_in(cell, grouping);
+  // Of two marks, the first parts thousands, whatever the rest of the table does.
+  if (std::ranges::count_if(cell, is_mark) > 1) grouping = *std::ranges::find_if(cell, is_mark);
   while (!cell.empty()) {
     const char next = cell.front();
     std::size_t taken = 1;
     if (grouping != 0 && next == grouping) {
-      if (std::ranges::find_if_not(cell.substr(1), is_digit) - cell.begin() != 4) return std::nullopt;
-    } else if (is_digit(next) || next == '.' || next == ',' || next == '-' || next == '+' || (next | 0x20) == 'e') {
+      if (!starts_with_three_digits(cell.substr(1))) return std::nullopt;
+    } else if (is_digit(next) || is_mark(next) || next == '-' || next == '+' || (next | 0x20) == 'e') {
       plain.at(size++) = next == ',' ? '.' : next;
     } else if (cell.starts_with(kMinusSign)) {
       plain.at(size++) = '-';
@@ -130,15 +123,15 @@ std::optional<Number> parse_time_of_day(std::string_view cell, Digits* digits) {
 }
 
 bool marks_missing_reading(std::string_view cell) {
-  constexpr auto kMarks = std::to_array<std::string_view>(
-      {"∞", "-", "--", "---", "ol", "over", "overflow", "overload", "na", "n/a", "#n/a", "#num!", "null", "1.#inf"});
+  static const Words kMarks{"∞",        "-",  "--",  "---",  "ol",    "over", "overflow",
+                            "overload", "na", "n/a", "#n/a", "#num!", "null", "1.#inf"};
   if (cell.size() > 1 && (cell.front() == '-' || cell.front() == '+')) cell.remove_prefix(1);
-  return cell.starts_with("**") || std::ranges::count(kMarks, ascii_lower(cell)) != 0;
+  return cell.starts_with("**") || is_among(ascii_lower(cell), kMarks);
 }
 
 }  // namespace
 
-void split_cells(std::string_view line, char delimiter, std::vector<std::string_view>& cells) {
+void split_cells(std::string_view line, char delimiter, Cells& cells) {
   cells.clear();
   const bool by_blanks = delimiter == ' ';
   bool is_quoted = false;
@@ -161,6 +154,13 @@ std::optional<Number> parse_cell(std::string_view cell, char grouping, Digits* d
   if (const auto number = parse_local(cell, grouping, digits)) return number;
   if (const auto number = parse_time_of_day(cell, digits)) return number;
   return marks_missing_reading(cell) ? std::optional{Number{.value = kMissing}} : std::nullopt;
+}
+
+bool could_group_thousands(std::string_view cell, std::size_t mark_at) {
+  const std::size_t first_digit = cell.find_first_of("0123456789");
+  if (first_digit >= mark_at || mark_at - first_digit > 3 || cell[first_digit] == '0') return false;
+  const std::string_view rest = cell.substr(mark_at + 1);
+  return starts_with_three_digits(rest) && rest.find_first_of("eE") != 3;
 }
 
 }  // namespace hartwave

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <optional>
 #include <string_view>
 #include <vector>
@@ -8,17 +9,15 @@
 
 namespace hartwave {
 
-struct Dialect {
-  char delimiter = '\t';  ///< A blank stands for any run of blanks and tabs.
-  char grouping = 0;      ///< The mark between thousands, if any. Else a point or a comma is the decimal mark.
-  bool has_decimal_commas = false;
-};
+using Cells = std::vector<std::string_view>;
+
+constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
 
 /// Replaces `cells` with the line's, without their quotes and the blanks around them.
-void split_cells(std::string_view line, char delimiter, std::vector<std::string_view>& cells);
+void split_cells(std::string_view line, char delimiter, Cells& cells);
 
 struct Number {
-  double value = 0;  ///< NaN for a mark of a reading that is missing or out of range.
+  double value = 0;  ///< kMissing for a mark of a reading that is missing or out of range.
   Unit unit;         ///< If the cell names one, the value is already in seconds, volts or hertz.
   bool is_time_of_day = false;
 };
@@ -31,7 +30,10 @@ struct Digits {
 
 /// Reads "-1.5e-3", "1.234,5", "20 µs", or a time of day as seconds. Nothing for other text or an empty cell.
 [[nodiscard]] std::optional<Number> parse_cell(std::string_view cell, char grouping = 0, Digits* digits = nullptr);
+[[nodiscard]] inline bool is_number(std::string_view cell) { return parse_cell(cell).has_value(); }
+[[nodiscard]] inline bool is_text(std::string_view cell) { return !cell.empty() && !is_number(cell); }
 
-[[nodiscard]] constexpr bool is_digit(char character) { return character >= '0' && character <= '9'; }
+/// Whether the point or comma stands as in "1,024", and not as in "0,125", "1,5" or "1,024e3".
+[[nodiscard]] bool could_group_thousands(std::string_view cell, std::size_t mark_at);
 
 }  // namespace hartwave

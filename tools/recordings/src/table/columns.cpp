@@ -13,6 +13,11 @@
 namespace hartwave {
 namespace {
 
+// Shares by which two rates differ.
+constexpr double kSettingPrecision = 1e-6;  ///< Instruments keep settings as 32-bit floats.
+constexpr double kSameRate = 1e-4;          ///< No more than a crystal's error.
+constexpr double kOtherRate = 0.01;         ///< HART's tolerance for tones and bit rate.
+
 std::vector<double> numbers_in(const Column& column) {
   std::vector<double> numbers;
   std::ranges::copy_if(column.values, std::back_inserter(numbers), [](double value) { return !std::isnan(value); });
@@ -32,6 +37,7 @@ Trend trend_of(const Column& column) {
     falls += step < 0 ? 1 : 0;
     counts += step == 1 ? 1 : 0;
   }
+  // Lost rows and joined recordings break a trend here and there.
   if (counts > 0 && 10 * counts >= 9 * (numbers.size() - 1)) return Trend::kCounts;
   // One step is a signal's as well as a clock's.
   const std::size_t fewest = std::min<std::size_t>(numbers.size() / 2, 3);
@@ -43,28 +49,15 @@ Unit unit_of(const Column& column, const Heading& heading) {
   return column.unit_in_cells.quantity != Quantity::kUnknown ? column.unit_in_cells : heading.unit;
 }
 
-enum class Look { kValues, kIndex, kPerhapsTimes, kTimes };
-
-/// Times are named so, and run one way. Either alone leaves doubt.
-Look look_of(const Column& column, const Heading& heading) {
-  const Quantity quantity = unit_of(column, heading).quantity;
-  const Trend trend = trend_of(column);
-  if (trend == Trend::kCounts && quantity != Quantity::kTime) return Look::kIndex;
-  if (quantity == Quantity::kVoltage) return Look::kValues;
-  const bool is_named = quantity == Quantity::kTime || heading.names_time;
-  if (is_named && trend != Trend::kNone) return Look::kTimes;
-  return is_named || trend != Trend::kNone ? Look::kPerhapsTimes : Look::kValues;
-}
-
 struct Roles {
   std::optional<std::size_t> time;
-  std::optional<std::size_t> index;
   std::vector<std::size_t> values;
 };
 
 /// An index and times come before the values, unless a heading or the user says otherwise.
 Roles find_roles(const std::vector<Column>& columns, const Labels& labels, const RecordingOptions& options) {
   Roles roles;
+  std::optional<std::size_t> index;
   if (options.time_column > std::ssize(columns)) {
     throw Failure(fmt::format("--time-column is {}, but it has only {} columns of numbers", *options.time_column,
                               columns.size()));
@@ -72,20 +65,25 @@ Roles find_roles(const std::vector<Column>& columns, const Labels& labels, const
   if (options.time_column > 0) roles.time = *options.time_column - 1;
   for (std::size_t k = 0; k < columns.size(); ++k) {
     if (k == roles.time) continue;
-    const Look look = look_of(columns[k], labels.headings[k]);
-    const bool may_be_time = !roles.time && !options.time_column;
+    const Quantity quantity = unit_of(columns[k], labels.headings[k]).quantity;
+    const Trend trend = trend_of(columns[k]);
+    // Times are named so, and run one way. Either alone is enough only in a column that leads.
+    const bool is_named =
+        quantity != Quantity::kVoltage && (quantity == Quantity::kTime || labels.headings[k].names_time);
+    const bool runs_one_way = quantity != Quantity::kVoltage && trend != Trend::kNone;
     const bool leads = roles.values.empty() && k + 1 < columns.size();
+    const bool is_time = is_named && runs_one_way;
     const bool repeats_time = roles.time && columns[k].values == columns[*roles.time].values;
-    if (look == Look::kIndex) {
-      roles.index = roles.index.value_or(k);
-    } else if (may_be_time && (look == Look::kTimes || (look == Look::kPerhapsTimes && leads))) {
+    if (trend == Trend::kCounts && quantity != Quantity::kTime) {
+      index = index.value_or(k);
+    } else if (!roles.time && !options.time_column && (is_time || (leads && (is_named || runs_one_way)))) {
       roles.time = k;
-    } else if (look != Look::kTimes && !repeats_time) {
+    } else if (!is_time && !repeats_time) {
       roles.values.push_back(k);
     }
   }
   // Times that rise by one look like an index.
-  if (!roles.time && !options.time_column && options.time_unit_s) roles.time = roles.index;
+  if (!roles.time && !options.time_column && options.time_unit_s) roles.time = index;
   return roles;
 }
 
@@ -98,11 +96,10 @@ bool is_rounded_from(double step, double interval, Rounding rounding) {
 }
 
 /// The unit by which the step between stamps agrees with the rate in the settings.
-std::optional<double> unit_that_fits(double step, std::optional<double> rate_hz, const Rounding& rounding) {
+std::optional<double> unit_that_fits(double step, double rate_hz, const Rounding& rounding) {
   for (const double unit_s : {1.0, 1e-3, 1e-6, 1e-9}) {
-    if (!rate_hz) break;
-    const double interval = 1 / (*rate_hz * unit_s);
-    if (std::abs(step / interval - 1) < 0.01 || is_rounded_from(step, interval, rounding)) return unit_s;
+    const double interval = 1 / (rate_hz * unit_s);
+    if (std::abs(step / interval - 1) < kOtherRate || is_rounded_from(step, interval, rounding)) return unit_s;
   }
   return std::nullopt;
 }
@@ -112,12 +109,12 @@ void weigh_stated_rate(Plan& plan, double stated_hz, bool is_rate_of_rows, doubl
   const double ratio = stated_hz / plan.rate_hz;
   const std::string both = fmt::format("its settings give {} and its times {}", with_prefix(stated_hz, "Hz"),
                                        with_prefix(plan.rate_hz, "Hz"));
-  if (std::abs(ratio - 1) > 1e-4 && is_rounded_from(step, 1 / (stated_hz * plan.time_unit_s), rounding)) {
+  if (std::abs(ratio - 1) > kSameRate && is_rounded_from(step, 1 / (stated_hz * plan.time_unit_s), rounding)) {
     plan.remarks.push_back(both +
                            ", as if their step was rounded: the settings were followed, and --rate overrides them");
-    plan.rate_hz = roundest_near(stated_hz, 1e-6);
+    plan.rate_hz = roundest_near(stated_hz, kSettingPrecision);
     plan.time_unit_s = 1 / (plan.rate_hz * step);
-  } else if (std::abs(ratio - 1) > 0.01) {
+  } else if (std::abs(ratio - 1) > kOtherRate) {
     const bool is_thinned_out = !is_rate_of_rows && std::abs(std::round(ratio) / ratio - 1) < 1e-3;
     (is_thinned_out ? plan.assumptions : plan.remarks)
         .push_back(both + ", which disagree: the times were followed, and --rate overrides them");
@@ -139,7 +136,7 @@ void plan_times(Plan& plan, const Column& times, const Heading& heading, const L
   const Unit named = unit_of(times, heading);
   if (times.unit_in_cells.quantity == Quantity::kTime) unit_s = 1;
   if (!unit_s && named.quantity == Quantity::kTime) unit_s = named.scale;
-  if (!unit_s) unit_s = unit_that_fits(spacing.step, labels.rate_hz, times.rounding);
+  if (!unit_s && labels.rate_hz) unit_s = unit_that_fits(spacing.step, *labels.rate_hz, times.rounding);
   // Some instruments give the unit of their screen here, and write seconds all the same.
   const bool may_be_seconds = spacing.step * dsp::kLowestSampleRateHz < 1.001;
   if (!unit_s && !may_be_seconds && labels.time_unit.quantity == Quantity::kTime) unit_s = labels.time_unit.scale;
@@ -166,17 +163,12 @@ void plan_times(Plan& plan, const Column& times, const Heading& heading, const L
                     "are not, give --time-unit",
                     with_prefix(plan.rate_hz, "Hz")));
   }
-  if (!plan.is_even) {
-    plan.assumptions.emplace_back("its times are uneven, and were followed: if the samples were even, give --rate");
+  if (plan.is_even) return;
+  if (plan.rate_hz < dsp::kLowestSampleRateHz) {
+    throw Failure(fmt::format("it is sampled unevenly at about {}, which is too slow: the receiver needs {:.0f} Hz",
+                              with_prefix(plan.rate_hz, "Hz"), dsp::kLowestSampleRateHz));
   }
-}
-
-double median_of(const Column& column) {
-  std::vector<double> numbers = numbers_in(column);
-  if (numbers.empty()) return 0;
-  const auto middle = numbers.begin() + std::ssize(numbers) / 2;
-  std::ranges::nth_element(numbers, middle);
-  return *middle;
+  plan.assumptions.emplace_back("its times are uneven, and were followed: if the samples were even, give --rate");
 }
 
 /// Settings list a unit for each channel, or one for all.
@@ -216,7 +208,8 @@ void plan_channels(Plan& plan, const std::vector<Column>& columns, const std::ve
     if (unit.quantity != Quantity::kVoltage) {
       kind = !labels.headings[k].names_current && is_logic(columns[k]) ? ChannelKind::kLogic : ChannelKind::kOther;
     }
-    plan.channels.push_back({.column = k, .kind = kind, .scale = unit.scale, .offset = median_of(columns[k])});
+    plan.channels.push_back(
+        {.column = k, .kind = kind, .scale = unit.scale, .offset = median_of(numbers_in(columns[k]))});
     // No loop has thousands of volts, so only a smaller unit leaves doubt.
     if (columns[k].may_be_thousands && unit.scale < 1 && !options.value_unit_v) {
       plan.remarks.push_back(
@@ -243,7 +236,7 @@ Plan plan_columns(const std::vector<Column>& columns, const Labels& labels, cons
     plan.time_column = roles.time;
     plan_times(plan, columns[*roles.time], labels.headings[*roles.time], labels, options);
   } else if (labels.rate_hz) {
-    plan.rate_hz = roundest_near(*labels.rate_hz, 1e-6);
+    plan.rate_hz = roundest_near(*labels.rate_hz, kSettingPrecision);
   } else {
     throw Failure(
         fmt::format("the sample rate is missing, as neither a column of times nor a setting was found: give "

@@ -1,31 +1,39 @@
 #include "table/labels.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 namespace hartwave {
 namespace {
 
-using Names = std::span<const std::string_view>;
-template <std::size_t Size>
-constexpr auto names(const std::string_view (&list)[Size]) {
-  return std::to_array(list);
-}
-
 // A blank in a setting's name stands for a blank, an underscore, a dash or nothing.
-constexpr auto kIntervalNames =
-    names({"sample interval", "sampling interval", "sample period", "sampling period", "time step", "time interval",
-           "time increment", "x increment", "increment", "x incr", "t inc", "delta t", "delta x", "dt", "h resolution",
-           "abtast intervall", "intervalo de muestreo", "intervalle d'échantillonnage", "interval"});
-constexpr auto kRateNames =
-    names({"sample rate", "sampling rate", "sample frequency", "sampling frequency", "fs", "abtast rate",
-           "abtast frequenz", "frecuencia de muestreo", "fréquence d'échantillonnage", "rate"});
-constexpr auto kTimeUnitNames = names({"horizontal units", "horizontal unit", "x units", "x unit", "h unit"});
-constexpr auto kValueUnitNames = names({"vertical units", "vertical unit", "y units", "y unit", "v unit"});
-constexpr auto kTimeWords = names(
-    {"t", "time", "timestamp", "zeit", "temps", "tiempo", "tempo", "tijd", "tid", "czas", "Время", "时间", "時間"});
-constexpr auto kVoltageWords = names({"voltage", "spannung", "tension", "tensione", "voltaje", "电压", "電圧"});
+const Words kIntervalNames{"sample interval",
+                           "sampling interval",
+                           "sample period",
+                           "sampling period",
+                           "time step",
+                           "time interval",
+                           "time increment",
+                           "x increment",
+                           "increment",
+                           "x incr",
+                           "t inc",
+                           "delta t",
+                           "delta x",
+                           "dt",
+                           "h resolution",
+                           "abtast intervall",
+                           "intervalo de muestreo",
+                           "intervalle d'échantillonnage",
+                           "interval"};
+const Words kRateNames{
+    "sample rate", "sampling rate",   "sample frequency",       "sampling frequency",          "fs",
+    "abtast rate", "abtast frequenz", "frecuencia de muestreo", "fréquence d'échantillonnage", "rate"};
+const Words kTimeUnitNames{"horizontal units", "horizontal unit", "x units", "x unit", "h unit"};
+const Words kValueUnitNames{"vertical units", "vertical unit", "y units", "y unit", "v unit"};
+const Words kTimeWords{"t",    "time", "timestamp", "zeit",  "temps", "tiempo", "tempo",
+                       "tijd", "tid",  "czas",      "Время", "时间",  "時間"};
+const Words kVoltageWords{"voltage", "spannung", "tension", "tensione", "voltaje", "电压", "電圧"};
 
 constexpr std::size_t kNone = std::string_view::npos;
 /// Settings beside the rows end before this many.
@@ -48,7 +56,7 @@ std::size_t match_at(std::string_view lower, std::size_t at, std::string_view na
 
 /// Where the first of the names ends in the line. A lone word counts only where no other word leads up to it, since
 /// "baud rate" is not the rate.
-std::size_t find_name(std::string_view line, Names wanted) {
+std::size_t find_name(std::string_view line, Words wanted) {
   const std::string lower = ascii_lower(line);
   for (const std::string_view name : wanted) {
     for (std::size_t at = lower.find(name[0]); at != kNone; at = lower.find(name[0], at + 1)) {
@@ -70,17 +78,20 @@ Unit leading_unit(std::string_view text) {
   return unit_named(ascii_lower(text).find("s/s") != kNone && words[0].size() <= 2 ? words[0] + 'a' : words[0]);
 }
 
-/// "48,000" and "48.000" are thousands to some and a fraction to others. Before a prefix, as in "48.000 kHz", a
-/// fraction is far likelier.
-std::optional<Number> parse_setting(std::string_view digits, Unit unit, const Dialect& dialect) {
-  const std::size_t mark = digits.find_first_of(".,");
-  const bool is_unclear = unit.scale == 1 && mark <= 3 && digits.size() == mark + 4 && !digits.starts_with('0') &&
-                          std::ranges::all_of(digits.substr(mark + 1), is_digit);
-  return parse_cell(digits, is_unclear && (digits[mark] == ',' || dialect.has_decimal_commas) ? digits[mark] : '\0');
+/// In seconds or hertz. "48,000" and "48.000" are thousands to some and a fraction to others. Before a prefix, as in
+/// "48.000 kHz", a fraction is far likelier.
+std::optional<double> parse_setting(std::string_view text, Unit unit, const Layout& layout) {
+  const std::size_t mark = text.find_first_of(".,");
+  const bool is_unclear =
+      unit.scale == 1 && mark != kNone && could_group_thousands(text, mark) && is_digit(text.back());
+  const auto number =
+      parse_cell(text, is_unclear && (text[mark] == ',' || layout.has_decimal_commas) ? text[mark] : '\0');
+  if (!number || !std::isnormal(number->value) || number->value < 0) return std::nullopt;
+  return number->value * unit.scale;
 }
 
-/// Reads what follows a setting's name: ": 48 kHz", " (ms),0.02", ",CH1:2e-6 CH2:2e-6". In seconds or hertz.
-std::optional<Number> value_after_name(std::string_view text, const Dialect& dialect) {
+/// Reads what follows a setting's name: ": 48 kHz", " (ms),0.02", ",CH1:2e-6 CH2:2e-6".
+std::optional<double> value_after_name(std::string_view text, const Layout& layout) {
   const auto skip = [&](std::string_view these) {
     text.remove_prefix(std::min(text.find_first_not_of(these), text.size()));
   };
@@ -94,52 +105,49 @@ std::optional<Number> value_after_name(std::string_view text, const Dialect& dia
   const std::string_view before = text;
   skip(")]:=,;|\t\" ");
   const bool is_quoted = before.substr(0, before.size() - text.size()).ends_with('"');
-  if (const std::size_t colon = text.substr(0, 8).find(':'); colon != kNone) text.remove_prefix(colon + 1);
+  constexpr std::size_t kLongestChannelTag = 8;  // As in "Analog:".
+  if (const std::size_t colon = text.substr(0, kLongestChannelTag).find(':'); colon != kNone)
+    text.remove_prefix(colon + 1);
 
   std::string_view digits = text.substr(
-      0, text.find_first_not_of(dialect.delimiter != ',' || is_quoted ? "0123456789+-eE.," : "0123456789+-eE."));
+      0, text.find_first_not_of(layout.delimiter != ',' || is_quoted ? "0123456789+-eE.," : "0123456789+-eE."));
   while (digits.ends_with(',')) digits.remove_suffix(1);
   text.remove_prefix(digits.size());
   skip(",;\t\" ");
   if (unit.quantity == Quantity::kUnknown) unit = leading_unit(text);
-  const auto number = parse_setting(digits, unit, dialect);
-  if (!number || !std::isnormal(number->value) || number->value < 0) return std::nullopt;
-  return Number{number->value * unit.scale, unit};
+  return parse_setting(digits, unit, layout);
 }
 
 /// A setting's value follows its name, or stands in the cell below it.
-std::optional<double> find_setting(std::span<const std::string> lines, Names wanted, const Layout& layout) {
-  const char delimiter = layout.dialect.delimiter;
-  std::vector<std::string_view> cells;
+std::optional<double> find_setting(std::span<const std::string> lines, Words wanted, const Layout& layout) {
+  Cells cells;
   for (std::size_t at = 0; at < lines.size(); ++at) {
     const std::string_view line = lines[at];
     const std::size_t end = find_name(line, wanted);
     if (end == kNone) continue;
-    if (const auto number = value_after_name(line.substr(end), layout.dialect)) return number->value;
+    if (const auto value = value_after_name(line.substr(end), layout)) return value;
 
-    split_cells(line.substr(0, end), delimiter, cells);
+    split_cells(line.substr(0, end), layout.delimiter, cells);
     const std::size_t column = cells.size() - 1;
     const auto below = std::ranges::find_if_not(lines.subspan(at + 1), &std::string::empty);
     if (below == lines.end() || std::ranges::count(layout.columns, column) != 0) continue;
-    split_cells(*below, delimiter, cells);
-    const Unit unit = leading_unit(line.substr(end));
-    const auto number = column < cells.size() ? parse_setting(cells[column], unit, layout.dialect) : std::nullopt;
-    if (number && number->value > 0) return number->value * unit.scale;
+    split_cells(*below, layout.delimiter, cells);
+    if (column >= cells.size()) continue;
+    if (const auto value = parse_setting(cells[column], leading_unit(line.substr(end)), layout)) return value;
   }
   return std::nullopt;
 }
 
 /// The units in such a line as "Vertical Units,CH1:V CH2:mV".
-std::vector<Unit> find_units(std::span<const std::string> lines, Names wanted) {
+std::vector<Unit> find_units(std::span<const std::string> lines, Words wanted) {
   std::vector<Unit> units;
   for (const std::string_view line : lines) {
     const std::size_t end = find_name(line, wanted);
     if (end == kNone) continue;
-    for (const std::string& word : words_of(line.substr(end))) {
+    for (const std::string& word : words_of(ascii_lower(line.substr(end)))) {
       // Other units, such as "A" or "mA", keep their place. Channels' names and exponents do not.
       const Unit unit = unit_named(word);
-      const std::string lower = ascii_lower(word);
-      if (unit.quantity != Quantity::kUnknown || (word.size() <= 2 && lower != "ch" && lower != "e"))
+      if (unit.quantity != Quantity::kUnknown || (word.size() <= 2 && word != "ch" && word != "e"))
         units.push_back(unit);
     }
     break;
@@ -148,10 +156,10 @@ std::vector<Unit> find_units(std::span<const std::string> lines, Names wanted) {
 }
 
 /// Where blanks part the cells, a heading may hold blanks of its own, or follow a comment mark.
-std::vector<std::string_view> split_headings(std::string_view line, const Layout& layout) {
-  std::vector<std::string_view> cells;
-  if (layout.dialect.delimiter != ' ') {
-    split_cells(line, layout.dialect.delimiter, cells);
+Cells split_headings(std::string_view line, const Layout& layout) {
+  Cells cells;
+  if (layout.delimiter != ' ') {
+    split_cells(line, layout.delimiter, cells);
     return cells;
   }
   line.remove_prefix(std::min(line.find_first_not_of("#%; "), line.size()));
@@ -168,9 +176,34 @@ std::vector<std::string_view> split_headings(std::string_view line, const Layout
   return cells;
 }
 
-bool has_word(std::string_view text, Names wanted) {
-  return std::ranges::any_of(words_of(ascii_lower(text)),
-                             [&](const std::string& word) { return std::ranges::count(wanted, word) != 0; });
+/// As in "Time (ms)", "t_us", "U in mV", "V(out)" or "V DC".
+Unit unit_in_heading(std::string_view cell, std::vector<std::string> words, std::span<const std::string> bracketed) {
+  if (words.size() > 1 && is_among(words.back(), {"dc", "ac"})) words.pop_back();
+  // A lone "v" may as well stand for "value", and "PV" is a process variable.
+  if (words.empty() || cell == "v" || words.back() == "pv") return {};
+  const Unit unit = bracketed.empty() ? Unit{} : unit_named(bracketed.front());
+  if (unit.quantity != Quantity::kUnknown) return unit;
+  // SPICE names a node's voltage so.
+  return ascii_lower(cell).starts_with("v(") ? Unit{Quantity::kVoltage, 1} : unit_named(words.back());
+}
+
+/// Adds what one cell above a column says of it.
+void learn_heading(std::string_view cell, Heading& heading) {
+  const std::size_t bracket = std::min(cell.find_first_of("(["), cell.size());
+  const bool has_brackets = bracket < cell.size();
+  // A setting, such as "Range: 50 mV", is no heading.
+  if ((!has_brackets && cell.find_first_of(":=") != kNone) || is_number(cell)) return;
+  const std::vector<std::string> words = words_of(ascii_lower(cell));
+  const std::vector<std::string> bracketed = words_of(ascii_lower(cell.substr(bracket)));
+  if (heading.unit.quantity == Quantity::kUnknown) heading.unit = unit_in_heading(cell, words, bracketed);
+  if (cell.starts_with("I(") || std::ranges::any_of(bracketed, names_amperes)) heading.names_current = true;
+  for (const std::string& word : words) {
+    if (is_among(word, kTimeWords)) heading.names_time = true;
+    // Outside brackets, a bare "A" names a channel.
+    if (word != "a" && names_amperes(word)) heading.names_current = true;
+    // Brackets would hold a unit that is not known here, such as "counts".
+    if (is_among(word, kVoltageWords) && !has_brackets) heading.names_voltage = true;
+  }
 }
 
 /// Names and units take up to three lines, and the nearest to the rows counts most.
@@ -180,17 +213,9 @@ std::vector<Heading> read_headings(std::span<const std::string> above, const Lay
   for (auto line = above.rbegin(); line != above.rend() && lines_left > 0; ++line) {
     if (words_of(*line).empty()) continue;
     --lines_left;
-    const std::vector<std::string_view> cells = split_headings(*line, layout);
+    const Cells cells = split_headings(*line, layout);
     for (std::size_t k = 0; k < headings.size() && layout.columns.back() < cells.size(); ++k) {
-      const std::string cell = with_narrow_forms(cells[layout.columns[k]]);
-      // A setting, such as "Range: 50 mV", is no heading.
-      const bool is_setting = cell.find_first_of(":=") != kNone && cell.find_first_of("([") == kNone;
-      if (is_setting || parse_cell(cell)) continue;
-      if (headings[k].unit.quantity == Quantity::kUnknown) headings[k].unit = unit_in_heading(cell);
-      headings[k].names_time = headings[k].names_time || has_word(cell, kTimeWords);
-      headings[k].names_current = headings[k].names_current || names_current(cell);
-      // Brackets would hold a unit that is not known here, such as "counts".
-      if (has_word(cell, kVoltageWords) && cell.find_first_of("([") == kNone) headings[k].names_voltage = true;
+      learn_heading(with_narrow_forms(cells[layout.columns[k]]), headings[k]);
     }
   }
   return headings;
@@ -210,9 +235,6 @@ Labels read_labels(std::span<const std::string> lines, const Layout& layout) {
   return labels;
 }
 
-std::optional<double> rate_in_line(std::string_view line) {
-  const std::array lines{std::string{line}};
-  return find_setting(lines, kRateNames, {});
-}
+std::optional<double> rate_in_line(const std::string& line) { return find_setting({&line, 1}, kRateNames, {}); }
 
 }  // namespace hartwave

@@ -28,6 +28,6 @@ struct Labels {
 [[nodiscard]] Labels read_labels(std::span<const std::string> lines, const Layout& layout);
 
 /// The rate that such a line as "samplerate=48 kHz" gives.
-[[nodiscard]] std::optional<double> rate_in_line(std::string_view line);
+[[nodiscard]] std::optional<double> rate_in_line(const std::string& line);
 
 }  // namespace hartwave

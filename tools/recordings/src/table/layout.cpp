@@ -3,64 +3,110 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <climits>
+#include <cmath>
+#include <set>
 
 #include "hartwave/analysis/failure.hpp"
 #include "recordings/limits.hpp"
-#include "table/decimal_mark.hpp"
 
 namespace hartwave {
 namespace {
 
-using Cells = std::vector<std::string_view>;
-using Rows = std::vector<Cells>;
+using Lines = std::span<const std::string>;
 
-/// Settings come first, so the last of the lines show best what a row looks like.
-Rows last_rows(std::span<const std::string> lines, char delimiter) {
+constexpr std::size_t kNone = std::string_view::npos;
+
+/// Settings come first, so the last lines that are not blank show best what a row looks like.
+std::vector<std::string> last_rows(Lines lines) {
   constexpr std::size_t kMostRows = 400;
-  Rows rows;
-  Cells cells;
+  std::vector<std::string> rows;
   for (std::size_t at = lines.size(); at > lines.size() / 2 && rows.size() < kMostRows; --at) {
-    split_cells(lines[at - 1], delimiter, cells);
-    if (!std::ranges::all_of(cells, &std::string_view::empty)) rows.push_back(cells);
+    if (lines[at - 1].find_first_not_of("\t;|, \"'") != kNone) rows.push_back(lines[at - 1]);
   }
   return rows;
 }
 
-/// The right delimiter leaves the most numbers and the least other text.
-char best_delimiter(std::span<const std::string> lines) {
-  char best = 0;
-  int best_score = INT_MIN;
-  for (const char delimiter : {'\t', ';', '|', ',', ' '}) {
-    int score = 0;
-    for (const Cells& row : last_rows(lines, delimiter)) {
-      const auto numbers = std::ranges::count_if(row, [](auto cell) { return parse_cell(cell).has_value(); });
-      const auto texts = std::ssize(row) - numbers - std::ranges::count_if(row, &std::string_view::empty);
-      score += numbers == 0 ? 0 : static_cast<int>(std::max<std::ptrdiff_t>(4 * numbers - 3 * texts, 1));
+bool is_in_word(char character) { return is_ascii_letter(character) || is_digit(character) || character == '_'; }
+
+/// A tag is words that begin with letters, and then a colon or an equals sign before a number.
+std::vector<std::string> tags_in(std::string_view line) {
+  std::vector<std::string> tags;
+  std::size_t begin = kNone;
+  for (std::size_t at = 0; at < line.size(); ++at) {
+    const char character = line[at];
+    if (is_in_word(character)) {
+      const bool begins_word = at == 0 || !is_in_word(line[at - 1]);
+      if (begins_word) begin = is_ascii_letter(character) ? std::min(begin, at) : kNone;
+    } else if (character != ' ') {
+      if (begin != kNone && (character == ':' || character == '=')) {
+        const std::size_t next = line.find_first_not_of(" \t+-", at + 1);
+        if (next < line.size() && is_digit(line[next])) tags.emplace_back(line.substr(begin, at + 1 - begin));
+      }
+      begin = kNone;
     }
-    if (score <= best_score) continue;
-    best = delimiter;
-    best_score = score;
   }
-  return best;
+  return tags;
+}
+
+/// A setting looks like a tag too, so only those count that most rows share.
+std::vector<std::string> common_tags(Lines rows) {
+  std::vector<std::vector<std::string>> found;
+  for (const std::string& row : rows) found.push_back(tags_in(row));
+  for (const std::vector<std::string>& tags : found) {
+    if (2 * std::ranges::count(found, tags) > std::ssize(found)) return tags;
+  }
+  return {};
+}
+
+/// What one delimiter makes of the rows.
+struct Split {
+  char delimiter = 0;
+  std::ptrdiff_t score = 0;  ///< The right delimiter leaves the most numbers and the least other text.
+  std::vector<std::size_t> columns;
+};
+
+Split split_by(char delimiter, Lines rows) {
+  Split split{.delimiter = delimiter};
+  std::vector<std::size_t> numbers;
+  std::vector<std::size_t> texts;
+  std::size_t rows_with_numbers = 0;
+  Cells cells;
+  for (const std::string& row : rows) {
+    split_cells(row, delimiter, cells);
+    const auto row_numbers = std::ranges::count_if(cells, is_number);
+    if (row_numbers == 0) continue;
+    ++rows_with_numbers;
+    // A number outweighs a text, so that a column of labels does not count against its delimiter.
+    split.score += std::max<std::ptrdiff_t>(4 * row_numbers - 3 * std::ranges::count_if(cells, is_text), 1);
+    numbers.resize(std::max(numbers.size(), cells.size()));
+    texts.resize(numbers.size());
+    for (std::size_t k = 0; k < cells.size(); ++k) {
+      if (!cells[k].empty()) ++(is_number(cells[k]) ? numbers : texts)[k];
+    }
+  }
+  // A column of numbers may have many holes, but little text: settings beside the rows mix the two.
+  for (std::size_t k = 0; k < numbers.size() && 2 * rows_with_numbers > rows.size(); ++k) {
+    if (3 * numbers[k] > rows_with_numbers && numbers[k] > 3 * texts[k]) split.columns.push_back(k);
+  }
+  return split;
 }
 
 /// No one writes two whole numbers as "-0,5", "24,031" or "1,5e-3".
 bool is_cut_number(std::string_view before, std::string_view after) {
   return before == "-0" || (after.size() > 1 && after[0] == '0') ||
-         (parse_cell(after) && after.find_first_of("eE") != std::string_view::npos);
+         (is_number(after) && after.find_first_of("eE") != kNone);
 }
 
 /// Whether cutting at commas has cut numbers in two.
-bool commas_are_decimal(const Rows& rows, bool has_two_headings) {
+bool commas_are_decimal(const std::vector<Cells>& rows, bool has_two_headings) {
   bool all_look_like_volts = !has_two_headings;
   bool has_cut_number = false;
   bool has_lone_number = false;
   bool has_pair = false;
   for (const Cells& row : rows) {
-    if (std::ranges::any_of(row, [](auto cell) { return cell.find_first_of(".,") != cell.npos; })) return false;
-    has_lone_number = has_lone_number || (row.size() == 1 && parse_cell(row[0]));
-    if (row.size() < 2 || !parse_cell(row[0])) continue;
+    if (std::ranges::any_of(row, [](auto cell) { return cell.find_first_of(".,") != kNone; })) return false;
+    has_lone_number = has_lone_number || (row.size() == 1 && is_number(row[0]));
+    if (row.size() < 2 || !is_number(row[0])) continue;
     const bool is_padded = row[0].size() > 1 && row[0][0] == '0';
     if (is_padded || row[1].empty() || !is_digit(row[1][0])) return false;
     has_pair = true;
@@ -73,39 +119,32 @@ bool commas_are_decimal(const Rows& rows, bool has_two_headings) {
   return has_pair && (has_lone_number || ((has_cut_number || all_look_like_volts) && !climbs));
 }
 
-std::vector<std::size_t> columns_of_numbers(const Rows& rows) {
-  std::vector<std::size_t> numbers;
-  std::vector<std::size_t> texts;
-  std::size_t rows_with_numbers = 0;
-  for (const Cells& row : rows) {
-    if (std::ranges::none_of(row, [](auto cell) { return parse_cell(cell).has_value(); })) continue;
-    ++rows_with_numbers;
-    numbers.resize(std::max(numbers.size(), row.size()));
-    texts.resize(numbers.size());
-    for (std::size_t column = 0; column < row.size(); ++column) {
-      if (!row[column].empty()) ++(parse_cell(row[column]) ? numbers : texts)[column];
-    }
+Split best_split(Lines rows, std::string_view first_line) {
+  // Of equal scores, the first wins.
+  std::vector<Split> splits;
+  for (const char delimiter : {'\t', ';', '|', ',', ' '}) splits.push_back(split_by(delimiter, rows));
+  const Split& best = *std::ranges::max_element(splits, {}, &Split::score);
+  if (best.delimiter != ',') return best;
+
+  std::vector<Cells> cut_rows;
+  for (const std::string& row : rows) split_cells(row, ',', cut_rows.emplace_back());
+  if (!commas_are_decimal(cut_rows, first_line.find(',') != kNone && !is_number(first_line))) return best;
+  if (std::ranges::any_of(cut_rows, [](const Cells& row) { return row.size() > 2; })) {
+    throw Failure("its commas both part the columns and mark the decimals: save it with semicolons or tabs");
   }
-  std::vector<std::size_t> columns;
-  for (std::size_t column = 0; column < numbers.size() && 2 * rows_with_numbers > rows.size(); ++column) {
-    if (3 * numbers[column] > rows_with_numbers && numbers[column] > 3 * texts[column]) columns.push_back(column);
-  }
-  return columns;
+  return splits.front();
 }
 
 /// A setting can look like a row, but not several in a row.
-std::size_t find_first_row(std::span<const std::string> lines, const Layout& layout) {
+std::size_t find_first_row(Lines lines, const Layout& layout) {
   constexpr int kConvincingRun = 6;
   std::size_t first = lines.size();
   int run = 0;
   Cells cells;
   for (std::size_t at = 0; at < lines.size() && run < kConvincingRun; ++at) {
-    split_cells(lines[at], layout.dialect.delimiter, cells);
-    cells.resize(std::max(cells.size(), layout.columns.back() + 1));
-    const auto is_empty = [&](std::size_t column) { return cells[column].empty(); };
-    if (std::ranges::all_of(layout.columns, is_empty)) continue;
-    const auto is_text = [&](std::size_t column) { return !is_empty(column) && !parse_cell(cells[column]); };
-    if (is_empty(layout.columns.front()) || std::ranges::any_of(layout.columns, is_text)) {
+    layout.split_row(lines[at], cells);
+    if (std::ranges::all_of(cells, &std::string_view::empty)) continue;
+    if (cells.front().empty() || std::ranges::any_of(cells, is_text)) {
       run = 0;
     } else if (run++ == 0) {
       first = at;
@@ -114,20 +153,80 @@ std::size_t find_first_row(std::span<const std::string> lines, const Layout& lay
   return first;
 }
 
+char other_mark(char mark) { return mark == '.' ? ',' : '.'; }
+
+/// How one column uses points and commas.
+struct Marks {
+  std::set<char> decimal;     ///< As "0,125", "1,5" and "1.024,000" show the comma to be.
+  std::set<char> unclear;     ///< As in "1,024".
+  bool has_hundreds = false;  ///< The likes of "998", beside which "1,024" is a thousand and more.
+
+  void learn(std::string_view cell) {
+    const std::optional<Number> number = parse_cell(cell);
+    // A clock's stamp, or a mark of a missing reading, is often written by another program than the values.
+    if (!number || number->is_time_of_day || std::isnan(number->value)) return;
+    const std::size_t at = cell.find_first_of(".,");
+    if (at == kNone) {
+      has_hundreds = has_hundreds || std::abs(number->value) >= 100;
+    } else if (at != cell.find_last_of(".,")) {
+      decimal.insert(other_mark(cell[at]));
+    } else {
+      (could_group_thousands(cell, at) ? unclear : decimal).insert(cell[at]);
+    }
+  }
+};
+
+/// A table has one decimal mark, and the other mark parts thousands. "1,024" alone does not show which is which, so
+/// all cells are judged together.
+void find_decimal_mark(Lines rows, Layout& layout) {
+  std::vector<Marks> columns(layout.columns.size());
+  Cells cells;
+  for (const std::string& row : rows) {
+    layout.split_row(row, cells);
+    for (std::size_t k = 0; k < cells.size(); ++k) columns[k].learn(cells[k]);
+  }
+  Marks all;
+  std::set<char> beside_hundreds;
+  for (const Marks& column : columns) {
+    all.decimal.insert(column.decimal.begin(), column.decimal.end());
+    all.unclear.insert(column.unclear.begin(), column.unclear.end());
+    if (column.has_hundreds) beside_hundreds.insert(column.unclear.begin(), column.unclear.end());
+  }
+  if (all.decimal.size() == 1) layout.grouping = other_mark(*all.decimal.begin());
+  if (all.decimal.empty() && !beside_hundreds.empty()) layout.grouping = beside_hundreds.contains(',') ? ',' : '.';
+  const bool has_commas = all.decimal.contains(',') || all.unclear.contains(',');
+  layout.has_decimal_commas = layout.grouping == '.' || (layout.grouping == 0 && has_commas);
+  for (const Marks& column : columns) {
+    layout.may_be_thousands.push_back(layout.grouping == 0 && !std::ranges::includes(column.decimal, column.unclear));
+  }
+}
+
 }  // namespace
 
-Layout find_layout(std::span<const std::string> lines) {
-  Layout layout{.dialect{.delimiter = best_delimiter(lines)}};
-  Rows rows = last_rows(lines, layout.dialect.delimiter);
-  const bool has_two_headings = !lines.empty() && lines[0].find(',') != std::string::npos && !parse_cell(lines[0]);
-  if (layout.dialect.delimiter == ',' && commas_are_decimal(rows, has_two_headings)) {
-    if (std::ranges::any_of(rows, [](const Cells& row) { return row.size() > 2; })) {
-      throw Failure("its commas both part the columns and mark the decimals: save it with semicolons or tabs");
-    }
-    layout.dialect.delimiter = '\t';
-    rows = last_rows(lines, '\t');
+std::string Layout::without_tags(std::string_view line) const {
+  std::string bare;
+  for (const std::string& tag : tags) {
+    const std::size_t at = line.find(tag);
+    if (at == kNone) break;
+    bare += line.substr(0, at);
+    line.remove_prefix(at + tag.size());
   }
-  layout.columns = columns_of_numbers(rows);
+  return bare += line;
+}
+
+void Layout::split_row(std::string_view line, Cells& cells) const {
+  split_cells(line, delimiter, cells);
+  cells.resize(columns.back() + 1);
+  for (std::size_t k = 0; k < columns.size(); ++k) cells[k] = cells[columns[k]];
+  cells.resize(columns.size());
+}
+
+Layout find_layout(std::span<std::string> lines) {
+  Layout layout{.tags = common_tags(last_rows(lines))};
+  for (std::string& line : lines) line = layout.without_tags(line);
+  const Split split = best_split(last_rows(lines), lines.empty() ? "" : std::string_view{lines.front()});
+  layout.delimiter = split.delimiter;
+  layout.columns = split.columns;
   if (!layout.columns.empty()) layout.first_row = find_first_row(lines, layout);
   if (layout.columns.empty() || layout.first_row == lines.size()) {
     throw Failure("it is not audio but text, and no rows of numbers begin near its top");
@@ -139,7 +238,7 @@ Layout find_layout(std::span<const std::string> lines) {
                     "each instant",
                     layout.columns.size(), kMostInstrumentChannels));
   }
-  find_decimal_mark(lines, layout);
+  find_decimal_mark(lines.subspan(layout.first_row), layout);
   return layout;
 }
 

@@ -1,60 +1,39 @@
 #include "table/table_reader.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <utility>
 
-#include "hartwave/analysis/failure.hpp"
-#include "hartwave/dsp/receiver.hpp"
 #include "recordings/limits.hpp"
 #include "table/columns.hpp"
-#include "table/row_tags.hpp"
 #include "table/time_grid.hpp"
 
 namespace hartwave {
 namespace {
 
-constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
 // The first rows are kept, to learn from them what the columns are.
 constexpr std::size_t kMostKeptRows = 65536;
 constexpr std::size_t kMostKeptNumbers = 1U << 20U;
 
-/// Makes times of day count on past midnight.
-class DayClock {
- public:
-  double count_on(double time_of_day_s) {
-    constexpr double kDayS = 86400;
-    if (time_of_day_s < std::exchange(last_s_, time_of_day_s) - kDayS / 2) midnight_s_ += kDayS;
-    return midnight_s_ + time_of_day_s;
-  }
-
- private:
-  double last_s_ = 0;
-  double midnight_s_ = 0;
-};
+/// Makes a time of day count on past midnight, from the stamp before it.
+double count_on(double time_of_day_s, double last_s) {
+  constexpr double kDayS = 86400;
+  return time_of_day_s + kDayS * std::max(std::round((last_s - time_of_day_s) / kDayS), 0.0);
+}
 
 class TableReader : public SampleSource {
  public:
   TableReader(ReadBytes read, const RecordingOptions& options)
       : lines_(std::move(read)),
         head_(read_head()),
-        tags_(find_row_tags(head_)),
-        layout_(find_layout(untag_head())),
+        layout_(find_layout(head_)),
         line_number_(static_cast<std::int64_t>(layout_.first_row)),
         row_(layout_.columns.size()),
         columns_(row_.size()),
-        clocks_(row_.size()),
+        last_clock_s_(row_.size()),
         plan_(learn_from_first_rows(options)),
         values_(plan_.channels.size()),
-        grid_(plan_.is_even, plan_.rate_hz, values_.size()) {
-    if (!plan_.is_even && plan_.rate_hz < dsp::kLowestSampleRateHz) {
-      throw Failure(fmt::format("it is sampled unevenly at about {}, which is too slow: the receiver needs {:.0f} Hz",
-                                with_prefix(plan_.rate_hz, "Hz"), dsp::kLowestSampleRateHz));
-    }
-  }
+        grid_(plan_.is_even, plan_.rate_hz, values_.size()) {}
 
   [[nodiscard]] SourceFormat format() const override {
     std::vector<ChannelKind> kinds;
@@ -108,18 +87,12 @@ class TableReader : public SampleSource {
     return head;
   }
 
-  const std::vector<std::string>& untag_head() {
-    if (tags_.empty()) return head_;
-    for (std::string& line : head_) line = without_tags(line, tags_);
-    return head_;
-  }
-
   std::optional<std::string_view> next_line() {
     const auto index = static_cast<std::size_t>(line_number_++);
     if (index < head_.size()) return head_[index];
     const std::optional<std::string_view> line = lines_.next();
-    if (!line || tags_.empty()) return line;
-    return untagged_line_ = without_tags(*line, tags_);
+    if (!line || layout_.tags.empty()) return line;
+    return untagged_line_ = layout_.without_tags(*line);
   }
 
   Plan learn_from_first_rows(const RecordingOptions& options) {
@@ -136,23 +109,22 @@ class TableReader : public SampleSource {
 
   /// Fills `row_`. Returns false for a line that is no row.
   bool parse_row(std::string_view line, bool is_learning) {
-    split_cells(line, layout_.dialect.delimiter, cells_);
+    layout_.split_row(line, cells_);
     bool has_number = false;
     bool has_text = false;
     for (std::size_t k = 0; k < row_.size(); ++k) {
-      const std::string_view cell = layout_.columns[k] < cells_.size() ? cells_[layout_.columns[k]] : "";
       const bool may_be_time = is_learning || k == plan_.time_column;
       Digits digits;
-      const std::optional<Number> number = parse_cell(cell, layout_.dialect.grouping, may_be_time ? &digits : nullptr);
+      const std::optional<Number> number = parse_cell(cells_[k], layout_.grouping, may_be_time ? &digits : nullptr);
       row_[k] = number ? number->value : kMissing;
       if (!number) {
-        has_text = has_text || !cell.empty();
+        has_text = has_text || !cells_[k].empty();
         // Headings that come again may hold numbers, but not in the first column.
         if (k == 0 && has_text) break;
         continue;
       }
       has_number = true;
-      if (number->is_time_of_day) row_[k] = clocks_[k].count_on(row_[k]);
+      if (number->is_time_of_day) row_[k] = last_clock_s_[k] = count_on(row_[k], last_clock_s_[k]);
       if (may_be_time && !std::isnan(row_[k])) columns_[k].rounding.learn(row_[k], digits);
       if (is_learning && number->unit.quantity != Quantity::kUnknown) columns_[k].unit_in_cells = number->unit;
     }
@@ -161,16 +133,16 @@ class TableReader : public SampleSource {
   }
 
   void use_row(std::int64_t line) {
-    bool is_whole = true;
+    bool are_all_valid = true;
     for (std::size_t k = 0; k < values_.size(); ++k) {
       const Channel& channel = plan_.channels[k];
       // Taken off in double precision, and from the first row on: a filter would need time to settle.
       const double value = (row_[channel.column] - channel.offset) * channel.scale;
-      const bool is_sound = std::abs(value) <= kLargestSample;
-      if (is_sound) values_[k] = static_cast<float>(value);
-      is_whole = is_whole && is_sound;
+      const bool is_valid = std::abs(value) <= kLargestSample;
+      if (is_valid) values_[k] = static_cast<float>(value);
+      are_all_valid = are_all_valid && is_valid;
     }
-    if (!is_whole) missing_values_.add(line);
+    if (!are_all_valid) missing_values_.add(line);
 
     if (!plan_.time_column) {
       samples_.insert(samples_.end(), values_.begin(), values_.end());
@@ -184,14 +156,13 @@ class TableReader : public SampleSource {
 
   TextLines lines_;
   std::vector<std::string> head_;
-  std::vector<std::string> tags_;
   std::string untagged_line_;
   Layout layout_;
   std::int64_t line_number_;
-  std::vector<std::string_view> cells_;
+  Cells cells_;
   std::vector<double> row_;
   std::vector<Column> columns_;
-  std::vector<DayClock> clocks_;
+  std::vector<double> last_clock_s_;
   std::vector<std::int64_t> kept_lines_;
   std::size_t replayed_ = 0;
   Faults skipped_lines_;
@@ -206,15 +177,6 @@ class TableReader : public SampleSource {
 
 std::unique_ptr<SampleSource> open_table(ReadBytes read, const RecordingOptions& options) {
   return std::make_unique<TableReader>(std::move(read), options);
-}
-
-std::unique_ptr<SampleSource> open_table(std::string_view bytes, const RecordingOptions& options) {
-  const auto read = [bytes](std::span<char> buffer) mutable {
-    const std::size_t count = bytes.copy(buffer.data(), buffer.size());
-    bytes.remove_prefix(count);
-    return count;
-  };
-  return open_table(read, options);
 }
 
 }  // namespace hartwave

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <memory>
-#include <string_view>
 
 #include "hartwave/recordings/recording_options.hpp"
 #include "sample_source.hpp"
@@ -12,7 +11,5 @@ namespace hartwave {
 /// A table of an oscilloscope, an ADC or a circuit simulator, as evenly spaced samples without their steady part.
 /// Throws Failure, here or when it is read.
 [[nodiscard]] std::unique_ptr<SampleSource> open_table(ReadBytes read, const RecordingOptions& options);
-/// The same for bytes in memory, which must outlive it.
-[[nodiscard]] std::unique_ptr<SampleSource> open_table(std::string_view bytes, const RecordingOptions& options);
 
 }  // namespace hartwave

@@ -66,12 +66,13 @@ void TimeGrid::take(double stamp_s, double tick_s, std::span<const float> values
   std::ranges::copy(values, to_values_.begin());
 }
 
-// One sample, unless the stamp rules that out.
+// One sample, unless the stamp rules that out. A tick of more than a sample may put it off by all of that tick. With a
+// finer one, the tolerance stays below a whole sample, so that one lost row shows.
 double TimeGrid::even_advance(double lead, double tick) {
   const double miss = lead - 1;
   shift_ -= std::clamp(miss, -kMostDrift, kMostDrift);
-  const double doubt = tick > 1.01 ? tick + 0.5 : 0.5 + std::max(0.25, 0.45 * tick);
-  return std::abs(miss) <= doubt ? 1 : std::round(lead);
+  const double tolerance = tick > 1.01 ? tick + 0.5 : 0.5 + std::max(0.25, 0.45 * tick);
+  return std::abs(miss) <= tolerance ? 1 : std::round(lead);
 }
 
 bool TimeGrid::write(std::vector<float>& out, std::size_t most) {

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <vector>
 
 namespace hartwave {
 namespace {
@@ -10,12 +9,9 @@ namespace {
 /// Stamps that repeat must change this often to show the step within a part in a thousand.
 constexpr double kFewestTicks = 30;
 
-double median_step(std::span<const double> stamps) {
-  std::vector<double> steps;
-  for (std::size_t row = 1; row < stamps.size(); ++row) steps.push_back(stamps[row] - stamps[row - 1]);
-  const auto middle = steps.begin() + std::ssize(steps) / 2;
-  std::ranges::nth_element(steps, middle);
-  return *middle;
+/// Whether rounding to this tick, and a little jitter, cannot explain how far a step is from the usual one.
+bool is_odd_step(double step, double usual_step, double tick) {
+  return std::abs(step - usual_step) > 1.5 * tick + usual_step / 4;
 }
 
 struct Line {
@@ -49,7 +45,7 @@ bool is_uneven_where_fine(std::span<const double> stamps, double usual_step, Rou
     const double tick = std::max(rounding.step_near(stamps[row - 1]), rounding.step_near(stamps[row]));
     if (3 * tick > usual_step) continue;
     ++fine;
-    misses += std::abs(stamps[row] - stamps[row - 1] - usual_step) > 1.5 * tick + usual_step / 4 ? 1 : 0;
+    misses += is_odd_step(stamps[row] - stamps[row - 1], usual_step, tick) ? 1 : 0;
   }
   return misses >= kFewestMisses && 4 * misses > fine;
 }
@@ -78,16 +74,18 @@ double Rounding::step_near(double value) {
 
 Spacing find_spacing(std::span<const double> stamps, Rounding rounding) {
   if (stamps.size() < 2) return {};
-  const double median = std::max(median_step(stamps), 0.0);
+  std::vector<double> steps;
+  for (std::size_t row = 1; row < stamps.size(); ++row) steps.push_back(stamps[row] - stamps[row - 1]);
+  const double median = std::max(median_of(steps), 0.0);
 
   std::span<const double> longest_run;
   std::size_t short_steps = 0;
   std::size_t jumps = 0;
   for (std::size_t begin = 0, row = 1; row <= stamps.size(); ++row) {
     if (row < stamps.size()) {
-      const double step = stamps[row] - stamps[row - 1];
+      const double step = steps[row - 1];
       const double tick = std::max(rounding.step_near(stamps[row - 1]), rounding.step_near(stamps[row]));
-      if (std::abs(step - median) <= 1.5 * tick + median / 4) continue;
+      if (!is_odd_step(step, median, tick)) continue;
       ++(step > 0 && step < median ? short_steps : jumps);
     }
     if (row - begin > longest_run.size()) longest_run = stamps.subspan(begin, row - begin);
@@ -99,6 +97,7 @@ Spacing find_spacing(std::span<const double> stamps, Rounding rounding) {
   const double tick = std::max(rounding.step_near(longest_run.front()), rounding.step_near(longest_run.back()));
   const double length = longest_run.back() - longest_run.front();
   if (median == 0 && length < kFewestTicks * tick) return {};
+  // An even recording may lose rows here and there, but hardly ever gains one.
   const bool is_regular = short_steps <= 2 && jumps <= 2 + stamps.size() / 100 && line.worst_miss <= tick + median / 4;
   // Stamps too coarse to tell one row from the next cannot be followed row by row.
   if (!is_regular && median > 2 * tick) return {.is_even = false, .step = median};
@@ -106,6 +105,13 @@ Spacing find_spacing(std::span<const double> stamps, Rounding rounding) {
   return {.step = line.step,
           .error = 2 * line.worst_miss / length,
           .is_too_coarse = median <= 2 * tick && is_uneven_where_fine(stamps, line.step, rounding)};
+}
+
+double median_of(std::vector<double> numbers) {
+  if (numbers.empty()) return 0;
+  const auto middle = numbers.begin() + std::ssize(numbers) / 2;
+  std::ranges::nth_element(numbers, middle);
+  return *middle;
 }
 
 double roundest_near(double value, double share) {
