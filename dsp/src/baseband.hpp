@@ -21,7 +21,7 @@ constexpr double kBasebandRateHz = kSamplesPerBit * kBaud;
 constexpr double kMiddleRateHz = 2 * kBasebandRateHz;
 constexpr Duration kSampleTime = kBitTime / kSamplesPerBit;
 
-/// Work is done in slices that never straddle a multiple of this, and state that feeds back changes only there.
+/// Work is done in slices that never cross a multiple of this, and state that feeds back changes only there.
 /// That is what makes the split of the input into blocks irrelevant.
 constexpr Index kSlice = 256;
 
@@ -62,7 +62,7 @@ class Oscillator {
   std::complex<double> value_ = 1;
 };
 
-/// The baseband's recent past. The two parts lie apart, as vector kernels like them.
+/// The baseband's recent past. Real and imaginary parts are separate arrays, for the vector kernels.
 struct Baseband {
   explicit Baseband(Index memory) : real(memory, kSlice), imag(memory, kSlice) {}
 

@@ -17,22 +17,23 @@ namespace {
 constexpr double kShiftHz = kSpaceHz - kMarkHz;
 constexpr std::array kUsualRates{150.0, 300.0, 600.0, 1200.0, 2400.0, 4800.0, 9600.0, 19200.0};
 constexpr double kUsualRateTolerance = 0.035;
-/// A shorter character is only a few waves of the tone, which tell no more than the nearest usual rate.
+/// A shorter character is only a few waves of the tone, which show no more than the nearest usual rate.
 constexpr double kShortestMeasuredS = 0.002;
 constexpr double kRoughTolerance = 0.1;
-constexpr double kShortestCharacterS = 0.95 * 10 / kUsualRates.back();
-constexpr double kLongestCharacterS = 1.05 * 11 / kUsualRates.front();
-constexpr double kCharacterStep = 1.01;
+constexpr double kShortestCharacterS = 0.95 * 10 / kUsualRates.back();  ///< 10 bits, 5 % fast.
+constexpr double kLongestCharacterS = 1.05 * 11 / kUsualRates.front();  ///< 11 bits, 5 % slow.
+constexpr double kCharacterStep = 1.01;                                 ///< The ratio of one trial length to the last.
 constexpr double kLongestLookS = 2;
 
-/// Each of these is held against the next, so the middle three of five preambles are enough.
+/// Each of these is compared with the next, so the middle three of five preambles are enough.
 constexpr int kComparedCharacters = 2;
 constexpr int kPointsPerCharacter = 12;
 constexpr int kMostPreambles = 22;
 /// A delimiter has at least six space bits.
-constexpr double kLeastDelimiterSteps = 4.5;
+constexpr double kMinDelimiterSteps = 4.5;
+constexpr double kStepTolerance = 0.4;  ///< A preamble climbs one step, give or take this.
 
-/// The phase against a steady mark tone, in turns.
+/// The unwrapped phase against a steady mark tone, in turns.
 class Phase {
  public:
   Phase(std::span<const float> burst, double sample_rate_hz) : sample_rate_hz_(sample_rate_hz) {
@@ -103,7 +104,7 @@ bool leads_to_delimiter(const Phase& phase, double start_s, double character_s) 
   for (int half = 0; half < 2 * kMostPreambles; ++half) {
     const double steps = phase.climb(start_s + half * character_s / 2, character_s) / (kShiftHz * character_s / 11);
     if (steps < -1 || steps > 12) return false;
-    if (steps > kLeastDelimiterSteps) return true;
+    if (steps > kMinDelimiterSteps) return true;
   }
   return false;
 }
@@ -114,9 +115,9 @@ double misfit_of(const Phase& phase, double character_s) {
   const int places = static_cast<int>(2 * (phase.length_s() / character_s - kComparedCharacters - 2));
   for (int place = 0; place < places; ++place) {
     const double start_s = place * character_s / 2;
-    const auto is_one_step = [](double steps) { return std::abs(steps - 1) < 0.4; };
+    const auto is_one_step = [](double steps) { return std::abs(steps - 1) < kStepTolerance; };
     if (!is_one_step(phase.climb(start_s, character_s) / (kShiftHz * character_s / 11))) continue;
-    // Over a whole character the climb is always one step. Over half of one it varies, unless the tone is merely sharp.
+    // Over a whole character the climb is always one step. Over half of one it varies, but not for a plain tone.
     const Climb whole = climb_of(phase, start_s, character_s, 1);
     const Climb half = climb_of(phase, start_s, character_s, 0.5);
     if (!is_one_step(whole.mean) || half.deviation < 0.12 || half.deviation > 0.7) continue;
@@ -139,14 +140,14 @@ std::optional<double> rate_of(double character_s) {
 }  // namespace
 
 std::optional<double> measure_bit_rate(std::span<const float> burst, double sample_rate_hz) {
-  constexpr double kMostMisfit = 0.3;
+  constexpr double kMaxMisfit = 0.3;
   if (burst.size() < 2 || !(sample_rate_hz > 2 * kSpaceHz)) return std::nullopt;
   const Phase phase{burst.first(std::min(burst.size(), static_cast<std::size_t>(kLongestLookS * sample_rate_hz))),
                     sample_rate_hz};
 
   // Three steps together repeat as well as one does, so the shortest length that fits is the true one.
   std::optional<double> best_s;
-  double least = kMostMisfit;
+  double least = kMaxMisfit;
   for (int step = 0;; ++step) {
     const double character_s = kShortestCharacterS * std::pow(kCharacterStep, step);
     if (character_s > std::min(kLongestCharacterS, 1.3 * best_s.value_or(INFINITY))) break;

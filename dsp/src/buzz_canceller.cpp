@@ -7,23 +7,23 @@
 namespace hartwave::dsp {
 namespace {
 
-constexpr std::size_t kMostCombs = 3;
+constexpr std::size_t kMaxCombs = 3;
 /// Any faster rhythm is a harmonic of some frequency in this octave.
 constexpr double kLowestHz = 40;
 constexpr double kHighestHz = 80;
 constexpr double kBinHz = kMiddleRateHz / BuzzCanceller::kWindow;
 constexpr double kTopHz = 3050;
-constexpr std::size_t kLeastLines = 4;
+constexpr std::size_t kMinLines = 4;
 /// Equal bytes have evenly spaced lines too, but none this low.
 constexpr double kHighestFirstLineHz = 750;
 /// A line is this many times the median of the bins around it. One bin of noise in 30,000 is.
-constexpr float kLeastProminence = 15;
+constexpr float kMinProminence = 15;
 constexpr std::size_t kSurroundingBins = 64;
 /// The longest frame is over by then, and a pause has come.
-constexpr int kMostIdlePeriods = 250;
-/// What a comb must do in its trial. A further one must do more than catch the first one's slips.
-constexpr float kLeastFirstBenefit = 1.5F;
-constexpr float kLeastFurtherBenefit = 2.5F;
+constexpr int kMaxIdlePeriods = 250;
+/// The Comb::benefit that a new comb must reach. A further one must do more than catch the first one's errors.
+constexpr float kMinFirstBenefit = 1.5F;
+constexpr float kMinFurtherBenefit = 2.5F;
 
 struct Family {
   double fundamental_hz = 0;
@@ -43,7 +43,7 @@ Family family_of(double fundamental_hz, const std::vector<Tone>& lines) {
     fundamental_hz = moment / squares;
     ++count;
   }
-  if (count < kLeastLines) return {};
+  if (count < kMinLines) return {};
   // Where several fit alike, the mains is the likeliest.
   const double from_mains_hz = std::min(std::abs(fundamental_hz - 50), std::abs(fundamental_hz - 60));
   return {fundamental_hz, static_cast<double>(count) - std::min(from_mains_hz, 1.5)};
@@ -84,7 +84,7 @@ std::vector<Tone> BuzzCanceller::lines_in(std::span<const float> window) {
     std::ranges::copy(powers.subspan(first, kSurroundingBins), around.begin());
     std::ranges::nth_element(around, around.begin() + kSurroundingBins / 2);
     for (std::size_t bin = first; bin < first + kSurroundingBins; ++bin) {
-      if (powers[bin] <= kLeastProminence * around[kSurroundingBins / 2] + 1e-20F) continue;
+      if (powers[bin] <= kMinProminence * around[kSurroundingBins / 2] + 1e-20F) continue;
       if (const std::optional<Tone> line = peak_at(powers, bin, kBinHz)) lines.push_back(*line);
     }
   }
@@ -93,7 +93,7 @@ std::vector<Tone> BuzzCanceller::lines_in(std::span<const float> window) {
 
 bool BuzzCanceller::learn(std::span<const float> window, float negligible_power,
                           const std::function<bool()>& reads_well) {
-  if (combs_.size() == kMostCombs) return false;
+  if (combs_.size() == kMaxCombs) return false;
   const std::optional<double> fundamental_hz = fundamental_of(lines_in(window));
   if (!fundamental_hz) return false;
   Comb comb(*fundamental_hz);
@@ -103,7 +103,7 @@ bool BuzzCanceller::learn(std::span<const float> window, float negligible_power,
     benefit = std::max(benefit, comb.benefit());
     if (comb.does_harm()) return false;
   }
-  if (benefit < (combs_.empty() ? kLeastFirstBenefit : kLeastFurtherBenefit) || comb.power() < 2 * negligible_power ||
+  if (benefit < (combs_.empty() ? kMinFirstBenefit : kMinFurtherBenefit) || comb.power() < 2 * negligible_power ||
       comb.is_like_sender() || comb.is_one_tone() || reads_well())
     return false;
   combs_.push_back(std::move(comb));
@@ -112,7 +112,7 @@ bool BuzzCanceller::learn(std::span<const float> window, float negligible_power,
 
 void BuzzCanceller::forget(float negligible_power) {
   std::erase_if(combs_, [&](const Comb& comb) {
-    return comb.idle_periods() > kMostIdlePeriods || comb.power() < negligible_power;
+    return comb.idle_periods() > kMaxIdlePeriods || comb.power() < negligible_power;
   });
 }
 

@@ -26,7 +26,7 @@ class BuzzCanceller {
   /// Looks for another buzz in the samples that have just been cleaned. Returns whether it found one.
   /// A run of equal bytes buzzes too, so none is learnt while `reads_well`.
   bool learn(std::span<const float> window, float negligible_power, const std::function<bool()>& reads_well);
-  /// Lets go of those that have gone, or that no longer matter.
+  /// Drops those that have gone, or that no longer matter.
   void forget(float negligible_power);
 
   [[nodiscard]] std::vector<Buzz> buzzes() const;

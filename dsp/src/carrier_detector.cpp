@@ -6,16 +6,18 @@
 namespace hartwave::dsp {
 namespace {
 
-constexpr float kStrongBoundary = 7;
+constexpr float kStrongBoundary = 7;  ///< In floors: below this power, a bit counts against even a strong carrier.
 constexpr int kFloorMemoryBits = 256;
 /// By chance, a short window of noise is never so many times weaker than its mean. Narrow noise fades further.
 constexpr float kWhiteDrop = 3;
 constexpr float kNarrowDrop = 8;
+constexpr float kMeanOverMin = 1.3F;  ///< The least of eight windows of noise is about a quarter below their mean.
+constexpr float kMinNoiseRoughness = 0.44F;  ///< A little below the 0.5 that roughness_of() gives for noise.
 
 }  // namespace
 
 bool CarrierDetector::settle() {
-  // The bits since the evidence last stood at zero are now known for what they were.
+  // The bits since the evidence last stood at zero are now known to be carrier or noise.
   const Index since = std::exchange(change_sample_, next_sample_);
   const auto bits = static_cast<int>((next_sample_ - since) / kSamplesPerBit);
   const float sum = std::exchange(pending_power_, 0);
@@ -44,10 +46,9 @@ void CarrierDetector::check_floor() {
   long_window_.power = long_window_.bits == 0 ? power : std::min(long_window_.power, power);
   long_window_.bits += window.bits;
   long_window_.roughness += window.roughness;
-  if (on_ && long_window_.bits < kSuspicionBits) return;
-  // The least of eight windows of noise is about a quarter below their mean.
-  if (on_) suspected_floor_ = 1.3F * long_window_.power;
-  is_rough_ = long_window_.roughness > 0.44F * kSuspicionBits;
+  if (on_ && long_window_.bits < kNoiseCheckBits) return;
+  if (on_) suspected_floor_ = kMeanOverMin * long_window_.power;
+  is_rough_ = long_window_.roughness > kMinNoiseRoughness * kNoiseCheckBits;
   long_window_ = {};
 }
 

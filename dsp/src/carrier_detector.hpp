@@ -7,7 +7,7 @@
 
 namespace hartwave::dsp {
 
-/// Tells a carrier from the noise floor, which it learns by itself.
+/// An energy detector with an adaptive noise floor, which decides by CUSUM (Page's cumulative sum test).
 ///
 /// Each bit's power adds evidence for a change, or takes some away. A strong carrier so shows in two bits and a faint
 /// one in ten, and the change is dated to where the evidence last stood at zero.
@@ -23,7 +23,7 @@ class CarrierDetector {
     if (++short_window_.bits == kShortWindowBits) check_floor();
 
     const float ratio = power / floor_;
-    const float evidence = evidence_ + (on_ ? off_boundary_ - ratio : std::min(ratio - kFaintBoundary, kMostEvidence));
+    const float evidence = evidence_ + (on_ ? off_boundary_ - ratio : std::min(ratio - kFaintBoundary, kMaxEvidence));
     if (on_ && evidence <= 0) {
       evidence_ = pending_power_ = 0;
       change_sample_ = next_sample_;
@@ -31,7 +31,7 @@ class CarrierDetector {
     }
     evidence_ = evidence;
     pending_power_ += power;
-    return (evidence <= 0 || evidence >= kEnoughEvidence) && settle();
+    return (evidence <= 0 || evidence >= kCusumThreshold) && settle();
   }
 
   [[nodiscard]] bool is_on() const { return on_; }
@@ -40,8 +40,8 @@ class CarrierDetector {
   /// The power of the baseband without a carrier. Nothing until there has been a pause.
   [[nodiscard]] std::optional<float> noise_power() const;
 
-  /// The floor cannot follow noise that leaps, for the leap passes for a carrier. This is true for one step after
-  /// each kSuspicionBits of carrier.
+  /// The floor cannot follow a sudden rise in noise, since that looks like a carrier. This is true for one step after
+  /// each kNoiseCheckBits of carrier.
   [[nodiscard]] bool suspects_noise() const { return suspected_floor_ > 0; }
   /// Whether those bits were as rough as white noise. A faint or distorted carrier can be that too.
   [[nodiscard]] bool is_rough() const { return is_rough_; }
@@ -50,7 +50,7 @@ class CarrierDetector {
 
   void expect_narrow_noise(bool is_narrow) { is_noise_narrow_ = is_narrow; }
 
-  static constexpr int kSuspicionBits = 128;
+  static constexpr int kNoiseCheckBits = 128;
 
  private:
   struct Window {
@@ -66,8 +66,8 @@ class CarrierDetector {
 
   // Powers are in floors. The faintest carrier that can be read, at an Eb/N0 of 4 dB, brings the power to 2.3.
   static constexpr float kFaintBoundary = 1.6F;
-  static constexpr float kMostEvidence = 5;  // From one bit, so that it takes two.
-  static constexpr float kEnoughEvidence = 9;
+  static constexpr float kMaxEvidence = 5;     // From one bit, so that it takes two.
+  static constexpr float kCusumThreshold = 9;  ///< Lower reacts sooner, but takes more noise for a carrier.
   static constexpr int kShortWindowBits = 16;
   static constexpr float kLowestFloor = 1e-16F;
 

@@ -7,11 +7,11 @@
 namespace hartwave::dsp {
 namespace {
 
-constexpr std::size_t kMostFollowers = 3;
+constexpr std::size_t kMaxFollowers = 3;
 constexpr Duration kLongestAbsence = std::chrono::seconds{10};
 /// Nearer than this, two followers take the same tone.
 constexpr double kSameToneHz = 50;
-/// What a follower leaves of its tone lies this far below it, and is no tone of its own.
+/// What a follower leaves of its tone lies this far below it, and is not a separate tone.
 constexpr double kResidueDb = -25;
 constexpr Index kRidgeWindow = 32 * kToneBlock;
 constexpr Index kFollowerLag = ToneFollower::kLagBlocks * kToneBlock;
@@ -19,12 +19,12 @@ constexpr Index kFollowerLag = ToneFollower::kLagBlocks * kToneBlock;
 constexpr Index kFilterReach = ShortSpectrum::kLength / 2;
 constexpr Index kSurveyWindow = ToneHunter::kLongestWindow;
 constexpr Index kDesignInterval = 4 * kSlice;
-/// A filter must halve the noise, and that noise must be less than 20 dB below the bursts. To stay, it needs less.
-constexpr double kLeastNoiseCut = 2;
-constexpr double kLeastHarm = 0.01;
-constexpr double kHysteresis = 0.7;
+/// A filter must halve the noise, and that noise must be less than 20 dB below the bursts.
+constexpr double kMinNoiseCut = 2;
+constexpr double kMinHarm = 0.01;
+constexpr double kHysteresis = 0.7;  ///< A filter that is in use stays down to this share of those two.
 
-// By the window method. The taps are given so that their dot product with the samples is the output.
+// FIR design by the window method. The taps are given so that their dot product with the samples is the output.
 std::vector<Complex> taps_for(const ShortSpectrum::Powers& gains) {
   const std::vector<Complex> bins(gains.begin(), gains.end());
   Fft fft{bins.size()};
@@ -79,7 +79,7 @@ void Cleaner::filter(Baseband& baseband) {
 }
 
 bool Cleaner::learn(Baseband& baseband, const std::function<bool()>& reads_well) {
-  // The followers have still to deal with the very end, where their tones would pass for new ones.
+  // The followers have still to deal with the very end, where their tones would look like new ones.
   if (canceller_.learn(baseband, followed_, reads_well) || learn_moving_tone(baseband, reads_well)) {
     survey_.forget_before(followed_);
     return true;
@@ -103,11 +103,11 @@ bool Cleaner::learn_moving_tone(const Baseband& baseband, const std::function<bo
   for (Index first = followed_; first < taken_; first += kToneBlock) {
     static_cast<void>(found->follow(baseband.copy(first, first + kToneBlock)));
   }
-  if (canceller_.forget_near(found->frequency_hz(), kSameToneHz)) found->mark_restless();
+  if (canceller_.forget_near(found->frequency_hz(), kSameToneHz)) found->mark_unsteady();
   std::erase_if(followers_, [&](const ToneFollower& other) {
     return std::abs(other.frequency_hz() - found->frequency_hz()) < kSameToneHz;
   });
-  if (followers_.size() == kMostFollowers)
+  if (followers_.size() == kMaxFollowers)
     followers_.erase(std::ranges::max_element(followers_, {}, &ToneFollower::absence));
   followers_.push_back(*found);
   return true;
@@ -122,8 +122,8 @@ bool Cleaner::review() {
   if (taps_.empty()) return false;
   const double old_cut = noise_cut_;
   survey(unfiltered_, unfiltered_end_);
-  unfiltered_.erase(unfiltered_.begin(), unfiltered_.end() - std::min(std::ssize(unfiltered_), kMostLag));
-  return kLeastNoiseCut * noise_cut_ < old_cut;
+  unfiltered_.erase(unfiltered_.begin(), unfiltered_.end() - std::min(std::ssize(unfiltered_), kMaxLag));
+  return kMinNoiseCut * noise_cut_ < old_cut;
 }
 
 void Cleaner::survey(std::span<const Complex> window, Index end) {
@@ -133,13 +133,13 @@ void Cleaner::survey(std::span<const Complex> window, Index end) {
   const std::optional<NoiseShape> shape = survey_.shape();
   if (!shape) return;
   const double ease = taps_.empty() ? 1 : kHysteresis;
-  const bool is_needed = shape->noise_cut > ease * kLeastNoiseCut && shape->harm > ease * kLeastHarm;
+  const bool is_needed = shape->noise_cut > ease * kMinNoiseCut && shape->harm > ease * kMinHarm;
   taps_ = is_needed ? taps_for(shape->gains) : std::vector<Complex>{};
   noise_cut_ = is_needed ? shape->noise_cut : 1;
   bands_ = is_needed ? shape->bands : std::vector<NoiseBand>{};
 }
 
-void Cleaner::start_afresh(Index sample) {
+void Cleaner::reset_at(Index sample) {
   canceller_.forget_near(0, kBasebandRateHz);
   followers_.clear();
   survey_.forget_before(sample);

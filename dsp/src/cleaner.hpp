@@ -17,15 +17,15 @@ class Cleaner {
   /// All before this sample is clean.
   [[nodiscard]] Index end() const { return filtered_; }
   [[nodiscard]] bool is_looking_ahead() const { return !followers_.empty() || !taps_.empty(); }
-  static constexpr Index kMostLag = 4 * kToneBlock + ShortSpectrum::kLength / 2;
+  static constexpr Index kMaxLag = 4 * kToneBlock + ShortSpectrum::kLength / 2;
 
   /// At the end of a slice: looks for more to take out. `reads_well` is as for ToneCanceller::learn.
   /// Returns whether it found any.
   bool learn(Baseband& baseband, const std::function<bool()>& reads_well);
   /// At the end of a slice: keeps up with what it has found already. Returns whether that lets much more noise by.
   bool review();
-  /// The baseband has just been rid of a buzz, whose harmonics passed for tones and noise.
-  void start_afresh(Index sample);
+  /// A buzz has just been taken out of the baseband. Its harmonics were mistaken for tones and noise.
+  void reset_at(Index sample);
 
   [[nodiscard]] std::vector<Tone> tones() const;
   [[nodiscard]] std::vector<MovingTone> moving_tones() const;

@@ -12,8 +12,9 @@ constexpr double kLongestClickS = 1.2e-3;
 constexpr double kCalmS = 0.16e-3;
 /// The usual step is the steepest in this time, which holds both tones if there are characters.
 constexpr double kIntervalS = 10e-3;
-constexpr float kClickStep = 3;
-constexpr float kCalmStep = 1.2F;
+constexpr float kClickStep = 3;         ///< In usual steps: a steeper one starts a click.
+constexpr float kCalmStep = 1.2F;       ///< In usual steps: a steeper one keeps a click going.
+constexpr float kMaxTailRatio = 0.75F;  ///< A click's tail has ended once it falls more slowly than this.
 
 float step_at(const Tape& input, Index index) { return std::abs(input[index] - input[index - 1]); }
 
@@ -66,7 +67,7 @@ bool ClickBlanker::bridge(Tape& input) {
   const float low = std::max(height(next_), height(next_ + 1)) / 8;
   for (; last_steep - next_ < longest_click_ && height(last_steep) > low; last_steep += calm_) {
     if (last_steep + calm_ >= input.end()) return false;
-    if (height(last_steep + calm_) > 0.75F * height(last_steep)) break;
+    if (height(last_steep + calm_) > kMaxTailRatio * height(last_steep)) break;
   }
 
   // A straight line follows hum and the 4-20 mA value, which zeros would not.

@@ -4,7 +4,7 @@
 
 namespace hartwave::dsp {
 
-/// Bridges clicks in the input, where they are still short: the filters would smear each over several bits.
+/// A noise blanker. It interpolates across clicks while they are short: the filters would smear each over several bits.
 /// A click is a run of steps between samples that are much steeper than usual, and that is over within a bit or so.
 class ClickBlanker {
  public:
@@ -12,7 +12,7 @@ class ClickBlanker {
 
   /// How much of the input's past it needs.
   [[nodiscard]] Index memory() const { return 2 * longest_click_; }
-  /// Mends the input in place. Returns how far it is final: short of its end only while a click may be under way.
+  /// Fixes the input in place. Returns how far it is final: short of its end only while a click may be under way.
   Index blank(Tape& input);
 
  private:

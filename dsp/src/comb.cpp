@@ -19,15 +19,17 @@ constexpr double kFirstDrift = 5e-3;
 constexpr float kAmplitudeWander = 0.015F;
 constexpr float kStaleness = 1.02F;
 constexpr Eigen::Index kNeighbours = 3;
-constexpr float kLeastBenefit = 1.3F;
-constexpr float kMostHarmfulBenefit = 0.5F;
+constexpr float kMinBenefit = 1.3F;         ///< A period with less counts as idle.
+constexpr float kMaxHarmfulBenefit = 0.5F;  ///< At this, the comb doubles the power in the band.
 constexpr float kTiny = 1e-24F;
-/// By this time it has settled, and its frequency is worth telling.
+constexpr float kOneToneShare = 0.7F;  ///< With more of the power in one harmonic, it is a tone and not a buzz.
+constexpr float kSenderShare = 0.75F;  ///< With more near the two tones, the comb would cancel a sender.
+/// By this time it has settled, and its frequency is worth reporting.
 constexpr int kSettlingPeriods = 40;
 
-// The mean power of each harmonic's miss and its neighbours': what else there was at that frequency.
-Eigen::ArrayXf noise_around(const Eigen::ArrayXcf& misses) {
-  const Eigen::ArrayXf powers = misses.abs2();
+// The mean power of each harmonic's residual and its neighbours': what else there was at that frequency.
+Eigen::ArrayXf noise_around(const Eigen::ArrayXcf& residuals) {
+  const Eigen::ArrayXf powers = residuals.abs2();
   Eigen::ArrayXf noise(powers.size());
   for (Eigen::Index k = 0; k < powers.size(); ++k) {
     const Eigen::Index first = std::max<Eigen::Index>(k - kNeighbours, 0);
@@ -55,10 +57,10 @@ Comb::Comb(double fundamental_hz)
 }
 
 void Comb::learn(float rest) {
-  const float miss = rest - offset_;
-  miss_sum_ += miss;
-  miss_real_ += miss * cosines_;
-  miss_imag_ -= miss * sines_;
+  const float residual = rest - offset_;
+  residual_sum_ += residual;
+  residual_real_ += residual * cosines_;
+  residual_imag_ -= residual * sines_;
   scratch_ = cosines_ * step_cosines_ - sines_ * step_sines_;
   sines_ = cosines_ * step_sines_ + sines_ * step_cosines_;
   cosines_.swap(scratch_);
@@ -67,19 +69,19 @@ void Comb::learn(float rest) {
 }
 
 void Comb::end_period() {
-  Eigen::ArrayXcf misses(numbers_.size());
-  misses.real() = miss_real_ * 2 / static_cast<float>(period_);
-  misses.imag() = miss_imag_ * 2 / static_cast<float>(period_);
-  offset_ += miss_sum_ / static_cast<float>(period_);
-  benefit_ = power_in_band(misses + amplitudes_) / (power_in_band(misses) + kTiny);
-  idle_periods_ = benefit_ > kLeastBenefit ? 0 : idle_periods_ + 1;
-  harmful_periods_ = benefit_ < kMostHarmfulBenefit ? harmful_periods_ + 1 : 0;
+  Eigen::ArrayXcf residuals(numbers_.size());
+  residuals.real() = residual_real_ * 2 / static_cast<float>(period_);
+  residuals.imag() = residual_imag_ * 2 / static_cast<float>(period_);
+  offset_ += residual_sum_ / static_cast<float>(period_);
+  benefit_ = power_in_band(residuals + amplitudes_) / (power_in_band(residuals) + kTiny);
+  idle_periods_ = benefit_ > kMinBenefit ? 0 : idle_periods_ + 1;
+  harmful_periods_ = benefit_ < kMaxHarmfulBenefit ? harmful_periods_ + 1 : 0;
 
   phase_turns_ = std::fmod(phase_turns_ + fundamental_hz_ * static_cast<double>(period_) / kMiddleRateHz, 1.0);
-  follow_phase(misses, noise_around(misses));
-  const Eigen::ArrayXf noise = noise_around(misses);
+  follow_phase(residuals, noise_around(residuals));
+  const Eigen::ArrayXf noise = noise_around(residuals);
   const Eigen::ArrayXf gains = variances_ / (variances_ + noise);
-  amplitudes_ += gains * misses;
+  amplitudes_ += gains * residuals;
   variances_ = kStaleness * gains * noise + kAmplitudeWander * kAmplitudeWander * amplitudes_.abs2() + kTiny;
 
   smooth_hz_ += (fundamental_hz_ - smooth_hz_) / 16;
@@ -88,14 +90,14 @@ void Comb::end_period() {
   begin_period();
 }
 
-// A fundamental that is ahead by a small angle turns harmonic k by k times that. What this explains leaves the misses.
-void Comb::follow_phase(Eigen::ArrayXcf& misses, const Eigen::ArrayXf& noise) {
+// A fundamental that is ahead by a small angle turns harmonic k by k times that. That leaves the residuals.
+void Comb::follow_phase(Eigen::ArrayXcf& residuals, const Eigen::ArrayXf& noise) {
   const Eigen::ArrayXf weights = 2 * numbers_ / (noise + variances_);
   const double information = (weights * numbers_ * amplitudes_.abs2()).sum() + 1e-9;
-  const double ahead_rad = (weights * (misses * amplitudes_.conjugate()).imag()).sum() / information;
+  const double ahead_rad = (weights * (residuals * amplitudes_.conjugate()).imag()).sum() / information;
   const Eigen::Vector2d gain = phase_covariance_.col(0) / (phase_covariance_(0, 0) + 1 / information);
   const Eigen::Vector2d change_rad = gain * std::clamp(ahead_rad, -0.1, 0.1);
-  misses -= Complex{0, static_cast<float>(change_rad[0])} * numbers_ * amplitudes_;
+  residuals -= Complex{0, static_cast<float>(change_rad[0])} * numbers_ * amplitudes_;
 
   // The measurement holds for the middle of the period.
   phase_turns_ += (change_rad[0] + change_rad[1] / 2) / kTurn;
@@ -120,9 +122,9 @@ void Comb::begin_period() {
   }
   real_ = amplitudes_.real();
   imag_ = amplitudes_.imag();
-  miss_real_.setZero(numbers_.size());
-  miss_imag_.setZero(numbers_.size());
-  miss_sum_ = 0;
+  residual_real_.setZero(numbers_.size());
+  residual_imag_.setZero(numbers_.size());
+  residual_sum_ = 0;
   samples_ = 0;
 }
 
@@ -133,13 +135,13 @@ Eigen::ArrayXf Comb::powers_in_band(const Eigen::ArrayXcf& harmonics) const {
   return harmonics.segment(number_at(kBandLowHz), number_at(kBandHighHz) - number_at(kBandLowHz)).abs2();
 }
 
-bool Comb::is_one_tone() const { return powers_in_band(amplitudes_).maxCoeff() > 0.7F * power(); }
+bool Comb::is_one_tone() const { return powers_in_band(amplitudes_).maxCoeff() > kOneToneShare * power(); }
 
 // Two free oscillators behind a switch have lines 200 Hz apart, and equal bytes have them 109 Hz apart.
 bool Comb::is_like_sender() const {
   const Eigen::ArrayXf hz = numbers_ * static_cast<float>(fundamental_hz_);
   const auto is_near = (hz - kMarkHz).abs() < 130 || (hz - kSpaceHz).abs() < 250;
-  return is_near.select(amplitudes_.abs2(), 0).sum() > 0.75F * power();
+  return is_near.select(amplitudes_.abs2(), 0).sum() > kSenderShare * power();
 }
 
 // The fundamental that it follows may be only a fraction of the true one, whose harmonics are all that is there.

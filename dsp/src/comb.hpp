@@ -7,7 +7,7 @@
 
 namespace hartwave::dsp {
 
-/// Subtracts whatever repeats with a drifting fundamental: buzz, a rectifier's notches, a dimmer's ringing.
+/// An adaptive comb filter. It subtracts what repeats with a drifting fundamental: buzz, notches, a dimmer's ringing.
 ///
 /// A phase-locked loop follows the fundamental by all its harmonics at once, and each harmonic's amplitude has a Kalman
 /// filter. Both weigh a period by how little else is near that harmonic, so they learn in the pauses and outside the
@@ -37,7 +37,7 @@ class Comb {
 
  private:
   void end_period();
-  void follow_phase(Eigen::ArrayXcf& misses, const Eigen::ArrayXf& noise);
+  void follow_phase(Eigen::ArrayXcf& residuals, const Eigen::ArrayXf& noise);
   void begin_period();
   [[nodiscard]] Eigen::ArrayXf powers_in_band(const Eigen::ArrayXcf& harmonics) const;
   [[nodiscard]] float power_in_band(const Eigen::ArrayXcf& harmonics) const { return powers_in_band(harmonics).sum(); }
@@ -51,10 +51,10 @@ class Comb {
   Eigen::Matrix2d phase_covariance_;  ///< Of the phase and of its drift in a period, in radians.
   float offset_ = 0;
 
-  // Within a period. The parts lie apart, so that the compiler can use vectors.
+  // Within a period. Real and imaginary parts are separate arrays, so that the compiler can use vectors.
   Eigen::ArrayXf cosines_, sines_, step_cosines_, step_sines_, scratch_;
-  Eigen::ArrayXf real_, imag_, miss_real_, miss_imag_;
-  float miss_sum_ = 0;
+  Eigen::ArrayXf real_, imag_, residual_real_, residual_imag_;
+  float residual_sum_ = 0;
   Index samples_ = 0;
 
   std::int64_t periods_ = 0;

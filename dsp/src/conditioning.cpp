@@ -9,7 +9,7 @@ namespace hartwave::dsp {
 namespace {
 
 constexpr Index kLevelReachBits = 10;
-constexpr float kLeastLevel = 1e-9F;
+constexpr float kMinLevel = 1e-9F;
 
 constexpr Index kPieceSamples = 11 * kSamplesPerBit;
 constexpr Index kPeakReachPieces = 4;
@@ -18,8 +18,10 @@ constexpr float kClickPower = 3;
 /// What is loud for longer than this is a change of gain.
 constexpr Index kClickReachBits = 5;
 constexpr int kClickTimings = 8;
+/// What is left of a click, or of a louder burst's edge, must not outweigh several bits.
+constexpr float kMaxSize = 2;
 
-// The median of each value and those within `reach`. It steps where the gain steps, and takes no notice of clicks.
+// The median of each value and those within `reach`. It steps where the gain steps, and ignores clicks.
 std::vector<float> running_median(const std::vector<float>& values, Index reach) {
   std::vector<float> medians;
   std::vector<float> sorted;
@@ -40,7 +42,7 @@ std::vector<float> local_levels(std::span<const Complex> samples, Index reach_bi
   std::vector<float> powers((samples.size() + kSamplesPerBit - 1) / kSamplesPerBit);
   for (std::size_t i = 0; i < samples.size(); ++i) powers[i / kSamplesPerBit] += std::norm(samples[i]);
   std::vector<float> levels = running_median(powers, reach_bits);
-  for (float& level : levels) level = std::max(std::sqrt(level / kSamplesPerBit), kLeastLevel);
+  for (float& level : levels) level = std::max(std::sqrt(level / kSamplesPerBit), kMinLevel);
   return levels;
 }
 
@@ -146,8 +148,7 @@ std::vector<Complex> levelled(std::vector<Complex> samples) {
     const float local = levels[i / kSamplesPerBit];
     const float tolerance = tolerances[i / kSamplesPerBit];
     samples[i] /= std::clamp(*usual, local / tolerance, local * tolerance);
-    // What is left of a click, or of a louder neighbour's edge, must not outvote several bits.
-    if (const float size = magnitude(samples[i]); size > 2) samples[i] *= 2 / size;
+    if (const float size = magnitude(samples[i]); size > kMaxSize) samples[i] *= kMaxSize / size;
   }
   return samples;
 }

@@ -16,7 +16,7 @@ namespace hartwave::dsp {
 /// The Eb/N0, as a ratio, that would make a carrier's envelope as rough as this. It needs neither bits nor a pause.
 [[nodiscard]] double ebn0_of_envelope(std::span<const Complex> samples);
 
-/// Brings the stretch to a size of about 1, and evens out large changes of gain within it.
+/// Automatic gain control: brings the stretch to a size of about 1, and evens out large changes of gain within it.
 [[nodiscard]] std::vector<Complex> levelled(std::vector<Complex> samples);
 
 }  // namespace hartwave::dsp

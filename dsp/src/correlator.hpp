@@ -9,7 +9,7 @@
 
 namespace hartwave::dsp {
 
-/// What the receiver believes about one sender.
+/// What the receiver has estimated of one sender.
 struct Tuning {
   double mark_hz = kMarkHz;
   double space_hz = kSpaceHz;
@@ -28,9 +28,9 @@ struct PlacedCharacter {
   std::uint16_t bits = 0;
 };
 
-/// Correlates any part of a stretch with either tone, in constant time, from running sums.
+/// The matched filters: correlates any part of a stretch with either tone, in constant time, from running sums.
 ///
-/// Phases are told against a mark tone that runs through the whole stretch. So marks and idle leave the carrier's
+/// Phases are measured against a mark tone that runs through the whole stretch. So marks and idle leave the carrier's
 /// phase where it is, and each space moves it on by Tuning::space_turns. A clean bit of size 1 gives 1.
 class Correlator {
  public:

@@ -8,10 +8,10 @@ namespace {
 
 constexpr Index kReach = kSamplesPerBit;
 constexpr Index kTaps = 2 * kReach + 1;
-constexpr std::size_t kLeastCharacters = 4;
+constexpr std::size_t kMinCharacters = 4;
 constexpr std::size_t kEnoughCharacters = 32;
 /// The filter is used if it leaves less than this share of the error. On noise alone it leaves some 80 %.
-constexpr double kWorthwhile = 0.6;
+constexpr double kMaxErrorShare = 0.6;
 
 using Precise = std::complex<double>;
 using Taps = Eigen::Matrix<Precise, kTaps, 1>;
@@ -54,7 +54,7 @@ std::optional<std::vector<Complex>> equalize(std::span<const Complex> samples,
     if (varied.size() < kEnoughCharacters && std::none_of(varied.begin(), varied.end(), is_same))
       varied.push_back(character);
   }
-  if (varied.size() < kLeastCharacters) return std::nullopt;
+  if (varied.size() < kMinCharacters) return std::nullopt;
 
   Matrix normal = Matrix::Zero();
   Taps right = Taps::Zero();
@@ -68,15 +68,15 @@ std::optional<std::vector<Complex>> equalize(std::span<const Complex> samples,
       ++energy;
     }
   }
-  // Outside the band there is nothing to fit to. A little made-up noise keeps the gain there small.
+  // Outside the band there is nothing to fit to. Diagonal loading keeps the gain there small.
   const double heard_energy = normal(kReach, kReach).real();
   normal.diagonal().array() += 1e-3 * heard_energy + 1e-24;
   const Taps taps = normal.llt().solve(right);
 
   const double error_with = energy - right.dot(taps).real();
   const double error_without = energy - std::norm(right[kReach]) / heard_energy;
-  const bool pays = error_with < kWorthwhile * error_without;
-  if (!pays) return std::nullopt;
+  const bool helps = error_with < kMaxErrorShare * error_without;
+  if (!helps) return std::nullopt;
 
   std::vector<Complex> filtered(samples.size());
   for (Index i = kReach; i + kReach < std::ssize(samples); ++i) {

@@ -16,30 +16,32 @@ namespace hartwave::dsp {
 namespace {
 
 /// From here (10 dB) up, plain two-tone detection reads enough bits to fit a sender by.
-constexpr double kLeastPlainEbn0 = 10;
+constexpr double kMinPlainEbn0 = 10;
 /// Below this (15 dB), even a burst of clear bits may hold a wrong one.
-constexpr double kLeastSureEbn0 = 32;
+constexpr double kMinSureEbn0 = 32;
 /// From here (12 dB) up, a first search finds where the characters are.
-constexpr double kLeastSettledEbn0 = 16;
-/// A search that trusts the phase bears jumps of this variance (25° RMS).
-constexpr double kMostMildVariance = 0.2;
+constexpr double kMinSettledEbn0 = 16;
+/// A search that trusts the phase tolerates jumps of this variance (25° RMS).
+constexpr double kMaxMildVariance = 0.2;
 /// So many clean characters give the tones to about a hertz.
 constexpr std::size_t kEnoughToFit = 6;
 /// Half a second of a burst, if it holds so many characters, gives all that a fit and the equalizer need.
 constexpr auto kFittingSamples = static_cast<std::size_t>(kBasebandRateHz / 2);
 constexpr std::size_t kEnoughToEqualize = 24;
 /// A filter that leaves more than this share of a swap's evidence has taken nothing that is worth giving back.
-constexpr float kLeastWholeShare = 0.95F;
+constexpr float kMinWholeShare = 0.95F;
 /// A reading is chosen to fit the noise, so its misfit understates that.
-constexpr float kSwapNoiseUnseen = 1.1F;
-constexpr int kMostCorrections = 4;
+constexpr float kSwapNoiseCorrection = 1.1F;
+constexpr int kMaxCorrections = 4;
 /// On a clean line the quick detector's confidences lie this near their mean.
 constexpr float kConfidenceSpread = 0.12F;
-constexpr double kMostEbn0Db = 99;
+constexpr double kMaxEbn0Db = 99;
 /// Below this, noise can hide a stop bit that was sent.
-constexpr double kLeastCutEbn0Db = 14;
+constexpr double kMinCutEbn0Db = 14;
 /// A carrier with less than this share of its power has gone. At the instant of an edge it has a quarter.
 constexpr float kCutShare = 0.22F;
+constexpr float kStrayPowerRatio = 30;  ///< An unsure first character that is 15 dB below the next is noise.
+constexpr float kMinIdleLevel = 0.4F;   ///< Of the mark's size. A gap with less carrier hides a lost character.
 
 float mean_power(std::span<const Complex> samples) {
   float sum = 0;
@@ -50,9 +52,10 @@ float mean_power(std::span<const Complex> samples) {
 // The carrier reaches from the characters outwards for as long as it keeps a good share of their power.
 TimeSpan carrier_around(const Stretch& stretch, TimeSpan characters, float power) {
   const auto edge = [&](Index sample, Index step) {
-    constexpr int kPatience = 3;  // Noise makes single samples dip.
+    constexpr int kMaxQuietSamples = 3;  // Noise makes single samples dip.
     Index last = sample;
-    for (; sample >= stretch.first && sample < stretch.end && std::abs(sample - last) <= kPatience; sample += step) {
+    for (; sample >= stretch.first && sample < stretch.end && std::abs(sample - last) <= kMaxQuietSamples;
+         sample += step) {
       if (std::norm(stretch.baseband[sample]) > power / 3) last = sample;
     }
     return time_of(last);
@@ -67,22 +70,22 @@ Signal measure(const Stretch& stretch, const std::vector<Character>& characters,
   const double carrier = std::max(power - noise, 0.1 * power) + 1e-30;
   return {.span = carrier_around(stretch, {characters.front().span.start, characters.back().span.end}, power),
           .level_dbfs = 10 * std::log10(carrier),
-          .ebn0_db = std::min(10 * std::log10(carrier * width / (noise + 1e-30)), kMostEbn0Db),
+          .ebn0_db = std::min(10 * std::log10(carrier * width / (noise + 1e-30)), kMaxEbn0Db),
           .mark_hz = fit.tuning.mark_hz,
           .space_hz = fit.tuning.space_hz,
           .baud = fit.tuning.baud,
-          .fit_ebn0_db = std::min(10 * std::log10(fit.ebn0 + 1e-9), kMostEbn0Db),
+          .fit_ebn0_db = std::min(10 * std::log10(fit.ebn0 + 1e-9), kMaxEbn0Db),
           .jitter = fit.jitter,
           .phase_jump_deg = std::sqrt(fit.steadiness.change_variance) * 180 / std::numbers::pi};
 }
 
-// Noise now and then passes for a carrier just before a burst, and leaves a stray character far weaker than the burst.
 void drop_stray_start(const Stretch& stretch, std::vector<Character>& characters) {
   const auto power_of = [&](const Character& character) {
     return mean_power(
         stretch.baseband.copy(sample_at(character.span.start), sample_at(character.span.end) - kSamplesPerBit));
   };
-  if (characters.size() > 1 && !is_sure(characters[0]) && 30 * power_of(characters[0]) < power_of(characters[1])) {
+  if (characters.size() > 1 && !is_sure(characters[0]) &&
+      kStrayPowerRatio * power_of(characters[0]) < power_of(characters[1])) {
     characters.erase(characters.begin());
   }
 }
@@ -115,7 +118,7 @@ std::optional<Signal> measure_if_clean(const Stretch& stretch, const std::vector
   };
   Fit fit = fit_from({});
   if (differ(fit.tuning, {})) fit = fit_from(fit.tuning);
-  if (fit.ebn0 < kLeastSureEbn0) return std::nullopt;
+  if (fit.ebn0 < kMinSureEbn0) return std::nullopt;
   if (!fit.steadiness.is_steady() && count < characters.size())
     return measure_if_clean(stretch, characters, characters.size());
   return measure(stretch, characters, fit, mean_power(samples));
@@ -137,7 +140,6 @@ std::vector<Character> to_characters(const Stretch& stretch, const std::vector<P
   return characters;
 }
 
-/// A stretch on its way from samples to a reading.
 class Reader {
  public:
   explicit Reader(const Stretch& stretch)
@@ -150,7 +152,7 @@ class Reader {
   Reading weigh(const std::vector<Character>& provisional) {
     placed_ = placed_from(stretch_.first, provisional);
     fit(Correlator(samples_, {}));
-    return fit_.ebn0 < kLeastSureEbn0 ? Reading{} : finish();
+    return fit_.ebn0 < kMinSureEbn0 ? Reading{} : finish();
   }
 
   /// One blind search, with no rivals weighed.
@@ -178,15 +180,15 @@ class Reader {
     fit_ = {};
     search_and_fit(kBlindTrust);
     const std::ptrdiff_t most_faults = faults();
-    if ((most_faults > 0 || placed_.empty() || fit_.steadiness.change_variance > kMostMildVariance) &&
-        ebn0_of_envelope(samples_) > kLeastPlainEbn0)
+    if ((most_faults > 0 || placed_.empty() || fit_.steadiness.change_variance > kMaxMildVariance) &&
+        ebn0_of_envelope(samples_) > kMinPlainEbn0)
       try_without_phase();
     if (placed_.empty()) return;
     clean_up();
     // A sender this far off was read poorly, and so fitted poorly.
     if (differ(fit_.tuning, heard_as_)) improve(first_trust());
     improve(trust_in(fit_));
-    // Noise that comes in fits can pass for an unsteady sender, and then it does not pay to distrust the phase.
+    // Impulsive noise can look like an unsteady sender, and then it is better to trust the phase.
     if (!fit_.steadiness.is_steady() && faults() > most_faults) {
       fit_ = fit_as_steady(Correlator(samples_, fit_.tuning), placed_, stretch_.framing);
       search_and_fit(trust_in(fit_));
@@ -218,7 +220,7 @@ class Reader {
 
   // A search costs ten times as much as a fit. Above the noise, one that left no fault is not worth doing again.
   void improve(const Trust& trust) {
-    if (fit_.ebn0 < kLeastSettledEbn0 || faults() > 0 || !fit_.back_to_back) return search_and_fit(trust);
+    if (fit_.ebn0 < kMinSettledEbn0 || faults() > 0 || !fit_.back_to_back) return search_and_fit(trust);
     fit(Correlator(samples_, fit_.tuning));
   }
 
@@ -235,7 +237,7 @@ class Reader {
     });
   }
 
-  // A character that a dropout or a notch has wiped out passes for a gap, and moves all later bytes up by one place.
+  // A character that a dropout or a notch has wiped out looks like a gap, and moves all later bytes up by one place.
   void fill_lost_characters(const Correlator& correlator) {
     const double length = fit_.tuning.bit_samples();
     const int places = stretch_.framing.stop_place() + 1;
@@ -243,7 +245,7 @@ class Reader {
       const double end = placed_[i - 1].start + places * length;
       if (std::abs(placed_[i].start - end - places * length) > length / 2) continue;
       if (magnitude(correlator.mark(end, places * length)) <
-          0.4F * fit_.tuning.mark_gain * static_cast<float>(places)) {
+          kMinIdleLevel * fit_.tuning.mark_gain * static_cast<float>(places)) {
         placed_.insert(placed_.begin() + static_cast<Index>(i), {end, 0});
       }
     }
@@ -253,7 +255,7 @@ class Reader {
     return remodulate(Correlator(samples_, fit_.tuning), placed_, stretch_.framing, fit_.steadiness.is_steady());
   }
 
-  // The filter took a part of the signal with the noise. The reading so far tells what that part was.
+  // The filter took a part of the signal with the noise. The reading so far shows what that part was.
   void restore_band() {
     const std::vector<Complex> wave = this->wave();
     const std::vector<Complex> passed = convolve(wave, stretch_.noise_filter);
@@ -263,21 +265,21 @@ class Reader {
     samples_ = levelled(std::move(restored));
   }
 
-  [[nodiscard]] bool has_lost_evidence() const { return swap_share_ < kLeastWholeShare; }
+  [[nodiscard]] bool has_lost_evidence() const { return swap_share_ < kMinWholeShare; }
 
   // What was given back always agrees with the reading, so it must not count as evidence for it.
   std::vector<Rival> weigh_and_correct() {
     Trust trust = trust_in(fit_);
     const float power = fit_.tuning.mark_gain * fit_.tuning.space_gain;
-    if (has_lost_evidence()) trust.lent_energy = (1 - swap_share_) * swap_energy() / 2 * power;
+    if (has_lost_evidence()) trust.restored_energy = (1 - swap_share_) * swap_energy() / 2 * power;
     std::vector<Rival> rivals;
-    for (int round = 0; round == 0 || (round <= kMostCorrections && adopt_better(rivals, placed_)); ++round) {
+    for (int round = 0; round == 0 || (round <= kMaxCorrections && adopt_better(rivals, placed_)); ++round) {
       if (has_lost_evidence()) restore_band();
       std::vector<float> noises = swap_noises(samples_, wave());
-      // The wave of a very unsteady sender is known too roughly to tell where the noise comes in fits.
-      const bool is_rough = fit_.steadiness.change_variance + fit_.steadiness.space_variance > kMostMildVariance;
+      // The wave of a very unsteady sender is known too roughly to show where the noise is impulsive.
+      const bool is_rough = fit_.steadiness.change_variance + fit_.steadiness.space_variance > kMaxMildVariance;
       if (is_rough) std::ranges::fill(noises, std::ranges::min(noises));
-      for (float& noise : noises) noise *= kSwapNoiseUnseen / swap_share_;
+      for (float& noise : noises) noise *= kSwapNoiseCorrection / swap_share_;
       trust.least_noises = noises;
       rivals = weigh_rivals(Correlator(samples_, fit_.tuning), stretch_.framing, trust, clicks_, placed_);
     }
@@ -344,14 +346,14 @@ Reading best_reading(const Stretch& stretch, std::vector<Character> provisional)
 
 // Silence reads as a mark, so a sender that lets go of RTS early would pass with bits that it never sent.
 void mark_cut_carrier(const Stretch& stretch, Reading& reading) {
-  if (!reading.signal || reading.signal->ebn0_db < kLeastCutEbn0Db || reading.characters.size() < 3) return;
+  if (!reading.signal || reading.signal->ebn0_db < kMinCutEbn0Db || reading.characters.size() < 3) return;
   const auto power_at = [&](Time time) {
     const Index sample = std::clamp(sample_at(time), stretch.first, stretch.end - 2);
     const auto share = static_cast<float>(std::clamp(in_samples(time - time_of(sample)), 0.0, 1.0));
     const float size = std::lerp(magnitude(stretch.baseband[sample]), magnitude(stretch.baseband[sample + 1]), share);
     return size * size;
   };
-  // A cable passes the mark tone better than the space, so the stop bit is held against earlier stop bits.
+  // A cable passes the mark tone better than the space, so the stop bit is compared with earlier stop bits.
   const std::span earlier = std::span{reading.characters}.last(3).first(2);
   const float gone =
       kCutShare * std::min(power_at(earlier[0].span.end - kBitTime / 2), power_at(earlier[1].span.end - kBitTime / 2));

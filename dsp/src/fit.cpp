@@ -12,11 +12,17 @@ namespace {
 
 constexpr double kTurn = 2 * std::numbers::pi;
 
-/// Senders are expected to be about this far off, and are believed up to kMostError.
+/// Senders are expected to be about this far off, and a fit is limited to kMaxError.
 constexpr double kUsualError = 0.012;
-constexpr double kMostError = 0.04;
+constexpr double kMaxError = 0.04;
 /// Steps within a run of one tone stay true further out, for as long as the bits can be told apart at all.
-constexpr double kMostErrorInRuns = 0.15;
+constexpr double kMaxErrorInRuns = 0.15;
+/// If the bit rates from the pace and from the phase differ by more, beyond noise, the characters have gaps.
+constexpr double kPaceTolerance = 0.006;
+constexpr double kMaxPaceErrorBits = 0.35;  ///< A character that starts further from the median pace is left out of it.
+constexpr double kMinPacedShare = 0.7;      ///< With fewer characters on that pace, it gives no bit rate.
+/// The space tone's error within bits over that from bit to bit. Below this, the tone is right and its phase restarts.
+constexpr double kStoredWaveRatio = 0.7;
 
 // The unknowns, all in radians.
 enum Unknown {
@@ -39,7 +45,7 @@ struct Sums {
 
 void add_character(const HeardBits& character, Sums& sums) {
   const int places = character.places;
-  std::array<Vector, kMostPlaces> patterns;
+  std::array<Vector, kMaxPlaces> patterns;
   Complex mean;
   Vector mean_pattern = Vector::Zero();
   double spaces = 0;
@@ -69,13 +75,13 @@ void add_character(const HeardBits& character, Sums& sums) {
   sums.freedom += places - 1;
 }
 
-double believable(double value, double nominal, double most_error = kMostError) {
+double clamp_near(double value, double nominal, double most_error = kMaxError) {
   return std::clamp(value, nominal * (1 - most_error), nominal * (1 + most_error));
 }
 
 // One fit reaches only so far from the tone that it started with, but the next may go on from there.
-double believable_tone(double hz, double old_hz, double nominal_hz) {
-  return believable(believable(hz, old_hz), nominal_hz, kMostErrorInRuns);
+double clamp_tone(double hz, double old_hz, double nominal_hz) {
+  return clamp_near(clamp_near(hz, old_hz), nominal_hz, kMaxErrorInRuns);
 }
 
 Fit fit_steady(const Tuning& old, std::span<const HeardBits> characters, std::optional<double> paced_baud) {
@@ -83,33 +89,33 @@ Fit fit_steady(const Tuning& old, std::span<const HeardBits> characters, std::op
   for (const HeardBits& character : characters) add_character(character, sums);
   if (sums.freedom == 0 || sums.counts[1] == 0) return {.tuning = old};
 
-  // What is usual counts as one more observation of each unknown, which keeps a short noisy burst's fit sane.
+  // Regularised least squares: the nominal value is one more observation of each unknown, for short noisy bursts.
   const double space_rad = kTurn * old.space_turns();
   const auto stretch_for = [&](double baud) { return space_rad * (1 - old.baud / baud); };
   // Its weight goes by the scatter that no tuning explains, or a sender that is off would seem noisy, and less off.
-  const Vector unpulled = (sums.normal + Matrix::Identity()).inverse() * sums.right;
-  const double scatter = std::max(sums.squares - unpulled.dot(sums.right), 0.0) / std::max(sums.freedom - 4, 1) + 1e-4;
+  const Vector plain = (sums.normal + Matrix::Identity()).inverse() * sums.right;
+  const double scatter = std::max(sums.squares - plain.dot(sums.right), 0.0) / std::max(sums.freedom - 4, 1) + 1e-4;
   const Vector spread{kTurn * kUsualError, 2 * kTurn * kUsualError, 1, space_rad * kUsualError};
   const Vector nominal{kTurn * (kMarkHz - old.mark_hz) / old.baud, kTurn * (Tuning{}.space_turns() - old.space_turns()),
                        0, stretch_for(kBaud)};
-  const Vector pull = scatter * spread.cwiseAbs2().cwiseInverse();
-  const Matrix inverse = (sums.normal + Matrix{pull.asDiagonal()}).inverse();
-  Vector error = inverse * (sums.right + pull.cwiseProduct(nominal));
+  const Vector prior_weights = scatter * spread.cwiseAbs2().cwiseInverse();
+  const Matrix inverse = (sums.normal + Matrix{prior_weights.asDiagonal()}).inverse();
+  Vector error = inverse * (sums.right + prior_weights.cwiseProduct(nominal));
 
-  // The characters' pace gives a much finer bit rate, unless a small steady gap between them spoils it.
+  // The characters' pace gives a much finer bit rate, unless a small steady gap between them biases it.
   Fit fit;
   if (paced_baud) {
-    const double miss = stretch_for(*paced_baud) - error[kStretch];
-    const double doubt = inverse(kStretch, kStretch);
-    fit.back_to_back = std::abs(miss) < 3 * std::sqrt(scatter * doubt) + 0.006 * space_rad;
-    if (fit.back_to_back) error += inverse.col(kStretch) * (miss / doubt);
+    const double difference = stretch_for(*paced_baud) - error[kStretch];
+    const double variance = inverse(kStretch, kStretch);
+    fit.back_to_back = std::abs(difference) < 3 * std::sqrt(scatter * variance) + kPaceTolerance * space_rad;
+    if (fit.back_to_back) error += inverse.col(kStretch) * (difference / variance);
   }
 
   // In a run of spaces, the stretch's pattern adds to the drift of the phase.
   const double beat_rad = space_rad + error[kSpaceDrift] + error[kStretch];
-  fit.tuning.mark_hz = believable_tone(old.mark_hz + error[kMarkDrift] / kTurn * old.baud, old.mark_hz, kMarkHz);
-  fit.tuning.space_hz = believable_tone(fit.tuning.mark_hz + beat_rad / kTurn * old.baud, old.space_hz, kSpaceHz);
-  fit.tuning.baud = believable(old.baud / (1 - error[kStretch] / space_rad), kBaud);
+  fit.tuning.mark_hz = clamp_tone(old.mark_hz + error[kMarkDrift] / kTurn * old.baud, old.mark_hz, kMarkHz);
+  fit.tuning.space_hz = clamp_tone(fit.tuning.mark_hz + beat_rad / kTurn * old.baud, old.space_hz, kSpaceHz);
+  fit.tuning.baud = clamp_near(old.baud / (1 - error[kStretch] / space_rad), kBaud);
   fit.tuning.space_gain = static_cast<float>(std::max(sums.sizes[0] / sums.counts[0], 1e-12));
   fit.tuning.mark_gain = static_cast<float>(std::max(sums.sizes[1] / sums.counts[1], 1e-12));
   const double unexplained = sums.squares - 2 * error.dot(sums.right) + error.dot(sums.normal * error);
@@ -123,14 +129,14 @@ Fit fit_unsteady(const Correlator& correlator, std::span<const HeardBits> charac
   const Tuning& old = correlator.tuning();
   const double mark_hz = old.mark_hz + steadiness.mark_step_rad / kTurn * old.baud;
   double space_hz = old.space_hz + steadiness.space_step_rad / kTurn * old.baud;
-  // A stored wave for each bit begins afresh in every space, which from bit to bit looks like a tone of 2400 Hz.
+  // A stored wave for each bit restarts in every space, which from bit to bit looks like a tone of 2400 Hz.
   const double within_hz = space_hz_within_bits(correlator, characters);
-  if (space_hz != believable(space_hz, kSpaceHz) &&
-      std::abs(within_hz - kSpaceHz) < 0.7 * std::abs(space_hz - kSpaceHz)) {
+  if (space_hz != clamp_near(space_hz, kSpaceHz) &&
+      std::abs(within_hz - kSpaceHz) < kStoredWaveRatio * std::abs(space_hz - kSpaceHz)) {
     space_hz = kSpaceHz;
   }
-  return {.tuning = {.mark_hz = believable(mark_hz, kMarkHz, kMostErrorInRuns),
-                     .space_hz = believable(space_hz, kSpaceHz, kMostErrorInRuns),
+  return {.tuning = {.mark_hz = clamp_near(mark_hz, kMarkHz, kMaxErrorInRuns),
+                     .space_hz = clamp_near(space_hz, kSpaceHz, kMaxErrorInRuns),
                      .baud = paced_baud.value_or(kBaud),
                      .mark_gain = steadiness.sizes[1],
                      .space_gain = steadiness.sizes[0]},
@@ -154,7 +160,7 @@ std::optional<double> baud_from_pace(std::span<const PlacedCharacter> characters
   paces.reserve(characters.size());
   for (std::size_t i = 1; i < characters.size(); ++i) paces.push_back(characters[i].start - characters[i - 1].start);
   const auto middle = paces.begin() + std::ssize(paces) / 2;
-  const auto is_off_pace = [&](double pace) { return std::abs(pace - *middle) > 0.35 * kSamplesPerBit; };
+  const auto is_off_pace = [&](double pace) { return std::abs(pace - *middle) > kMaxPaceErrorBits * kSamplesPerBit; };
   if (std::any_of(paces.begin(), paces.end(), is_off_pace)) std::nth_element(paces.begin(), middle, paces.end());
   double sum = 0;
   int count = 0;
@@ -164,12 +170,13 @@ std::optional<double> baud_from_pace(std::span<const PlacedCharacter> characters
     ++count;
   }
   const double baud = kBasebandRateHz * (framing.stop_place() + framing.stop_bits) * count / sum;
-  if (count < 0.7 * static_cast<double>(paces.size()) || baud != believable(baud, kBaud)) return std::nullopt;
+  if (count < kMinPacedShare * static_cast<double>(paces.size()) || baud != clamp_near(baud, kBaud))
+    return std::nullopt;
   return baud;
 }
 
 bool differ(const Tuning& first, const Tuning& second) {
-  // A little beyond HART's 1 %, so that a lawful sender never costs a second round.
+  // A little beyond HART's 1 %, so that a sender within tolerance never costs a second round.
   constexpr double kRefitOffset = 0.013;
   return std::max({std::abs(first.mark_hz / second.mark_hz - 1), std::abs(first.space_hz / second.space_hz - 1),
                    std::abs(first.baud / second.baud - 1)}) > kRefitOffset;

@@ -9,12 +9,16 @@ namespace {
 /// The click blanker leaves shorter holes, and longer ones are pauses.
 constexpr Index kShortestHole = 6;
 constexpr Index kLongestHole = 36 * kSamplesPerBit;
-/// Below this, noise digs holes of its own.
-constexpr float kLeastCarrierToNoise = 12;
+/// Below this, noise alone makes holes.
+constexpr float kMinCarrierToNoise = 12;
+constexpr float kLowDivisor = 4;     ///< A hole lasts while the power is 6 dB below the burst's median.
+constexpr float kEmptyDivisor = 40;  ///< Half of it must be 16 dB below: a long cable weakens a space, but not so far.
 
 /// Two characters. Two senders are on different tones for about half of it, and a click rings for a tenth.
 constexpr Index kBeatWindow = 22 * kSamplesPerBit;
-constexpr Index kLeastRoughSamples = kBeatWindow / 4;
+constexpr Index kMinRoughSamples = kBeatWindow / 4;
+constexpr float kMinStepShare = 0.08F;  ///< A rough sample's step in size, squared, is this share of the power...
+constexpr float kMinStepOverNoise = 7;  ///< ...and this many times the noise's, so that noise is not a beat.
 
 std::vector<TimeSpan> find_holes(std::span<const Complex> burst, Index first, float noise_power) {
   std::vector<float> powers(burst.size() - 1);
@@ -22,16 +26,16 @@ std::vector<TimeSpan> find_holes(std::span<const Complex> burst, Index first, fl
   std::vector<float> sorted = powers;
   std::ranges::nth_element(sorted, sorted.begin() + std::ssize(sorted) / 2);
   const float usual = sorted[sorted.size() / 2];
-  if (usual < kLeastCarrierToNoise * noise_power) return {};
+  if (usual < kMinCarrierToNoise * noise_power) return {};
 
   std::vector<TimeSpan> holes;
-  const auto is_low = [&](float power) { return power < usual / 4; };
+  const auto is_low = [&](float power) { return power < usual / kLowDivisor; };
   for (auto start = std::ranges::find_if_not(powers, is_low); start != powers.end();) {
     start = std::find_if(start, powers.end(), is_low);
     const auto end = std::find_if_not(start, powers.end(), is_low);
     const Index length = end - start;
-    // A long cable weakens the space tone too, but not this far.
-    const Index empty = std::count_if(start, end, [&](float power) { return power < usual / 40 + 2 * noise_power; });
+    const Index empty =
+        std::count_if(start, end, [&](float power) { return power < usual / kEmptyDivisor + 2 * noise_power; });
     if (end != powers.end() && length >= kShortestHole && length <= kLongestHole && 2 * empty >= length) {
       holes.push_back({time_of(first + (start - powers.begin())), time_of(first + (end - powers.begin()))});
     }
@@ -64,7 +68,7 @@ std::optional<TimeSpan> find_beat(std::span<const Complex> burst, Index first, f
   for (Index start = 0; start + kBeatWindow <= std::ssize(burst); start += kBeatWindow / 4) {
     const std::vector<float> sizes = untilted_sizes(burst.subspan(start, kBeatWindow));
     const float power = std::inner_product(sizes.begin(), sizes.end(), sizes.begin(), 0.0F) / kBeatWindow;
-    const float limit = std::max(0.08F * power, 7 * noise_power);
+    const float limit = std::max(kMinStepShare * power, kMinStepOverNoise * noise_power);
     Index rough = 0;
     for (std::size_t i = 2; i < sizes.size(); ++i) {
       // Beside a hole or a step in level, the tilt is fitted wrongly. So the plain sizes must differ as well.
@@ -72,7 +76,7 @@ std::optional<TimeSpan> find_beat(std::span<const Complex> burst, Index first, f
       const float step = std::min(std::abs(sizes[i] - sizes[i - 2]), std::abs(plain_step));
       if (step * step > limit) ++rough;
     }
-    if (rough < kLeastRoughSamples) continue;
+    if (rough < kMinRoughSamples) continue;
     beat = {beat ? beat->start : time_of(first + start), time_of(first + start + kBeatWindow)};
   }
   return beat;
@@ -80,7 +84,7 @@ std::optional<TimeSpan> find_beat(std::span<const Complex> burst, Index first, f
 
 // Noise swells and fades too. But preambles are nearly one tone, so each bit of them is much like the bit before.
 bool has_preambles(std::span<const Complex> burst) {
-  constexpr float kLeastLikeness = 0.55F;
+  constexpr float kMinAutocorrelation = 0.55F;
   for (Index start = 0; start + kBeatWindow <= std::ssize(burst); start += kBeatWindow / 4) {
     Complex correlation = 0;
     float power = 0;
@@ -88,7 +92,7 @@ bool has_preambles(std::span<const Complex> burst) {
       correlation += burst[i] * std::conj(burst[i - kSamplesPerBit]);
       power += std::norm(burst[i]);
     }
-    if (magnitude(correlation) > kLeastLikeness * power) return true;
+    if (magnitude(correlation) > kMinAutocorrelation * power) return true;
   }
   return false;
 }

@@ -16,7 +16,7 @@ constexpr double kStopBandDb = 60;
 constexpr double kPassEdgeHz = 3000;
 constexpr std::uint64_t kOne = std::uint64_t{1} << kFractionBits;
 
-// What lies above this would fold into the band, on the way down to 9600 Hz or up to it.
+// What lies above this would alias into the band, on the way down to 9600 Hz or up to it.
 double stop_edge_hz(double sample_rate_hz) { return std::min(kMiddleRateHz, sample_rate_hz) - kPassEdgeHz; }
 
 // Kaiser's estimate, rounded up to whole vectors.
@@ -93,9 +93,9 @@ FrontEnd::FrontEnd(double sample_rate_hz)
       next_input_(1 - row_length_ / 2),
       fraction_(kOne >> (phase_bits_ + 1)),  // Half a row, so that rounding down picks the nearest.
       blanker_(sample_rate_hz),
-      input_(2 * row_length_ + blanker_.memory(), kMostSamples),
-      even_(kBuzzPairs + 2 * kBandReach, kMostSamples),
-      odd_(kBuzzPairs + 2 * kBandReach, kMostSamples) {}
+      input_(2 * row_length_ + blanker_.memory(), kMaxSamples),
+      even_(kBuzzPairs + 2 * kBandReach, kMaxSamples),
+      odd_(kBuzzPairs + 2 * kBandReach, kMaxSamples) {}
 
 void FrontEnd::push(std::span<const float> samples) {
   kernels::copy_sane(samples, input_.extend(std::ssize(samples)).data());

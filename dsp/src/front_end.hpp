@@ -16,20 +16,20 @@ constexpr double kBandHalfWidthHz = 1150;
 /// The band-pass filter rings for this many baseband samples either side of an impulse.
 constexpr int kBandReach = 10;
 
-/// The band-pass filter's answer to an impulse, at `per_sample` points a baseband sample. A tone's gain is 1.
+/// The band-pass filter's impulse response, at `per_sample` points a baseband sample. A tone's gain is 1.
 [[nodiscard]] std::vector<Complex> band_impulse_response(int per_sample);
 /// White noise of density N0 leaves the filter with the power of a carrier for which Eb = N0 * this.
 [[nodiscard]] double band_width_in_bauds();
 
-/// Audio at any rate to baseband, in two steps: a short low-pass brings it to 9600 Hz, where a complex band-pass is
-/// cheap. Both are centred on their output, so sample n stands for the time n / 4800 s with no delay to remove.
+/// Audio at any rate to baseband, in two steps: a polyphase resampler to 9600 Hz, and there a cheap complex band-pass
+/// filter. Both are centred on their output, so sample n stands for the time n / 4800 s with no delay to remove.
 class FrontEnd {
  public:
-  static constexpr std::size_t kMostSamples = 4096;
+  static constexpr std::size_t kMaxSamples = 4096;
 
   explicit FrontEnd(double sample_rate_hz);
 
-  /// At most kMostSamples. Then call pull() until it gives nothing.
+  /// At most kMaxSamples. Then call pull() until it gives nothing.
   void push(std::span<const float> samples);
   /// Appends what the input so far allows, up to the end of the slice. Returns whether there was any.
   bool pull(Baseband& baseband);

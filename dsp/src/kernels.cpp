@@ -95,7 +95,7 @@ HWY_INLINE Vector products_of(const float* samples, const float* row, std::size_
   return sum;
 }
 
-// Told the shape of the commonest filter, the compiler keeps its taps in registers. Returns how many outputs it made.
+// Given the shape of the commonest filter, the compiler keeps its taps in registers. Returns how many outputs it made.
 HWY_INLINE std::size_t resample_48_khz(const float* in, const float* taps, std::span<float> out) {
   std::array<float, kRowAt48Khz> row{};
   std::copy_n(taps, row.size(), row.begin());
@@ -193,12 +193,12 @@ HWY_INLINE Vector extend_one(const Survivors& path, const Evidence& bit, float f
   imag = hn::MulAdd(load(&path.imag[i]), all(fade), load(&bit.imag[i]));
   size = hn::Sqrt(norm(real, imag));
   const Vector gain = hn::NegMulAdd(load(&path.size[i]), all(fade), size);
-  const Vector gain_afresh = hn::Sub(load(&bit.size[i]), all(bit.jump_cost));
-  const auto jumps = hn::Gt(gain_afresh, gain);
+  const Vector gain_after_jump = hn::Sub(load(&bit.size[i]), all(bit.jump_cost));
+  const auto jumps = hn::Gt(gain_after_jump, gain);
   real = hn::IfThenElse(jumps, load(&bit.real[i]), real);
   imag = hn::IfThenElse(jumps, load(&bit.imag[i]), imag);
   size = hn::IfThenElse(jumps, load(&bit.size[i]), size);
-  return hn::Add(load(&path.score[i]), hn::Max(gain, gain_afresh));
+  return hn::Add(load(&path.score[i]), hn::Max(gain, gain_after_jump));
 }
 
 std::uint16_t extend(const Survivors& first, const Survivors& second, const Evidence& bit, float fade, Survivors& out) {

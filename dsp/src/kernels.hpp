@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <span>
 
-// All the vector code, chosen for the CPU at run time. The tests hold each kernel against its scalar form.
+// All the vector code, chosen for the CPU at run time. The tests compare each kernel with its scalar form.
 // Unless it says otherwise, a kernel may read and write up to kLanes - 1 values past the end.
 
 namespace hartwave::dsp::kernels {
@@ -25,7 +25,7 @@ void copy_sane(std::span<const float> in, float* out);
 /// The most that any of these samples differs from the one before it.
 [[nodiscard]] float steepest_step(std::span<const float> samples);
 
-/// One filter for each of 2^phase_bits places between two samples, in rows whose length is a multiple of kLanes.
+/// A polyphase filter: a row for each of 2^phase_bits places between two samples. Its length is a multiple of kLanes.
 struct FilterBank {
   const float* taps;
   int row_length;
@@ -57,17 +57,17 @@ struct alignas(64) Survivors {
   Lanes size;  ///< That sum's magnitude.
 };
 
-/// What speaks for one tone in one bit, for each timing.
+/// The branch metric's inputs for one tone in one bit, for each timing.
 struct alignas(64) Evidence {
   Lanes real;  ///< The correlation.
   Lanes imag;
   Lanes size;
   float cost;                ///< Taken from every score.
   std::complex<float> turn;  ///< What this bit does to the phase.
-  float jump_cost;           ///< What a path pays to forget its phase and start afresh.
+  float jump_cost;           ///< What a path pays to forget its phase and start again.
 };
 
-/// Fades two paths' phases, extends them by the same bit and keeps the better.
+/// Add-compare-select: fades two paths' phases, extends them by the same bit and keeps the better.
 /// Returns the lanes in which that is the second.
 std::uint16_t extend(const Survivors& first, const Survivors& second, const Evidence& bit, float fade, Survivors& out);
 

@@ -10,10 +10,10 @@ namespace hartwave::dsp {
 namespace {
 
 /// A line is this many times the median of the bins around it.
-constexpr float kLeastProminence = 6;
+constexpr float kMinProminence = 6;
 constexpr std::size_t kGroups = 16;
-/// In white noise the bins that pass for lines hold less than this share of the power.
-constexpr float kLeastShare = 0.1F;
+/// In white noise the bins that look like lines hold less than this share of the power.
+constexpr float kMinShare = 0.1F;
 
 }  // namespace
 
@@ -34,12 +34,12 @@ bool remove_leftover_lines(std::span<Complex> samples, std::span<const Complex> 
     power = std::accumulate(powers.begin(), powers.end(), power);
     std::ranges::nth_element(powers, powers.begin() + std::ssize(powers) / 2);
     for (Complex& bin : group) {
-      const float gain = std::max(1 - kLeastProminence * powers[powers.size() / 2] / (std::norm(bin) + 1e-30F), 0.0F);
+      const float gain = std::max(1 - kMinProminence * powers[powers.size() / 2] / (std::norm(bin) + 1e-30F), 0.0F);
       line_power += gain * std::norm(bin);
       bin = std::conj(bin) * (gain / static_cast<float>(size));  // So that a forward transform turns it back.
     }
   }
-  if (line_power <= kLeastShare * power) return false;
+  if (line_power <= kMinShare * power) return false;
   const std::span<const Complex> lines = fft.transform(bins);
   for (std::size_t i = 0; i < samples.size(); ++i) samples[i] -= std::conj(lines[i]);
   return true;

@@ -14,13 +14,13 @@ using std::numbers::pi;
 
 // Beyond these limits lie only mistakes, such as a rate of 0, which would fill the memory with one endless bit.
 constexpr double kHighestRateHz = 1e9;
-constexpr double kMostIdleBits = 1e8;
+constexpr double kMaxIdleBits = 1e8;
 
 void require_within(double value, double least, double most, const char* complaint) {
   if (std::isnan(value) || value < least || value > most) throw std::invalid_argument(complaint);
 }
 
-void require_idle(double bits) { require_within(bits, 0, kMostIdleBits, "idle carrier must last from 0 to 1e8 bits"); }
+void require_idle(double bits) { require_within(bits, 0, kMaxIdleBits, "idle carrier must last from 0 to 1e8 bits"); }
 
 double wave_at(Wave wave, double phase_turns) {
   if (wave == Wave::kSine) return std::sin(2 * pi * phase_turns);

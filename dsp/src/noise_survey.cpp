@@ -9,16 +9,18 @@ using Powers = ShortSpectrum::Powers;
 
 constexpr Index kHop = ShortSpectrum::kLength * 2 / 3;
 constexpr Index kMemory = static_cast<Index>(2 * kBasebandRateHz);
-constexpr std::size_t kLeastColumns = 24;
-constexpr int kLeastOfAKind = 3;
+constexpr std::size_t kMinColumns = 24;
+constexpr int kMinOfAKind = 3;
 /// Against the quietest columns.
-constexpr float kMostPauseLevel = 2;
-constexpr float kLeastBurstLevel = 4;
-constexpr float kLeastBurstToWhite = 3;
+constexpr float kMaxPauseLevel = 2;
+constexpr float kMinBurstLevel = 4;
+constexpr float kMinBurstToWhite = 3;
 /// The mean square of the power over its mean squared is 2 for noise, 1 for a carrier, and 1.5 for one at 7 dB.
-constexpr double kLeastNoiseKurtosis = 1.65;
+constexpr double kMinNoiseKurtosis = 1.65;
 /// A notch is made deeper than Wiener's, since a reading gives back the signal that it takes.
 constexpr float kWantedShare = 0.3F;
+constexpr float kMaxBandGain = 0.8F;     ///< Bins that the filter turns down further are reported as a band of noise.
+constexpr double kFloorQuantile = 0.06;  ///< A bin's noise floor. With a smaller share of pauses, bursts raise it.
 constexpr float kTiny = 1e-24F;
 
 constexpr std::size_t bin_at(double frequency_hz) {
@@ -47,7 +49,7 @@ std::vector<NoiseBand> bands_in(const Powers& noise, const Powers& gains) {
   std::vector<NoiseBand> bands;
   for (std::size_t first = 0; first < noise.size(); ++first) {
     std::size_t end = first;
-    while (end < noise.size() && gains[end] < 0.8F) ++end;
+    while (end < noise.size() && gains[end] < kMaxBandGain) ++end;
     if (end == first) continue;
     const float top = *std::max_element(noise.begin() + first, noise.begin() + end);
     NoiseBand band{.lowest_hz = kBasebandRateHz};
@@ -103,26 +105,26 @@ void NoiseSurvey::forget_before(Index sample) {
   next_ = std::max(next_, sample);
 }
 
-// Each bin is held against its own low values, so a burst stands out wherever the noise leaves it room.
+// Each bin is compared with its own low values, so a burst stands out wherever the noise leaves it room.
 std::vector<float> NoiseSurvey::whitened_levels() const {
   std::vector<float> levels(columns_.size());
   std::vector<float> powers(columns_.size());
   for (std::size_t bin = kFirstBin; bin < kEndBin; ++bin) {
     std::ranges::transform(columns_, powers.begin(), [&](const Column& column) { return column.powers[bin]; });
-    const float low = quantile(powers, 0.06) + kTiny;
+    const float low = quantile(powers, kFloorQuantile) + kTiny;
     for (std::size_t i = 0; i < levels.size(); ++i) levels[i] += powers[i] / low;
   }
   return levels;
 }
 
 std::optional<NoiseShape> NoiseSurvey::shape() {
-  if (columns_.size() < kLeastColumns) return std::nullopt;
+  if (columns_.size() < kMinColumns) return std::nullopt;
   const std::vector<float> levels = whitened_levels();
   const float quietest = quantile(levels, 0.02);
   const auto mean_of = [&](float least, float most) -> std::optional<Column> {
     const auto is_within = [&](float level) { return level >= least * quietest && level <= most * quietest; };
     const auto count = static_cast<float>(std::ranges::count_if(levels, is_within));
-    if (count < kLeastOfAKind) return std::nullopt;
+    if (count < kMinOfAKind) return std::nullopt;
     Column mean{};
     for (std::size_t i = 0; i < levels.size(); ++i) {
       if (!is_within(levels[i])) continue;
@@ -133,11 +135,11 @@ std::optional<NoiseShape> NoiseSurvey::shape() {
     return mean;
   };
 
-  const std::optional<Column> pause = mean_of(0, kMostPauseLevel);
-  if (!pause || pause->square < kLeastNoiseKurtosis * pause->power * pause->power) return std::nullopt;
+  const std::optional<Column> pause = mean_of(0, kMaxPauseLevel);
+  if (!pause || pause->square < kMinNoiseKurtosis * pause->power * pause->power) return std::nullopt;
   const float white = middle_of(pause->powers);
   // Where bursts are rare, the noise's own loudest moments would outnumber them.
-  const float least_burst_level = std::max(kLeastBurstLevel, std::ranges::max(levels) / quietest / 4);
+  const float least_burst_level = std::max(kMinBurstLevel, std::ranges::max(levels) / quietest / 4);
   if (const std::optional<Column> burst = mean_of(least_burst_level, INFINITY)) {
     float sum = 0;
     float count = 0;
@@ -146,7 +148,7 @@ std::optional<NoiseShape> NoiseSurvey::shape() {
       sum += burst->powers[bin] - pause->powers[bin];
       ++count;
     }
-    if (sum > kLeastBurstToWhite * white * count) burst_density_ = sum / count;
+    if (sum > kMinBurstToWhite * white * count) burst_density_ = sum / count;
   } else if (burst_density_ > 0 && white > burst_density_ / 4) {
     return std::nullopt;  // It was all one long burst.
   }

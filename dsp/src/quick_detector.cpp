@@ -7,11 +7,12 @@
 namespace hartwave::dsp {
 namespace {
 
-// The tones overlap a little, so a clean bit has a contrast of 0.92. At this, one tone has three times the other's
-// power.
+// At this, one tone has three times the other's power. The tones overlap a little, so a clean bit has 0.92.
 constexpr float kSureContrast = 0.5F;
 // The contrast belongs to the middle of its four samples.
 constexpr float kContrastLag = (kSamplesPerBit - 1) / 2.0F;
+// Noise just before a burst has edges too. An edge with 11 dB less power than its character is taken for one.
+constexpr float kMaxPowerOverEdge = 12;
 
 }  // namespace
 
@@ -53,9 +54,8 @@ std::optional<Character> QuickDetector::read_character() const {
     confidence = std::min(confidence, std::abs(contrast));
     power += power_[middle - 1 + place * kSamplesPerBit];
   }
-  // Noise just before a burst has edges too, but not the burst's power.
   const float edge_power = (power_[edge_ - 3] + power_[edge_ - 2]) / 2;
-  if ((bits & 1U) != 0 || edge_power * 12 * static_cast<float>(places) < power) return std::nullopt;
+  if ((bits & 1U) != 0 || edge_power * kMaxPowerOverEdge * static_cast<float>(places) < power) return std::nullopt;
 
   const Time start = time_of(edge_ - 1) + from_samples(fraction - kContrastLag);
   return Character{{start, start + places * kBitTime}, static_cast<std::uint16_t>(bits), framing_, confidence};

@@ -6,8 +6,8 @@
 
 namespace hartwave::dsp {
 
-/// The textbook receiver: compare the two tones' powers over one bit, and feed that to a UART which times each
-/// character from its own start edge. It needs some 14 dB, and costs next to nothing.
+/// The textbook noncoherent FSK detector: compare the two tones' powers over one bit, and feed that to a UART which
+/// times each character from its own start edge. It needs some 14 dB, and costs next to nothing.
 class QuickDetector {
  public:
   explicit QuickDetector(Framing framing) : framing_(framing) {}

@@ -22,7 +22,7 @@ constexpr Index kMemorySamples = Receiver::kMemory / kSampleTime;
 constexpr Index kLongestBurstSamples = std::chrono::seconds{3} / kSampleTime;
 constexpr Index kFloorSettlingSamples = std::chrono::milliseconds{500} / kSampleTime;
 constexpr Index kHuntInterval = 2 * kSlice;
-constexpr Index kEagerHunts = 20;
+constexpr Index kFullRateHunts = 20;
 
 /// A buzz that is 27 dB below the weakest sender is left alone.
 constexpr float kNegligibleShare = 0.002F;
@@ -62,7 +62,7 @@ class Receiver::Blocks {
 
   void push(std::span<const float> samples, CharacterSink& sink) {
     while (!samples.empty()) {
-      const std::size_t count = std::min(samples.size(), FrontEnd::kMostSamples);
+      const std::size_t count = std::min(samples.size(), FrontEnd::kMaxSamples);
       front_end_.push(samples.first(count));
       samples = samples.subspan(count);
       samples_taken_ += static_cast<Index>(count);
@@ -80,7 +80,7 @@ class Receiver::Blocks {
   void finish(CharacterSink& sink) {
     const Index rings_from = front_end_.buzz().is_active() ? -2 * kBandReach : 1;
     input_end_ = sample_at(time_of_sample(samples_taken_, sample_rate_hz_)) + rings_from;
-    const Duration delay = 8 * kBitTime + (cleaner_.is_looking_ahead() ? Cleaner::kMostLag * kSampleTime : Duration{});
+    const Duration delay = 8 * kBitTime + (cleaner_.is_looking_ahead() ? Cleaner::kMaxLag * kSampleTime : Duration{});
     const std::vector<float> silence(static_cast<std::size_t>(to_seconds(delay) * sample_rate_hz_));
     push(silence, sink);
     if (carrier_.is_on()) sink.carrier_off(now());
@@ -147,7 +147,7 @@ class Receiver::Blocks {
     }
     if (carrier_.suspects_noise() && is_carrier_noise()) carrier_.confirm_noise();
     if (carrier_.is_on() && quick_.is_due(now_)) {
-      last_stir_ = now_;
+      last_activity_ = now_;
       if (const std::optional<Character> character = quick_.next(now_)) pass_on(*character, sink);
     }
     if (now() >= wake_time_) [[unlikely]] {
@@ -160,8 +160,8 @@ class Receiver::Blocks {
 
   [[nodiscard]] bool is_carrier_noise() const {
     // What the cleaning leaves of a noise may be as smooth as a carrier, or so narrow that it reads as an idle one.
-    if (is_cleaning() &&
-        (carrier_.since() < last_find_ + kFloorSettlingSamples || now_ - carrier_.since() > kLongestBurstSamples)) {
+    if (is_cleaning() && (carrier_.since() < last_cleaning_change_ + kFloorSettlingSamples ||
+                          now_ - carrier_.since() > kLongestBurstSamples)) {
       return !is_well_read(recent_characters());
     }
     const bool is_unread_narrow = !cleaner_.noise_filter().empty() && now_ - last_sure_ > kHuntInterval;
@@ -170,7 +170,7 @@ class Receiver::Blocks {
 
   // A search through the last tenth of a second. None if it finds only a few, as in an idle carrier.
   [[nodiscard]] std::vector<Character> recent_characters() const {
-    constexpr Duration kLength = CarrierDetector::kSuspicionBits * kBitTime;
+    constexpr Duration kLength = CarrierDetector::kNoiseCheckBits * kBitTime;
     std::vector<Character> characters = final_reading({now() - kLength, now()}).characters;
     if (std::ssize(characters) <= kLength / kCharacterTime / 2) characters.clear();
     return characters;
@@ -187,31 +187,31 @@ class Receiver::Blocks {
     sink.character(character);
   }
 
-  // A hunt costs more than all else on a good line. It is spared while every character comes through clearly, and is
-  // rare while the line is quiet. But if there has never been a pause, a tone may be filling them all.
+  // A hunt for interference costs more than all else on a good line. It is skipped while every character is clear, and
+  // is rare while the line is quiet. But if there has never been a pause, a tone may be filling them all.
   void hunt() {
     const float negligible_power = kNegligibleShare * weakest_power_;
     front_end_.buzz().forget(negligible_power);
-    if (cleaner_.review()) last_find_ = now_;
+    if (cleaner_.review()) last_cleaning_change_ = now_;
     carrier_.expect_narrow_noise(!cleaner_.noise_filter().empty());
     const bool is_healthy = now_ - last_sure_ < 2 * kHuntInterval && now_ - last_unsure_ > kHuntInterval;
-    const bool ended_well = last_sure_ > last_unsure_ && last_stir_ - last_sure_ < kHuntInterval / 4;
-    const bool is_quiet = ended_well || now_ - last_stir_ > ToneHunter::kLongestWindow;
+    const bool ended_well = last_sure_ > last_unsure_ && last_activity_ - last_sure_ < kHuntInterval / 4;
+    const bool is_quiet = ended_well || now_ - last_activity_ > ToneHunter::kLongestWindow;
     const bool has_paused = carrier_.noise_power().has_value();
-    if (is_healthy) vain_hunts_ = 0;
+    if (is_healthy) failed_hunts_ = 0;
     if (has_paused && (is_healthy || (is_quiet && baseband_.end() % (8 * kHuntInterval) != 0))) return;
-    // In white noise no hunt ever finds anything, so after some in vain they grow rarer.
-    if (++vain_hunts_ > kEagerHunts && !is_quiet && !is_cleaning() && vain_hunts_ % 3 != 0) return;
+    // In white noise no hunt ever finds anything, so after kFullRateHunts failures only every third one runs.
+    if (++failed_hunts_ > kFullRateHunts && !is_quiet && !is_cleaning() && failed_hunts_ % 3 != 0) return;
     const auto reads_well = [this] { return is_well_read(recent_characters()); };
     const bool was_looking_ahead = cleaner_.is_looking_ahead();
     if (front_end_.learn_buzz(negligible_power, reads_well)) {
-      cleaner_.start_afresh(baseband_.end());
-      last_stir_ = last_find_ = now_;
-      vain_hunts_ = 0;
+      cleaner_.reset_at(baseband_.end());
+      last_activity_ = last_cleaning_change_ = now_;
+      failed_hunts_ = 0;
     } else if (cleaner_.learn(baseband_, reads_well)) {
-      last_stir_ = now_;
-      vain_hunts_ = 0;
-      if (!was_looking_ahead) last_find_ = now_;
+      last_activity_ = now_;
+      failed_hunts_ = 0;
+      if (!was_looking_ahead) last_cleaning_change_ = now_;
     }
   }
 
@@ -228,9 +228,9 @@ class Receiver::Blocks {
   Index now_ = 0;
   Index last_sure_ = -kMemorySamples;
   Index last_unsure_ = -kMemorySamples;
-  Index last_stir_ = 0;  ///< When there last was a carrier, or a new tone.
-  Index last_find_ = 0;  ///< When the cleaning last changed much.
-  Index vain_hunts_ = 0;
+  Index last_activity_ = 0;  ///< When there last was a carrier, or a new tone.
+  Index last_cleaning_change_ = 0;
+  Index failed_hunts_ = 0;
   float weakest_power_ = 0;  ///< Of the senders that have lately been read with ease.
   Time wake_time_ = Time::max();
 };

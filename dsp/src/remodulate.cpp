@@ -7,7 +7,7 @@ namespace {
 
 /// What a sender is taken to idle for after its last character, and at most between two.
 constexpr double kTailBits = 2;
-constexpr double kMostGapBits = 14;
+constexpr double kMaxGapBits = 14;
 
 // Of size 1: the mean of the whole character, or of the run that this place is in.
 Complex phase_at(const HeardBits& character, int place, bool is_steady) {
@@ -42,7 +42,7 @@ std::vector<Complex> remodulate(const Correlator& correlator, std::span<const Pl
     const double start = character.placed.start;
     const double next = index + 1 < characters.size() ? characters[index + 1].start : INFINITY;
     const double room_bits = (next - start) / length - character.places;
-    const double idle_bits = room_bits < kMostGapBits ? room_bits : kTailBits;
+    const double idle_bits = room_bits < kMaxGapBits ? room_bits : kTailBits;
     int spaces = 0;
     for (int place = 0; place < character.places; ++place) {
       const double bits = place + 1 == character.places ? 1 + idle_bits : 1;

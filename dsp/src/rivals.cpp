@@ -12,13 +12,13 @@ namespace {
 
 constexpr int kAnyPatternBits = 4;  // Every pattern of flips this short is weighed...
 constexpr int kPairBits = 10;       // ...and every pair of flips this near.
-constexpr int kMostIdleBits = 14;
+constexpr int kMaxIdleBits = 14;
 constexpr float kPhaseJumpNats = 12;
-/// The misses understate the noise: the band-pass has taken some, and the reading was chosen to fit the rest.
+/// The residuals understate the noise: the band-pass has taken some, and the reading was chosen to fit the rest.
 /// With this factor, at 5 dB, a swap that costs c nats is the truth once in e^c times.
-constexpr float kNoiseUnseen = 1.3F;
-/// Misses in size alone understate it more, since a misread bit is the larger of two.
-constexpr float kNoiseUnseenInSizes = 1.6F;
+constexpr float kNoiseCorrection = 1.3F;
+/// Residuals in size alone understate it more, since a misread bit is the larger of two.
+constexpr float kSizeNoiseCorrection = 1.6F;
 /// What is left of a click may happen to look like clean bits, so it counts as this much noise whatever it looks like.
 constexpr float kClickNoise = 0.4F;
 constexpr double kClickReach = 1.25 * kSamplesPerBit;
@@ -36,10 +36,10 @@ struct Slot {
   float noise = 0;  ///< The variance of a correlation here.
 };
 
-class Scales {
+class RivalScorer {
  public:
-  Scales(const Correlator& correlator, Framing framing, const Trust& trust, std::span<const Index> clicks,
-         const std::vector<PlacedCharacter>& characters)
+  RivalScorer(const Correlator& correlator, Framing framing, const Trust& trust, std::span<const Index> clicks,
+              const std::vector<PlacedCharacter>& characters)
       : correlator_(correlator),
         trust_(trust),
         gains_{correlator.tuning().space_gain, correlator.tuning().mark_gain},
@@ -103,7 +103,7 @@ class Scales {
     double end = characters.front().start - 2 * length;
     for (std::size_t index = 0; index < characters.size(); ++index) {
       const auto [start, bits] = characters[index];
-      add_idle(index, std::max(end, start - kMostIdleBits * length), start);
+      add_idle(index, std::max(end, start - kMaxIdleBits * length), start);
       for (int place = 0; place <= framing.stop_place(); ++place) {
         const bool mark = (bits >> place & 1U) != 0;
         const Complex as_mark = gains_[1] * undo * correlator_.mark(start + place * length, length);
@@ -133,29 +133,29 @@ class Scales {
   // Noise is what the reading leaves unexplained. Where a bit is far off, as under a click or in a dropout,
   // that bit counts for less; elsewhere the mean over the stretch is the better estimate.
   void measure_noise(std::span<const Index> clicks) {
-    // An unsteady sender's phase is no measure of the noise, so there the miss in size stands in for it.
+    // An unsteady sender's phase does not measure the noise, so there the residual in size stands in for it.
     const float steady = std::min(trust_.change_share, trust_.space_share);
-    std::vector<float> misses;
+    std::vector<float> residuals;
     for (std::size_t i = 0; i < slots_.size(); ++i) {
       Slot& slot = slots_[i];
       if (slot.place == 0) continue;
       const Complex around = share_before(i) * slot.before + share_before(i + 1) * slot.after;
       const float gain = gains_[slot.mark ? 1 : 0];
-      const float size_miss = magnitude(slot.as_read) / gain - gain;
-      const float miss = std::norm(slot.as_read / gain - gain * around / (magnitude(around) + 1e-12F));
-      slot.noise = std::lerp(2 * size_miss * size_miss, miss, steady);
-      misses.push_back(slot.noise);
+      const float size_residual = magnitude(slot.as_read) / gain - gain;
+      const float residual = std::norm(slot.as_read / gain - gain * around / (magnitude(around) + 1e-12F));
+      slot.noise = std::lerp(2 * size_residual * size_residual, residual, steady);
+      residuals.push_back(slot.noise);
     }
-    const auto middle = misses.begin() + std::ssize(misses) / 2;
-    std::nth_element(misses.begin(), middle, misses.end());
+    const auto middle = residuals.begin() + std::ssize(residuals) / 2;
+    std::nth_element(residuals.begin(), middle, residuals.end());
     const float outlier = std::lerp(16.0F, 8.0F, steady) * *middle;
     float usual = 1e-6F;
-    for (const float miss : misses) usual += std::min(miss, outlier) / static_cast<float>(misses.size());
-    const float unseen = std::lerp(kNoiseUnseenInSizes, kNoiseUnseen, steady);
+    for (const float residual : residuals) usual += std::min(residual, outlier) / static_cast<float>(residuals.size());
+    const float correction = std::lerp(kSizeNoiseCorrection, kNoiseCorrection, steady);
     for (Slot& slot : slots_) {
       const auto sample = static_cast<std::size_t>(std::max(slot.middle, 0.0));
       const float least = sample < trust_.least_noises.size() ? trust_.least_noises[sample] : 0;
-      slot.noise = std::max({unseen * usual, least, (slot.noise - outlier) / 2});
+      slot.noise = std::max({correction * usual, least, (slot.noise - outlier) / 2});
       const auto click = std::lower_bound(clicks.begin(), clicks.end(), static_cast<Index>(slot.middle - kClickReach));
       if (click != clicks.end() && static_cast<double>(*click) < slot.middle + kClickReach) slot.noise += kClickNoise;
     }
@@ -196,8 +196,9 @@ class Scales {
       const float jump_before = magnitude(chain.before) + magnitude(chain.own + rest);
       return chain.settled + std::max(magnitude(so_far + rest), std::max(jump_after, jump_before) - jump_cost);
     };
-    const float lent = trust_.lent_energy * static_cast<float>(sums.flips);
-    return (2 * (score(sums.reading, after) - score(sums.rival, sums.turn * after)) + sums.energy - lent) / sums.noise;
+    const float restored = trust_.restored_energy * static_cast<float>(sums.flips);
+    return (2 * (score(sums.reading, after) - score(sums.rival, sums.turn * after)) + sums.energy - restored) /
+           sums.noise;
   }
 
   const Correlator& correlator_;
@@ -230,7 +231,7 @@ bool adopt_better(std::vector<Rival> rivals, std::vector<PlacedCharacter>& chara
 std::vector<Rival> weigh_rivals(const Correlator& correlator, Framing framing, const Trust& trust,
                                 std::span<const Index> clicks, const std::vector<PlacedCharacter>& characters) {
   if (characters.empty()) return {};
-  return Scales(correlator, framing, trust, clicks, characters).rivals();
+  return RivalScorer(correlator, framing, trust, clicks, characters).rivals();
 }
 
 }  // namespace hartwave::dsp

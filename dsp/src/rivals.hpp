@@ -7,7 +7,7 @@
 
 namespace hartwave::dsp {
 
-/// The other ways to read these characters, in order, with their costs. One that beats the reading costs less than 0.
+/// Soft output: the other ways to read these characters, in order, with log-likelihood costs. A better one is below 0.
 /// It knows the carrier's phase from both sides, which the search did not. Bits near the `clicks` are doubtful.
 [[nodiscard]] std::vector<Rival> weigh_rivals(const Correlator& correlator, Framing framing, const Trust& trust,
                                               std::span<const Index> clicks,

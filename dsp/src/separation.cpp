@@ -16,17 +16,17 @@ namespace {
 
 constexpr double kTurn = 2 * std::numbers::pi;
 /// A start bit of the stronger sender has at least this share of its usual size, and the weaker one's has less.
-constexpr float kLeastStartBit = 0.62F;
+constexpr float kMinStartBit = 0.62F;
 /// In samples, RMS.
-constexpr double kMostPaceError = 0.07 * kSamplesPerBit;
+constexpr double kMaxPaceError = 0.07 * kSamplesPerBit;
 /// A carrier takes up to so many samples either side of its edge to come or go.
 constexpr Index kEdgeReach = 2;
-/// The line's answer to an impulse is taken to last for so many samples.
+/// The line's impulse response is taken to last for so many samples.
 constexpr Index kLineTaps = 5;
 /// What is left is a carrier if some two characters of it are within 22 dB of the burst, and 8 dB above the noise.
 constexpr Index kCarrierWindow = 22 * kSamplesPerBit;
-constexpr float kLeastShare = 0.006F;
-constexpr float kLeastCarrierToNoise = 6;
+constexpr float kMinShare = 0.006F;
+constexpr float kMinCarrierToNoise = 6;
 
 /// One sender's burst, as a continuous phase through all of its characters.
 struct Model {
@@ -35,11 +35,11 @@ struct Model {
   double start_rad = 0;  ///< The phase at sample 0, had the carrier been idling since then.
 };
 
-// The other sender may have hidden this one's first preambles, or lent it some of its own.
+// The other sender may have hidden this one's first preambles, or added some of its own.
 void find_preambles(std::vector<PlacedCharacter>& characters, const Correlator& correlator, Framing framing) {
   const double length = correlator.tuning().bit_samples();
   const auto has_start_bit = [&](const PlacedCharacter& character) {
-    return magnitude(correlator.space(character.start, length)) > kLeastStartBit * correlator.tuning().space_gain;
+    return magnitude(correlator.space(character.start, length)) > kMinStartBit * correlator.tuning().space_gain;
   };
   const std::uint16_t preamble = framing.wrap(0xFF);
   auto first = std::ranges::find_if(characters, [&](const PlacedCharacter& each) { return each.bits != preamble; });
@@ -93,15 +93,14 @@ void fit_phase(Model& model, const Correlator& correlator, Framing framing) {
   model.start_rad = plane[0];
 }
 
-// Where both senders send spaces, the other's pull a character out of place. If there are no gaps, the pace says
-// better.
+// Where both senders send spaces, the other's pull a character out of place. With no gaps, a line fit corrects that.
 void keep_pace(std::vector<PlacedCharacter>& characters) {
   const auto count = std::ssize(characters);
   Eigen::VectorXd starts(count);
   for (Index i = 0; i < count; ++i) starts[i] = characters[i].start;
   const Eigen::VectorXd places = Eigen::VectorXd::LinSpaced(count, -1, 1);
   const Eigen::VectorXd paced = (places * places.dot(starts) / places.squaredNorm()).array() + starts.mean();
-  if ((starts - paced).squaredNorm() > kMostPaceError * kMostPaceError * static_cast<double>(count)) return;
+  if ((starts - paced).squaredNorm() > kMaxPaceError * kMaxPaceError * static_cast<double>(count)) return;
   for (Index i = 0; i < count; ++i) characters[i].start = paced[i];
 }
 
@@ -148,7 +147,7 @@ std::array<Index, 2> cut_carrier(std::vector<Complex>& wave, std::span<const Com
           cut_from(model.characters.back().start + (framing.stop_place() + 1) * model.tuning.bit_samples(), 1)};
 }
 
-// Through the short filter that makes it most like the samples: the cable and the receiver's own band-pass.
+// Through the least-squares estimate of the channel: the cable and the receiver's own band-pass.
 std::vector<Complex> as_heard(const std::vector<Complex>& wave, std::span<const Complex> samples) {
   std::vector<Complex> padded(wave.size() + kLineTaps);
   std::ranges::copy(wave, padded.begin() + kLineTaps / 2);
@@ -179,7 +178,7 @@ std::vector<Complex> rebuild(std::span<const Character> burst, const Stretch& st
   std::vector<Complex> wave = endless;
   const std::array<Index, 2> edges = cut_carrier(wave, samples, model, stretch.framing);
   wave = as_heard(wave, samples);
-  // No one knows how a sender fades in and out, so there all that is in phase with it is taken for its.
+  // No one knows how a sender fades in and out, so there all that is in phase with it is taken as part of it.
   for (const Index edge : edges) {
     for (Index i = std::max<Index>(edge - kEdgeReach, 0); i < std::min(edge + kEdgeReach, std::ssize(wave)); ++i) {
       wave[i] = endless[i] * std::max((samples[i] * std::conj(endless[i])).real(), 0.0F);
@@ -238,14 +237,14 @@ std::vector<Complex> rebuild_beside(std::span<const Character> burst, std::span<
 // Most of what is left under a burst is noise, or the burst again: its echo, or what the model lacks.
 // One that has begun late may not yet have come to the bytes in which it differs.
 bool is_another_sender(const std::vector<PlacedCharacter>& characters, std::span<const Character> burst) {
-  constexpr std::ptrdiff_t kLeastValid = 3;
+  constexpr std::ptrdiff_t kMinValid = 3;
   const Framing framing = burst.front().framing;
   std::vector<std::uint16_t> valid;
   for (const PlacedCharacter& each : characters) {
     if (Character{.bits = each.bits, .framing = framing}.is_valid()) valid.push_back(each.bits);
   }
   const auto is_new = [&](std::uint16_t bits) { return std::ranges::count(burst, bits, &Character::bits) == 0; };
-  return std::ssize(valid) >= kLeastValid && 4 * valid.size() >= 3 * characters.size() &&
+  return std::ssize(valid) >= kMinValid && 4 * valid.size() >= 3 * characters.size() &&
          (4 * valid.size() < 3 * burst.size() || std::ranges::any_of(valid, is_new));
 }
 
@@ -265,7 +264,7 @@ Reading read_without(std::span<const Character> burst, const Stretch& stretch, s
   if (other.empty()) centre(rest, wave);
   const std::vector<float> powers = window_powers(rest);
   const float highest = std::ranges::max(powers);
-  if (highest <= std::max(kLeastShare * highest_power(wave), kLeastCarrierToNoise * stretch.noise_power.value_or(0)))
+  if (highest <= std::max(kMinShare * highest_power(wave), kMinCarrierToNoise * stretch.noise_power.value_or(0)))
     return {};
 
   // A search would find characters in the silence around the carrier, and measure that too.

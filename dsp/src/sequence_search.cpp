@@ -7,7 +7,7 @@
 // Time runs in ticks of a sixteenth of a bit. Within a character a path's state is its place and its last two bits,
 // and it moves a whole bit at a time, so the sixteen timings never meet and fill the lanes of one vector.
 // Between characters a path moves tick by tick: it may start the next one, idle on a mark, or fall silent.
-// A clean bit scores 0.
+// Per-survivor processing: each path carries its own estimate of the carrier's phase. A clean bit scores 0.
 
 namespace hartwave::dsp {
 namespace {
@@ -20,13 +20,13 @@ constexpr int kTicks = kernels::kLanes;
 constexpr int kHistories = 4;
 constexpr int kAfterStartBit = 0b10;
 
-constexpr int kMostSlip = 4;  // A quarter of a bit in a character follows a bit rate that is 2.3 % off.
+constexpr int kMaxSlip = 4;  // A quarter of a bit in a character follows a bit rate that is 2.3 % off.
 
 constexpr float kImpossible = -1e9F;
-constexpr float kSilenceCost = 0.5F;  // For each bit.
-constexpr float kCarrierChangeCost = 0.6F;
-constexpr float kBadStopCost = 1.0F;
-constexpr float kPhaseJumpCost = 1.3F;
+constexpr float kSilenceCost = 0.5F;        // For each bit.
+constexpr float kCarrierChangeCost = 0.6F;  ///< Keeps a path from turning the carrier on and off to fit noise.
+constexpr float kBadStopCost = 1.0F;        ///< For a stop bit that is a space: a framing error.
+constexpr float kPhaseJumpCost = 1.3F;      ///< For starting the phase estimate again, as lost samples need.
 
 struct Path {
   float score = kImpossible;
@@ -37,8 +37,8 @@ struct Path {
 /// Where a path between two characters can be.
 enum class Between : std::uint8_t { kEnded, kIdle, kSilent };
 
-/// The choices made at one tick.
-struct Crossroads {
+/// The choices made at one tick, for the traceback.
+struct Backpointers {
   std::uint8_t ended_history = 0;  ///< The last two bits of the best character that ends here.
   Between before_idle = Between::kSilent;
   Between before_silent = Between::kSilent;
@@ -56,16 +56,16 @@ void keep_better(const float* scores, float cost, int choice, Lanes& best_scores
   }
 }
 
-class Search {
+class ViterbiSearch {
  public:
-  Search(const Correlator& correlator, Framing framing, const Trust& trust)
+  ViterbiSearch(const Correlator& correlator, Framing framing, const Trust& trust)
       : correlator_(correlator),
         trust_(trust),
         stop_place_(framing.stop_place()),
         tick_samples_(correlator.tuning().bit_samples() / kTicks),
         tick_fade_(std::pow(trust.fade, 1.0F / kTicks)),
         steps_(static_cast<Index>(correlator.size() / correlator.tuning().bit_samples()) + 2),
-        crossroads_((steps_ + 1) * kTicks),
+        backpointers_((steps_ + 1) * kTicks),
         second_won_(steps_) {
     if (framing.stop_bits > 1) trust_.gap_cost = 0;  // The second stop bit is a gap that always comes.
     const Tuning& tuning = correlator.tuning();
@@ -81,8 +81,8 @@ class Search {
         lane_turns_[bit][lane] = bit == 1 ? 1 : correlator.space_turn(lane * tick_samples_);
     }
     ended_scores_.fill(kImpossible);
-    nobody_.score.fill(kImpossible);
-    for (auto& place : inside_) place.fill(nobody_);
+    no_paths_.score.fill(kImpossible);
+    for (auto& place : inside_) place.fill(no_paths_);
   }
 
   std::vector<PlacedCharacter> run() {
@@ -138,7 +138,7 @@ class Search {
       const Index tick = (step + 1) * kTicks + lane;
       const Survivors& paths = last[best[lane]];
       ended(tick) = {best_scores[lane], {paths.real[lane], paths.imag[lane]}, paths.size[lane]};
-      crossroads_[tick].ended_history = static_cast<std::uint8_t>(best[lane]);
+      backpointers_[tick].ended_history = static_cast<std::uint8_t>(best[lane]);
     }
   }
 
@@ -146,7 +146,7 @@ class Search {
     Lanes best_scores;
     std::array<int, kTicks> best_slips{};
     best_scores.fill(kImpossible);
-    for (int slip = -kMostSlip; slip <= kMostSlip; ++slip) {
+    for (int slip = -kMaxSlip; slip <= kMaxSlip; ++slip) {
       keep_better(&ended_scores_[kTicks + slip], trust_.slip_cost * static_cast<float>(std::abs(slip)), slip,
                   best_scores, best_slips);
     }
@@ -160,20 +160,20 @@ class Search {
       if (best_score > idle_.score) {
         best = ended(tick + best_slip);
         best.score = best_score;
-        crossroads_[tick].before_start = Between::kEnded;
-        crossroads_[tick].slip = static_cast<std::int8_t>(best_slip);
+        backpointers_[tick].before_start = Between::kEnded;
+        backpointers_[tick].slip = static_cast<std::int8_t>(best_slip);
       }
       ready.score[lane] = best.score;
       ready.real[lane] = best.phase.real();
       ready.imag[lane] = best.phase.imag();
       ready.size[lane] = best.size;
     }
-    kernels::extend(ready, nobody_, evidence_[0], trust_.fade * trust_.change_share, inside_[0][kAfterStartBit]);
+    kernels::extend(ready, no_paths_, evidence_[0], trust_.fade * trust_.change_share, inside_[0][kAfterStartBit]);
   }
 
   // Brings the idle and the silent path up to this tick.
   void wait_one_tick(Index tick, Complex mark) {
-    Crossroads& choice = crossroads_[tick];
+    Backpointers& choice = backpointers_[tick];
     const Path& just_ended = ended(tick - 1);
     const float was_silent = silent_;
     // Idle that leads to silence was the burst's tail, and no gap. Else a gap before the last character would be free.
@@ -206,11 +206,11 @@ class Search {
     Between state = Between::kSilent;
     for (Index tick = steps_ * kTicks - 1; tick > 0;) {
       if (state != Between::kEnded) {
-        state = state == Between::kIdle ? crossroads_[tick].before_idle : crossroads_[tick].before_silent;
+        state = state == Between::kIdle ? backpointers_[tick].before_idle : backpointers_[tick].before_silent;
         --tick;
         continue;
       }
-      unsigned history = crossroads_[tick].ended_history;
+      unsigned history = backpointers_[tick].ended_history;
       unsigned bits = 0;
       for (int place = stop_place_; place > 0; --place) {
         tick -= kTicks;
@@ -219,8 +219,8 @@ class Search {
       }
       tick -= kTicks;
       characters.push_back({static_cast<double>(tick) * tick_samples_, static_cast<std::uint16_t>(bits)});
-      state = crossroads_[tick].before_start;
-      tick += crossroads_[tick].slip;
+      state = backpointers_[tick].before_start;
+      tick += backpointers_[tick].slip;
     }
     std::reverse(characters.begin(), characters.end());
     return characters;
@@ -229,8 +229,8 @@ class Search {
   Path& ended(Index tick) { return ended_[static_cast<std::size_t>(tick) % ended_.size()]; }
 
   std::array<Evidence, 2> evidence_{};  ///< For a space and for a mark.
-  std::array<std::array<Survivors, kHistories>, kMostPlaces> inside_{};
-  Survivors nobody_{};
+  std::array<std::array<Survivors, kHistories>, kMaxPlaces> inside_{};
+  Survivors no_paths_{};
   const Correlator& correlator_;
   Trust trust_;
   int stop_place_;
@@ -248,14 +248,14 @@ class Search {
   Path idle_;
   float idle_gap_cost_ = 0;  ///< What that path has paid for leaving a character.
   float silent_ = 0;
-  std::vector<Crossroads> crossroads_;
-  std::vector<std::array<std::array<std::uint16_t, kHistories>, kMostPlaces>> second_won_;
+  std::vector<Backpointers> backpointers_;
+  std::vector<std::array<std::array<std::uint16_t, kHistories>, kMaxPlaces>> second_won_;
 };
 
 }  // namespace
 
 std::vector<PlacedCharacter> search_sequence(const Correlator& correlator, Framing framing, const Trust& trust) {
-  return Search(correlator, framing, trust).run();
+  return ViterbiSearch(correlator, framing, trust).run();
 }
 
 }  // namespace hartwave::dsp

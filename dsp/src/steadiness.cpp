@@ -7,11 +7,11 @@ namespace hartwave::dsp {
 namespace {
 
 /// The band-pass and a cable make a perfect sender seem to jump by up to 5°.
-constexpr double kLeastVariance = 0.008;
+constexpr double kMinVariance = 0.008;
 /// An excess counts for what it has beyond this many standard errors.
-constexpr double kDoubt = 2.5;
+constexpr double kStandardErrors = 2.5;
 /// The variance of a phase that may be anything.
-constexpr double kMostVariance = std::numbers::pi * std::numbers::pi / 3;
+constexpr double kMaxVariance = std::numbers::pi * std::numbers::pi / 3;
 
 /// Circular statistics of the steps between pairs of bits.
 class Steps {
@@ -29,14 +29,15 @@ class Steps {
   /// By how much the mean square step exceeds what noise of this variance in each bit would give.
   [[nodiscard]] double excess(double noise_variance) const {
     if (count_ == 0) return 0;
-    const double excess = variance_of(sum_.real()) - 2 * noise_variance * (1 + kDoubt * std::sqrt(3.0 / count_));
-    return excess > 2 * kLeastVariance ? excess : 0;
+    const double excess =
+        variance_of(sum_.real()) - 2 * noise_variance * (1 + kStandardErrors * std::sqrt(3.0 / count_));
+    return excess > 2 * kMinVariance ? excess : 0;
   }
 
  private:
   // As for a wrapped normal distribution.
   [[nodiscard]] double variance_of(double length) const {
-    return count_ == 0 ? 0 : std::min(-2 * std::log(std::clamp(length / count_, 1e-9, 1.0)), 2 * kMostVariance);
+    return count_ == 0 ? 0 : std::min(-2 * std::log(std::clamp(length / count_, 1e-9, 1.0)), 2 * kMaxVariance);
   }
 
   Complex sum_;
@@ -106,13 +107,14 @@ Steadiness measure_steadiness(std::span<const HeardBits> characters, const Tunin
   const double size_variance = mark_squares * mark_count / (sizes[1] * sizes[1]) - 1;
   const double noise = std::max({size_variance, marks.variance() / 2, 1e-6});
   const double space_noise = std::max(noise, spaces.variance() / 2);
-  const double space_doubt = 2 * space_noise / std::max(spaces.count(), 1);
+  const double space_step_variance = 2 * space_noise / std::max(spaces.count(), 1);
   return {.noise_variance = noise,
           .change_variance = across_spaces.excess(noise) / 2,
           .space_variance = spaces.excess(space_noise),
           .mark_step_rad = marks.mean_rad(),
           .space_step_rad = spaces.mean_rad(),
-          .has_space_step = std::pow(spaces.mean_rad(), 2) > kDoubt * kDoubt * space_doubt + kLeastVariance / 2,
+          .has_space_step = std::pow(spaces.mean_rad(), 2) >
+                            kStandardErrors * kStandardErrors * space_step_variance + kMinVariance / 2,
           .sizes = {static_cast<float>(sizes[0] / space_count), static_cast<float>(sizes[1] / mark_count)}};
 }
 

@@ -6,7 +6,7 @@
 
 namespace hartwave::dsp {
 
-constexpr int kMostPlaces = 11;
+constexpr int kMaxPlaces = 11;
 
 /// A character's correlations with the tones that it was read as, each turned back by the spaces before it.
 /// From a steady sender, with the right tuning, they all point one way.
@@ -18,7 +18,7 @@ struct HeardBits {
   PlacedCharacter placed;
   int places;
   Complex idle;  ///< The mark before the start bit.
-  std::array<Complex, kMostPlaces> bits;
+  std::array<Complex, kMaxPlaces> bits;
 };
 
 /// How a sender's phase moves from bit to bit. Variances are in square radians.
@@ -34,7 +34,7 @@ struct Steadiness {
   [[nodiscard]] bool is_steady() const { return change_variance == 0 && space_variance == 0; }
 };
 
-/// The characters were heard with the tuning `heard_as`, and are held against `tuning`.
+/// The characters were heard with the tuning `heard_as`, and are compared with `tuning`.
 [[nodiscard]] Steadiness measure_steadiness(std::span<const HeardBits> characters, const Tuning& heard_as,
                                             const Tuning& tuning);
 

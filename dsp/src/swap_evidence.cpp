@@ -7,7 +7,7 @@
 namespace hartwave::dsp {
 namespace {
 
-/// Noise that comes in fits is judged over so many samples either side. Steady noise seldom gets to this many times its
+/// Impulsive noise is judged over so many samples either side. Steady noise seldom gets to this many times its
 /// mean there, and what is beyond that counts more, since the reading has explained a part of it away.
 constexpr Index kReach = 3 * kSamplesPerBit;
 constexpr float kChanceExcess = 2;
@@ -52,7 +52,7 @@ std::vector<float> swap_noises(std::span<const Complex> samples, std::span<const
   std::vector<float> noises(samples.size());
   if (powers.empty()) return noises;
 
-  // For noise the median is ln 2 times the mean, and it takes no notice of clicks.
+  // For noise the median is ln 2 times the mean, and it ignores clicks.
   const auto middle = powers.begin() + std::ssize(powers) / 2;
   std::ranges::nth_element(powers, middle);
   const float usual = *middle / std::numbers::ln2_v<float>;

@@ -11,7 +11,7 @@ namespace hartwave::dsp {
 
 /// The energy of the difference between 01 and 10, where a bit has 1.
 [[nodiscard]] float swap_energy();
-/// The share of it that outlives a filter with these taps.
+/// The share of it that passes a filter with these taps.
 [[nodiscard]] float swap_share_after(std::span<const Complex> taps);
 /// At each sample: the variance of one bit's correlation, if white noise blurred a swap as much as the samples' misfit
 /// to the wave does there.

@@ -6,8 +6,8 @@
 namespace hartwave::dsp {
 namespace {
 
-constexpr std::size_t kMostTones = 64;
-constexpr int kMostNewTones = 6;
+constexpr std::size_t kMaxTones = 64;
+constexpr int kMaxNewTones = 6;
 /// A find this near a known tone means that the tone has changed faster than it was followed.
 constexpr double kSameToneHz = 3;
 
@@ -16,28 +16,28 @@ constexpr double kAmplitudeWander = 2e-3;
 constexpr double kDriftWander = 1e-4;
 constexpr double kTrendBlocks = 150;
 constexpr double kTrendWeight = 30;
-/// Neighbouring harmonics of the mains all see the same error. If each mended it whole, they would overshoot.
-constexpr double kMostGain = 0.25;
+/// Neighbouring harmonics of the mains all see the same error. If each corrected all of it, they would overshoot.
+constexpr double kMaxGain = 0.25;
 /// The share of a burst's power that falls within a block's bandwidth, near its tones.
 constexpr double kBlockShare = 0.2;
 
 // A tone is forgotten when it has been under this share of the power for some seconds, pauses included.
-constexpr float kLeastProminence = 0.003F;
+constexpr float kMinProminence = 0.003F;
 constexpr float kProminenceFade = 0.995F;
 
 }  // namespace
 
 void ToneCanceller::Tracker::update(float residual_power) {
-  const Complex miss = std::exchange(error, {}) / float{kToneBlock};
+  const Complex innovation = std::exchange(error, {}) / float{kToneBlock};
   const float power = std::norm(amplitude) + 1e-24F;
   // Whatever else is on the line blurs the measurement. So a burst all but stops the learning.
-  const double doubt = amplitude_variance / kMostGain + kBlockShare * residual_power / power;
-  const double amplitude_gain = amplitude_variance / doubt;
-  const double drift_gain = covariance / doubt;
-  const double drift_rad = drift_gain * (miss * std::conj(amplitude)).imag() / power;
+  const double innovation_variance = amplitude_variance / kMaxGain + kBlockShare * residual_power / power;
+  const double amplitude_gain = amplitude_variance / innovation_variance;
+  const double drift_gain = covariance / innovation_variance;
+  const double drift_rad = drift_gain * (innovation * std::conj(amplitude)).imag() / power;
 
   const double turns = frequency_hz * kToneBlock / kBasebandRateHz + drift_rad / (4 * std::numbers::pi);
-  amplitude = (amplitude + static_cast<float>(amplitude_gain) * miss) * phasor(turns);
+  amplitude = (amplitude + static_cast<float>(amplitude_gain) * innovation) * phasor(turns);
   frequency_hz += drift_rad / (2 * std::numbers::pi) * kBasebandRateHz / kToneBlock;
   oscillator = Oscillator{frequency_hz};
 
@@ -46,7 +46,7 @@ void ToneCanceller::Tracker::update(float residual_power) {
   amplitude_variance *= 1 - amplitude_gain;
   amplitude_variance += 2 * covariance + drift_variance + kAmplitudeWander * kAmplitudeWander;
   covariance += drift_variance;
-  // Corrections that keep pointing one way show a tone on the move, which must be followed more keenly.
+  // Corrections that keep pointing one way show a tone on the move, which must be followed faster.
   trend_rad += (drift_rad - trend_rad) / kTrendBlocks;
   drift_variance += kDriftWander * kDriftWander + kTrendWeight * trend_rad * trend_rad;
   prominence = std::max(prominence * kProminenceFade, power / (power + residual_power + 1e-18F));
@@ -70,7 +70,7 @@ void ToneCanceller::cancel(Baseband& baseband) {
 
 void ToneCanceller::end_block() {
   for (Tracker& tracker : trackers_) tracker.update(residual_power_);
-  std::erase_if(trackers_, [](const Tracker& tracker) { return tracker.prominence < kLeastProminence; });
+  std::erase_if(trackers_, [](const Tracker& tracker) { return tracker.prominence < kMinProminence; });
   residual_power_ = 0;
 }
 
@@ -84,7 +84,7 @@ std::vector<Tone> ToneCanceller::tones() const {
 }
 
 void ToneCanceller::adopt(const FoundTone& tone) {
-  if (trackers_.size() < kMostTones)
+  if (trackers_.size() < kMaxTones)
     trackers_.push_back({.frequency_hz = tone.frequency_hz, .amplitude = tone.amplitude});
 }
 
@@ -96,14 +96,14 @@ bool ToneCanceller::forget_near(double frequency_hz, double reach_hz) {
 bool ToneCanceller::learn(Baseband& baseband, Index window_end, const std::function<bool()>& reads_well) {
   const Index end = baseband.end();
   const Index first = window_end - std::min(window_end / kSlice * kSlice, ToneHunter::kLongestWindow);
-  for (int found = 0; found < kMostNewTones; ++found) {
+  for (int found = 0; found < kMaxNewTones; ++found) {
     const std::optional<FoundTone> tone = hunter_.hunt(baseband.copy(first, window_end));
     if (!tone || (found == 0 && !tone->is_faint && reads_well())) return found > 0;
     Tracker tracker{.frequency_hz = tone->frequency_hz};
     const auto known = std::find_if(trackers_.begin(), trackers_.end(), [&](const Tracker& other) {
       return std::abs(other.frequency_hz - tone->frequency_hz) < kSameToneHz;
     });
-    if (known == trackers_.end() && trackers_.size() == kMostTones) return false;
+    if (known == trackers_.end() && trackers_.size() == kMaxTones) return false;
 
     Oscillator oscillator(tone->frequency_hz);
     for (Index sample = first; sample < end; ++sample) baseband.subtract(sample, tone->amplitude * oscillator.next());

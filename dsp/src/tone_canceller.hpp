@@ -10,13 +10,13 @@
 namespace hartwave::dsp {
 
 /// Subtracts steady tones from the baseband. Unlike a notch filter it takes nothing from the signal, even at the
-/// signal's own frequencies: it learns a tone in the pauses, and coasts through the bursts.
+/// signal's own frequencies: it learns a tone in the pauses, and predicts it through the bursts.
 class ToneCanceller {
  public:
   /// Cleans the baseband's latest slice.
   void cancel(Baseband& baseband);
   /// At the end of a slice: looks for new tones before `window_end`, and takes them out of the recent past too.
-  /// Repeated bytes over a tilted line can pass for tones, so none but a faint one is learnt while `reads_well`.
+  /// Repeated bytes over a tilted line can look like tones, so none but a faint one is learnt while `reads_well`.
   /// Returns whether it found any.
   bool learn(Baseband& baseband, Index window_end, const std::function<bool()>& reads_well);
   /// At the end of a slice: takes over a tone whose amplitude is given for the next sample.
@@ -39,7 +39,7 @@ class ToneCanceller {
     double covariance = 0;
     double drift_variance = 1e-4;
     double trend_rad = 3e-4;  ///< A new tone may well be on the move.
-    float prominence = 1;     ///< Its recent share of the power, at the best of times.
+    float prominence = 1;     ///< Its recent share of the power, at its highest.
     Complex turn;             ///< The oscillator's latest value.
   };
 

@@ -9,19 +9,20 @@ namespace {
 constexpr double kBlocksPerS = kBasebandRateHz / kToneBlock;
 constexpr std::array kWeights{0.15F, 0.35F, 0.35F, 0.15F};
 /// Twenty preambles are over by then.
-constexpr auto kLeastSeenBlocks = static_cast<Index>(0.22 * kBlocksPerS);
-constexpr auto kLeastOffBlocks = static_cast<Index>(0.05 * kBlocksPerS);
-constexpr auto kLeastStillBlocks = static_cast<Index>(4 * kBlocksPerS);
+constexpr auto kMinSeenBlocks = static_cast<Index>(0.22 * kBlocksPerS);
+constexpr auto kMinOffBlocks = static_cast<Index>(0.05 * kBlocksPerS);
+constexpr auto kMinStillBlocks = static_cast<Index>(4 * kBlocksPerS);
 constexpr double kStillHz = 1.5;
-constexpr double kMostGlideHz = 600 / kBlocksPerS;
+constexpr double kMaxGlideHz = 600 / kBlocksPerS;  ///< In a block: 600 Hz a second.
 constexpr float kTiny = 1e-20F;
+constexpr float kMaxOversize = 1.03F;  ///< Of the tone's usual size. The excess is the signal's, and must stay.
 
 bool is_near_mark(double frequency_hz) { return std::abs(frequency_hz - kMarkHz) < kMarkGuardHz; }
 
 // The strongest line that is there all along, if it stands well above what lies beside it.
 std::optional<Tone> ridge_in(std::span<const Complex> window, ShortSpectrum& spectrum) {
   constexpr std::size_t kAside = 5;
-  constexpr float kLeastProminence = 3;
+  constexpr float kMinProminence = 3;
   ShortSpectrum::Powers least;
   ShortSpectrum::Powers mean{};
   least.fill(INFINITY);
@@ -35,7 +36,7 @@ std::optional<Tone> ridge_in(std::span<const Complex> window, ShortSpectrum& spe
   }
   const auto top =
       static_cast<std::size_t>(std::max_element(least.begin() + kAside, least.end() - kAside) - least.begin());
-  if (least[top] <= kLeastProminence * std::min(mean[top - kAside], mean[top + kAside]) + kTiny) return std::nullopt;
+  if (least[top] <= kMinProminence * std::min(mean[top - kAside], mean[top + kAside]) + kTiny) return std::nullopt;
   const std::size_t peak = std::max_element(&mean[top - 1], &mean[top + 2]) - mean.data();
   return peak_at(mean, peak, ShortSpectrum::kBinHz);
 }
@@ -70,9 +71,8 @@ ToneFollower::Block ToneFollower::follow(std::span<const Complex> block) {
   amplitude /= weight;
   if (blocks_ > std::ssize(heard_)) steer(amplitude);
 
-  // What makes the tone seem larger than it is, is the signal's.
   const auto limited = [&](Complex value) {
-    return value * std::min(1.0F, 1.03F * size_ / (magnitude(value) + kTiny));
+    return value * std::min(1.0F, kMaxOversize * size_ / (magnitude(value) + kTiny));
   };
   const Complex from = limited(std::exchange(amplitude_, amplitude));
   const Complex slope = (limited(amplitude) - from) / float{kToneBlock};
@@ -81,7 +81,7 @@ ToneFollower::Block ToneFollower::follow(std::span<const Complex> block) {
   return tone;
 }
 
-// An alpha-beta filter on the frequency. It is keen in a pause, and coasts while the tone is off or a burst covers it.
+// An alpha-beta filter on the frequency. It is fast in a pause, and only predicts while the tone is off or covered.
 void ToneFollower::steer(Complex amplitude) {
   const float size = magnitude(amplitude);
   const Heard& middle = heard_[heard_.size() - 1 - kLagBlocks];
@@ -90,16 +90,16 @@ void ToneFollower::steer(Complex amplitude) {
   const double gain = 0.11 * std::sqrt(std::sqrt(size_ * size_ / rest)) / (1 + std::pow(size_error / 0.3, 4));
   const double heard_hz =
       middle.frequency_hz + std::arg(amplitude * std::conj(amplitude_)) / (2 * std::numbers::pi) * kBlocksPerS;
-  const double miss_hz = heard_hz + kLagBlocks * glide_hz_ - frequency_hz_;
+  const double error_hz = heard_hz + kLagBlocks * glide_hz_ - frequency_hz_;
 
   const bool is_on = size > size_ / 2;
   if (is_on) size_ += (size - size_) * static_cast<float>(gain * gain + 0.01);
   // Only a frequency that lasts may steer, or the signal would lead the follower away while the tone is off.
   if (is_on && blocks_ - on_since_ > 2 * kLagBlocks) {
-    frequency_hz_ += gain * miss_hz;
-    glide_hz_ = std::clamp(glide_hz_ + gain * gain / 4 * miss_hz, -kMostGlideHz, kMostGlideHz);
+    frequency_hz_ += gain * error_hz;
+    glide_hz_ = std::clamp(glide_hz_ + gain * gain / 4 * error_hz, -kMaxGlideHz, kMaxGlideHz);
   }
-  if (off_blocks_ > kLeastOffBlocks) glide_hz_ = 0;
+  if (off_blocks_ > kMinOffBlocks) glide_hz_ = 0;
   frequency_hz_ += glide_hz_;
   keep_record(is_on);
 }
@@ -112,8 +112,8 @@ void ToneFollower::keep_record(bool is_on) {
     still_since_ = blocks_;
     still_hz_ = smooth_hz_;
   }
-  if (off_blocks_ == kLeastOffBlocks && last_seen_ >= blocks_ - 2 * kLeastOffBlocks) ++record_.stops;
-  if (blocks_ - on_since_ < kLeastSeenBlocks || is_near_mark(frequency_hz_)) return;
+  if (off_blocks_ == kMinOffBlocks && last_seen_ >= blocks_ - 2 * kMinOffBlocks) ++record_.stops;
+  if (blocks_ - on_since_ < kMinSeenBlocks || is_near_mark(frequency_hz_)) return;
   last_seen_ = blocks_;
   record_.lowest_hz = std::min(record_.lowest_hz, smooth_hz_);
   record_.highest_hz = std::max(record_.highest_hz, smooth_hz_);
@@ -121,7 +121,7 @@ void ToneFollower::keep_record(bool is_on) {
 }
 
 std::optional<FoundTone> ToneFollower::as_steady() const {
-  if (is_restless_ || record_.stops > 0 || blocks_ - still_since_ < kLeastStillBlocks) return std::nullopt;
+  if (is_unsteady_ || record_.stops > 0 || blocks_ - still_since_ < kMinStillBlocks) return std::nullopt;
   return FoundTone{smooth_hz_, amplitude_ * turn_};
 }
 
@@ -133,7 +133,7 @@ MovingTone ToneFollower::tone() const {
 
 std::optional<ToneFollower> find_moving_tone(std::span<const Complex> window, ShortSpectrum& spectrum) {
   /// A narrow band of noise swells and fades by half its size.
-  constexpr double kMostSizeError = 0.22;
+  constexpr double kMaxSizeError = 0.22;
   const std::optional<Tone> ridge = ridge_in(window, spectrum);
   if (!ridge || is_near_mark(ridge->frequency_hz)) return std::nullopt;
 
@@ -150,7 +150,7 @@ std::optional<ToneFollower> find_moving_tone(std::span<const Complex> window, Sh
     squares += std::norm(tone[0]);
     ++count;
   }
-  const bool keeps_its_size = squares * count < (1 + kMostSizeError * kMostSizeError) * sizes * sizes;
+  const bool keeps_its_size = squares * count < (1 + kMaxSizeError * kMaxSizeError) * sizes * sizes;
   if (!keeps_its_size || !envelope.is_smoother() || is_near_mark(follower.frequency_hz())) return std::nullopt;
   return follower;
 }

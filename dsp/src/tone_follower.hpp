@@ -9,7 +9,7 @@
 
 namespace hartwave::dsp {
 
-/// Follows a tone that glides, hunts or switches. Such a tone cannot be foretold, so its amplitude is a mean over the
+/// Follows a tone that glides, hunts or switches. Such a tone cannot be predicted, so its amplitude is a mean over the
 /// 13 ms before and after, and a frequency-locked loop keeps that mean on the tone. This takes some 45 Hz of the signal
 /// with it, which a steady tone's tracker does not.
 class ToneFollower {
@@ -24,13 +24,13 @@ class ToneFollower {
   [[nodiscard]] Block follow(std::span<const Complex> block);
 
   [[nodiscard]] double frequency_hz() const { return frequency_hz_; }
-  /// Since it was last there for longer than any byte of a frame could feign.
+  /// Since it was last there for longer than any byte of a frame could imitate.
   [[nodiscard]] Duration absence() const { return (blocks_ - last_seen_) * kToneBlock * kSampleTime; }
   /// If it has never stopped, and has stood still for some seconds: the tone, from the next block's first sample on.
   [[nodiscard]] std::optional<FoundTone> as_steady() const;
   [[nodiscard]] MovingTone tone() const;
   /// It takes the place of a steady tone's tracker, and is never to be taken for steady again.
-  void mark_restless() { is_restless_ = true; }
+  void mark_unsteady() { is_unsteady_ = true; }
 
  private:
   struct Heard {
@@ -57,11 +57,11 @@ class ToneFollower {
   Index off_blocks_ = 0;
   double smooth_hz_;
   double still_hz_;
-  bool is_restless_ = false;
+  bool is_unsteady_ = false;
   MovingTone record_;
 };
 
-/// Looks for a ridge that runs through the spectrogram of a window, and that is no part of the signal.
+/// Looks for a ridge that runs through the spectrogram of a window, and that is not part of the signal.
 /// The follower that it returns has taken that window.
 [[nodiscard]] std::optional<ToneFollower> find_moving_tone(std::span<const Complex> window, ShortSpectrum& spectrum);
 

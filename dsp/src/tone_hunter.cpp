@@ -8,11 +8,11 @@
 namespace hartwave::dsp {
 namespace {
 
-constexpr int kMostPeaksTried = 3;
-constexpr float kFaintShare = 0.003F;
+constexpr int kMaxPeaksTried = 3;
+constexpr float kFaintShare = 0.003F;  ///< 25 dB below the loudest block: see FoundTone::is_faint.
 constexpr float kTiny = 1e-20F;
 /// A peak must be this many times the spectrum's mean. Noise gets there once in many hours.
-constexpr float kLeastPeak = 22;
+constexpr float kMinPeak = 22;
 
 /// One block of the window, seen from a tone's frequency.
 struct Block {
@@ -48,7 +48,7 @@ std::pair<Complex, float> mean_of(std::span<const Block> blocks) {
   return {Complex{sum / weight}, static_cast<float>(weight)};
 }
 
-// A tone that was there all along agrees with every eighth of the window, as far as the rest lets one tell.
+// A tone that was there all along agrees with every eighth of the window, within what the other signals allow.
 bool is_steady(std::span<const Block> blocks, Complex tone) {
   const std::size_t size = blocks.size() / 8;
   for (std::size_t first = 0; first < blocks.size(); first += size) {
@@ -69,7 +69,7 @@ bool smooths_envelope(std::span<const Complex> window, const FoundTone& tone) {
   return test.is_smoother();
 }
 
-// Only this tells a foreign tone at 1200 Hz from a modem that idles: bursts come and go on top of it.
+// Only this distinguishes a foreign tone at 1200 Hz from a modem that idles: bursts come and go on top of it.
 bool outlasts_a_burst(std::span<const Block> blocks, Complex tone) {
   std::vector<float> rest;
   for (const Block& block : blocks) rest.push_back(power_without(block, tone));
@@ -96,7 +96,7 @@ std::optional<FoundTone> examine(std::span<const Complex> window, double frequen
       !is_near_mark && std::norm(amplitude) < kFaintShare * loudest && fills_a_pause(blocks, amplitude);
   const FoundTone tone{frequency_hz, amplitude, is_faint};
 
-  if (std::norm(amplitude) * weight * kToneBlock < kLeastPeak) return std::nullopt;
+  if (std::norm(amplitude) * weight * kToneBlock < kMinPeak) return std::nullopt;
   if (!is_steady(blocks, tone.amplitude)) return std::nullopt;
   if (is_near_mark && !outlasts_a_burst(blocks, tone.amplitude)) return std::nullopt;
   if (!tone.is_faint && !smooths_envelope(window, tone)) return std::nullopt;
@@ -110,7 +110,7 @@ bool stands_alone(std::span<const float> powers, Index peak) {
   for (Index i = 0; i < 2 * kReach; ++i)
     around[i] = powers[(peak + i - kReach + std::ssize(powers)) % std::ssize(powers)];
   std::ranges::nth_element(around, around.begin() + kReach);
-  return powers[peak] > kLeastPeak * around[kReach];
+  return powers[peak] > kMinPeak * around[kReach];
 }
 
 // Each block is brought to the same power, so that the pauses, where a tone stands alone, count as much as the bursts.
@@ -153,10 +153,10 @@ std::optional<FoundTone> ToneHunter::hunt(std::span<const Complex> window) {
   const double mean_in_band =
       std::accumulate(powers.begin(), powers.end(), 0.0) / bins * kSamplesPerBit / band_width_in_bauds();
 
-  for (int tried = 0; tried < kMostPeaksTried; ++tried) {
+  for (int tried = 0; tried < kMaxPeaksTried; ++tried) {
     const Index peak = std::max_element(powers.begin(), powers.end()) - powers.begin();
-    if (powers[peak] <= kLeastPeak * mean_in_band) break;
-    // The top of a parabola through the peak and its neighbours.
+    if (powers[peak] <= kMinPeak * mean_in_band) break;
+    // Parabolic interpolation between the peak and its neighbours.
     const float below = magnitude(spectrum[(peak + bins - 1) % bins]);
     const float above = magnitude(spectrum[(peak + 1) % bins]);
     const float bend = 2 * magnitude(spectrum[peak]) - below - above;

@@ -17,7 +17,7 @@ constexpr double kMarkGuardHz = 45;
 struct FoundTone {
   double frequency_hz = 0;
   Complex amplitude;  ///< At the window's first sample.
-  /// Far below the bursts. Taking it out cannot hurt them, and left in, it would pass for a carrier in every pause.
+  /// Far below the bursts. Taking it out cannot hurt them, and left in, it would look like a carrier in every pause.
   bool is_faint = false;
 };
 
@@ -33,7 +33,7 @@ class EnvelopeTest {
   double beat_ = 0;  ///< What a foreign tone, beating with the rest, would have added.
 };
 
-/// Finds a steady tone that is no part of the signal.
+/// Finds a steady tone that is not part of the signal.
 class ToneHunter {
  public:
   static constexpr Index kLongestWindow = 2048;

@@ -12,7 +12,7 @@ constexpr Duration kLongestWait = std::chrono::milliseconds{900};
 /// While the carrier lasts, its latest characters wait for what follows them, and its earlier ones give context.
 constexpr Duration kContext = 4 * kCharacterTime;
 /// With no parity or check byte to go by, characters are passed on only from a burst that can be read.
-constexpr float kLeastMeanConfidence = 0.25F;
+constexpr float kMinMeanConfidence = 0.25F;
 
 }  // namespace
 
@@ -57,7 +57,7 @@ class Transcriber::State : public CharacterSink {
 
  private:
   void pass_on(const Reading& reading, Time until) {
-    if (mean_confidence(reading.characters) < kLeastMeanConfidence) return;
+    if (mean_confidence(reading.characters) < kMinMeanConfidence) return;
     for (const Character& character : reading.characters) {
       if (character.span.start < passed_on_ - 2 * kBitTime || character.span.start > until) continue;
       passed_on_ = character.span.end;

@@ -7,13 +7,13 @@ namespace {
 constexpr double kFaintEbn0 = 16;
 constexpr float kLongFade = 0.88F;
 /// A clean line reads well at any trust. What counts there is a click, so trust is set as if for noise at 7 dB.
-constexpr double kLeastNoiseVariance = 0.1;
+constexpr double kMinNoiseVariance = 0.1;
 
 // An estimate with the variance P that is blurred by Q keeps P / (P + Q) of its weight, as in a Kalman filter.
 // P is the filter's steady state, for a blur that comes with every other bit.
 float share_after(double blur_variance, double noise_variance) {
   if (blur_variance == 0) return 1;
-  noise_variance = std::max(noise_variance, kLeastNoiseVariance);
+  noise_variance = std::max(noise_variance, kMinNoiseVariance);
   const double per_bit = blur_variance / 2;
   const double variance = (std::sqrt(per_bit * per_bit + 4 * per_bit * noise_variance) - per_bit) / 2;
   // That holds for small angles. From about a radian on, the old phase only misleads.
@@ -22,6 +22,7 @@ float share_after(double blur_variance, double noise_variance) {
 
 }  // namespace
 
+// A sender that has left no gaps so far is unlikely to slip or idle, so both cost it more.
 Trust trust_in(const Fit& fit) {
   const Steadiness& steadiness = fit.steadiness;
   return {.fade = fit.ebn0 < kFaintEbn0 ? kLongFade : kBlindTrust.fade,

@@ -6,12 +6,12 @@ namespace hartwave::dsp {
 
 /// How much a reading relies on its sender. Costs are in bits' worth of correlation: about 10 nats at 7 dB.
 struct Trust {
-  float fade;              ///< What is left of the estimate of the phase after one bit.
-  float change_share = 1;  ///< And what of that, if the tone changes. At 0 this is plain two-tone detection.
-  float space_share = 1;   ///< The same between two spaces.
-  float slip_cost;         ///< For starting a character a sixteenth of a bit early or late.
-  float gap_cost;          ///< For idling between two characters.
-  float lent_energy = 0;   ///< Of each bit's evidence: what was not heard, but put there by an earlier reading.
+  float fade;                 ///< The forgetting factor: what is left of the estimate of the phase after one bit.
+  float change_share = 1;     ///< And what of that, if the tone changes. At 0 this is plain two-tone detection.
+  float space_share = 1;      ///< The same between two spaces.
+  float slip_cost;            ///< For starting a character a sixteenth of a bit early or late.
+  float gap_cost;             ///< For idling between two characters.
+  float restored_energy = 0;  ///< Of each bit's evidence: what was not heard, but put there by an earlier reading.
   std::span<const float> least_noises{};  ///< At each sample, the variance of a correlation is taken to be no less.
 
   [[nodiscard]] float share_between(bool was_mark, bool is_mark) const {

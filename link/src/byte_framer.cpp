@@ -32,7 +32,7 @@ void ByteFramer::advance(Time now) {
 }
 
 void ByteFramer::take(std::uint8_t byte, std::optional<Problem> fault) {
-  if (frame_.bytes.empty() && (frame_.preambles < kLeastPreambles || !is_delimiter(byte))) {
+  if (frame_.bytes.empty() && (frame_.preambles < kMinPreambles || !is_delimiter(byte))) {
     frame_.preambles = byte == kPreamble && !fault ? std::min(frame_.preambles + 1, 255) : 0;
     return;
   }

@@ -6,17 +6,17 @@ namespace hartwave::link {
 namespace {
 
 /// Below this, a sender that is 6 dB weaker could not be read even alone.
-constexpr double kLeastEbn0Db = 14;
+constexpr double kMinEbn0Db = 14;
 /// A second sender scatters the bits more than the pauses' noise does, and more than a cable does.
-constexpr double kLeastExcessDb = 4;
-constexpr double kMostFitEbn0Db = 20;
+constexpr double kMinExcessDb = 4;
+constexpr double kMaxFitEbn0Db = 20;
 
-constexpr std::ptrdiff_t kLeastDifferentBytes = 4;
+constexpr std::ptrdiff_t kMinDifferentBytes = 4;
 
 bool may_hide_another(const FoundFrame& found) {
   const std::optional<dsp::Signal>& signal = found.heard.signal;
-  return signal && found.missing == 0 && signal->ebn0_db > kLeastEbn0Db &&
-         signal->fit_ebn0_db < std::min(signal->ebn0_db - kLeastExcessDb, kMostFitEbn0Db);
+  return signal && found.missing == 0 && signal->ebn0_db > kMinEbn0Db &&
+         signal->fit_ebn0_db < std::min(signal->ebn0_db - kMinExcessDb, kMaxFitEbn0Db);
 }
 
 bool overlap(const HeardFrame& first, const HeardFrame& second) {
@@ -30,7 +30,7 @@ bool may_be_copy(const HeardFrame& weaker, const HeardFrame& stronger) {
   const auto alike = std::inner_product(weaker.bytes.begin(), weaker.bytes.begin() + size, stronger.bytes.begin(),
                                         std::ptrdiff_t{}, std::plus{}, std::equal_to{});
   // A repair changes few bytes, and two identities differ in their device's number and the check byte.
-  return stronger.integrity == Integrity::kDamaged ? 2 * alike > size : size - alike < kLeastDifferentBytes;
+  return stronger.integrity == Integrity::kDamaged ? 2 * alike > size : size - alike < kMinDifferentBytes;
 }
 
 // Where the two senders' preambles coincide, the first try takes out both. Its other characters put that right.

@@ -5,13 +5,13 @@
 namespace hartwave::link {
 namespace {
 
-/// HART's weakest lawful signal is 14 dB below its strongest.
+/// HART's weakest allowed signal is 14 dB below its strongest.
 constexpr double kFaintDb = 15;
 /// A neighbour's talkers differ among themselves by no more than this.
 constexpr double kSpreadDb = 4;
-constexpr int kEnoughOverlaps = 3;
+constexpr int kEnoughOverlaps = 3;  ///< Of this loop's frames that begin over a faint carrier, to be sure of it.
 constexpr Duration kMemory = std::chrono::minutes{5};
-constexpr std::size_t kMostAddresses = 64;
+constexpr std::size_t kMaxAddresses = 64;
 
 }  // namespace
 
@@ -46,7 +46,7 @@ void CrosstalkWatch::hear_own(const HeardFrame& heard, const std::optional<Frame
   if (frame->address.is_long && frame->address != Address::broadcast() &&
       std::ranges::count(own_addresses_, frame->address) == 0) {
     own_addresses_.push_back(frame->address);
-    if (own_addresses_.size() > kMostAddresses) own_addresses_.pop_front();
+    if (own_addresses_.size() > kMaxAddresses) own_addresses_.pop_front();
   }
   if (overlaps_ >= kEnoughOverlaps || !began_over_faint_carrier(heard, receiver)) return;
   overlaps_ = heard.span.end - last_overlap_ < kMemory ? overlaps_ + 1 : 1;
@@ -59,7 +59,7 @@ bool CrosstalkWatch::belongs_here(const Frame& frame, Time start) const {
   return answers || std::ranges::count(own_addresses_, frame.address) > 0;
 }
 
-// The band held a carrier of the faint frames' strength just before this burst, and it was no frame's tail.
+// The band held a carrier of the faint frames' strength just before this burst, and it was not a frame's tail.
 bool CrosstalkWatch::began_over_faint_carrier(const HeardFrame& heard, const dsp::Receiver& receiver) const {
   if (!faint_ || !heard.signal) return false;
   const Time start = heard.signal->span.start - 3 * kBitTime;

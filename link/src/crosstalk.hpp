@@ -7,7 +7,7 @@
 
 namespace hartwave::link {
 
-/// Tells the frames of a neighbouring loop from this one's. They are much fainter, and take no notice of its turns.
+/// Distinguishes the frames of a neighbouring loop from this one's. They are much fainter, and ignore its turns.
 class CrosstalkWatch {
  public:
   /// Takes each frame as it is heard, and adds Problem::kCrosstalk where that is due.

@@ -17,11 +17,11 @@ constexpr unsigned kKindMask = 0x07;
 constexpr unsigned kPrimaryMasterBit = 0x80;
 constexpr unsigned kBurstModeBit = 0x40;
 
-constexpr std::size_t kMostExpansionBytes = 3;
-constexpr std::size_t kMostDataBytes = 255;
+constexpr std::size_t kMaxExpansionBytes = 3;
+constexpr std::size_t kMaxDataBytes = 255;
 
 std::size_t address_size(std::uint8_t delimiter) { return (delimiter & kLongAddressBit) != 0 ? 5 : 1; }
-std::size_t expansion_size(std::uint8_t delimiter) { return delimiter >> kExpansionShift & kMostExpansionBytes; }
+std::size_t expansion_size(std::uint8_t delimiter) { return delimiter >> kExpansionShift & kMaxExpansionBytes; }
 
 }  // namespace
 
@@ -45,8 +45,8 @@ std::uint8_t check_byte(ByteView bytes) {
 }
 
 Bytes to_bytes(const Frame& frame) {
-  if (frame.expansion.size() > kMostExpansionBytes) throw std::length_error("a frame holds at most 3 expansion bytes");
-  if (frame.data.size() > kMostDataBytes) throw std::length_error("a frame holds at most 255 data bytes");
+  if (frame.expansion.size() > kMaxExpansionBytes) throw std::length_error("a frame holds at most 3 expansion bytes");
+  if (frame.data.size() > kMaxDataBytes) throw std::length_error("a frame holds at most 255 data bytes");
 
   const auto delimiter =
       static_cast<std::uint8_t>((frame.address.is_long ? kLongAddressBit : 0U) |

@@ -14,6 +14,7 @@ using dsp::Rival;
 /// The bits of a character that say where a frame ends: in the delimiter, and in the byte count.
 constexpr unsigned kLayoutBits = 0xE0U << 1U;
 constexpr unsigned kCountBits = 0xFFU << 1U;
+constexpr float kClearStartConfidence = 0.9F;  ///< Preambles and a delimiter this clear are not noise or music.
 
 unsigned flips_in(const Rival& rival, std::size_t character) {
   return rival.character == character ? rival.flips : rival.character + 1 == character ? rival.next_flips : 0U;
@@ -40,7 +41,7 @@ class Run {
     }
   }
 
-  /// Nothing if the first character is no delimiter, and was not misheard either.
+  /// Nothing if the first character is not a delimiter, and was not misheard either.
   [[nodiscard]] std::optional<FoundFrame> judge() const {
     const std::optional<Rival> header_repair = better_header();
     const std::optional<std::size_t> size = size_with(header_repair.value_or(Rival{}));
@@ -85,7 +86,7 @@ class Run {
     return header + (header <= characters_.size() ? value_with(rival, header - 1) : 0) + 1;
   }
 
-  // A character that a dropout has spoilt passes for idle, and so leaves a gap where the sender left no others.
+  // A character that a dropout has damaged looks like idle, and so leaves a gap where the sender left no others.
   [[nodiscard]] bool has_odd_gap(std::size_t count) const {
     std::size_t small_gaps = 0;
     Duration longest{};
@@ -115,7 +116,7 @@ class Run {
     std::optional<Rival> best;
     if (fits({}) || has_odd_gap(characters_.size())) return best;
     for (const Rival& rival : rivals_) {
-      if (rival.cost_nats < (best ? best->cost_nats : kMostRepairNats) && fits(rival)) best = rival;
+      if (rival.cost_nats < (best ? best->cost_nats : kMaxRepairNats) && fits(rival)) best = rival;
     }
     return best;
   }
@@ -130,12 +131,12 @@ class Run {
       if (rival.character >= size) continue;
       if (rival.character + 1 == size) rival.next_flips = 0;
       if ((flips_in(rival, 0) & kLayoutBits) != 0 || (flips_in(rival, count_index) & kCountBits) != 0) {
-        length_in_doubt |= rival.cost_nats < kMostRepairNats + kMarginNats;
+        length_in_doubt |= rival.cost_nats < kMaxRepairNats + kMarginNats;
       } else if (is_delimiter(characters.front().value() ^ static_cast<std::uint8_t>(flips_in(rival, 0) >> 1U))) {
         rivals.push_back(rival);
       }
     }
-    Verdict verdict = weigh_frame(characters, std::move(rivals), kMostRepairNats - header_repair.cost_nats);
+    Verdict verdict = weigh_frame(characters, std::move(rivals), kMaxRepairNats - header_repair.cost_nats);
     // A byte count heard too small cuts a frame short, and now and then the checks pass all the same.
     const bool runs_on = characters_.size() > size + 1 && !is_preamble(characters_[size + 1]);
     if (verdict.kind == Verdict::Kind::kClear && length_in_doubt && runs_on) return {.kind = Verdict::Kind::kAmbiguous};
@@ -164,7 +165,7 @@ class Finder {
     for (std::size_t i = 0; i < characters_.size(); ++i) like_preamble_[i] = is_preamble(characters_[i]);
     for (const Rival& rival : reading.rivals) {
       for (std::size_t i = rival.character; i < std::min(rival.character + 2, characters_.size()); ++i) {
-        if (rival.cost_nats < kMostRepairNats && (characters_[i].bits ^ flips_in(rival, i)) == kPreambleBits) {
+        if (rival.cost_nats < kMaxRepairNats && (characters_[i].bits ^ flips_in(rival, i)) == kPreambleBits) {
           like_preamble_[i] = true;
         }
       }
@@ -200,7 +201,7 @@ class Finder {
     while (first > free && like_preamble_[first - 1] && follows_on(first))
       good += is_preamble(characters_[--first]) ? 1 : 0;
     const bool needs_none = preambles == Preambles::kOptional && first == free;
-    if (good < kLeastPreambles && !needs_none) return std::nullopt;
+    if (good < kMinPreambles && !needs_none) return std::nullopt;
 
     std::optional<FoundFrame> found = Run(reading_, index).judge();
     if (found) {
@@ -216,14 +217,14 @@ class Finder {
     const auto confidence = [&](std::size_t first, std::size_t end) {
       return dsp::mean_confidence(std::span{characters_}.subspan(first, end - first));
     };
-    const bool starts_clearly = confidence(found.first, delimiter + 1) > 0.9F;
+    const bool starts_clearly = confidence(found.first, delimiter + 1) > kClearStartConfidence;
     const std::size_t size = found.end - delimiter;
     const bool goes_on = size >= kShortestFrame && 3 * found.heard.bad_bytes.size() < size &&
                          confidence(delimiter, found.end) > dsp::kNoiseConfidence;
     return !starts_clearly && !goes_on;
   }
 
-  // A damaged frame's byte count cannot be trusted, so it yields to a frame that starts inside it.
+  // A damaged frame's byte count cannot be trusted, so it gives way to a frame that starts inside it.
   void end_damaged(std::size_t delimiter, FoundFrame& found) const {
     std::size_t last = found.end;
     while (last < characters_.size() && is_preamble(characters_[last])) ++last;

@@ -6,7 +6,7 @@
 
 namespace hartwave::link {
 
-constexpr int kLeastPreambles = 2;
+constexpr int kMinPreambles = 2;
 constexpr std::size_t kShortestFrame = 5;
 constexpr std::size_t kLongestFrame = 267;
 constexpr unsigned kPreambleBits = dsp::Framing{}.wrap(kPreamble);

@@ -9,18 +9,18 @@ namespace {
 using dsp::Character;
 using Characters = std::span<const Character>;
 
-constexpr std::size_t kLeastCharacters = 4;
-constexpr float kLeastConfidence = 3 * dsp::kNoiseConfidence;
-constexpr std::ptrdiff_t kLeastClear = 4;
-constexpr double kStrongEbn0Db = 15;
+constexpr std::size_t kMinCharacters = 4;
+constexpr float kMinConfidence = 3 * dsp::kNoiseConfidence;
+constexpr std::ptrdiff_t kMinClear = 4;  ///< Fewer clear characters just before a frame are its own damaged preambles.
+constexpr double kStrongEbn0Db = 15;     ///< In a weaker burst, noise could explain characters that make no frame.
 /// Nothing says how long such a frame is. While it lasts, the listener is to wait for this many characters at a time.
-constexpr std::size_t kPatience = 32;
+constexpr std::size_t kCharactersToAwait = 32;
 
 bool is_break_before(Characters characters, std::size_t index) {
   return index == 0 || characters[index].span.start - characters[index - 1].span.end > kLongestBreak;
 }
 
-// Just past the last preamble, or 0 unless the run opens with some. Three in a row may be spoilt among them.
+// Just past the last preamble, or 0 unless the run opens with some. Three in a row may be damaged among them.
 std::size_t end_of_preambles(Characters run) {
   std::size_t end = 0;
   float evidence = 0;
@@ -33,7 +33,7 @@ std::size_t end_of_preambles(Characters run) {
   return evidence > 1 ? end : 0;
 }
 
-// A note just below the mark tone reads as preambles, but the notes after it do not read as sound characters.
+// A note just below the mark tone reads as preambles, but the notes after it do not read as valid characters.
 bool is_beyond_chance(Characters run, std::size_t preambles) {
   const Characters body = run.subspan(preambles);
   if (std::ranges::none_of(body, &Character::is_clear) ||
@@ -67,19 +67,19 @@ FoundFrame without_start(Characters run, std::size_t preambles, std::size_t firs
 
 std::optional<FoundFrame> headless_frame(Characters all, std::size_t first, std::size_t end) {
   const Characters run = all.subspan(first, end - first);
-  if (run.size() < kLeastCharacters || dsp::mean_confidence(run) < kLeastConfidence) return std::nullopt;
+  if (run.size() < kMinCharacters || dsp::mean_confidence(run) < kMinConfidence) return std::nullopt;
   // Without either, this may be any Bell 202 data, or the end of a frame that began before the recording.
   const std::optional<std::size_t> whole = start_of_whole_frame(run);
   const std::size_t preambles = whole.value_or(end_of_preambles(run));
   if ((!whole && (preambles == 0 || !is_beyond_chance(run, preambles))) || preambles == run.size()) return std::nullopt;
 
-  // A hole amid a long preamble leaves a few stray characters before a sound frame.
+  // A hole in a long preamble leaves a few stray characters before a valid frame.
   const bool runs_into_frame = end < all.size() && !is_break_before(all, end);
-  if (runs_into_frame && std::ranges::count_if(run.subspan(preambles), &Character::is_clear) < kLeastClear)
+  if (runs_into_frame && std::ranges::count_if(run.subspan(preambles), &Character::is_clear) < kMinClear)
     return std::nullopt;
 
   FoundFrame found = without_start(run, preambles, first);
-  if (found.end == all.size() && found.heard.bytes.size() < kLongestFrame) found.missing = kPatience;
+  if (found.end == all.size() && found.heard.bytes.size() < kLongestFrame) found.missing = kCharactersToAwait;
   return found;
 }
 
@@ -103,7 +103,7 @@ void add_headless_frames(Characters characters, std::vector<FoundFrame>& frames)
   }
 }
 
-std::optional<FoundFrame> as_wrecked_frame(const dsp::Reading& reading) {
+std::optional<FoundFrame> as_unreadable_frame(const dsp::Reading& reading) {
   const Characters run = reading.characters;
   if (run.size() < kShortestFrame || !reading.signal || reading.signal->ebn0_db < kStrongEbn0Db) return std::nullopt;
   if (dsp::mean_confidence(run) < 1.5F * dsp::kNoiseConfidence) return std::nullopt;

@@ -9,6 +9,6 @@ namespace hartwave::link {
 void add_headless_frames(std::span<const dsp::Character> characters, std::vector<FoundFrame>& frames);
 
 /// On a loop that is known to carry HART, any strong burst of characters was meant to be a frame.
-[[nodiscard]] std::optional<FoundFrame> as_wrecked_frame(const dsp::Reading& reading);
+[[nodiscard]] std::optional<FoundFrame> as_unreadable_frame(const dsp::Reading& reading);
 
 }  // namespace hartwave::link

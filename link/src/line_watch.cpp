@@ -10,11 +10,11 @@ constexpr Duration kOverhang = 2 * kCharacterTime;
 
 }  // namespace
 
-void LineWatch::begin(Time now) { last_sound_ = std::max(last_sound_, now); }
+void LineWatch::begin(Time now) { last_activity_ = std::max(last_activity_, now); }
 
 void LineWatch::carrier_off(Time time) {
   carrier_since_.reset();
-  last_sound_ = std::max(last_sound_, time);
+  last_activity_ = std::max(last_activity_, time);
   const bool is_cut_short = last_ && is_foretold_ && time < last_->end - kCharacterTime;
   if (is_cut_short) last_.reset();
 }
@@ -31,7 +31,7 @@ bool LineWatch::heard(const std::optional<Frame>& frame, TimeSpan span) {
   last_.reset();
   if (frame) last_ = {frame->kind, frame->master, frame->burst_mode, span.end};
   is_foretold_ = false;
-  last_sound_ = std::max(last_sound_, span.end);
+  last_activity_ = std::max(last_activity_, span.end);
   return true;
 }
 
@@ -48,12 +48,12 @@ bool LineWatch::is_busy(Time now) const {
 }
 
 const LineWatch::LastFrame* LineWatch::last_frame() const {
-  return last_ && last_sound_ <= last_->end + kOverhang ? &*last_ : nullptr;
+  return last_ && last_activity_ <= last_->end + kOverhang ? &*last_ : nullptr;
 }
 
 Time LineWatch::quiet_since() const {
   const LastFrame* last = last_frame();
-  return last != nullptr ? last->end : last_sound_;
+  return last != nullptr ? last->end : last_activity_;
 }
 
 }  // namespace hartwave::link

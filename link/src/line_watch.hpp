@@ -39,7 +39,7 @@ class LineWatch {
   std::optional<LastFrame> last_;
   bool is_foretold_ = false;
   std::optional<Time> carrier_since_;
-  Time last_sound_;
+  Time last_activity_;
   Time stale_before_ = Time::min();  ///< A frame that ends before this came before `last_`.
 };
 

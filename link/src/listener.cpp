@@ -10,7 +10,7 @@
 
 // The listener decides when to ask the receiver for a final reading. On a good line that is as soon as the provisional
 // characters make a whole frame. In noise they do not, and it is when the carrier ends. If the carrier never ends,
-// it is every so often, and where the last reading foretold a frame's end.
+// it is every so often, and where the last reading predicted a frame's end.
 
 namespace hartwave::link {
 namespace {
@@ -29,6 +29,7 @@ constexpr Duration kLongestSilence = std::chrono::minutes{1};
 constexpr Duration kLongestIdle = kSlaveTimeOut;
 /// Two preambles and a delimiter.
 constexpr Duration kShortestBurst = 3 * kCharacterTime;
+constexpr float kMinPreambleConfidence = 0.5F;  ///< A less clear preamble may be noise, and joins no two bursts.
 
 }  // namespace
 
@@ -65,11 +66,12 @@ class Listener::State : public dsp::CharacterSink {
   }
 
   void character(const dsp::Character& character) override {
-    if (is_preamble(character) && character.confidence > 0.5F) preambles_ = {opened_, character.span.end};
+    if (is_preamble(character) && character.confidence > kMinPreambleConfidence)
+      preambles_ = {opened_, character.span.end};
     const bool completes_frame = framer_.take(character);
-    if (watcher_ != nullptr) framer_.foretell(*watcher_);
+    if (watcher_ != nullptr) framer_.predict_end(*watcher_);
     // What looks like a frame inside another one is only its data, and is not worth a reading.
-    if (!completes_frame || character.span.end < foretold_end_ - kShortestBurst) return;
+    if (!completes_frame || character.span.end < predicted_end_ - kShortestBurst) return;
     due_ = character.span.end + kBitTime;
     receiver_.wake_at(due_);
   }
@@ -99,7 +101,8 @@ class Listener::State : public dsp::CharacterSink {
       // What follows a frame closely is its tail, and no frame of its own.
       const Duration pause = stretch.start - reported_;
       if (frames.empty() && reported_ > Time{} && pause > kShortestBurst && pause < kLongestSilence) {
-        if (std::optional<FoundFrame> wreck = as_wrecked_frame(reading)) frames.push_back(std::move(*wreck));
+        if (std::optional<FoundFrame> unreadable = as_unreadable_frame(reading))
+          frames.push_back(std::move(*unreadable));
       }
       const std::vector<HeardFrame> pair = undo_collision(receiver_, stretch, frames).frames;
       report_collision(pair, stretch, reading, frames);
@@ -111,7 +114,7 @@ class Listener::State : public dsp::CharacterSink {
     }
     if (unread_sink_ && last_valid_ < opened_) unread_sink_({opened_ - kEdgeMargin, stretch.end});
     start_.reset();
-    foretold_end_ = {};
+    predicted_end_ = {};
     framer_.reset();
   }
 
@@ -120,7 +123,7 @@ class Listener::State : public dsp::CharacterSink {
     const std::vector<FoundFrame> frames = find_frames(reading, Preambles::kRequired);
     Time keep = stretch.end - kLongestPreamble;
     due_ = stretch.end + kLongestWait;
-    foretold_end_ = {};
+    predicted_end_ = {};
     const Collision collision = undo_collision(receiver_, stretch, frames);
     if (collision.is_unfinished && stretch.length() < dsp::Receiver::kMemory / 2) return;
     report_collision(collision.frames, stretch, reading, frames);
@@ -128,8 +131,8 @@ class Listener::State : public dsp::CharacterSink {
       const FoundFrame& found = frames[i];
       const HeardFrame& heard = found.heard;
       const bool is_certain = heard.integrity == Integrity::kOk && !found.length_in_doubt;
-      const Duration patience = found.missing > 0 ? kSettling + kLongestGap : kSettling;
-      const bool is_settled = is_certain || stretch.end - heard.span.end >= patience;
+      const Duration wait = found.missing > 0 ? kSettling + kLongestGap : kSettling;
+      const bool is_settled = is_certain || stretch.end - heard.span.end >= wait;
       const bool awaits_trailing = is_settled && i + 1 == frames.size() && may_trail_on(reading, found, stretch.end);
       if (is_settled && !awaits_trailing) {
         report(stretch, reading, frames, i);
@@ -141,8 +144,8 @@ class Listener::State : public dsp::CharacterSink {
         due_ = stretch.end + kLongestIdle;
         break;
       }
-      foretold_end_ = heard.span.end + static_cast<int>(found.missing) * pace;
-      due_ = std::max(foretold_end_ + kSettling, stretch.end + kCharacterTime);
+      predicted_end_ = heard.span.end + static_cast<int>(found.missing) * pace;
+      due_ = std::max(predicted_end_ + kSettling, stretch.end + kCharacterTime);
       break;
     }
     if (frames.empty() && stretch.length() >= kLongestWait) report_unframed(reading);
@@ -167,7 +170,7 @@ class Listener::State : public dsp::CharacterSink {
     std::optional<HeardFrame> better;
     const bool is_ok = found.heard.integrity == Integrity::kOk;
     if (others >= (is_ok ? 1 : kUsualPreambles)) {
-      // The fit served several senders, or noise. This frame deserves one of its own.
+      // The fit served several senders, or noise. This frame needs one of its own.
       const Time start = reading.characters[found.first].span.start - kEdgeMargin;
       const Time next = is_last ? stretch.end : reading.characters[frames[index + 1].first].span.start;
       const Time last = reading.characters[found.trailing_end() - 1].span.end;
@@ -198,8 +201,8 @@ class Listener::State : public dsp::CharacterSink {
     for (FoundFrame& found : find_frames(receiver_.final_reading(stretch), Preambles::kRequired)) {
       if (!found.is_better_reading_of(first_reading)) continue;
       // Only now is it known where the frame ends.
-      const bool is_mended = found.heard.integrity == Integrity::kOk && first_reading.integrity != Integrity::kOk;
-      if (!is_mended) return std::move(found.heard);
+      const bool is_now_ok = found.heard.integrity == Integrity::kOk && first_reading.integrity != Integrity::kOk;
+      if (!is_now_ok) return std::move(found.heard);
       return read_alone({stretch.start, std::min(stretch.end, found.heard.span.end + kEdgeMargin)}, found.heard)
           .value_or(found.heard);
     }
@@ -216,7 +219,7 @@ class Listener::State : public dsp::CharacterSink {
   std::optional<Time> start_;  ///< Of what is still to be read.
   std::optional<Time> end_;    ///< Known once the carrier has gone.
   Time due_;                   ///< When to read, if the carrier lasts.
-  Time foretold_end_;
+  Time predicted_end_;
   Time reported_;
   Time last_valid_ = Time::min();
   Time opened_;                        ///< When the last burst began.

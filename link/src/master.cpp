@@ -10,7 +10,7 @@ namespace hartwave::link {
 namespace {
 
 /// How long another talker is remembered. A host that asks less often than this is met as if for the first time.
-constexpr Duration kCompanyMemory = std::chrono::seconds{30};
+constexpr Duration kOtherTalkerMemory = std::chrono::seconds{30};
 /// A burst frame follows every transaction, and the longest one takes less than this.
 constexpr Duration kBurstMemory = std::chrono::seconds{6};
 
@@ -90,7 +90,7 @@ class MasterStation::State {
   void heard(const HeardFrame& heard) {
     const std::optional<Frame> frame = heard.is_usable() ? heard.frame() : std::nullopt;
     const bool is_latest = line_.heard(frame, heard.span);
-    if (frame) note_company(*frame, heard.span.end);
+    if (frame) note_other_talker(*frame, heard.span.end);
     if (frame) note_identity(*frame);
     if (const std::optional<Frame> other = parse_frame(heard.overlapping); frame && other) note_identity(*other);
     if (is_latest && try_) follow_try(*try_, frame, heard);
@@ -103,11 +103,11 @@ class MasterStation::State {
     if (try_ && !line_.is_busy(now) && now >= reply_deadline()) end_try({.failure = try_->failure, .time = now});
     if (jobs_.empty()) return std::nullopt;
 
-    if (!patience_ends_) patience_ends_ = now + settings_.patience;
-    if (now >= *patience_ends_) {
+    if (!give_up_at_) give_up_at_ = now + settings_.patience;
+    if (now >= *give_up_at_) {
       finish({.failure = Failure::kLineBusy, .time = now});
     } else if (!try_ && is_contested(jobs_.front().request.frame.address, now)) {
-      finish({.failure = Failure::kTwoReplies, .time = now, .rival_replies = rivals_});
+      finish({.failure = Failure::kTwoReplies, .time = now, .rival_replies = two_replies_});
     } else if (!try_ && cannot_share(now)) {
       finish({.failure = Failure::kRoundTripTooLong, .time = now});
     } else if (!try_ && !line_.is_busy(now) && now >= turn(now).first) {
@@ -119,9 +119,9 @@ class MasterStation::State {
   [[nodiscard]] Time next_poll() const {
     if (!now_) return Time{};
     if (jobs_.empty()) return Time::max();
-    if (!patience_ends_ || (!try_ && cannot_share(*now_))) return *now_;
-    if (line_.is_busy(*now_)) return *patience_ends_;
-    return std::min(*patience_ends_, try_ ? reply_deadline() : turn(*now_).first);
+    if (!give_up_at_ || (!try_ && cannot_share(*now_))) return *now_;
+    if (line_.is_busy(*now_)) return *give_up_at_;
+    return std::min(*give_up_at_, try_ ? reply_deadline() : turn(*now_).first);
   }
 
  private:
@@ -139,7 +139,7 @@ class MasterStation::State {
   };
 
   [[nodiscard]] bool cannot_share(Time now) const {
-    return round_trip_ > kLongestSharedRoundTrip && now < company_until_;
+    return round_trip_ > kLongestSharedRoundTrip && now < shared_until_;
   }
 
   [[nodiscard]] Turn turn(Time now) const {
@@ -150,7 +150,7 @@ class MasterStation::State {
     return settings_.time_out.value_or(settings_.role == Master::kPrimary ? kPrimaryQuietTime : kSecondaryQuietTime);
   }
 
-  // A retry that is to be on time must be decided a round trip early, but never while a reply may lawfully begin.
+  // A retry that is to be on time must be decided a round trip early, but never while a reply may still begin.
   [[nodiscard]] Time reply_deadline() const {
     const Duration least = std::min(time_out(), kSlaveTimeOut + kCarrierDetectTime);
     const Duration early = round_trip_ > kLongestSharedRoundTrip ? Duration{} : round_trip_;
@@ -166,36 +166,35 @@ class MasterStation::State {
     identities_.clear();
     asked_ = job.request.frame;
     try_ = Try{transmission.end()};
-    patience_ends_ = transmission.end() + time_out() + settings_.patience;
+    give_up_at_ = transmission.end() + time_out() + settings_.patience;
     return transmission;
   }
 
-  // Whether two devices answer at once or one after the other, there is no telling which was meant.
+  // Whether two devices answer at once or one after the other, it is not known which was meant.
   void note_identity(const Frame& reply) {
     if (!asked_ || asked_->command != kIdentify || reply.master != settings_.role || !device_id_in(reply) ||
         judge_reply(*asked_, reply) != Failure::kNone)
       return;
     if (identities_.empty()) identities_ = {reply};
     if (device_id_in(reply) == device_id_in(identities_.front())) return;
-    rivals_ = identities_ = {identities_.front(), reply};
-    contested_until_ = now_.value_or(Time{}) + kCompanyMemory;
+    two_replies_ = identities_ = {identities_.front(), reply};
+    contested_until_ = now_.value_or(Time{}) + kOtherTalkerMemory;
   }
 
   [[nodiscard]] bool is_contested(Address address, Time now) const {
     return now < contested_until_ && address.is_long &&
-           std::ranges::count(rivals_, address.value & kDeviceIdMask, device_id_in) > 0;
+           std::ranges::count(two_replies_, address.value & kDeviceIdMask, device_id_in) > 0;
   }
 
-  void note_company(const Frame& frame, Time end) {
-    const bool tells_of_bursts =
-        frame.kind == FrameKind::kBurst || (frame.kind == FrameKind::kReply && frame.burst_mode);
-    if (tells_of_bursts) {
+  void note_other_talker(const Frame& frame, Time end) {
+    const bool shows_bursts = frame.kind == FrameKind::kBurst || (frame.kind == FrameKind::kReply && frame.burst_mode);
+    if (shows_bursts) {
       bursts_until_ = end + kBurstMemory;
-      burster_ = frame.address;
-    } else if (frame.kind == FrameKind::kReply && frame.address == burster_) {
+      bursting_device_ = frame.address;
+    } else if (frame.kind == FrameKind::kReply && frame.address == bursting_device_) {
       bursts_until_ = Time::min();
     }
-    if (tells_of_bursts || frame.master != settings_.role) company_until_ = end + kCompanyMemory;
+    if (shows_bursts || frame.master != settings_.role) shared_until_ = end + kOtherTalkerMemory;
   }
 
   void follow_try(Try& attempt, const std::optional<Frame>& frame, const HeardFrame& heard) {
@@ -221,7 +220,7 @@ class MasterStation::State {
 
   void end_try(Outcome outcome) {
     try_.reset();
-    patience_ends_.reset();
+    give_up_at_.reset();
     Job& job = jobs_.front();
     if (outcome.reply) ++job.answers;
     const bool has_retry = job.tries <= job.request.retries.value_or(settings_.retries);
@@ -231,7 +230,7 @@ class MasterStation::State {
 
   void finish(Outcome outcome) {
     try_.reset();
-    patience_ends_.reset();
+    give_up_at_.reset();
     const Job job = std::move(jobs_.front());
     jobs_.pop_front();
     outcome.tries = job.tries;
@@ -247,15 +246,15 @@ class MasterStation::State {
 
   std::deque<Job> jobs_;
   std::optional<Try> try_;
-  std::optional<Time> patience_ends_;
+  std::optional<Time> give_up_at_;
 
-  Time company_until_ = Time::min();
+  Time shared_until_ = Time::min();
   Time bursts_until_ = Time::min();
-  std::optional<Address> burster_;
+  std::optional<Address> bursting_device_;
 
-  std::optional<Frame> asked_;     ///< The latest request that was sent.
-  std::vector<Frame> identities_;  ///< The different ones that have answered it.
-  std::vector<Frame> rivals_;      ///< The latest two that answered one request.
+  std::optional<Frame> asked_;      ///< The latest request that was sent.
+  std::vector<Frame> identities_;   ///< The different ones that have answered it.
+  std::vector<Frame> two_replies_;  ///< The latest two that answered one request.
   Time contested_until_ = Time::min();
 };
 

@@ -15,8 +15,8 @@ namespace {
 /// The same bytes heard later than this are somebody else's.
 constexpr Duration kLongestRoundTrip = std::chrono::seconds{1};
 /// How well the listener places a frame.
-constexpr Duration kPlacing = 2 * kBitTime;
-constexpr std::size_t kMostAwaitedEchoes = 8;
+constexpr Duration kTimingTolerance = 2 * kBitTime;
+constexpr std::size_t kMaxAwaitedEchoes = 8;
 
 }  // namespace
 
@@ -81,7 +81,7 @@ class Modem::State : public LineSink {
 
   [[nodiscard]] Duration assumed_round_trip() const {
     if (measured_) return *measured_;
-    // An echo that should have come may have been lost in a collision, caused by too hopeful a guess.
+    // An echo that should have come may have been lost in a collision, caused by a guess that was too short.
     const bool is_in_doubt = settings_.has_echo && !awaited_.empty();
     return is_in_doubt ? std::max(settings_.round_trip, kLongestSharedRoundTrip + kBitTime) : settings_.round_trip;
   }
@@ -106,18 +106,19 @@ class Modem::State : public LineSink {
     const double character_bits = static_cast<double>(kCharacterTime / kBitTime) + transmitter.gap_bits;
     const double lead_s = (transmitter.lead_bits + transmission.preambles * character_bits) / transmitter.baud;
     awaited_.push_back({transmission.bytes, now() + from_seconds(lead_s)});
-    if (awaited_.size() > kMostAwaitedEchoes) awaited_.pop_front();
+    if (awaited_.size() > kMaxAwaitedEchoes) awaited_.pop_front();
   }
 
-  // A sound echo is known by its bytes, and measures the round trip. A damaged one is known by when it comes.
+  // A valid echo is known by its bytes, and measures the round trip. A damaged one is known by when it comes.
   bool take_echo(const HeardFrame& frame) {
     for (std::size_t count = awaited_.size(); count > 0; --count) {
       const Sent& sent = awaited_[count - 1];
       const Duration delay = frame.span.start - sent.delimiter;
-      if (delay < -kPlacing || delay > kLongestRoundTrip) continue;
+      if (delay < -kTimingTolerance || delay > kLongestRoundTrip) continue;
       if (frame.bytes == sent.bytes) {
         measured_ = std::max(delay, Duration{});
-      } else if (frame.integrity == Integrity::kOk || !measured_ || std::chrono::abs(delay - *measured_) > kPlacing) {
+      } else if (frame.integrity == Integrity::kOk || !measured_ ||
+                 std::chrono::abs(delay - *measured_) > kTimingTolerance) {
         continue;
       }
       awaited_.erase(awaited_.begin(), awaited_.begin() + static_cast<std::ptrdiff_t>(count));

@@ -5,7 +5,7 @@
 
 namespace hartwave::link {
 
-/// Follows provisional characters just far enough to tell where a frame ends.
+/// Follows provisional characters just far enough to find where a frame ends.
 class ProvisionalFramer {
  public:
   /// Returns whether this character completes a frame.
@@ -13,29 +13,29 @@ class ProvisionalFramer {
     if (character.span.start - last_end_ > kLongestGap) reset();
     last_end_ = character.span.end;
     const std::uint8_t byte = character.value();
-    if (bytes_.empty() && (preambles_ < kLeastPreambles || !is_delimiter(byte))) {
-      preambles_ = byte == kPreamble ? std::min(preambles_ + 1, kLeastPreambles) : 0;
+    if (bytes_.empty() && (preambles_ < kMinPreambles || !is_delimiter(byte))) {
+      preambles_ = byte == kPreamble ? std::min(preambles_ + 1, kMinPreambles) : 0;
       return false;
     }
     if (bytes_.empty()) start_ = character.span.start;
-    is_sound_ = is_sound_ && !character.parity_error() && !character.framing_error();
+    is_valid_ = is_valid_ && character.is_valid();
     bytes_.push_back(byte);
     if (frame_size(bytes_) != bytes_.size()) return false;
     reset();
     return true;
   }
 
-  /// Tells where the frame so far will end, by its byte count and its pace, unless a character of it was faulty.
-  void foretell(LineSink& sink) const {
+  /// Reports where the frame so far will end, by its byte count and its pace, unless a character of it was faulty.
+  void predict_end(LineSink& sink) const {
     const std::optional<std::size_t> size = frame_size(bytes_);
-    const std::optional<Frame> header = size && is_sound_ ? parse_header(bytes_) : std::nullopt;
+    const std::optional<Frame> header = size && is_valid_ ? parse_header(bytes_) : std::nullopt;
     if (!size || !header) return;
     const Duration pace = (last_end_ - start_) / std::ssize(bytes_);
     sink.foretold(*header, {start_, start_ + static_cast<int>(*size) * pace});
   }
 
   void reset() {
-    is_sound_ = true;
+    is_valid_ = true;
     bytes_.clear();
     preambles_ = 0;
   }
@@ -43,7 +43,7 @@ class ProvisionalFramer {
  private:
   Bytes bytes_;
   int preambles_ = 0;
-  bool is_sound_ = true;
+  bool is_valid_ = true;
   Time start_;
   Time last_end_;
 };

@@ -12,16 +12,16 @@ std::optional<std::uint8_t> communication_error(const HeardFrame& heard) {
   unsigned faults = 0;
   for (const Problem problem : heard.problems) {
     if (problem == Problem::kTruncated || problem == Problem::kGap || problem == Problem::kNoStart) return std::nullopt;
-    if (problem == Problem::kParity) faults |= 0x40U;
+    if (problem == Problem::kParity) faults |= 0x40U;  // Vertical parity error.
     if (problem == Problem::kFraming) faults |= 0x10U;
-    if (problem == Problem::kCheckByte) faults |= 0x08U;
+    if (problem == Problem::kCheckByte) faults |= 0x08U;  // Longitudinal parity error.
   }
   if (faults == 0) return std::nullopt;
   return static_cast<std::uint8_t>(0x80U | faults);
 }
 
 /// Whether the delimiter, the address and the byte count show no damage. Only the command may, in the header.
-bool has_sound_header(const HeardFrame& heard) {
+bool has_valid_header(const HeardFrame& heard) {
   const std::size_t size = header_size(heard.bytes.front());
   const auto is_vital = [&](std::size_t index) { return index < size && index != size - 2; };
   return std::ranges::none_of(heard.bad_bytes, is_vital) &&
@@ -48,7 +48,7 @@ class SlaveStation::State {
     const std::optional<Frame> request = frame ? frame : parse_header(heard.bytes);
     if (!request || request->kind != FrameKind::kRequest || !request->expansion.empty()) return;
 
-    std::optional<Answer> answer = frame ? answer_sound(*frame, heard.span.end) : answer_damaged(*request, heard);
+    std::optional<Answer> answer = frame ? answer_valid(*frame, heard.span.end) : answer_damaged(*request, heard);
     if (!answer || answer->delay > kSlaveTimeOut) return;
     answer->frame.kind = FrameKind::kReply;
     answer->frame.master = request->master;
@@ -102,7 +102,7 @@ class SlaveStation::State {
     return responder_.burst && responder_.is_bursting && responder_.is_bursting();
   }
 
-  // Masters wait long for a bursting device, so behind a round trip it is simply late, and never unsure.
+  // Masters wait long for a bursting device, so a long round trip only delays its burst.
   [[nodiscard]] Time next_burst() const {
     const LineWatch::LastFrame* last = line_.last_frame();
     const Time quiet = line_.quiet_since();
@@ -114,14 +114,14 @@ class SlaveStation::State {
     return quiet + kTurnAroundTime - round_trip_;
   }
 
-  [[nodiscard]] std::optional<Answer> answer_sound(const Frame& request, Time time) const {
+  [[nodiscard]] std::optional<Answer> answer_valid(const Frame& request, Time time) const {
     if (request.address != Address::broadcast() && !responder_.has_address(request.address)) return std::nullopt;
     return responder_.answer(request, time);
   }
 
   [[nodiscard]] std::optional<Answer> answer_damaged(const Frame& header, const HeardFrame& heard) const {
     const std::optional<std::uint8_t> error = communication_error(heard);
-    if (!error || !has_sound_header(heard)) return std::nullopt;
+    if (!error || !has_valid_header(heard)) return std::nullopt;
     if (header.address == Address::broadcast() || !responder_.has_address(header.address)) return std::nullopt;
     return Answer{.frame = {.address = header.address, .command = header.command, .data = {*error, 0}},
                   .preambles = preambles_};

@@ -5,8 +5,8 @@
 #include <cmath>
 #include <map>
 
-// A frame is a grid of bits: parity checks each row, and the check byte each column. The search takes the first
-// check that fails and tries every rival that would mend it, cheapest first, until the cost is too high to matter.
+// A frame is a product code: parity checks each row, and the check byte each column. A branch-and-bound search takes
+// the first check that fails and tries every rival that would fix it, cheapest first, until the cost is too high.
 
 namespace hartwave::link {
 namespace {
@@ -18,13 +18,13 @@ constexpr unsigned kStopBit = 0x400;
 /// Frames this much beyond the margin still add up to something.
 constexpr float kHorizonNats = kMarginNats + 2;
 /// A frame that takes more tries than this has too many doubtful bits to be trusted anyway.
-constexpr int kMostTries = 100'000;
+constexpr int kMaxTries = 100'000;
 
 bool is_odd(unsigned bits) { return std::popcount(bits) % 2 == 1; }
 
-class Search {
+class ValidFrameSearch {
  public:
-  Search(std::span<const dsp::Character> characters, std::vector<dsp::Rival> rivals, float budget_nats)
+  ValidFrameSearch(std::span<const dsp::Character> characters, std::vector<dsp::Rival> rivals, float budget_nats)
       : characters_(characters), rivals_(std::move(rivals)), best_nats_(budget_nats), flips_(characters.size() + 1) {
     std::stable_sort(rivals_.begin(), rivals_.end(),
                      [](const dsp::Rival& a, const dsp::Rival& b) { return a.cost_nats < b.cost_nats; });
@@ -40,7 +40,7 @@ class Search {
     for (const auto& [flips, cost_nats] : valid_) {
       if (&flips != &winner->first) others += std::exp(winner->second - cost_nats);
     }
-    if (tries_ > kMostTries || others > std::exp(-kMarginNats)) return {.kind = Verdict::Kind::kAmbiguous};
+    if (tries_ > kMaxTries || others > std::exp(-kMarginNats)) return {.kind = Verdict::Kind::kAmbiguous};
     return {Verdict::Kind::kClear, {winner->first.begin(), winner->first.end() - 1}};
   }
 
@@ -50,7 +50,7 @@ class Search {
     std::optional<std::size_t> character;
     unsigned bits = 0;
 
-    [[nodiscard]] bool is_mended_by(const dsp::Rival& rival) const {
+    [[nodiscard]] bool is_fixed_by(const dsp::Rival& rival) const {
       if (!character) return is_odd((rival.flips ^ rival.next_flips) & bits);
       if (rival.character + 1 == *character) return is_odd(rival.next_flips & bits);
       return rival.character == *character && is_odd(rival.flips & bits);
@@ -75,11 +75,11 @@ class Search {
       known = std::min(known, cost_nats);
       best_nats_ = std::min(best_nats_, cost_nats);
     }
-    for (std::size_t i = failure ? first_rival : 0; i < rivals_.size() && ++tries_ <= kMostTries; ++i) {
+    for (std::size_t i = failure ? first_rival : 0; i < rivals_.size() && ++tries_ <= kMaxTries; ++i) {
       const dsp::Rival& rival = rivals_[i];
       // From one valid frame to another takes at least two rivals. This is to be the cheapest of them.
       if (cost_nats + (failure ? 1.0F : 2.0F) * rival.cost_nats > best_nats_ + kHorizonNats) break;
-      if (failure && !failure->is_mended_by(rival)) continue;
+      if (failure && !failure->is_fixed_by(rival)) continue;
       if ((flips_[rival.character] & rival.flips) != 0 || (flips_[rival.character + 1] & rival.next_flips) != 0)
         continue;
       toggle(rival);
@@ -106,7 +106,7 @@ class Search {
 }  // namespace
 
 Verdict weigh_frame(std::span<const dsp::Character> characters, std::vector<dsp::Rival> rivals, float budget_nats) {
-  return Search(characters, std::move(rivals), budget_nats).run();
+  return ValidFrameSearch(characters, std::move(rivals), budget_nats).run();
 }
 
 }  // namespace hartwave::link

@@ -11,7 +11,7 @@ namespace hartwave::link {
 /// The winner must be e^8, about 3000, times as likely as all other valid frames together.
 constexpr float kMarginNats = 8;
 /// Beyond this it is likelier that the frame was sent wrong than that it was heard so wrong.
-constexpr float kMostRepairNats = 7;
+constexpr float kMaxRepairNats = 7;
 
 /// For each character, the bits to flip.
 using Flips = std::vector<std::uint16_t>;

@@ -21,7 +21,7 @@ const DeviceRecord* DeviceBook::find(link::Address address) const {
 }
 
 DeviceRecord& DeviceBook::enter(const Device& device) {
-  if (records_.size() >= kMostDevices && !records_.contains(device.address)) {
+  if (records_.size() >= kMaxDevices && !records_.contains(device.address)) {
     const auto oldest = std::ranges::min_element(records_, {}, [](const auto& each) { return each.second.last_turn; });
     std::erase_if(long_addresses_, [&](const auto& each) { return each.second == oldest->first; });
     records_.erase(oldest);

@@ -27,7 +27,7 @@ struct DeviceRecord {
 /// The devices heard on one loop, under their long addresses where those are known.
 class DeviceBook {
  public:
-  static constexpr std::size_t kMostDevices = 256;
+  static constexpr std::size_t kMaxDevices = 256;
 
   /// Null for a device that has not spoken. A polling address leads to the device last known to have it.
   [[nodiscard]] const DeviceRecord* find(link::Address address) const;

@@ -41,13 +41,15 @@ class Logs {
     });
   }
 
-  /// The step that undoes this command's choices. If the device did not tell its own, that was entry 0.
+  /// The step that undoes this command's choices. If the device did not report its own, that was entry 0.
   [[nodiscard]] ReadStep undoing(std::uint16_t chooser) const {
     const Field& index = find_command(device_.profile, chooser)->request.front();
-    const auto told = numbers_.find(index.name);
-    const bool is_valid = told != numbers_.end() && told->second >= index.min.value_or(0) && told->second <= index.max;
-    return {
-        .command = chooser, .data = encode(index, std::to_string(is_valid ? told->second : 0)), .only_chooses = true};
+    const auto reported = numbers_.find(index.name);
+    const bool is_valid =
+        reported != numbers_.end() && reported->second >= index.min.value_or(0) && reported->second <= index.max;
+    return {.command = chooser,
+            .data = encode(index, std::to_string(is_valid ? reported->second : 0)),
+            .only_chooses = true};
   }
 
  private:
@@ -175,10 +177,10 @@ Exchange Host::ask_identity_again(const Contact& device, link::Request request) 
 bool Host::read_all(const Contact& device, const ReadSink& sink) const {
   Logs logs(device);
   std::set<std::uint16_t> choosers;  ///< Those whose choice is still to be undone.
-  const auto undo_choices = [&](const ReadSink& tell) {
+  const auto undo_choices = [&](const ReadSink& report) {
     while (!choosers.empty()) {
       const ReadStep step = logs.undoing(choosers.extract(choosers.begin()).value());
-      tell(step, send(device, step.command, step.data));
+      report(step, send(device, step.command, step.data));
     }
   };
   bool is_chosen = true;

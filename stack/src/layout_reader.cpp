@@ -12,7 +12,7 @@
 namespace hartwave::stack {
 namespace {
 
-constexpr std::size_t kMostFields = 1024;
+constexpr std::size_t kMaxFields = 1024;
 
 struct TypeName {
   std::string_view name;
@@ -54,7 +54,7 @@ void read_type(const Node& table, Field& field) {
   const Node* size = table.find("size");
   if (known->size != 0 && size != nullptr) size->fail("the type " + type.text() + " has a size of its own");
   if (known->size != 0 || (field.type == FieldType::kBytes && size == nullptr)) return;
-  field.size = table.at("size").integer(1, field.type == FieldType::kManufacturer ? 2 : kMostDataBytes);
+  field.size = table.at("size").integer(1, field.type == FieldType::kManufacturer ? 2 : kMaxDataBytes);
   if (field.type == FieldType::kPacked && field.size % 3 != 0) {
     table.fail("packed ASCII takes a multiple of 3 bytes, for 4 characters each");
   }
@@ -117,7 +117,7 @@ void read_presence(const Node& table, Field& field) {
 Field read_reserved(const Node& table) {
   table.allow_only({"reserved", "default", "optional", "since", "until"});
   Field field{.name = "reserved", .type = FieldType::kBytes, .reserved = true};
-  field.size = table.at("reserved").integer(1, kMostDataBytes);
+  field.size = table.at("reserved").integer(1, kMaxDataBytes);
   read_presence(table, field);
   return field;
 }
@@ -235,7 +235,7 @@ Layout LayoutReader::read_entries(const Node& list, bool in_slot) const {
   layout.reserve(list.list().size());
   for (const Node& entry : list.list()) {
     std::ranges::move(read_entry(entry, in_slot), std::back_inserter(layout));
-    if (layout.size() > kMostFields) entry.fail("a layout has at most 1024 fields");
+    if (layout.size() > kMaxFields) entry.fail("a layout has at most 1024 fields");
   }
   return layout;
 }
@@ -255,7 +255,7 @@ Layout LayoutReader::read_entry(const Node& entry, bool in_slot) const {
 
 Layout LayoutReader::read_slots(const Node& table) const {
   table.allow_only({"slots", "fields"});
-  const std::int64_t count = table.at("slots").integer(1, kMostDataBytes);
+  const std::int64_t count = table.at("slots").integer(1, kMaxDataBytes);
   const Layout pattern = read_entries(table.at("fields"), true);
   if (pattern.empty()) table.fail("a slot needs a field");
   std::size_t size = 0;
@@ -266,7 +266,7 @@ Layout LayoutReader::read_slots(const Node& table) const {
   }
 
   Layout layout;
-  for (std::int64_t slot = 0; slot < count && layout.size() <= kMostFields; ++slot) {
+  for (std::int64_t slot = 0; slot < count && layout.size() <= kMaxFields; ++slot) {
     const std::size_t first = layout.size();
     for (Field field : pattern) {
       number_names(field, slot);

@@ -11,8 +11,7 @@ namespace {
 constexpr std::size_t kNumberSize = 2;
 
 void append(link::Frame& frame, ByteView bytes) {
-  if (frame.data.size() + bytes.size() > kMostDataBytes)
-    throw std::length_error{"a frame holds 255 data bytes at most"};
+  if (frame.data.size() + bytes.size() > kMaxDataBytes) throw std::length_error{"a frame holds 255 data bytes at most"};
   std::ranges::copy(bytes, std::back_inserter(frame.data));
 }
 

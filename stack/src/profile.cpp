@@ -15,7 +15,7 @@ namespace hartwave::stack {
 namespace {
 
 constexpr int kFormatVersion = 1;
-constexpr int kMostResponseCode = 127;
+constexpr int kMaxResponseCode = 127;
 // In the order of Effect.
 constexpr std::array<std::string_view, 6> kEffectNames{"read", "write", "action", "test", "calibration", "unknown"};
 
@@ -36,7 +36,7 @@ Effect read_effect(const Node& node) {
 }
 
 void read_layouts(const Node& table, const LayoutReader& layouts, Command& command) {
-  const std::size_t room_bytes = kMostDataBytes - (command.number > 0xFF ? 2 : 0);
+  const std::size_t room_bytes = kMaxDataBytes - (command.number > 0xFF ? 2 : 0);
   const Node* request = table.find("request");
   const Node* reply = table.find("reply");
   command.echoes = reply != nullptr && reply->kind() == Node::Kind::kText && reply->text() == "echo";
@@ -60,9 +60,9 @@ Command read_command(const Node& table, const LayoutReader& layouts) {
   if (const Node* since = table.find("since"))
     command.since_revision = since->integer(kOldestRevision, kNewestRevision);
   if (const Node* errors = table.find("errors")) {
-    command.errors = read_numbers<std::uint8_t>(*errors, 1, kMostResponseCode);
+    command.errors = read_numbers<std::uint8_t>(*errors, 1, kMaxResponseCode);
   }
-  if (const Node* codes = table.find("codes")) command.codes = read_names(*codes, kMostResponseCode);
+  if (const Node* codes = table.find("codes")) command.codes = read_names(*codes, kMaxResponseCode);
   for (const Named& code : command.codes) {
     if (code.number != 0 && std::ranges::count(command.errors, code.number) == 0) command.errors.push_back(code.number);
   }

@@ -93,7 +93,7 @@ std::optional<ReadStep> read_back_for(const Profile* profile, std::uint16_t comm
   if (sent == nullptr) return std::nullopt;
   revision = std::clamp(revision, kOldestRevision, kNewestRevision);
   if (sent->read_back) {
-    // A device's own form of a standard read may be no read.
+    // A device's own form of a standard read may not be a read.
     if (needs_consent(profile, *sent->read_back)) return std::nullopt;
     const std::optional<Bytes> data = request_data(*find_command(profile, *sent->read_back), revision);
     return data ? std::optional{ReadStep{*sent->read_back, *data}} : std::nullopt;

@@ -11,10 +11,10 @@
 namespace hartwave::stack {
 namespace {
 
-constexpr std::size_t kMostBytes = std::size_t{1} << 20U;
+constexpr std::size_t kMaxBytes = std::size_t{1} << 20U;
 // The TOML library recurses once for each part of a dotted key, and only the line's length limits their number.
-constexpr std::size_t kMostBytesInLine = 4096;
-constexpr int kMostNesting = 16;
+constexpr std::size_t kMaxBytesInLine = 4096;
+constexpr int kMaxNesting = 16;
 
 /// The TOML library refuses a code page too, but names the wrong line.
 bool has_utf8_form(std::string_view line) {
@@ -28,13 +28,13 @@ bool has_utf8_form(std::string_view line) {
 }
 
 void check_form(std::string_view toml) {
-  if (toml.size() > kMostBytes) throw Mistake{1, "the file is larger than 1 MiB"};
+  if (toml.size() > kMaxBytes) throw Mistake{1, "the file is larger than 1 MiB"};
   if (toml.starts_with("\xFF\xFE") || toml.starts_with("\xFE\xFF")) {
     throw Mistake{1, "the file is UTF-16: save it as UTF-8"};
   }
   for (std::size_t line = 1; !toml.empty(); ++line) {
     const std::size_t length = std::min(toml.find('\n'), toml.size() - 1) + 1;
-    if (length > kMostBytesInLine) throw Mistake{line, "the line is longer than 4096 bytes"};
+    if (length > kMaxBytesInLine) throw Mistake{line, "the line is longer than 4096 bytes"};
     if (!has_utf8_form(toml.substr(0, length))) throw Mistake{line, "the line is not UTF-8: save the file as UTF-8"};
     toml.remove_prefix(length);
   }
@@ -47,7 +47,7 @@ struct NodeBuilder {
     Node node;
     node.key_ = key;
     node.line_ = std::max<std::size_t>(source.source().begin.line, 1);
-    if (depth > kMostNesting) node.fail("tables and lists are nested more than 16 deep");
+    if (depth > kMaxNesting) node.fail("tables and lists are nested more than 16 deep");
 
     if (const auto* table = source.as_table()) {
       node.kind_ = Node::Kind::kTable;

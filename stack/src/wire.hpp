@@ -10,7 +10,7 @@
 namespace hartwave::stack {
 
 constexpr std::size_t kStatusSize = 2;
-constexpr std::size_t kMostDataBytes = 255;
+constexpr std::size_t kMaxDataBytes = 255;
 /// The command whose first two data bytes hold a 16-bit command number.
 constexpr std::uint8_t kExtendedCommand = 31;
 constexpr double kTimeCountsPerSecond = 32'000;

@@ -22,7 +22,7 @@ constexpr int kRequestsInRound = 4;
 /// Flat out, the whole run would be over within a few HART exchanges.
 constexpr auto kRoundPause = 10ms;
 /// Memory is flat if it grows by no more than this after the first tenth. A leak of 3 bytes a request would.
-constexpr long kMostGrowthKib = 256;
+constexpr long kMaxGrowthKib = 256;
 
 constexpr const char* kConfig = R"(version = 1
 hart.interval_ms = 75
@@ -114,7 +114,7 @@ bool run() {
   for (const long kib : memory_kib) fmt::print(" {}", kib);
   fmt::print("\n{}", outcome.out);
   return outcome.status == 0 && tally.wrong == 0 && tally.answered == kRequests && tally.new_readings > 3 * kClients &&
-         memory_kib.back() - memory_kib.front() <= kMostGrowthKib;
+         memory_kib.back() - memory_kib.front() <= kMaxGrowthKib;
 }
 
 }  // namespace

@@ -14,7 +14,7 @@ namespace {
 
 constexpr int kRateHz = 44100;  // No multiple of the receiver's own rate, so any rounding would add up.
 constexpr int kMinutes = 31 * 24 * 60;
-constexpr double kMostErrorS = 1e-4;
+constexpr double kMaxErrorS = 1e-4;
 
 long peak_memory_kib() {
   rusage usage{};
@@ -54,7 +54,7 @@ int run() {
   fmt::print("{:.4f} s of audio: {} of {} frames ok, {} other events, times within {:.0f} µs\n",
              to_seconds(ending.audio_length.value()), frames, 2 * kMinutes, others, 1e6 * worst_s);
   fmt::print("memory: {} KiB after a day, {} KiB at the end\n", first_day_kib, peak_memory_kib());
-  return frames == std::size_t{2} * kMinutes && others == 0 && worst_s < kMostErrorS ? 0 : 1;
+  return frames == std::size_t{2} * kMinutes && others == 0 && worst_s < kMaxErrorS ? 0 : 1;
 }
 
 }  // namespace

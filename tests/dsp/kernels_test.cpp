@@ -148,9 +148,9 @@ TEST_P(Kernels, Extend) {
     for (const int i : {0, 1}) {
       const Complex faded = fade * Complex{paths[i].real[lane], paths[i].imag[lane]};
       const float gain = std::abs(faded + heard) - std::abs(faded);
-      const float gain_afresh = std::abs(heard) - bit.jump_cost;
-      scores[i] = paths[i].score[lane] + std::max(gain, gain_afresh) - bit.cost;
-      phases[i] = gain_afresh > gain ? heard : faded + heard;
+      const float gain_after_jump = std::abs(heard) - bit.jump_cost;
+      scores[i] = paths[i].score[lane] + std::max(gain, gain_after_jump) - bit.cost;
+      phases[i] = gain_after_jump > gain ? heard : faded + heard;
     }
     const unsigned winner = scores[1] > scores[0] ? 1 : 0;
     EXPECT_EQ(second_wins >> lane & 1U, winner);

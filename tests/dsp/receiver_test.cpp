@@ -33,26 +33,26 @@ std::vector<float> burst(const Bytes& bytes, const Transmitter& transmitter, con
 }
 
 /// Pushes sample by sample, and notes how far the input had got at each event.
-struct Witness : CharacterSink {
-  explicit Witness(const std::vector<float>& samples) {
+struct EventRecorder : CharacterSink {
+  explicit EventRecorder(const std::vector<float>& samples) {
     for (std::size_t i = 0; i < samples.size(); ++i) {
       input = time_of_sample(static_cast<std::int64_t>(i), kRateHz);
       receiver.push({&samples[i], 1}, *this);
     }
   }
-  void carrier_on(Time /*time*/) override { on_told = input; }
-  void carrier_off(Time /*time*/) override { off_told = input; }
+  void carrier_on(Time /*time*/) override { on_reported = input; }
+  void carrier_off(Time /*time*/) override { off_reported = input; }
   void character(const Character& character) override {
     if (character.span.start < kBurstStart) return;
     bytes.push_back(character.value());
     longest_delay = std::max(longest_delay, input - character.span.end);
   }
-  [[nodiscard]] Reading reading() const { return receiver.final_reading({kBurstStart, off_told}); }
+  [[nodiscard]] Reading reading() const { return receiver.final_reading({kBurstStart, off_reported}); }
 
   Receiver receiver{kRateHz};
   Time input;
-  Time on_told;
-  Time off_told;
+  Time on_reported;
+  Time off_reported;
   Bytes bytes;
   Duration longest_delay{};
 };
@@ -63,21 +63,21 @@ Bytes values_of(const Reading& reading) {
   return bytes;
 }
 
-TEST(Receiver, TellsOfCarrierAndCharactersWithinSixBits) {
+TEST(Receiver, ReportsCarrierAndCharactersWithinSixBits) {
   const Bytes sent = random_bytes(20);
   for (const double ebn0_db : {18, 30, 70}) {
-    const Witness witness(burst(sent, {}, {.ebn0_db = ebn0_db}));
+    const EventRecorder recorder(burst(sent, {}, {.ebn0_db = ebn0_db}));
     const Time end = kBurstStart + (6 + 20 * 11 + 2) * kBitTime;
-    EXPECT_EQ(witness.bytes, sent);
-    EXPECT_LE(witness.longest_delay, 6 * kBitTime);
-    EXPECT_LE(std::chrono::abs(witness.on_told - (kBurstStart + 3 * kBitTime)), 3 * kBitTime) << ebn0_db;
-    EXPECT_LE(std::chrono::abs(witness.off_told - (end + 4 * kBitTime)), 4 * kBitTime) << ebn0_db;
+    EXPECT_EQ(recorder.bytes, sent);
+    EXPECT_LE(recorder.longest_delay, 6 * kBitTime);
+    EXPECT_LE(std::chrono::abs(recorder.on_reported - (kBurstStart + 3 * kBitTime)), 3 * kBitTime) << ebn0_db;
+    EXPECT_LE(std::chrono::abs(recorder.off_reported - (end + 4 * kBitTime)), 4 * kBitTime) << ebn0_db;
   }
 }
 
 TEST(Receiver, TimesEachCharacterFromTheFirstSample) {
   for (const double ebn0_db : {10, 40}) {
-    const Reading reading = Witness(burst(random_bytes(20), {}, {.ebn0_db = ebn0_db})).reading();
+    const Reading reading = EventRecorder(burst(random_bytes(20), {}, {.ebn0_db = ebn0_db})).reading();
     ASSERT_EQ(reading.characters.size(), 20);
     for (int i = 0; i < 20; ++i) {
       const Time start = kBurstStart + 6 * kBitTime + i * kCharacterTime;
@@ -90,7 +90,7 @@ TEST(Receiver, MeasuresLevelNoiseTonesAndBitRate) {
   const Transmitter sender{.peak = 0.1, .mark_hz = 1210, .space_hz = 2181, .baud = 1189};
   for (const double ebn0_db : {10, 30}) {
     const Reading reading =
-        Witness(burst(random_bytes(40), sender, {.signal_peak = 0.1, .ebn0_db = ebn0_db})).reading();
+        EventRecorder(burst(random_bytes(40), sender, {.signal_peak = 0.1, .ebn0_db = ebn0_db})).reading();
     const Signal signal = reading.signal.value_or(Signal{});
     EXPECT_NEAR(signal.level_dbfs, -20, 0.5);
     EXPECT_NEAR(signal.ebn0_db, ebn0_db, 1);
@@ -102,14 +102,14 @@ TEST(Receiver, MeasuresLevelNoiseTonesAndBitRate) {
 
 TEST(Receiver, OffersRivalsInNoiseAndNoneOnACleanLine) {
   const Bytes sent = random_bytes(40);
-  const Reading noisy = Witness(burst(sent, {}, {.ebn0_db = 8.5})).reading();
+  const Reading noisy = EventRecorder(burst(sent, {}, {.ebn0_db = 8.5})).reading();
   ASSERT_EQ(values_of(noisy), sent);
   ASSERT_FALSE(noisy.rivals.empty());
   // The cheapest is the error that parity cannot see: two neighbours swap.
   const Rival cheapest = *std::min_element(noisy.rivals.begin(), noisy.rivals.end(),
                                            [](const Rival& a, const Rival& b) { return a.cost_nats < b.cost_nats; });
   EXPECT_EQ(cheapest.flips >> std::countr_zero(cheapest.flips), 0b11);
-  EXPECT_THAT(Witness(burst(sent, {}, {.ebn0_db = 30})).reading().rivals, testing::IsEmpty());
+  EXPECT_THAT(EventRecorder(burst(sent, {}, {.ebn0_db = 30})).reading().rivals, testing::IsEmpty());
 }
 
 TEST(Receiver, RefusesARateOrFramingOutOfRange) {

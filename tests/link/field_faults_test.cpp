@@ -32,7 +32,7 @@ std::vector<Bytes> ok_bytes(const std::vector<HeardFrame>& frames) {
   return bytes;
 }
 
-TEST(FieldFaults, NoiseAfterTheCarrierIsNoError) {
+TEST(FieldFaults, NoiseAfterTheCarrierIsNotAnError) {
   std::mt19937_64 random{1};
   for (const float peak : {0.05F, 0.2F, 0.9F}) {
     Wire wire;
@@ -49,7 +49,7 @@ TEST(FieldFaults, NoiseAfterTheCarrierIsNoError) {
   }
 }
 
-TEST(FieldFaults, AStrayByteAfterTheCheckByteIsNoError) {
+TEST(FieldFaults, AStrayByteAfterTheCheckByteIsNotAnError) {
   for (const std::uint8_t stray : {0xFE, 0xFF, 0x00}) {
     for (const double pause_s : {0.005, 0.03, 0.1}) {
       Wire wire;
@@ -62,7 +62,7 @@ TEST(FieldFaults, AStrayByteAfterTheCheckByteIsNoError) {
   }
 }
 
-TEST(FieldFaults, ACheckByteOfFFIsNoPreamble) {
+TEST(FieldFaults, ACheckByteOfFFIsNotAPreamble) {
   const Bytes frame = sealed("02 80 7D 00");
   ASSERT_EQ(frame.back(), 0xFF);
   Wire wire;
@@ -70,7 +70,7 @@ TEST(FieldFaults, ACheckByteOfFFIsNoPreamble) {
               ElementsAre(frame, kReply, frame));
 }
 
-TEST(FieldFaults, ASpaceToneBeforeThePreambleIsNoError) {
+TEST(FieldFaults, ASpaceToneBeforeThePreambleIsNotAnError) {
   for (const double idle_bits : {0.0, 1.0, 2.0, 6.0}) {
     Wire wire;
     for (const Bytes& frame : {kRequest, kReply}) {
@@ -126,7 +126,7 @@ TEST(FieldFaults, ARecordingMayBeginInsideAFrame) {
   EXPECT_THAT(ok_bytes(heard_on(wire)), ElementsAre(kRequest));
 }
 
-TEST(FieldFaults, AFaintToneInThePausesDoesNotSpoilTheMeasurements) {
+TEST(FieldFaults, AFaintToneInThePausesDoesNotDisturbTheMeasurements) {
   for (const double tone_hz : {1700, 2100, 2300}) {
     Wire wire;
     for (int i = 0; i < 3; ++i) wire.send(kRequest).pause(0.04).send(kReply).pause(0.1);

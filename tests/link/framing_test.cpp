@@ -67,7 +67,7 @@ TEST(FrameFinding, EndsAFrameByItsCountEvenIfTheCheckByteLooksLikeAPreamble) {
   EXPECT_EQ(told("FF FF 02 80 7D 00 FF FF FF 02 80 00 00 82"), "ok 5, ok 5");
 }
 
-TEST(FrameFinding, TakesAFrameInsideASoundFrameForData) {
+TEST(FrameFinding, TakesAFrameInsideAValidFrameForData) {
   EXPECT_EQ(told("FF FF 02 80 01 07 FF FF 02 80 00 00 82 84"), "ok 12");
 }
 

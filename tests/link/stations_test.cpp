@@ -203,7 +203,7 @@ struct SlaveOnLoop : FakeLoop {
     return next_talk().transmission.bytes;
   }
 
-  void spoil(Problem problem, std::vector<std::size_t> bad_bytes) {
+  void damage(Problem problem, std::vector<std::size_t> bad_bytes) {
     fault = [problem, bad = std::move(bad_bytes)](HeardFrame& frame) {
       frame = {.span = frame.span, .bytes = frame.bytes, .problems = {problem}, .bad_bytes = bad};
       return true;
@@ -245,18 +245,18 @@ TEST(Slave, DropsItsReplyOnceTheLoopHasMovedOn) {
   EXPECT_EQ(loop.reply_to("02 81 00 00 83"), Bytes{});
 }
 
-TEST(Slave, ReportsDamageOnlyIfAddressAndByteCountAreSound) {
+TEST(Slave, ReportsDamageOnlyIfAddressAndByteCountAreValid) {
   SlaveOnLoop loop;
   EXPECT_EQ(loop.reply_to("02 80 00 00 83"), hex("06 80 00 02 88 00 0C"));
   EXPECT_EQ(loop.reply_to("02 81 00 00 82"), Bytes{}) << "another's address";
   EXPECT_EQ(loop.reply_to("82 80 00 00 00 00 0B 00 00"), Bytes{}) << "a damaged broadcast";
   EXPECT_EQ(loop.reply_to("22 80 00 00 00 A2"), Bytes{}) << "an expansion byte";
   for (std::size_t byte = 0; byte < 5; ++byte) {
-    loop.spoil(Problem::kParity, {byte});
+    loop.damage(Problem::kParity, {byte});
     EXPECT_EQ(loop.reply_to(kRequest), byte == 2 || byte == 4 ? hex("06 80 00 02 C0 00 44") : Bytes{}) << byte;
   }
   for (const Problem problem : {Problem::kGap, Problem::kTruncated, Problem::kAmbiguous}) {
-    loop.spoil(problem, {});
+    loop.damage(problem, {});
     EXPECT_EQ(loop.reply_to(kRequest), Bytes{}) << name_of(problem);
   }
   EXPECT_EQ(loop.answers, 0);

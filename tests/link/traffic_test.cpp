@@ -77,10 +77,10 @@ class BusyLoop : public testing::TestWithParam<Traffic> {
     const bool is_primary_late = GetParam().late_master == Master::kPrimary;
     loop_.attach(pollers_[0].master, is_primary_late ? GetParam().round_trip : Duration{});
     loop_.attach(pollers_[1].master, is_primary_late ? Duration{} : GetParam().round_trip);
-    if (GetParam().fault_percent > 0) loop_.fault = [this](HeardFrame& frame) { return spoil(frame); };
+    if (GetParam().fault_percent > 0) loop_.fault = [this](HeardFrame& frame) { return damage(frame); };
   }
 
-  bool spoil(HeardFrame& frame) {
+  bool damage(HeardFrame& frame) {
     if (random_() % 100 >= GetParam().fault_percent) return true;
     const std::size_t index = 1 + random_() % (frame.bytes.size() - 1);
     frame.bytes[index] ^= 1U << random_() % 8;

@@ -155,7 +155,7 @@ test("damage is named and marked, and never charted", () =>
     await page.waitForSelector("#bytes .missing:has-text('missing')");
   }));
 
-test("repaired and damaged bits stand out, and only sound readings are charted", async () => {
+test("repaired and damaged bits stand out, and only valid readings are charted", async () => {
   const replies = Array(60).fill(frame("068001", `0000A1${float(12.5)}`));
   hartwave("encode", ...replies, "-o", "weak.wav", "--rate", "8000", "--level", "-30", "--ebn0", "4.5");
   const events = jsonLines(hartwave("decode", "weak.wav", "--format", "json")).filter(({ event }) => event === "frame");

@@ -31,7 +31,7 @@ link::HeardFrame as_heard(const link::Frame& frame) { return link::frames_in(lin
 /// A gateway whose requests go straight to simulated devices, on a clock of its own.
 struct Plant {
   explicit Plant(const std::string& config, bool allow_writes = false)
-      : gateway(config_of(config), {{}, allow_writes, "1.2", [this](std::string_view line) { told += line; }}) {}
+      : gateway(config_of(config), {{}, allow_writes, "1.2", [this](std::string_view line) { notices += line; }}) {}
 
   void plug(std::string_view name, unsigned address) { devices.emplace_back(*built_in_profile(name), address); }
 
@@ -86,7 +86,7 @@ struct Plant {
     run_for(5s);
   }
 
-  std::string told;
+  std::string notices;
   Gateway gateway;
   std::list<SimulatedDevice> devices;
   std::vector<std::string> sent;
@@ -135,7 +135,7 @@ TEST(Gateway, SwapsAlignedPairsBothWays) {
 TEST(Gateway, ScansInOrderAndServesEachDeviceAsItIsFound) {
   Plant plant{""};
   plant.exchange(16);
-  EXPECT_THAT(plant.told, HasSubstr("found no device"));
+  EXPECT_THAT(plant.notices, HasSubstr("found no device"));
   plant.plug("sec-5000", 15);
   plant.plug("sd-1", 1);
   plant.exchange(3);
@@ -144,7 +144,7 @@ TEST(Gateway, ScansInOrderAndServesEachDeviceAsItIsFound) {
   EXPECT_THAT(plant.read(1000, 3), ElementsAre(0, 0, 0x0101));
   EXPECT_EQ(plant.bytes(507, 2).substr(0, 6), "FEE1B5");
   EXPECT_EQ(plant.bytes(514, 2).substr(0, 6), "FEE1CE");
-  EXPECT_EQ(plant.at(501) >> 8, 0) << "an empty address is no error";
+  EXPECT_EQ(plant.at(501) >> 8, 0) << "an empty address is not an error";
 }
 
 TEST(Gateway, ShowsASilentDetectorAtOnceAndTakesItBack) {
@@ -202,19 +202,19 @@ TEST(Gateway, TellsTheErrorStatusesApart) {
     EXPECT_EQ(plant.at(1300), 0xFFFF);
     return plant.at(1000) >> 8;
   };
-  const auto sound = [](std::string_view bytes) { return as_heard(frame_of(bytes)); };
+  const auto valid = [](std::string_view bytes) { return as_heard(frame_of(bytes)); };
   using enum link::Failure;
-  EXPECT_EQ(status_after(kNoReply, sound("02 01 00 00")), 2);
+  EXPECT_EQ(status_after(kNoReply, valid("02 01 00 00")), 2);
   EXPECT_EQ(status_after(kDamagedReply, link::frames_in(hex("06 80 03 15 00")).at(0)), 3);
-  EXPECT_EQ(status_after(kNone, sound("06 80 03 02 00 00")), 3);
-  EXPECT_EQ(status_after(kNoReply, sound("02 80 03 02 00 00")), 4);
-  EXPECT_EQ(status_after(kNoReply, sound("06 00 03 02 00 00")), 5);
-  EXPECT_EQ(status_after(kNoReply, sound("01 80 03 0B 0000 40800000 0C40800000")), 6);
-  EXPECT_EQ(status_after(kWrongReply, sound("06 80 01 02 00 00")), 7);
+  EXPECT_EQ(status_after(kNone, valid("06 80 03 02 00 00")), 3);
+  EXPECT_EQ(status_after(kNoReply, valid("02 80 03 02 00 00")), 4);
+  EXPECT_EQ(status_after(kNoReply, valid("06 00 03 02 00 00")), 5);
+  EXPECT_EQ(status_after(kNoReply, valid("01 80 03 0B 0000 40800000 0C40800000")), 6);
+  EXPECT_EQ(status_after(kWrongReply, valid("06 80 01 02 00 00")), 7);
   EXPECT_EQ(status_after(kDamagedReply, link::frames_in(hex("06 80 03 02 00 00 55")).at(0)), 8);
-  EXPECT_EQ(status_after(kCommunicationError, sound("06 80 03 02 88 00")), 9);
-  EXPECT_EQ(status_after(kNone, sound("06 80 03 02 40 00")), 9);
-  EXPECT_EQ(status_after(kNone, sound("06 80 03 0B 40800000 8B447A0000 0000")), 9) << "status after the data";
+  EXPECT_EQ(status_after(kCommunicationError, valid("06 80 03 02 88 00")), 9);
+  EXPECT_EQ(status_after(kNone, valid("06 80 03 02 40 00")), 9);
+  EXPECT_EQ(status_after(kNone, valid("06 80 03 0B 40800000 8B447A0000 0000")), 9) << "status after the data";
 }
 
 TEST(Gateway, KeepsThreeErrorRecordsAndResetsItsCounters) {
@@ -234,7 +234,7 @@ TEST(Gateway, KeepsThreeErrorRecordsAndResetsItsCounters) {
   EXPECT_EQ(plant.bytes(500, 3), "0100000000FF");
 }
 
-TEST(Gateway, TakesOnlySoundBurstsFromItsOwnModules) {
+TEST(Gateway, TakesOnlyValidBurstsFromItsOwnModules) {
   Plant plant{
       R"(module = [{ frame = "long", manufacturer = 0x3F, device_type = 4, device_id = 7, command_0 = "disabled" }]
                  hart.auto_polling = false)"};
@@ -281,7 +281,7 @@ TEST(Gateway, SendsNoWriteUnlessAllowed) {
     plant.run_for(10s);
     EXPECT_EQ(plant.sent.size(), is_allowed ? 3 : 1);
     EXPECT_EQ(plant.at(1050) & 0xFF, is_allowed ? 0 : 1);
-    EXPECT_EQ(plant.told.find("writes are not allowed") == std::string::npos, is_allowed);
+    EXPECT_EQ(plant.notices.find("writes are not allowed") == std::string::npos, is_allowed);
   }
 }
 
@@ -290,7 +290,7 @@ TEST(Gateway, CountsWhatThroughModeCannotSend) {
   Plant plant{kOneDetector};
   plant.plug("sd-1", 2);
   plant.send_through(identify, 5);
-  EXPECT_THAT(plant.told, HasSubstr("auto polling is on"));
+  EXPECT_THAT(plant.notices, HasSubstr("auto polling is on"));
   plant.write(501, {0});
   for (const std::uint16_t length : {0, 4, 6, 285, 65535}) plant.send_through(identify, length);
   EXPECT_THAT(plant.read(1150, 3), ElementsAre(0, 6, 0));
@@ -375,7 +375,7 @@ TEST(Gateway, SendsAToggleOnceWhenItsReplyIsLost) {
     }
     EXPECT_EQ(toggles, 1) << mode;
     EXPECT_EQ(plant.at(1050) & 0xFFU, 2U);
-    EXPECT_THAT(plant.told, HasSubstr("outcome is unknown"));
+    EXPECT_THAT(plant.notices, HasSubstr("outcome is unknown"));
   }
 }
 

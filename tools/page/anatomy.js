@@ -79,7 +79,7 @@ function charactersOf({ event, characters: heard }, bytes) {
     const index = place - preambles;
     const start = end + (heard?.gaps_us[place] ?? 0) / 1e6;
     end = start + lengthS;
-    const mended = (event.repaired_bits ?? []).filter(({ byte }) => byte === index).map(({ bit }) => bit + 1);
+    const repaired = (event.repaired_bits ?? []).filter(({ byte }) => byte === index).map(({ bit }) => bit + 1);
     const wire = event.integrity === "repaired" && index >= 0 ? wrap(bytes[index]) : heardWire;
     const value = (wire >> 1) & 0xff;
     /** @type {Bit[]} */
@@ -88,7 +88,7 @@ function charactersOf({ event, characters: heard }, bytes) {
       end: start + ((bit + 1) * lengthS) / BITS,
       value: (wire >> bit) & 1,
       role: bit === 0 ? "start" : bit === PARITY ? "parity" : bit === STOP ? "stop" : "data",
-      flaw: mended.includes(bit) ? "repaired" : ((wire ^ wrap(value)) >> bit) & 1 ? "damaged" : undefined,
+      flaw: repaired.includes(bit) ? "repaired" : ((wire ^ wrap(value)) >> bit) & 1 ? "damaged" : undefined,
     }));
     const flaw = bits.find((bit) => bit.flaw)?.flaw;
     return { index, start, end, value, bits, flaw, confidence: heard?.confidence[place] };
@@ -114,7 +114,7 @@ function partsOf({ event, device }, bytes, preambles) {
   const isLong = bytes[0] >= 0x80;
   const kind = { 1: "burst", 2: "request", 6: "reply" }[bytes[0] & 7] ?? "unknown";
   add("preamble", ["Preamble", "Pre"], preambles, "get ready: a frame follows");
-  // Without its start there is no telling which byte is which, unless all the checks still pass.
+  // Without its start it is not known which byte is which, unless all the checks still pass.
   if (event.problems.includes("no-start") && event.problems.length > 1) {
     add("data", ["Bytes"], bytes.length, "what followed the preamble");
     return { parts, isExtended: false, missing: 0 };

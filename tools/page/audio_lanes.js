@@ -13,7 +13,7 @@ import { rounded } from "./words.js";
 /** @import {Trace} from "./signal.js" */
 
 const SPECTROGRAM_TOP_HZ = 3400;
-/** A longer window would part the tones better, and smear the bits more. */
+/** A longer window would separate the tones better, and smear the bits more. */
 const WINDOW_S = 2.4 * BIT_S;
 const COLUMN_S = BIT_S / 4;
 /** Beyond this a canvas is too wide for some browsers. */

@@ -68,7 +68,7 @@ export function part(id) {
 const shown = new WeakMap();
 
 /**
- * Fills an element anew only if `content` has changed, so that a live page keeps its focus and selected text.
+ * Fills an element again only if `content` has changed, so that a live page keeps its focus and selected text.
  * @param {Element} parent
  * @param {unknown} content
  * @param {() => Child[]} make

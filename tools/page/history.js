@@ -18,7 +18,7 @@ const ADDITIONAL_STATUS = 48;
 const STATUS_FIELD = /status|fault|error/;
 
 /**
- * Whether a flag's name tells of an alarm or a fault. The other flags are only news.
+ * Whether a flag's name means an alarm or a fault. The other flags are only news.
  * @param {Flag} flag
  */
 export function isTrouble({ name, source }) {

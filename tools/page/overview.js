@@ -59,7 +59,7 @@ function withoutFindings({ frames, lines, isLive, end, start }) {
 }
 
 /**
- * A device's own alarms and faults are no findings, but a page that left them out here would seem to say all is well.
+ * A device's own alarms and faults are not findings, but a page that left them out here would seem to say all is well.
  * @param {Store} store
  * @param {Readings} readings
  */

@@ -1,4 +1,4 @@
-// What the program tells the page, one JSON record at a time. tools/src/viewer/records.cpp writes them.
+// What the program sends the page, one JSON record at a time. tools/formats/src/page/records.cpp writes them.
 
 /**
  * @typedef {object} Field

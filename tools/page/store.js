@@ -1,4 +1,4 @@
-// All that the page has been told.
+// All that the page has been sent.
 
 /** @import {Clip, End, Finding, Frame, PageRecord, Probe, Start, Talker} from "./records.js" */
 
@@ -30,7 +30,7 @@ export class Store {
   waveforms = new Map();
   /** @type {Map<number, Line>} By channel. */
   lines = new Map();
-  /** @type {Map<string, string>} The name of each device that has given a sound answer, by deviceOf(). */
+  /** @type {Map<string, string>} The name of each device that has given a valid answer, by deviceOf(). */
   devices = new Map();
   /** @type {Set<number>} */
   channels = new Set();
@@ -117,8 +117,8 @@ export class Store {
   /** The oldest goes, but up to half the room is kept for frames that went wrong. */
   #forgetWaveform() {
     const numbers = [...this.waveforms.keys()].sort((a, b) => a - b);
-    const sound = numbers.filter((number) => (this.frames[this.indexOf(number)]?.event.integrity ?? "ok") === "ok");
-    this.waveforms.delete(sound.length > numbers.length / 2 ? sound[0] : numbers[0]);
+    const valid = numbers.filter((number) => (this.frames[this.indexOf(number)]?.event.integrity ?? "ok") === "ok");
+    this.waveforms.delete(valid.length > numbers.length / 2 ? valid[0] : numbers[0]);
   }
 
   /**

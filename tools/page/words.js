@@ -28,7 +28,7 @@ const VARIABLES = {
   qv: "quaternary variable",
 };
 
-/** Each has a sign of its own, so that none is told by colour alone. */
+/** Each has a sign of its own, so that none is shown by colour alone. */
 export const VERDICTS = { ok: "✓ ok", repaired: "↻ repaired", suspect: "? suspect", damaged: "✕ damaged" };
 
 /**

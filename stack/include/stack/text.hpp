@@ -7,7 +7,7 @@
 
 namespace hartwave {
 
-/// Removes the first character from text that is not empty, and returns it. A byte that is not part of sound UTF-8
+/// Removes the first character from text that is not empty, and returns it. A byte that is not part of valid UTF-8
 /// counts as Latin-1, which is HART's own character set, so no text is refused.
 [[nodiscard]] char32_t take_character(std::string_view& text);
 

@@ -6,8 +6,8 @@
 // The HART-710's database, in bytes. Register n holds byte 2n as its low half and byte 2n + 1 as its high half.
 namespace hartwave::stack::gateway {
 
-constexpr std::size_t kMostModules = 16;
-constexpr std::size_t kMostUserCommands = 100;
+constexpr std::size_t kMaxModules = 16;
+constexpr std::size_t kMaxUserCommands = 100;
 /// User commands share this many bytes at the start of each area.
 constexpr std::size_t kUserBytes = 1000;
 constexpr std::size_t kThroughBytes = 284;
@@ -41,7 +41,7 @@ constexpr std::size_t kThroughErrorCount = 2302;
 constexpr std::size_t kThroughLength = 2304;
 constexpr std::size_t kThroughData = 2306;
 constexpr Blocks kFloats{2600, 20};  ///< The later models' addition: command 3 without status and units.
-constexpr std::size_t kSize = kFloats.at(kMostModules);
+constexpr std::size_t kSize = kFloats.at(kMaxModules);
 }  // namespace input
 
 namespace output {

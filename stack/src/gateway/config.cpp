@@ -120,12 +120,12 @@ class Allocator {
     std::size_t first = next_;
     read(table, key_, first, 0, kUserRegisters - 1);
     if (bytes == 0) return 0;
-    const Node& culprit = table.find(key_) != nullptr ? table.at(key_) : table;
+    const Node& at_fault = table.find(key_) != nullptr ? table.at(key_) : table;
     next_ = first + registers_for(bytes);
     const std::string range = in_quotes(key_) + " would run from " + to_string(first) + " to " + to_string(next_ - 1);
-    if (next_ > kUserRegisters) culprit.fail(range + ", but user commands end at 499");
+    if (next_ > kUserRegisters) at_fault.fail(range + ", but user commands end at 499");
     for (std::optional<std::size_t>& owner : std::span{owners_}.subspan(first, next_ - first)) {
-      if (owner) culprit.fail(range + ", which overlaps user command " + to_string(*owner));
+      if (owner) at_fault.fail(range + ", which overlaps user command " + to_string(*owner));
       owner = command;
     }
     return first;
@@ -154,7 +154,7 @@ Bytes read_output(const Node& table) {
 
 void read_modules(const Node& list, GatewayConfig& config) {
   for (const Node& table : list.list()) {
-    if (config.modules.size() == kMostModules) table.fail("there can be 16 modules at most");
+    if (config.modules.size() == kMaxModules) table.fail("there can be 16 modules at most");
     const ModuleConfig module = read_module(table);
     const auto twin = std::ranges::find(config.modules, module.address, &ModuleConfig::address);
     if (twin != config.modules.end())
@@ -168,7 +168,7 @@ void read_commands(const Node& list, GatewayConfig& config) {
   Allocator outputs{"out_register"};
   for (const Node& table : list.list()) {
     const std::size_t index = config.commands.size();
-    if (index == kMostUserCommands) table.fail("there can be 100 user commands at most");
+    if (index == kMaxUserCommands) table.fail("there can be 100 user commands at most");
     if (config.modules.empty()) table.fail("a command needs a [[module]], since a scan's numbering may change");
     table.allow_only({"module", "number", "mode", "in_size", "out_size", "in_register", "out_register", "output"});
     CommandConfig command{

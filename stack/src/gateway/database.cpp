@@ -41,11 +41,11 @@ Database::Database(const GatewayConfig& config, std::string_view version) {
     set_status(place, ErrorStatus::kNotExecuted);
     if (!config.holds_stale_data) blank(place);
   };
-  for (std::size_t module = 0; module < kMostModules; ++module) {
+  for (std::size_t module = 0; module < kMaxModules; ++module) {
     begin_unread(place_of_default(module, 0));
     begin_unread(place_of_default(module, 3));
   }
-  for (std::size_t index = 0; index < kMostUserCommands; ++index) {
+  for (std::size_t index = 0; index < kMaxUserCommands; ++index) {
     const CommandConfig command =
         index < config.commands.size() ? config.commands[index] : CommandConfig{.in_bytes = 0};
     begin_unread(place_of_user(index, command));

@@ -15,13 +15,13 @@ bool fits(std::size_t first, std::size_t count, std::size_t size) { return first
 
 /// A configuration may have been made by hand, and not by parse_gateway_config().
 GatewayConfig checked(GatewayConfig config) {
-  const auto is_sound = [&](const CommandConfig& command) {
+  const auto is_valid = [&](const CommandConfig& command) {
     return command.module < config.modules.size() && command.in_bytes >= 2 && command.output.size() <= 255 &&
            fits(command.in_register, registers_for(command.in_bytes), kUserBytes / 2) &&
            fits(command.out_register, registers_for(command.output.size()), kUserBytes / 2);
   };
-  if (config.modules.size() > kMostModules || config.commands.size() > kMostUserCommands ||
-      !std::ranges::all_of(config.commands, is_sound)) {
+  if (config.modules.size() > kMaxModules || config.commands.size() > kMaxUserCommands ||
+      !std::ranges::all_of(config.commands, is_valid)) {
     throw std::invalid_argument{"the modules and commands do not fit the gateway's database"};
   }
   return config;

@@ -112,7 +112,7 @@ std::string register_map(const GatewayConfig& config) {
   }
   if (config.modules.empty()) {
     text = "Modules are numbered as the scan finds them.\n";
-    while (roster.modules.size() < kMostModules) roster.add_module({});
+    while (roster.modules.size() < kMaxModules) roster.add_module({});
   }
 
   std::vector<Row> inputs = fixed_input_rows();

@@ -157,7 +157,7 @@ void Roster::expire(Time now) {
 
 void Roster::set_status(Task& task, ErrorStatus status) {
   database_.set_status(task.place, status);
-  if (std::exchange(task.told, status) != status) notify(task.label() + ": " + status_text(status));
+  if (std::exchange(task.reported, status) != status) notify(task.label() + ": " + status_text(status));
 }
 
 void Roster::notify(const std::string& line) const {

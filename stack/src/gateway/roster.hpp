@@ -13,7 +13,7 @@ struct Module {
   std::optional<Identity> identity;  ///< The last that it gave.
   bool is_silent = false;  ///< All tries of a request went unanswered, or its bursts stopped. No reply has come since.
 
-  bool must_identify = false;  ///< Nothing is sent to it until it has told its identity, whatever its configuration.
+  bool must_identify = false;  ///< Nothing is sent to it until it has given its identity, whatever its configuration.
 
   /// After a silence it is asked again, since another device may have taken its place.
   [[nodiscard]] bool needs_identifying() const {
@@ -39,8 +39,8 @@ struct Task {
   bool is_answered = false;          ///< An initial command is owed until it is.
   std::optional<Time> refreshed_at;  ///< Only while it holds data that is meant to be kept fresh.
   bool is_from_burst = false;        ///< Its latest data.
-  ErrorStatus told = ErrorStatus::kNone;
-  bool is_refusal_told = false;
+  ErrorStatus reported = ErrorStatus::kNone;
+  bool is_refusal_reported = false;
 
   /// A request with data may ask for other variables than a burst carries.
   [[nodiscard]] bool is_fed_by(const link::Frame& burst) const { return number == burst.command && out_bytes == 0; }
@@ -69,7 +69,7 @@ class Roster {
   void fail(Task& task, ErrorStatus status);
   /// `refusal` is the device's reply, if it gave one.
   void give_up(Task& task, const std::optional<link::Frame>& refusal = {});
-  /// Takes a sound reply to command 0.
+  /// Takes a valid reply to command 0.
   void identify(std::size_t module, const link::Frame& reply, Time now);
   /// Everything that is polled from this module is as stale as the command that found it silent.
   void lose(std::size_t module, ErrorStatus status);

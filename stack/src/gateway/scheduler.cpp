@@ -13,7 +13,7 @@ namespace {
 /// A device that is not known yet may need the most preambles.
 link::Request identity_request(link::Address address) { return {make_request(address, 0), link::kMostPreambles}; }
 
-/// A bursting device that is no module would otherwise keep the gateway asking for those that are absent.
+/// A bursting device that is not a module would otherwise keep the gateway asking for those that are absent.
 constexpr Duration kRecallInterval = std::chrono::seconds{10};
 
 bool is_unanswered(const Task& task) { return task.mode == CommandMode::kInitial && !task.is_answered; }
@@ -41,7 +41,7 @@ void Scheduler::trigger() {
       refuse_through(error.what());
     }
   } else if (const std::optional<std::size_t> task = roster_.user_task_index(index)) {
-    // The last result must not pass for this one's.
+    // The last result must not be mistaken for this one's.
     const Task& command = roster_.tasks[*task];
     if (command.mode != CommandMode::kPolling) database_.set_status(command.place, ErrorStatus::kNotExecuted);
     triggered_.emplace_back(run_of(*task, true));
@@ -120,7 +120,7 @@ std::optional<link::Request> Scheduler::request_for(const Run& run) {
 
   task.is_answered = true;
   database_.set_status(task.place, ErrorStatus::kNotExecuted);
-  const bool is_news = !std::exchange(task.is_refusal_told, true);
+  const bool is_news = !std::exchange(task.is_refusal_reported, true);
   if (is_news || run.is_triggered) database_.count_error(ErrorStatus::kNotExecuted, task.user_index);
   if (is_news)
     roster_.notify(task.label() + ": not sent, since it is not known to be a read and writes are not allowed");
@@ -128,7 +128,7 @@ std::optional<link::Request> Scheduler::request_for(const Run& run) {
 }
 
 std::optional<link::Request> Scheduler::next_request(Time now) {
-  if (flight_) return std::nullopt;
+  if (sent_) return std::nullopt;
   if (std::optional<Job> job = now >= next_send_ ? take_job() : std::nullopt) {
     if (const Run* run = std::get_if<Run>(&*job)) {
       if (const std::optional<link::Request> request = request_for(*run)) {
@@ -155,39 +155,39 @@ link::Request Scheduler::launch(Job job, link::Request request, Time now) {
   request.is_repeatable = may_repeat(roster_.profile_at(request.frame.address), request.frame);
   const link::Transmission sending{link::to_bytes(request.frame), request.preambles.value_or(link::kMostPreambles),
                                    now};
-  flight_ = Flight{std::move(job), request.frame, sending.end(), request.is_repeatable};
+  sent_ = Sent{std::move(job), request.frame, sending.end(), request.is_repeatable};
   return request;
 }
 
 void Scheduler::heard(const link::HeardFrame& frame) {
-  if (flight_ && frame.bytes != link::to_bytes(flight_->request)) flight_->heard = frame;
+  if (sent_ && frame.bytes != link::to_bytes(sent_->request)) sent_->heard = frame;
 }
 
 void Scheduler::finish(const link::Outcome& outcome, Time now) {
-  if (!flight_) return;
-  Flight flight = std::move(*flight_);
-  flight_.reset();
+  if (!sent_) return;
+  Sent sent = std::move(*sent_);
+  sent_.reset();
   // After silence, a frame counts only if it is what ended the wait. Any other came before the request.
   const bool is_silence = outcome.failure == link::Failure::kNoReply || outcome.tries == 0;
-  if (is_silence && flight.heard && flight.heard->span.end != outcome.time) flight.heard.reset();
-  if (std::holds_alternative<Probe>(flight.job)) return finish_probe(flight, outcome, now);
+  if (is_silence && sent.heard && sent.heard->span.end != outcome.time) sent.heard.reset();
+  if (std::holds_alternative<Probe>(sent.job)) return finish_probe(sent, outcome, now);
   next_send_ = now + config_.interval;
-  if (const Run* run = std::get_if<Run>(&flight.job)) return finish_run(*run, flight, outcome, now);
-  show_through_reply(database_, outcome, flight.heard);
+  if (const Run* run = std::get_if<Run>(&sent.job)) return finish_run(*run, sent, outcome, now);
+  show_through_reply(database_, outcome, sent.heard);
 }
 
-void Scheduler::finish_run(Run run, const Flight& flight, const link::Outcome& outcome, Time now) {
+void Scheduler::finish_run(Run run, const Sent& sent, const link::Outcome& outcome, Time now) {
   Task& task = roster_.tasks[run.task];
   Module& module = roster_.modules[task.module];
   const bool was_identifying = module.needs_identifying();
-  const Profile* profile = roster_.profile_at(flight.request.address);
+  const Profile* profile = roster_.profile_at(sent.request.address);
   const bool is_absent = outcome.reply && is_from_stand_in(*outcome.reply);
-  const ErrorStatus status = is_absent ? ErrorStatus::kTimeOut : judge(flight.request, outcome, flight.heard, profile);
+  const ErrorStatus status = is_absent ? ErrorStatus::kTimeOut : judge(sent.request, outcome, sent.heard, profile);
   if (outcome.reply) ++database_.in[input::kResponseCount];
 
   if (status == ErrorStatus::kNone && outcome.reply) {
     module.is_silent = false;
-    if (flight.request.command == 0) roster_.identify(task.module, *outcome.reply, now);
+    if (sent.request.command == 0) roster_.identify(task.module, *outcome.reply, now);
     if (was_identifying && task.number != 0) {
       unfinished_ = std::move(run);
     } else {
@@ -196,13 +196,13 @@ void Scheduler::finish_run(Run run, const Flight& flight, const link::Outcome& o
     return;
   }
 
-  const Bytes received = outcome.reply ? link::to_bytes(*outcome.reply) : flight.heard ? flight.heard->bytes : Bytes{};
+  const Bytes received = outcome.reply ? link::to_bytes(*outcome.reply) : sent.heard ? sent.heard->bytes : Bytes{};
   database_.count_error(status, task.user_index);
-  database_.add_error_record(link::to_bytes(flight.request), received, now);
+  database_.add_error_record(link::to_bytes(sent.request), received, now);
 
   // A device known to be silent gets one try a round, so that it does not slow the others' readings.
   const int retries = module.is_silent && !run.is_triggered ? 0 : config_.retries;
-  const bool is_in_doubt = may_have_run(outcome) && !flight.is_repeatable;
+  const bool is_in_doubt = may_have_run(outcome) && !sent.is_repeatable;
   if (is_in_doubt) roster_.notify(task.label() + ": the outcome is unknown, and it is not safe to repeat");
   const bool is_retryable = !is_in_doubt && is_worth_retrying(outcome);
   if (is_retryable && run.failures++ < retries) {
@@ -211,14 +211,14 @@ void Scheduler::finish_run(Run run, const Flight& flight, const link::Outcome& o
     unfinished_ = std::move(run);
     return;
   }
-  give_up_run(task, flight, outcome, status);
+  give_up_run(task, sent, outcome, status);
   if (!is_retryable && !was_identifying) task.is_answered = true;
 }
 
-void Scheduler::give_up_run(Task& task, const Flight& flight, const link::Outcome& outcome, ErrorStatus status) {
+void Scheduler::give_up_run(Task& task, const Sent& sent, const link::Outcome& outcome, ErrorStatus status) {
   Module& module = roster_.modules[task.module];
   const bool was_identifying = module.needs_identifying();
-  const bool is_long_command_0 = flight.request.command == 0 && flight.request.address.is_long;
+  const bool is_long_command_0 = sent.request.command == 0 && sent.request.address.is_long;
   if (is_long_command_0 && status == ErrorStatus::kMasterBit && outcome.reply) {
     // Whatever answers at this address is another device, so none of its readings is this module's.
     module.must_identify = true;
@@ -235,22 +235,22 @@ void Scheduler::give_up_run(Task& task, const Flight& flight, const link::Outcom
       task, status == ErrorStatus::kResponseCode || status == ErrorStatus::kTooShort ? outcome.reply : std::nullopt);
 }
 
-void Scheduler::finish_probe(const Flight& flight, const link::Outcome& outcome, Time now) {
+void Scheduler::finish_probe(const Sent& sent, const link::Outcome& outcome, Time now) {
   // An address that could not be asked is not empty, and passing it would renumber the modules after it.
   if (outcome.tries == 0 && !outcome.reply) {
     if (scan_failures_++ == 0) roster_.notify("cannot scan: " + std::string{link::text_of(outcome.failure)});
     return;
   }
-  const ErrorStatus status = judge(flight.request, outcome, flight.heard);
+  const ErrorStatus status = judge(sent.request, outcome, sent.heard);
   if (status == ErrorStatus::kNone && outcome.reply) {
-    roster_.identify(roster_.add_module({.address = flight.request.address}), *outcome.reply, now);
+    roster_.identify(roster_.add_module({.address = sent.request.address}), *outcome.reply, now);
   } else if (status != ErrorStatus::kTimeOut && scan_failures_++ < config_.retries) {
     return;
   }
   scan_failures_ = 0;
-  const auto address = static_cast<unsigned>(flight.request.address.value);
+  const auto address = static_cast<unsigned>(sent.request.address.value);
   const std::size_t found = roster_.modules.size();
-  if (address < config_.last_scanned_address && found < kMostModules) {
+  if (address < config_.last_scanned_address && found < kMaxModules) {
     scan_address_ = address + 1;
   } else if (found == 0) {
     scan_address_ = 0;
@@ -262,7 +262,7 @@ void Scheduler::finish_probe(const Flight& flight, const link::Outcome& outcome,
 }
 
 Scheduler::Activity Scheduler::activity(Time now) const {
-  if (flight_) return now < flight_->sent_by ? Activity::kSending : Activity::kWaitingForReply;
+  if (sent_) return now < sent_->sent_by ? Activity::kSending : Activity::kWaitingForReply;
   const bool has_task =
       std::ranges::any_of(roster_.tasks, [&](const Task& task) { return is_owed(task) || awaits_turn(task); });
   return has_task || unfinished_ || !triggered_.empty() || scan_address_ ? Activity::kWaitingToSend : Activity::kIdle;

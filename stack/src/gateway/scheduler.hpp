@@ -7,17 +7,17 @@
 
 namespace hartwave::stack::gateway {
 
-/// Decides what goes on the loop next, and books what came of it.
+/// Decides what goes on the loop next, and records what came of it.
 class Scheduler {
  public:
-  static constexpr std::size_t kMostTriggers = 16;
+  static constexpr std::size_t kMaxTriggers = 16;
 
   /// The values of the "system state machine" byte. The box has a fifth, for reading a frame; here one comes whole.
   enum class Activity : std::uint8_t { kIdle, kWaitingToSend, kSending, kWaitingForReply };
 
   Scheduler(const GatewayConfig& config, Database& database, Roster& roster);
 
-  [[nodiscard]] bool can_take_trigger() const { return triggered_.size() < kMostTriggers; }
+  [[nodiscard]] bool can_take_trigger() const { return triggered_.size() < kMaxTriggers; }
   /// Queues the command that the trigger index names, with its output data as it is now.
   void trigger();
 
@@ -44,7 +44,7 @@ class Scheduler {
   using Job = std::variant<Run, Through, Probe>;
 
   /// A request that has no outcome yet.
-  struct Flight {
+  struct Sent {
     Job job;
     link::Frame request;
     Time sent_by;
@@ -59,15 +59,15 @@ class Scheduler {
   void refuse_through(const std::string& cause);
   link::Request launch(Job job, link::Request request, Time now);
 
-  void finish_run(Run run, const Flight& flight, const link::Outcome& outcome, Time now);
-  void give_up_run(Task& task, const Flight& flight, const link::Outcome& outcome, ErrorStatus status);
-  void finish_probe(const Flight& flight, const link::Outcome& outcome, Time now);
+  void finish_run(Run run, const Sent& sent, const link::Outcome& outcome, Time now);
+  void give_up_run(Task& task, const Sent& sent, const link::Outcome& outcome, ErrorStatus status);
+  void finish_probe(const Sent& sent, const link::Outcome& outcome, Time now);
 
   const GatewayConfig& config_;
   Database& database_;
   Roster& roster_;
 
-  std::optional<Flight> flight_;
+  std::optional<Sent> sent_;
   std::optional<Run> unfinished_;  ///< It is to be retried, or its module has just been identified.
   std::deque<Job> triggered_;
   std::size_t next_in_round_ = 0;

@@ -24,8 +24,8 @@ ErrorStatus judge_damage(const link::HeardFrame& heard) {
   return is_cut ? ErrorStatus::kTooShort : ErrorStatus::kParity;
 }
 
-/// A sound frame that came in the reply's place. Other stations' lawful traffic means only that no reply came.
-ErrorStatus judge_stranger(const link::Frame& request, const link::Frame& frame) {
+/// A valid frame that came in the reply's place. Other stations' normal traffic means only that no reply came.
+ErrorStatus judge_other_frame(const link::Frame& request, const link::Frame& frame) {
   switch (frame.kind) {
     case link::FrameKind::kBurst:
       return frame.burst_mode ? ErrorStatus::kTimeOut : ErrorStatus::kBurstBit;
@@ -73,7 +73,7 @@ ErrorStatus judge(const link::Frame& request, const link::Outcome& outcome,
   if (outcome.failure == link::Failure::kTwoReplies) return ErrorStatus::kMasterBit;
   if (heard) {
     const std::optional<link::Frame> frame = heard->integrity == link::Integrity::kOk ? heard->frame() : std::nullopt;
-    return frame ? judge_stranger(request, *frame) : judge_damage(*heard);
+    return frame ? judge_other_frame(request, *frame) : judge_damage(*heard);
   }
   if (outcome.failure == link::Failure::kDamagedReply) return ErrorStatus::kParity;
   return outcome.failure == link::Failure::kWrongReply ? ErrorStatus::kCommand : ErrorStatus::kTimeOut;

@@ -26,7 +26,7 @@ using Cells = std::map<std::string, Cell, std::less<>>;
 [[nodiscard]] Cell parse_cell(const Field& field, std::string_view text);
 
 enum class Verdict { kFine, kTooLarge, kTooSmall, kInvalid };
-/// Holds a value against the field's limits and named values.
+/// Checks a value against the field's limits and named values.
 [[nodiscard]] Verdict judge(const Field& field, const Cell& cell);
 
 /// Gives null for a field with no value.

@@ -10,8 +10,8 @@ namespace {
 
 constexpr double kMultidropMa = 4;
 // A measurement stays between these, so that a current beyond them can mean a fault.
-constexpr double kLeastMa = 3.8;
-constexpr double kMostMa = 20.5;
+constexpr double kMinMa = 3.8;
+constexpr double kMaxMa = 20.5;
 constexpr double kLowAlarmMa = 3.6;
 constexpr double kHighAlarmMa = 21;
 
@@ -69,7 +69,7 @@ void Instrument::power_on(Time /*now*/) {
 }
 
 void Instrument::update(Time /*now*/) {
-  if (!has_malfunction()) last_sound_output_ma_ = std::clamp(proportional_ma(), kLeastMa, kMostMa);
+  if (!has_malfunction()) last_good_output_ma_ = std::clamp(proportional_ma(), kMinMa, kMaxMa);
 }
 
 double Instrument::pv() const {
@@ -93,7 +93,7 @@ bool Instrument::is_out_of_limits() const {
 
 double Instrument::output_ma() const {
   const double selection = store_.number("alarm_selection");
-  if (!has_malfunction() || selection == kHoldLastValue) return last_sound_output_ma_;
+  if (!has_malfunction() || selection == kHoldLastValue) return last_good_output_ma_;
   return selection == kAlarmHigh ? kHighAlarmMa : kLowAlarmMa;
 }
 
@@ -111,7 +111,7 @@ unsigned Instrument::status() const {
   // Each kind of instrument stops somewhere else, so this asks whether it has stopped short of the measurement.
   const double wanted_ma = proportional_ma();
   const double given_ma = output_ma();
-  const bool is_saturated = (given_ma >= 20 && wanted_ma > given_ma) || (given_ma == kLeastMa && wanted_ma < kLeastMa);
+  const bool is_saturated = (given_ma >= 20 && wanted_ma > given_ma) || (given_ma == kMinMa && wanted_ma < kMinMa);
   return bit_if(is_out_of_limits(), device_status::kPvOutOfLimits) |
          bit_if(is_saturated && !is_fixed && !has_malfunction(), device_status::kCurrentSaturated) |
          bit_if(is_fixed, device_status::kCurrentFixed) | bit_if(has_malfunction(), device_status::kMalfunction);

@@ -82,7 +82,7 @@ class Instrument {
   double sensor_unit_ = kNotUsed;
   double damped_level_ = 0;
   std::optional<Time> sampled_at_;
-  double last_sound_output_ma_ = 4;
+  double last_good_output_ma_ = 4;
 };
 
 /// Raises an alarm once a level has stayed high for a delay.

@@ -16,7 +16,7 @@ class Player {
   Player(const Script& script, Store& store, Instrument& instrument);
 
   void run_until(Time until);
-  /// Starts the instrument afresh, as a power cycle does.
+  /// Starts the instrument again, as a power cycle does.
   void restart();
 
   [[nodiscard]] Time now() const { return now_; }
@@ -25,7 +25,7 @@ class Player {
   [[nodiscard]] int restarts() const { return restarts_; }
 
  private:
-  /// A step, with its names and values made out.
+  /// A step, with its names and values resolved.
   struct Cue {
     Time at;
     std::optional<double> level;

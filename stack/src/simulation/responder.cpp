@@ -59,7 +59,7 @@ Responder::Responder(const Profile& profile, unsigned polling_address, const Scr
       instrument_{build_instrument(store_, polling_address, script)},
       player_{script, store_, *instrument_},
       shows_more_status_{script.more_status} {
-  for (Session& session : sessions_) session.restarts_told = script.cold_start ? -1 : 0;
+  for (Session& session : sessions_) session.restarts_reported = script.cold_start ? -1 : 0;
 }
 
 Identity Responder::identity() const {
@@ -191,7 +191,7 @@ void Responder::carry_out(const Command& command, const Cells& fields, link::Mas
 
 link::Frame Responder::frame_for(const link::Frame& request, Result result) {
   // Only a field of no set length, filled by another command or a scenario, can be too long.
-  const std::size_t room = kMostDataBytes - kStatusSize - (request.command == kExtendedCommand ? 2 : 0);
+  const std::size_t room = kMaxDataBytes - kStatusSize - (request.command == kExtendedCommand ? 2 : 0);
   result.data.resize(std::min(result.data.size(), room));
   link::Frame frame = make_reply(request, {result.code, status_for(request.master)}, result.data);
   frame.burst_mode = is_in_burst_mode();
@@ -201,9 +201,9 @@ link::Frame Responder::frame_for(const link::Frame& request, Result result) {
 std::uint8_t Responder::status_for(link::Master master) {
   Session& session = session_of(master);
   unsigned status = instrument_->status() |
-                    bit_if(session.restarts_told != player_.restarts(), device_status::kColdStart) |
+                    bit_if(session.restarts_reported != player_.restarts(), device_status::kColdStart) |
                     bit_if(store_.is_on(changed_flag_of(master)), device_status::kConfigurationChanged);
-  session.restarts_told = player_.restarts();
+  session.restarts_reported = player_.restarts();
 
   const Command* additional = store_.command(kReadAdditionalStatus);
   if (additional != nullptr && !instrument_->traits().sets_more_status) {

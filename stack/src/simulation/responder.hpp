@@ -32,7 +32,7 @@ class Responder {
  private:
   /// What a device remembers of each master until it loses power.
   struct Session {
-    int restarts_told = -1;  ///< The cold start bit is set while this is behind.
+    int restarts_reported = -1;  ///< The cold start bit is set while this is behind.
     Bytes seen_status;
     BurstSchedule bursts;  ///< Each message goes once to each master.
   };

@@ -11,7 +11,7 @@
 
 namespace hartwave::stack {
 
-/// Names and values stay nodes, with their lines: only the device that plays them can tell whether they are right.
+/// Names and values stay nodes, with their lines: only the device that plays them can check whether they are right.
 struct Step {
   Time at;
   std::optional<double> level;

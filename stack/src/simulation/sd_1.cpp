@@ -12,7 +12,7 @@ using namespace std::chrono_literals;
 constexpr Duration kSelfTestTime = 2s;
 constexpr double kFaultMa = 0.5;
 constexpr double kLowMaintenanceMa = 2.5;
-constexpr double kMostMa = 22;
+constexpr double kMaxMa = 22;
 // Our choices.
 constexpr Duration kInitialClearTime = 25s;
 constexpr double kLongestAlarmDelayS = 60;
@@ -135,7 +135,7 @@ class Sd1 final : public Instrument {
     if (has_malfunction() || state_.failed_self_test) return kFaultMa;
     const double setting = store_.number("maintenance_output");
     const double resting_ma = setting == double{kLow} ? kLowMaintenanceMa : 4;
-    const double measured_ma = std::clamp(proportional_ma(), 4.0, kMostMa);
+    const double measured_ma = std::clamp(proportional_ma(), 4.0, kMaxMa);
     if (state_.is_initial || store_.is_on("inhibit")) return resting_ma;
     if (state_.mode == kTest) return store_.is_on("test_output") ? measured_ma : 4;
     if (state_.mode != kAdjusting || setting == double{kFollow}) return measured_ma;

@@ -11,8 +11,8 @@ namespace hartwave::stack {
 namespace {
 
 constexpr Outcome kRounded{8, true};
-constexpr double kLeastFixedMa = 3.6;
-constexpr double kMostFixedMa = 22;
+constexpr double kMinFixedMa = 3.6;
+constexpr double kMaxFixedMa = 22;
 
 double number_at(const Cells& fields, std::string_view name) { return number_in(find_cell(fields, name)); }
 
@@ -44,7 +44,7 @@ std::optional<Variable> variable_with(double code, const Store& store) {
 Outcome read_variables(Cells& fields, const Store& store, const Instrument& instrument, Time now) {
   constexpr double kGood = 3;
   constexpr double kConstant = 3;
-  const bool is_sound = (instrument.status() & device_status::kMalfunction) == 0;
+  const bool is_healthy = (instrument.status() & device_status::kMalfunction) == 0;
   const std::size_t most = std::min<std::size_t>(instrument.traits().most_slots, store.revision() < 7 ? 4 : 8);
   Outcome outcome{response::kTooFewBytes};
   for (std::size_t i = 0; i < 8; ++i) {
@@ -61,7 +61,7 @@ Outcome read_variables(Cells& fields, const Store& store, const Instrument& inst
     fields[slot + "_classification"] = variable.classification;
     fields[slot + "_unit"] = variable.unit;
     fields[slot + "_value"] = variable.value;
-    fields[slot + "_quality"] = known && is_sound ? kGood : 0;
+    fields[slot + "_quality"] = known && is_healthy ? kGood : 0;
     fields[slot + "_limit"] = known ? 0 : kConstant;
     outcome = {};
   }
@@ -104,8 +104,8 @@ Outcome take_range_value(bool is_upper, Cells& fields, const Store& store) {
 Outcome fix_loop_current(const Cells& fields, const Instrument& instrument) {
   const double current_ma = number_at(fields, "fixed_current");
   if (instrument.is_multidrop()) return {11};  // loop current not active
-  if (current_ma > kMostFixedMa) return {response::kTooLarge};
-  return {current_ma == 0 || current_ma >= kLeastFixedMa ? response::kSuccess : response::kTooSmall};
+  if (current_ma > kMaxFixedMa) return {response::kTooLarge};
+  return {current_ma == 0 || current_ma >= kMinFixedMa ? response::kSuccess : response::kTooSmall};
 }
 
 Outcome write_unit(Cells& fields, const Store& store) {

@@ -39,7 +39,7 @@ class Store {
   void offer(const Setting& setting);
   /// Goes to non-volatile memory.
   void keep(std::string_view name, Cell cell);
-  /// Likewise, for a clock: it changes all the time, which is no reason to save.
+  /// Likewise, for a clock: it changes all the time, which is not a reason to save.
   void keep_quietly(std::string_view name, Cell cell);
   /// What the device measures or works out. It hides a setting of the same name.
   void show(std::string_view name, Cell cell);

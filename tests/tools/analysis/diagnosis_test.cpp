@@ -60,12 +60,12 @@ Samples with_faults(dsp::LoopFaults faults) {
   return polled({.transmitter = {.peak = 0.05}}).through(faults);
 }
 
-Samples spoilt_by(std::function<void(Samples&)> spoil) {
+Samples damaged_by(std::function<void(Samples&)> spoil) {
   return polled({.spoil = std::move(spoil)}).through(kGoodLine);
 }
 
 Samples with_holes(std::ptrdiff_t length_samples) {
-  return spoilt_by([=](Samples& burst) {
+  return damaged_by([=](Samples& burst) {
     if (burst.size() > 3000) std::fill_n(burst.begin() + 1500, length_samples, 0);
   });
 }
@@ -78,7 +78,7 @@ Samples overdriven(float gain) {
 
 Samples colliding(double other_peak) {
   const Samples other = dsp::modulate(link::with_preambles(kRequest), 16000, {.peak = other_peak, .mark_hz = 1207});
-  return spoilt_by([&](Samples& burst) {
+  return damaged_by([&](Samples& burst) {
     if (burst.size() < 3000) return;
     for (std::size_t i = 0; i < other.size(); ++i) burst[i + 700] += other[i];
   });
@@ -179,7 +179,7 @@ const std::vector<Planted> kPlanted{
     {"ShortHoles", "dropout", "for 3 ms", [] { return with_holes(48); }},
     {"LongHoles", "dropout", "inside a frame, at 0.5", [] { return with_holes(800); }},
     {"LostSamples", "dropout", "cut out",
-     [] { return spoilt_by([](Samples& burst) { burst.erase(burst.begin() + 1300, burst.begin() + 1380); }); }},
+     [] { return damaged_by([](Samples& burst) { burst.erase(burst.begin() + 1300, burst.begin() + 1380); }); }},
     {"MarkOff", "off-tolerance", "mark 122", [] { return sent_by({.mark_hz = 1224}); }},
     {"SpaceOff", "off-tolerance", "space 216", [] { return sent_by({.space_hz = 2165}); }},
     {"BaudOff", "off-tolerance", "1218 bit/s", [] { return sent_by({.baud = 1218}); }},
@@ -280,7 +280,7 @@ TEST(MissingReply, IsStillNamedAfterTheGainIsTurnedDown) {
   EXPECT_THAT(analyse(wire.send(kRequest).pause(2).through({.ebn0_db = 30})).codes, ElementsAre("no-reply"));
 }
 
-TEST(HealthyLoop, DrawsNoFindingFromARoomsEcho) {
+TEST(HealthyLoop, ReportsNothingForARoomsEcho) {
   for (const std::size_t delay : {50, 170, 400}) {
     Samples samples = polled().through(kGoodLine);
     for (std::size_t i = samples.size() - 1; i >= delay; --i) samples[i] += 0.3F * samples[i - delay];
@@ -288,7 +288,7 @@ TEST(HealthyLoop, DrawsNoFindingFromARoomsEcho) {
   }
 }
 
-TEST(HealthyLoop, DrawsNoFindingAtTheEdgesOfWhatHartAllows) {
+TEST(HealthyLoop, ReportsNothingAtTheEdgesOfWhatHartAllows) {
   for (const int rate_hz : {8000, 9600, 44100}) {
     const auto codes = [&](dsp::Transmitter sender, const dsp::LoopFaults& line, double reply_after_s = 0.04) {
       return analyse(polled({.rate_hz = rate_hz, .transmitter = sender}, 4, reply_after_s).through(line), {rate_hz})

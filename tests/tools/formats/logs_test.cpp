@@ -1,4 +1,4 @@
-// `explain` on logs as other people's programs write them, and on text that is no log of HART at all.
+// `explain` on logs as other people's programs write them, and on text that is not a HART log.
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 

@@ -53,7 +53,7 @@ TEST_F(Pcap, WiresharkShowsEveryFrameAtItsTime) {
   EXPECT_THAT(integrity, ::testing::Contains("damaged"));
 }
 
-TEST_F(Pcap, OnlySoundFramesShowValuesAndAllKeepTheirIntegrity) {
+TEST_F(Pcap, OnlyValidFramesShowValuesAndAllKeepTheirIntegrity) {
   {
     std::ofstream file{shell.path("out.pcap"), std::ios::binary};
     file << PcapEncoder::header();
@@ -156,7 +156,8 @@ TEST(MessageStream, PutsTcpBackInOrderAndCarriesOnAfterALoss) {
         .messages;
   };
   const auto numbered = [](int sequence) {
-    return ::testing::Field(&MessageStream::Dated::message, ::testing::Field(&hart_ip::Message::sequence, sequence));
+    return ::testing::Field(&MessageStream::TimedMessage::message,
+                            ::testing::Field(&hart_ip::Message::sequence, sequence));
   };
   EXPECT_THAT(push(0, 5), IsEmpty());
   EXPECT_THAT(push(10, 18), IsEmpty());
@@ -224,13 +225,13 @@ TEST(PacketAnalyser, ForgetsIdleSessionsAndKeepsABusyOne) {
   const auto push = [&](std::uint16_t port, const std::string& hex) {
     analyser.push({}, LinkLayer::kNone, udp_packet({{10, 0, 0, 1}, port}, {{10, 0, 0, 2}, 6000}, parse_hex(hex)));
   };
-  constexpr std::size_t kClients = 4 * PacketAnalyser::kMostFlows;
+  constexpr std::size_t kClients = 4 * PacketAnalyser::kMaxFlows;
   for (std::size_t client = 0; client < kClients; ++client) {
     push(10000 + client, "01000000 0001 000D 01 00007530");
     push(10000, "01000300 0001 0011" + kRequest);
   }
   EXPECT_EQ(frames, kClients);
-  EXPECT_LE(analyser.remembered(), 2 * PacketAnalyser::kMostFlows);
+  EXPECT_LE(analyser.remembered(), 2 * PacketAnalyser::kMaxFlows);
 }
 
 TEST(LivePcap, ListenFeedsAPipeAsFramesHappenWithTodaysDate) {

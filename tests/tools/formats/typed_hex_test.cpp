@@ -32,7 +32,7 @@ std::vector<std::string> typed(const std::vector<std::string>& words) { return h
 
 std::string slip_in(std::string_view text) {
   const HexLog log = read_hex_log(text, "log");
-  return std::ranges::any_of(log.bursts, &Burst::holds_frames) ? "it gave a frame" : log.slip;
+  return std::ranges::any_of(log.bursts, &Burst::holds_frames) ? "it gave a frame" : log.typo;
 }
 
 TEST(TypedHex, IsFoundInSystemLogsProgramsAndBeforeLetters) {
@@ -166,7 +166,7 @@ TEST(TypedHex, IsNotMisledByStampsThatSpellAFrameByChance) {
 }
 
 TEST(TypedHex, KeepsBytesThatLookLikeStampsThoughTheRestSpellsAFrame) {
-  // Without its third and fifth lines, this is a sound frame too.
+  // Without its third and fifth lines, this is a valid frame too.
   EXPECT_THAT(logged("FF:FF\n02:8A\n11:06\nAB:02\n10:07\nCD:EF\n03\n"), ElementsAre("FFFF028A1106AB021007CDEF03"));
 }
 

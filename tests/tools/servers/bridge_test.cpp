@@ -55,7 +55,7 @@ class Sessions : public ::testing::Test, private Peers {
   RequestQueue queue;
   OwnDevice own{1};
   HartIpService service{*this, queue, own};
-  HartIpService choosy_service{*this, queue, own, true};
+  HartIpService subscribers_only_service{*this, queue, own, true};
 
  private:
   void send(const Peer& peer, ByteView bytes) override { sent_[peer] += to_hex(bytes); }
@@ -122,7 +122,7 @@ TEST_F(Sessions, NothingMalformedReachesTheLoop) {
 
 TEST_F(Sessions, AGreedyClientHoldsUpOnlyItselfAndOneThatHasGoneNobody) {
   open(tcp(1));
-  for (std::size_t count = 0; count < HartIpService::kMostWaitingRequests; ++count) ASSERT_EQ(say(tcp(1), kPoll), "");
+  for (std::size_t count = 0; count < HartIpService::kMaxWaitingRequests; ++count) ASSERT_EQ(say(tcp(1), kPoll), "");
   EXPECT_EQ(say(tcp(1), kPoll), "010103000003000F068200022000A6");  // Busy.
   open(udp(2), kInitiate + kPoll + kPoll);                          // The second only repeats the first.
   ASSERT_TRUE(run_one() && run_one());
@@ -133,10 +133,10 @@ TEST_F(Sessions, AGreedyClientHoldsUpOnlyItselfAndOneThatHasGoneNobody) {
 
 TEST_F(Sessions, AreLimitedAndSilentConnectionsNeverCrowdThemOut) {
   open(tcp(1));
-  for (std::size_t count = 0; count <= HartIpService::kMostNewcomers; ++count) service.connected(tcp(100 + count));
+  for (std::size_t count = 0; count <= HartIpService::kMaxNewcomers; ++count) service.connected(tcp(100 + count));
   EXPECT_EQ(sent_to(tcp(100)), ".");
   EXPECT_EQ(open(tcp(2)), kInitiated);
-  for (std::size_t count = 2; count < HartIpService::kMostSessions; ++count) ASSERT_EQ(open(udp(count)), kInitiated);
+  for (std::size_t count = 2; count < HartIpService::kMaxSessions; ++count) ASSERT_EQ(open(udp(count)), kInitiated);
   EXPECT_THAT(open(udp(99)), StartsWith("0101000F"));
   wait(HartIpService::kNewcomerTime);
   EXPECT_EQ(sent_to(tcp(110)), ".");
@@ -184,7 +184,7 @@ TEST_F(Sessions, ARepeatedDatagramDoesNotRepeatAWrite) {
 TEST_F(Sessions, GetTheBurstsThatTheySubscribeTo) {
   link::Frame burst = stack::make_reply(make_request(kSd1, 3), {});
   burst.kind = link::FrameKind::kBurst;
-  for (HartIpService* const each : {&service, &choosy_service}) {
+  for (HartIpService* const each : {&service, &subscribers_only_service}) {
     const auto ask = [&](int command, const std::string& data) {
       each->received(udp(1), parse_hex(passing(make_request(own.identity().address(), command, parse_hex(data)))));
       return data_in(sent_to(udp(1)));

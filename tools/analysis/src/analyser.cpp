@@ -16,7 +16,7 @@
 namespace hartwave {
 namespace {
 
-constexpr Duration kLivePatience = std::chrono::seconds{10};
+constexpr Duration kLiveNoSignalTime = std::chrono::seconds{10};
 
 std::string text_of(const Dropout& dropout, int sample_rate_hz) {
   const double lost_s = static_cast<double>(dropout.lost_samples) / sample_rate_hz;
@@ -62,7 +62,7 @@ class Analyser::State {
       rest = rest.subspan(count * format_.channels);
       const Time now = settled();
       release_before(now);
-      if (ends_window) review({.now = now, .is_out_of_patience = is_live_ && now >= Time{kLivePatience}});
+      if (ends_window) review({.now = now, .is_no_signal_due = is_live_ && now >= Time{kLiveNoSignalTime}});
     }
   }
 
@@ -74,7 +74,7 @@ class Analyser::State {
       loop.diagnostician.hear(loop.window, loop.listener.receiver(), true);
     }
     release_before(Time::max());
-    review({.now = end, .is_end = true, .is_out_of_patience = true});
+    review({.now = end, .is_end = true, .is_no_signal_due = true});
 
     Ending ending{
         .audio_length = end.time_since_epoch(), .talkers = talkers_.list(), .frames_left_out = chooser_.left_out()};
@@ -143,7 +143,7 @@ class Analyser::State {
       const Origin origin{time_of_sample(dropout.at_sample, format_.sample_rate_hz), loop.channel};
       held_.emplace(origin,
                     Finding{origin, std::string{code_of(Fault::kDropout)}, text_of(dropout, format_.sample_rate_hz)});
-      loop.diagnostician.excuse(Fault::kDropout);
+      loop.diagnostician.mark_reported(Fault::kDropout);
     }
   }
 
@@ -189,7 +189,7 @@ class Analyser::State {
   void review(const Progress& progress) {
     const bool is_any_heard =
         std::ranges::any_of(loops_, [](const Loop& loop) { return loop.diagnostician.hears_something(); });
-    // Channels that carry the same sound have the same complaints.
+    // Channels that carry the same audio have the same complaints.
     Complaints said;
     for (Loop& loop : loops_) {
       for (const Complaint& complaint : loop.diagnostician.review(progress, !is_any_heard)) {

@@ -6,8 +6,8 @@
 namespace hartwave {
 namespace {
 
-constexpr double kFavourDb = 0.4;
-constexpr double kBleedDb = 12;
+constexpr double kFavourDb = 0.4;  ///< Hysteresis, for the channel that was chosen last.
+constexpr double kBleedDb = 12;    ///< A copy that is this much weaker has only leaked in.
 /// Bleed this faint comes and goes, and may be heard for any part of the burst.
 constexpr double kFaintEbn0Db = 12;
 

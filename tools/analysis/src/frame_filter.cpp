@@ -36,7 +36,7 @@ bool FrameChooser::passes(const Event& event) {
 
 bool FrameChooser::is_chosen(const FrameEvent& event) {
   const stack::Message& message = event.message;
-  // The device comes first, since any frame may tell its long address.
+  // The device comes first, since any frame may give its long address.
   if (!filter_.devices.empty() && !(message.frame && is_chosen_device(event))) return false;
   if (!allows(filter_.integrities, event.heard.integrity)) return false;
   if (!message.frame) return filter_.commands.empty() && filter_.kinds.empty();

@@ -36,13 +36,13 @@ std::string cause_of(const link::HeardFrame& heard) {
   Bytes all = heard.bytes;
   all.insert(all.end(), heard.trailing.begin(), heard.trailing.end());
   // A modem may add a stray byte or two while its carrier detect lags.
-  constexpr std::size_t kMostStrayBytes = 2;
+  constexpr std::size_t kMaxStrayBytes = 2;
   std::vector<std::string> causes;
   if (!heard.trailing.empty() && link::parse_frame(all)) {
     causes.emplace_back("with the bytes after the gap it is a valid frame");
   } else if (*size > all.size()) {
     causes.push_back(counted(static_cast<std::int64_t>(*size - all.size()), "byte is missing", "bytes are missing"));
-  } else if (*size + kMostStrayBytes < all.size()) {
+  } else if (*size + kMaxStrayBytes < all.size()) {
     causes.push_back(fmt::format("{} more bytes follow than its byte count allows", all.size() - *size));
   } else if (const std::uint8_t error = link::check_byte(ByteView{all}.first(*size)); error != 0) {
     causes.push_back(

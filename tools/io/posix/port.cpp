@@ -58,7 +58,7 @@ tcflag_t flags_of(dsp::Framing framing) {
 }
 
 // A USB adapter gathers bytes for 16 ms, and Linux's FTDI driver marks them all with any one's parity error. So a stray
-// byte after the carrier would spoil the reply before it. A port that has no such setting refuses, which is no fault.
+// byte after the carrier would damage the reply before it. A port without that setting refuses, which is harmless.
 void ask_for_low_latency([[maybe_unused]] int descriptor) {
 #ifdef __linux__
   serial_struct settings{};
@@ -141,16 +141,16 @@ std::optional<Port> Port::output(const std::string& path, bool outlasts_peers) {
   return Port{descriptor, std::move(name)};
 }
 
-std::size_t Port::read(std::span<std::uint8_t> buffer, std::chrono::milliseconds patience) {
-  if (!becomes_ready(POLLIN, patience)) return 0;
+std::size_t Port::read(std::span<std::uint8_t> buffer, std::chrono::milliseconds time_out) {
+  if (!becomes_ready(POLLIN, time_out)) return 0;
   const ssize_t count = ::read(descriptor_, buffer.data(), buffer.size());
   if (count > 0) return static_cast<std::size_t>(count);
   if (count < 0 && is_passing(errno)) return 0;
   fail_as_gone(count == 0 ? 0 : errno);
 }
 
-std::size_t Port::write(std::span<const std::uint8_t> bytes, std::chrono::milliseconds patience) {
-  if (!becomes_ready(POLLOUT, patience)) return 0;
+std::size_t Port::write(std::span<const std::uint8_t> bytes, std::chrono::milliseconds time_out) {
+  if (!becomes_ready(POLLOUT, time_out)) return 0;
   const ssize_t count = ::write(descriptor_, bytes.data(), bytes.size());
   if (count >= 0) return static_cast<std::size_t>(count);
   if (is_passing(errno)) return 0;
@@ -177,9 +177,9 @@ void Port::drain() {
   }
 }
 
-bool Port::becomes_ready(short events, std::chrono::milliseconds patience) const {
+bool Port::becomes_ready(short events, std::chrono::milliseconds time_out) const {
   pollfd waiting{.fd = descriptor_, .events = events};
-  return poll(&waiting, 1, static_cast<int>(patience.count())) > 0;
+  return poll(&waiting, 1, static_cast<int>(time_out.count())) > 0;
 }
 
 void Port::fail_as_gone(int error) const {

@@ -38,7 +38,7 @@ struct Character {
   TimeSpan span;           ///< From the start bit's leading edge to the end of the first stop bit.
   std::uint16_t bits = 0;  ///< As on the wire: bit 0 is the start bit, and a mark is 1.
   Framing framing;
-  float confidence = 1;  ///< How clear its least clear bit is: from 0 for a toss-up to 1 for no doubt.
+  float confidence = 1;  ///< How clear its least clear bit is: from 0 for a pure guess to 1 for no doubt.
 
   [[nodiscard]] constexpr std::uint8_t value() const {
     return static_cast<std::uint8_t>(bits >> 1U & ((1U << framing.data_bits) - 1));

@@ -8,7 +8,7 @@
 
 #include "hartwave/dsp/time.hpp"
 
-// What can be measured of a signal besides its bits, to tell why it reads badly.
+// What can be measured of a signal besides its bits, to explain why it reads badly.
 namespace hartwave::dsp {
 
 struct Tone {

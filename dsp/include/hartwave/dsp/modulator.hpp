@@ -28,7 +28,7 @@ struct Unsteadiness {
   std::uint64_t seed = 1;
 };
 
-/// One modem's habits. The defaults are an ideal HART modem.
+/// How one modem sends. The defaults are an ideal HART modem.
 struct Transmitter {
   Framing framing;
   double peak = 0.5;  ///< Full scale is 1.
@@ -42,8 +42,8 @@ struct Transmitter {
   Unsteadiness unsteadiness{};
 };
 
-/// FSK, by default with a continuous phase. Bit edges fall between samples wherever the bit rate puts them, so any rate
-/// will do. Each call appends its samples to `out`.
+/// FSK, by default with a continuous phase (CPFSK). Bit edges fall between samples wherever the bit rate puts them, so
+/// any rate will do. Each call appends its samples to `out`.
 class Modulator {
  public:
   /// Throws std::invalid_argument for a sample rate, a bit rate or a length of idle that is out of range.

@@ -21,7 +21,7 @@ struct Signal {
   /// The Eb/N0 that the bits' scatter shows. Unlike the pauses, it counts echoes, distortion and other senders.
   double fit_ebn0_db = 0;
   /// The RMS error of the edges between the tones, as a share of a bit, and the RMS jump of the phase at each.
-  /// Both are 0 for a sender that is steady, as far as the noise lets one tell.
+  /// Both are 0 for a sender that is steady, as far as the noise shows.
   double jitter = 0;
   double phase_jump_deg = 0;
 

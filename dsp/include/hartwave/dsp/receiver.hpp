@@ -18,7 +18,7 @@ constexpr Duration kEdgeMargin = 6 * kBitTime;
 /// A shorter break in the carrier is a dropout or a fade, and the burst goes on.
 constexpr Duration kCarrierHang = 15 * kBitTime;
 
-/// Is told what a Receiver hears, in order. It may ask for a final reading from inside any of these calls.
+/// Is given what a Receiver hears, in order. It may ask for a final reading from inside any of these calls.
 class CharacterSink {
  public:
   virtual ~CharacterSink() = default;
@@ -47,7 +47,7 @@ class Receiver {
 
   /// Full scale is ±1. A sample that is not finite counts as 0.
   void push(std::span<const float> samples, CharacterSink& sink);
-  /// Ends the input: hears out what is still in the filters, and drops the carrier.
+  /// Ends the input: flushes the filters, and drops the carrier.
   void finish(CharacterSink& sink);
 
   /// Everything before this time has been heard. It trails the input by the filters' delay, about 3 bits,

@@ -16,7 +16,7 @@ class ByteFramer {
   /// The sink must outlive the framer.
   explicit ByteFramer(LineSink& sink, Duration gap_time = kUsualGapTime) : sink_(&sink), gap_time_(gap_time) {}
 
-  /// A byte that arrived at `time`, with the UART's complaint, if any: Problem::kParity or Problem::kFraming.
+  /// A byte that arrived at `time`, with the UART's error, if any: Problem::kParity or Problem::kFraming.
   void push(std::uint8_t byte, Time time, std::optional<Problem> fault = {});
   /// Runs the gap timer. Call it before each poll of the station.
   void advance(Time now);

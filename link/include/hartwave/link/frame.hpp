@@ -56,7 +56,7 @@ struct Frame {
 [[nodiscard]] std::size_t header_size(std::uint8_t delimiter);
 /// The size, from delimiter to check byte, of the frame that begins so. Nothing until the byte count is there.
 [[nodiscard]] std::optional<std::size_t> frame_size(ByteView beginning);
-/// The XOR of these bytes: 0 over a whole, sound frame.
+/// The XOR of these bytes: 0 over a whole, valid frame.
 [[nodiscard]] std::uint8_t check_byte(ByteView bytes);
 
 /// From delimiter to check byte. Throws std::length_error if the expansion or the data is too long.

@@ -36,7 +36,7 @@ struct BitPlace {
   bool operator==(const BitPlace&) const = default;
 };
 
-/// A frame as it came off the loop, sound or not.
+/// A frame as it came off the loop, valid or not.
 struct HeardFrame {
   TimeSpan span;  ///< From the delimiter's start bit to the last stop bit.
   Integrity integrity = Integrity::kDamaged;

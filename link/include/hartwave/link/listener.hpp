@@ -22,12 +22,12 @@ class Listener {
   Listener& operator=(Listener&&) noexcept;
   ~Listener();
 
-  /// Also tells `watcher` of each carrier, and foretells frames to it. Frames still go to the sink alone.
+  /// Also reports each carrier to `watcher`, and each frame's predicted end. Frames still go to the sink alone.
   /// It must outlive the listener.
   void watch(LineSink& watcher);
   /// Also passes on each reading of a carrier that holds characters, but no frame.
   void watch_unframed(ReadingSink sink);
-  /// Also tells when each burst began and ended that gave no valid frame, however short it was.
+  /// Also reports when each burst began and ended that gave no valid frame, however short it was.
   void watch_unread(std::function<void(TimeSpan)> sink);
   /// For a closer look at what was just heard. It may be asked from inside a sink.
   [[nodiscard]] const dsp::Receiver& receiver() const;

@@ -27,7 +27,7 @@ enum class Failure {
   kNone,
   kNoReply,  ///< Nothing came, or a gateway says that it could not reach the device.
   kDamagedReply,
-  kWrongReply,          ///< A sound reply came, but from another device, to another command, or with no status.
+  kWrongReply,          ///< A valid reply came, but from another device, to another command, or with no status.
   kCommunicationError,  ///< The device says that the request reached it damaged.
   kLineBusy,            ///< No turn came, or the line never fell quiet.
   kRoundTripTooLong,    ///< Another master or a bursting device is on the loop. See kLongestSharedRoundTrip.

@@ -17,7 +17,7 @@ constexpr Duration kSecondaryQuietTime = 41 * kCharacterTime;  ///< Longer, so t
 /// Another station's carrier may go unnoticed for this long.
 constexpr Duration kCarrierDetectTime = 6 * kBitTime;
 
-/// Is told what happens on a loop, in order. A frame may be reported before or after its carrier ends.
+/// Is given what happens on a loop, in order. A frame may be reported before or after its carrier ends.
 class LineSink {
  public:
   virtual ~LineSink() = default;

@@ -34,7 +34,7 @@ struct Identity {
   bool operator==(const Identity&) const = default;
 };
 
-/// From a reply's data after the status bytes. Nothing if that is no identity.
+/// From a reply's data after the status bytes. Nothing if that is not an identity.
 [[nodiscard]] std::optional<Identity> parse_identity(ByteView data);
 
 /// The names of the profiles compiled in: the devices, then "universal" and "common-practice".

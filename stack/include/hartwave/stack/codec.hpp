@@ -53,7 +53,7 @@ struct Decoded {
 /// The data that holds these settings, with defaults for the fields left out. It stops at an optional field with no
 /// default, unless that or a later one is given. Throws std::invalid_argument, naming the field and what it takes.
 [[nodiscard]] Bytes encode(const Layout& layout, std::span<const Setting> settings, int revision = kNewestRevision);
-/// One field's bytes. Throws std::invalid_argument likewise.
+/// One field's bytes. Throws std::invalid_argument in the same way.
 [[nodiscard]] Bytes encode(const Field& field, std::string_view text);
 /// What may be typed for a field: "off (0) or on (1)", "0 to 2550 s, in steps of 10".
 [[nodiscard]] std::string accepted_text(const Field& field);

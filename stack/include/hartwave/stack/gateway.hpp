@@ -45,7 +45,7 @@ class Gateway {
   WriteResult write_registers(std::size_t first, std::span<const std::uint16_t> values);
   WriteResult write_bits(std::size_t first, const std::vector<bool>& values);
 
-  /// The request that is due, if any. No other is given until finish() has been told its outcome.
+  /// The request that is due, if any. No other is given until finish() has been given its outcome.
   [[nodiscard]] std::optional<link::Request> next_request(Time now);
   void finish(const link::Outcome& outcome, Time now);
   /// Any frame on the loop. Bursts update the database; the rest only explain why a request failed.

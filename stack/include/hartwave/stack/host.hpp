@@ -52,7 +52,7 @@ struct ReadStep {
       false;  ///< It chooses the entry for the steps after it, or puts it back, and has nothing to show.
 };
 
-/// The requests that read all that a device can tell without consent, in order. The profile may be null.
+/// The requests that read all that a device can report without consent, in order. The profile may be null.
 /// Logs come last, entry by entry and at full length.
 [[nodiscard]] std::vector<ReadStep> read_plan(const Profile* profile, int revision);
 
@@ -82,7 +82,7 @@ struct HostSettings {
 /// Finds devices and talks to them. It asks for no consent: that is for its caller to do, by needs_consent().
 class Host {
  public:
-  /// Is told of each address once it has been tried. It returns whether to go on.
+  /// Is given each address once it has been tried. It returns whether to go on.
   using Progress = std::function<bool(unsigned polling_address, const Search&)>;
   using ReadSink = std::function<void(const ReadStep&, const Exchange&)>;
 
@@ -97,7 +97,7 @@ class Host {
   /// Throws std::invalid_argument if it can be neither.
   [[nodiscard]] Search find_by_tag(std::string_view tag) const;
   /// Tries polling addresses `first` to `last`. It stops early if the loop cannot be used (kLineBusy or
-  /// kRoundTripTooLong), which `progress` is told. Throws std::invalid_argument for an address above 63.
+  /// kRoundTripTooLong), which `progress` is given. Throws std::invalid_argument for an address above 63.
   [[nodiscard]] std::vector<Contact> scan(unsigned first = 0, unsigned last = 15, const Progress& progress = {}) const;
 
   /// In a long frame with the device's own preamble count, repeated while the device is busy or its response delayed.

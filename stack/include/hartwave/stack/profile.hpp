@@ -120,7 +120,7 @@ struct Profile {
   std::vector<std::uint16_t> reserved_commands;
   std::vector<Setting> defaults;      ///< What fields hold as the device leaves the factory.
   bool may_send_status_last = false;  ///< Its replies may have their status bytes after the data.
-  /// Whenever command 48 has anything to tell, the device status says "more status available" or "malfunction".
+  /// Whenever command 48 has anything to report, the device status says "more status available" or "malfunction".
   bool announces_status = false;
 
   /// Among this profile's own commands. Null if it is not there.

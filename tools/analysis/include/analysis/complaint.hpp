@@ -42,9 +42,9 @@ enum class Fault {
 constexpr std::string_view kHumAdvice =
     "Look for a ground loop: use an isolating transformer, and run the computer on its battery.";
 constexpr std::string_view kToneAdvice =
-    "Look for a drive or a switching supply near the cable, and see that the shield is grounded at one end.";
+    "Look for a drive or a switching supply near the cable, and check that the shield is grounded at one end.";
 
-/// What a check has against a loop. It may say so again and again: the Diagnostician passes on the first.
+/// A fault that a check has found. It may report it many times: the Diagnostician passes on the first.
 struct Complaint {
   Fault fault;
   std::string text;  ///< What was measured, and what to do.

@@ -8,9 +8,9 @@
 
 namespace hartwave {
 
-constexpr double kLeastReceivedMvpp = 120;  ///< A HART receiver need not hear less.
-constexpr double kLeastSentMvpp = 400;
-constexpr double kMostSentMvpp = 600;
+constexpr double kMinReceivedMvpp = 120;  ///< A HART receiver need not hear less.
+constexpr double kMinSentMvpp = 400;
+constexpr double kMaxSentMvpp = 600;
 
 // Against the signal. HART's own receiver test has a tone in the band at -7 dB.
 constexpr double kHarmfulInsideDb = -20;

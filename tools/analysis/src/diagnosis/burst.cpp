@@ -12,9 +12,13 @@ using dsp::Character;
 using Characters = std::span<const Character>;
 
 /// Below this, noise alone explains a bad reading.
-constexpr double kLeastTellingEbn0Db = 12;
-/// A trial of other framings costs two searches, so after this many in vain only one burst in so many gets it.
-constexpr int kPatience = 16;
+constexpr double kMinDiagnosisEbn0Db = 12;
+/// A trial of other framings costs two searches, so after this many failures only one burst in so many gets it.
+constexpr int kFullRateTrials = 16;
+constexpr double kPaceToleranceBits = 0.3;  ///< Two characters are back to back if they are 11 bits apart, within this.
+constexpr double kMinSlipBits = 0.6;  ///< A smaller shift of the characters' beat is not reported as missing samples.
+constexpr double kMinFarOffError = 0.035;  ///< Of a tone or the bit rate. Nearer, the receiver's own fit measures it.
+constexpr double kMaxFarOffError = 0.2;    ///< Further off, the burst is not taken for Bell 202.
 
 bool holds_a_frame(const dsp::Reading& reading) {
   Bytes bytes;
@@ -36,13 +40,14 @@ std::string_view other_framing(const dsp::Receiver& receiver, TimeSpan span) {
   return {};
 }
 
-// A UART that noise has thrown off finds back to the same beat. After missing samples it finds another.
+// A UART that noise has thrown off returns to the same beat. After missing samples it finds another.
 std::optional<Time> find_slip(Characters characters, double baud) {
   const auto bits_between = [&](std::size_t from, std::size_t to) {
     return to_seconds(characters[to].span.start - characters[from].span.start) * baud;
   };
   const auto is_steady_from = [&](std::size_t i) {
-    return characters[i].is_clear() && characters[i + 1].is_clear() && std::abs(bits_between(i, i + 1) - 11) < 0.3;
+    return characters[i].is_clear() && characters[i + 1].is_clear() &&
+           std::abs(bits_between(i, i + 1) - 11) < kPaceToleranceBits;
   };
   std::optional<std::size_t> last_steady;
   std::optional<Time> slip;
@@ -50,12 +55,12 @@ std::optional<Time> find_slip(Characters characters, double baud) {
   for (std::size_t i = 0; i + 1 < characters.size(); ++i) {
     if (!is_steady_from(i)) continue;
     ++steady;
-    // A sender may idle for a few bits, but that spoils no character. A spoilt one may also pass for a longer idle.
+    // A sender may idle for a few bits, but that damages no character. A damaged one may also look like a longer idle.
     const std::size_t from = last_steady.value_or(i);
     const double shift_bits = bits_between(from, i) - 11.0 * static_cast<double>(i - from);
-    const bool is_spoilt =
+    const bool is_damaged =
         !std::ranges::all_of(characters.subspan(from, i - from), &Character::is_clear) || shift_bits > 4;
-    if (is_spoilt && std::abs(std::remainder(shift_bits, 11)) > 0.6) {
+    if (is_damaged && std::abs(std::remainder(shift_bits, 11)) > kMinSlipBits) {
       slip = slip.value_or(characters[from].span.end);
     }
     last_steady = i + 1;
@@ -63,11 +68,10 @@ std::optional<Time> find_slip(Characters characters, double baud) {
   return 2 * steady > characters.size() ? slip : std::nullopt;
 }
 
-// Further off than the receiver can fit, but not so far that it is something else altogether.
 bool is_far_off(const dsp::Keying& keying) {
   const double most = std::max({std::abs(keying.mark_hz / dsp::kMarkHz - 1),
                                 std::abs(keying.space_hz / dsp::kSpaceHz - 1), std::abs(keying.baud / dsp::kBaud - 1)});
-  return most > 0.035 && most < 0.2;
+  return most > kMinFarOffError && most < kMaxFarOffError;
 }
 
 std::optional<double> unsent_bits_of(const link::HeardFrame& heard, Time carrier_end) {
@@ -94,7 +98,7 @@ HeardBurst BurstExaminer::examine(const dsp::Receiver& receiver, const link::Hea
   burst.integrity = heard.integrity;
   burst.is_cut_short = heard.has(link::Problem::kTruncated);
   burst.has_overlap = !heard.overlapping.empty();
-  if (burst.signal.ebn0_db >= kLeastTellingEbn0Db) burst.unsent_bits = unsent_bits_of(heard, burst.signal.span.end);
+  if (burst.signal.ebn0_db >= kMinDiagnosisEbn0Db) burst.unsent_bits = unsent_bits_of(heard, burst.signal.span.end);
   if (heard.integrity != link::Integrity::kOk || burst.confidence < 1) look_closer(receiver, heard.characters, burst);
   return burst;
 }
@@ -106,12 +110,12 @@ HeardBurst BurstExaminer::examine(const dsp::Receiver& receiver, const dsp::Read
 }
 
 void BurstExaminer::look_closer(const dsp::Receiver& receiver, Characters characters, HeardBurst& burst) {
-  if (burst.signal.ebn0_db < kLeastTellingEbn0Db) return;
+  if (burst.signal.ebn0_db < kMinDiagnosisEbn0Db) return;
   const bool is_unread = burst.integrity.value_or(link::Integrity::kDamaged) == link::Integrity::kDamaged;
-  if (is_unread && (++vain_trials_ < kPatience || vain_trials_ % kPatience == 0)) {
+  if (is_unread && (++failed_trials_ < kFullRateTrials || failed_trials_ % kFullRateTrials == 0)) {
     burst.other_framing = other_framing(receiver, burst.signal.span);
     if (!burst.other_framing.empty()) {
-      vain_trials_ = 0;
+      failed_trials_ = 0;
       return;
     }
   }

@@ -19,13 +19,13 @@ struct HeardBurst {
   float confidence = 0;  ///< The characters' mean.
   bool has_preambles = false;
 
-  std::string_view other_framing;     ///< "8N1" or "8E1", if it is a sound frame when read so.
+  std::string_view other_framing;     ///< "8N1" or "8E1", if it is a valid frame when read so.
   std::optional<dsp::Keying> keying;  ///< Of a burst that could not be read, though it has no flaw.
   bool is_far_off = false;            ///< The keying is beyond what the receiver fits, and stands in `signal`.
   dsp::Flaws flaws;
   std::optional<Time> slip;  ///< Where the characters' steady pace jumps, as it does when samples are missing.
 
-  /// Whether a sender made it, as far as one can tell. Noise makes bursts too, and characters are found in them.
+  /// Whether a sender made it, as far as can be seen. Noise makes bursts too, and characters are found in them.
   [[nodiscard]] bool is_like_frame() const {
     return has_preambles || flaws.beat || keying || !other_framing.empty() || confidence > 3 * dsp::kNoiseConfidence;
   }
@@ -40,7 +40,7 @@ class BurstExaminer {
  private:
   void look_closer(const dsp::Receiver& receiver, std::span<const dsp::Character> characters, HeardBurst& burst);
 
-  std::int64_t vain_trials_ = 0;  ///< Of other framings, since one last fitted.
+  std::int64_t failed_trials_ = 0;  ///< Of other framings, since one last fitted.
 };
 
 }  // namespace hartwave

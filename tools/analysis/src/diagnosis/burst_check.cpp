@@ -8,17 +8,20 @@ namespace {
 
 /// Ordinary receivers begin to lose frames here: see docs/performance.md.
 constexpr double kWeakEbn0Db = 15;
-constexpr double kWeakLevelDbfs = -50;
-constexpr double kTolerance = 0.01;
+constexpr double kWeakLevelDbfs = -50;  ///< Used only if the voltage on the loop is not known.
+constexpr double kTolerance = 0.01;     ///< HART's, for the tones and the bit rate.
 /// The receiver's fit of a bit rate goes no further.
-constexpr double kMostFitted = 0.04;
+constexpr double kMaxFitted = 0.04;
 /// From here on a receiver that uses the phase loses by it.
-constexpr double kLeastJumpDeg = 10;
+constexpr double kMinJumpDeg = 10;
 /// The edges of a steady sender measure up to half of this.
-constexpr double kLeastJitter = 0.04;
+constexpr double kMinJitter = 0.04;
 /// Beyond this the phase is simply random.
-constexpr double kMostJumpDeg = 70;
-constexpr int kSteadyBursts = 8;
+constexpr double kMaxJumpDeg = 70;
+constexpr int kSteadyBursts = 8;             ///< After an unsteady burst, so many must pass before tones are judged.
+constexpr float kWellReadConfidence = 0.9F;  ///< Below this, wrong bits may have misled the fit of the tones.
+constexpr float kMinRestConfidence = 0.5F;   ///< The rest of a frame after a dropout is this clear...
+constexpr double kSameLevelDb = 3;           ///< ...and this near its first part in level. Else it is another burst.
 constexpr Duration kLongestDropout = std::chrono::milliseconds{150};
 
 double in_ms(Duration duration) { return 1000 * to_seconds(duration); }
@@ -38,9 +41,10 @@ bool is_off_tolerance(const HeardBurst& burst) {
 }
 
 bool is_fitted_well(const HeardBurst& burst) {
-  // Only noise excuses unclear bits, and the margin allows for noise.
-  const bool is_whole = burst.signal.ebn0_db < kWeakEbn0Db ? burst.integrity == link::Integrity::kOk
-                                                           : burst.confidence > 0.9F && !burst.is_cut_short;
+  // Only noise explains unclear bits, and the margin allows for noise.
+  const bool is_whole = burst.signal.ebn0_db < kWeakEbn0Db
+                            ? burst.integrity == link::Integrity::kOk
+                            : burst.confidence > kWellReadConfidence && !burst.is_cut_short;
   return is_whole && !burst.flaws.beat && burst.flaws.holes.empty() && !burst.slip;
 }
 
@@ -96,12 +100,12 @@ void BurstCheck::hear(const HeardBurst& burst, const std::string& sender, bool i
 void BurstCheck::check_keying(const HeardBurst& burst, const std::string& sender, bool is_noisy) {
   const double jump_deg = burst.signal.phase_jump_deg;
   if (burst.integrity == link::Integrity::kOk) {
-    const bool is_unsteady = jump_deg >= (is_noisy ? 3 : 1) * kLeastJumpDeg;
+    const bool is_unsteady = jump_deg >= (is_noisy ? 3 : 1) * kMinJumpDeg;
     unsteady_.add(is_unsteady, burst, sender);
     steady_bursts_ = is_unsteady ? 0 : std::min(steady_bursts_, kSteadyBursts) + 1;
   }
-  // A step in the phase at every change of tone passes for a wrong tone, or a wrong bit rate.
-  if (steady_bursts_ < kSteadyBursts || jump_deg > kMostJumpDeg) {
+  // A step in the phase at every change of tone looks like a wrong tone, or a wrong bit rate.
+  if (steady_bursts_ < kSteadyBursts || jump_deg > kMaxJumpDeg) {
     off_ = {};
   } else if (burst.is_far_off) {
     off_.add(!is_noisy, burst, sender);
@@ -111,7 +115,7 @@ void BurstCheck::check_keying(const HeardBurst& burst, const std::string& sender
 }
 
 void BurstCheck::check_flaws(const HeardBurst& burst) {
-  if (burst.flaws.beat || burst.has_overlap || burst.signal.phase_jump_deg > kLeastJumpDeg) return;
+  if (burst.flaws.beat || burst.has_overlap || burst.signal.phase_jump_deg > kMinJumpDeg) return;
   if (!burst.flaws.holes.empty()) {
     const TimeSpan hole = burst.flaws.holes.front();
     pending_.push_back(dropout(fmt::format("The signal vanishes for {:.0f} ms inside a frame, at {:.3f} s",
@@ -124,8 +128,9 @@ void BurstCheck::check_flaws(const HeardBurst& burst) {
 
 // After a long dropout the receiver takes the rest of the frame for a burst of its own.
 void BurstCheck::check_resumption(const HeardBurst& burst) {
-  if (cut_short_ && burst.integrity != link::Integrity::kOk && !burst.has_preambles && burst.confidence > 0.5F &&
-      std::abs(burst.signal.level_dbfs - cut_short_->level_dbfs) < 3) {
+  if (cut_short_ && burst.integrity != link::Integrity::kOk && !burst.has_preambles &&
+      burst.confidence > kMinRestConfidence &&
+      std::abs(burst.signal.level_dbfs - cut_short_->level_dbfs) < kSameLevelDb) {
     const Duration length = burst.signal.span.start - cut_short_->span.end;
     if (length > Duration::zero() && length < kLongestDropout) {
       pending_.push_back(dropout(fmt::format("The signal vanishes for {:.0f} ms inside a frame, at {:.3f} s",
@@ -136,24 +141,24 @@ void BurstCheck::check_resumption(const HeardBurst& burst) {
 }
 
 void BurstCheck::complain(bool is_end, Complaints& complaints) {
-  if (weak_.evidence.convinces(is_end)) {
+  if (weak_.evidence.is_enough(is_end)) {
     complaints.push_back({Fault::kWeakSignal, weakness()});
     weak_ = {};
   }
-  if (off_.evidence.convinces(is_end)) {
+  if (off_.evidence.is_enough(is_end)) {
     complaints.push_back({Fault::kOffTolerance, deviation()});
     off_ = {};
   }
-  if (unsteady_.evidence.convinces(is_end)) {
+  if (unsteady_.evidence.is_enough(is_end)) {
     complaints.push_back({Fault::kUnsteadySender, unsteadiness()});
     unsteady_ = {};
   }
-  if (cut_.evidence.convinces(is_end)) {
+  if (cut_.evidence.is_enough(is_end)) {
     const long bits = std::lround(unsent_bits_);
     complaints.push_back(
         {Fault::kCarrierCut,
          fmt::format(
-             "The carrier stops before the last stop bit in {}: {} bit{} early at {:.3f} s. See that the sender "
+             "The carrier stops before the last stop bit in {}: {} bit{} early at {:.3f} s. Check that the sender "
              "keeps RTS on until its last byte has left the serial port.",
              cut_.share(), bits, bits == 1 ? "" : "s", to_seconds(cut_.signal.span.end))});
     cut_ = {};
@@ -169,7 +174,7 @@ void BurstCheck::forget_noise_before(Time time) {
 
 bool BurstCheck::is_weak(const dsp::Signal& signal) const {
   if (signal.ebn0_db < kWeakEbn0Db) return true;
-  if (const auto level_mvpp = scale_.mvpp(signal.level_dbfs)) return *level_mvpp < kLeastReceivedMvpp;
+  if (const auto level_mvpp = scale_.mvpp(signal.level_dbfs)) return *level_mvpp < kMinReceivedMvpp;
   return has_ceiling_ && signal.level_dbfs < kWeakLevelDbfs;
 }
 
@@ -177,13 +182,13 @@ std::string BurstCheck::weakness() const {
   const dsp::Signal& signal = weak_.signal;
   const std::string lead =
       fmt::format("The signal is weak in {}: {} is at {}", weak_.share(), weak_.sender, scale_.text(signal.level_dbfs));
-  if (scale_.mvpp(signal.level_dbfs).value_or(kLeastReceivedMvpp) < kLeastReceivedMvpp) {
+  if (scale_.mvpp(signal.level_dbfs).value_or(kMinReceivedMvpp) < kMinReceivedMvpp) {
     return lead + fmt::format(
-                      ", and a HART receiver needs {:.0f} mVpp. See that the loop has a load of 230 Ω or more, "
+                      ", and a HART receiver needs {:.0f} mVpp. Check that the loop has a load of 230 Ω or more, "
                       "and that the tap is across it.",
-                      kLeastReceivedMvpp);
+                      kMinReceivedMvpp);
   }
-  if (signal.ebn0_db >= kWeakEbn0Db) return lead + ". Turn the gain up, and see that the tap is across the load.";
+  if (signal.ebn0_db >= kWeakEbn0Db) return lead + ". Turn the gain up, and check that the tap is across the load.";
   return lead +
          fmt::format(
              ", with an Eb/N0 of {:.0f} dB, and ordinary modems lose frames below {:.0f} dB. Tap across a load of "
@@ -193,17 +198,17 @@ std::string BurstCheck::weakness() const {
 
 std::string BurstCheck::unsteadiness() const {
   const dsp::Signal& signal = unsteady_.signal;
-  std::string what = signal.phase_jump_deg > kMostJumpDeg
+  std::string what = signal.phase_jump_deg > kMaxJumpDeg
                          ? "starts at any phase"
                          : fmt::format("jumps in phase by {:.0f}° RMS", signal.phase_jump_deg);
   what += " when its tone changes";
   // A late edge and a jump in phase leave nearly the same wave.
-  if (signal.jitter >= kLeastJitter && signal.phase_jump_deg <= kMostJumpDeg) {
+  if (signal.jitter >= kMinJitter && signal.phase_jump_deg <= kMaxJumpDeg) {
     what += fmt::format(", as it does if its bit edges are {:.0f} % of a bit off", 100 * signal.jitter);
   }
   return fmt::format(
-      "A sender is unsteady in {}: {} {}. It bears less noise than a steady one. Check how its modem times the bits "
-      "and makes the tones.",
+      "A sender is unsteady in {}: {} {}. It tolerates less noise than a steady one. Check how its modem times the "
+      "bits and makes the tones.",
       unsteady_.share(), unsteady_.sender, what);
 }
 
@@ -211,7 +216,7 @@ std::string BurstCheck::deviation() const {
   const dsp::Signal& signal = off_.signal;
   const std::array<double, 3> shares = deviations_of(signal);
   const auto percent = [](double share) {
-    const bool is_at_limit = std::abs(std::abs(share) - kMostFitted) < 1e-6;
+    const bool is_at_limit = std::abs(std::abs(share) - kMaxFitted) < 1e-6;
     return fmt::format("{:+.1f} %{}", std::round(1000 * share) / 10 + 0.0, is_at_limit ? " or more" : "");
   };
   const auto [least, most] = std::ranges::minmax(shares);

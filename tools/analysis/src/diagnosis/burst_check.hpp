@@ -21,7 +21,7 @@ class BurstCheck {
   /// of the signal.
   void hear(const HeardBurst& burst, const std::string& sender, bool is_noisy);
   void complain(bool is_end, Complaints& complaints);
-  /// What passed for noise until then was something that is now taken out.
+  /// What looked like noise until then was something that is now taken out.
   void forget_noise_before(Time time);
 
   /// Of recent bursts that seem to be HART.

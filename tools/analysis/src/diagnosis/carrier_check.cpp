@@ -15,10 +15,10 @@ constexpr Duration kKeepingTime = 15s;
 /// A request at 150 bit/s fits.
 constexpr Duration kKeptLength = 3s;
 /// After so many bursts that showed no bit rate, trials grow rare.
-constexpr std::uint64_t kEagerTrials = 16;
+constexpr std::uint64_t kFullRateTrials = 16;
 /// Nearer than this to 1200 bit/s, a sender is only `off-tolerance`.
-constexpr double kLeastRateError = 0.15;
-constexpr double kLoudPowerRatio = 100;
+constexpr double kMinRateError = 0.15;
+constexpr double kLoudPowerRatio = 100;  ///< 20 dB above the audio just before the burst.
 
 constexpr std::size_t kBlocksPerWindow = 8;
 /// Most frames are shorter, so a healthy loop is seldom searched for idle.
@@ -26,9 +26,9 @@ constexpr Duration kLongCarrier = 600ms;
 /// A sender idles for some bits around its frame. This is three times what a master waits for a reply.
 constexpr Duration kLongestIdle = 1s;
 constexpr double kToneTolerance = 0.02;
-constexpr double kLeastPurity = 0.85;
+constexpr double kMinPurity = 0.85;  ///< Of the band's power in one tone. With less, the carrier is not idle.
 constexpr double kFaintestCarrierDbfs = -60;
-/// A tone that is further below the loop's frames is no sender's.
+/// A tone that is further below the loop's frames is not a sender's.
 constexpr double kFaintestShareDb = -10;
 
 double mean_power(std::span<const float> samples) {
@@ -103,9 +103,9 @@ void CarrierCheck::look_at(TimeSpan burst) {
   if (!before.empty() && mean_power(samples) > kLoudPowerRatio * mean_power(before)) {
     loud_burst_ = std::max(burst.length() - 2 * dsp::kEdgeMargin, kBitTime);
   }
-  if (++trials_ > kEagerTrials && trials_ % std::bit_floor(trials_ / 4) != 0) return;
+  if (++trials_ > kFullRateTrials && trials_ % std::bit_floor(trials_ / 4) != 0) return;
   const std::optional<double> rate = dsp::measure_bit_rate(samples, sample_rate_hz_);
-  if (!rate || std::abs(*rate / dsp::kBaud - 1) < kLeastRateError) return;
+  if (!rate || std::abs(*rate / dsp::kBaud - 1) < kMinRateError) return;
   complaints_.push_back(
       {Fault::kWrongBitRate,
        fmt::format(
@@ -134,7 +134,7 @@ void CarrierCheck::follow_idle(std::span<const float> block, Time carrier_start,
 
   if (hold_ && in_dbfs(band_power) < hold_->tone.level_dbfs + kFaintestShareDb) hold_.reset();
   const double faintest_dbfs = signal_dbfs ? *signal_dbfs + kFaintestShareDb : kFaintestCarrierDbfs;
-  if (power < kLeastPurity * band_power || !is_bell_202(tone) || tone.level_dbfs < faintest_dbfs) return;
+  if (power < kMinPurity * band_power || !is_bell_202(tone) || tone.level_dbfs < faintest_dbfs) return;
   if (!hold_) hold_ = {.start = carrier_start};
   hold_->tone = tone;
   hold_->idle += time_of_sample(std::ssize(block), sample_rate_hz_).time_since_epoch();

@@ -24,7 +24,7 @@ class CarrierCheck {
   /// All that it has found so far.
   [[nodiscard]] const Complaints& complaints() const { return complaints_; }
   [[nodiscard]] bool has_found(Fault fault) const;
-  /// Whether this tone is the stuck carrier, and so no interference.
+  /// Whether this tone is the stuck carrier, and so not interference.
   [[nodiscard]] bool explains(const dsp::Tone& tone) const;
   /// The length of the latest unread burst that stood far above what came before it.
   [[nodiscard]] std::optional<Duration> loud_burst() const { return loud_burst_; }

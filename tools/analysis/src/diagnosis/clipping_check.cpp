@@ -16,9 +16,9 @@ constexpr double kSliceS = 0.02;
 /// µ-law ends here.
 constexpr float kCeiling = 0.979F;
 /// A sine that just touches full scale has up to a sixth of its samples there, if they are coarse.
-constexpr double kLeastShareAtCeiling = 0.2;
+constexpr double kMinShareAtCeiling = 0.2;
 /// HART allows a trapezoid, which is flat for over a third of its time.
-constexpr double kLeastShareBelowCeiling = 0.46;
+constexpr double kMinShareBelowCeiling = 0.46;
 
 struct Pinned {
   std::size_t high = 0;
@@ -59,14 +59,14 @@ void ClippingCheck::hear(std::span<const float> window, const Glance& glance) {
   const auto is_ceiling = [&](float size) { return has_ceiling_ && size >= kCeiling && size <= 1; };
   // At a low rate, one sample more in each half wave may fall on the flat part.
   const double sample_share = 2 * dsp::kMarkHz * kSliceS / static_cast<double>(slice_samples_);
-  const double least_share = std::max(kLeastShareBelowCeiling, 1.0 / 3 + sample_share);
+  const double least_share = std::max(kMinShareBelowCeiling, 1.0 / 3 + sample_share);
   int clipped_slices = 0;
   double worst_share = 0;
   for (std::size_t first = 0; first + slice_samples_ <= window.size(); first += slice_samples_) {
     const auto [high, low] = count_pinned(window.subspan(first, slice_samples_), range);
     const auto share_of = [&](std::size_t count) { return static_cast<double>(count) / slice_samples_; };
     const bool at_ceiling =
-        share_of((is_ceiling(range.high) ? high : 0) + (is_ceiling(-range.low) ? low : 0)) >= kLeastShareAtCeiling;
+        share_of((is_ceiling(range.high) ? high : 0) + (is_ceiling(-range.low) ? low : 0)) >= kMinShareAtCeiling;
     // Flat on one side only is a steady 4-20 mA value.
     const bool below_ceiling = share_of(high + low) >= least_share && 4 * std::min(high, low) > high + low;
     if (!at_ceiling && !(below_ceiling && !is_coarse(window))) continue;

@@ -12,8 +12,10 @@ namespace {
 
 /// Dither in 16 bits stays within this.
 constexpr float kSilentSwing = 1e-4F;
-constexpr Duration kAftermath = std::chrono::seconds{2};
+/// For so long, a collision or new noise explains other faults.
+constexpr Duration kMaskingTime = std::chrono::seconds{2};
 constexpr Duration kFloorSettling = std::chrono::milliseconds{100};
+constexpr double kStrongEbn0Db = 15;  ///< A weaker burst with no frame may be noise, and is not described.
 
 }  // namespace
 
@@ -58,7 +60,7 @@ void Diagnostician::hear(const HeardBurst& burst, const FrameEvent* event) {
     if (burst.integrity == link::Integrity::kOk) rate_.hear(burst.signal);
   } else if (burst.characters >= link::kUsualPreambles) {
     if (burst.is_like_frame()) replies_.hear_unread();
-    if (burst.signal.ebn0_db > 15 && !(stranger_ && stranger_->keying)) stranger_ = burst;
+    if (burst.signal.ebn0_db > kStrongEbn0Db && !(unframed_burst_ && unframed_burst_->keying)) unframed_burst_ = burst;
   }
 }
 
@@ -68,8 +70,8 @@ void Diagnostician::hear_echo(const FrameEvent& event) {
 }
 
 Complaints Diagnostician::review(const Progress& progress, bool is_alone) {
-  // An unused channel may pick up anything, and that is no fault of the loop.
-  const bool is_lost = !hears_something() && is_alone && progress.is_out_of_patience;
+  // An unused channel may pick up anything, and that is not a fault of the loop.
+  const bool is_lost = !hears_something() && is_alone && progress.is_no_signal_due;
   Complaints fresh;
   if (is_lost && !named_.contains(Fault::kNoSignal) && !named_.contains(Fault::kNoFrames))
     fresh.push_back(nothing_heard(progress.now));
@@ -98,17 +100,17 @@ Complaints Diagnostician::review(const Progress& progress, bool is_alone) {
 
 bool Diagnostician::is_explained_by_rate(Fault fault) const {
   if (rate_.complaint()) return fault != Fault::kWrongSampleRate && fault != Fault::kClipping;
-  // Bits at another speed read as all manner of damage, and may well have been the reply.
+  // Bits at another speed read as all kinds of damage, and may well have been the reply.
   return carriers_.has_found(Fault::kWrongBitRate) && (fault == Fault::kNoReply || fault == Fault::kOffTolerance ||
                                                        fault == Fault::kCarrierCut || fault == Fault::kStuckCarrier);
 }
 
 bool Diagnostician::is_explained(Fault fault, Time now) const {
   if (is_explained_by_rate(fault)) return true;
-  const bool follows_collision = now < overlaps_.last_overlap().value_or(Time::min()) + kAftermath;
+  const bool follows_collision = now < overlaps_.last_overlap().value_or(Time::min()) + kMaskingTime;
   if (follows_collision && (fault == Fault::kDropout || fault == Fault::kNoReply)) return true;
   // Until the receiver had learnt the noise, it may have missed any frame.
-  const bool follows_noise = noise_.is_noisy() && now < last_noise_found_ + kAftermath;
+  const bool follows_noise = noise_.is_noisy() && now < last_noise_found_ + kMaskingTime;
   if (follows_noise && (fault == Fault::kNoReply || fault == Fault::kLateReply)) return true;
   // On a weak loop, a reply that we did not hear may well have been sent.
   if (fault == Fault::kNoReply && bursts_.is_faint()) return true;
@@ -118,28 +120,28 @@ bool Diagnostician::is_explained(Fault fault, Time now) const {
 }
 
 Complaint Diagnostician::nothing_heard(Time now) const {
-  if (stranger_ && stranger_->keying) {
+  if (unframed_burst_ && unframed_burst_->keying) {
     return {Fault::kNoFrames,
             fmt::format("No HART frame in {:.1f} s, though a Bell 202 carrier at {} carries characters. "
                         "`hartwave modem rx` shows them.",
-                        to_seconds(now), scale_.text(stranger_->signal.level_dbfs))};
+                        to_seconds(now), scale_.text(unframed_burst_->signal.level_dbfs))};
   }
   std::string cause;
   if (widest_swing_ < kSilentSwing) {
-    cause = "the input is silent. See that it is the right input and channel, and not muted.";
-  } else if (stranger_) {
+    cause = "the input is silent. Check that it is the right input and channel, and not muted.";
+  } else if (unframed_burst_) {
     cause = fmt::format(
         "there is sound in the band, at {}, but no HART frame in it. "
-        "Turn off noise suppression and automatic gain, and see that this is a HART loop.",
-        scale_.text(stranger_->signal.level_dbfs));
+        "Turn off noise suppression and automatic gain, and check that this is a HART loop.",
+        scale_.text(unframed_burst_->signal.level_dbfs));
   } else if (const std::optional<Duration> length = carriers_.loud_burst()) {
     cause = fmt::format(
-        "there is a burst of sound of {:.0f} ms, but no HART frame in it. If it is a sender's, see that its "
+        "there is a burst of sound of {:.0f} ms, but no HART frame in it. If it is a sender's, check that its "
         "serial port is set to 1200 bit/s.",
         1000 * to_seconds(*length));
   } else {
     cause = fmt::format(
-        "the input has no carrier above its noise, and peaks at {}. See that the tap is across the load and not the "
+        "the input has no carrier above its noise, and peaks at {}. Check that the tap is across the load and not the "
         "supply, and that a master is polling: a device speaks only when asked, or in burst mode.",
         scale_.text(20 * std::log10(widest_swing_ / 2)));
   }

@@ -16,7 +16,7 @@ namespace hartwave {
 struct Progress {
   Time now;  ///< All that starts before this has been heard.
   bool is_end = false;
-  bool is_out_of_patience = false;  ///< It is time to say why nothing is heard.
+  bool is_no_signal_due = false;  ///< It is time to say why nothing is heard.
 };
 
 /// Runs all checks on one loop. It names each fault once, and leaves out those that another explains.
@@ -36,13 +36,13 @@ class Diagnostician {
   /// A frame that is reported from another channel.
   void hear_echo(const FrameEvent& event);
   /// The source has named this fault itself.
-  void excuse(Fault fault) { named_.insert(fault); }
+  void mark_reported(Fault fault) { named_.insert(fault); }
 
   /// Whether there is HART on this channel, readable or not.
   [[nodiscard]] bool hears_something() const {
     return bursts_.level_dbfs() || rate_.complaint() || !carriers_.complaints().empty();
   }
-  /// The faults that have come to light since the last call. `is_alone` says that no other channel has HART.
+  /// The faults found since the last call. `is_alone` says that no other channel has HART.
   [[nodiscard]] Complaints review(const Progress& progress, bool is_alone);
 
  private:
@@ -62,7 +62,7 @@ class Diagnostician {
   float widest_swing_ = 0;
   Time last_noise_found_ = Time::min();
   std::size_t most_tones_ = 0;
-  std::optional<HeardBurst> stranger_;  ///< A strong burst that held no frame: FSK, if any was.
+  std::optional<HeardBurst> unframed_burst_;  ///< A strong burst that held no frame: FSK, if any was.
   Complaints waiting_;
   std::set<Fault> named_;
 };

@@ -14,8 +14,8 @@ class Evidence {
     bursts_ = std::min(bursts_ + 1, kMemory);
   }
 
-  /// Three bursts convince, and at the end of a short input so does a good share of fewer.
-  [[nodiscard]] bool convinces(bool is_end) const {
+  /// Three bursts are enough, and at the end of a short input so is a third of all.
+  [[nodiscard]] bool is_enough(bool is_end) const {
     return hits() >= 3 || (is_end && hits() > 0 && 3 * hits() >= bursts_);
   }
 

@@ -20,7 +20,7 @@ struct Range {
   return range;
 }
 
-/// To look at every sample would cost as much as to decode it. A few show whether a window deserves a closer look.
+/// To look at every sample would cost as much as to decode it. A few show whether a window needs a closer look.
 struct Glance {
   /// The window must not be empty.
   explicit Glance(std::span<const float> window) {

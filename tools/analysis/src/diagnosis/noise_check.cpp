@@ -10,14 +10,14 @@ namespace {
 using namespace std::chrono_literals;
 
 /// It takes so long to see how a thing drifts, and no frame lasts so long. At the end of the input less must do.
-constexpr Duration kTellingTime = 3s;
+constexpr Duration kObservationTime = 3s;
 constexpr Duration kShortestTime = 600ms;
-constexpr int kTellingWindows = 10;
-constexpr int kLeastWindows = 3;
+constexpr int kObservationWindows = 10;
+constexpr int kMinWindows = 3;
 /// A generator may be this far from its nominal frequency.
 constexpr double kMainsTolerance = 0.03;
-constexpr double kLeastDriftHz = 0.05;
-constexpr double kLeastMoveHz = 4;
+constexpr double kMinDriftHz = 0.05;
+constexpr double kMinMoveHz = 4;
 /// The receiver sees nothing beyond these.
 constexpr double kLowEdgeHz = 560;
 constexpr double kHighEdgeHz = 2950;
@@ -37,7 +37,7 @@ bool is_harmful_buzz(const dsp::Buzz& buzz, std::optional<double> signal_dbfs) {
 
 std::string hum_text(const dsp::Buzz& buzz, double mains_hz, const Scale& scale, std::optional<double> signal_dbfs) {
   const std::string drift =
-      buzz.highest_hz - buzz.lowest_hz < kLeastDriftHz
+      buzz.highest_hz - buzz.lowest_hz < kMinDriftHz
           ? ""
           : fmt::format(" It drifts between {:.2f} and {:.2f} Hz.", buzz.lowest_hz, buzz.highest_hz);
   return fmt::format("There is {:.0f} Hz mains hum: {}. Its harmonics in the band come to {}.{} {}", mains_hz,
@@ -65,7 +65,7 @@ std::string band_text(const dsp::NoiseBand& band) {
 }
 
 std::string tone_text(const dsp::MovingTone& tone) {
-  const bool moves = tone.highest_hz - tone.lowest_hz >= kLeastMoveHz * (tone.stops > 0 ? 5 : 1);
+  const bool moves = tone.highest_hz - tone.lowest_hz >= kMinMoveHz * (tone.stops > 0 ? 5 : 1);
   std::string where = moves ? fmt::format("that moves between {:.0f} and {:.0f} Hz", tone.lowest_hz, tone.highest_hz)
                             : fmt::format("at {:.0f} Hz", (tone.lowest_hz + tone.highest_hz) / 2);
   if (tone.stops == 0) return where;
@@ -76,7 +76,7 @@ std::string tone_text(const dsp::MovingTone& tone) {
 
 bool NoiseCheck::hear(dsp::Interference interference) {
   found_ = std::move(interference);
-  band_windows_ = found_.noise_bands.empty() ? 0 : std::min(band_windows_ + 1, kTellingWindows);
+  band_windows_ = found_.noise_bands.empty() ? 0 : std::min(band_windows_ + 1, kObservationWindows);
   const std::size_t count = found_.buzzes.size() + found_.moving_tones.size() + (found_.noise_bands.empty() ? 0 : 1);
   windows_since_ = count > 0 ? 0 : std::min(windows_since_ + 1, kMemoryWindows);
   const bool is_more = count > most_found_;
@@ -86,17 +86,17 @@ bool NoiseCheck::hear(dsp::Interference interference) {
 
 bool NoiseCheck::explains(const dsp::Tone& tone, std::optional<double> signal_dbfs) const {
   const auto has_line = [&](const dsp::Buzz& buzz) {
-    const double miss_hz = std::remainder(tone.frequency_hz, buzz.fundamental_hz);
-    return is_harmful_buzz(buzz, signal_dbfs) && std::abs(miss_hz) < 1 + 0.002 * tone.frequency_hz;
+    const double offset_hz = std::remainder(tone.frequency_hz, buzz.fundamental_hz);
+    return is_harmful_buzz(buzz, signal_dbfs) && std::abs(offset_hz) < 1 + 0.002 * tone.frequency_hz;
   };
   const auto passes_by = [&](const dsp::MovingTone& moving) {
-    return std::abs(moving.now.frequency_hz - tone.frequency_hz) < 5 * kLeastMoveHz;
+    return std::abs(moving.now.frequency_hz - tone.frequency_hz) < 5 * kMinMoveHz;
   };
   return std::ranges::any_of(found_.buzzes, has_line) || std::ranges::any_of(found_.moving_tones, passes_by);
 }
 
 void NoiseCheck::complain(std::optional<double> signal_dbfs, bool is_end, Complaints& complaints) const {
-  const Duration least_time = is_end ? kShortestTime : kTellingTime;
+  const Duration least_time = is_end ? kShortestTime : kObservationTime;
   std::vector<std::string> noises;
   for (const dsp::Buzz& buzz : found_.buzzes) {
     if (buzz.age < least_time || !is_harmful_buzz(buzz, signal_dbfs)) continue;
@@ -108,15 +108,15 @@ void NoiseCheck::complain(std::optional<double> signal_dbfs, bool is_end, Compla
       noises.push_back(rhythm_text(buzz) + ": in the band " + scale_.text(buzz.level_dbfs, signal_dbfs));
     }
   }
-  // Without bursts to tell the pauses by, music and speech pass for bands of noise.
-  const bool are_bands_sure = signal_dbfs && band_windows_ >= (is_end ? kLeastWindows : kTellingWindows);
+  // Without bursts to show where the pauses are, music and speech look like bands of noise.
+  const bool are_bands_sure = signal_dbfs && band_windows_ >= (is_end ? kMinWindows : kObservationWindows);
   for (const dsp::NoiseBand& band : found_.noise_bands) {
     if (!are_bands_sure || !is_harmful(band.level_dbfs, signal_dbfs, kHarmfulInsideDb)) break;
     noises.push_back(band_text(band) + ": in the band " + scale_.text(band.level_dbfs, signal_dbfs));
   }
   if (!noises.empty()) {
     complaints.push_back({Fault::kNoise, fmt::format("There is {}. Look for power cables or machines along the loop's "
-                                                     "cable, and see that the shield is grounded at one end.",
+                                                     "cable, and check that the shield is grounded at one end.",
                                                      join(noises, "; and "))});
   }
   for (const dsp::MovingTone& tone : found_.moving_tones) {

@@ -7,7 +7,7 @@
 
 namespace hartwave {
 
-/// Tells what the receiver is taking out besides steady tones: a buzz as `hum`, a moving tone as `interference`, and
+/// Reports what the receiver is taking out besides steady tones: a buzz as `hum`, a moving tone as `interference`, and
 /// pulses or a band as `noise`.
 class NoiseCheck {
  public:
@@ -18,7 +18,7 @@ class NoiseCheck {
   /// All is judged against the signal's level, if there is a signal.
   void complain(std::optional<double> signal_dbfs, bool is_end, Complaints& complaints) const;
 
-  /// Whether this is only one of a buzz's lines, or a moving tone that passes for steady.
+  /// Whether this is only one of a buzz's lines, or a moving tone that looks steady.
   [[nodiscard]] bool explains(const dsp::Tone& tone, std::optional<double> signal_dbfs) const;
   [[nodiscard]] bool is_noisy() const { return windows_since_ < kMemoryWindows; }
 

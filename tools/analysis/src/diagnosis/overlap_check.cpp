@@ -16,15 +16,15 @@ namespace {
 constexpr double kFaintDb = 15;
 /// An echo, a codec or a machine's noise leaves no burst this clean.
 constexpr double kCleanFitEbn0Db = 21;
-constexpr double kMostCleanExcessDb = 2;
-constexpr double kMostJumpDeg = 20;
-constexpr int kWitnesses = 2;
+constexpr double kMaxCleanExcessDb = 2;
+constexpr double kMaxJumpDeg = 20;
+constexpr int kMinCleanBursts = 2;
 constexpr std::string_view kCollisionAdvice =
     "Look for two primary or two secondary masters, or two devices with one address or in burst mode.";
 
 bool is_clean(const HeardBurst& burst) {
   return burst.integrity == link::Integrity::kOk && !burst.flaws.beat && burst.signal.phase_jump_deg == 0 &&
-         burst.signal.fit_ebn0_db > std::min(kCleanFitEbn0Db, burst.signal.ebn0_db - kMostCleanExcessDb);
+         burst.signal.fit_ebn0_db > std::min(kCleanFitEbn0Db, burst.signal.ebn0_db - kMaxCleanExcessDb);
 }
 
 bool answer_one_request(const link::Frame& first, const link::Frame& second) {
@@ -61,9 +61,9 @@ void OverlapCheck::hear(const HeardBurst& burst, const FrameEvent* event) {
 
 void OverlapCheck::hear_frame(const FrameEvent& event) {
   const bool is_valid = event.heard.integrity != link::Integrity::kDamaged;
-  const bool may_quarrel = is_valid && (!event.heard.overlapping.empty() || event.message.command == 0);
-  const std::optional<FrameEvent> first = std::exchange(previous_, may_quarrel ? std::optional{event} : std::nullopt);
-  if (!first || !may_quarrel || !first->message.frame || !event.message.frame) return;
+  const bool may_conflict = is_valid && (!event.heard.overlapping.empty() || event.message.command == 0);
+  const std::optional<FrameEvent> first = std::exchange(previous_, may_conflict ? std::optional{event} : std::nullopt);
+  if (!first || !may_conflict || !first->message.frame || !event.message.frame) return;
 
   const bool overlaps = first->heard.overlapping == event.heard.bytes;
   const double time_s = to_seconds(first->heard.span.start);
@@ -80,32 +80,33 @@ void OverlapCheck::hear_frame(const FrameEvent& event) {
   }
 }
 
-// Two carriers beat, but so does one with its own echo. Then every burst does, so clean ones must bear witness.
+// Two carriers beat, but so does one with its own echo. Then every burst does, so only clean ones rule out an echo.
 void OverlapCheck::hear_beat(const HeardBurst& burst) {
   const std::optional<TimeSpan>& beat = burst.flaws.beat;
   const bool is_read = burst.integrity.value_or(link::Integrity::kDamaged) != link::Integrity::kDamaged;
   // A sender's own jumps in phase dent its envelope.
-  const bool is_excused = is_read && burst.signal.phase_jump_deg > kMostJumpDeg;
-  if (beat && !is_excused && (burst.has_preambles || beat->length() >= 6 * kCharacterTime)) {
+  const bool is_explained = is_read && burst.signal.phase_jump_deg > kMaxJumpDeg;
+  if (beat && !is_explained && (burst.has_preambles || beat->length() >= 6 * kCharacterTime)) {
     last_overlap_ = burst.signal.span.end;
     if (!beat_) clean_since_beat_ = 0;
     beat_ = beat_.value_or(*beat);
     ++doubtful_bursts_;
-    needs_witness_ |= is_read || !burst.has_preambles;
+    needs_clean_burst_ |= is_read || !burst.has_preambles;
   } else if (is_clean(burst)) {
     ++clean_since_beat_;
     doubtful_bursts_ = 0;
-    has_witness_ = true;
+    has_clean_burst_ = true;
   } else if (is_read) {
     forget_beat();
-    doubtful_bursts_ += kWitnesses + 1;
+    doubtful_bursts_ += kMinCleanBursts + 1;
   }
   has_frames_ |= burst.integrity.has_value();
 }
 
 void OverlapCheck::complain(bool is_end, Complaints& complaints) {
-  const bool must_do = is_end && doubtful_bursts_ <= kWitnesses && (has_witness_ || !needs_witness_);
-  if (beat_ && has_frames_ && (clean_since_beat_ >= kWitnesses || must_do)) {
+  const bool is_enough_at_end =
+      is_end && doubtful_bursts_ <= kMinCleanBursts && (has_clean_burst_ || !needs_clean_burst_);
+  if (beat_ && has_frames_ && (clean_since_beat_ >= kMinCleanBursts || is_enough_at_end)) {
     pending_.push_back({Fault::kCollision,
                         fmt::format("Two senders talk at once at {:.3f} s, for about {:.0f} ms. {}",
                                     to_seconds(beat_->start), 1000 * to_seconds(beat_->length()), kCollisionAdvice)});

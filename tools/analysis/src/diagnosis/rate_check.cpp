@@ -13,12 +13,16 @@ namespace hartwave {
 namespace {
 
 constexpr std::array kUsualRatesHz{8000, 11025, 16000, 22050, 24000, 32000, 44100, 48000, 88200, 96000, 176400, 192000};
-/// The receiver bears half of this.
+/// The receiver tolerates half of this.
 constexpr double kRateStep = 1.04;
 /// A sender's own clock may be this far off, and the recording right.
-constexpr double kLeastRateError = 0.05;
-constexpr std::size_t kMostTrials = 12;
+constexpr double kMinRateError = 0.05;
+constexpr std::size_t kMaxTrials = 12;
 constexpr std::size_t kSpectrumSize = 2048;
+constexpr double kMaxDeviationSpread = 0.022;  ///< A wrong rate moves both tones and the bit rate alike, within this.
+constexpr double kMaxTrialDeviation = 0.035;   ///< Further off, a trial is near the end of what the receiver can fit.
+constexpr double kUsualRateTolerance = 0.015;  ///< A measured rate this near a usual one is reported as that.
+constexpr double kRightRateDeviation = 0.03;   ///< A frame with a tone or bit rate this near proves the stated rate.
 
 // The power that comes and goes in each bin, summed up to it. Hum and steady tones drop out.
 std::vector<double> changing_power(std::span<const float> samples) {
@@ -56,7 +60,7 @@ std::vector<double> rates_to_try(std::span<const float> samples, double stated_h
   std::vector<std::pair<double, double>> scored;
   const auto consider = [&](double rate_hz, double weight) {
     const double prominence = prominence_at(rate_hz, summed_power);
-    if (prominence > 0 && std::abs(rate_hz / stated_hz - 1) > kLeastRateError) {
+    if (prominence > 0 && std::abs(rate_hz / stated_hz - 1) > kMinRateError) {
       scored.emplace_back(weight * prominence, rate_hz);
     }
   };
@@ -65,7 +69,7 @@ std::vector<double> rates_to_try(std::span<const float> samples, double stated_h
   for (int step = 0; step <= steps; ++step) consider(dsp::kLowestSampleRateHz * std::pow(kRateStep, step), 1);
 
   std::ranges::sort(scored, std::greater{});
-  std::vector<double> rates_hz(std::min(scored.size(), kMostTrials));
+  std::vector<double> rates_hz(std::min(scored.size(), kMaxTrials));
   for (std::size_t i = 0; i < rates_hz.size(); ++i) rates_hz[i] = scored[i].second;
   return rates_hz;
 }
@@ -74,11 +78,11 @@ std::vector<double> rates_to_try(std::span<const float> samples, double stated_h
 std::optional<double> common_deviation(const dsp::Signal& signal) {
   const std::array<double, 3> shares = deviations_of(signal);
   const auto [least, most] = std::ranges::minmax(shares);
-  if (most - least > 0.022 || std::max(-least, most) > 0.035) return std::nullopt;
+  if (most - least > kMaxDeviationSpread || std::max(-least, most) > kMaxTrialDeviation) return std::nullopt;
   return std::accumulate(shares.begin(), shares.end(), 0.0) / 3;
 }
 
-// The true rate, if the samples hold a sound frame when read at about this one.
+// The true rate, if the samples hold a valid frame when read at about this one.
 std::optional<double> rate_from_trial(std::span<const float> samples, double rate_hz) {
   double sum = 0;
   int count = 0;
@@ -96,7 +100,7 @@ std::optional<double> rate_from_trial(std::span<const float> samples, double rat
 
 int rounded_rate(double rate_hz) {
   for (const int usual_hz : kUsualRatesHz) {
-    if (std::abs(rate_hz / usual_hz - 1) < 0.015) return usual_hz;
+    if (std::abs(rate_hz / usual_hz - 1) < kUsualRateTolerance) return usual_hz;
   }
   return 100 * static_cast<int>(std::lround(rate_hz / 100));
 }
@@ -116,18 +120,19 @@ void RateCheck::hear(std::span<const float> window, bool is_end) {
 }
 
 void RateCheck::hear(const dsp::Signal& signal) {
-  if (!is_settled_ && std::ranges::any_of(deviations_of(signal), [](double each) { return std::abs(each) < 0.03; })) {
+  if (!is_settled_ &&
+      std::ranges::any_of(deviations_of(signal), [](double each) { return std::abs(each) < kRightRateDeviation; })) {
     settle(std::nullopt);
   }
 }
 
 void RateCheck::try_batch() {
   const std::vector<double> rates_hz = rates_to_try(batch_, stated_rate_hz_);
-  // Speech or music would be tried in vain for ever, so trials grow rare.
+  // Speech or music would be tried for ever with no result, so trials grow rare.
   if (rates_hz.empty() || !std::has_single_bit(++suspect_batches_)) return;
   for (const double rate_hz : rates_hz) {
     if (const std::optional<double> found_hz = rate_from_trial(batch_, rate_hz)) {
-      const bool is_wrong = std::abs(*found_hz / stated_rate_hz_ - 1) > kLeastRateError;
+      const bool is_wrong = std::abs(*found_hz / stated_rate_hz_ - 1) > kMinRateError;
       settle(is_wrong ? std::optional{rounded_rate(*found_hz)} : std::nullopt);
       return;
     }

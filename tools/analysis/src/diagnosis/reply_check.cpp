@@ -11,10 +11,10 @@ namespace hartwave {
 namespace {
 
 /// Long enough that a late reply is not called missing as well.
-constexpr Duration kPatience = std::chrono::milliseconds{1500};
+constexpr Duration kMaxReplyWait = std::chrono::milliseconds{1500};
 /// Four tries at one address, and the first at the next.
-constexpr Duration kSearchPause = std::chrono::seconds{4};
-constexpr std::size_t kLeastSearched = 3;
+constexpr Duration kMaxScanPause = std::chrono::seconds{4};
+constexpr std::size_t kMinScannedAddresses = 3;
 
 }  // namespace
 
@@ -54,10 +54,10 @@ void ReplyCheck::hear(const FrameEvent& event, bool is_echo) {
 }
 
 void ReplyCheck::complain(Time now, bool is_end, Complaints& complaints) {
-  if (waiting_ && now - waiting_->span.end > (is_end ? link::kPrimaryQuietTime : kPatience)) give_up();
-  if (search_ && (is_end || now - search_->last_new > kSearchPause)) {
-    if (search_->addresses.size() < kLeastSearched || !has_answers_) complain_of(search_->first);
-    search_.reset();
+  if (waiting_ && now - waiting_->span.end > (is_end ? link::kPrimaryQuietTime : kMaxReplyWait)) give_up();
+  if (scan_ && (is_end || now - scan_->last_new > kMaxScanPause)) {
+    if (scan_->addresses.size() < kMinScannedAddresses || !has_answers_) complain_of(scan_->first);
+    scan_.reset();
   }
   complaints.insert(complaints.end(), pending_.begin(), pending_.end());
   pending_.clear();
@@ -66,8 +66,8 @@ void ReplyCheck::complain(Time now, bool is_end, Complaints& complaints) {
 void ReplyCheck::give_up() {
   if (!waiting_) return;
   if (waiting_->command == 0 && !waiting_->frame.address.is_long) {
-    if (!search_) search_ = {.first = *waiting_};
-    if (search_->addresses.insert(waiting_->frame.address).second) search_->last_new = waiting_->span.end;
+    if (!scan_) scan_ = {.first = *waiting_};
+    if (scan_->addresses.insert(waiting_->frame.address).second) scan_->last_new = waiting_->span.end;
   } else {
     complain_of(*waiting_);
   }

@@ -15,7 +15,7 @@ namespace hartwave {
 /// Follows requests and replies: `no-reply` and `late-reply`.
 class ReplyCheck {
  public:
-  /// A frame that is reported from another channel counts as an answer, but draws no complaint here.
+  /// A frame that is reported from another channel counts as an answer, but causes no finding here.
   void hear(const FrameEvent& event, bool is_echo);
   /// Something spoke that could not be read, and it may have been the reply.
   void hear_unread() { waiting_.reset(); }
@@ -30,7 +30,7 @@ class ReplyCheck {
     std::string device;
   };
   /// Unanswered calls to polling addresses. If they go to many, a master is only looking for devices.
-  struct Search {
+  struct AddressScan {
     Request first;
     std::set<link::Address> addresses;
     Time last_new;
@@ -40,7 +40,7 @@ class ReplyCheck {
   void complain_of(const Request& request);
 
   std::optional<Request> waiting_;
-  std::optional<Search> search_;
+  std::optional<AddressScan> scan_;
   bool has_answers_ = false;
   Complaints pending_;
 };

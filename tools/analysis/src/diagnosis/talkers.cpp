@@ -8,9 +8,9 @@
 namespace hartwave {
 namespace {
 
-constexpr std::size_t kMostTalkers = 256;
+constexpr std::size_t kMaxTalkers = 256;
 /// Noise makes up addresses without end, and must leave room for real ones.
-constexpr std::size_t kMostClaimed = kMostTalkers / 2;
+constexpr std::size_t kMaxClaimed = kMaxTalkers / 2;
 
 bool is_request(const stack::Message& message) { return message.frame->kind == link::FrameKind::kRequest; }
 
@@ -34,7 +34,7 @@ std::string sender_of(const FrameEvent& event) {
 
 Talkers::Sums& Talkers::Loop::sums_of(const Key& key, bool is_valid) {
   if (const auto known = talkers.find(key); known != talkers.end()) return known->second;
-  const bool has_room = key.index() == 0 || talkers.size() < (is_valid ? kMostTalkers : kMostClaimed);
+  const bool has_room = key.index() == 0 || talkers.size() < (is_valid ? kMaxTalkers : kMaxClaimed);
   return has_room ? talkers[key] : unidentified;
 }
 

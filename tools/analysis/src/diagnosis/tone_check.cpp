@@ -20,9 +20,12 @@ constexpr int kPulseWindows = 10;
 constexpr int kAlertInterval = 25;
 constexpr int kRoutineInterval = 1500;
 
-constexpr std::size_t kMostLines = 16;
-constexpr std::size_t kMostNamed = 5;
+constexpr std::size_t kMaxLines = 16;
+constexpr std::size_t kMaxNamed = 5;
 constexpr float kFaintestPower = 1e-8F;
+constexpr float kMinProminence = 100;  ///< A line is 20 dB above the bins a little higher. Noise has no such peaks.
+constexpr float kSwingGrowth = 1.3F;   ///< A tone that matters widens the swing when it comes. This starts a survey.
+constexpr float kSwingDecay = 0.8F;    ///< At each routine survey, so that one loud moment is not remembered for ever.
 /// Against the input's peak. With no line above this, a survey ends at once.
 constexpr double kNegligibleDb = -26;
 
@@ -36,12 +39,12 @@ Tones lines_in(std::span<const float> powers, double bin_hz) {
   Tones lines;
   for (std::size_t bin = 2; bin + kSkirt < powers.size(); ++bin) {
     const float power = powers[bin];
-    if (power < kFaintestPower || power < 100 * std::min(powers[bin + 3], powers[bin + kSkirt])) continue;
+    if (power < kFaintestPower || power < kMinProminence * std::min(powers[bin + 3], powers[bin + kSkirt])) continue;
     if (const std::optional<Tone> line = dsp::peak_at(powers, bin, bin_hz); line && !is_inside(*line))
       lines.push_back(*line);
   }
   put_strongest_first(lines);
-  lines.resize(std::min(lines.size(), kMostLines));
+  lines.resize(std::min(lines.size(), kMaxLines));
   return lines;
 }
 
@@ -110,11 +113,10 @@ void ToneCheck::hear(std::span<const float> window, float swing, const Tones& ca
   std::erase_if(inside, [](const Tone& tone) { return !is_inside(tone); });
   inside_.update(inside);
 
-  // A tone that matters widens the swing when it comes.
-  const bool has_grown = swing > 1.3F * swing_;
+  const bool has_grown = swing > kSwingGrowth * swing_;
   const bool is_routine = ++windows_ >= kRoutineInterval;
   if (has_grown) swing_ = swing;
-  if (is_routine) swing_ *= 0.8F;
+  if (is_routine) swing_ *= kSwingDecay;
   if (has_grown || is_routine || (is_alert_ && windows_ >= kAlertInterval)) {
     if (!is_surveying_) surveyed_ = 0;
     is_surveying_ = true;
@@ -165,7 +167,7 @@ void ToneCheck::complain(std::optional<double> signal_dbfs, bool is_end, const N
   // Several lines may be those of pulses, which take the receiver longer to find.
   if (tones.size() > 1 && !is_end && ++waited_windows_ < kPulseWindows) return;
   std::vector<std::string> others;
-  for (const Tone& tone : std::span{tones}.subspan(1, std::min(tones.size(), kMostNamed) - 1)) {
+  for (const Tone& tone : std::span{tones}.subspan(1, std::min(tones.size(), kMaxNamed) - 1)) {
     others.push_back(fmt::format("{:.0f}", tone.frequency_hz));
   }
   complaints.push_back(

@@ -11,7 +11,7 @@
 
 namespace hartwave {
 
-/// Finds steady `hum` and `interference`. Tones in the band come from the receiver, which can tell them from the
+/// Finds steady `hum` and `interference`. Tones in the band come from the receiver, which can distinguish them from the
 /// signal. Those outside come from a survey of the spectrum, now and then.
 class ToneCheck {
  public:

@@ -167,8 +167,8 @@ void run_bridge(const BridgeOptions& options) {
 }  // namespace
 
 Command bridge_command() {
-  return Command::make("bridge", "Lend a loop to other software, as a serial modem or a HART-IP server", declare_bridge,
-                       run_bridge);
+  return Command::make("bridge", "Share a loop with other software, as a serial modem or a HART-IP server",
+                       declare_bridge, run_bridge);
 }
 
 }  // namespace hartwave

@@ -56,7 +56,7 @@ class Notices {
  public:
   void add(std::string_view line) {
     const std::lock_guard lock{mutex_};
-    if (lines_.size() < kMostLines) lines_.emplace_back(line);
+    if (lines_.size() < kMaxLines) lines_.emplace_back(line);
   }
 
   void print() {
@@ -67,7 +67,7 @@ class Notices {
   }
 
  private:
-  static constexpr std::size_t kMostLines = 256;
+  static constexpr std::size_t kMaxLines = 256;
 
   std::mutex mutex_;
   std::vector<std::string> lines_;
@@ -142,7 +142,7 @@ void run_gateway(const GatewayOptions& options) {
   const std::string& path = options.config_path;
   note_input(path);
   const GatewayConfig config =
-      path.empty() ? GatewayConfig{} : stack::parse_gateway_config(read_text_file(path, kMostTomlBytes), path);
+      path.empty() ? GatewayConfig{} : stack::parse_gateway_config(read_text_file(path, kMaxTomlBytes), path);
   if (options.only_prints_map) return write_results(stack::register_map(config));
   check_usage(options, config);
 

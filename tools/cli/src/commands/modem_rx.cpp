@@ -42,7 +42,7 @@ struct Tally {
   std::vector<float> peaks;  ///< Of each channel, until the first character.
 };
 
-void tell_why_nothing_came(const std::vector<float>& peaks, int channel) {
+void report_why_nothing_came(const std::vector<float>& peaks, int channel) {
   const float own = peaks.at(channel - 1);
   const auto loudest = std::ranges::max_element(peaks);
   const bool has_louder = *loudest > std::max(kLoudRatio * own, kSilentPeak);
@@ -124,7 +124,7 @@ Tally receive_from_card(const ModemRxOptions& options) {
 
 void run_modem_rx(const ModemRxOptions& options) {
   const Tally tally = options.path.empty() ? receive_from_card(options) : receive_from_file(options);
-  if (tally.characters == 0) tell_why_nothing_came(tally.peaks, options.channel);
+  if (tally.characters == 0) report_why_nothing_came(tally.peaks, options.channel);
   if (tally.bad_characters > 0) {
     tell_user(fmt::format("{} of {} characters had a parity or framing error: the signal is poor or --framing is wrong",
                           tally.bad_characters, tally.characters));

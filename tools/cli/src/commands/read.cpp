@@ -52,7 +52,7 @@ void run_read(const ReadOptions& options) {
 }  // namespace
 
 Command read_command() {
-  return Command::make("read", "Print all that a device can tell, or log its values", declare_read, run_read);
+  return Command::make("read", "Print all that a device can report, or log its values", declare_read, run_read);
 }
 
 }  // namespace hartwave

@@ -73,15 +73,15 @@ ConversationPlan::AddressedOrder parse_order(const std::string& text) {
 }
 
 void record(const std::vector<DeviceName>& names, const stack::Catalog& catalog, const SimulateOptions& options) {
-  constexpr Duration kAftermath = std::chrono::seconds{5};  // After a scenario's last step, to show what came of it.
-  constexpr double kLongestOverrunS = 600;                  // The last round of polls is finished.
+  constexpr Duration kTailTime = std::chrono::seconds{5};  // After a scenario's last step, to show what came of it.
+  constexpr double kLongestOverrunS = 600;                 // The last round of polls is finished.
   const LoopOptions loop = with_console(options.loop);
   refuse_to_overwrite_inputs(options.output_path);
   ConversationPlan plan{.period = from_seconds(options.every_s), .has_secondary = options.has_secondary};
   std::ranges::transform(options.sends, std::back_inserter(plan.orders), parse_order);
   auto rack = std::make_unique<DeviceRack>(names, catalog, loop.simulation);
   refuse_to_overwrite_inputs(options.output_path);  // A new state file is there only now.
-  plan.end = Time{options.duration_s ? from_seconds(*options.duration_s) : rack->scenario().length() + kAftermath};
+  plan.end = Time{options.duration_s ? from_seconds(*options.duration_s) : rack->scenario().length() + kTailTime};
 
   const int sample_rate_hz = loop.sample_rate_hz.value_or(kUsualSampleRateHz);
   FileWriter file{options.output_path, {.sample_rate_hz = sample_rate_hz}, to_seconds(plan.end) + kLongestOverrunS};

@@ -25,7 +25,7 @@ LiveConsole::~LiveConsole() { close(); }
 void LiveConsole::write(std::string_view results) {
   const std::lock_guard lock{mutex_};
   if (failure_) std::rethrow_exception(failure_);
-  if (backlog_.size() + results.size() > kMostBacklogBytes) {
+  if (backlog_.size() + results.size() > kMaxBacklogBytes) {
     dropped_bytes_ += results.size();
     return;
   }

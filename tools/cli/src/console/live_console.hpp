@@ -14,7 +14,7 @@ namespace hartwave {
 class LiveConsole {
  public:
   /// Results that would make the backlog larger are dropped. This is some hours of a busy loop.
-  static constexpr std::size_t kMostBacklogBytes = 32 << 20;
+  static constexpr std::size_t kMaxBacklogBytes = 32 << 20;
 
   /// For standard output.
   LiveConsole();

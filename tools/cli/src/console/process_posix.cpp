@@ -15,16 +15,16 @@
 namespace hartwave {
 namespace {
 
-/// `timeout` and some shells deliver one request twice, so only a later one shows impatience.
+/// `timeout` and some shells deliver one request twice, so only a later one is a second request.
 constexpr std::time_t kRepeatTimeS = 2;
 std::atomic<std::time_t> first_stop_request = 0;
 
 void note_stop_request(int signal) {
   const std::time_t now = std::time(nullptr);
   if (first_stop_request == 0) first_stop_request = now;
-  const bool is_impatient = now - first_stop_request >= kRepeatTimeS;
-  std::signal(signal, is_impatient ? SIG_DFL : note_stop_request);
-  if (is_impatient) std::raise(signal);
+  const bool is_second_request = now - first_stop_request >= kRepeatTimeS;
+  std::signal(signal, is_second_request ? SIG_DFL : note_stop_request);
+  if (is_second_request) std::raise(signal);
 }
 
 }  // namespace

@@ -13,7 +13,7 @@ namespace hartwave {
 
 constexpr std::size_t kShortestFrameBytes = 5;
 /// What a modem may add at either end of a burst, as its carrier comes and goes.
-constexpr std::size_t kMostStrayBytes = 2;
+constexpr std::size_t kMaxStrayBytes = 2;
 
 /// Bytes that stand together in one line or argument.
 struct Piece {
@@ -22,7 +22,7 @@ struct Piece {
   std::size_t label = 0;              ///< A hash of the words before them, such as "TX". 0 for none.
   std::size_t separator = 0;          ///< A hash of what stands between them. 0 if that says nothing.
   bool is_plain = false;              ///< The line holds nothing else.
-  std::string_view slip;              ///< A word beside them that is nearly a byte, such as "8O".
+  std::string_view typo;              ///< A word beside them that is nearly a byte, such as "8O".
   std::optional<link::Problem> mark;  ///< A logic analyser's complaint about a single byte.
 };
 
@@ -33,7 +33,7 @@ struct Burst {
   std::size_t label = 0;  ///< These three are the first piece's.
   std::size_t separator = 0;
   bool is_plain = false;
-  std::string_view slip;
+  std::string_view typo;
   std::map<std::size_t, link::Problem> marks;  ///< By the byte's place.
   bool is_joined_in_doubt = false;             ///< Lines make it up, and no check byte says that they belong together.
   bool opens_piece = false;                    ///< No other burst has bytes of its first piece.

@@ -10,7 +10,7 @@
 namespace hartwave {
 
 constexpr std::size_t kLongestHexLineBytes = 1 << 20;
-constexpr std::size_t kMostHexLines = 4'000'000;
+constexpr std::size_t kMaxHexLines = 4'000'000;
 
 /// The frames in any text: hex as people type it, or a program's log. docs/typed-hex.md says how they are found.
 struct HexLog {
@@ -20,7 +20,7 @@ struct HexLog {
   std::vector<std::string> notes;  ///< For the user: what could have been read in another way.
   std::vector<bool> has_content;   ///< For each line, whether it has more than blanks and a comment.
   /// For the user: the first word that is nearly a byte, in a line that was skipped for it. Empty if there is none.
-  std::string slip;
+  std::string typo;
   std::string opening;  ///< For messages: the start of the first line that has content, in quotes.
 
   /// "log.txt, line 7: ", to go before a message.

@@ -12,7 +12,7 @@ namespace hartwave {
 /// One direction of a captured session. It puts together the messages that TCP split, joined, repeated or reordered.
 class MessageStream {
  public:
-  struct Dated {
+  struct TimedMessage {
     Time time;  ///< Of the last packet that it needed.
     hart_ip::Message message;
   };
@@ -21,15 +21,15 @@ class MessageStream {
     Time time;  ///< Of the packet after them.
     std::size_t size = 0;
   };
-  struct Yield {
-    std::vector<Dated> messages;
+  struct Reassembled {
+    std::vector<TimedMessage> messages;
     std::vector<Gap> gaps;
-    std::size_t foreign_bytes = 0;  ///< Those that were no part of any message.
+    std::size_t foreign_bytes = 0;  ///< Those that were not part of any message.
   };
 
-  [[nodiscard]] Yield push(const Segment& segment, Time time);
+  [[nodiscard]] Reassembled push(const Segment& segment, Time time);
   /// Gives up on the segments that the capture missed, and returns the messages that were waiting behind them.
-  [[nodiscard]] Yield skip_gaps();
+  [[nodiscard]] Reassembled skip_gaps();
 
   /// When the oldest segment came that waits behind a gap.
   [[nodiscard]] std::optional<Time> waiting_since() const;
@@ -46,8 +46,8 @@ class MessageStream {
   };
 
   [[nodiscard]] std::int32_t lead_of(std::uint32_t position) const;
-  void join_pieces(bool skips_gaps, Yield& yield);
-  void take_messages(Yield& yield);
+  void join_pieces(bool skips_gaps, Reassembled& yield);
+  void take_messages(Reassembled& yield);
   void lose_track();
 
   std::optional<std::uint32_t> next_position_;

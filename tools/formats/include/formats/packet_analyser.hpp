@@ -17,7 +17,7 @@ namespace hartwave {
 class PacketAnalyser {
  public:
   /// Past this many directions of sessions, or clients, the half that has been idle for longest is forgotten.
-  static constexpr std::size_t kMostFlows = 4096;
+  static constexpr std::size_t kMaxFlows = 4096;
 
   PacketAnalyser(const AnalysisOptions& options, stack::Catalog catalog, EventSink sink);
 
@@ -61,7 +61,7 @@ class PacketAnalyser {
 
   [[nodiscard]] std::optional<SocketAddress> server_of(const Segment& segment);
   [[nodiscard]] int channel_of(const SocketAddress& server);
-  void hold(const SocketAddress& server, const MessageStream::Yield& yield, bool follows_loss = false);
+  void hold(const SocketAddress& server, const MessageStream::Reassembled& yield, bool follows_loss = false);
   void give_up_gaps_before(Time time);
   void forget_idle();
   void release();

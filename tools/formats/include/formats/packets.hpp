@@ -18,7 +18,7 @@ struct SocketAddress {
   Bytes host;  ///< 4 bytes, or 16.
   std::uint16_t port = 0;
 
-  // The default comparison of two vectors draws a false warning from g++ 12.
+  // The default comparison of two vectors causes a false warning from g++ 12.
   bool operator<(const SocketAddress& other) const {
     if (port != other.port) return port < other.port;
     return std::lexicographical_compare(host.begin(), host.end(), other.host.begin(), other.host.end(), std::less{});

@@ -9,11 +9,11 @@
 #include "hartwave/analysis/analyser.hpp"
 #include "hartwave/analysis/event.hpp"
 
-// What the page is told, in a report and live alike. Each record is one line of JSON, without its line end, and holds
+// What the page is sent, in a report and live alike. Each record is one line of JSON, without its line end, and holds
 // no "<". tools/page/records.js describes them.
 namespace hartwave {
 
-/// A look at the line lasts this long, which is enough to tell 50 Hz from 60.
+/// A look at the line lasts this long, which is enough to distinguish 50 Hz from 60.
 constexpr Duration kProbeLength = std::chrono::milliseconds{250};
 
 struct PageSource {
@@ -21,7 +21,7 @@ struct PageSource {
   std::optional<AudioFormat> format;  ///< A packet capture has none.
   std::vector<int> channels;
   FrameFilter filter;
-  std::string run;  ///< Empty in a report. It tells a live page whether the program was started anew.
+  std::string run;  ///< Empty in a report. It tells a live page whether the program was restarted.
 };
 
 [[nodiscard]] std::string start_record(const PageSource& source);

@@ -21,7 +21,7 @@ class ReportWriter {
  public:
   /// A browser takes some seconds to open this many frames, which are seven hours of a busy loop. Past them only frames
   /// that are not `ok` are written, up to half as many again.
-  static constexpr std::int64_t kMostFrames = 100'000;
+  static constexpr std::int64_t kMaxFrames = 100'000;
 
   /// No channel in `source` means all.
   ReportWriter(PageSource source, std::function<void(std::string_view)> write);

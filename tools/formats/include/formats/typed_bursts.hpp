@@ -20,7 +20,7 @@ using HexFileReader = std::function<std::optional<HexLog>(const std::string& arg
 /// For the user: how many of a file's lines are in none of its bursts. Empty if all are.
 [[nodiscard]] std::string skipped_lines_of(const HexLog& log);
 
-// Each of these two tells how the logs were read and what was skipped, and throws Failure if nothing is left.
+// Each of these two reports how the logs were read and what was skipped, and throws Failure if nothing is left.
 
 /// The bursts that hold frames.
 [[nodiscard]] std::vector<Burst> bursts_to_explain(std::vector<HexLog> logs, const Callbacks& callbacks);

@@ -15,7 +15,7 @@ namespace hartwave {
 /// The frame in a message of ours or of anybody else's, with no times. Nothing if it holds no frame of a wired loop.
 [[nodiscard]] std::optional<link::HeardFrame> frame_in(const hart_ip::Message& message);
 
-/// A channel's devices are one host in 198.18.0.0/16, which is set aside for tests and so is no real server's.
+/// A channel's devices are one host in 198.18.0.0/16, which is set aside for tests and so is not a real server's.
 [[nodiscard]] Bytes host_of_channel(int channel);
 [[nodiscard]] std::optional<int> channel_of_host(ByteView host);
 

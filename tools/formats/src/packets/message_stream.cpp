@@ -8,14 +8,14 @@ namespace hartwave {
 namespace {
 
 /// With more than this waiting, the segment before them is taken to be lost and not late.
-constexpr std::size_t kMostEarlyPieces = 16;
-/// A segment from further back is no repeat, but of a session on the same ports whose start was not captured.
+constexpr std::size_t kMaxEarlyPieces = 16;
+/// A segment from further back is not a repeat, but from a session on the same ports whose start was not captured.
 constexpr std::int32_t kLongestRepeat = 1 << 16;
 
 }  // namespace
 
-MessageStream::Yield MessageStream::push(const Segment& segment, Time time) {
-  Yield yield;
+MessageStream::Reassembled MessageStream::push(const Segment& segment, Time time) {
+  Reassembled yield;
   if (segment.transport == Transport::kUdp) {
     unread_.assign(segment.payload.begin(), segment.payload.end());
     is_on_track_ = true;
@@ -34,12 +34,12 @@ MessageStream::Yield MessageStream::push(const Segment& segment, Time time) {
   if (segment.payload.empty() && segment.cut_bytes == 0) return yield;
   if (!next_position_) next_position_ = segment.position;
   pieces_.push_back({segment.position, {segment.payload.begin(), segment.payload.end()}, segment.cut_bytes, time});
-  join_pieces(pieces_.size() > kMostEarlyPieces, yield);
+  join_pieces(pieces_.size() > kMaxEarlyPieces, yield);
   return yield;
 }
 
-MessageStream::Yield MessageStream::skip_gaps() {
-  Yield yield;
+MessageStream::Reassembled MessageStream::skip_gaps() {
+  Reassembled yield;
   join_pieces(true, yield);
   return yield;
 }
@@ -48,7 +48,7 @@ bool MessageStream::acknowledge(std::uint32_t position, Time time) {
   // TCP's FIN takes one position, and holds no byte.
   if (!next_position_ || lead_of(position) <= 1) return false;
   const auto is_as_far = [&](const Piece& piece) { return lead_of(piece.position) >= lead_of(position); };
-  if (std::ranges::none_of(pieces_, is_as_far) && pieces_.size() < kMostEarlyPieces)
+  if (std::ranges::none_of(pieces_, is_as_far) && pieces_.size() < kMaxEarlyPieces)
     pieces_.push_back({position, {}, 0, time});
   return true;
 }
@@ -62,7 +62,7 @@ std::int32_t MessageStream::lead_of(std::uint32_t position) const {
   return static_cast<std::int32_t>(position - next_position_.value_or(0));
 }
 
-void MessageStream::join_pieces(bool skips_gaps, Yield& yield) {
+void MessageStream::join_pieces(bool skips_gaps, Reassembled& yield) {
   while (!pieces_.empty()) {
     const auto first =
         std::ranges::min_element(pieces_, {}, [this](const Piece& piece) { return lead_of(piece.position); });
@@ -88,7 +88,7 @@ void MessageStream::join_pieces(bool skips_gaps, Yield& yield) {
 
 // A capture may begin anywhere, even at the stray byte of a TCP keep-alive. Until a message has been found, each byte
 // is tried as the start of one.
-void MessageStream::take_messages(Yield& yield) {
+void MessageStream::take_messages(Reassembled& yield) {
   while (unread_.size() >= hart_ip::kHeaderBytes) {
     if (!is_on_track_) {
       ByteView rest = unread_;

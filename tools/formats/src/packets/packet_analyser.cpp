@@ -31,7 +31,7 @@ bool is_initiate_request(ByteView payload) {
 /// The count of the packet before which half of these were last used. 0 while they are few.
 template <typename Map>
 std::int64_t idle_limit(const Map& entries) {
-  if (entries.size() <= PacketAnalyser::kMostFlows) return 0;
+  if (entries.size() <= PacketAnalyser::kMaxFlows) return 0;
   std::vector<std::int64_t> uses;
   uses.reserve(entries.size());
   for (const auto& entry : entries) uses.push_back(entry.second.last_packet);
@@ -127,7 +127,7 @@ int PacketAnalyser::channel_of(const SocketAddress& server) {
   return known.emplace(channel);
 }
 
-void PacketAnalyser::hold(const SocketAddress& server, const MessageStream::Yield& yield, bool follows_loss) {
+void PacketAnalyser::hold(const SocketAddress& server, const MessageStream::Reassembled& yield, bool follows_loss) {
   // A port scan makes no server.
   if (yield.messages.empty() && yield.gaps.empty() && yield.foreign_bytes == 0) return;
   ServerTally& tally = servers_[server].tally;

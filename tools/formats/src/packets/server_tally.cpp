@@ -35,14 +35,15 @@ std::vector<Finding> ServerTally::findings(Origin origin) const {
   }
   if (session_requests > 0 && session_responses == 0 && frames == 0) {
     add(Fault::kNoReply,
-        fmt::format("{} for HART-IP version {} went unanswered. See that the server is there, speaks that version and "
-                    "takes this host type.",
-                    counted(session_requests, "session request", "session requests"), session_version));
+        fmt::format(
+            "{} for HART-IP version {} went unanswered. Check that the server is there, speaks that version and "
+            "takes this host type.",
+            counted(session_requests, "session request", "session requests"), session_version));
   }
   // A few stray bytes are TCP's keep-alives, or the end of a message that began before the capture.
-  constexpr std::size_t kMostStrayBytes = 32;
+  constexpr std::size_t kMaxStrayBytes = 32;
   std::vector<std::string> unread;
-  if (foreign_bytes > (frames > 0 ? kMostStrayBytes : 0)) {
+  if (foreign_bytes > (frames > 0 ? kMaxStrayBytes : 0)) {
     unread.push_back(fmt::format("{} that are not HART-IP in the clear{}",
                                  counted(static_cast<std::int64_t>(foreign_bytes), "byte", "bytes"),
                                  session_version > 1 ? ", since version 2 encrypts its sessions" : ""));

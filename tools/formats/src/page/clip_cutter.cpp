@@ -15,7 +15,7 @@ using std::chrono::milliseconds;
 /// The longest frame takes under 3 s, and its event may wait for as long a frame on another channel.
 constexpr int kKeptS = 10;
 /// A clip keeps the tones, and the harmonics that show clipping.
-constexpr int kLeastClipRateHz = 16000;
+constexpr int kMinClipRateHz = 16000;
 constexpr int kTapsPerDecimation = 12;
 constexpr float kStopBandDb = 60;
 constexpr Duration kBeforeFrame = milliseconds{20};
@@ -39,7 +39,7 @@ float peak_of(std::span<const float> samples) {
 
 ClipCutter::ClipCutter(const AudioFormat& format, const std::vector<int>& channels)
     : format_(format),
-      decimation_(std::max(format.sample_rate_hz / kLeastClipRateHz, 1)),
+      decimation_(std::max(format.sample_rate_hz / kMinClipRateHz, 1)),
       taps_(low_pass_for(decimation_)) {
   for (int channel = 1; channel <= format.channels; ++channel) {
     if (channels.empty() || std::ranges::count(channels, channel) > 0) tapes_[channel];

@@ -10,10 +10,10 @@ namespace hartwave {
 namespace {
 
 /// About one for each pixel. It is even, as is the number of probes, so that either can be halved.
-constexpr std::size_t kMostPeaks = 1200;
+constexpr std::size_t kMaxPeaks = 1200;
 /// A peak is taken over at least a cycle of either tone.
-constexpr int kMostPeaksPerS = 500;
-constexpr std::size_t kMostProbePairs = 12;
+constexpr int kMaxPeaksPerS = 500;
+constexpr std::size_t kMaxProbePairs = 12;
 
 }  // namespace
 
@@ -21,8 +21,8 @@ LineSurvey::LineSurvey(const AudioFormat& format, int channel, ClipCutter& cutte
     : format_(format),
       channel_(channel),
       cutter_(cutter),
-      most_probes_(2 * std::clamp<std::size_t>(2 * kMostProbePairs / cutter.channels().size(), 1, kMostProbePairs)),
-      samples_per_peak_(format.sample_rate_hz / kMostPeaksPerS),
+      most_probes_(2 * std::clamp<std::size_t>(2 * kMaxProbePairs / cutter.channels().size(), 1, kMaxProbePairs)),
+      samples_per_peak_(format.sample_rate_hz / kMaxPeaksPerS),
       probe_interval_(kProbeLength) {}
 
 void LineSurvey::push(std::span<const float> interleaved) {
@@ -35,9 +35,9 @@ void LineSurvey::push(std::span<const float> interleaved) {
 }
 
 void LineSurvey::add_peak() {
-  if (peaks_.size() == kMostPeaks) {
-    for (std::size_t i = 0; i < kMostPeaks / 2; ++i) peaks_[i] = std::max(peaks_[2 * i], peaks_[2 * i + 1]);
-    peaks_.resize(kMostPeaks / 2);
+  if (peaks_.size() == kMaxPeaks) {
+    for (std::size_t i = 0; i < kMaxPeaks / 2; ++i) peaks_[i] = std::max(peaks_[2 * i], peaks_[2 * i + 1]);
+    peaks_.resize(kMaxPeaks / 2);
     samples_per_peak_ *= 2;
   }
   peaks_.push_back(0);

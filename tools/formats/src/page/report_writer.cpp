@@ -10,13 +10,13 @@ namespace {
 
 /// Waveforms get what the rest leaves of this, within the two limits below.
 constexpr std::int64_t kReportBytes = 20'000'000;
-constexpr std::int64_t kLeastWaveformBytes = 1'000'000;
-constexpr std::int64_t kMostWaveformBytes = 10'000'000;
+constexpr std::int64_t kMinWaveformBytes = 1'000'000;
+constexpr std::int64_t kMaxWaveformBytes = 10'000'000;
 
 }  // namespace
 
 ReportWriter::ReportWriter(PageSource source, std::function<void(std::string_view)> write)
-    : write_(std::move(write)), waveforms_(kMostWaveformBytes) {
+    : write_(std::move(write)), waveforms_(kMaxWaveformBytes) {
   source.channels = source.format ? cutter_.emplace(*source.format, source.channels).channels() : std::vector<int>{};
   for (const int channel : source.channels) surveys_.emplace_back(*source.format, channel, *cutter_);
   write_record(start_record(source));
@@ -35,9 +35,9 @@ void ReportWriter::add(const Event& event) {
 void ReportWriter::add_frame(const FrameEvent& event) {
   const std::int64_t number = ++frames_;
   if (!cutter_) talkers_.count(event);
-  if (number == kMostFrames) full_at_ = event.origin.value_or(Origin{}).time;
+  if (number == kMaxFrames) full_at_ = event.origin.value_or(Origin{}).time;
   const bool is_ok = event.heard.integrity == link::Integrity::kOk;
-  if (frames_written_ >= (is_ok ? kMostFrames : kMostFrames + kMostFrames / 2)) return;
+  if (frames_written_ >= (is_ok ? kMaxFrames : kMaxFrames + kMaxFrames / 2)) return;
   ++frames_written_;
   write_record(frame_record(number, event));
 
@@ -63,7 +63,7 @@ void ReportWriter::finish(const Ending& ending, std::vector<std::string> notes) 
   write_record(cutter_ ? talkers_record(ending.talkers, ending.devices)
                        : talkers_record(talkers_.list(), talkers_.devices()));
   const std::int64_t room = kReportBytes - static_cast<std::int64_t>(bytes_written_);
-  waveforms_.shrink_to(std::clamp(room, kLeastWaveformBytes, kMostWaveformBytes));
+  waveforms_.shrink_to(std::clamp(room, kMinWaveformBytes, kMaxWaveformBytes));
   for (const auto& kept : waveforms_.records()) write_record(kept.second);
   if (const auto note = shortfall()) notes.push_back(*note);
   write_record(end_record(ending.audio_length, notes));

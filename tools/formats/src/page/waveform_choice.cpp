@@ -10,7 +10,7 @@ namespace hartwave {
 namespace {
 
 /// More kinds than this would not fit a report anyway.
-constexpr std::size_t kMostKinds = 4096;
+constexpr std::size_t kMaxKinds = 4096;
 
 /// In this order, any first part of 0, 1, 2 and so on is spread evenly among them all.
 std::uint32_t with_bits_reversed(std::uint32_t count) {
@@ -28,7 +28,7 @@ WaveformChoice::Tier WaveformChoice::tier_of(const FrameEvent& event) {
   const std::string kind =
       fmt::format("{} {} {} {} {} {}", event.origin.value_or(Origin{}).channel, address_text(message.frame->address),
                   name_of(message.frame->kind), message.command, status.response_code, status.device_status);
-  return kinds_seen_.size() < kMostKinds && kinds_seen_.insert(kind).second ? kFirstOfItsKind : kOther;
+  return kinds_seen_.size() < kMaxKinds && kinds_seen_.insert(kind).second ? kFirstOfItsKind : kOther;
 }
 
 WaveformChoice::Rank WaveformChoice::rank(const FrameEvent& event) {

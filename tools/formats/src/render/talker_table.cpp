@@ -14,10 +14,10 @@ using Row = std::array<std::string, 8>;
 std::string level_text(const Talker::Means& means) {
   if (!means.level_mvpp) return fmt::format("{:.1f} dBFS", means.level_dbfs);
   const double mvpp = std::round(*means.level_mvpp);
-  const char* const remark = mvpp < kLeastReceivedMvpp ? " (too weak)"
-                             : mvpp < kLeastSentMvpp   ? " (low)"
-                             : mvpp > kMostSentMvpp    ? " (high)"
-                                                       : "";
+  const char* const remark = mvpp < kMinReceivedMvpp ? " (too weak)"
+                             : mvpp < kMinSentMvpp   ? " (low)"
+                             : mvpp > kMaxSentMvpp   ? " (high)"
+                                                     : "";
   return fmt::format("{:.0f} mVpp{}", mvpp, remark);
 }
 
@@ -63,7 +63,7 @@ std::string talker_table(const std::vector<Talker>& talkers, bool with_channels)
   if (std::ranges::any_of(talkers, [](const Talker& each) { return each.signal && each.signal->level_mvpp; })) {
     text +=
         fmt::format("  HART needs {:.0f} mVpp. A master sends {:.0f}-{:.0f} mVpp, and so does a device into 500 Ω.\n",
-                    kLeastReceivedMvpp, kLeastSentMvpp, kMostSentMvpp);
+                    kMinReceivedMvpp, kMinSentMvpp, kMaxSentMvpp);
   }
   return text;
 }

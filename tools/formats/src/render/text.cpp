@@ -11,8 +11,8 @@ namespace hartwave {
 namespace {
 
 /// The route's column widens to the longest so far, within these limits.
-constexpr std::size_t kLeastRouteWidth = 31;
-constexpr std::size_t kMostRouteWidth = 36;
+constexpr std::size_t kMinRouteWidth = 31;
+constexpr std::size_t kMaxRouteWidth = 36;
 constexpr std::size_t kUnderlineIndent = 4;
 
 /// Appends the phrases after `head`. Those that would pass `width` go on further lines, after `indent` blanks. A phrase
@@ -54,7 +54,7 @@ class TextRenderer : public Renderer {
     const std::string margin = event.origin ? margin_of(*event.origin) : "";
     const std::string command = event.message.frame ? std::to_string(event.message.command) : "?";
     const std::string route = printable(route_of(event.message));
-    route_width_ = std::clamp(count_characters(route), route_width_, kMostRouteWidth);
+    route_width_ = std::clamp(count_characters(route), route_width_, kMaxRouteWidth);
     const std::string head = fmt::format("{}{:{}} {:>3} ", margin, route, route_width_, command);
     const std::size_t indent = margin.size() + kUnderlineIndent;
     // A narrow terminal has no room for a column of phrases beside the route.
@@ -87,7 +87,7 @@ class TextRenderer : public Renderer {
   }
 
   TextStyle style_;
-  std::size_t route_width_ = kLeastRouteWidth;
+  std::size_t route_width_ = kMinRouteWidth;
   Summary summary_;
 };
 

@@ -9,7 +9,7 @@ namespace hartwave {
 namespace {
 
 /// Enough for the longest frame at a byte a line, with an echo of each between.
-constexpr std::size_t kMostLinesInFrame = 600;
+constexpr std::size_t kMaxLinesInFrame = 600;
 
 bool has_preambles(ByteView bytes) { return bytes.size() >= 2 && after_preambles(bytes.first(2)).empty(); }
 
@@ -98,7 +98,7 @@ class Joiner {
 
   [[nodiscard]] std::optional<std::size_t> next_after(std::size_t index) const {
     bool is_interrupted = false;
-    for (std::size_t next = index + 1; next < std::min(pieces_.size(), index + kMostLinesInFrame); ++next) {
+    for (std::size_t next = index + 1; next < std::min(pieces_.size(), index + kMaxLinesInFrame); ++next) {
       const Piece& piece = pieces_[next];
       if (piece.bytes.empty()) continue;
       // A line with no words goes on from the last that had some.
@@ -114,7 +114,7 @@ class Joiner {
   [[nodiscard]] std::vector<std::size_t> valid_ending(ByteView frame, std::size_t last) const {
     Bytes bytes{after_preambles(frame).begin(), frame.end()};
     std::vector<std::size_t> rest;
-    for (auto next = next_after(last); next && *next < last + kMostLinesInFrame; next = next_after(*next)) {
+    for (auto next = next_after(last); next && *next < last + kMaxLinesInFrame; next = next_after(*next)) {
       const ByteView piece = pieces_[*next].bytes;
       rest.push_back(*next);
       bytes.insert(bytes.end(), piece.begin(), piece.end());
@@ -177,7 +177,7 @@ class Joiner {
       for (std::size_t place = 0; place < size; ++place) {
         const Piece& source = *sources_[first + place];
         if (burst.lines.empty() || burst.lines.back() != source.line) burst.lines.push_back(source.line);
-        if (burst.slip.empty()) burst.slip = source.slip;
+        if (burst.typo.empty()) burst.typo = source.typo;
         if (source.mark) burst.marks[place] = *source.mark;
       }
       burst.opens_piece = std::exchange(last_source_, sources_[first + size - 1]) != sources_[first];
@@ -215,7 +215,7 @@ std::vector<link::HeardFrame> Burst::frames(Time start) const {
   std::vector<link::HeardFrame> found = link::frames_in_characters(characters(), start);
   // A modem may add a stray byte or two to a frame, and one in ten of those is a delimiter.
   const bool ends_in_stray =
-      found.size() > 1 && found.back().preambles == 0 && found.back().bytes.size() <= kMostStrayBytes;
+      found.size() > 1 && found.back().preambles == 0 && found.back().bytes.size() <= kMaxStrayBytes;
   if (ends_in_stray) found.pop_back();
   return found;
 }

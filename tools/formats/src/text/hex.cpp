@@ -11,7 +11,7 @@ namespace hartwave {
 namespace {
 
 constexpr std::string_view kDigits = "0123456789ABCDEFabcdef";
-constexpr std::size_t kMostQuotedBytes = 40;
+constexpr std::size_t kMaxQuotedBytes = 40;
 
 bool is_separator(char32_t character) {
   // Text copied from a document has the last ones: other blanks, dashes and quotes.
@@ -28,18 +28,18 @@ std::string_view take_word(std::string_view& text) {
       text.remove_prefix(2);
       return start.substr(0, size);
     }
-    const bool starts_anew = size > 2 && start.starts_with("0x") && text.starts_with("0x");
-    if (starts_anew || is_separator(take_character(text))) return start.substr(0, size);
+    const bool starts_again = size > 2 && start.starts_with("0x") && text.starts_with("0x");
+    if (starts_again || is_separator(take_character(text))) return start.substr(0, size);
   }
   return start;
 }
 
-struct Slip {
+struct Typo {
   std::string_view word;
   std::string_view why;
 };
 
-std::optional<Slip> append_hex(std::string_view text, Bytes& bytes) {
+std::optional<Typo> append_hex(std::string_view text, Bytes& bytes) {
   while (!text.empty()) {
     const std::string_view word = take_word(text);
     if (word.empty()) continue;
@@ -51,8 +51,8 @@ std::optional<Slip> append_hex(std::string_view text, Bytes& bytes) {
     } else if (word.size() == 3 && (word.ends_with('h') || word.ends_with('H'))) {
       digits.remove_suffix(1);
     }
-    if (digits.find_first_not_of(kDigits) != std::string_view::npos || digits.empty()) return Slip{word, "is not hex"};
-    if (digits.size() > 1 && digits.size() % 2 == 1) return Slip{word, "has an odd number of hex digits"};
+    if (digits.find_first_not_of(kDigits) != std::string_view::npos || digits.empty()) return Typo{word, "is not hex"};
+    if (digits.size() > 1 && digits.size() % 2 == 1) return Typo{word, "has an odd number of hex digits"};
     for (std::size_t at = 0; at < digits.size(); at += 2) {
       const std::string_view pair = digits.substr(at, 2);
       std::from_chars(pair.data(), pair.data() + pair.size(), bytes.emplace_back(), 16);
@@ -65,7 +65,7 @@ std::optional<Slip> append_hex(std::string_view text, Bytes& bytes) {
 
 Bytes parse_hex(std::string_view text) {
   Bytes bytes;
-  if (const auto slip = append_hex(text, bytes)) throw Failure(fmt::format("{} {}", excerpt_of(slip->word), slip->why));
+  if (const auto typo = append_hex(text, bytes)) throw Failure(fmt::format("{} {}", excerpt_of(typo->word), typo->why));
   return bytes;
 }
 
@@ -76,7 +76,7 @@ std::optional<Bytes> try_hex(std::string_view text) {
 }
 
 std::string excerpt_of(std::string_view text) {
-  return fmt::format("\"{}{}\"", text.substr(0, kMostQuotedBytes), text.size() > kMostQuotedBytes ? "…" : "");
+  return fmt::format("\"{}{}\"", text.substr(0, kMaxQuotedBytes), text.size() > kMaxQuotedBytes ? "…" : "");
 }
 
 }  // namespace hartwave

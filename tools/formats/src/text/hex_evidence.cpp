@@ -13,11 +13,11 @@ constexpr std::int64_t kValidByteScore = 4;
 constexpr std::int64_t kPreambleScore = 2000;
 constexpr std::int64_t kWholeFrameScore = 2;
 constexpr std::int64_t kOddBytesPenalty = 4;
-/// So few lines are no table of other numbers.
+/// So few lines are not a table of other numbers.
 constexpr std::size_t kFewBursts = 4;
 
-/// What a burst's own bytes say for it.
-struct Signs {
+/// What a burst's own bytes show.
+struct Evidence {
   std::int64_t valid_bytes = 0;
   std::int64_t whole_bytes = 0;      ///< In damaged frames that are as long as they say.
   std::int64_t valid_preambles = 0;  ///< Before valid frames that have two or more.
@@ -28,41 +28,42 @@ struct Signs {
 
   [[nodiscard]] bool has_valid_start() const { return valid_preambles > 0; }
   [[nodiscard]] bool has_preambles() const { return has_valid_start() || opens_with_preambles; }
-  [[nodiscard]] bool is_frame_shaped() const { return has_usual_header && stray_bytes <= kMostStrayBytes; }
+  [[nodiscard]] bool is_frame_shaped() const { return has_usual_header && stray_bytes <= kMaxStrayBytes; }
 };
 
-void note_opening(const Burst& burst, const link::HeardFrame& first, Signs& signs) {
+void note_opening(const Burst& burst, const link::HeardFrame& first, Evidence& evidence) {
   const std::size_t start = first.span.start.time_since_epoch() / kCharacterTime - first.preambles;
   const auto header = link::parse_header(first.bytes);
   const auto size = link::frame_size(first.bytes);
   const bool lacks_status =
       header && header->kind != link::FrameKind::kRequest && size && *size < link::header_size(first.bytes.front()) + 3;
-  signs.has_usual_header = begins_as_usual(first.bytes) && !lacks_status;
+  evidence.has_usual_header = begins_as_usual(first.bytes) && !lacks_status;
   // Two FF amid other bytes are more often a number than preambles.
-  signs.opens_with_preambles = first.preambles >= (start == 0 && burst.opens_piece ? 2 : 3) && start <= kMostStrayBytes;
-  signs.has_frame = true;
+  evidence.opens_with_preambles =
+      first.preambles >= (start == 0 && burst.opens_piece ? 2 : 3) && start <= kMaxStrayBytes;
+  evidence.has_frame = true;
 }
 
-Signs signs_of(const Burst& burst) {
-  Signs signs{.stray_bytes = burst.bytes.size()};
+Evidence evidence_of(const Burst& burst) {
+  Evidence evidence{.stray_bytes = burst.bytes.size()};
   if (!link::is_delimiter(burst.bytes.front()) && burst.bytes.front() != link::kPreamble &&
       !holds_frame_start(burst.bytes))
-    return signs;
+    return evidence;
   for (const link::HeardFrame& heard : burst.frames()) {
-    if (!signs.has_frame) note_opening(burst, heard, signs);
-    signs.stray_bytes -= heard.preambles + heard.bytes.size();
+    if (!evidence.has_frame) note_opening(burst, heard, evidence);
+    evidence.stray_bytes -= heard.preambles + heard.bytes.size();
     const bool is_valid = heard.integrity == link::Integrity::kOk;
     if (link::frame_size(heard.bytes) == heard.bytes.size())
-      (is_valid ? signs.valid_bytes : signs.whole_bytes) += std::ssize(heard.bytes);
-    if (is_valid && heard.preambles >= 2) signs.valid_preambles += static_cast<std::int64_t>(heard.preambles);
+      (is_valid ? evidence.valid_bytes : evidence.whole_bytes) += std::ssize(heard.bytes);
+    if (is_valid && heard.preambles >= 2) evidence.valid_preambles += static_cast<std::int64_t>(heard.preambles);
   }
-  return signs;
+  return evidence;
 }
 
 bool is_alone_in_line(const Burst& burst) { return burst.lines.size() == 1 && burst.opens_piece && burst.ends_piece; }
 
 /// How many bursts there are with one label and separator, or in the whole text, and how many of them look like HART.
-struct Share {
+struct Counts {
   std::size_t bursts = 0;
   std::size_t framed = 0;
   std::size_t sure = 0;  ///< Valid, behind preambles, or exactly as long as their lines.
@@ -70,55 +71,56 @@ struct Share {
   std::size_t with_preambles = 0;
   std::size_t valid_starts = 0;
 
-  void count(const Burst& burst, const Signs& signs) {
+  void count(const Burst& burst, const Evidence& evidence) {
     ++bursts;
-    valid += signs.valid_bytes > 0 ? 1 : 0;
-    with_preambles += signs.has_preambles() ? 1 : 0;
-    valid_starts += signs.has_valid_start() ? 1 : 0;
-    const bool fills_line = signs.whole_bytes > 0 && signs.has_usual_header && is_alone_in_line(burst) &&
-                            std::cmp_less_equal(burst.bytes.size(), signs.whole_bytes + kMostStrayBytes);
-    sure += signs.valid_bytes > 0 || signs.has_preambles() || fills_line ? 1 : 0;
-    const bool is_borne_out = signs.valid_bytes > 0 || burst.is_plain || fills_line;
-    framed += signs.has_preambles() || (signs.is_frame_shaped() && is_borne_out) ? 1 : 0;
+    valid += evidence.valid_bytes > 0 ? 1 : 0;
+    with_preambles += evidence.has_preambles() ? 1 : 0;
+    valid_starts += evidence.has_valid_start() ? 1 : 0;
+    const bool fills_line = evidence.whole_bytes > 0 && evidence.has_usual_header && is_alone_in_line(burst) &&
+                            std::cmp_less_equal(burst.bytes.size(), evidence.whole_bytes + kMaxStrayBytes);
+    sure += evidence.valid_bytes > 0 || evidence.has_preambles() || fills_line ? 1 : 0;
+    const bool is_confirmed = evidence.valid_bytes > 0 || burst.is_plain || fills_line;
+    framed += evidence.has_preambles() || (evidence.is_frame_shaped() && is_confirmed) ? 1 : 0;
   }
   [[nodiscard]] bool is_mostly_hart() const { return 2 * framed >= bursts && 10 * sure >= bursts; }
 };
 
-/// Nothing else can speak for a damaged frame without preambles.
-bool keeps_good_company(const Burst& burst, const Signs& signs, const Share& alike, const Share& all) {
+/// Nothing else can support a damaged frame without preambles.
+bool is_among_frames(const Burst& burst, const Evidence& evidence, const Counts& alike, const Counts& all) {
   if (burst.lines.size() > 1 && alike.with_preambles > 0) return false;
   if (burst.is_plain) return alike.is_mostly_hart();
-  if (burst.bytes.size() < kShortestFrameBytes || !signs.has_usual_header) return false;
+  if (burst.bytes.size() < kShortestFrameBytes || !evidence.has_usual_header) return false;
   return (alike.is_mostly_hart() && alike.valid > 0) || (all.is_mostly_hart() && all.with_preambles == 0);
 }
 
-bool is_believed(const Burst& burst, const Signs& signs, const Share& alike, const Share& all, Reading reading) {
-  if (!signs.has_frame || (!burst.slip.empty() && signs.valid_bytes == 0)) return false;
-  if (reading == Reading::kTyped || burst.is_from_hart_ip || signs.has_valid_start()) return true;
-  if (signs.opens_with_preambles) {
+bool is_accepted(const Burst& burst, const Evidence& evidence, const Counts& alike, const Counts& all,
+                 Reading reading) {
+  if (!evidence.has_frame || (!burst.typo.empty() && evidence.valid_bytes == 0)) return false;
+  if (reading == Reading::kTyped || burst.is_from_hart_ip || evidence.has_valid_start()) return true;
+  if (evidence.opens_with_preambles) {
     // FF FF is also minus one, so other data has it before a delimiter now and then.
     const bool is_among_hart = alike.is_mostly_hart() || all.valid_starts > 0 || all.bursts <= kFewBursts;
-    return burst.is_plain || (is_among_hart && (signs.has_usual_header || alike.valid > 0));
+    return burst.is_plain || (is_among_hart && (evidence.has_usual_header || alike.valid > 0));
   }
   if (reading == Reading::kSmallNumbers && !burst.is_plain && std::ranges::max(burst.bytes) <= 0x7F) return false;
   if (burst.is_plain && all.bursts <= kFewBursts) return true;
   // Without preambles, one line in some millions is a valid frame by chance. Over several lines it is far more.
   const bool is_exact =
-      is_alone_in_line(burst) && signs.has_usual_header && signs.stray_bytes == 0 && signs.whole_bytes == 0;
-  if (signs.valid_bytes > 0) return alike.is_mostly_hart() || (is_exact && reading == Reading::kLiteral);
-  return keeps_good_company(burst, signs, alike, all);
+      is_alone_in_line(burst) && evidence.has_usual_header && evidence.stray_bytes == 0 && evidence.whole_bytes == 0;
+  if (evidence.valid_bytes > 0) return alike.is_mostly_hart() || (is_exact && reading == Reading::kLiteral);
+  return is_among_frames(burst, evidence, alike, all);
 }
 
 }  // namespace
 
 std::int64_t weigh_evidence(std::vector<Burst>& bursts, Reading reading) {
-  std::vector<Signs> signs;
-  std::map<std::pair<std::size_t, std::size_t>, Share> shares;
-  Share all;
+  std::vector<Evidence> evidence;
+  std::map<std::pair<std::size_t, std::size_t>, Counts> counts;
+  Counts all;
   for (const Burst& burst : bursts) {
-    signs.push_back(signs_of(burst));
-    shares[{burst.label, burst.separator}].count(burst, signs.back());
-    all.count(burst, signs.back());
+    evidence.push_back(evidence_of(burst));
+    counts[{burst.label, burst.separator}].count(burst, evidence.back());
+    all.count(burst, evidence.back());
   }
   const bool is_guess = reading != Reading::kTyped && reading != Reading::kLiteral;
   std::int64_t score = 0;
@@ -126,11 +128,11 @@ std::int64_t weigh_evidence(std::vector<Burst>& bursts, Reading reading) {
   bool are_plain = true;
   std::set<std::string> openings;
   for (std::size_t index = 0; Burst & burst : bursts) {
-    const Signs& own = signs[index++];
-    burst.holds_frames = is_believed(burst, own, shares[{burst.label, burst.separator}], all, reading);
+    const Evidence& own = evidence[index++];
+    burst.holds_frames = is_accepted(burst, own, counts[{burst.label, burst.separator}], all, reading);
     // A guess that makes frames of some lines should make sense of their likes.
     const bool is_unexplained =
-        own.valid_bytes == 0 && !own.opens_with_preambles && shares[{burst.label, burst.separator}].valid > 0;
+        own.valid_bytes == 0 && !own.opens_with_preambles && counts[{burst.label, burst.separator}].valid > 0;
     if (is_guess && is_unexplained) score -= kOddBytesPenalty;
     if (!burst.holds_frames) continue;
     score += kPreambleScore * own.valid_preambles + kValidByteScore * own.valid_bytes;

@@ -15,7 +15,7 @@ enum class Reading {
   kSmallNumbers,  ///< The same, and single digits are bytes, so a table's 2, 0, 0, 0, 2 is a frame.
 };
 
-/// Sets each burst's `holds_frames`. Returns how well the bursts bear out this way of reading the text: 0 for not at
+/// Sets each burst's `holds_frames`. Returns how well the bursts support this way of reading the text: 0 for not at
 /// all.
 std::int64_t weigh_evidence(std::vector<Burst>& bursts, Reading reading);
 

@@ -21,9 +21,9 @@ namespace {
 constexpr auto kNowhere = std::string_view::npos;
 constexpr std::size_t kSampleBytes = 16'000;
 /// A date, a time, a zone, a port, a direction and a count fit.
-constexpr std::size_t kMostSkippedWords = 14;
+constexpr std::size_t kMaxSkippedWords = 14;
 constexpr std::size_t kHeadingBytes = 2000;
-constexpr std::size_t kMostColumns = 16;
+constexpr std::size_t kMaxColumns = 16;
 
 /// A terminal's log keeps the codes that coloured it, such as ESC [ 3 2 m.
 std::string without_colours(std::string_view text) {
@@ -93,7 +93,7 @@ std::vector<LogLayout> layouts_for(const std::vector<LogLine>& sample) {
   if (std::ranges::all_of(sample, is_only_valid)) return {LogLayout{}};
   constexpr std::array kSpellings{Spelling::kHex, Spelling::kShortHex, Spelling::kDecimal, Spelling::kSwappedWords,
                                   Spelling::kSignExtended};
-  for (std::size_t skipped = 0; skipped <= kMostSkippedWords; ++skipped) {
+  for (std::size_t skipped = 0; skipped <= kMaxSkippedWords; ++skipped) {
     const auto loses_preamble = [&](const LogLine& line) { return line.has_preamble_among(skipped); };
     const auto keeps_words = [&](const LogLine& line) { return line.word_count() > skipped; };
     if (std::ranges::any_of(sample, loses_preamble) || std::ranges::none_of(sample, keeps_words)) break;
@@ -104,7 +104,7 @@ std::vector<LogLayout> layouts_for(const std::vector<LogLine>& sample) {
       layouts.push_back({.spelling = spelling, .ignores_separators = true, .skipped_words = skipped});
     }
   }
-  for (std::size_t column = 0; column < kMostColumns; ++column) {
+  for (std::size_t column = 0; column < kMaxColumns; ++column) {
     for (const Spelling spelling : {Spelling::kShortHex, Spelling::kDecimal}) {
       layouts.push_back({.spelling = spelling, .column = column, .ignores_labels = true});
       layouts.push_back({.spelling = spelling, .column = column});
@@ -161,12 +161,12 @@ class LogReader {
     log_.bursts = bursts_of(std::move(pieces_), kind_);
     weigh_evidence(log_.bursts, reading_in(layout_, kind_));
     for (Burst& burst : log_.bursts) {
-      if (!burst.holds_frames && !burst.slip.empty() && log_.slip.empty()) {
-        const bool is_odd = burst.slip.find_first_not_of("0123456789ABCDEFabcdef") == kNowhere;
-        log_.slip = fmt::format("{}{} {}", log_.place(burst.lines.back()), excerpt_of(burst.slip),
+      if (!burst.holds_frames && !burst.typo.empty() && log_.typo.empty()) {
+        const bool is_odd = burst.typo.find_first_not_of("0123456789ABCDEFabcdef") == kNowhere;
+        log_.typo = fmt::format("{}{} {}", log_.place(burst.lines.back()), excerpt_of(burst.typo),
                                 is_odd ? "has an odd number of hex digits" : "is not hex");
       }
-      burst.slip = {};
+      burst.typo = {};
     }
     note_layout();
     const auto doubted = std::ranges::find_if(log_.bursts, [](const Burst& burst) {
@@ -174,7 +174,7 @@ class LogReader {
     });
     if (doubted != log_.bursts.end()) {
       log_.notes.push_back(log_.place(doubted->lines.front()) +
-                           "its frame is taken to go on in the next line, though no check byte bears that out");
+                           "its frame is taken to go on in the next line, though no check byte confirms that");
     }
     std::erase_if(log_.bursts, [&](const Burst& burst) {
       return !burst.holds_frames && !burst.is_plain && kind_ == Pieces::kLines;
@@ -209,8 +209,8 @@ std::string HexLog::place(std::size_t line) const {
 }
 
 HexLog read_hex_log(std::string_view text, std::string name, Pieces kind) {
-  if (std::cmp_greater(std::ranges::count(text, '\n'), kMostHexLines)) {
-    throw Failure(fmt::format("{} has more than the {} lines allowed", name, kMostHexLines));
+  if (std::cmp_greater(std::ranges::count(text, '\n'), kMaxHexLines)) {
+    throw Failure(fmt::format("{} has more than the {} lines allowed", name, kMaxHexLines));
   }
   std::string plain;
   if (text.find('\x1B') != kNowhere) text = plain = without_colours(text);

@@ -19,7 +19,7 @@ std::string words_in(std::string_view cell) {
 
 bool has(std::string_view words, std::string_view part) { return words.find(part) != std::string_view::npos; }
 
-bool tells_of_error(const std::string& words) {
+bool mentions_error(const std::string& words) {
   const auto is_stated = [&](const std::string& word) {
     const auto is_denied_by = [&](const char* denial) { return has(words, word + denial + ' '); };
     return has(words, word) && !has(words, " no" + word) && !has(words, " no " + word) &&
@@ -64,7 +64,7 @@ std::optional<link::Problem> mark_in(std::string_view row, std::string_view head
     const std::string words = words_in(cells[column]);
     const std::string title = column < titles.size() ? words_in(titles[column]) : "";
     const bool is_ticked = (has(title, "error") || has(title, "err ")) && is_tick(cells[column]);
-    if (!is_ticked && !tells_of_error(words)) continue;
+    if (!is_ticked && !mentions_error(words)) continue;
     const bool is_framing = has(words, "fram") || (!has(words, "parity") && has(title, "fram"));
     return is_framing ? link::Problem::kFraming : link::Problem::kParity;
   }

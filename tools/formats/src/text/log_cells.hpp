@@ -15,7 +15,7 @@ namespace hartwave {
 /// Whether a line names a column for errors.
 [[nodiscard]] bool is_error_heading(std::string_view line);
 
-/// The parity or framing error that a row tells of: in words, or as a "1" or "true" under such a heading.
+/// The parity or framing error that a row reports: in words, or as a "1" or "true" under such a heading.
 [[nodiscard]] std::optional<link::Problem> mark_in(std::string_view row, std::string_view heading);
 
 }  // namespace hartwave

@@ -66,7 +66,7 @@ bool begins_comment(const Word& word, std::string_view rest) {
   return word.digits.empty();
 }
 
-/// Appends a word's bytes. Returns false, and appends none, if it is no byte in this spelling.
+/// Appends a word's bytes. Returns false, and appends none, if it is not a byte in this spelling.
 bool append_bytes(const Word& word, Spelling spelling, Bytes& bytes) {
   std::string_view digits = word.digits;
   if (spelling == Spelling::kSignExtended && digits.size() == 8 && digits.find_first_not_of("Ff") >= 6)
@@ -296,7 +296,7 @@ Piece LogLine::piece_of(const Run& run, const LogLayout& layout) const {
   if (run.end - run.first > 1 && !layout.ignores_separators) piece.separator = std::hash<std::string>{}(separator);
   if (run.end < words_.size() && !layout.skips_last_number && separator_before(words_[run.end]) == separator &&
       is_slip(words_[run.end])) {
-    piece.slip = words_[run.end].text;
+    piece.typo = words_[run.end].text;
   } else if (run.first > layout.skipped_words && separator_before(words_[run.first]) == separator &&
              is_slip(words_[run.first - 1])) {
     // Before a frame, such a word is more likely a count or a port.
@@ -304,7 +304,7 @@ Piece LogLine::piece_of(const Run& run, const LogLayout& layout) const {
         run.bytes.front() == link::kPreamble || (link::is_delimiter(run.bytes.front()) && run.first == 1);
     const bool follows_offset =
         run.first == 1 && words_.front().text.size() > 2 * run.bytes.size() / (run.end - run.first) + 2;
-    if (!opens_frame && !follows_offset && !is_bound(words_, run.first - 1)) piece.slip = words_[run.first - 1].text;
+    if (!opens_frame && !follows_offset && !is_bound(words_, run.first - 1)) piece.typo = words_[run.first - 1].text;
   }
   return piece;
 }

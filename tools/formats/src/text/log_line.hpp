@@ -35,7 +35,7 @@ class LogLine {
 
   /// Whether it has anything but blanks and a comment.
   [[nodiscard]] bool has_content() const { return !words_.empty() || literal_; }
-  /// The parity or framing error that it tells of.
+  /// The parity or framing error that it reports.
   [[nodiscard]] std::optional<link::Problem> mark() const;
   /// Whether skipping so many words would skip a preamble.
   [[nodiscard]] bool has_preamble_among(std::size_t count) const;

@@ -15,14 +15,14 @@
 namespace hartwave {
 namespace {
 
-constexpr std::size_t kMostQuotedBytes = 12;
+constexpr std::size_t kMaxQuotedBytes = 12;
 /// "0x8O". A longer argument that is not hex may be a time or a label.
 constexpr std::size_t kLongestSlip = 4;
 
 // What is typed is meant as bytes, so a mistake in it stops the command, where a log's line would be skipped.
 HexLog read_typed(const std::string& arguments) {
   HexLog log = read_hex_log(arguments, "", Pieces::kArguments);
-  if (!log.slip.empty()) throw Failure(log.slip);
+  if (!log.typo.empty()) throw Failure(log.typo);
   const auto is_valid = [](const Burst& burst) { return is_only_frames(burst.bytes); };
   const bool has_frames = std::ranges::any_of(log.bursts, &Burst::holds_frames);
   for (std::string_view rest = arguments; !rest.empty(); rest.remove_prefix(rest.find('\n') + 1)) {
@@ -36,23 +36,23 @@ HexLog read_typed(const std::string& arguments) {
   return log;
 }
 
-void tell_notes(const std::vector<HexLog>& logs, const Callbacks& callbacks) {
+void report_notes(const std::vector<HexLog>& logs, const Callbacks& callbacks) {
   for (const HexLog& log : logs) {
     for (const std::string& note : log.notes) callbacks.tell(note);
     if (const std::string skipped = skipped_lines_of(log); !skipped.empty()) callbacks.tell(skipped);
-    if (!log.slip.empty()) callbacks.tell(log.slip + ", so that line was skipped");
+    if (!log.typo.empty()) callbacks.tell(log.typo + ", so that line was skipped");
   }
 }
 
 std::string no_frame_in(const HexLog& log, const Burst& burst) {
   return fmt::format("{}no HART frame in {}{}: a frame starts with a delimiter such as 02, 06, 82 or 86",
                      log.place(burst.lines.front()),
-                     to_hex(ByteView{burst.bytes}.first(std::min(burst.bytes.size(), kMostQuotedBytes)), " "),
-                     burst.bytes.size() > kMostQuotedBytes ? " …" : "");
+                     to_hex(ByteView{burst.bytes}.first(std::min(burst.bytes.size(), kMaxQuotedBytes)), " "),
+                     burst.bytes.size() > kMaxQuotedBytes ? " …" : "");
 }
 
 std::string why_no_frames(const HexLog& log) {
-  if (!log.slip.empty()) return log.slip;
+  if (!log.typo.empty()) return log.typo;
   const auto lines = std::count(log.has_content.begin(), log.has_content.end(), true);
   if (lines == 0) return "no bytes were given: expected frames as hex, such as 0280000082";
   if (!log.bursts.empty() && (log.name.empty() || lines == 1)) return no_frame_in(log, log.bursts.front());
@@ -109,19 +109,19 @@ std::vector<Burst> bursts_to_explain(std::vector<HexLog> logs, const Callbacks& 
     }
     std::erase_if(log.bursts, [](const Burst& burst) { return !burst.holds_frames; });
   }
-  tell_notes(logs, callbacks);
+  report_notes(logs, callbacks);
   return bursts;
 }
 
 std::vector<Burst> bursts_to_send(const std::vector<HexLog>& logs, const Callbacks& callbacks) {
   std::vector<Burst> bursts;
   for (const HexLog& log : logs) {
-    // To leave out a frame with a slip in it would send another conversation than was meant.
-    if (!log.slip.empty()) throw Failure(log.slip);
+    // To leave out a frame with a typing error in it would send another conversation than was meant.
+    if (!log.typo.empty()) throw Failure(log.typo);
     std::ranges::copy(log.bursts, std::back_inserter(bursts));
   }
   if (bursts.empty()) throw Failure(why_no_frames(logs.front()));
-  tell_notes(logs, callbacks);
+  report_notes(logs, callbacks);
   return bursts;
 }
 

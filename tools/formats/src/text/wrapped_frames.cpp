@@ -17,7 +17,7 @@ bool passes_frame(ByteView message) {
   return static_cast<hart_ip::Id>(message[2]) == hart_ip::Id::kPassThrough && message.size() > kHeaderBytes;
 }
 
-/// How many of these bytes are a message. 0 unless its length is borne out, by its frame's or by the piece that it
+/// How many of these bytes are a message. 0 unless its length is confirmed, by its frame's or by the piece that it
 /// opens.
 std::size_t message_size(ByteView bytes, std::size_t piece_size) {
   const std::optional<std::size_t> size = length_at(bytes);

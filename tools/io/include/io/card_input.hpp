@@ -58,8 +58,8 @@ class CardInput : public AudioSource {
   StallFiller filler_;
   std::optional<Clock::time_point> stalled_since_;
   Clock::time_point next_reopening_;
-  bool has_told_of_stall_ = false;
-  bool has_told_of_rival_ = false;
+  bool has_reported_stall_ = false;
+  bool has_reported_busy_ = false;
 };
 
 }  // namespace hartwave

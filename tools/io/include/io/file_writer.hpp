@@ -27,7 +27,7 @@ class FileWriter : public AudioSink {
  private:
   void open_encoder();
   std::size_t store(const void* bytes, std::size_t size);
-  /// Hands all that was written to the system, and then lets the header tell of it.
+  /// Hands all that was written to the system, and then lets the header count it.
   void save();
   void note_error();
   void check() const;

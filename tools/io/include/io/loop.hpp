@@ -30,7 +30,7 @@ class Loop {
 [[nodiscard]] std::unique_ptr<Loop> loop_on(std::unique_ptr<Medium> medium, const link::MasterSettings& master,
                                             const LoopOptions& options = {});
 
-/// `monitor`, if any, is given every frame that others send, bursts among them, sound or not. Throws Failure.
+/// `monitor`, if any, is given every frame that others send, bursts among them, valid or not. Throws Failure.
 [[nodiscard]] std::unique_ptr<Loop> open_loop(const LoopOptions& options, const link::MasterSettings& master,
                                               const stack::Catalog& catalog, const link::FrameSink& monitor = {});
 

@@ -27,7 +27,7 @@ class MasterSession {
 
   /// Throws DeviceFailure if it is not found.
   [[nodiscard]] stack::Search find_device(const DeviceChoice& choice);
-  /// False if it was found by a tag, and then would not tell its own.
+  /// False if it was found by a tag, and then would not report its own.
   [[nodiscard]] bool is_certain(const stack::Contact& device) const {
     return !uncertain_.contains(device.identity.address());
   }

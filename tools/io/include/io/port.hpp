@@ -14,7 +14,7 @@ namespace hartwave {
 class Port {
  public:
   /// At 1200 bit/s and 8O1, with RTS off. A byte with a parity or framing error is read as FF 00 and the byte, and a
-  /// sound FF as FF FF. A port that refuses parity or RTS, as a pseudo-terminal does, goes without.
+  /// valid FF as FF FF. A port that refuses parity or RTS, as a pseudo-terminal does, goes without.
   [[nodiscard]] static Port serial(const std::string& path);
   /// At a standard rate from 1200 to 115200 bit/s. A byte with a parity or framing error is left out.
   [[nodiscard]] static Port serial(const std::string& path, unsigned baud, dsp::Framing framing);
@@ -29,8 +29,8 @@ class Port {
   ~Port();
 
   /// Each returns how many bytes it moved, which is 0 if none could be in time.
-  [[nodiscard]] std::size_t read(std::span<std::uint8_t> buffer, std::chrono::milliseconds patience);
-  [[nodiscard]] std::size_t write(std::span<const std::uint8_t> bytes, std::chrono::milliseconds patience);
+  [[nodiscard]] std::size_t read(std::span<std::uint8_t> buffer, std::chrono::milliseconds time_out);
+  [[nodiscard]] std::size_t write(std::span<const std::uint8_t> bytes, std::chrono::milliseconds time_out);
 
   /// How many bytes wait in a pipe. 0 for anything else.
   [[nodiscard]] std::size_t backlog_bytes() const;
@@ -46,7 +46,7 @@ class Port {
   Port(int descriptor, std::string name);
   [[nodiscard]] static Port open_serial(const std::string& path, unsigned baud, dsp::Framing framing,
                                         bool marks_errors);
-  [[nodiscard]] bool becomes_ready(short events, std::chrono::milliseconds patience) const;
+  [[nodiscard]] bool becomes_ready(short events, std::chrono::milliseconds time_out) const;
   [[noreturn]] void fail_as_gone(int error) const;
 
   int descriptor_;

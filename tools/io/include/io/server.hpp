@@ -27,7 +27,7 @@ class Peers {
   virtual void disconnect(const Peer& peer) = 0;
 };
 
-/// Is told what clients do, only ever from within Server::serve_for().
+/// Is given what clients do, only ever from within Server::serve_for().
 class Service {
  public:
   virtual ~Service() = default;

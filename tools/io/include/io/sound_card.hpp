@@ -30,7 +30,7 @@ enum class Direction { kInput, kOutput };
 [[nodiscard]] SoundCard choose_sound_card(std::span<const SoundCard> cards, const std::string& name,
                                           Direction direction);
 
-/// An input and an output, by one name for both or by "IN,OUT". Throws likewise.
+/// An input and an output, by one name for both or by "IN,OUT". Throws in the same way.
 [[nodiscard]] std::pair<SoundCard, SoundCard> choose_sound_cards(std::span<const SoundCard> cards,
                                                                  const std::string& names);
 

@@ -64,7 +64,7 @@ class SoundStream {
   struct Relay;
 
   /// What a PortAudio function returns for the stream, or nothing if it has not returned in time.
-  [[nodiscard]] std::optional<int> call_or_abandon(int (*function)(void*), std::chrono::seconds patience);
+  [[nodiscard]] std::optional<int> call_or_abandon(int (*function)(void*), std::chrono::seconds time_out);
   [[noreturn]] void fail_as_unplugged() const;
   void check(int error, const char* action) const;
 

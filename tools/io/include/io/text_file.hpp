@@ -6,11 +6,11 @@
 
 namespace hartwave {
 
-constexpr std::size_t kMostTextFileBytes = 64 << 20;
+constexpr std::size_t kMaxTextFileBytes = 64 << 20;
 /// Of a profile, a scenario or a gateway's file.
-constexpr std::size_t kMostTomlBytes = 1 << 20;
+constexpr std::size_t kMaxTomlBytes = 1 << 20;
 
 /// The normalised text of a file or of kStandardStream. Throws Failure, also if that is too long.
-[[nodiscard]] std::string read_text_file(const std::string& path, std::size_t most_bytes = kMostTextFileBytes);
+[[nodiscard]] std::string read_text_file(const std::string& path, std::size_t most_bytes = kMaxTextFileBytes);
 
 }  // namespace hartwave

@@ -6,15 +6,15 @@ namespace hartwave {
 namespace {
 
 constexpr std::size_t kBlockSamples = 4096;
-constexpr std::size_t kMostUnreadDropouts = 256;
+constexpr std::size_t kMaxUnreadDropouts = 256;
 
 }  // namespace
 
-// Every size is a multiple of the number of channels, so that no push or pop parts the channels of one instant.
+// Every size is a multiple of the number of channels, so that no push or pop separates the channels of one instant.
 CaptureBuffer::CaptureBuffer(int channels, std::size_t capacity_samples)
     : channels_(channels),
       samples_(capacity_samples * channels_),
-      dropouts_(kMostUnreadDropouts),
+      dropouts_(kMaxUnreadDropouts),
       silence_(kBlockSamples * channels_),
       block_(kBlockSamples * channels_) {}
 

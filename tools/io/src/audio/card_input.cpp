@@ -23,9 +23,9 @@ constexpr auto kLongestPause = 400ms;
 /// A sound server may take seconds to start a stream.
 constexpr auto kLongestStart = 5s;
 constexpr auto kCatchingUpTime = 300ms;
-constexpr auto kUntoldTime = 2s;
+constexpr auto kStallReportDelay = 2s;
 /// A stream that is still open often comes back by itself.
-constexpr auto kStreamPatience = 5s;
+constexpr auto kStreamRecoveryTime = 5s;
 constexpr auto kReopeningInterval = 1s;
 
 }  // namespace
@@ -69,7 +69,7 @@ void CardInput::try_to_reopen() {
     system_.emplace();
     const SoundCard* const card = finder_->find_in(system_->cards());
     if (card == nullptr) throw Failure("it is not there");
-    if (card->input_channels == 0 && !std::exchange(has_told_of_rival_, true)) {
+    if (card->input_channels == 0 && !std::exchange(has_reported_busy_, true)) {
       callbacks_.tell(
           fmt::format("sound card \"{}\" is there, but busy with another program. Waiting for it", card->name));
     }
@@ -78,12 +78,12 @@ void CardInput::try_to_reopen() {
   } catch (const Failure&) {
     close();
   }
-  next_reopening_ = Clock::now() + (stream_ ? kStreamPatience : kReopeningInterval);
+  next_reopening_ = Clock::now() + (stream_ ? kStreamRecoveryTime : kReopeningInterval);
 }
 
 AudioBlock CardInput::read() {
   AudioBlock block = next_block();
-  if (block.samples.empty() && has_told_of_stall_) {
+  if (block.samples.empty() && has_reported_stall_) {
     throw Failure(fmt::format("sound card \"{}\" had not come back by the end", card_name_));
   }
   if (last_sample_) {
@@ -108,7 +108,7 @@ AudioBlock CardInput::next_block() {
       return block;
     } else if (waited > (has_heard_ ? kLongestPause : kLongestStart) || !stream_->is_running()) {
       stalled_since_ = since;
-      next_reopening_ = since + kStreamPatience;
+      next_reopening_ = since + kStreamRecoveryTime;
     }
     std::this_thread::sleep_for(kPollInterval);
   }
@@ -128,7 +128,8 @@ std::int64_t CardInput::samples_since_stall() const {
 void CardInput::watch_stall() {
   if (buffer_->waiting_samples() > 0) return end_stall();
   const bool is_running = stream_ && stream_->is_running();
-  if ((!is_running || Clock::now() - *stalled_since_ > kUntoldTime) && !std::exchange(has_told_of_stall_, true)) {
+  if ((!is_running || Clock::now() - *stalled_since_ > kStallReportDelay) &&
+      !std::exchange(has_reported_stall_, true)) {
     callbacks_.tell(fmt::format("sound card \"{}\" has stopped: was it unplugged? Waiting for it", card_name_));
   }
 
@@ -149,11 +150,11 @@ void CardInput::end_stall() {
   std::this_thread::sleep_for(kCatchingUpTime);
   const std::int64_t lost = samples_since_stall() - buffer_->waiting_samples();
   const std::chrono::duration<double> lost_time{static_cast<double>(lost) / format_.sample_rate_hz};
-  const bool is_loss = has_told_of_stall_ ? lost > 0 : lost_time > kLongestPause / 2;
+  const bool is_loss = has_reported_stall_ ? lost > 0 : lost_time > kLongestPause / 2;
   filler_.end(is_loss ? lost : 0);
   stalled_since_.reset();
-  has_told_of_rival_ = false;
-  if (std::exchange(has_told_of_stall_, false) || is_loss) {
+  has_reported_busy_ = false;
+  if (std::exchange(has_reported_stall_, false) || is_loss) {
     callbacks_.tell(fmt::format("sound card \"{}\" is back, and {:.1f} s of audio were lost", card_name_,
                                 std::max(lost_time.count(), 0.0)));
   }

@@ -4,7 +4,7 @@ namespace hartwave {
 namespace {
 
 constexpr std::size_t kQueueS = 2;
-/// Sound servers drop the last samples of a stream that closes, beyond the latency that they own up to.
+/// Sound servers drop the last samples of a stream that closes, beyond the latency that they report.
 constexpr double kRunOutS = 0.2;
 
 }  // namespace

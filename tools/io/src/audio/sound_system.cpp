@@ -175,11 +175,11 @@ void SoundStream::stop() {
 }
 
 // Stopping and closing wait for PortAudio's thread, which may spin for ever on a card that has gone.
-std::optional<int> SoundStream::call_or_abandon(int (*function)(void*), std::chrono::seconds patience) {
+std::optional<int> SoundStream::call_or_abandon(int (*function)(void*), std::chrono::seconds time_out) {
   std::packaged_task<int()> call{[function, stream = stream_, kept_alive = relay_] { return function(stream); }};
   std::future<int> error = call.get_future();
   std::thread caller{std::move(call)};
-  if (error.wait_for(patience) == std::future_status::timeout) {
+  if (error.wait_for(time_out) == std::future_status::timeout) {
     is_stuck = is_abandoned_ = true;
     caller.detach();
     return std::nullopt;

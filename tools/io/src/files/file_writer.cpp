@@ -21,7 +21,7 @@ FileWriter::FileWriter(const std::string& path, AudioFormat format, double longe
     : name_(path == kStandardStream ? "standard output" : path),
       format_(format),
       is_flac_(path.ends_with(".flac")),
-      has_room_to_grow_(longest_s * format.sample_rate_hz * format.channels * kWavSampleBytes > kMostWavDataBytes) {
+      has_room_to_grow_(longest_s * format.sample_rate_hz * format.channels * kWavSampleBytes > kMaxWavDataBytes) {
   if (path != kStandardStream) file_ = {std::fopen(path.c_str(), "wb"), std::fclose};
   if (!file_) fail(std::strerror(errno));
   if (is_terminal(file_.get())) fail("it is a terminal; name a file, or send the audio into a pipe");

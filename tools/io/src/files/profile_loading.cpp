@@ -18,7 +18,7 @@ bool is_file(const std::string& word) {
 }
 
 stack::Profile read_profile(const std::string& path) {
-  return stack::parse_profile(read_text_file(path, kMostTomlBytes), path);
+  return stack::parse_profile(read_text_file(path, kMaxTomlBytes), path);
 }
 
 [[noreturn]] void reject_name(const std::string& name, const stack::Catalog& catalog) {

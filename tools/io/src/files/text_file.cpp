@@ -21,7 +21,7 @@ std::string read_text(std::FILE* stream, const std::string& name, std::size_t mo
     throw Failure(fmt::format("{} is larger than the {} MiB allowed", name, most_bytes >> 20U));
   };
   // UTF-16 with Windows line ends may shrink to a quarter.
-  const std::size_t most_raw_bytes = std::min(4 * most_bytes + 2, kMostTextFileBytes);
+  const std::size_t most_raw_bytes = std::min(4 * most_bytes + 2, kMaxTextFileBytes);
   std::string bytes;
   std::array<char, 16384> block{};
   while (const std::size_t count = std::fread(block.data(), 1, block.size(), stream)) {

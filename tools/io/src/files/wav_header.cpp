@@ -3,7 +3,7 @@
 namespace hartwave {
 namespace {
 
-constexpr std::uint64_t kUntold = 0xFFFF'FFFF;
+constexpr std::uint64_t kUnknownLength = 0xFFFF'FFFF;
 constexpr std::size_t kLongLengthsBytes = 28;
 
 std::string little_endian(std::uint64_t value, int size) {
@@ -26,14 +26,14 @@ std::string wav_header(const AudioFormat& format, std::optional<std::uint64_t> d
   const std::uint64_t size = data_bytes.value_or(0);
   const std::uint64_t riff_size = 4 + room.size() + description.size() + 8 + size;
 
-  const bool fits = data_bytes && size <= kMostWavDataBytes;
-  const bool is_rf64 = has_room_to_grow && size > kMostWavDataBytes;
+  const bool fits = data_bytes && size <= kMaxWavDataBytes;
+  const bool is_rf64 = has_room_to_grow && size > kMaxWavDataBytes;
   if (is_rf64) {
     room = chunk("ds64", little_endian(riff_size, 8) + little_endian(size, 8) + little_endian(size / instant_bytes, 8) +
                              little_endian(0 /* other long chunks */, 4));
   }
-  return (is_rf64 ? "RF64" : "RIFF") + little_endian(fits ? riff_size : kUntold, 4) + "WAVE" + room + description +
-         "data" + little_endian(fits ? size : kUntold, 4);
+  return (is_rf64 ? "RF64" : "RIFF") + little_endian(fits ? riff_size : kUnknownLength, 4) + "WAVE" + room +
+         description + "data" + little_endian(fits ? size : kUnknownLength, 4);
 }
 
 }  // namespace hartwave

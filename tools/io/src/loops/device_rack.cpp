@@ -56,7 +56,7 @@ DeviceRack::DeviceRack(const std::vector<DeviceName>& names, const stack::Catalo
                        const SimulationFiles& files)
     : state_path_(files.state_path) {
   if (!files.scenario_path.empty()) {
-    scenario_ = stack::Scenario::parse(read_text_file(files.scenario_path, kMostTomlBytes), files.scenario_path);
+    scenario_ = stack::Scenario::parse(read_text_file(files.scenario_path, kMaxTomlBytes), files.scenario_path);
   }
   std::vector<stack::Scenario::Member> members;
   for (const DeviceName& name : names) {

@@ -66,9 +66,9 @@ class HartIpLoop : public Loop {
     for (bool may_retry = true; may_retry && outcome.tries < tries;) {
       try_once(frame, tries - outcome.tries, request.is_repeatable, outcome);
       // A server that says there is no device has retried on its own loop.
-      const bool is_spoilt =
+      const bool is_bad_reply =
           outcome.failure == link::Failure::kDamagedReply || outcome.failure == link::Failure::kWrongReply;
-      may_retry = outcome.failure == link::Failure::kCommunicationError || (is_spoilt && request.is_repeatable);
+      may_retry = outcome.failure == link::Failure::kCommunicationError || (is_bad_reply && request.is_repeatable);
     }
     return outcome;
   } catch (const Failure& failure) {
@@ -99,7 +99,7 @@ class HartIpLoop : public Loop {
                .tries = outcome.tries + sent,
                .time = now(),
                .lost_a_reply = outcome.lost_a_reply};
-    // Only the server's word tells a silent device from a session that is gone.
+    // Only the server's answer distinguishes a silent device from a session that is gone.
     if (!response) keep_alive();
     if (response && response->type == hart_ip::Type::kResponse && !response->body.empty()) {
       report(response->body);

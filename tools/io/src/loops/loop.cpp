@@ -21,8 +21,8 @@ class Pacer {
  public:
   explicit Pacer(std::optional<double> fastest_pace) : fastest_pace_(fastest_pace) {}
 
-  void hold(Time now) const { std::this_thread::sleep_for(lead_at(now) - forgiven_lead_); }
-  void forgive(Time now) { forgiven_lead_ = std::max(forgiven_lead_, lead_at(now)); }
+  void hold(Time now) const { std::this_thread::sleep_for(lead_at(now) - allowed_lead_); }
+  void allow_lead(Time now) { allowed_lead_ = std::max(allowed_lead_, lead_at(now)); }
 
  private:
   [[nodiscard]] Duration lead_at(Time now) const {
@@ -31,10 +31,9 @@ class Pacer {
 
   std::optional<double> fastest_pace_;
   WallClock wall_;
-  Duration forgiven_lead_ = 100ms;
+  Duration allowed_lead_ = 100ms;
 };
 
-/// A master station on a medium.
 class LineLoop : public Loop {
  public:
   LineLoop(std::unique_ptr<Medium> medium, const link::MasterSettings& settings, const LoopOptions& options)
@@ -57,7 +56,7 @@ class LineLoop : public Loop {
   }
 
   void idle(Duration length) override {
-    if (!is_real_time_) pacer_.forgive(now());
+    if (!is_real_time_) pacer_.allow_lead(now());
     for (const Time end = now() + length; now() < end && !should_stop_(); pacer_.hold(now())) medium_->step();
   }
 

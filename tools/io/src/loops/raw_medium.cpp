@@ -82,7 +82,7 @@ class RawMedium : public Medium {
 
   [[nodiscard]] Time now() const override { return modem_.now(); }
   [[nodiscard]] std::optional<Duration> round_trip() const override { return modem_.round_trip(); }
-  // Pipes may lead to a converter or to a simulation. No converter that HART could bear is this fast.
+  // Pipes may lead to a converter or to a simulation. No converter that HART could use is this fast.
   [[nodiscard]] std::optional<double> fastest_pace() const override { return 1.02; }
 
  private:

@@ -6,8 +6,8 @@ namespace hartwave {
 namespace {
 
 constexpr std::uint8_t kEscape = 0xFF;
-/// More than the longest frame. Only a port that is no 1200 bit/s line can get so far ahead.
-constexpr std::size_t kMostWaiting = 1024;
+/// More than the longest frame. Only a port that is not a 1200 bit/s line can get so far ahead.
+constexpr std::size_t kMaxWaiting = 1024;
 
 }  // namespace
 
@@ -40,7 +40,7 @@ void SerialInput::take(std::uint8_t value, bool is_damaged, Time earliest) {
     // Whatever waits is the echo's preambles.
     waiting_.clear();
     next_time_ = earliest;
-  } else if (waiting_.size() < kMostWaiting) {
+  } else if (waiting_.size() < kMaxWaiting) {
     waiting_.push_back({value, is_damaged, std::max(next_time_, earliest)});
     next_time_ = waiting_.back().time + kCharacterTime;
   }

@@ -18,10 +18,10 @@ constexpr auto kStallTime = 10s;
 /// How long a port may sit on a byte: USB adapters commonly take 16 ms.
 constexpr Duration kPortDelay = 30ms;
 
-/// Tells every station what is heard.
-class Audience : public link::LineSink {
+/// Passes what is heard to every station.
+class StationGroup : public link::LineSink {
  public:
-  explicit Audience(link::FrameSink monitor) : monitor_(std::move(monitor)) {}
+  explicit StationGroup(link::FrameSink monitor) : monitor_(std::move(monitor)) {}
 
   void carrier_on(Time time) override {
     for (link::Station* const station : stations) station->carrier_on(time);
@@ -108,7 +108,7 @@ class SerialMedium : public Medium {
   WallClock clock_;
   Time now_;
   SerialInput input_;
-  Audience audience_;
+  StationGroup audience_;
   link::ByteFramer framer_{audience_, link::ByteFramer::kUsualGapTime + kPortDelay};
 };
 

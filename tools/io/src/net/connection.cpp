@@ -36,9 +36,9 @@ class TimedSocket : public Connection {
 
   /// Runs the operation that was started until it ends, or else ends it by `give_up`.
   template <typename GiveUp>
-  void finish_within(milliseconds patience, GiveUp give_up) {
+  void finish_within(milliseconds time_out, GiveUp give_up) {
     context_.restart();
-    context_.run_for(patience);
+    context_.run_for(time_out);
     if (context_.stopped()) return;
     give_up();
     context_.run();
@@ -46,14 +46,14 @@ class TimedSocket : public Connection {
 
   /// `start` begins a read, given a buffer and a handler.
   template <typename Start>
-  [[nodiscard]] Bytes read_within(milliseconds patience, Start start) {
+  [[nodiscard]] Bytes read_within(milliseconds time_out, Start start) {
     asio::error_code error;
     std::size_t size = 0;
     start(asio::buffer(buffer_), [&](const asio::error_code& result, std::size_t count) {
       error = result;
       size = count;
     });
-    finish_within(patience, [&] { socket_.cancel(); });
+    finish_within(time_out, [&] { socket_.cancel(); });
     if (error != asio::error::operation_aborted) check(error);
     return {buffer_.begin(), buffer_.begin() + size};
   }
@@ -67,10 +67,10 @@ class TimedSocket : public Connection {
 
 class TcpConnection : public TimedSocket<tcp> {
  public:
-  TcpConnection(const Endpoint& server, milliseconds patience) {
+  TcpConnection(const Endpoint& server, milliseconds time_out) {
     asio::error_code error;
     asio::async_connect(socket_, resolve(server), [&](const asio::error_code& result, const auto&) { error = result; });
-    finish_within(patience, [&] { socket_.close(); });
+    finish_within(time_out, [&] { socket_.close(); });
     check(error == asio::error::operation_aborted ? asio::error::timed_out : error);
     socket_.set_option(tcp::no_delay{true});
     // Messages are small, so a full buffer means a server that has stopped reading.
@@ -83,15 +83,15 @@ class TcpConnection : public TimedSocket<tcp> {
     check(error);
   }
 
-  Bytes receive(milliseconds patience) override {
-    return read_within(patience, [&](auto buffer, auto handler) { socket_.async_read_some(buffer, handler); });
+  Bytes receive(milliseconds time_out) override {
+    return read_within(time_out, [&](auto buffer, auto handler) { socket_.async_read_some(buffer, handler); });
   }
 };
 
 class UdpConnection : public TimedSocket<udp> {
  public:
   explicit UdpConnection(const Endpoint& server) {
-    // Nothing tells which of a name's addresses is served, and IPv4 is the likelier.
+    // Nothing shows which of a name's addresses is served, and IPv4 is the likelier.
     const auto addresses = resolve(server);
     const auto is_v4 = [](const auto& entry) { return entry.endpoint().address().is_v4(); };
     const auto v4 = std::find_if(addresses.begin(), addresses.end(), is_v4);
@@ -107,9 +107,9 @@ class UdpConnection : public TimedSocket<udp> {
     check(error);
   }
 
-  Bytes receive(milliseconds patience) override {
+  Bytes receive(milliseconds time_out) override {
     Bytes datagram =
-        read_within(patience, [&](auto buffer, auto handler) { socket_.async_receive_from(buffer, sender_, handler); });
+        read_within(time_out, [&](auto buffer, auto handler) { socket_.async_receive_from(buffer, sender_, handler); });
     const bool is_from_server = is_port_settled_ ? sender_ == server_ : sender_.address() == server_.address();
     return is_from_server ? datagram : Bytes{};
   }
@@ -127,9 +127,9 @@ class UdpConnection : public TimedSocket<udp> {
 
 }  // namespace
 
-std::unique_ptr<Connection> connect_to(const Endpoint& server, Transport transport, milliseconds patience) {
+std::unique_ptr<Connection> connect_to(const Endpoint& server, Transport transport, milliseconds time_out) {
   if (transport == Transport::kUdp) return std::make_unique<UdpConnection>(server);
-  return std::make_unique<TcpConnection>(server, patience);
+  return std::make_unique<TcpConnection>(server, time_out);
 }
 
 }  // namespace hartwave

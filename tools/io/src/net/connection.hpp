@@ -15,12 +15,12 @@ class Connection {
 
   virtual void send(ByteView bytes) = 0;
   /// One datagram, or whatever of the stream has come. Empty if nothing came in time.
-  [[nodiscard]] virtual Bytes receive(std::chrono::milliseconds patience) = 0;
+  [[nodiscard]] virtual Bytes receive(std::chrono::milliseconds time_out) = 0;
   /// A UDP server may answer from another port of its host. From now on, talk only to the port that was heard last.
   virtual void stay_with_last_sender() {}
 };
 
 [[nodiscard]] std::unique_ptr<Connection> connect_to(const Endpoint& server, Transport transport,
-                                                     std::chrono::milliseconds patience);
+                                                     std::chrono::milliseconds time_out);
 
 }  // namespace hartwave

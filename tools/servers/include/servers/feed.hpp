@@ -26,8 +26,8 @@ class Feed {
   /// Readers get what is left, and then nothing.
   void close();
 
-  /// The next few records after `place`, which starts at 0 and is moved on. Empty if none came within `patience`.
-  [[nodiscard]] std::optional<std::vector<Record>> read(std::uint64_t& place, std::chrono::milliseconds patience);
+  /// The next few records after `place`, which starts at 0 and is moved on. Empty if none came within `time_out`.
+  [[nodiscard]] std::optional<std::vector<Record>> read(std::uint64_t& place, std::chrono::milliseconds time_out);
 
  private:
   struct Contents {

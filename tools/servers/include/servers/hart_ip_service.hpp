@@ -15,13 +15,13 @@ namespace hartwave {
 /// The sessions of a HART-IP version 1 server. It has no socket or clock of its own.
 class HartIpService : public Service {
  public:
-  static constexpr std::size_t kMostSessions = 32;
-  /// TCP connections that have no session yet. One more puts out the oldest.
-  static constexpr std::size_t kMostNewcomers = 64;
+  static constexpr std::size_t kMaxSessions = 32;
+  /// TCP connections that have no session yet. One more closes the oldest.
+  static constexpr std::size_t kMaxNewcomers = 64;
   static constexpr Duration kNewcomerTime = std::chrono::seconds{10};
   static constexpr std::size_t kLongestMessageBytes = 1024;
   /// For each session. One more is answered with "busy".
-  static constexpr std::size_t kMostWaitingRequests = 256;
+  static constexpr std::size_t kMaxWaitingRequests = 256;
   static constexpr std::chrono::milliseconds kShortestInactivityTime = std::chrono::seconds{1};
   static constexpr std::chrono::milliseconds kLongestInactivityTime = std::chrono::minutes{10};
   /// For so long after a write's response, the same datagram means that the response was lost.

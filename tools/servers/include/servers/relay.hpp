@@ -17,7 +17,7 @@ namespace hartwave {
 class Relay {
  public:
   /// As many as there are polling addresses.
-  static constexpr std::size_t kMostDevices = 64;
+  static constexpr std::size_t kMaxDevices = 64;
 
   struct Device {
     stack::Identity identity;
@@ -34,13 +34,13 @@ class Relay {
   Relay(stack::Transact transact, stack::Catalog catalog, Settings settings)
       : transact_(std::move(transact)), catalog_(std::move(catalog)), settings_(std::move(settings)) {}
 
-  /// The outcome's reply is valid, and bears the request's master bit whichever master the bridge is.
+  /// The outcome's reply is valid, and has the request's master bit whichever master the bridge is.
   /// With no count of retries, the loop's own applies. A lost reply is retried only where that is safe.
   [[nodiscard]] link::Outcome pass(const link::Frame& request, std::optional<int> retries = {});
 
   /// How many requests it has passed that are not known to be reads.
   [[nodiscard]] std::uint64_t writes_passed() const { return writes_passed_; }
-  /// Those that have told their identity, in that order.
+  /// Those that have given their identity, in that order.
   [[nodiscard]] const std::vector<Device>& devices() const { return devices_; }
   /// By either kind of address. Null if it is not known.
   [[nodiscard]] const Device* find(link::Address address) const;

@@ -12,7 +12,7 @@ class SerialFraming {
  public:
   virtual ~SerialFraming() = default;
 
-  /// The sound requests that these bytes complete, for this unit or broadcast. `follows_silence` says that the line
+  /// The valid requests that these bytes complete, for this unit or broadcast. `follows_silence` says that the line
   /// seemed quiet for three and a half characters before them.
   [[nodiscard]] virtual std::vector<Message> push(ByteView bytes, bool follows_silence) = 0;
   [[nodiscard]] virtual Bytes wrap(const Message& reply) const = 0;

@@ -10,7 +10,7 @@ namespace hartwave {
 /// Which bursts one HART-IP session is sent, as it reads and writes that with commands 532 and 533.
 class Subscriptions {
  public:
-  static constexpr std::size_t kMostDevices = 64;
+  static constexpr std::size_t kMaxDevices = 64;
 
   Subscriptions() : Subscriptions(true) {}
   explicit Subscriptions(bool starts_with_all);

@@ -12,7 +12,7 @@ namespace hartwave {
 class VirtualModem : private link::LineSink {
  public:
   /// More are dropped, as they would collide on a wire.
-  static constexpr std::size_t kMostWaitingRequests = 16;
+  static constexpr std::size_t kMaxWaitingRequests = 16;
   /// A frame that pauses for so long is given up. A program's writes are far less even than a UART's.
   static constexpr Duration kGapTime = std::chrono::milliseconds{250};
 

@@ -61,7 +61,7 @@ void HartIpService::advance(Time now, const RequestQueue::News& news) {
 }
 
 void HartIpService::connected(const Peer& peer) {
-  if (clients_.size() - session_count() >= kMostNewcomers) {
+  if (clients_.size() - session_count() >= kMaxNewcomers) {
     const auto rank = [](const auto& entry) { return std::pair{entry.second.inactivity_time, entry.second.id}; };
     drop(Peer{std::ranges::min_element(clients_, {}, rank)->first});
   }
@@ -81,7 +81,7 @@ void HartIpService::received(const Peer& peer, ByteView bytes) {
       handle(peer, client, *message);
     }
   } catch (const Failure&) {
-    // A stream cannot be followed past this, but the next datagram starts afresh.
+    // A stream cannot be followed past this, but the next datagram starts a new message.
     client.is_leaving = !is_datagram;
   }
   if (is_datagram) {
@@ -125,7 +125,7 @@ void HartIpService::initiate(const Peer& peer, Client& client, const Message& me
   if (message.body.front() > 1) return refuse(response::kInvalidSelection);
   // Over UDP the same request comes again if its response was lost.
   if (client.inactivity_time && peer.transport == Transport::kTcp) return refuse(kSessionExists);
-  if (!client.inactivity_time && session_count() >= kMostSessions) return refuse(kNoFreeSession);
+  if (!client.inactivity_time && session_count() >= kMaxSessions) return refuse(kNoFreeSession);
 
   const std::chrono::milliseconds asked = terms->inactivity_time;
   terms->inactivity_time =
@@ -152,7 +152,7 @@ void HartIpService::pass_through(const Peer& peer, Client& client, const Message
   if (const auto& last = client.last_write; last && last->request == message && now_ - last->time < kResendingTime) {
     return pass_back(peer, message, last->reply);
   }
-  if (client.waiting.size() >= kMostWaitingRequests) {
+  if (client.waiting.size() >= kMaxWaitingRequests) {
     return respond(peer, message, 0, link::to_bytes(own_reply(*frame, response::kBusy)));
   }
   client.waiting.push_back({message, *frame});

@@ -16,7 +16,7 @@ constexpr std::uint8_t kReadSubDeviceSummary = 84;
 constexpr std::uint16_t kNoManufacturer = 250;
 constexpr std::size_t kLongTagBytes = 32;
 /// What is left of a frame's 255 bytes of data beside the status.
-constexpr std::size_t kMostReplyBytes = 253;
+constexpr std::size_t kMaxReplyBytes = 253;
 
 /// Both count from 0.
 bool names_our_channel(const link::Frame& request) { return request.data[0] == 0 && request.data[1] == 0; }
@@ -77,7 +77,7 @@ link::Frame IoSystem::answer_itself(const link::Frame& request) {
 }
 
 Bytes IoSystem::capabilities() const {
-  Bytes data{1, 1, Relay::kMostDevices};  // Cards, channels on each, and devices on each of those.
+  Bytes data{1, 1, Relay::kMaxDevices};  // Cards, channels on each, and devices on each of those.
   append_number(data, 1 + relay_.devices().size(), 2);
   append_number(data, 0, 1);  // It makes no delayed responses.
   append_number(data, settings_.role == link::Master::kPrimary ? 1 : 0, 1);
@@ -104,8 +104,8 @@ link::Frame IoSystem::send_to_sub_device(const link::Frame& request) {
   Bytes data = link::to_bytes(*reply);
   data.pop_back();                  // The check byte.
   data.insert(data.begin(), 2, 0);  // The card and the channel.
-  return data.size() > kMostReplyBytes ? own_reply(request, response::kDeviceSpecificError)
-                                       : own_reply(request, 0, data);
+  return data.size() > kMaxReplyBytes ? own_reply(request, response::kDeviceSpecificError)
+                                      : own_reply(request, 0, data);
 }
 
 link::Frame IoSystem::summarise_sub_device(const link::Frame& request) {
@@ -126,7 +126,7 @@ link::Frame IoSystem::summarise_sub_device(const link::Frame& request) {
   return own_reply(request, 0, data);
 }
 
-// The long tag, or else the tag, which is all that HART 5 has. Empty if the device tells neither.
+// The long tag, or else the tag, which is all that HART 5 has. Empty if the device gives neither.
 std::string IoSystem::tag_of(const stack::Identity& identity) {
   const auto read = [&](std::uint8_t command) {
     const auto reply = relay_.pass(stack::make_request(identity.address(), command)).reply;

@@ -27,12 +27,12 @@ std::optional<stack::Identity> identity_in(const link::Frame& reply) {
 link::Outcome Relay::pass(const link::Frame& request, std::optional<int> retries) {
   const stack::Profile* const profile = profile_for(request, retries);
   const Device* const device = find(request.address);
-  // What was last known to be at a polling address has its say too, since it may read a standard number its own way.
+  // What was last known to be at a polling address counts too, since it may read a standard number its own way.
   const stack::Profile* const known =
       device != nullptr ? catalog_.for_identity(device->identity) : catalog_.for_address(request.address);
   const bool is_read =
       request.expansion.empty() && !stack::needs_consent(profile, request) && !stack::needs_consent(known, request);
-  // Whatever answers there has told of another device, so neither its profile nor the user's consent is for it.
+  // Whatever answers there gave another device's identity, so neither its profile nor the user's consent is for it.
   if (misnamed_.contains(request.address) && stack::needs_consent(nullptr, request)) {
     return {.reply = stack::make_reply(request, {response::kAccessRestricted, last_status(request.address)})};
   }
@@ -100,7 +100,7 @@ void Relay::learn(const link::Frame& reply) {
   if (identity) {
     misnamed_.erase(reply.address);
   } else if (const auto other = payload.command == 0 ? stack::parse_identity(payload.data) : std::nullopt) {
-    if (misnamed_.size() >= kMostDevices) misnamed_.erase(misnamed_.begin());
+    if (misnamed_.size() >= kMaxDevices) misnamed_.erase(misnamed_.begin());
     if (misnamed_.insert(reply.address).second && settings_.tell) {
       settings_.tell(
           fmt::format("address {} answers with the identity of another device, {}, so only standard reads pass to it",
@@ -108,7 +108,7 @@ void Relay::learn(const link::Frame& reply) {
     }
   }
   const link::Address address = identity ? identity->address() : reply.address;
-  if (identity && find(address) == nullptr && devices_.size() < kMostDevices) devices_.push_back({*identity});
+  if (identity && find(address) == nullptr && devices_.size() < kMaxDevices) devices_.push_back({*identity});
 
   for (Device& device : devices_) {
     const bool is_sender = is_at(device, address);

@@ -35,7 +35,7 @@ std::optional<link::Frame> Subscriptions::answer(const link::Frame& request) {
   const link::Address device = link::Address::unique(std::uint64_t{data[0]} << 32U | number_at(data, 1, 4));
   if (is_write) {
     if (device == link::Address::broadcast()) flags_.clear();
-    if (flags_.size() > kMostDevices && !flags_.contains(device))
+    if (flags_.size() > kMaxDevices && !flags_.contains(device))
       return own_reply(request, response::kDeviceSpecificError);
     flags_[device] = static_cast<std::uint16_t>(number_at(data, kUniqueIdBytes, kFlagsBytes));
   }

@@ -23,7 +23,7 @@ void VirtualModem::advance(Time now, const RequestQueue::News& news) {
 
 void VirtualModem::heard(const link::HeardFrame& heard) {
   const std::optional<link::Frame> request = heard.frame();
-  if (!request || request->kind != link::FrameKind::kRequest || waiting_.size() >= kMostWaitingRequests) return;
+  if (!request || request->kind != link::FrameKind::kRequest || waiting_.size() >= kMaxWaitingRequests) return;
   // A master that repeats itself before the reply has come wants that one reply, and a write done only once.
   if (!waiting_.empty() && waiting_.back() == *request) return;
   waiting_.push_back(*request);

@@ -37,7 +37,7 @@ struct Crc {
 };
 
 /// RTU ends a frame with silence, but a USB adapter or a busy computer both adds silences and hides them. So a frame
-/// may begin after any silence or any sound frame, and its length and CRC say where it ends.
+/// may begin after any silence or any valid frame, and its length and CRC say where it ends.
 class RtuFraming final : public SerialFraming {
  public:
   explicit RtuFraming(std::uint8_t unit) : unit_(unit) {}
@@ -79,7 +79,7 @@ class RtuFraming final : public SerialFraming {
       crc.add(byte);
       if (crc.value != 0 || bytes.size() < kShortestFrameBytes) continue;
       may_begin_ = true;
-      // A frame whose last byte is 0 also has a sound CRC one byte early.
+      // A frame whose last byte is 0 also has a valid CRC one byte early.
       const ByteView pdu = ByteView{bytes}.subspan(1, bytes.size() - 3);
       if (is_request_for(unit_, bytes) && pdu.size() >= request_size(pdu))
         return Message{bytes[0], {pdu.begin(), pdu.end()}};
@@ -102,7 +102,7 @@ class AsciiFraming final : public SerialFraming {
     for (const std::uint8_t byte : bytes) {
       if (byte == ':') {
         digits_.emplace();
-      } else if (digits_ && std::isxdigit(byte) != 0 && digits_->size() < kMostDigits) {
+      } else if (digits_ && std::isxdigit(byte) != 0 && digits_->size() < kMaxDigits) {
         digits_->push_back(static_cast<char>(byte));
       } else if (digits_ && byte != '\r') {
         if (std::optional<Message> request = byte == '\n' ? read(*digits_) : std::nullopt) requests.push_back(*request);
@@ -121,7 +121,7 @@ class AsciiFraming final : public SerialFraming {
 
  private:
   static constexpr std::size_t kFewestDigits = 6;
-  static constexpr std::size_t kMostDigits = 2 * (MODBUS_MAX_PDU_LENGTH + 2);
+  static constexpr std::size_t kMaxDigits = 2 * (MODBUS_MAX_PDU_LENGTH + 2);
 
   static std::uint8_t sum_of(ByteView bytes) {
     return static_cast<std::uint8_t>(std::accumulate(bytes.begin(), bytes.end(), 0));

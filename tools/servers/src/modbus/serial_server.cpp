@@ -14,7 +14,7 @@ namespace {
 using namespace std::chrono_literals;
 
 /// No wait is longer, so that a stop is soon noticed.
-constexpr auto kPatience = 200ms;
+constexpr auto kMaxWait = 200ms;
 
 /// Three and a half characters, but no less than Modbus fixes for rates above 19200 bit/s.
 Duration frame_gap(unsigned baud) { return std::max(from_seconds(3.5 * 11 / baud), Duration{1750us}); }
@@ -46,7 +46,7 @@ void SerialServer::run() {
     } catch (const Failure& failure) {
       if (port_) notify_(failure.what());
       port_.reset();
-      std::this_thread::sleep_for(kPatience);
+      std::this_thread::sleep_for(kMaxWait);
     }
   }
 }
@@ -58,7 +58,7 @@ void SerialServer::serve(Port& port) const {
   Time last_heard;
   std::array<std::uint8_t, 1024> buffer{};
   while (!is_stopping_) {
-    const std::size_t size = port.read(buffer, kPatience);
+    const std::size_t size = port.read(buffer, kMaxWait);
     if (size == 0) continue;
     const bool follows_silence = clock.now() - last_heard >= gap;
     last_heard = clock.now();
@@ -74,7 +74,7 @@ void SerialServer::serve(Port& port) const {
 
 void SerialServer::send(Port& port, ByteView bytes) const {
   while (!bytes.empty() && !is_stopping_) {
-    const std::size_t size = port.write(bytes, kPatience);
+    const std::size_t size = port.write(bytes, kMaxWait);
     // Nobody reads this port, so nobody waits for the rest.
     if (size == 0) return;
     bytes = bytes.subspan(size);

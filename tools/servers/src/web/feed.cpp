@@ -8,7 +8,7 @@ namespace {
 /// By Feed::Shelf. The latest record stays whatever its size. 4 MB of frames are a quarter of an hour of a busy loop.
 constexpr std::array<std::size_t, Feed::kShelfCount> kShelfBytes{0,         0,         100'000, 4'000'000,
                                                                  2'000'000, 1'000'000, 400'000};
-constexpr std::size_t kMostRecordsRead = 64;
+constexpr std::size_t kMaxRecordsRead = 64;
 
 }  // namespace
 
@@ -31,11 +31,11 @@ void Feed::close() {
   changed_.notify_all();
 }
 
-std::optional<std::vector<Feed::Record>> Feed::read(std::uint64_t& place, std::chrono::milliseconds patience) {
+std::optional<std::vector<Feed::Record>> Feed::read(std::uint64_t& place, std::chrono::milliseconds time_out) {
   std::unique_lock lock{mutex_};
-  changed_.wait_for(lock, patience, [&] { return place < last_place_ || is_closed_; });
+  changed_.wait_for(lock, time_out, [&] { return place < last_place_ || is_closed_; });
   std::vector<Record> records;
-  for (auto next = records_.upper_bound(place); next != records_.end() && records.size() < kMostRecordsRead; ++next) {
+  for (auto next = records_.upper_bound(place); next != records_.end() && records.size() < kMaxRecordsRead; ++next) {
     place = next->first;
     records.push_back(next->second);
   }

@@ -14,13 +14,13 @@ namespace {
 using namespace std::chrono_literals;
 
 /// A class of students. Each stream holds a thread, and some are left over for those who only load the page.
-constexpr int kMostStreams = 64;
-constexpr int kThreads = kMostStreams + 16;
+constexpr int kMaxStreams = 64;
+constexpr int kThreads = kMaxStreams + 16;
 /// How long a client gets to say what it wants, and to take what it is sent.
-constexpr time_t kRequestPatienceS = 2;
-constexpr time_t kWritePatienceS = 10;
+constexpr time_t kRequestTimeOutS = 2;
+constexpr time_t kWriteTimeOutS = 10;
 /// At the end, how long clients get for the last records, and then threads to return.
-constexpr auto kClosingPatience = 300ms;
+constexpr auto kClosingTimeOut = 300ms;
 constexpr int kServiceUnavailable = 503;
 
 struct State {
@@ -30,7 +30,7 @@ struct State {
 
 /// With no length given, cpp-httplib neither compresses the content nor cuts ranges from it.
 void send(HttpResponse answer, httplib::Response& response, State& state) {
-  if (answer.more && ++state.streams > kMostStreams) {
+  if (answer.more && ++state.streams > kMaxStreams) {
     --state.streams;
     answer = {.status = kServiceUnavailable, .body = "Too many pages are open.\n"};
   }
@@ -50,8 +50,8 @@ void send(HttpResponse answer, httplib::Response& response, State& state) {
 void configure(State& state, const HttpService& service) {
   httplib::Server& server = state.server;
   server.new_task_queue = [] { return new httplib::ThreadPool(kThreads); };
-  server.set_keep_alive_max_count(1).set_keep_alive_timeout(kRequestPatienceS);
-  server.set_read_timeout(kRequestPatienceS).set_write_timeout(kWritePatienceS);
+  server.set_keep_alive_max_count(1).set_keep_alive_timeout(kRequestTimeOutS);
+  server.set_read_timeout(kRequestTimeOutS).set_write_timeout(kWriteTimeOutS);
   // The library's own choice would let two programs share a port, each getting some of the browsers.
   server.set_socket_options([](auto socket) {
     const int yes = 1;
@@ -70,9 +70,10 @@ void configure(State& state, const HttpService& service) {
   });
 }
 
-class Running : public HttpServer {
+class RunningServer : public HttpServer {
  public:
-  Running(const std::shared_ptr<State>& state, int port) : state_(state), port_(static_cast<std::uint16_t>(port)) {
+  RunningServer(const std::shared_ptr<State>& state, int port)
+      : state_(state), port_(static_cast<std::uint16_t>(port)) {
     std::packaged_task<void()> serve{[state] { state->server.listen_after_bind(); }};
     ended_ = serve.get_future();
     thread_ = std::thread{std::move(serve)};
@@ -80,12 +81,12 @@ class Running : public HttpServer {
     while (!state_->server.is_running() && ended_.wait_for(1ms) == std::future_status::timeout) continue;
   }
 
-  ~Running() override {
-    const auto deadline = std::chrono::steady_clock::now() + kClosingPatience;
+  ~RunningServer() override {
+    const auto deadline = std::chrono::steady_clock::now() + kClosingTimeOut;
     while (state_->streams > 0 && std::chrono::steady_clock::now() < deadline) std::this_thread::sleep_for(5ms);
     state_->server.stop();
     // A write to a stuck browser cannot be broken off. Its thread shares all that it uses, so it can be left behind.
-    if (ended_.wait_for(kClosingPatience) == std::future_status::ready) {
+    if (ended_.wait_for(kClosingTimeOut) == std::future_status::ready) {
       thread_.join();
     } else {
       thread_.detach();
@@ -114,7 +115,7 @@ void hartwave_serve_http(const HttpService& service, std::unique_ptr<HttpServer>
     port = -1;
   }
   if (port >= 0) {
-    server = std::make_unique<Running>(state, port);
+    server = std::make_unique<RunningServer>(state, port);
   } else {
     const bool is_from_bind = errno == EADDRINUSE || errno == EACCES || errno == EADDRNOTAVAIL;
     error = is_from_bind ? std::strerror(errno) : "this computer has no such name or address";

@@ -14,7 +14,7 @@ namespace {
 
 /// The page takes a much longer silence for a lost connection.
 constexpr std::chrono::seconds kLongestSilence{1};
-constexpr std::string_view kSignOfLife = "data: {\"record\":\"alive\"}\n\n";
+constexpr std::string_view kKeepAlive = "data: {\"record\":\"alive\"}\n\n";
 
 constexpr int kForbidden = 403;
 constexpr int kNotFound = 404;
@@ -25,11 +25,11 @@ HttpResponse stream_of(const std::shared_ptr<Feed>& feed) {
   const auto more = [feed, place = std::make_shared<std::uint64_t>()]() -> std::optional<std::string> {
     const auto records = feed->read(*place, kLongestSilence);
     if (!records) return std::nullopt;
-    std::string text{records->empty() ? kSignOfLife : ""};
+    std::string text{records->empty() ? kKeepAlive : ""};
     for (const Feed::Record& record : *records) text.append("data: ").append(*record).append("\n\n");
     return text;
   };
-  return {.type = "text/event-stream", .body = std::string{kSignOfLife}, .more = more};
+  return {.type = "text/event-stream", .body = std::string{kKeepAlive}, .more = more};
 }
 
 HttpResponse answer(const HttpRequest& request, const std::string& host, const std::shared_ptr<Feed>& feed) {

@@ -50,7 +50,7 @@ class Decoder {
   // Once the input has ended.
   [[nodiscard]] const Ending& ending() const;
   [[nodiscard]] const std::optional<Failure>& failure() const;
-  /// If no frame was `ok`, tells what had to be assumed in reading the recording, and which options settle that.
+  /// If no frame was `ok`, reports what had to be assumed in reading the recording, and which options settle that.
   void tell_assumptions() const;
 
  private:

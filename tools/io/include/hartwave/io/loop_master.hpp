@@ -53,7 +53,7 @@ class LoopMaster {
   /// Asks for the device's tag, by which later events then name it.
   void learn_tag(const stack::Contact& device);
 
-  /// Gives all that the device can tell by reads alone.
+  /// Gives all that the device can report by reads alone.
   void read(const stack::Contact& device, const EventSink& sink);
   /// Gives its values and status once, or a `no-reply` finding. Returns whether all came whole.
   bool poll(const stack::Contact& device, const EventSink& sink);
