@@ -51,7 +51,7 @@ class Choices {
 [[nodiscard]] inline Bytes bytes_of(std::string_view text) { return {text.begin(), text.end()}; }
 [[nodiscard]] inline std::string text_of(ByteView bytes) { return {bytes.begin(), bytes.end()}; }
 
-/// Sound UTF-8 with nothing that steers a terminal but line ends.
+/// Valid UTF-8 with nothing that steers a terminal but line ends.
 [[nodiscard]] bool is_plain_text(std::string_view text);
 
 }  // namespace hartwave::fuzz

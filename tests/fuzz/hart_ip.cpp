@@ -109,7 +109,7 @@ void check_service(Choices choices) {
     if (bytes.empty() && !is_udp) service.finished_sending(peer);
 
     if (const auto job = (step & 8U) != 0 ? queue.take_job() : std::nullopt) {
-      // Only a sound request that a client with a session really sent gets onto the loop.
+      // Only a valid request that a client with a session really sent gets onto the loop.
       const Bytes request = to_bytes(job->request);
       const auto holds_request = [&](const auto& each) { return holds(each.second, request); };
       REQUIRE(peers.has_welcomed && job->request.kind == link::FrameKind::kRequest);

@@ -6,7 +6,7 @@
 namespace hartwave::testing {
 namespace {
 
-constexpr int kPatienceS = 60;
+constexpr int kReplyTimeoutS = 60;
 
 void check(int result) {
   if (result < 0) throw std::runtime_error{std::string{"Modbus failed: "} + modbus_strerror(errno)};
@@ -33,8 +33,8 @@ RunningGateway::RunningGateway(Shell& shell, const std::string& arguments)
 
 ModbusClient::ModbusClient(int port) : context_(modbus_new_tcp("127.0.0.1", port), hang_up) {
   modbus_set_slave(context_.get(), 1);
-  modbus_set_response_timeout(context_.get(), kPatienceS, 0);
-  modbus_set_byte_timeout(context_.get(), kPatienceS, 0);
+  modbus_set_response_timeout(context_.get(), kReplyTimeoutS, 0);
+  modbus_set_byte_timeout(context_.get(), kReplyTimeoutS, 0);
   check(modbus_connect(context_.get()));
 }
 

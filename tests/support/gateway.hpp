@@ -28,7 +28,7 @@ class RunningGateway {
   int port_ = 0;
 };
 
-/// A libmodbus client of unit 1 on this machine. Each call throws if it gets no sound reply.
+/// A libmodbus client of unit 1 on this machine. Each call throws if it gets no valid reply.
 class ModbusClient {
  public:
   explicit ModbusClient(int port);

@@ -20,7 +20,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr auto kPatience = 120s;
+constexpr auto kLongestWait = 120s;
 
 std::string in_quotes(const std::string& word) {
   std::string text = "'";
@@ -31,7 +31,7 @@ std::string in_quotes(const std::string& word) {
 }  // namespace
 
 bool eventually(const std::function<bool()>& condition) {
-  const auto deadline = std::chrono::steady_clock::now() + kPatience;
+  const auto deadline = std::chrono::steady_clock::now() + kLongestWait;
   while (!condition()) {
     if (std::chrono::steady_clock::now() > deadline) return false;
     std::this_thread::sleep_for(2ms);
@@ -56,12 +56,14 @@ Job::Job(const std::string& script, const std::filesystem::path& log_stem)
   posix_spawnattr_init(&attributes);
   posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
 
-  const std::array<const char*, 4> arguments = {"sh", "-c", script.c_str(), nullptr};
+  // A test that is killed or crashes runs no destructor. A gateway that it left behind would open its /dev/pts/N again
+  // when a later test was given that number, and read the bytes that were meant for that test's programs.
+  const std::array<const char*, 7> arguments = {"setpriv", "--pdeathsig", "KILL", "sh", "-c", script.c_str(), nullptr};
   const int error =
-      posix_spawn(&process_, "/bin/sh", &files, &attributes, const_cast<char* const*>(arguments.data()), environ);
+      posix_spawnp(&process_, arguments[0], &files, &attributes, const_cast<char* const*>(arguments.data()), environ);
   posix_spawnattr_destroy(&attributes);
   posix_spawn_file_actions_destroy(&files);
-  if (error != 0) throw std::system_error(error, std::generic_category(), "cannot start a shell");
+  if (error != 0) throw std::system_error(error, std::generic_category(), "cannot start a shell with setpriv");
 }
 
 Job::~Job() {
@@ -130,6 +132,10 @@ void VirtualLoop::plug_in() {
   if (!eventually([&] { return exists(shell_.path("pulse-socket")) && shell_.run("pactl info").status == 0; })) {
     throw std::runtime_error("PulseAudio did not start: " + server_->err());
   }
+}
+
+bool VirtualLoop::comes_to_be_recorded() {
+  return eventually([&] { return shell_.run("LC_ALL=C pactl list source-outputs | grep 'Corked: no'").status == 0; });
 }
 
 void VirtualLoop::unplug() {

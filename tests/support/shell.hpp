@@ -22,6 +22,7 @@ struct Outcome {
 };
 
 /// A command line running in the background. It is killed, with its children, when this goes.
+/// A program that it starts with `exec` is also killed if the thread that made the job dies.
 class Job {
  public:
   /// Its output goes to files whose names begin with `log_stem`.
@@ -74,6 +75,9 @@ class Shell {
 class VirtualLoop {
  public:
   explicit VirtualLoop(Shell& shell);
+
+  /// Waits until some program is recording, so that nothing that is played from then on is missed.
+  [[nodiscard]] bool comes_to_be_recorded();
 
   /// Takes the sound card away from under its users.
   void unplug();

@@ -44,9 +44,16 @@ SerialPair::SerialPair(bool echoes)
     : relay_([this, echoes](const std::stop_token& stop) {
         for (std::size_t from = 0; !stop.stop_requested(); from = 1 - from) {
           const std::string bytes = ends_[from].take();
+          const std::lock_guard lock{mutex_};
+          written_[from] += bytes;
           if (echoes) ends_[from].type(bytes);
           ends_[1 - from].type(bytes);
         }
       }) {}
+
+std::string SerialPair::written_to(std::size_t end) const {
+  const std::lock_guard lock{mutex_};
+  return written_.at(end);
+}
 
 }  // namespace hartwave::testing

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <mutex>
 #include <string>
 #include <thread>
 
@@ -34,9 +35,13 @@ class SerialPair {
   explicit SerialPair(bool echoes = false);
 
   [[nodiscard]] const std::string& path(std::size_t end) const { return ends_.at(end).path(); }
+  /// All that programs have written to that port so far.
+  [[nodiscard]] std::string written_to(std::size_t end) const;
 
  private:
   std::array<Terminal, 2> ends_;
+  mutable std::mutex mutex_;
+  std::array<std::string, 2> written_;
   std::jthread relay_;
 };
 

@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 
 #include <csignal>
+#include <iostream>
 
 #include "support/events.hpp"
 
@@ -12,6 +13,8 @@ using ::testing::Contains;
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::IsEmpty;
+
+constexpr int kMostModemRetries = 10;
 
 TEST(NoSoundCard, EachLiveCommandSaysSoInOneLine) {
   Shell shell;
@@ -31,7 +34,10 @@ class Live : public ::testing::Test {
     return eventually([&] { return shell.read("live.wav").size() >= bytes; });
   }
   void play(const std::string& file) { shell.output_of("paplay --latency-msec=2000 " + file); }
-  void play_poll() { shell.output_of("hartwave encode 0280000082 -o poll.wav && paplay --latency-msec=500 poll.wav"); }
+  void play_poll() {
+    shell.output_of("hartwave encode 0280000082 -o poll.wav");
+    play("poll.wav");
+  }
   static bool comes_to_say(const Job& job, const char* words) {
     return eventually([&] { return job.err().find(words) != std::string::npos; });
   }
@@ -44,10 +50,12 @@ class Live : public ::testing::Test {
     ASSERT_TRUE(comes_to_say(listen, "has stopped")) << listen.err();
     bring_back();
     ASSERT_TRUE(comes_to_say(listen, "is back")) << listen.err();
-    EXPECT_TRUE(eventually([&] { return play_poll(), !ok_frames(listen.out()).empty(); }));
+    play_poll();
+    EXPECT_TRUE(eventually([&] { return listen.out().find("0280000082") != std::string::npos; })) << listen.out();
     listen.signal(SIGINT);
     const Outcome outcome = listen.wait();
     EXPECT_EQ(outcome.status, 0) << outcome.err;
+    EXPECT_THAT(ok_frames(outcome.out), ElementsAre("0280000082"));
     EXPECT_THAT(outcome.out, HasSubstr(R"("code":"dropout")"));
     const std::string first_time = R"( | grep -m 1 '"ok"' | cut -d , -f 2)";
     shell.write("live.jsonl", outcome.out);
@@ -122,11 +130,12 @@ TEST_F(Live, ListenTakesUpACardThatStalled) {
 TEST_F(Live, ARecordingPlaysAfterTheProgramIsKilled) {
   for (const std::string name : {"live.wav", "live.flac"}) {
     Job listen = shell.start("exec hartwave listen --record " + name);
-    ASSERT_TRUE(comes_to_listen(listen)) << listen.err();
+    ASSERT_TRUE(comes_to_listen(listen) && loop.comes_to_be_recorded()) << listen.err();
+    play_poll();
     const auto holds_poll = [&] {
       return !ok_frames(shell.run("sox " + name + " -t wav - | hartwave decode - --format json").out).empty();
     };
-    ASSERT_TRUE(eventually([&] { return play_poll(), holds_poll(); })) << name;
+    ASSERT_TRUE(eventually(holds_poll)) << name;
     listen.signal(SIGKILL);
     listen.wait();
     EXPECT_TRUE(holds_poll()) << name;
@@ -153,12 +162,19 @@ TEST_F(Live, SoundcardsListsWhatInputTakes) {
 
 TEST_F(Live, ModemTalksToItself) {
   Job receiver = shell.start("exec hartwave modem rx");
-  ASSERT_TRUE(comes_to_listen(receiver)) << receiver.err();
-  // PulseAudio starts a stream a moment after it is opened, so an operator would call again too.
-  EXPECT_TRUE(eventually([&] {
-    shell.output_of("echo 'Over the wire.' | hartwave modem tx");
-    return receiver.out().find("Over the wire.\n") != std::string::npos;
-  }));
+  ASSERT_TRUE(comes_to_listen(receiver) && loop.comes_to_be_recorded()) << receiver.err();
+  // The sender plays in real time, so a stall of it cuts a line. A marker that paplay sends, with seconds in hand,
+  // tells when the receiver has had all of the line.
+  const auto has_come = [&](const std::string& text) { return receiver.out().find(text) != std::string::npos; };
+  int retries = -1;
+  while (retries < kMostModemRetries && !has_come("Over the wire.\n")) {
+    const std::string marker = "Marker " + std::to_string(++retries);
+    shell.output_of("echo 'Over the wire.' | hartwave modem tx && echo " + marker + " | hartwave modem tx -o end.wav");
+    play("end.wav");
+    ASSERT_TRUE(eventually([&] { return has_come(marker); })) << receiver.out();
+  }
+  std::cout << "retries: " << retries << '\n';
+  EXPECT_THAT(receiver.out(), HasSubstr("Over the wire.\n"));
   receiver.signal(SIGINT);
   EXPECT_EQ(receiver.wait().status, 0);
 }

@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 
 #include <csignal>
+#include <iostream>
 #include <set>
 
 #include "loops/serial_input.hpp"
@@ -22,8 +23,22 @@ using ::testing::IsEmpty;
 using ::testing::IsSupersetOf;
 using ::testing::Not;
 
-/// For the loops that run in real time, where a loaded machine can spoil any one try.
-const std::string kPatiently = " --retries 30 --timeout 2";
+/// What Talking::expect_to_talk() sends if nothing is lost: commands 0 13, 0 134, 0 133 and 0 13 3 3.
+constexpr std::ptrdiff_t kRequestsInTalk = 10;
+
+/// On a loop that runs in real time, a stall of either program spoils a try. A fault that cost a try for each of the
+/// four programs that are run, or for each request, would exceed this bound on the retries of the whole talk.
+constexpr std::ptrdiff_t kMostRetries = 3;
+const std::string kWithRetries = " --timeout 2 --retries 30";
+/// TCP loses nothing, so a slow machine needs only a long wait.
+const std::string kWithoutRetries = " --timeout 60 --retries 0";
+
+void expect_few_retries(std::ptrdiff_t requests_sent) {
+  const std::ptrdiff_t retries = requests_sent - kRequestsInTalk;
+  std::cout << "retries: " << retries << '\n';
+  EXPECT_GE(retries, 0);
+  EXPECT_LE(retries, kMostRetries);
+}
 
 class Talking : public ::testing::Test {
  protected:
@@ -248,8 +263,10 @@ TEST_F(Talking, OverSerialModemsThatEchoUntilTheyAreUnplugged) {
   Job simulate = shell.start("exec hartwave simulate sd-1@2 --loop serial:" + ports->path(0));
   ASSERT_TRUE(comes_to_simulate(simulate)) << simulate.err();
   EXPECT_THAT(refusal(shell.run("hartwave scan --loop serial:" + ports->path(0))), HasSubstr("in use"));
-  const std::string loop = "serial:" + ports->path(1) + kPatiently;
+  const std::string loop = "serial:" + ports->path(1) + kWithRetries;
   expect_to_talk(loop);
+  const std::string sent = ports->written_to(1);
+  expect_few_retries(std::ssize(link::frames_in(Bytes(sent.begin(), sent.end()))));
 
   Job log = shell.start("exec hartwave read --every 0.1 --address 2 --loop " + loop);
   ASSERT_TRUE(comes_to_log(log)) << log.err();
@@ -263,11 +280,20 @@ TEST_F(Talking, OverSerialModemsThatEchoUntilTheyAreUnplugged) {
 TEST_F(Talking, OverASoundCardUntilItIsUnplugged) {
   VirtualLoop card{shell};
   Job listen = shell.start("exec hartwave listen --rate 16000 --format json");
+  ASSERT_TRUE(card.comes_to_be_recorded()) << listen.err();
   Job simulate = shell.start("exec hartwave simulate sd-1@2 --loop audio --rate 16000");
   ASSERT_TRUE(comes_to_simulate(simulate)) << simulate.err();
-  const std::string loop = "audio --rate 16000 --latency 100" + kPatiently;
+  const std::string loop = "audio --rate 16000 --latency 100" + kWithRetries;
   expect_to_talk(loop);
-  EXPECT_TRUE(eventually([&] { return listen.out().find("\"pv\"") != std::string::npos; }));
+  // Once the listener has heard this, it has reported all before it.
+  const std::string marker = "02BF0000BD";
+  out("hartwave encode " + marker + " -o marker.wav && paplay --latency-msec=2000 marker.wav");
+  ASSERT_TRUE(eventually([&] { return listen.out().find(marker) != std::string::npos; })) << listen.out();
+  listen.signal(SIGINT);
+  const std::string heard = listen.wait().out;
+  SCOPED_TRACE(heard);
+  EXPECT_THAT(pick(heard, "/fields/pv/unit"), Contains("%LEL"));
+  expect_few_retries(std::ranges::count(pick(heard, "/kind"), "request") - 1);
 
   card.unplug();
   EXPECT_EQ(simulate.wait().status, 2);
@@ -276,24 +302,27 @@ TEST_F(Talking, OverASoundCardUntilItIsUnplugged) {
 
 TEST_F(Talking, OverHartIpOnTcp) {
   HartIpServer server{{}};
-  expect_to_talk(server.loop() + kPatiently);
+  expect_to_talk(server.loop() + kWithoutRetries);
+  EXPECT_EQ(std::ssize(server.commands()), kRequestsInTalk);
   const std::vector<Bytes> received = server.received();
   EXPECT_THAT(received.at(0), ElementsAre(1, 0, 0, 0, 0, 1, 0, 13, 1, 0, 0, 0xEA, 0x60));
   EXPECT_THAT(received.at(1), ElementsAre(1, 0, 3, 0, 0, 2, 0, 13, 0x02, 0x82, 0, 0, 0x80));
   EXPECT_THAT(received.at(3), ElementsAre(1, 0, 1, 0, 0, 4, 0, 8));
-  EXPECT_THAT(out("hartwave scan --loop " + server.loop() + kPatiently), HasSubstr("SD-1"));
+  EXPECT_THAT(out("hartwave scan --loop " + server.loop() + kWithoutRetries), HasSubstr("SD-1"));
 }
 
 TEST_F(Talking, OverHartIpOnUdpWithTheSessionOnAnotherPort) {
   HartIpServer server{{.is_udp = true, .loses_first_request = true}};
-  const std::string loop = server.loop() + " --transport udp" + kPatiently;
+  const std::string loop = server.loop() + " --transport udp" + kWithRetries;
   expect_to_talk(loop);
+  // The server does not count the request that it loses.
+  expect_few_retries(std::ssize(server.commands()));
   EXPECT_THAT(out("hartwave read --address 2 --loop " + loop), HasSubstr("Read alarm point"));
 }
 
 TEST_F(Talking, AHartIpSessionIsKeptAliveAsTheServerAsksUntilItGoes) {
   std::optional<HartIpServer> server{HartIpServer::Habits{.initiate_status = 8, .granted_ms = 100}};
-  Job log = shell.start("exec hartwave read --every 1000 --address 2 --loop " + server->loop() + kPatiently);
+  Job log = shell.start("exec hartwave read --every 1000 --address 2 --loop " + server->loop() + kWithoutRetries);
   const auto is_keep_alive = [](const Bytes& message) { return message[2] == 2; };
   EXPECT_TRUE(eventually([&] { return std::ranges::count_if(server->received(), is_keep_alive) >= 6; }));
   server.reset();

@@ -119,9 +119,9 @@ TEST(ModbusAscii, FindsRequestsHoweverTheyArrive) {
   const Message request{1, parse_hex("04 01FA 0007")};
   const std::string frame = ":010401FA0007F9\r\n";
   EXPECT_EQ(ascii->wrap(request), bytes_of(frame));
-  const std::string unsound =
+  const std::string invalid =
       ":010401FA0007F8\r\n:020401FA0007F8\r\n:01040G\r\n:010\r\n:\r\n:01" + std::string(5000, '0') + "FF\r\n:01";
-  EXPECT_THAT(ascii->push(bytes_of(unsound + frame.substr(0, 6)), false), IsEmpty());
+  EXPECT_THAT(ascii->push(bytes_of(invalid + frame.substr(0, 6)), false), IsEmpty());
   EXPECT_THAT(ascii->push(bytes_of(frame.substr(6) + frame), false), ElementsAre(request, request));
 }
 
@@ -163,9 +163,9 @@ TEST_F(ModbusTcp, TakesSplitAndJoinedRequestsAndHangsUpOnNonsense) {
   say(client, "000003FF03AA  0008 0000 0002 09 04");
   EXPECT_EQ(hear(client, 18), "000700000003FF03AA00080000000309840B");
   for (const char* header : {"0001 0001 0002 01", "0001 0000 0001 01", "0001 0000 00FF 01"}) {
-    const ModbusClient stranger = connect();
-    say(stranger, header);
-    EXPECT_EQ(hear(stranger, 1), "");
+    const ModbusClient garbler = connect();
+    say(garbler, header);
+    EXPECT_EQ(hear(garbler, 1), "");
   }
   EXPECT_TRUE(is_served(client));
 }
@@ -266,15 +266,8 @@ TEST_F(GatewayCommand, ShowsMbpollAndPymodbusARisingLevelAndTakesTheirWrites) {
   const std::vector<Tool> masters{mbpoll("-m rtu -b 115200 -P none", rtu.path(1)),
                                   mbpoll(fmt::format("-m tcp -p {}", gateway.port()), "127.0.0.1"),
                                   pymodbus(ascii.path(1))};
-  // mbpoll waits 10 s at most, which a loaded machine can exceed. Each request may be repeated, as a PLC would.
-  const auto run = [&](const std::string& command) {
-    Outcome outcome = shell_.run(command);
-    for (int retry = 0; retry < 3 && outcome.status != 0; ++retry) outcome = shell_.run(command);
-    EXPECT_EQ(outcome.status, 0) << command << ": " << outcome.err;
-    return outcome.out;
-  };
   const auto levels_by = [&](const Tool& tool) {
-    std::istringstream text{run(tool.read_floats)};
+    std::istringstream text{shell_.output_of(tool.read_floats)};
     const std::vector<std::string> floats{std::istream_iterator<std::string>{text}, {}};
     return std::vector{std::stod(floats.at(1)), std::stod(floats.at(6)), std::stod(floats.at(11))};
   };
@@ -284,8 +277,8 @@ TEST_F(GatewayCommand, ShowsMbpollAndPymodbusARisingLevelAndTakesTheirWrites) {
 
     // The write is the SD-1's alarm type, which its echo must show.
     const int alarm_type = round % 2;
-    run(fmt::format(fmt::runtime(tool.write), 0, alarm_type << 8));
-    run(fmt::format(fmt::runtime(tool.write), 502, round++ << 8));
+    shell_.output_of(fmt::format(fmt::runtime(tool.write), 0, alarm_type << 8));
+    shell_.output_of(fmt::format(fmt::runtime(tool.write), 502, round++ << 8));
     EXPECT_TRUE(eventually([&] { return client.inputs(1050, 1)[0] >> 8 == 0; }));
     EXPECT_EQ(client.inputs(1, 1)[0] >> 8, alarm_type);
     EXPECT_TRUE(eventually([&] { return std::ranges::equal(before, levels_by(tool), std::less{}); }));
