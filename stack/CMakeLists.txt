@@ -34,7 +34,6 @@ hartwave_library(stack
   src/host.cpp
   src/interpreter.cpp
   src/layout_reader.cpp
-  src/notation.cpp
   src/payload.cpp
   src/profile.cpp
   src/read_plan.cpp
@@ -56,6 +55,7 @@ hartwave_library(stack
   src/simulation/store.cpp
   src/simulation/unit_conversion.cpp
   src/status.cpp
+  src/strings.cpp
   src/text.cpp
   src/toml_tree.cpp)
 target_link_libraries(hartwave_stack PUBLIC hartwave::link PRIVATE tomlplusplus::tomlplusplus)

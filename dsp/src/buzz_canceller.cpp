@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "comb.hpp"
+#include "dsp/quantile.hpp"
 
 namespace hartwave::dsp {
 namespace {
@@ -82,9 +83,9 @@ std::vector<Tone> BuzzCanceller::lines_in(std::span<const float> window) {
        first += kSurroundingBins) {
     std::array<float, kSurroundingBins> around{};
     std::ranges::copy(powers.subspan(first, kSurroundingBins), around.begin());
-    std::ranges::nth_element(around, around.begin() + kSurroundingBins / 2);
+    const float median = quantile(around);
     for (std::size_t bin = first; bin < first + kSurroundingBins; ++bin) {
-      if (powers[bin] <= kMinProminence * around[kSurroundingBins / 2] + 1e-20F) continue;
+      if (powers[bin] <= kMinProminence * median + 1e-20F) continue;
       if (const std::optional<Tone> line = peak_at(powers, bin, kBinHz)) lines.push_back(*line);
     }
   }

@@ -1,6 +1,5 @@
 #include "carrier_detector.hpp"
 
-#include <algorithm>
 #include <utility>
 
 namespace hartwave::dsp {

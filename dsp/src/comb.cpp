@@ -1,7 +1,5 @@
 #include "comb.hpp"
 
-#include <numeric>
-
 namespace hartwave::dsp {
 namespace {
 

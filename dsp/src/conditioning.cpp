@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "dsp/quantile.hpp"
 #include "front_end.hpp"
 
 namespace hartwave::dsp {
@@ -141,13 +142,11 @@ double ebn0_of_envelope(std::span<const Complex> samples) {
 std::vector<Complex> levelled(std::vector<Complex> samples) {
   const std::vector<float> levels = local_levels(samples, kLevelReachBits);
   const std::vector<float> tolerances = local_tolerances(samples);
-  std::vector<float> ranked = levels;
-  const auto usual = ranked.begin() + std::ssize(ranked) * 2 / 3;
-  std::nth_element(ranked.begin(), usual, ranked.end());
+  const float usual = quantile(levels, 2.0 / 3);
   for (std::size_t i = 0; i < samples.size(); ++i) {
     const float local = levels[i / kSamplesPerBit];
     const float tolerance = tolerances[i / kSamplesPerBit];
-    samples[i] /= std::clamp(*usual, local / tolerance, local * tolerance);
+    samples[i] /= std::clamp(usual, local / tolerance, local * tolerance);
     if (const float size = magnitude(samples[i]); size > kMaxSize) samples[i] *= kMaxSize / size;
   }
   return samples;

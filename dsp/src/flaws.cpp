@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "dsp/quantile.hpp"
+
 namespace hartwave::dsp {
 namespace {
 
@@ -23,9 +25,7 @@ constexpr float kMinStepOverNoise = 7;  ///< ...and this many times the noise's,
 std::vector<TimeSpan> find_holes(std::span<const Complex> burst, Index first, float noise_power) {
   std::vector<float> powers(burst.size() - 1);
   for (std::size_t i = 0; i < powers.size(); ++i) powers[i] = (std::norm(burst[i]) + std::norm(burst[i + 1])) / 2;
-  std::vector<float> sorted = powers;
-  std::ranges::nth_element(sorted, sorted.begin() + std::ssize(sorted) / 2);
-  const float usual = sorted[sorted.size() / 2];
+  const float usual = quantile(powers);
   if (usual < kMinCarrierToNoise * noise_power) return {};
 
   std::vector<TimeSpan> holes;

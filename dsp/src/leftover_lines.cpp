@@ -4,6 +4,7 @@
 #include <bit>
 #include <numeric>
 
+#include "dsp/quantile.hpp"
 #include "fft.hpp"
 
 namespace hartwave::dsp {
@@ -32,9 +33,9 @@ bool remove_leftover_lines(std::span<Complex> samples, std::span<const Complex> 
     const std::span group = std::span{bins}.subspan(first, powers.size());
     std::ranges::transform(group, powers.begin(), [](Complex bin) { return std::norm(bin); });
     power = std::accumulate(powers.begin(), powers.end(), power);
-    std::ranges::nth_element(powers, powers.begin() + std::ssize(powers) / 2);
+    const float median = quantile(powers);
     for (Complex& bin : group) {
-      const float gain = std::max(1 - kMinProminence * powers[powers.size() / 2] / (std::norm(bin) + 1e-30F), 0.0F);
+      const float gain = std::max(1 - kMinProminence * median / (std::norm(bin) + 1e-30F), 0.0F);
       line_power += gain * std::norm(bin);
       bin = std::conj(bin) * (gain / static_cast<float>(size));  // So that a forward transform turns it back.
     }

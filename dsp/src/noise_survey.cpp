@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "dsp/quantile.hpp"
+
 namespace hartwave::dsp {
 namespace {
 
@@ -30,13 +32,7 @@ constexpr std::size_t bin_at(double frequency_hz) {
 constexpr std::size_t kFirstBin = bin_at(1050);
 constexpr std::size_t kEndBin = bin_at(2400);
 
-float quantile(std::vector<float> values, double share) {
-  const auto place = values.begin() + static_cast<Index>(share * static_cast<double>(values.size()));
-  std::ranges::nth_element(values, place);
-  return *place;
-}
-
-float middle_of(const Powers& powers) { return quantile({&powers[kFirstBin], &powers[kEndBin]}, 0.5); }
+float middle_of(const Powers& powers) { return quantile(std::vector(&powers[kFirstBin], &powers[kEndBin])); }
 
 // Roughly the spectrum of FSK: flat between the tones, and falling steeply outside.
 float burst_shape_at(std::size_t bin) {

@@ -1,11 +1,12 @@
 #include "rivals.hpp"
 
 #include <array>
-#include <bit>
 
 // A reading's log-likelihood is its correlation with the signal, scaled by the noise. Flipping a bit changes that
 // bit's correlation, and also turns the phase of all that follows by a sixth of a turn, unless another flip
 // turns it back. That is why two neighbours swap more easily than one bit flips.
+
+#include "dsp/quantile.hpp"
 
 namespace hartwave::dsp {
 namespace {
@@ -146,9 +147,7 @@ class RivalScorer {
       slot.noise = std::lerp(2 * size_residual * size_residual, residual, steady);
       residuals.push_back(slot.noise);
     }
-    const auto middle = residuals.begin() + std::ssize(residuals) / 2;
-    std::nth_element(residuals.begin(), middle, residuals.end());
-    const float outlier = std::lerp(16.0F, 8.0F, steady) * *middle;
+    const float outlier = std::lerp(16.0F, 8.0F, steady) * quantile(residuals);
     float usual = 1e-6F;
     for (const float residual : residuals) usual += std::min(residual, outlier) / static_cast<float>(residuals.size());
     const float correction = std::lerp(kSizeNoiseCorrection, kNoiseCorrection, steady);

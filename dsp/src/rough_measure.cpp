@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "dsp/quantile.hpp"
 #include "front_end.hpp"
 
 // The fit needs bits, and a sender that is far off gives none. This needs only a strong signal.
@@ -26,12 +27,6 @@ std::vector<float> pitches_of(std::span<const Complex> burst) {
     pitches_hz.push_back(static_cast<float>(kBandCentreHz + turns * kBasebandRateHz / 2));
   }
   return pitches_hz;
-}
-
-float quantile(std::vector<float> values, double share) {
-  const auto place = values.begin() + static_cast<Index>(share * static_cast<double>(values.size()));
-  std::ranges::nth_element(values, place);
-  return *place;
 }
 
 // The middle pitch on one side of `middle_hz`, away from the edges.

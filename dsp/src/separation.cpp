@@ -2,7 +2,6 @@
 
 #include <Eigen/Cholesky>
 #include <Eigen/Core>
-#include <numeric>
 
 #include "fir.hpp"
 #include "fit.hpp"

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "dsp/quantile.hpp"
 #include "fir.hpp"
 
 namespace hartwave::dsp {
@@ -53,9 +54,7 @@ std::vector<float> swap_noises(std::span<const Complex> samples, std::span<const
   if (powers.empty()) return noises;
 
   // For noise the median is ln 2 times the mean, and it ignores clicks.
-  const auto middle = powers.begin() + std::ssize(powers) / 2;
-  std::ranges::nth_element(powers, middle);
-  const float usual = *middle / std::numbers::ln2_v<float>;
+  const float usual = quantile(std::move(powers)) / std::numbers::ln2_v<float>;
   for (Index i = 0; i < std::ssize(noises); ++i) {
     const double sum = sums[std::min(i + kReach + 1, std::ssize(noises))] - sums[std::max<Index>(i - kReach, 0)];
     noises[i] = std::max(usual, kLocalWeight * (static_cast<float>(sum / (2 * kReach + 1)) - kChanceExcess * usual));

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "dsp/quantile.hpp"
 #include "front_end.hpp"
 
 namespace hartwave::dsp {
@@ -109,8 +110,7 @@ bool stands_alone(std::span<const float> powers, Index peak) {
   std::array<float, 2 * kReach> around{};
   for (Index i = 0; i < 2 * kReach; ++i)
     around[i] = powers[(peak + i - kReach + std::ssize(powers)) % std::ssize(powers)];
-  std::ranges::nth_element(around, around.begin() + kReach);
-  return powers[peak] > kMinPeak * around[kReach];
+  return powers[peak] > kMinPeak * quantile(around);
 }
 
 // Each block is brought to the same power, so that the pauses, where a tone stands alone, count as much as the bursts.

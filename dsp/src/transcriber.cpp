@@ -1,6 +1,5 @@
 #include "hartwave/dsp/transcriber.hpp"
 
-#include <algorithm>
 #include <optional>
 
 #include "hartwave/dsp/receiver.hpp"

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "built_in.hpp"
-#include "notation.hpp"
+#include "text.hpp"
 #include "wire.hpp"
 
 namespace hartwave::stack {

@@ -6,6 +6,7 @@
 
 #include "embedded.hpp"
 #include "hartwave/stack/codec.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave::stack {
 namespace {
@@ -16,10 +17,8 @@ using CodeTable = std::map<Key, std::string_view>;
 
 CodeTable read_table(std::string_view path) {
   CodeTable table;
-  std::string_view text = std::ranges::find(embedded_files(), path, &EmbeddedFile::path)->text;
-  while (!text.empty()) {
-    const std::string_view line = text.substr(0, text.find_first_of("\r\n"));
-    text.remove_prefix(std::min(line.size() + 1, text.size()));
+  const std::string_view text = std::ranges::find(embedded_files(), path, &EmbeddedFile::path)->text;
+  for (const std::string_view line : split(text, "\r\n")) {
     if (line.empty() || line.starts_with('#')) continue;
 
     Key key;

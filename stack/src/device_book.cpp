@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "notation.hpp"
+#include "text.hpp"
 
 namespace hartwave::stack {
 

@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "hartwave/stack/codec.hpp"
-#include "notation.hpp"
+#include "text.hpp"
 
 namespace hartwave::stack {
 namespace {

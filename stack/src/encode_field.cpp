@@ -5,7 +5,7 @@
 
 #include "code_tables.hpp"
 #include "hartwave/stack/codec.hpp"
-#include "notation.hpp"
+#include "text.hpp"
 #include "wire.hpp"
 
 namespace hartwave::stack {

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "hartwave/stack/codec.hpp"
-#include "notation.hpp"
+#include "text.hpp"
 #include "wire.hpp"
 
 namespace hartwave::stack {

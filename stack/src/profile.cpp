@@ -8,7 +8,7 @@
 #include "built_in.hpp"
 #include "hartwave/stack/catalog.hpp"
 #include "layout_reader.hpp"
-#include "notation.hpp"
+#include "text.hpp"
 #include "wire.hpp"
 
 namespace hartwave::stack {

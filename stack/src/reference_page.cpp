@@ -1,9 +1,8 @@
-#include <algorithm>
 
 #include "hartwave/stack/catalog.hpp"
 #include "hartwave/stack/codec.hpp"
 #include "hartwave/stack/host.hpp"
-#include "notation.hpp"
+#include "text.hpp"
 
 namespace hartwave::stack {
 namespace {

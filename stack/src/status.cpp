@@ -2,7 +2,7 @@
 #include <array>
 
 #include "hartwave/stack/codec.hpp"
-#include "notation.hpp"
+#include "text.hpp"
 
 namespace hartwave::stack {
 namespace {

@@ -6,7 +6,7 @@
 #include <bit>
 #include <cmath>
 
-#include "notation.hpp"
+#include "text.hpp"
 
 namespace hartwave::stack {
 namespace {

@@ -5,7 +5,7 @@
 #include <fstream>
 
 #include "formats/hex.hpp"
-#include "stack/text.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave::fuzz {
 namespace {

@@ -8,7 +8,7 @@
 #include "formats/hex_log.hpp"
 #include "fuzz.hpp"
 #include "hartwave/analysis/failure.hpp"
-#include "stack/text.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave::fuzz {
 namespace {

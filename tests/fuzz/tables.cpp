@@ -14,7 +14,7 @@ namespace hartwave::fuzz {
 namespace {
 
 /// A few rows with a long time between them make many samples, and these are enough to judge by.
-constexpr std::size_t kMostJudgedSamples = 100'000;
+constexpr std::size_t kMaxJudgedSamples = 100'000;
 
 struct Table {
   double rate_hz = 0;
@@ -34,14 +34,14 @@ Table read_table(std::string_view text, const RecordingOptions& options, std::si
     const auto source = open_table(read, options);
     table.rate_hz = source->format().rate_hz;
     table.channels = source->format().channels;
-    REQUIRE(table.rate_hz > 0 && table.channels >= 1 && table.channels <= kMostInstrumentChannels);
-    for (auto block = source->read(); !block.empty() && table.samples.size() < kMostJudgedSamples;
+    REQUIRE(table.rate_hz > 0 && table.channels >= 1 && table.channels <= kMaxInstrumentChannels);
+    for (auto block = source->read(); !block.empty() && table.samples.size() < kMaxJudgedSamples;
          block = source->read()) {
       REQUIRE(block.size() % table.channels == 0);
       table.samples.insert(table.samples.end(), block.begin(), block.end());
     }
     for (const std::string& remark : source->remarks()) REQUIRE(!remark.empty());
-    table.is_whole = table.samples.size() < kMostJudgedSamples;
+    table.is_whole = table.samples.size() < kMaxJudgedSamples;
   } catch (const Failure& failure) {
     REQUIRE(*failure.what() != '\0');
   }

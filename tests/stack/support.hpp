@@ -7,7 +7,7 @@
 
 #include "hartwave/stack/catalog.hpp"
 #include "hartwave/stack/codec.hpp"
-#include "notation.hpp"
+#include "text.hpp"
 
 namespace hartwave::stack {
 

@@ -1,7 +1,6 @@
 find_package(CLI11 REQUIRED)
 
 add_executable(hartwave_cli
-  src/command_line.cpp
   src/commands/bridge.cpp
   src/commands/decode.cpp
   src/commands/encode.cpp
@@ -31,8 +30,9 @@ target_include_directories(hartwave_cli PRIVATE src)
 target_compile_definitions(hartwave_cli PRIVATE HARTWAVE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(hartwave_cli PRIVATE hartwave::flags hartwave::servers CLI11::CLI11)
 if(NOT MSVC)
+  target_compile_options(hartwave_cli PRIVATE -fPIC) # As for the libraries, whose precompiled headers it shares.
   # Parsing flags takes microseconds, and optimising CLI11 takes longer than compiling all the rest.
-  hartwave_source_options(-O0 src/command_line.cpp)
+  hartwave_source_options(-O0 src/main.cpp)
 endif()
 hartwave_watch_threads(hartwave_cli "bridge|gateway|listen|console/")
 add_dependencies(hartwave_cli hartwave_web)

@@ -30,7 +30,6 @@ hartwave_library(io
   src/loops/device_rack.cpp
   src/loops/hart_ip_loop.cpp
   src/loops/loop.cpp
-  src/loops/medium.cpp
   src/loops/place.cpp
   src/loops/raw_medium.cpp
   src/loops/serial_input.cpp

@@ -18,7 +18,7 @@ function(hartwave_policy_hash output text)
   set(${output} "'sha256-${base64}='" PARENT_SCOPE)
 endfunction()
 
-execute_process(COMMAND ${ESBUILD} main.js --bundle --format=esm --charset=utf8 --log-level=warning
+execute_process(COMMAND ${ESBUILD} main.js --bundle --format=esm --charset=utf8 --log-level=error
   WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR} OUTPUT_VARIABLE script COMMAND_ERROR_IS_FATAL ANY)
 set(style "")
 foreach(sheet page views plots)

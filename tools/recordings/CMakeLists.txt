@@ -1,15 +1,15 @@
 hartwave_library(recordings
   src/byte_stream.cpp
   src/forms.cpp
-  src/left_out.cpp
-  src/open_source.cpp
   src/raw_samples.cpp
+  src/readers.cpp
   src/recording.cpp
   src/resampler.cpp
   src/sample_chunk.cpp
   src/sample_extent.cpp
   src/sample_format.cpp
   src/sigrok_metadata.cpp
+  src/source/units.cpp
   src/synthesis.cpp
   src/table/cells.cpp
   src/table/columns.cpp
@@ -19,7 +19,6 @@ hartwave_library(recordings
   src/table/text_lines.cpp
   src/table/time_grid.cpp
   src/table/time_stamps.cpp
-  src/units.cpp
   src/wild_samples.cpp)
 target_link_libraries(hartwave_recordings PUBLIC hartwave::formats)
 

@@ -4,7 +4,7 @@
 
 #include "gateway/addresses.hpp"
 #include "hartwave/stack/gateway_config.hpp"
-#include "notation.hpp"
+#include "text.hpp"
 #include "toml_tree.hpp"
 
 namespace hartwave::stack {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "notation.hpp"
+#include "text.hpp"
 
 namespace hartwave::stack {
 namespace gateway {

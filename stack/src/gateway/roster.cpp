@@ -5,7 +5,7 @@
 
 #include "gateway/report.hpp"
 #include "hartwave/stack/host.hpp"
-#include "notation.hpp"
+#include "text.hpp"
 #include "wire.hpp"
 
 namespace hartwave::stack::gateway {

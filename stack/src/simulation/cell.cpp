@@ -5,7 +5,7 @@
 #include <cmath>
 #include <limits>
 
-#include "notation.hpp"
+#include "text.hpp"
 #include "wire.hpp"
 
 namespace hartwave::stack {

@@ -1,11 +1,10 @@
 #include "simulation/factory.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 #include "built_in.hpp"
-#include "notation.hpp"
+#include "text.hpp"
 
 namespace hartwave::stack {
 namespace {

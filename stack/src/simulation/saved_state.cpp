@@ -3,8 +3,8 @@
 #include <cmath>
 #include <limits>
 
-#include "notation.hpp"
 #include "simulation/script.hpp"
+#include "text.hpp"
 
 namespace hartwave::stack {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "formats/hex.hpp"
 #include "formats/hex_log.hpp"
-#include "stack/text.hpp"
+#include "stack/strings.hpp"
 #include "support/events.hpp"
 
 namespace hartwave::testing {

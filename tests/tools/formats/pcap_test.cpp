@@ -8,7 +8,7 @@
 #include "formats/hex.hpp"
 #include "formats/packet_analyser.hpp"
 #include "formats/pcap_encoder.hpp"
-#include "stack/text.hpp"
+#include "stack/strings.hpp"
 #include "support/events.hpp"
 
 namespace hartwave::testing {

@@ -7,7 +7,7 @@
 #include "formats/hex.hpp"
 #include "formats/renderer.hpp"
 #include "render/json_writer.hpp"
-#include "stack/text.hpp"
+#include "stack/strings.hpp"
 #include "support/events.hpp"
 #include "support/failure_of.hpp"
 #include "text/escape.hpp"

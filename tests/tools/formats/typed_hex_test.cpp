@@ -5,7 +5,7 @@
 #include "formats/typed_bursts.hpp"
 #include "hartwave/analysis/failure.hpp"
 #include "hartwave/link/heard_frame.hpp"
-#include "stack/text.hpp"
+#include "stack/strings.hpp"
 #include "support/events.hpp"
 #include "support/shell.hpp"
 

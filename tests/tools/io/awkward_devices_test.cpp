@@ -5,7 +5,7 @@
 
 #include "formats/hex.hpp"
 #include "hartwave/stack/codec.hpp"
-#include "stack/text.hpp"
+#include "stack/strings.hpp"
 #include "support/events.hpp"
 #include "support/hart_ip_server.hpp"
 

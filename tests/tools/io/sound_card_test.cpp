@@ -14,7 +14,7 @@ using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::IsEmpty;
 
-constexpr int kMostModemRetries = 10;
+constexpr int kMaxModemRetries = 10;
 
 TEST(NoSoundCard, EachLiveCommandSaysSoInOneLine) {
   Shell shell;
@@ -167,7 +167,7 @@ TEST_F(Live, ModemTalksToItself) {
   // tells when the receiver has had all of the line.
   const auto has_come = [&](const std::string& text) { return receiver.out().find(text) != std::string::npos; };
   int retries = -1;
-  while (retries < kMostModemRetries && !has_come("Over the wire.\n")) {
+  while (retries < kMaxModemRetries && !has_come("Over the wire.\n")) {
     const std::string marker = "Marker " + std::to_string(++retries);
     shell.output_of("echo 'Over the wire.' | hartwave modem tx && echo " + marker + " | hartwave modem tx -o end.wav");
     play("end.wav");

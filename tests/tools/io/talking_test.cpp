@@ -5,6 +5,7 @@
 #include <iostream>
 #include <set>
 
+#include "hartwave/link/heard_frame.hpp"
 #include "loops/serial_input.hpp"
 #include "recordings/sample_format.hpp"
 #include "support/events.hpp"
@@ -28,7 +29,7 @@ constexpr std::ptrdiff_t kRequestsInTalk = 10;
 
 /// On a loop that runs in real time, a stall of either program spoils a try. A fault that cost a try for each of the
 /// four programs that are run, or for each request, would exceed this bound on the retries of the whole talk.
-constexpr std::ptrdiff_t kMostRetries = 3;
+constexpr std::ptrdiff_t kMaxRetries = 3;
 const std::string kWithRetries = " --timeout 2 --retries 30";
 /// TCP loses nothing, so a slow machine needs only a long wait.
 const std::string kWithoutRetries = " --timeout 60 --retries 0";
@@ -37,7 +38,7 @@ void expect_few_retries(std::ptrdiff_t requests_sent) {
   const std::ptrdiff_t retries = requests_sent - kRequestsInTalk;
   std::cout << "retries: " << retries << '\n';
   EXPECT_GE(retries, 0);
-  EXPECT_LE(retries, kMostRetries);
+  EXPECT_LE(retries, kMaxRetries);
 }
 
 class Talking : public ::testing::Test {

@@ -7,7 +7,7 @@
 #include "net/connection.hpp"
 #include "servers/hart_ip_service.hpp"
 #include "servers/io_system.hpp"
-#include "stack/text.hpp"
+#include "stack/strings.hpp"
 #include "support/events.hpp"
 
 namespace hartwave::testing {

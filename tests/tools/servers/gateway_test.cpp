@@ -13,7 +13,7 @@
 #include "formats/hex.hpp"
 #include "servers/serial_framing.hpp"
 #include "servers/tcp_server.hpp"
-#include "stack/text.hpp"
+#include "stack/strings.hpp"
 #include "support/terminals.hpp"
 
 namespace hartwave::testing {
@@ -181,7 +181,7 @@ TEST_F(ModbusTcp, ServesBesideStalledAndVanishedClients) {
   EXPECT_TRUE(is_served(regular));
 
   std::vector<ModbusClient> idlers;
-  while (idlers.size() < 2 * modbus::TcpServer::kMostClients) idlers.push_back(connect());
+  while (idlers.size() < 2 * modbus::TcpServer::kMaxClients) idlers.push_back(connect());
   EXPECT_TRUE(is_served(connect()));
   EXPECT_TRUE(is_served(regular));
   EXPECT_EQ(hear(idlers.front(), 1), "");

@@ -1,7 +1,6 @@
 #include "analysis/frame_filter.hpp"
 
 #include <algorithm>
-#include <cctype>
 
 #include "analysis/words.hpp"
 
@@ -13,9 +12,7 @@ bool allows(const std::vector<Entry>& entries, Entry value) {
   return entries.empty() || std::ranges::find(entries, value) != entries.end();
 }
 
-bool is_same_word(std::string_view a, std::string_view b) {
-  return std::ranges::equal(a, b, [](unsigned char x, unsigned char y) { return std::tolower(x) == std::tolower(y); });
-}
+bool is_same_word(std::string_view a, std::string_view b) { return ascii_lower(a) == ascii_lower(b); }
 
 bool goes_by(const stack::Message& message, std::string_view name) {
   const stack::Device& device = message.device;

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-
 namespace hartwave {
 
 std::string_view name_of(link::FrameKind kind) {
@@ -59,15 +57,6 @@ std::string cause_of(const link::HeardFrame& heard) {
 
 std::string counted(std::int64_t count, std::string_view one, std::string_view several) {
   return fmt::format("{} {}", count, count == 1 ? one : several);
-}
-
-std::string join(const std::vector<std::string>& parts, std::string_view separator) {
-  std::string text;
-  for (const std::string& part : parts) {
-    if (&part != parts.data()) text += separator;
-    text += part;
-  }
-  return text;
 }
 
 std::string two_devices_text(const link::Frame& first, const link::Frame& second) {

@@ -4,7 +4,7 @@
 
 #include "analysis/words.hpp"
 #include "hartwave/formats/json.hpp"
-#include "stack/text.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave {
 namespace {

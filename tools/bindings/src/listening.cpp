@@ -21,8 +21,8 @@ void choose(DecoderOptions& settings, Flags flags, const char* const* options) {
 
 struct hartwave_analyser {
   hartwave_analyser(int rate_hz, int channel_count, const char* const* options) : channels(channel_count) {
-    if (channels < 1 || channels > kMostDecodedChannels) {
-      throw Failure(fmt::format("there must be 1 to {} channels, not {}", kMostDecodedChannels, channels));
+    if (channels < 1 || channels > kMaxDecodedChannels) {
+      throw Failure(fmt::format("there must be 1 to {} channels, not {}", kMaxDecodedChannels, channels));
     }
     DecoderOptions settings;
     choose(settings, {}, options);

@@ -52,7 +52,7 @@ void declare_filter(Flags& flags, FrameFilter& filter) {
 void declare_analysis(Flags& flags, AnalysisOptions& options, const std::string& default_channels) {
   flags.repeated(
       "--channel", "N", "A channel to decode, from 1; may be repeated (default " + default_channels + ")",
-      [&](const std::string& value) { options.channels.push_back(Flags::parse_as(value, 1, kMostChannels)); });
+      [&](const std::string& value) { options.channels.push_back(Flags::parse_as(value, 1, kMaxChannels)); });
   flags.number("--full-scale", "VOLTS", "The peak voltage on the loop that gives full scale; shows levels in mVpp",
                options.full_scale_v, 1e-6, 1e4);
   declare_filter(flags, options.filter);

@@ -13,10 +13,10 @@ std::vector<Flag*> declare_recording(Flags& flags, RecordingOptions& options) {
       &raw,
       &flags
            .number("--raw-channels", "N", "How many channels take turns in raw samples (default 1)",
-                   options.raw_channels, 1, kMostChannels)
+                   options.raw_channels, 1, kMaxChannels)
            .needs(raw),
       &flags.number("--time-column", "N", "Which of a table's columns of numbers holds the times; 0 for none",
-                    options.time_column, 0, kMostChannels),
+                    options.time_column, 0, kMaxChannels),
       &flags.choice<double>("--time-unit", "Of a table's times", options.time_unit_s,
                             {{"s", 1}, {"ms", 1e-3}, {"us", 1e-6}, {"ns", 1e-9}}),
       &flags.choice<double>("--value-unit", "Of a table's values", options.value_unit_v,

@@ -1,18 +1,17 @@
-#include "audio_file.hpp"
+#include "readers.hpp"
 
 #include <fmt/format.h>
 #include <sndfile.h>
 
 #include <algorithm>
 #include <bit>
-#include <cmath>
 
 #include "hartwave/analysis/failure.hpp"
 #include "hartwave/dsp/samples.hpp"
 #include "recordings/forms.hpp"
 #include "recordings/sndfile_error.hpp"
 #include "sample_extent.hpp"
-#include "units.hpp"
+#include "source/units.hpp"
 #include "virtual_file.hpp"
 
 namespace hartwave {
@@ -131,9 +130,9 @@ class AudioFile : public SampleSource {
       const std::optional<std::string> remark = extent_->remark(view_.offset());
       return remark ? std::vector{*remark} : std::vector<std::string>{};
     }
-    constexpr std::int64_t kMostTagBytes = 4096;
+    constexpr std::int64_t kMaxTagBytes = 4096;
     if (const std::int64_t unread = stream_.size().value_or(0) - view_.offset();
-        !is_as_it_is_ && unread > kMostTagBytes) {
+        !is_as_it_is_ && unread > kMaxTagBytes) {
       return {fmt::format("{} bytes follow the end that its header gives, and were not decoded", unread)};
     }
     const bool is_short = !is_as_it_is_ && info_.frames < kEndlessBytes && read_per_channel_ < info_.frames;

@@ -4,10 +4,10 @@
 
 #include <algorithm>
 #include <array>
-#include <cctype>
 #include <utility>
 
 #include "formats/encoding.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave {
 namespace {
@@ -59,8 +59,6 @@ constexpr auto kRefusedForms = std::to_array<Signature>({
     {"Title:", kInstrumentFileReason},
 });
 
-bool is_hex_digit(unsigned char character) { return std::isxdigit(character) != 0; }
-
 /// Five bytes in a row, or a long run of hex digits, that no table of decimal numbers would have.
 bool holds_hex_frame(std::string_view line) {
   constexpr std::size_t kShortestFrame = 5;
@@ -68,7 +66,7 @@ bool holds_hex_frame(std::string_view line) {
   bool is_telling = false;
   char before = ' ';
   while (!line.empty()) {
-    const auto end = std::ranges::find_if_not(line, [](unsigned char letter) { return std::isalnum(letter) != 0; });
+    const auto end = std::ranges::find_if_not(line, is_alnum);
     std::string_view word{line.begin(), end};
     const char after = end == line.end() ? ' ' : *end;
     const bool stands_alone = std::exchange(before, after) == ' ' && after == ' ';
@@ -119,7 +117,7 @@ std::optional<std::string> as_text(std::string_view beginning) {
   std::string text;
   append_as_utf8(text, beginning, encoding_of(beginning));
   const auto controls =
-      std::ranges::count_if(text, [](unsigned char byte) { return byte < ' ' && std::isspace(byte) == 0; });
+      std::ranges::count_if(text, [](unsigned char byte) { return byte < '\t' || (byte > '\r' && byte < ' '); });
   const auto others = std::ranges::count_if(text, [](unsigned char byte) { return byte > '~'; });
   if (200 * controls > std::ssize(text) || 3 * others > std::ssize(text)) return std::nullopt;
   return text;
@@ -128,9 +126,7 @@ std::optional<std::string> as_text(std::string_view beginning) {
 bool is_hex_log(std::string_view text) {
   int lines = 0;
   int frames = 0;
-  while (!text.empty()) {
-    const std::string_view line = text.substr(0, text.find_first_of("\r\n"));
-    text.remove_prefix(std::min(line.size() + 1, text.size()));
+  for (const std::string_view line : split(text, "\r\n")) {
     lines += line.empty() ? 0 : 1;
     frames += holds_hex_frame(line) ? 1 : 0;
   }
@@ -146,9 +142,7 @@ std::optional<std::string> reason_to_refuse(std::string_view beginning, std::str
 }
 
 std::string convert_with_ffmpeg(std::string_view path) {
-  const auto is_plain = [](unsigned char letter) {
-    return std::isalnum(letter) != 0 || "./_-"sv.find(letter) != std::string_view::npos;
-  };
+  const auto is_plain = [](char letter) { return is_alnum(letter) || "./_-"sv.find(letter) != std::string_view::npos; };
   const bool can_be_pasted = std::ranges::all_of(path, is_plain);
   return fmt::format("convert it with: ffmpeg -i {} -vn converted.wav", can_be_pasted ? path : "FILE");
 }

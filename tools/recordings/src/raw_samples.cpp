@@ -1,4 +1,5 @@
-#include "raw_samples.hpp"
+#include "readers.hpp"
+#include "recordings/sample_format.hpp"
 
 #include <array>
 #include <bit>

@@ -8,10 +8,10 @@
 
 #include "hartwave/analysis/failure.hpp"
 #include "hartwave/dsp/receiver.hpp"
-#include "open_source.hpp"
+#include "readers.hpp"
 #include "recordings/limits.hpp"
 #include "resampler.hpp"
-#include "units.hpp"
+#include "source/units.hpp"
 #include "wild_samples.hpp"
 
 namespace hartwave {
@@ -81,9 +81,9 @@ class AnyRecording : public Recording {
 
   void choose_channels(std::span<const int> channels) override {
     for (const int channel : channels) require_channel(channel);
-    if (channels.empty() && stored_.channels > kMostDecodedChannels) {
+    if (channels.empty() && stored_.channels > kMaxDecodedChannels) {
       throw Failure(fmt::format("{} has {} channels, and at most {} are decoded unasked: choose with --channel", name_,
-                                stored_.channels, kMostDecodedChannels));
+                                stored_.channels, kMaxDecodedChannels));
     }
     if (stored_.full_scale_v && !stored_.kinds.empty()) keep_volts_if_true_of(channels);
   }

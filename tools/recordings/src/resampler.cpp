@@ -9,7 +9,7 @@
 namespace hartwave {
 namespace {
 
-constexpr double kMostRatio = 8;
+constexpr double kMaxRatio = 8;
 constexpr double kStopBandDb = 80;
 constexpr double kKeptShare = 0.375;
 /// An output is then early by at most 1/256 of an input sample: 0.4° of the higher tone at 8 kHz.
@@ -26,8 +26,8 @@ std::size_t filter_length(double transition) {
 Resampler::Resampler(double from_hz, double to_hz, std::size_t channels) {
   const double pass_hz = kKeptShare * std::min(from_hz, to_hz);
   // An early stage leaves the next one at least a factor of 2, so that its own filter can be short.
-  while (from_hz > kMostRatio * to_hz) {
-    const double next_hz = from_hz / std::min(kMostRatio, std::exp2(std::floor(std::log2(from_hz / to_hz / 2))));
+  while (from_hz > kMaxRatio * to_hz) {
+    const double next_hz = from_hz / std::min(kMaxRatio, std::exp2(std::floor(std::log2(from_hz / to_hz / 2))));
     stages_.emplace_back(from_hz, next_hz, pass_hz, channels);
     from_hz = next_hz;
   }

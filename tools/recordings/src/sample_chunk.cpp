@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <array>
-#include <cctype>
 
 #include "stack/byte_order.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave {
 namespace {
@@ -105,9 +105,7 @@ std::string SampleChunk::stored_length(std::int64_t claimed) const {
 bool SampleChunk::is_followed_by(std::string_view bytes, std::int64_t left) const {
   constexpr std::int64_t kWave64Excess = 24;
   if (bytes.size() < 8 || bytes.starts_with("TAG") || bytes.starts_with("ID3")) return true;
-  const auto is_in_name = [](unsigned char letter) {
-    return std::isalnum(letter) != 0 || letter == ' ' || letter == '_';
-  };
+  const auto is_in_name = [](char letter) { return is_alnum(letter) || letter == ' ' || letter == '_'; };
   if (!std::ranges::all_of(bytes.substr(0, 4), is_in_name)) return false;
   if (length_excess == kWave64Excess || bytes.starts_with("RIFF")) return true;
   return read_unsigned(bytes.substr(4, 4), is_big_endian) <= static_cast<std::uint64_t>(left);

@@ -4,11 +4,11 @@
 
 #include <algorithm>
 #include <bit>
-#include <cctype>
 #include <cmath>
 #include <string>
 
 #include "hartwave/analysis/failure.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave {
 namespace {
@@ -35,10 +35,8 @@ std::uint32_t to_word(float sample, SampleFormat format) {
 }  // namespace
 
 SampleFormat parse_sample_format(std::string_view text) {
-  std::string name;
-  for (const unsigned char letter : text) {
-    if (letter != '_') name += static_cast<char>(std::tolower(letter));
-  }
+  std::string name = ascii_lower(text);
+  std::erase(name, '_');
   if (name.ends_with("le")) name.resize(name.size() - 2);
   if (name == "u8") return SampleFormat::kU8;
   if (name == "s16") return SampleFormat::kS16;

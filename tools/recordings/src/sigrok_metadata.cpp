@@ -1,6 +1,5 @@
 #include "sigrok_metadata.hpp"
 
-#include <algorithm>
 #include <charconv>
 #include <set>
 
@@ -13,9 +12,7 @@ SigrokMetadata parse_sigrok_metadata(std::string_view text) {
   SigrokMetadata metadata;
   std::set<int> channels;
   bool is_first_device = false;
-  while (!text.empty()) {
-    const std::string_view line = text.substr(0, text.find('\n'));
-    text.remove_prefix(std::min(line.size() + 1, text.size()));
+  for (const std::string_view line : split(text, "\n")) {
     if (line.starts_with('[')) is_first_device = line.starts_with("[device 1]");
     if (!is_first_device) continue;
     if (line.starts_with("samplerate")) metadata.rate_hz = rate_in_line(std::string{line});

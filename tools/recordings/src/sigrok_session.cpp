@@ -1,4 +1,4 @@
-#include "sigrok_session.hpp"
+#include "readers.hpp"
 
 #include <fmt/format.h>
 #include <zip.h>
@@ -14,7 +14,7 @@
 namespace hartwave {
 namespace {
 
-constexpr std::size_t kMostMetadataBytes = 1U << 20U;
+constexpr std::size_t kMaxMetadataBytes = 1U << 20U;
 
 struct Libzip {
   template <typename Pointer>
@@ -81,13 +81,13 @@ class SigrokSession : public SampleSource {
     if (has("meta.json")) throw Failure(std::string{kInstrumentFileReason});
     if (!has("version") || !has("metadata")) throw Failure(std::string{kArchiveReason});
 
-    std::string text(kMostMetadataBytes, '\0');
+    std::string text(kMaxMetadataBytes, '\0');
     text.resize(read_from(open_entry("metadata"), text.data(), text.size()));
     const SigrokMetadata metadata = parse_sigrok_metadata(text);
     for (const int number : metadata.analog_channels) {
       if (has(chunk_name(number, 1))) channels_.push_back({number, open_entry(chunk_name(number, 1))});
-      if (channels_.size() > kMostInstrumentChannels) {
-        throw Failure(fmt::format("it has more than the {} channels allowed", kMostInstrumentChannels));
+      if (channels_.size() > kMaxInstrumentChannels) {
+        throw Failure(fmt::format("it has more than the {} channels allowed", kMaxInstrumentChannels));
       }
     }
     if (channels_.empty()) {

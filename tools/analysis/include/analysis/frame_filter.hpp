@@ -2,9 +2,7 @@
 
 #include <cstdint>
 #include <map>
-#include <string>
 #include <utility>
-#include <vector>
 
 #include "hartwave/analysis/analyser.hpp"
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "hartwave/analysis/event.hpp"
+#include "stack/strings.hpp"
 
 // The words that all formats share.
 namespace hartwave {
@@ -23,8 +24,6 @@ namespace hartwave {
 
 /// "1 frame", "2 frames"
 [[nodiscard]] std::string counted(std::int64_t count, std::string_view one, std::string_view several);
-
-[[nodiscard]] std::string join(const std::vector<std::string>& parts, std::string_view separator);
 
 /// "two devices answer at address 0", with their long addresses if these replies give them.
 [[nodiscard]] std::string two_devices_text(const link::Frame& first, const link::Frame& second);

@@ -57,8 +57,6 @@ class Clients {
     if (!options.pty_path.empty()) modem_.emplace(options.pty_path, queue);
     serving_ = std::async(std::launch::async, [this] { serve(); });
   }
-  Clients(const Clients&) = delete;
-  Clients& operator=(const Clients&) = delete;
   ~Clients() { is_closing_ = true; }
 
   /// Null without --hart-ip.

@@ -25,7 +25,7 @@ void declare_modem_rx(Flags& flags, ModemRxOptions& options) {
   const Flag& file =
       flags.text("FILE", "", "A recording, or - for standard input (default: the sound card)", options.path);
   declare_framing(flags, options.framing);
-  flags.number("--channel", "N", "The channel to decode (default 1)", options.channel, 1, kMostChannels);
+  flags.number("--channel", "N", "The channel to decode (default 1)", options.channel, 1, kMaxChannels);
   for (Flag* card_flag : declare_card_input(flags, options.input)) card_flag->excludes(file);
   for (Flag* file_flag : declare_recording(flags, options.recording)) file_flag->needs(file);
 }

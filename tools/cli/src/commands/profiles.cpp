@@ -4,7 +4,7 @@
 #include "console/arguments.hpp"
 #include "console/console.hpp"
 #include "io/profile_loading.hpp"
-#include "stack/text.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave {
 namespace {

@@ -1,7 +1,7 @@
 #include "commands/command.hpp"
 #include "console/console.hpp"
 #include "io/sound_system.hpp"
-#include "stack/text.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave {
 namespace {

@@ -1,6 +1,5 @@
 #include "console/arguments.hpp"
 
-#include <cctype>
 #include <filesystem>
 
 #include "console/console.hpp"
@@ -9,6 +8,7 @@
 #include "io/place.hpp"
 #include "io/profile_loading.hpp"
 #include "io/text_file.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave {
 namespace {
@@ -17,8 +17,8 @@ std::vector<std::string> inputs;
 
 /// As "rx.log" does, and no time or date.
 bool looks_like_path(const std::string& word) {
-  const auto begins_name = [](char sign, unsigned char letter) {
-    return (sign == '.' || sign == '/') && std::isalpha(letter) != 0;
+  const auto begins_name = [](char sign, char letter) {
+    return (sign == '.' || sign == '/') && is_ascii_letter(letter);
   };
   return word.find_first_of(" \t\n'\"#") == std::string::npos && !word.starts_with("b\\x") &&
          std::ranges::adjacent_find(word, begins_name) != word.end();

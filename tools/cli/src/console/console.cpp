@@ -9,7 +9,7 @@
 #include <utility>
 
 #include "hartwave/analysis/failure.hpp"
-#include "stack/text.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave {
 namespace {

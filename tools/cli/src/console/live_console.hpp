@@ -20,8 +20,6 @@ class LiveConsole {
   LiveConsole();
   /// For another output, which `write_out` writes to or throws Failure.
   LiveConsole(std::string name, std::function<void(std::string_view)> write_out);
-  LiveConsole(const LiveConsole&) = delete;
-  LiveConsole& operator=(const LiveConsole&) = delete;
   ~LiveConsole();
 
   /// Queues results. Throws Failure if earlier ones could not be written, so it is worth calling with none.

@@ -3,20 +3,16 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 
 #include "hartwave/analysis/failure.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave {
 namespace {
 
 std::uint16_t parse_port(std::string_view digits, int lowest) {
-  std::uint16_t port = 0;
-  const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), port);
-  if (error != std::errc{} || end != digits.data() + digits.size() || port < lowest) {
-    throw Failure(fmt::format("expected a port from {} to 65535, not \"{}\"", lowest, digits));
-  }
-  return port;
+  if (const auto port = parse_all<std::uint16_t>(digits); port && *port >= lowest) return *port;
+  throw Failure(fmt::format("expected a port from {} to 65535, not \"{}\"", lowest, digits));
 }
 
 }  // namespace

@@ -6,6 +6,7 @@
 
 #include "analysis/complaint.hpp"
 #include "analysis/words.hpp"
+#include "dsp/quantile.hpp"
 #include "formats/sub_device.hpp"
 #include "packets/frame_messages.hpp"
 #include "stack/byte_order.hpp"
@@ -35,8 +36,7 @@ std::int64_t idle_limit(const Map& entries) {
   std::vector<std::int64_t> uses;
   uses.reserve(entries.size());
   for (const auto& entry : entries) uses.push_back(entry.second.last_packet);
-  std::ranges::nth_element(uses, uses.begin() + std::ssize(uses) / 2);
-  return uses[uses.size() / 2];
+  return dsp::quantile(std::move(uses));
 }
 
 }  // namespace

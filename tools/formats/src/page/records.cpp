@@ -9,7 +9,7 @@
 #include "formats/renderer.hpp"
 #include "render/json_writer.hpp"
 #include "render/phrases.hpp"
-#include "stack/text.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave {
 namespace {

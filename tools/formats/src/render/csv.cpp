@@ -6,7 +6,7 @@
 
 #include "analysis/words.hpp"
 #include "formats/renderer.hpp"
-#include "stack/text.hpp"
+#include "stack/strings.hpp"
 #include "text/escape.hpp"
 
 namespace hartwave {

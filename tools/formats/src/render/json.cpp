@@ -3,7 +3,7 @@
 #include "analysis/words.hpp"
 #include "formats/renderer.hpp"
 #include "render/json_writer.hpp"
-#include "stack/text.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave {
 namespace {

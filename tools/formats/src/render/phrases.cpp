@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "analysis/words.hpp"
-#include "stack/text.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave {
 namespace {

@@ -4,7 +4,7 @@
 #include <array>
 
 #include "analysis/levels.hpp"
-#include "stack/text.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave {
 namespace {

@@ -5,7 +5,7 @@
 #include "formats/renderer.hpp"
 #include "render/phrases.hpp"
 #include "render/summary.hpp"
-#include "stack/text.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave {
 namespace {

@@ -4,7 +4,7 @@
 #include <array>
 
 #include "stack/byte_order.hpp"
-#include "stack/text.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave {
 

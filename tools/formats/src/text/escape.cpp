@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cstdint>
 
-#include "stack/text.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave {
 namespace {

@@ -5,7 +5,7 @@
 #include <charconv>
 
 #include "hartwave/analysis/failure.hpp"
-#include "stack/text.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave {
 namespace {

@@ -1,7 +1,7 @@
 #include "text/log_cells.hpp"
+#include "stack/strings.hpp"
 
 #include <algorithm>
-#include <cctype>
 #include <string>
 
 namespace hartwave {
@@ -10,8 +10,8 @@ namespace {
 /// In small letters, with one blank before, between and after the words.
 std::string words_in(std::string_view cell) {
   std::string words = " ";
-  for (const unsigned char letter : cell) {
-    const char next = std::isalnum(letter) != 0 ? static_cast<char>(std::tolower(letter)) : ' ';
+  for (const char letter : ascii_lower(cell)) {
+    const char next = is_alnum(letter) ? letter : ' ';
     if (next != ' ' || words.back() != ' ') words += next;
   }
   return words.back() == ' ' ? words : words + ' ';

@@ -1,14 +1,13 @@
 #include "text/log_line.hpp"
 
 #include <algorithm>
-#include <cctype>
 #include <charconv>
 #include <functional>
 #include <map>
 #include <string>
 
 #include "formats/hex.hpp"
-#include "stack/text.hpp"
+#include "stack/strings.hpp"
 #include "text/log_cells.hpp"
 #include "text/python_bytes.hpp"
 
@@ -21,10 +20,6 @@ constexpr auto kNowhere = std::string_view::npos;
 /// No dump's line is longer, and looking no further keeps a long line quick.
 constexpr std::size_t kLongestDumpLineBytes = 300;
 
-bool is_alnum(unsigned char letter) { return letter < 0x80 && std::isalnum(letter) != 0; }
-bool is_hex(unsigned char letter) { return std::isxdigit(letter) != 0; }
-bool is_digit(unsigned char letter) { return std::isdigit(letter) != 0; }
-
 Word word_of(std::string_view text, std::string_view gap) {
   std::string_view digits = text;
   if (text.starts_with("0x") || text.starts_with("0X")) {
@@ -35,7 +30,7 @@ Word word_of(std::string_view text, std::string_view gap) {
     digits.remove_suffix(1);
   }
   const bool is_marked = digits.size() < text.size() || gap.ends_with('$');
-  return {text, std::ranges::all_of(digits, is_hex) ? digits : "", gap, is_marked};
+  return {text, std::ranges::all_of(digits, is_hex_digit) ? digits : "", gap, is_marked};
 }
 
 std::vector<Word> words_of(std::string_view text) {
@@ -48,7 +43,8 @@ std::vector<Word> words_of(std::string_view text) {
                                 ? text.substr(0, 4)
                                 : std::string_view{text.begin(), std::ranges::find_if_not(text, is_alnum)};
     // A label may touch a frame, as in RX0280000082.
-    const auto digits = static_cast<std::size_t>(std::find_if_not(word.rbegin(), word.rend(), is_hex) - word.rbegin());
+    const auto digits =
+        static_cast<std::size_t>(std::find_if_not(word.rbegin(), word.rend(), is_hex_digit) - word.rbegin());
     const std::string_view label = word.substr(0, word.size() - digits);
     if (digits >= 2 * kShortestFrameBytes && label.size() > 1 && std::ranges::none_of(label, is_digit)) word = label;
     words.push_back(word_of(word, gap));
@@ -134,7 +130,7 @@ std::vector<bool> joints_of(const std::vector<Word>& words, const std::vector<bo
 
 bool is_slip(const Word& word) {
   return word.text.size() > 1 && std::ranges::any_of(word.text, is_digit) &&
-         std::ranges::count_if(word.text.substr(word.text.starts_with("0x") ? 2 : 0), std::not_fn(is_hex)) <= 1;
+         std::ranges::count_if(word.text.substr(word.text.starts_with("0x") ? 2 : 0), std::not_fn(is_hex_digit)) <= 1;
 }
 
 }  // namespace

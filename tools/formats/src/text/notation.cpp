@@ -4,25 +4,14 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cstdlib>
 #include <string>
 
 #include "hartwave/analysis/failure.hpp"
 #include "hartwave/dsp/receiver.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave {
-namespace {
-
-constexpr std::size_t kLongAddressDigits = 10;
-
-std::optional<std::uint64_t> whole_number(std::string_view text, int base) {
-  std::uint64_t number = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number, base);
-  return error == std::errc{} && end == text.data() + text.size() ? std::optional{number} : std::nullopt;
-}
-
-}  // namespace
 
 double parse_number(std::string_view text, double lowest, double highest) {
   const std::string digits{text};
@@ -33,14 +22,15 @@ double parse_number(std::string_view text, double lowest, double highest) {
 }
 
 unsigned parse_polling_address(std::string_view text) {
-  if (const auto number = whole_number(text, 10); number && *number <= link::kLastPollingAddress) return *number;
+  if (const auto number = parse_all<unsigned>(text); number && *number <= link::kLastPollingAddress) return *number;
   throw Failure(fmt::format("expected a polling address from 0 to {}, not \"{}\"", link::kLastPollingAddress, text));
 }
 
 link::Address parse_address(std::string_view text) {
+  constexpr std::size_t kLongAddressDigits = 10;
   if (text.size() <= 2) return link::Address::polling(parse_polling_address(text));
   const std::string_view digits = text.starts_with("0x") ? text.substr(2) : text;
-  const auto bits = whole_number(digits, 16);
+  const auto bits = parse_all<std::uint64_t>(digits, 16);
   if (bits && digits.size() == kLongAddressDigits) return link::Address::unique(*bits);
   throw Failure(fmt::format("expected a polling address from 0 to 63, or ten hex digits, not \"{}\"", text));
 }

@@ -1,11 +1,11 @@
 #include "text/python_bytes.hpp"
 
 #include <algorithm>
-#include <cctype>
 #include <charconv>
 
 #include "formats/bursts.hpp"
 #include "formats/hex.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave {
 namespace {
@@ -67,7 +67,7 @@ std::size_t find_python_bytes(std::string_view line) {
   // A shell takes the quotes off an argument.
   if (line.starts_with("b\\x")) return 0;
   for (std::size_t at = 0; at + 1 < line.size() && line[at] != '#'; ++at) {
-    if (at > 0 && std::isalnum(static_cast<unsigned char>(line[at - 1])) != 0) continue;
+    if (at > 0 && is_alnum(line[at - 1])) continue;
     if (line[at] == 'b' && is_quote(line[at + 1])) return at;
     // Python 2 and C have no b. There, a blank after the first byte shows that blanks only set the bytes apart.
     const std::string_view next = line.substr(at + 1, 5);

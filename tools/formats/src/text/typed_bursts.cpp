@@ -9,7 +9,7 @@
 #include "formats/encoding.hpp"
 #include "formats/hex.hpp"
 #include "hartwave/analysis/failure.hpp"
-#include "stack/text.hpp"
+#include "stack/strings.hpp"
 #include "text/python_bytes.hpp"
 
 namespace hartwave {

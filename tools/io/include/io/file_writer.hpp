@@ -17,8 +17,6 @@ class FileWriter : public AudioSink {
   /// Creates a file, or writes to kStandardStream. `longest_s` may be infinite: a WAV file that could pass 4 GB needs
   /// a longer header. Throws Failure.
   FileWriter(const std::string& path, AudioFormat format, double longest_s = 0);
-  FileWriter(const FileWriter&) = delete;
-  FileWriter& operator=(const FileWriter&) = delete;
   ~FileWriter() override;
 
   void write(std::span<const float> samples) override;

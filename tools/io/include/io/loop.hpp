@@ -30,6 +30,10 @@ class Loop {
 [[nodiscard]] std::unique_ptr<Loop> loop_on(std::unique_ptr<Medium> medium, const link::MasterSettings& master,
                                             const LoopOptions& options = {});
 
+/// A session with a HART-IP version 1 server. With no transport it tries TCP and then UDP. Throws Failure.
+[[nodiscard]] std::unique_ptr<Loop> open_hart_ip(const Endpoint& server, const LoopOptions& options,
+                                                 const link::MasterSettings& master, const link::FrameSink& monitor);
+
 /// `monitor`, if any, is given every frame that others send, bursts among them, valid or not. Throws Failure.
 [[nodiscard]] std::unique_ptr<Loop> open_loop(const LoopOptions& options, const link::MasterSettings& master,
                                               const stack::Catalog& catalog, const link::FrameSink& monitor = {});

@@ -3,22 +3,15 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
 #include <vector>
 
 #include "hartwave/analysis/failure.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave {
 namespace {
 
 constexpr const char* kHint = "`hartwave soundcards` lists them";
-
-bool contains_in_any_case(const std::string& text, const std::string& part) {
-  const auto same = [](unsigned char one, unsigned char other) { return std::tolower(one) == std::tolower(other); };
-  return std::search(text.begin(), text.end(), part.begin(), part.end(), same) != text.end();
-}
-
-bool is_digit(unsigned char letter) { return std::isdigit(letter) != 0; }
 
 /// ALSA ends a name with the card's place, as in "(hw:1,0)", which may be another once it is plugged in again.
 std::string model_of(const SoundCard& card) { return card.name.substr(0, card.name.rfind(" (hw:")); }
@@ -30,7 +23,8 @@ std::vector<SoundCard> cards_called(std::span<const SoundCard> cards, const std:
     if (!(input ? card.has_input() : card.has_output())) continue;
     if (name.empty() && (input ? card.is_default_input : card.is_default_output)) return {card};
     if (name == card.name || name == std::to_string(card.number)) return {card};
-    if (name.empty() || (!is_number && contains_in_any_case(card.name, name))) matches.push_back(card);
+    if (name.empty() || (!is_number && ascii_lower(card.name).find(ascii_lower(name)) != std::string::npos))
+      matches.push_back(card);
   }
   return matches;
 }

@@ -1,11 +1,10 @@
-#include "loops/hart_ip_loop.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 
 #include "formats/hart_ip.hpp"
 #include "hartwave/analysis/failure.hpp"
+#include "io/loop.hpp"
 #include "io/wall_clock.hpp"
 #include "net/connection.hpp"
 
@@ -44,9 +43,6 @@ class HartIpLoop : public Loop {
     connection_->stay_with_last_sender();
     keep_alive_interval_ = (granted->inactivity_time > 0ms ? granted->inactivity_time : asked.inactivity_time) / 2;
   }
-
-  HartIpLoop(const HartIpLoop&) = delete;
-  HartIpLoop& operator=(const HartIpLoop&) = delete;
 
   ~HartIpLoop() override {
     monitor_ = nullptr;

@@ -6,7 +6,6 @@
 #include "hartwave/analysis/failure.hpp"
 #include "io/simulated_line.hpp"
 #include "io/wall_clock.hpp"
-#include "loops/hart_ip_loop.hpp"
 
 namespace hartwave {
 namespace {
@@ -73,6 +72,14 @@ class LineLoop : public Loop {
 };
 
 }  // namespace
+
+std::unique_ptr<Medium> open_line(const LoopOptions& options, Side side, const link::FrameSink& monitor) {
+  const LoopPlace place = parse_loop(options.place);
+  if (const auto* const audio = std::get_if<AudioPlace>(&place)) return open_audio(*audio, options, monitor);
+  if (const auto* const raw = std::get_if<RawPlace>(&place)) return open_raw(*raw, options, side, monitor);
+  if (const auto* const serial = std::get_if<SerialPlace>(&place)) return open_serial(*serial, options, monitor);
+  return nullptr;
+}
 
 std::unique_ptr<Loop> loop_on(std::unique_ptr<Medium> medium, const link::MasterSettings& master,
                               const LoopOptions& options) {

@@ -5,23 +5,12 @@
 #include "formats/hart_ip.hpp"
 #include "formats/notation.hpp"
 #include "hartwave/analysis/failure.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave {
 namespace {
 
 constexpr std::string_view kUsualDevices = "observer-i@1,sd-1@2,sec-5000@3";
-
-std::vector<std::string> split_at_commas(std::string_view text) {
-  std::vector<std::string> parts(1);
-  for (const char letter : text) {
-    if (letter == ',') {
-      parts.emplace_back();
-    } else {
-      parts.back() += letter;
-    }
-  }
-  return parts;
-}
 
 }  // namespace
 
@@ -39,10 +28,11 @@ LoopPlace parse_loop(std::string_view text) {
   if (kind == "audio") return AudioPlace{rest};
   if (kind == "serial" && !rest.empty()) return SerialPlace{rest};
   if (kind == "hart-ip" && !rest.empty()) return HartIpPlace{parse_endpoint(rest, hart_ip::kUsualPort)};
-  if (const auto paths = split_at_commas(rest); kind == "raw" && paths.size() == 2) return RawPlace{paths[0], paths[1]};
+  if (const auto paths = split(rest, ","); kind == "raw" && paths.size() == 2)
+    return RawPlace{std::string{paths[0]}, std::string{paths[1]}};
   if (kind == "sim") {
     SimPlace place;
-    for (const std::string& name : split_at_commas(rest.empty() ? kUsualDevices : rest)) {
+    for (const std::string_view name : split(rest.empty() ? kUsualDevices : rest, ",")) {
       place.devices.push_back(parse_device_name(name));
     }
     return place;

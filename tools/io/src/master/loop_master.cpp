@@ -5,7 +5,7 @@
 #include "analysis/words.hpp"
 #include "io/master_session.hpp"
 #include "master/typed_request.hpp"
-#include "stack/text.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave {
 namespace {

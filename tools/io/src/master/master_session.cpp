@@ -6,7 +6,6 @@
 
 #include "analysis/words.hpp"
 #include "hartwave/analysis/failure.hpp"
-#include "io/polling.hpp"
 #include "stack/codes.hpp"
 
 namespace hartwave {

@@ -1,7 +1,5 @@
 #include "io/polling.hpp"
 
-#include "stack/codes.hpp"
-
 namespace hartwave {
 namespace {}  // namespace
 

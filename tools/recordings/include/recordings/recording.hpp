@@ -1,7 +1,6 @@
 #pragma once
 
 #include <memory>
-#include <string>
 
 #include "hartwave/analysis/audio.hpp"
 #include "hartwave/analysis/callbacks.hpp"

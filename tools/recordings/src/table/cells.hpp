@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "units.hpp"
+#include "source/units.hpp"
 
 namespace hartwave {
 

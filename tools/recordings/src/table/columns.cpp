@@ -6,6 +6,7 @@
 #include <cmath>
 #include <iterator>
 
+#include "dsp/quantile.hpp"
 #include "hartwave/analysis/failure.hpp"
 #include "hartwave/dsp/receiver.hpp"
 #include "recordings/limits.hpp"
@@ -180,9 +181,9 @@ Unit unit_in_settings(const std::vector<Unit>& units, std::size_t channel, std::
 
 /// "Voltage" also heads millivolts and an ADC's counts, but those are large or whole.
 bool looks_like_volts(const Column& column) {
-  constexpr double kMostLoopV = 60;
+  constexpr double kMaxLoopV = 60;
   const std::vector<double> numbers = numbers_in(column);
-  return std::ranges::all_of(numbers, [](double value) { return std::abs(value) <= kMostLoopV; }) &&
+  return std::ranges::all_of(numbers, [](double value) { return std::abs(value) <= kMaxLoopV; }) &&
          std::ranges::any_of(numbers, [](double value) { return value != std::round(value); });
 }
 
@@ -209,7 +210,7 @@ void plan_channels(Plan& plan, const std::vector<Column>& columns, const std::ve
       kind = !labels.headings[k].names_current && is_logic(columns[k]) ? ChannelKind::kLogic : ChannelKind::kOther;
     }
     plan.channels.push_back(
-        {.column = k, .kind = kind, .scale = unit.scale, .offset = median_of(numbers_in(columns[k]))});
+        {.column = k, .kind = kind, .scale = unit.scale, .offset = dsp::quantile(numbers_in(columns[k]))});
     // No loop has thousands of volts, so only a smaller unit leaves doubt.
     if (columns[k].may_be_thousands && unit.scale < 1 && !options.value_unit_v) {
       plan.remarks.push_back(
@@ -225,8 +226,8 @@ void plan_channels(Plan& plan, const std::vector<Column>& columns, const std::ve
 Plan plan_columns(const std::vector<Column>& columns, const Labels& labels, const RecordingOptions& options) {
   const Roles roles = find_roles(columns, labels, options);
   if (roles.values.empty()) throw Failure("it has a column of times or row numbers, but none of values");
-  if (roles.values.size() > kMostInstrumentChannels) {
-    throw Failure(fmt::format("it has {} channels, and {} are allowed", roles.values.size(), kMostInstrumentChannels));
+  if (roles.values.size() > kMaxInstrumentChannels) {
+    throw Failure(fmt::format("it has {} channels, and {} are allowed", roles.values.size(), kMaxInstrumentChannels));
   }
 
   Plan plan;

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "hartwave/recordings/recording_options.hpp"
-#include "sample_source.hpp"
+#include "source/sample_source.hpp"
 #include "table/labels.hpp"
 #include "table/time_stamps.hpp"
 

@@ -18,15 +18,15 @@ constexpr std::size_t kNone = std::string_view::npos;
 
 /// Settings come first, so the last lines that are not blank show best what a row looks like.
 std::vector<std::string> last_rows(Lines lines) {
-  constexpr std::size_t kMostRows = 400;
+  constexpr std::size_t kMaxRows = 400;
   std::vector<std::string> rows;
-  for (std::size_t at = lines.size(); at > lines.size() / 2 && rows.size() < kMostRows; --at) {
+  for (std::size_t at = lines.size(); at > lines.size() / 2 && rows.size() < kMaxRows; --at) {
     if (lines[at - 1].find_first_not_of("\t;|, \"'") != kNone) rows.push_back(lines[at - 1]);
   }
   return rows;
 }
 
-bool is_in_word(char character) { return is_ascii_letter(character) || is_digit(character) || character == '_'; }
+bool is_in_word(char character) { return is_alnum(character) || character == '_'; }
 
 /// A tag is words that begin with letters, and then a colon or an equals sign before a number.
 std::vector<std::string> tags_in(std::string_view line) {
@@ -232,11 +232,11 @@ Layout find_layout(std::span<std::string> lines) {
     throw Failure("it is not audio but text, and no rows of numbers begin near its top");
   }
   // Each channel may have its own times beside it, and there may be an index.
-  if (layout.columns.size() > 2 * kMostInstrumentChannels + 1) {
+  if (layout.columns.size() > 2 * kMaxInstrumentChannels + 1) {
     throw Failure(
         fmt::format("it has {} columns of numbers, and {} channels are allowed: a table has one row for "
                     "each instant",
-                    layout.columns.size(), kMostInstrumentChannels));
+                    layout.columns.size(), kMaxInstrumentChannels));
   }
   find_decimal_mark(lines.subspan(layout.first_row), layout);
   return layout;

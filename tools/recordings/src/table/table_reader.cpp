@@ -12,8 +12,8 @@ namespace hartwave {
 namespace {
 
 // The first rows are kept, to learn from them what the columns are.
-constexpr std::size_t kMostKeptRows = 65536;
-constexpr std::size_t kMostKeptNumbers = 1U << 20U;
+constexpr std::size_t kMaxKeptRows = 65536;
+constexpr std::size_t kMaxKeptNumbers = 1U << 20U;
 
 /// Makes a time of day count on past midnight, from the stamp before it.
 double count_on(double time_of_day_s, double last_s) {
@@ -79,7 +79,7 @@ class TableReader : public SampleSource {
   std::vector<std::string> read_head() {
     std::vector<std::string> head;
     // Twice the limits, since the later half of these lines must be rows.
-    for (std::size_t bytes = 0; head.size() < 2 * kMostHeadLines && bytes < 2 * kMostHeadBytes;) {
+    for (std::size_t bytes = 0; head.size() < 2 * kMaxHeadLines && bytes < 2 * kMaxHeadBytes;) {
       const std::optional<std::string_view> line = lines_.next();
       if (!line) break;
       bytes += head.emplace_back(*line).size();
@@ -96,7 +96,7 @@ class TableReader : public SampleSource {
   }
 
   Plan learn_from_first_rows(const RecordingOptions& options) {
-    while (kept_lines_.size() < std::min(kMostKeptRows, kMostKeptNumbers / row_.size())) {
+    while (kept_lines_.size() < std::min(kMaxKeptRows, kMaxKeptNumbers / row_.size())) {
       const std::optional<std::string_view> line = next_line();
       if (!line) break;
       if (!parse_row(*line, true)) continue;

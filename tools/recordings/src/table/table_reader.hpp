@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "hartwave/recordings/recording_options.hpp"
-#include "sample_source.hpp"
+#include "source/sample_source.hpp"
 #include "table/text_lines.hpp"
 
 namespace hartwave {

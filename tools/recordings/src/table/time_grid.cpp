@@ -11,9 +11,9 @@ namespace {
 /// What folds into the band from denser rows is then about 40 dB down.
 constexpr double kUnevenRateHz = 192000;
 /// How far a row may pull the stamps' clock, in samples, so that a rate that is slightly off never shows as a jump.
-constexpr double kMostDrift = 0.002;
+constexpr double kMaxDrift = 0.002;
 /// A row that is this many samples behind is out of order. One that is further behind begins a new stretch.
-constexpr double kMostDisorder = 8;
+constexpr double kMaxDisorder = 8;
 // Gaps are filled from an allowance, so that the work stays in proportion to the table's size.
 constexpr double kFirstSpareSamples = 1e8;
 constexpr double kSpareSamplesPerRow = 200;
@@ -49,7 +49,7 @@ void TimeGrid::take(double stamp_s, double tick_s, std::span<const float> values
   double advance = is_even_ ? even_advance(lead, tick_s * rate_hz_) : lead;
 
   spare_samples_ += kSpareSamplesPerRow;
-  if (advance < -kMostDisorder || advance > spare_samples_) {
+  if (advance < -kMaxDisorder || advance > spare_samples_) {
     (advance < 0 ? restarts_ : long_gaps_).add(line);
     advance = advance < 0 ? 1 : kSpareSamplesPerRow;
     shift_ = to_ + advance - position;
@@ -70,7 +70,7 @@ void TimeGrid::take(double stamp_s, double tick_s, std::span<const float> values
 // finer one, the tolerance stays below a whole sample, so that one lost row shows.
 double TimeGrid::even_advance(double lead, double tick) {
   const double miss = lead - 1;
-  shift_ -= std::clamp(miss, -kMostDrift, kMostDrift);
+  shift_ -= std::clamp(miss, -kMaxDrift, kMaxDrift);
   const double tolerance = tick > 1.01 ? tick + 0.5 : 0.5 + std::max(0.25, 0.45 * tick);
   return std::abs(miss) <= tolerance ? 1 : std::round(lead);
 }

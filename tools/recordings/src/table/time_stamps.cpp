@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "dsp/quantile.hpp"
+
 namespace hartwave {
 namespace {
 
@@ -76,7 +78,7 @@ Spacing find_spacing(std::span<const double> stamps, Rounding rounding) {
   if (stamps.size() < 2) return {};
   std::vector<double> steps;
   for (std::size_t row = 1; row < stamps.size(); ++row) steps.push_back(stamps[row] - stamps[row - 1]);
-  const double median = std::max(median_of(steps), 0.0);
+  const double median = std::max(dsp::quantile(steps), 0.0);
 
   std::span<const double> longest_run;
   std::size_t short_steps = 0;
@@ -105,13 +107,6 @@ Spacing find_spacing(std::span<const double> stamps, Rounding rounding) {
   return {.step = line.step,
           .error = 2 * line.worst_miss / length,
           .is_too_coarse = median <= 2 * tick && is_uneven_where_fine(stamps, line.step, rounding)};
-}
-
-double median_of(std::vector<double> numbers) {
-  if (numbers.empty()) return 0;
-  const auto middle = numbers.begin() + std::ssize(numbers) / 2;
-  std::ranges::nth_element(numbers, middle);
-  return *middle;
 }
 
 double roundest_near(double value, double share) {

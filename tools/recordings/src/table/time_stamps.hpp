@@ -2,7 +2,6 @@
 
 #include <limits>
 #include <span>
-#include <vector>
 
 #include "table/cells.hpp"
 
@@ -35,9 +34,6 @@ struct Spacing {
 
 /// Judges by the first rows' stamps, which may be rounded to far more than a step, and may jump here and there.
 [[nodiscard]] Spacing find_spacing(std::span<const double> stamps, Rounding rounding);
-
-/// 0 if there are no numbers.
-[[nodiscard]] double median_of(std::vector<double> numbers);
 
 /// The number with the fewest digits that lies within this share of the value.
 [[nodiscard]] double roundest_near(double value, double share);

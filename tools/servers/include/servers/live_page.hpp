@@ -19,8 +19,6 @@ class LivePage {
  public:
   /// Starts to serve. Throws Failure if it cannot.
   explicit LivePage(Endpoint endpoint);
-  LivePage(const LivePage&) = delete;
-  LivePage& operator=(const LivePage&) = delete;
   ~LivePage();
 
   [[nodiscard]] const Endpoint& endpoint() const { return endpoint_; }

@@ -23,8 +23,6 @@ class SerialServer {
 
   /// Throws Failure if the port cannot be opened.
   SerialServer(Settings settings, Handler handler, Notify notify);
-  SerialServer(const SerialServer&) = delete;
-  SerialServer& operator=(const SerialServer&) = delete;
   ~SerialServer();
 
  private:

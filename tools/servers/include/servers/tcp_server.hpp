@@ -13,12 +13,10 @@ namespace hartwave::modbus {
 class TcpServer : private Service {
  public:
   /// One more takes the place of a client that has never made a request, or else of the one idle for longest.
-  static constexpr std::size_t kMostClients = 32;
+  static constexpr std::size_t kMaxClients = 32;
 
   /// Throws Failure if it cannot listen there.
   TcpServer(const Endpoint& place, std::uint8_t unit, Handler handler);
-  TcpServer(const TcpServer&) = delete;
-  TcpServer& operator=(const TcpServer&) = delete;
   ~TcpServer() override;
 
   /// With the port that the system chose, if it was asked for port 0.

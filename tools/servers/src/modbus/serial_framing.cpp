@@ -3,14 +3,13 @@
 #include <modbus.h>
 
 #include <algorithm>
-#include <cctype>
 #include <numeric>
 #include <optional>
 #include <string>
 #include <utility>
 
 #include "formats/hex.hpp"
-#include "stack/text.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave::modbus {
 namespace {
@@ -102,7 +101,7 @@ class AsciiFraming final : public SerialFraming {
     for (const std::uint8_t byte : bytes) {
       if (byte == ':') {
         digits_.emplace();
-      } else if (digits_ && std::isxdigit(byte) != 0 && digits_->size() < kMaxDigits) {
+      } else if (digits_ && is_hex_digit(byte) && digits_->size() < kMaxDigits) {
         digits_->push_back(static_cast<char>(byte));
       } else if (digits_ && byte != '\r') {
         if (std::optional<Message> request = byte == '\n' ? read(*digits_) : std::nullopt) requests.push_back(*request);

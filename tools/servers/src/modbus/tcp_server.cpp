@@ -23,7 +23,7 @@ TcpServer::~TcpServer() {
 }
 
 void TcpServer::connected(const Peer& peer) {
-  if (clients_.size() == kMostClients) {
+  if (clients_.size() == kMaxClients) {
     const auto claim = [](const auto& entry) { return std::pair{entry.second.has_asked, entry.second.last_active}; };
     const Peer weakest = std::ranges::min_element(clients_, {}, claim)->first;
     drop(weakest);

@@ -5,6 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include "stack/strings.hpp"
+
 namespace hartwave {
 
 enum class Quantity { kUnknown, kTime, kVoltage, kRate };
@@ -18,12 +20,9 @@ struct Unit {
 
 using Words = std::initializer_list<std::string_view>;
 
-[[nodiscard]] constexpr bool is_digit(char character) { return character >= '0' && character <= '9'; }
-[[nodiscard]] constexpr bool is_ascii_letter(char32_t code) { return (code | 0x20U) >= 'a' && (code | 0x20U) <= 'z'; }
 [[nodiscard]] bool is_among(std::string_view word, Words words);
 /// The runs of letters in UTF-8 or Latin-1 text, with each way to write "micro" turned into "u".
 [[nodiscard]] std::vector<std::string> words_of(std::string_view text);
-[[nodiscard]] std::string ascii_lower(std::string_view text);
 /// Turns the full-width brackets and letters of Chinese and Japanese text into ASCII.
 [[nodiscard]] std::string with_narrow_forms(std::string_view text);
 

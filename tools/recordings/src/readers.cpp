@@ -1,12 +1,9 @@
-#include "open_source.hpp"
+#include "readers.hpp"
 
 #include <fmt/format.h>
 
-#include "audio_file.hpp"
 #include "hartwave/analysis/failure.hpp"
-#include "raw_samples.hpp"
 #include "recordings/forms.hpp"
-#include "sigrok_session.hpp"
 #include "table/table_reader.hpp"
 
 namespace hartwave {
@@ -38,6 +35,19 @@ std::unique_ptr<SampleSource> open_binary(ByteStream& stream, const std::string&
 }
 
 }  // namespace
+
+#ifdef HARTWAVE_WITHOUT_SNDFILE
+std::unique_ptr<SampleSource> open_audio_file(ByteStream& /*stream*/) {
+  throw Failure("this build lacks libsndfile, so it reads only tables and raw samples");
+}
+#endif
+
+#ifdef HARTWAVE_WITHOUT_LIBZIP
+std::unique_ptr<SampleSource> open_sigrok_session(ByteStream& /*stream*/, const RecordingOptions& /*options*/,
+                                                  const FindFunction& /*libzip*/) {
+  throw Failure("it is a zip archive or a sigrok session, and this build lacks libzip");
+}
+#endif
 
 std::unique_ptr<SampleSource> open_source(ByteStream& stream, const RecordingOptions& options,
                                           const FindFunction& libzip) {

@@ -1,12 +1,10 @@
-#include "units.hpp"
+#include "source/units.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
-
-#include "stack/text.hpp"
 
 namespace hartwave {
 namespace {
@@ -58,12 +56,6 @@ std::vector<std::string> words_of(std::string_view text) {
   }
   if (words.back().empty()) words.pop_back();
   return words;
-}
-
-std::string ascii_lower(std::string_view text) {
-  std::string lower{text};
-  for (char& letter : lower) letter = letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter + 'a' - 'A') : letter;
-  return lower;
 }
 
 std::string with_narrow_forms(std::string_view text) {

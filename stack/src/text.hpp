@@ -1,12 +1,10 @@
 #pragma once
 
-#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
-#include <vector>
 
-#include "stack/text.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave::stack {
 
@@ -22,6 +20,8 @@ namespace hartwave::stack {
 /// Whether two names differ only in case, spaces and punctuation.
 [[nodiscard]] bool same_words(std::string_view one, std::string_view other);
 /// "a, b or c", given " or " as the last separator.
-[[nodiscard]] std::string joined(const std::vector<std::string>& items, std::string_view last_separator = ", ");
+[[nodiscard]] inline std::string joined(const std::vector<std::string>& items, std::string_view last_separator = {}) {
+  return join(items, ", ", last_separator);
+}
 
 }  // namespace hartwave::stack
