@@ -9,7 +9,7 @@ Holds the hartwave program, the C and C++ libraries with their headers, and the 
 # nor libpcap, libzip and PortAudio, which are loaded on demand.
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
-  "libfmt-dev, libhwy-dev, libliquid-dev, libsndfile1-dev, libtomlplusplus-dev, \
+  "libfmt-dev, libhwy-dev, libsndfile1-dev, libtomlplusplus-dev, \
 libpcap0.8, libportaudio2, libzip4 | libzip4t64 | libzip5")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3-numpy")
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)

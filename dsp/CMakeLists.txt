@@ -1,6 +1,5 @@
 find_package(Eigen3 3.3 REQUIRED NO_MODULE)
 find_package(hwy REQUIRED)
-find_package(LiquidDSP REQUIRED)
 
 hartwave_library(dsp
   src/bit_rate.cpp
@@ -40,7 +39,7 @@ hartwave_library(dsp
   src/tone_hunter.cpp
   src/transcriber.cpp
   src/trust.cpp)
-target_link_libraries(hartwave_dsp PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> hwy::hwy LiquidDSP::LiquidDSP)
+target_link_libraries(hartwave_dsp PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> hwy::hwy)
 hartwave_precompile(hartwave_dsp)
 if(NOT MSVC)
   target_compile_options(hartwave_dsp PRIVATE -fno-math-errno)

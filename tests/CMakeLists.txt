@@ -7,7 +7,7 @@ function(hartwave_test folder)
   add_executable(${folder}_test ${ARGN})
   hartwave_compile_options(${folder}_test)
   target_include_directories(${folder}_test PRIVATE ${PROJECT_SOURCE_DIR}/${folder}/src ${PROJECT_SOURCE_DIR}/tests)
-  target_compile_options(${folder}_test PRIVATE $<$<CONFIG:Release>:-O1>) # More costs more time than it saves.
+  target_compile_options(${folder}_test PRIVATE -O0) # Optimising the tests takes longer than running them.
   target_link_libraries(${folder}_test PRIVATE GTest::gtest_main GTest::gmock rapidcheck)
   if(folder STREQUAL link) # It defines no macro that the others lack.
     hartwave_precompile(link_test gmock/gmock.h)

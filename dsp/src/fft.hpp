@@ -6,7 +6,7 @@
 
 namespace hartwave::dsp {
 
-/// Eigen's KISS FFT, which is faster than liquid-dsp's and has a form for real samples.
+/// Eigen's KISS FFT, which has a form for real samples.
 class Fft {
  public:
   explicit Fft(std::size_t size);

@@ -45,7 +45,7 @@ class Listener::State : public dsp::CharacterSink {
   }
 
   [[nodiscard]] Time settled() const { return start_.value_or(receiver_.now() - kLongestPreamble); }
-
+  [[nodiscard]] Time latest_settled() const { return std::max(closed_, settled()); }
   [[nodiscard]] Time now() const { return receiver_.now(); }
   void watch(LineSink& watcher) { watcher_ = &watcher; }
   void watch_unframed(ReadingSink sink) { unframed_sink_ = std::move(sink); }
@@ -113,6 +113,7 @@ class Listener::State : public dsp::CharacterSink {
       if (frames.empty()) report_unframed(reading);
     }
     if (unread_sink_ && last_valid_ < opened_) unread_sink_({opened_ - kEdgeMargin, stretch.end});
+    closed_ = latest_settled();
     start_.reset();
     predicted_end_ = {};
     framer_.reset();
@@ -218,6 +219,7 @@ class Listener::State : public dsp::CharacterSink {
   CrosstalkWatch crosstalk_;
   std::optional<Time> start_;  ///< Of what is still to be read.
   std::optional<Time> end_;    ///< Known once the carrier has gone.
+  Time closed_ = Time::min();  ///< How far the last burst had settled when it ended.
   Time due_;                   ///< When to read, if the carrier lasts.
   Time predicted_end_;
   Time reported_;
@@ -235,6 +237,7 @@ Listener::~Listener() = default;
 void Listener::push(std::span<const float> samples) { state_->push(samples); }
 void Listener::finish() { state_->finish(); }
 Time Listener::settled() const { return state_->settled(); }
+Time Listener::latest_settled() const { return state_->latest_settled(); }
 Time Listener::now() const { return state_->now(); }
 void Listener::watch(LineSink& watcher) { state_->watch(watcher); }
 void Listener::watch_unframed(ReadingSink sink) { state_->watch_unframed(std::move(sink)); }

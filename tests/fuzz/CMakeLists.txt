@@ -24,8 +24,10 @@ set(parsers bridge/hart_ip_service.cpp bridge/own_device.cpp bridge/subscription
 list(TRANSFORM parsers PREPEND ${PROJECT_SOURCE_DIR}/tools/servers/src/)
 target_sources(fuzz_support PRIVATE ${parsers})
 
-# Sample arithmetic compares millions of numbers, from which libFuzzer learns nothing.
-target_compile_options(hartwave_dsp PRIVATE -fno-sanitize-coverage=trace-cmp)
+# Sample arithmetic takes the same branches whatever the numbers, so libFuzzer is guided by the link and the diagnosis.
+# UBSan's checks of pointers keep the inner loops from being inlined, and ASan reports what a bad pointer reaches.
+target_compile_options(hartwave_dsp PRIVATE
+  -O2 -fno-sanitize=fuzzer-no-link,null,alignment,pointer-overflow,object-size,vptr)
 
 foreach(name ${targets})
   add_executable(fuzz_${name} ${name}.cpp)

@@ -14,8 +14,12 @@ namespace hartwave::fuzz {
 namespace {
 
 constexpr std::array kRatesHz{8000.0, 9600.0, 11025.0, 16000.0, 44100.0, 48000.0};
-/// Longer audio reaches little more, and slows the search.
-constexpr double kLongestAudioS = 1.5;
+/// Most runs hear one short frame. One in so many is long enough for a conversation, and for the cancellers to learn.
+constexpr double kShortAudioS = 0.2;
+constexpr double kLongAudioS = 1.5;
+constexpr std::size_t kRunsPerLongRun = 64;
+/// So often, the audio is heard twice more: in small blocks, and with the diagnosis.
+constexpr std::size_t kRunsPerComparison = 8;
 
 enum Step : std::uint8_t { kFrame, kPause, kBytes, kWireBits, kRawFloats, kDropout, kGain, kStepCount };
 
@@ -81,7 +85,8 @@ std::vector<link::HeardFrame> hear(std::span<const float> audio, double rate_hz,
                           }};
   for (; !audio.empty(); audio = audio.subspan(std::min(block_size, audio.size()))) {
     listener.push(audio.first(std::min(block_size, audio.size())));
-    settled = std::max(settled, listener.settled());
+    REQUIRE(listener.latest_settled() >= settled);
+    settled = listener.latest_settled();
   }
   listener.finish();
   return frames;
@@ -114,9 +119,13 @@ void check_audio(ByteView input) {
   Choices choices{input};
   const double rate_hz = kRatesHz.at(choices.byte() % kRatesHz.size());
   const std::size_t block_size = 16 + 7 * choices.byte();
+  // A choice that the fuzzer could steer would soon be all long runs, since they reach more.
+  const std::size_t lot = std::hash<std::string>{}(text_of(input)) % kRunsPerLongRun;
+  const auto longest = static_cast<std::size_t>((lot == 0 ? kLongAudioS : kShortAudioS) * rate_hz);
   dsp::LoopModel loop{rate_hz, choose_faults(choices), 1};
   std::vector<float> audio;
-  while (!choices.is_used_up() && audio.size() < kLongestAudioS * rate_hz) take_step(choices, rate_hz, audio);
+  while (!choices.is_used_up() && audio.size() < longest) take_step(choices, rate_hz, audio);
+  audio.resize(std::min(audio.size(), longest));
   loop.apply(audio);
 
   const std::vector<link::HeardFrame> frames = hear(audio, rate_hz, audio.size());
@@ -125,14 +134,15 @@ void check_audio(ByteView input) {
   const auto is_same = [](const link::HeardFrame& one, const link::HeardFrame& other) {
     return one.span == other.span && one.bytes == other.bytes && one.problems == other.problems;
   };
+  if (lot % kRunsPerComparison != 0) return;
   REQUIRE(std::ranges::equal(hear(audio, rate_hz, block_size), frames, is_same));
-  if (block_size % 2 == 1) check_diagnosis(audio, rate_hz, frames.size());
+  check_diagnosis(audio, rate_hz, frames.size());
 }
 
 std::vector<Bytes> audio_seeds() {
   const auto frame = [](const char* digits) { return joined({{kFrame, 0, 0, 0, 0}, counted(from_hex(digits))}); };
   const Bytes talk =
-      joined({{kPause, 60}, frame("02800000"), {kPause, 30}, frame("0680010700008B447A0000"), {kPause, 30}});
+      joined({{kPause, 20}, frame("02800000"), {kPause, 30}, frame("0680010700008B447A0000"), {kPause, 30}});
   return {joined({{0, 9, 0, 0, 0}, talk}), joined({{5, 0, 0, 0, 0}, talk, {kDropout, 90, 5}}),
           joined({{1, 40, 56, 0, 3}, talk}), joined({{0, 200, 120, 100, 0x10}, talk, talk, talk})};
 }

@@ -9,6 +9,7 @@ import { connect } from "node:net";
 import { join } from "node:path";
 import { after, test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
 import { launch, visit } from "./browser.js";
 import { attempt, capture, float, folder, frame, hartwave, jsonLines, litBytes, program, texts } from "./support.js";
 
@@ -140,21 +141,26 @@ test("the server is read-only, answers to its own name alone, and does not share
 
 test("browsers that are stuck cost no frame, and hold up neither another browser nor Ctrl-C", async () => {
   const job = await listen();
-  const stuck = [];
-  for (let i = 0; i < 20; ++i) {
-    const client = connect(job.url.port, job.url.hostname).on("error", () => {});
-    await once(client, "connect");
-    if (i % 4 > 0) client.write(`GET /events HTTP/1.1\r\nHost: ${job.url.host}\r\n\r\n`);
-    stuck.push(client.pause());
-  }
+  const script = fileURLToPath(new URL("stuck_browsers.py", import.meta.url));
+  const stuck = start("python3", script, job.url.hostname, job.url.port, "15");
+  const silent = Array.from({ length: 5 }, () => connect(job.url.port, job.url.hostname).on("error", () => {}));
+  await eventually(
+    () => stuck.err === "stuck\n",
+    () => stuck.err,
+  );
   const okBytes = (text) => jsonLines(text).flatMap(({ integrity, bytes }) => (integrity === "ok" ? bytes : []));
   const sent = okBytes(hartwave("decode", capture("sec-5000"), "--format", "json"));
   const { page } = await visit(browser, job.url.href);
+  const whole = (await fetch(`${job.url}events`)).text();
   await play(capture("sec-5000"));
   await page.waitForSelector(`#summary:has-text('${sent.length} ok')`);
   await stop(job);
   assert.deepEqual(okBytes(job.out), sent);
   assert.doesNotMatch(job.out, /"dropout"/);
-  for (const client of stuck) client.destroy();
+  for (const client of silent) client.destroy();
+  stuck.child.stdin.end();
+  assert.deepEqual(await stuck.ended, [0, null], stuck.err);
+  for (const frames of JSON.parse(stuck.out)) assert.ok(frames < sent.length / 2, `no socket was full: ${stuck.out}`);
+  assert.equal((await whole).split('"record":"frame"').length - 1, sent.length);
   await page.close();
 });

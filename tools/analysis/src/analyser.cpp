@@ -60,8 +60,8 @@ class Analyser::State {
              ends_window);
       }
       rest = rest.subspan(count * format_.channels);
-      const Time now = settled();
-      release_before(now);
+      release_before(settled(&link::Listener::latest_settled));
+      const Time now = std::max(released_, settled(&link::Listener::settled));
       if (ends_window) review({.now = now, .is_no_signal_due = is_live_ && now >= Time{kLiveNoSignalTime}});
     }
   }
@@ -148,15 +148,16 @@ class Analyser::State {
   }
 
   /// Nothing still to be heard, or to be matched with another channel's, starts before this.
-  [[nodiscard]] Time settled() const {
+  [[nodiscard]] Time settled(Time (link::Listener::*of_one)() const) const {
     Time time = Time::max();
-    for (const Loop& loop : loops_) time = std::min(time, loop.listener.settled());
+    for (const Loop& loop : loops_) time = std::min(time, (loop.listener.*of_one)());
     return std::max(Time{}, loops_.size() > 1 ? time - Echoes::kReach : time);
   }
 
   void release_before(Time time) {
     while (!held_.empty() && held_.begin()->first.time < time) {
       auto next = held_.extract(held_.begin());
+      released_ = next.key().time;
       if (auto* const held = std::get_if<HeldHearing>(&next.mapped())) {
         release(*held->loop, held->hearing);
       } else {
@@ -206,6 +207,7 @@ class Analyser::State {
   EventSink sink_;
   bool is_live_ = false;
   Time end_ = Time::max();  ///< Of the input, once that is known.
+  Time released_;           ///< The start of the last event. No finding is dated earlier.
   std::deque<Loop> loops_;  ///< Their listeners point back at them, so they must not move.
   Echoes echoes_;
   Talkers talkers_;

@@ -39,6 +39,8 @@ class Listener {
 
   /// No frame still to be reported starts before this time. Several loops' frames can be merged in order by it.
   [[nodiscard]] Time settled() const;
+  /// That time steps back when a carrier ends. This is the latest that it has been, even inside a block.
+  [[nodiscard]] Time latest_settled() const;
   /// Everything before this time has been heard. It trails the input by a few bits.
   [[nodiscard]] Time now() const;
 
