@@ -1,6 +1,6 @@
-# Writes a source file that defines `namespace`::embedded_files(), which `header` declares, from these files in `folder`.
+# Writes a source file that defines `function`, which stack/embedded.hpp declares, from these files in `folder`.
 # The texts become arrays of characters, since some compilers limit the length of a string literal.
-function(hartwave_embed output header namespace folder)
+function(hartwave_embed output function folder)
   set(arrays "")
   set(entries "")
   foreach(path IN LISTS ARGN)
@@ -11,17 +11,17 @@ function(hartwave_embed output header namespace folder)
     string(APPEND entries "    {\"${path}\", {${array}, sizeof ${array}}},\n")
   endforeach()
   file(CONFIGURE OUTPUT ${output} @ONLY CONTENT [[
-#include "@header@"
+#include "stack/embedded.hpp"
 
-namespace @namespace@ {
+namespace hartwave {
 namespace {
 @arrays@
 constexpr EmbeddedFile kFiles[] = {
 @entries@};
 }  // namespace
 
-std::span<const EmbeddedFile> embedded_files() { return kFiles; }
+std::span<const EmbeddedFile> @function@() { return kFiles; }
 
-}  // namespace @namespace@
+}  // namespace hartwave
 ]])
 endfunction()

@@ -11,8 +11,7 @@ set(embedded_files
   tables/manufacturers.txt
   tables/units.txt)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${embedded_files})
-hartwave_embed(${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp embedded.hpp hartwave::stack
-  ${CMAKE_CURRENT_SOURCE_DIR} ${embedded_files})
+hartwave_embed(${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp stack_files ${CMAKE_CURRENT_SOURCE_DIR} ${embedded_files})
 
 hartwave_library(stack
   ${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp

@@ -5,7 +5,6 @@
 
 #include "fir.hpp"
 #include "fit.hpp"
-#include "quick_detector.hpp"
 
 // A burst is rebuilt from its bits with as few free values as will do. Two senders' preambles are nearly the same
 // tone, so a model that followed the phase from character to character would take out both.

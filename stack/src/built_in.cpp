@@ -4,8 +4,8 @@
 #include <deque>
 #include <mutex>
 
-#include "embedded.hpp"
 #include "hartwave/stack/catalog.hpp"
+#include "stack/embedded.hpp"
 
 namespace hartwave::stack {
 namespace {
@@ -44,7 +44,7 @@ struct BuiltIn {
 const std::deque<BuiltIn>& built_ins() {
   static const std::deque<BuiltIn> all = [] {
     std::deque<BuiltIn> found;
-    for (const EmbeddedFile& file : embedded_files()) {
+    for (const EmbeddedFile& file : stack_files()) {
       if (file.path.starts_with(kFolder)) found.emplace_back(file);
     }
     return found;

@@ -4,8 +4,8 @@
 #include <charconv>
 #include <map>
 
-#include "embedded.hpp"
 #include "hartwave/stack/codec.hpp"
+#include "stack/embedded.hpp"
 #include "stack/strings.hpp"
 
 namespace hartwave::stack {
@@ -17,7 +17,7 @@ using CodeTable = std::map<Key, std::string_view>;
 
 CodeTable read_table(std::string_view path) {
   CodeTable table;
-  const std::string_view text = std::ranges::find(embedded_files(), path, &EmbeddedFile::path)->text;
+  const std::string_view text = std::ranges::find(stack_files(), path, &EmbeddedFile::path)->text;
   for (const std::string_view line : split(text, "\r\n")) {
     if (line.empty() || line.starts_with('#')) continue;
 

@@ -1,5 +1,4 @@
 
-#include "hartwave/stack/catalog.hpp"
 #include "hartwave/stack/codec.hpp"
 #include "hartwave/stack/host.hpp"
 #include "text.hpp"

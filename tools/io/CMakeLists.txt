@@ -23,7 +23,6 @@ hartwave_library(io
   src/files/file_writer.cpp
   src/files/pcap_reader.cpp
   src/files/profile_loading.cpp
-  src/files/recording_file.cpp
   src/files/text_file.cpp
   src/files/wav_header.cpp
   src/loops/audio_medium.cpp

@@ -36,5 +36,6 @@ string(REPLACE "<!-- records -->" "${records}" html "${html}")
 string(REPLACE "<!-- script -->" "<script type=\"module\">${script}</script>" html "${html}")
 file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/page.html "${html}")
 
-hartwave_embed(${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp embedded.hpp hartwave ${CMAKE_CURRENT_BINARY_DIR} page.html)
+hartwave_embed(${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp page_files ${CMAKE_CURRENT_BINARY_DIR} page.html)
 hartwave_room(page ${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp src/page.cpp)
+target_link_libraries(hartwave_page PRIVATE hartwave::stack)

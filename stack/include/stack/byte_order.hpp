@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 
 #include "hartwave/link/frame.hpp"
 
@@ -32,6 +33,13 @@ inline void append_number(Bytes& bytes, std::uint64_t number, std::size_t size) 
 [[nodiscard]] inline Bytes big_endian(std::uint32_t number, std::size_t size) {
   Bytes bytes;
   append_number(bytes, number, size);
+  return bytes;
+}
+
+/// WAV and pcap files hold numbers low byte first.
+[[nodiscard]] inline std::string little_endian(std::uint64_t value, int size) {
+  std::string bytes;
+  for (int i = 0; i < size; ++i) bytes += static_cast<char>(value >> 8 * i);
   return bytes;
 }
 

@@ -6,7 +6,7 @@
 
 #include "formats/renderer.hpp"
 #include "hartwave/analysis/analyser.hpp"
-#include "io/recording_file.hpp"
+#include "io/input.hpp"
 #include "support/events.hpp"
 #include "support/wire.hpp"
 

@@ -5,7 +5,6 @@
 #include <numeric>
 #include <thread>
 
-#include "audio/alsa_facts.hpp"
 #include "io/capture_buffer.hpp"
 #include "io/level_meter.hpp"
 #include "io/loop.hpp"

@@ -36,14 +36,10 @@ bool is_named_pipe(const std::string& path) {
 }
 
 speed_t speed_of(unsigned baud) {
-  for (const auto& [rate, speed] : {std::pair<unsigned, speed_t>{1200, B1200},
-                                    {2400, B2400},
-                                    {4800, B4800},
-                                    {9600, B9600},
-                                    {19200, B19200},
-                                    {38400, B38400},
-                                    {57600, B57600},
-                                    {115200, B115200}}) {
+  constexpr std::pair<unsigned, speed_t> kSpeeds[] = {{1200, B1200},   {2400, B2400},    {4800, B4800},
+                                                      {9600, B9600},   {19200, B19200},  {38400, B38400},
+                                                      {57600, B57600}, {115200, B115200}};
+  for (const auto& [rate, speed] : kSpeeds) {
     if (rate == baud) return speed;
   }
   throw Failure(fmt::format("{} bit/s is not a standard rate", baud));

@@ -1,13 +1,13 @@
 #include "page/page.hpp"
 
-#include "embedded.hpp"
+#include "stack/embedded.hpp"
 
 namespace hartwave {
 namespace {
 
 constexpr std::string_view kRecordsMark = "%RECORDS%";
 
-std::string_view page() { return embedded_files().front().text; }
+std::string_view page() { return page_files().front().text; }
 
 }  // namespace
 

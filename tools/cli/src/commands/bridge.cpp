@@ -7,7 +7,7 @@
 #include "console/console.hpp"
 #include "io/loop.hpp"
 #include "io/master_session.hpp"
-#include "io/wall_clock.hpp"
+#include "io/platform.hpp"
 #include "servers/hart_ip_service.hpp"
 #include "servers/io_system.hpp"
 #include "servers/virtual_modem.hpp"

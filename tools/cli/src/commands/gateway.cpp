@@ -6,8 +6,8 @@
 #include "console/arguments.hpp"
 #include "console/console.hpp"
 #include "io/loop.hpp"
+#include "io/platform.hpp"
 #include "io/text_file.hpp"
-#include "io/wall_clock.hpp"
 #include "servers/serial_server.hpp"
 #include "servers/tcp_server.hpp"
 

@@ -7,7 +7,7 @@
 #include "console/console.hpp"
 #include "console/live_console.hpp"
 #include "hartwave/dsp/transcriber.hpp"
-#include "io/recording_file.hpp"
+#include "io/input.hpp"
 #include "recordings/limits.hpp"
 
 namespace hartwave {

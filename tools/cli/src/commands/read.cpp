@@ -1,7 +1,7 @@
 #include "commands/command.hpp"
 #include "console/console.hpp"
 #include "console/device_options.hpp"
-#include "formats/sheet.hpp"
+#include "formats/renderer.hpp"
 
 namespace hartwave {
 namespace {

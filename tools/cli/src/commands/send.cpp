@@ -4,7 +4,7 @@
 #include "console/console.hpp"
 #include "console/device_options.hpp"
 #include "formats/hex.hpp"
-#include "formats/sheet.hpp"
+#include "formats/renderer.hpp"
 
 namespace hartwave {
 namespace {

@@ -37,4 +37,9 @@ struct TextStyle {
 [[nodiscard]] std::unique_ptr<Renderer> make_json_renderer();
 [[nodiscard]] std::unique_ptr<Renderer> make_csv_renderer();
 
+/// For replies of one device: each command's name, and below it the fields.
+[[nodiscard]] std::unique_ptr<Renderer> make_sheet_renderer();
+/// For identity replies: a table with a row for each.
+[[nodiscard]] std::unique_ptr<Renderer> make_roster_renderer();
+
 }  // namespace hartwave

@@ -14,11 +14,8 @@ constexpr std::size_t kLongestPlausibleBytes = 1024;
 }  // namespace
 
 Bytes to_bytes(const Message& message) {
-  Bytes bytes;
-  append_number(bytes, message.version, 1);
-  append_number(bytes, static_cast<std::uint8_t>(message.type), 1);
-  append_number(bytes, static_cast<std::uint8_t>(message.id), 1);
-  append_number(bytes, message.status, 1);
+  Bytes bytes{message.version, static_cast<std::uint8_t>(message.type), static_cast<std::uint8_t>(message.id),
+              message.status};
   append_number(bytes, message.sequence, 2);
   append_number(bytes, kHeaderBytes + message.body.size(), 2);
   bytes.insert(bytes.end(), message.body.begin(), message.body.end());

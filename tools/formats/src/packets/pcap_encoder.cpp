@@ -2,6 +2,7 @@
 
 #include "formats/packets.hpp"
 #include "packets/frame_messages.hpp"
+#include "stack/byte_order.hpp"
 
 // The format is a header and a list of records, so writing it takes no library.
 namespace hartwave {
@@ -15,12 +16,9 @@ constexpr std::uint32_t kLongestPacketBytes = 65535;
 constexpr std::uint32_t kRawIp = 101;
 constexpr std::uint16_t kMasterPort = 49152;
 
-/// Low byte first.
 std::string words(std::initializer_list<std::uint64_t> numbers) {
   std::string bytes;
-  for (const std::uint64_t number : numbers) {
-    for (int place = 0; place < 4; ++place) bytes.push_back(static_cast<char>(number >> (8 * place)));
-  }
+  for (const std::uint64_t number : numbers) bytes += little_endian(number, 4);
   return bytes;
 }
 

@@ -1,4 +1,4 @@
-#include "formats/sheet.hpp"
+#include "formats/renderer.hpp"
 
 #include <fmt/format.h>
 

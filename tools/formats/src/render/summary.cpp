@@ -4,7 +4,6 @@
 
 #include "analysis/words.hpp"
 #include "render/phrases.hpp"
-#include "render/talker_table.hpp"
 
 namespace hartwave {
 

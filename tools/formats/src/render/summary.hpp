@@ -28,4 +28,7 @@ class Summary {
   std::map<std::string, Repeats> findings_;
 };
 
+/// A heading and a line for each talker, in columns.
+[[nodiscard]] std::string talker_table(const std::vector<Talker>& talkers, bool with_channels);
+
 }  // namespace hartwave

@@ -1,4 +1,4 @@
-#include "render/talker_table.hpp"
+#include "render/summary.hpp"
 
 #include <algorithm>
 #include <array>

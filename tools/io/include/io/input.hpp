@@ -8,7 +8,7 @@
 #include <string>
 
 #include "hartwave/link/frame.hpp"
-#include "recordings/byte_source.hpp"
+#include "recordings/recording.hpp"
 
 namespace hartwave {
 
@@ -39,5 +39,10 @@ class Input : public ByteSource {
   std::FILE* stream_ = stdin;
   std::int64_t start_ = 0;
 };
+
+/// A recording in a file or a pipe. Throws Failure, with the cause and what to do.
+[[nodiscard]] std::unique_ptr<Recording> open_recording_file(std::unique_ptr<Input> input,
+                                                             const RecordingOptions& options,
+                                                             const Callbacks& callbacks = {});
 
 }  // namespace hartwave

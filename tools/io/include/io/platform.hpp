@@ -1,6 +1,9 @@
 #pragma once
 
+#include <chrono>
 #include <cstdio>
+
+#include "hartwave/dsp/time.hpp"
 
 namespace hartwave {
 
@@ -17,6 +20,15 @@ class MutedStandardError {
   MutedStandardError(const MutedStandardError&) = delete;
   MutedStandardError& operator=(const MutedStandardError&) = delete;
   ~MutedStandardError();
+};
+
+/// The time since it was made, for the loops that have no samples to count.
+class WallClock {
+ public:
+  [[nodiscard]] Time now() const { return Time{std::chrono::steady_clock::now() - start_}; }
+
+ private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
 
 }  // namespace hartwave

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <span>
 #include <string>
 #include <utility>
@@ -48,5 +49,9 @@ class CardFinder {
   SoundCard card_;
   bool has_twin_ = false;
 };
+
+/// Adds what Linux knows and PortAudio does not: where each card is plugged in, and the cards that PortAudio leaves out
+/// because another program has them. Elsewhere it changes nothing.
+void add_alsa_facts(std::vector<SoundCard>& cards, const std::filesystem::path& root = "/");
 
 }  // namespace hartwave

@@ -1,4 +1,4 @@
-#include "audio/alsa_facts.hpp"
+#include "io/sound_card.hpp"
 
 #include <fmt/format.h>
 

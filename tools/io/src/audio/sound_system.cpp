@@ -8,10 +8,10 @@
 #include <future>
 #include <thread>
 
-#include "audio/alsa_facts.hpp"
 #include "hartwave/analysis/failure.hpp"
 #include "io/platform.hpp"
 #include "io/shared_library.hpp"
+#include "io/sound_card.hpp"
 
 namespace hartwave {
 namespace {

@@ -1,16 +1,12 @@
 #include "files/wav_header.hpp"
 
+#include "stack/byte_order.hpp"
+
 namespace hartwave {
 namespace {
 
 constexpr std::uint64_t kUnknownLength = 0xFFFF'FFFF;
 constexpr std::size_t kLongLengthsBytes = 28;
-
-std::string little_endian(std::uint64_t value, int size) {
-  std::string bytes;
-  for (int i = 0; i < size; ++i) bytes += static_cast<char>(value >> 8 * i);
-  return bytes;
-}
 
 std::string chunk(const char* name, const std::string& body) { return name + little_endian(body.size(), 4) + body; }
 

@@ -5,7 +5,7 @@
 #include "formats/hart_ip.hpp"
 #include "hartwave/analysis/failure.hpp"
 #include "io/loop.hpp"
-#include "io/wall_clock.hpp"
+#include "io/platform.hpp"
 #include "net/connection.hpp"
 
 namespace hartwave {

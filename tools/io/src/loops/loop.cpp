@@ -4,8 +4,8 @@
 #include <thread>
 
 #include "hartwave/analysis/failure.hpp"
+#include "io/platform.hpp"
 #include "io/simulated_line.hpp"
-#include "io/wall_clock.hpp"
 
 namespace hartwave {
 namespace {

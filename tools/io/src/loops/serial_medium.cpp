@@ -4,8 +4,8 @@
 #include "hartwave/analysis/failure.hpp"
 #include "hartwave/link/byte_framer.hpp"
 #include "io/medium.hpp"
+#include "io/platform.hpp"
 #include "io/port.hpp"
-#include "io/wall_clock.hpp"
 #include "loops/serial_input.hpp"
 
 namespace hartwave {

@@ -7,28 +7,14 @@ namespace hartwave {
 namespace {
 
 // A blank in a setting's name stands for a blank, an underscore, a dash or nothing.
-const Words kIntervalNames{"sample interval",
-                           "sampling interval",
-                           "sample period",
-                           "sampling period",
-                           "time step",
-                           "time interval",
-                           "time increment",
-                           "x increment",
-                           "increment",
-                           "x incr",
-                           "t inc",
-                           "delta t",
-                           "delta x",
-                           "dt",
-                           "h resolution",
-                           "abtast intervall",
-                           "intervalo de muestreo",
-                           "intervalle d'échantillonnage",
-                           "interval"};
-const Words kRateNames{
-    "sample rate", "sampling rate",   "sample frequency",       "sampling frequency",          "fs",
-    "abtast rate", "abtast frequenz", "frecuencia de muestreo", "fréquence d'échantillonnage", "rate"};
+// clang-format off
+const Words kIntervalNames{
+    "sample interval", "sampling interval", "sample period", "sampling period", "time step", "time interval",
+    "time increment", "x increment", "increment", "x incr", "t inc", "delta t", "delta x", "dt", "h resolution",
+    "abtast intervall", "intervalo de muestreo", "intervalle d'échantillonnage", "interval"};
+const Words kRateNames{"sample rate", "sampling rate", "sample frequency", "sampling frequency", "fs", "abtast rate",
+                       "abtast frequenz", "frecuencia de muestreo", "fréquence d'échantillonnage", "rate"};
+// clang-format on
 const Words kTimeUnitNames{"horizontal units", "horizontal unit", "x units", "x unit", "h unit"};
 const Words kValueUnitNames{"vertical units", "vertical unit", "y units", "y unit", "v unit"};
 const Words kTimeWords{"t",    "time", "timestamp", "zeit",  "temps", "tiempo", "tempo",

@@ -4,6 +4,8 @@
 #include <optional>
 
 #include "hartwave/stack/catalog.hpp"
+#include "hartwave/stack/codec.hpp"
+#include "stack/codes.hpp"
 
 namespace hartwave {
 
@@ -29,5 +31,10 @@ class OwnDevice {
   stack::Identity identity_;
   std::atomic<bool> stands_in_ = false;
 };
+
+/// A reply that the bridge makes itself.
+[[nodiscard]] inline link::Frame own_reply(const link::Frame& request, std::uint8_t response_code, ByteView data = {}) {
+  return stack::make_reply(request, {.response_code = response_code}, data);
+}
 
 }  // namespace hartwave

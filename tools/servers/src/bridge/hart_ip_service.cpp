@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "bridge/own_reply.hpp"
 #include "hartwave/analysis/failure.hpp"
+#include "servers/own_device.hpp"
 #include "stack/byte_order.hpp"
 #include "stack/codes.hpp"
 

@@ -1,7 +1,7 @@
 #include "servers/io_system.hpp"
 
-#include "bridge/own_reply.hpp"
 #include "formats/sub_device.hpp"
+#include "servers/own_device.hpp"
 #include "stack/byte_order.hpp"
 #include "stack/codes.hpp"
 

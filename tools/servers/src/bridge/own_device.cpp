@@ -1,6 +1,5 @@
 #include "servers/own_device.hpp"
 
-#include "bridge/own_reply.hpp"
 #include "stack/byte_order.hpp"
 #include "stack/codes.hpp"
 

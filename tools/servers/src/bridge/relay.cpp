@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "analysis/words.hpp"
-#include "bridge/own_reply.hpp"
+#include "servers/own_device.hpp"
 #include "stack/codes.hpp"
 
 namespace hartwave {

@@ -1,6 +1,6 @@
 #include "servers/subscriptions.hpp"
 
-#include "bridge/own_reply.hpp"
+#include "servers/own_device.hpp"
 #include "stack/byte_order.hpp"
 #include "stack/codes.hpp"
 

@@ -6,7 +6,7 @@
 #include <array>
 
 #include "hartwave/analysis/failure.hpp"
-#include "io/wall_clock.hpp"
+#include "io/platform.hpp"
 
 namespace hartwave::modbus {
 namespace {
