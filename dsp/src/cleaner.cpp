@@ -122,7 +122,7 @@ bool Cleaner::review() {
   if (taps_.empty()) return false;
   const double old_cut = noise_cut_;
   survey(unfiltered_, unfiltered_end_);
-  unfiltered_.erase(unfiltered_.begin(), unfiltered_.end() - std::min(std::ssize(unfiltered_), kMaxLag));
+  unfiltered_.erase(unfiltered_.begin(), unfiltered_.end() - std::min<Index>(std::ssize(unfiltered_), kMaxLag));
   return kMinNoiseCut * noise_cut_ < old_cut;
 }
 

@@ -58,7 +58,7 @@ std::vector<float> local_tolerances(std::span<const Complex> samples) {
   std::vector<float> tolerances;
   for (Index bit = 0; bit + 1 < std::ssize(sums); ++bit) {
     const Index first = std::max<Index>(bit - kLevelReachBits, 0);
-    const Index end = std::min(bit + kLevelReachBits + 1, std::ssize(sums) - 1);
+    const Index end = std::min<Index>(bit + kLevelReachBits + 1, std::ssize(sums) - 1);
     tolerances.push_back(1 + std::min(0.45F, 1.2F * (sums[end] - sums[first]) / static_cast<float>(end - first)));
   }
   return tolerances;
@@ -77,7 +77,7 @@ std::vector<float> local_peak_powers(std::span<const Complex> samples) {
 void remove_click(std::span<Complex> samples, Index peak) {
   static const std::vector<Complex> response = band_impulse_response(kClickTimings);
   const Index first = std::max<Index>(peak - kBandReach + 1, 0);
-  const Index end = std::min(peak + kBandReach, std::ssize(samples));
+  const Index end = std::min<Index>(peak + kBandReach, std::ssize(samples));
   const auto shape = [&](Index sample, int timing) {
     return response[(sample - peak + kBandReach) * kClickTimings - timing];
   };

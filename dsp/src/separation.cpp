@@ -178,7 +178,8 @@ std::vector<Complex> rebuild(std::span<const Character> burst, const Stretch& st
   wave = as_heard(wave, samples);
   // No one knows how a sender fades in and out, so there all that is in phase with it is taken as part of it.
   for (const Index edge : edges) {
-    for (Index i = std::max<Index>(edge - kEdgeReach, 0); i < std::min(edge + kEdgeReach, std::ssize(wave)); ++i) {
+    for (Index i = std::max<Index>(edge - kEdgeReach, 0); i < std::min<Index>(edge + kEdgeReach, std::ssize(wave));
+         ++i) {
       wave[i] = endless[i] * std::max((samples[i] * std::conj(endless[i])).real(), 0.0F);
     }
   }

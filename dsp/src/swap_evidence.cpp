@@ -56,7 +56,7 @@ std::vector<float> swap_noises(std::span<const Complex> samples, std::span<const
   // For noise the median is ln 2 times the mean, and it ignores clicks.
   const float usual = quantile(std::move(powers)) / std::numbers::ln2_v<float>;
   for (Index i = 0; i < std::ssize(noises); ++i) {
-    const double sum = sums[std::min(i + kReach + 1, std::ssize(noises))] - sums[std::max<Index>(i - kReach, 0)];
+    const double sum = sums[std::min<Index>(i + kReach + 1, std::ssize(noises))] - sums[std::max<Index>(i - kReach, 0)];
     noises[i] = std::max(usual, kLocalWeight * (static_cast<float>(sum / (2 * kReach + 1)) - kChanceExcess * usual));
   }
   return noises;

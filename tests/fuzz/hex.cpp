@@ -13,8 +13,6 @@
 namespace hartwave::fuzz {
 namespace {
 
-using Pieces;
-
 std::vector<Bytes> bursts_in(std::string_view text, Pieces kind = Pieces::kLines) {
   const HexLog log = read_hex_log(text, "log", kind);
   std::vector<Bytes> bursts;

@@ -1,10 +1,11 @@
 """Holds the Python package against the program, whose path is in HARTWAVE."""
 
 import json
+import locale
 import os
 import subprocess
 import tempfile
-import unittest
+import unittest.mock
 import wave
 from pathlib import Path
 
@@ -52,8 +53,21 @@ class Listening(unittest.TestCase):
 
     def test_a_file_that_is_cut_short_gives_a_remark(self):
         (self.folder / "cut.wav").write_bytes(CAPTURES[0].read_bytes()[:30000])
-        with self.assertWarnsRegex(hartwave.Remark, "cut.wav"):
+        with self.assertWarnsRegex(hartwave.Remark, "cut.wav") as warned:
             self.assertTrue(hartwave.decode(self.folder / "cut.wav"))
+        self.assertEqual(warned.filename, __file__)
+
+    def test_samples_that_are_no_numbers_give_a_remark(self):
+        with self.assertWarnsRegex(hartwave.Remark, "NaN"):
+            hartwave.decode(numpy.full(9000, numpy.nan), 8000)
+
+    def test_a_locale_with_decimal_commas_changes_nothing(self):
+        expected = hartwave.decode(CAPTURES[0], full_scale=2.5)
+        subprocess.check_call(["localedef", "-i", "de_DE", "-f", "ISO-8859-1", self.folder / "de_DE"])
+        self.enterContext(unittest.mock.patch.dict(os.environ, LOCPATH=str(self.folder)))
+        self.addCleanup(locale.setlocale, locale.LC_ALL, locale.setlocale(locale.LC_ALL))
+        locale.setlocale(locale.LC_ALL, "de_DE")
+        self.assertEqual(hartwave.decode(CAPTURES[0], full_scale=2.5), expected)
 
     def test_a_capture_that_breaks_off_keeps_its_events(self):
         (self.folder / "cut.pcap").write_bytes(program("decode", CAPTURES[0], "--pcap", "-")[:-5])
@@ -82,6 +96,10 @@ class Talking(unittest.TestCase):
     def test_scan_and_read_give_the_programs_events(self):
         self.assertEqual(hartwave.Master("sim").scan(), events_of("scan", "--loop=sim"))
         self.assertEqual(hartwave.Master("sim").read(2), events_of("read", "--loop=sim", "--address=2"))
+
+    def test_a_number_too_large_for_c_is_refused(self):
+        with self.assertRaisesRegex(hartwave.Error, "whole number"):
+            hartwave.Master("sim").scan(2**32)
 
     def test_only_true_allows_a_write(self):
         with self.assertRaisesRegex(hartwave.Error, "takes no value"):

@@ -52,7 +52,7 @@ class Analyser::State {
     for (const Dropout& dropout : block.dropouts) hold(dropout);
     for (std::span rest = block.samples; std::ssize(rest) >= format_.channels;) {
       const std::size_t count =
-          std::min(rest.size() / format_.channels, window_samples_ - samples_seen_ % window_samples_);
+          std::min<std::uint64_t>(rest.size() / format_.channels, window_samples_ - samples_seen_ % window_samples_);
       samples_seen_ += count;
       const bool ends_window = samples_seen_ % window_samples_ == 0;
       for (Loop& loop : loops_) {

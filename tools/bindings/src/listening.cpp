@@ -1,4 +1,6 @@
 // Samples and files to events.
+#include <cmath>
+
 #include "hartwave/io/decoder.hpp"
 #include "interface.hpp"
 #include "io/profile_loading.hpp"
@@ -41,6 +43,7 @@ struct hartwave_analyser {
   }
 
   int channels;
+  bool has_wild_samples = false;
   EventSink sink;
   std::optional<Analyser> analyser;
 };
@@ -56,7 +59,12 @@ hartwave_status hartwave_analyser_push(hartwave_analyser* analyser, const float*
     if (count % given(analyser, "analyser")->channels != 0) {
       throw Failure(fmt::format("{} samples cannot be shared among {} channels", count, analyser->channels));
     }
-    analyser->giving_to(events).push({{count > 0 ? given(samples, "samples") : nullptr, count}});
+    const std::span block{count > 0 ? given(samples, "samples") : nullptr, count};
+    analyser->giving_to(events).push({block});
+    const auto is_wild = [](float sample) { return !(std::abs(sample) <= kLargestSample); };
+    if (std::ranges::any_of(block, is_wild) && !std::exchange(analyser->has_wild_samples, true)) {
+      events->callbacks().tell("some samples are NaN, infinite or absurdly large, which may cost frames");
+    }
   });
 }
 

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import ctypes
+import inspect
 import json
+import numbers
 import os
 import threading
 import warnings
@@ -82,6 +84,14 @@ library = _load()
 EVENTS = object()
 
 
+def _callers_level() -> int:
+    """How far up the stack the nearest call from outside this package is."""
+    level, frame = 0, inspect.currentframe()
+    while frame and frame.f_globals.get("__package__") == __package__:
+        level, frame = level + 1, frame.f_back
+    return level
+
+
 def call(name: str, *arguments: object) -> list[Event]:
     """Calls a function that returns a status. Returns its events, and turns its remarks into warnings."""
     queue = library.hartwave_events_new()
@@ -92,7 +102,7 @@ def call(name: str, *arguments: object) -> list[Event]:
         while line := library.hartwave_events_take(queue):
             events.append(json.loads(line))
         while remark := library.hartwave_events_take_remark(queue):
-            warnings.warn(remark.decode(), Remark, stacklevel=3)
+            warnings.warn(remark.decode(), Remark, stacklevel=_callers_level())
     finally:
         library.hartwave_events_free(queue)
     if status != 0:
@@ -102,6 +112,13 @@ def call(name: str, *arguments: object) -> list[Event]:
 
 def version() -> str:
     return str(library.hartwave_version().decode())
+
+
+def c_whole(number: object, name: str) -> int:
+    """ctypes would cut a large number short without a word."""
+    if not (isinstance(number, numbers.Real) and 0 <= float(number) < 2**31 and float(number).is_integer()):
+        raise Error(f"{name} must be a whole number from 0 to {2**31 - 1}, not {number!r}")
+    return int(float(number))
 
 
 def c_text(text: str | os.PathLike[str]) -> bytes:

@@ -6,7 +6,7 @@ import ctypes
 import os
 from typing import TYPE_CHECKING
 
-from ._library import EVENTS, Error, Event, Handle, c_options, c_text
+from ._library import EVENTS, Error, Event, Handle, c_options, c_text, c_whole
 
 if TYPE_CHECKING:
     from numpy import float32
@@ -14,7 +14,6 @@ if TYPE_CHECKING:
 
 #: Python handles Ctrl-C only between calls, so a long array is pushed in parts.
 _PART_SAMPLES = 1 << 20
-_MOST_RATE_HZ = 2**31 - 1
 
 
 def _as_floats(samples: ArrayLike) -> NDArray[float32]:
@@ -37,10 +36,8 @@ class Analyser(Handle):
     """Turns samples into events as they come. Any split into blocks gives the same events."""
 
     def __init__(self, rate: float, channels: int = 1, **options: object) -> None:
-        if not (0 < rate <= _MOST_RATE_HZ and rate == int(rate)):
-            raise Error(f"the sample rate must be a whole number of hertz, not {rate}")
-        self._channels = channels
-        super().__init__("analyser", int(rate), channels, c_options(options))
+        self._channels = c_whole(channels, "the count of channels")
+        super().__init__("analyser", c_whole(rate, "the sample rate"), self._channels, c_options(options))
 
     def push(self, samples: ArrayLike) -> list[Event]:
         """Takes floats with full scale at 1, or int16, with a column for each channel. Returns the new events."""
@@ -78,5 +75,7 @@ def decode(source: ArrayLike | str | os.PathLike[str], rate: float | None = None
     if rate is None:
         raise Error("an array needs its sample rate: give rate")
     array = _as_floats(source)
+    if array.ndim == 2 and 0 < array.shape[0] < array.shape[1]:
+        raise Error(f"samples need a column for each of the channels, not the shape {array.shape}: transpose them")
     with Analyser(rate, array.shape[1] if array.ndim == 2 else 1, **options) as analyser:
         return analyser.push(array) + analyser.finish()

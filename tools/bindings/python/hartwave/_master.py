@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from ._library import EVENTS, Error, Event, Handle, c_options, c_strings, c_text
+from ._library import EVENTS, Error, Event, Handle, c_options, c_strings, c_text, c_whole
 
 #: Python handles Ctrl-C only between calls.
 _LONGEST_CALL_S = 0.5
@@ -30,10 +30,10 @@ class Master(Handle):
 
     def scan(self, last_address: int = 15) -> list[Event]:
         """The identity of each device up to this polling address."""
-        return self._call("scan", last_address, EVENTS)
+        return self._call("scan", c_whole(last_address, "the last address"), EVENTS)
 
     def read(self, address: int | str | None = None, *, tag: str | None = None) -> list[Event]:
-        """All that the device can tell by reads alone."""
+        """All that the device can report by reads alone."""
         return self._call("read", _device(address, tag), EVENTS)
 
     def poll(self, address: int | str | None = None, *, tag: str | None = None) -> list[Event]:

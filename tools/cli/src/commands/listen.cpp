@@ -59,8 +59,17 @@ void require_separate_files(const ListenOptions& options) {
   if (is_same_file(options.pcap_path, options.record_path)) throw Failure("--pcap and --record need a file each");
 }
 
-int highest_channel(const AnalysisOptions& options) {
-  return options.channels.empty() ? 1 : std::ranges::max(options.channels);
+int highest_channel(const std::vector<int>& channels) { return channels.empty() ? 1 : std::ranges::max(channels); }
+
+void make_way_for_outputs(const ListenOptions& options, std::optional<PcapOutput>& pcap) {
+  require_separate_files(options);
+  keep_old_file(options.record_path);
+  // The writer refuses standard output's own file, which must not move before that.
+  if (!is_same_file(options.pcap_path, kStandardStream)) keep_old_file(options.pcap_path);
+  if (!pcap && !options.pcap_path.empty()) pcap.emplace(options.pcap_path);
+  // Two names for a new file show as one only once it is there.
+  require_separate_files(options);
+  if (pcap) pcap->go_live();
 }
 
 void run_listen(const ListenOptions& options) {
@@ -77,15 +86,8 @@ void run_listen(const ListenOptions& options) {
   std::error_code no_such_file;
   if (std::filesystem::is_fifo(options.pcap_path, no_such_file)) pcap.emplace(options.pcap_path);
 
-  const auto card = open_card(options.input, highest_channel(options.analysis));
-  require_separate_files(options);
-  keep_old_file(options.record_path);
-  // The writer refuses standard output's own file, which must not move before that.
-  if (!is_same_file(options.pcap_path, kStandardStream)) keep_old_file(options.pcap_path);
-  if (!pcap && !options.pcap_path.empty()) pcap.emplace(options.pcap_path);
-  // Two names for a new file show as one only once it is there.
-  require_separate_files(options);
-  if (pcap) pcap->go_live();
+  const auto card = open_card(options.input, highest_channel(options.analysis.channels));
+  make_way_for_outputs(options, pcap);
   const auto start = std::chrono::floor<std::chrono::microseconds>(std::chrono::system_clock::now().time_since_epoch());
   std::optional<FileWriter> recording;
   if (!options.record_path.empty())

@@ -27,6 +27,8 @@ void declare_send(Flags& flags, SendOptions& options) {
 
 constexpr Duration kKeyboardInterval = std::chrono::milliseconds{50};
 
+bool can_ask() { return is_terminal(stdin) && is_terminal(message_stream()); }
+
 /// The loop is still heard while the user thinks.
 bool is_answered_yes(LoopMaster& master) {
   while (!standard_input_is_ready()) {
@@ -39,10 +41,10 @@ bool is_answered_yes(LoopMaster& master) {
   return word == "y" || word == "Y" || word == "yes" || word == "Yes" || word == "YES";
 }
 
-void run_send(const SendOptions& options) {
+void run_send(const SendOptions& options) try {
   std::optional<LoopMaster> master;
   MasterOptions settings = with_console(options.master, options.profiles);
-  if (is_terminal(stdin) && is_terminal(message_stream())) {
+  if (can_ask()) {
     settings.ask_consent = [&](const std::string& risk, const std::string& device) {
       tell_user(risk + ", and may change what the device reports or does");
       ask_user(fmt::format("Send it to {}? [y/N] ", device));
@@ -55,6 +57,9 @@ void run_send(const SendOptions& options) {
     if (!printer) printer.emplace(options.format, make_sheet_renderer());
     printer->print(event);
   });
+} catch (const ConsentFailure& refusal) {
+  if (can_ask()) throw;
+  throw Failure(fmt::format("{}: give --allow-writes, or answer at a terminal", refusal.what()));
 }
 
 }  // namespace

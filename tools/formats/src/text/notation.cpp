@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cstdlib>
 #include <string>
 
 #include "hartwave/analysis/failure.hpp"
@@ -14,10 +13,10 @@
 namespace hartwave {
 
 double parse_number(std::string_view text, double lowest, double highest) {
-  const std::string digits{text};
-  char* end = nullptr;
-  const double number = std::strtod(digits.c_str(), &end);
-  if (!digits.empty() && *end == '\0' && number >= lowest && number <= highest) return number;
+  const std::string digits = ascii_lower(text.substr(std::min(text.find_first_not_of(" \t\n+"), text.size())));
+  const auto number = digits.starts_with("0x") ? parse_all<double>(digits.substr(2), std::chars_format::hex)
+                                               : parse_all<double>(digits);
+  if (number && *number >= lowest && *number <= highest) return *number;
   throw Failure(fmt::format("expected a number from {} to {}, not \"{}\"", lowest, highest, text));
 }
 

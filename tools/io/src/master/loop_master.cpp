@@ -37,8 +37,7 @@ void require_consent(MasterSession& session, const stack::Contact& device, const
   if (options.allows_writes) return;
   const bool is_known = request.command != nullptr && request.command->effect != stack::Effect::kUnknown;
   const std::string risk = describe(request) + (is_known ? " is not a read" : " is not known to be a read");
-  if (!options.ask_consent)
-    throw ConsentFailure(risk + ", so it was not sent: give --allow-writes, or answer at a terminal");
+  if (!options.ask_consent) throw ConsentFailure(risk + ", so it was not sent");
   session.learn_tag(device);
   if (!options.ask_consent(risk, session.label_of(device))) throw ConsentFailure("the command was not sent");
 }

@@ -97,11 +97,10 @@ std::optional<Number> parse_local(std::string_view cell, char grouping, Digits* 
     cell.remove_prefix(taken);
   }
   std::optional<Number> number = parse_plain({plain.data(), size}, digits);
-  if (!number || cell.empty()) return number;
+  if (!number || cell.empty() || cell == "\u00A0") return number;
 
   const std::vector<std::string> words = words_of(cell);
-  if (words.size() > 1 || std::ranges::any_of(cell, is_digit)) return std::nullopt;
-  if (words.empty()) return cell == "\u00A0" ? number : std::nullopt;
+  if (words.size() != 1 || std::ranges::any_of(cell, is_digit)) return std::nullopt;
   const Unit unit = unit_named(words.front());
   if (unit.quantity == Quantity::kUnknown) return std::nullopt;
   if (digits != nullptr) digits->last_place *= unit.scale;
