@@ -6,6 +6,7 @@
 #include <random>
 
 #include "hartwave/analysis/analyser.hpp"
+#include "hartwave/formats/json.hpp"
 #include "support/wire.hpp"
 
 namespace hartwave {
@@ -27,11 +28,14 @@ struct Result {
   std::vector<Finding> findings;
   std::vector<std::string> codes;
   std::vector<Talker> talkers;
+  std::string json;
 };
 
-Result analyse(const Samples& samples, AudioFormat format = {16000}, bool is_live = false) {
+/// With a seed, the samples come in blocks of random lengths, from none to two windows of the diagnosis.
+Result analyse(const Samples& samples, AudioFormat format = {16000}, bool is_live = false, unsigned block_seed = 0) {
   Result result;
   Analyser analyser{format, {}, {}, [&](const Event& event) {
+                      result.json += to_json(event) + '\n';
                       if (const auto* const finding = std::get_if<Finding>(&event)) {
                         result.findings.push_back(*finding);
                         result.codes.push_back(finding->code);
@@ -40,7 +44,13 @@ Result analyse(const Samples& samples, AudioFormat format = {16000}, bool is_liv
                       }
                     }};
   if (is_live) analyser.go_live();
-  analyser.push({.samples = samples});
+  std::mt19937 random{block_seed};
+  for (std::span rest = samples; !rest.empty();) {
+    const std::size_t limit = std::size_t{2} << random() % 13;
+    const std::size_t count = std::min(rest.size(), block_seed == 0 ? SIZE_MAX : random() % limit * format.channels);
+    analyser.push({.samples = rest.first(count)});
+    rest = rest.subspan(count);
+  }
   result.talkers = analyser.finish().talkers;
   return result;
 }
@@ -271,8 +281,23 @@ TEST_P(Diagnosis, NamesThePlantedFaultOnceAndNoOther) {
   EXPECT_THAT(result.findings[0].text, HasSubstr(planted.says));
 }
 
+TEST_P(Diagnosis, GivesTheSameEventsInBlocksOfAnySize) {
+  const Samples samples = kPlanted[GetParam()].make();
+  EXPECT_EQ(analyse(samples, {16000}, true, 1 + GetParam()).json, analyse(samples, {16000}, true).json);
+}
+
 INSTANTIATE_TEST_SUITE_P(Faults, Diagnosis, ::testing::Range<std::size_t>(0, kPlanted.size()),
                          [](const auto& each) { return kPlanted[each.param].name; });
+
+TEST(TwoLoops, GiveTheSameEventsInBlocksOfAnySize) {
+  const Samples left = colliding(0.1);
+  const Samples right = unanswered(kRequest);
+  Samples both(2 * std::min(left.size(), right.size()));
+  for (std::size_t i = 0; i < both.size(); ++i) both[i] = (i % 2 == 0 ? left : right)[i / 2];
+  const Result whole = analyse(both, {16000, 2});
+  EXPECT_THAT(whole.codes, ::testing::IsSupersetOf({"collision", "no-reply"}));
+  for (const unsigned seed : {1, 2, 3}) EXPECT_EQ(analyse(both, {16000, 2}, false, seed).json, whole.json);
+}
 
 TEST(MissingReply, IsStillNamedAfterTheGainIsTurnedDown) {
   Wire wire = polled({}, 2);
