@@ -96,8 +96,7 @@ ChunkSearch search_chunks(std::string_view beginning, const Container& container
 std::string SampleChunk::stored_length(std::int64_t claimed) const {
   std::uint64_t stored = claimed + length_excess;
   if (length_bytes == 4) stored = std::min<std::uint64_t>(stored, UINT32_MAX - 1);
-  std::string bytes;
-  for (std::size_t k = 0; k < length_bytes; ++k) bytes += static_cast<char>(stored >> (8 * k) & 0xFFU);
+  std::string bytes = little_endian(stored, static_cast<int>(length_bytes));
   if (is_big_endian) std::ranges::reverse(bytes);
   return bytes;
 }

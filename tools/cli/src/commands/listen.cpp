@@ -55,21 +55,27 @@ void keep_old_file(const std::string& path) {
   tell_user(fmt::format("{} exists, and is kept as {}", path, kept.string()));
 }
 
-void require_separate_files(const ListenOptions& options) {
-  if (is_same_file(options.pcap_path, options.record_path)) throw Failure("--pcap and --record need a file each");
-}
-
 int highest_channel(const std::vector<int>& channels) { return channels.empty() ? 1 : std::ranges::max(channels); }
 
 void make_way_for_outputs(const ListenOptions& options, std::optional<PcapOutput>& pcap) {
-  require_separate_files(options);
+  const auto require_separate_files = [&] {
+    if (is_same_file(options.pcap_path, options.record_path)) throw Failure("--pcap and --record need a file each");
+  };
+  require_separate_files();
   keep_old_file(options.record_path);
   // The writer refuses standard output's own file, which must not move before that.
   if (!is_same_file(options.pcap_path, kStandardStream)) keep_old_file(options.pcap_path);
   if (!pcap && !options.pcap_path.empty()) pcap.emplace(options.pcap_path);
   // Two names for a new file show as one only once it is there.
-  require_separate_files(options);
+  require_separate_files();
   if (pcap) pcap->go_live();
+}
+
+void begin_page(LivePage& page, const AudioFormat& format, const AnalysisOptions& analysis) {
+  page.begin("Sound card", format, analysis);
+  const char* const warning =
+      is_loopback(page.endpoint().host) ? "" : ", for all who can reach this port: it has no password";
+  tell_user(fmt::format("the page is at http://{}/{}", page.endpoint().text(), warning));
 }
 
 void run_listen(const ListenOptions& options) {
@@ -95,12 +101,7 @@ void run_listen(const ListenOptions& options) {
   std::optional<LevelMeter> meter;
   if (is_terminal(message_stream())) meter.emplace(card->format());
   announce(*card);
-  if (page) {
-    page->begin("Sound card", card->format(), options.analysis);
-    tell_user(
-        fmt::format("the page is at http://{}/{}", page->endpoint().text(),
-                    is_loopback(page->endpoint().host) ? "" : ", for all who can reach this port: it has no password"));
-  }
+  if (page) begin_page(*page, card->format(), options.analysis);
 
   LiveConsole console;
   Decoder decoder{*card, {.analysis = options.analysis, .catalog = catalog}};

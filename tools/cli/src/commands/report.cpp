@@ -32,23 +32,24 @@ void declare_report(Flags& flags, ReportOptions& options) {
 /// The report on its way to a file or to standard output. Each call throws Failure.
 class Report {
  public:
-  Report(const ReportOptions& options, const std::optional<AudioFormat>& format)
-      : options_(options),
-        file_(open()),
-        writer_({name_of(options.path), format, options.analysis.channels, options.analysis.filter},
-                [this](auto text) { write(text); }) {}
+  Report(const ReportOptions& options, const std::optional<AudioFormat>& format) : path_(options.output_path) {
+    if (path_ != kStandardStream) file_.open(path_, std::ios::binary);
+    write(report_head());
+    const PageSource source{name_of(options.path), format, options.analysis.channels, options.analysis.filter};
+    writer_.emplace(source, [this](std::string_view text) { write(text); });
+  }
 
-  ReportWriter& writer() { return writer_; }
+  ReportWriter& writer() { return *writer_; }
 
   /// What was heard before the input failed is still worth having, so the failure is thrown once the page is whole.
   void finish(const Ending& ending, const std::optional<Failure>& input_failure) {
     std::vector<std::string> notes;
     if (input_failure) notes.push_back(fmt::format("The input broke off: {}.", input_failure->what()));
-    writer_.finish(ending, notes);
+    writer_->finish(ending, notes);
     write(report_tail());
     if (file_.is_open()) file_.close();
     check(file_);
-    if (const auto shortfall = writer_.shortfall()) tell_user(*shortfall);
+    if (const auto shortfall = writer_->shortfall()) tell_user(*shortfall);
     if (input_failure) throw Failure(*input_failure);
   }
 
@@ -58,28 +59,18 @@ class Report {
     return path == kStandardStream ? "standard input" : std::filesystem::path{path}.filename().string();
   }
 
-  [[nodiscard]] std::ofstream open() const {
-    std::ofstream file;
-    if (options_.output_path != kStandardStream) file.open(options_.output_path, std::ios::binary);
-    check(file);
-    write_to(file, report_head());
-    return file;
-  }
-
-  void write(std::string_view text) { write_to(file_, text); }
-
-  void write_to(std::ostream& file, std::string_view text) const {
-    if (options_.output_path == kStandardStream) return write_results(text);
-    check(file.write(text.data(), std::ssize(text)));
+  void write(std::string_view text) {
+    if (path_ == kStandardStream) return write_results(text);
+    check(file_.write(text.data(), std::ssize(text)));
   }
 
   void check(const std::ostream& file) const {
-    if (!file) throw Failure(fmt::format("cannot write {}: {}", options_.output_path, std::strerror(errno)));
+    if (!file) throw Failure(fmt::format("cannot write {}: {}", path_, std::strerror(errno)));
   }
 
-  const ReportOptions& options_;
+  std::string path_;
   std::ofstream file_;
-  ReportWriter writer_;
+  std::optional<ReportWriter> writer_;
 };
 
 void run_report(const ReportOptions& options) {

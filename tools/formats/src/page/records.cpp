@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "analysis/words.hpp"
-#include "formats/renderer.hpp"
+#include "hartwave/formats/json.hpp"
 #include "render/json_writer.hpp"
 #include "render/phrases.hpp"
 #include "stack/strings.hpp"
@@ -56,10 +56,7 @@ std::string record(std::string_view kind, WriteMembers write_members, const std:
   json.object([&] {
     json.key("record").string(kind);
     write_members(json);
-    if (!event) return;
-    line += R"(,"event":)";
-    make_json_renderer()->render(*event, line);
-    line.pop_back();
+    if (event) line += R"(,"event":)" + to_json(*event);
   });
   return as_plain_ascii(line);
 }

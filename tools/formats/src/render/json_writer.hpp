@@ -23,18 +23,11 @@ class JsonWriter {
   void real(double number);
   void fixed(double number, int decimals);
 
-  template <typename WriteMembers>
-  void object(WriteMembers write_members) {
-    nest('{', write_members, '}');
-  }
-  template <typename WriteItems>
-  void array(WriteItems write_items) {
-    nest('[', write_items, ']');
-  }
+  void object(auto write_members) { nest('{', write_members, '}'); }
+  void array(auto write_items) { nest('[', write_items, ']'); }
 
  private:
-  template <typename WriteContent>
-  void nest(char open, WriteContent write_content, char close) {
+  void nest(char open, auto write_content, char close) {
     start_value();
     out_ += open;
     needs_comma_ = false;

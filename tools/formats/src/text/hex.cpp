@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <charconv>
+#include <algorithm>
 
 #include "hartwave/analysis/failure.hpp"
 #include "stack/strings.hpp"
@@ -10,7 +10,6 @@
 namespace hartwave {
 namespace {
 
-constexpr std::string_view kDigits = "0123456789ABCDEFabcdef";
 constexpr std::size_t kMaxQuotedBytes = 40;
 
 bool is_separator(char32_t character) {
@@ -51,12 +50,10 @@ std::optional<Typo> append_hex(std::string_view text, Bytes& bytes) {
     } else if (word.size() == 3 && (word.ends_with('h') || word.ends_with('H'))) {
       digits.remove_suffix(1);
     }
-    if (digits.find_first_not_of(kDigits) != std::string_view::npos || digits.empty()) return Typo{word, "is not hex"};
+    if (!std::ranges::all_of(digits, is_hex_digit) || digits.empty()) return Typo{word, "is not hex"};
     if (digits.size() > 1 && digits.size() % 2 == 1) return Typo{word, "has an odd number of hex digits"};
-    for (std::size_t at = 0; at < digits.size(); at += 2) {
-      const std::string_view pair = digits.substr(at, 2);
-      std::from_chars(pair.data(), pair.data() + pair.size(), bytes.emplace_back(), 16);
-    }
+    for (std::size_t at = 0; at < digits.size(); at += 2)
+      bytes.push_back(*parse_all<std::uint8_t>(digits.substr(at, 2), 16));
   }
   return std::nullopt;
 }

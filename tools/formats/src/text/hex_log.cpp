@@ -8,6 +8,7 @@
 
 #include "formats/hex.hpp"
 #include "hartwave/analysis/failure.hpp"
+#include "stack/strings.hpp"
 #include "text/hex_evidence.hpp"
 #include "text/log_cells.hpp"
 #include "text/log_line.hpp"
@@ -162,7 +163,7 @@ class LogReader {
     weigh_evidence(log_.bursts, reading_in(layout_, kind_));
     for (Burst& burst : log_.bursts) {
       if (!burst.holds_frames && !burst.typo.empty() && log_.typo.empty()) {
-        const bool is_odd = burst.typo.find_first_not_of("0123456789ABCDEFabcdef") == kNowhere;
+        const bool is_odd = std::ranges::all_of(burst.typo, is_hex_digit);
         log_.typo = fmt::format("{}{} {}", log_.place(burst.lines.back()), excerpt_of(burst.typo),
                                 is_odd ? "has an odd number of hex digits" : "is not hex");
       }

@@ -1,7 +1,6 @@
 #include "text/log_line.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <functional>
 #include <map>
 #include <string>
@@ -68,9 +67,8 @@ bool append_bytes(const Word& word, Spelling spelling, Bytes& bytes) {
   if (spelling == Spelling::kSignExtended && digits.size() == 8 && digits.find_first_not_of("Ff") >= 6)
     digits.remove_prefix(6);
   if (spelling == Spelling::kDecimal) {
-    int number = 0;
     if (word.is_marked || digits.empty() || digits.size() > 3 || !std::ranges::all_of(digits, is_digit)) return false;
-    std::from_chars(digits.data(), digits.data() + digits.size(), number);
+    const int number = *parse_all<int>(digits);
     // Java's bytes have a sign.
     if (number <= 0xFF)
       bytes.push_back(static_cast<std::uint8_t>(word.gap.ends_with('-') && word.gap != "-" ? -number : number));
@@ -79,10 +77,8 @@ bool append_bytes(const Word& word, Spelling spelling, Bytes& bytes) {
   const bool is_short =
       digits.size() == 1 && (word.is_marked || spelling == Spelling::kShortHex || spelling == Spelling::kSignExtended);
   if (digits.empty() || (digits.size() % 2 == 1 && !is_short)) return false;
-  for (std::size_t at = 0; at < digits.size(); at += 2) {
-    const std::string_view pair = digits.substr(at, 2);
-    std::from_chars(pair.data(), pair.data() + pair.size(), bytes.emplace_back(), 16);
-  }
+  for (std::size_t at = 0; at < digits.size(); at += 2)
+    bytes.push_back(*parse_all<std::uint8_t>(digits.substr(at, 2), 16));
   if (spelling == Spelling::kSwappedWords && digits.size() == 4) std::swap(bytes[bytes.size() - 2], bytes.back());
   return true;
 }
@@ -128,7 +124,7 @@ std::vector<bool> joints_of(const std::vector<Word>& words, const std::vector<bo
   return joints;
 }
 
-bool is_slip(const Word& word) {
+bool is_typo(const Word& word) {
   return word.text.size() > 1 && std::ranges::any_of(word.text, is_digit) &&
          std::ranges::count_if(word.text.substr(word.text.starts_with("0x") ? 2 : 0), std::not_fn(is_hex_digit)) <= 1;
 }
@@ -291,10 +287,10 @@ Piece LogLine::piece_of(const Run& run, const LogLayout& layout) const {
   const std::string separator = run.end - run.first > 1 ? separator_before(words_[run.first + 1]) : " ";
   if (run.end - run.first > 1 && !layout.ignores_separators) piece.separator = std::hash<std::string>{}(separator);
   if (run.end < words_.size() && !layout.skips_last_number && separator_before(words_[run.end]) == separator &&
-      is_slip(words_[run.end])) {
+      is_typo(words_[run.end])) {
     piece.typo = words_[run.end].text;
   } else if (run.first > layout.skipped_words && separator_before(words_[run.first]) == separator &&
-             is_slip(words_[run.first - 1])) {
+             is_typo(words_[run.first - 1])) {
     // Before a frame, such a word is more likely a count or a port.
     const bool opens_frame =
         run.bytes.front() == link::kPreamble || (link::is_delimiter(run.bytes.front()) && run.first == 1);

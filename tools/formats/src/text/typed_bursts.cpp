@@ -17,7 +17,7 @@ namespace {
 
 constexpr std::size_t kMaxQuotedBytes = 12;
 /// "0x8O". A longer argument that is not hex may be a time or a label.
-constexpr std::size_t kLongestSlip = 4;
+constexpr std::size_t kLongestTypo = 4;
 
 // What is typed is meant as bytes, so a mistake in it stops the command, where a log's line would be skipped.
 HexLog read_typed(const std::string& arguments) {
@@ -27,7 +27,7 @@ HexLog read_typed(const std::string& arguments) {
   const bool has_frames = std::ranges::any_of(log.bursts, &Burst::holds_frames);
   for (std::string_view rest = arguments; !rest.empty(); rest.remove_prefix(rest.find('\n') + 1)) {
     const std::string_view argument = rest.substr(0, rest.find('\n'));
-    const bool may_be_in_frame = argument.size() <= kLongestSlip && !std::ranges::all_of(log.bursts, is_valid);
+    const bool may_be_in_frame = argument.size() <= kLongestTypo && !std::ranges::all_of(log.bursts, is_valid);
     if (!has_frames || (may_be_in_frame && argument.find_first_of("0123456789") != std::string_view::npos)) {
       if (find_python_bytes(argument) == std::string_view::npos || log.bursts.empty())
         static_cast<void>(parse_hex(argument));
