@@ -62,7 +62,8 @@ hartwave_status hartwave_analyser_push(hartwave_analyser* analyser, const float*
     const std::span block{count > 0 ? given(samples, "samples") : nullptr, count};
     analyser->giving_to(events).push({block});
     const auto is_wild = [](float sample) { return !(std::abs(sample) <= kLargestSample); };
-    if (std::ranges::any_of(block, is_wild) && !std::exchange(analyser->has_wild_samples, true)) {
+    if (!analyser->has_wild_samples && std::ranges::any_of(block, is_wild)) {
+      analyser->has_wild_samples = true;
       events->callbacks().tell("some samples are NaN, infinite or absurdly large, which may cost frames");
     }
   });

@@ -3,9 +3,6 @@
 #include <initializer_list>
 #include <string>
 
-/// A pointer to the function of this name in a SharedLibrary. Its header gives the type.
-#define HARTWAVE_FUNCTION(library, name) reinterpret_cast<decltype(&(name))>((library).address_of(#name))
-
 namespace hartwave {
 
 /// A library that is loaded only once it is needed, and then stays. Each call throws Failure.
@@ -14,6 +11,10 @@ class SharedLibrary {
   /// Takes the first of the files that this system has.
   SharedLibrary(std::string name, std::initializer_list<const char*> file_names);
 
+  template <typename Pointer>
+  [[nodiscard]] Pointer function(const char* name) const {
+    return reinterpret_cast<Pointer>(address_of(name));
+  }
   [[nodiscard]] void* address_of(const char* function_name) const;
 
  private:

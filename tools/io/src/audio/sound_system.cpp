@@ -25,12 +25,35 @@ constexpr auto kClosingTime = 2s;
 constexpr unsigned long kCallbacksPerS = 100;
 
 /// Linked in the usual way, PortAudio, ALSA and JACK would slow the start of every command.
-const SharedLibrary& portaudio() {
-  static const SharedLibrary library{
-      "PortAudio", {"libportaudio.so.2", "libportaudio.2.dylib", "libportaudio.dll", "portaudio.dll"}};
-  return library;
+struct PortAudio {
+  SharedLibrary library{"PortAudio",
+                        {"libportaudio.so.2", "libportaudio.2.dylib", "libportaudio.dll", "portaudio.dll"}};
+  decltype(&Pa_CloseStream) close_stream = library.function<decltype(close_stream)>("Pa_CloseStream");
+  decltype(&Pa_GetDefaultInputDevice) get_default_input_device =
+      library.function<decltype(get_default_input_device)>("Pa_GetDefaultInputDevice");
+  decltype(&Pa_GetDefaultOutputDevice) get_default_output_device =
+      library.function<decltype(get_default_output_device)>("Pa_GetDefaultOutputDevice");
+  decltype(&Pa_GetDeviceCount) get_device_count = library.function<decltype(get_device_count)>("Pa_GetDeviceCount");
+  decltype(&Pa_GetDeviceInfo) get_device_info = library.function<decltype(get_device_info)>("Pa_GetDeviceInfo");
+  decltype(&Pa_GetErrorText) get_error_text = library.function<decltype(get_error_text)>("Pa_GetErrorText");
+  decltype(&Pa_GetHostApiInfo) get_host_api_info = library.function<decltype(get_host_api_info)>("Pa_GetHostApiInfo");
+  decltype(&Pa_GetLastHostErrorInfo) get_last_host_error_info =
+      library.function<decltype(get_last_host_error_info)>("Pa_GetLastHostErrorInfo");
+  decltype(&Pa_GetStreamInfo) get_stream_info = library.function<decltype(get_stream_info)>("Pa_GetStreamInfo");
+  decltype(&Pa_Initialize) initialize = library.function<decltype(initialize)>("Pa_Initialize");
+  decltype(&Pa_IsFormatSupported) is_format_supported =
+      library.function<decltype(is_format_supported)>("Pa_IsFormatSupported");
+  decltype(&Pa_IsStreamActive) is_stream_active = library.function<decltype(is_stream_active)>("Pa_IsStreamActive");
+  decltype(&Pa_OpenStream) open_stream = library.function<decltype(open_stream)>("Pa_OpenStream");
+  decltype(&Pa_StartStream) start_stream = library.function<decltype(start_stream)>("Pa_StartStream");
+  decltype(&Pa_StopStream) stop_stream = library.function<decltype(stop_stream)>("Pa_StopStream");
+  decltype(&Pa_Terminate) terminate = library.function<decltype(terminate)>("Pa_Terminate");
+};
+
+const PortAudio& portaudio() {
+  static const PortAudio loaded;
+  return loaded;
 }
-#define PORTAUDIO(name) HARTWAVE_FUNCTION(portaudio(), name)
 
 /// PortAudio has a call that never returned, so it cannot be shut down.
 std::atomic<bool> is_stuck = false;
@@ -81,25 +104,25 @@ struct SoundStream::Relay {
 
 SoundSystem::SoundSystem() {
   const MutedStandardError muted;  // ALSA and JACK chatter while they probe.
-  if (const PaError error = PORTAUDIO(Pa_Initialize)()) {
-    throw Failure(fmt::format("cannot reach the sound system: {}", PORTAUDIO(Pa_GetErrorText)(error)));
+  if (const PaError error = portaudio().initialize()) {
+    throw Failure(fmt::format("cannot reach the sound system: {}", portaudio().get_error_text(error)));
   }
-  for (int number = 0; number < PORTAUDIO(Pa_GetDeviceCount)(); ++number) {
-    const PaDeviceInfo& device = *PORTAUDIO(Pa_GetDeviceInfo)(number);
+  for (int number = 0; number < portaudio().get_device_count(); ++number) {
+    const PaDeviceInfo& device = *portaudio().get_device_info(number);
     cards_.push_back({.number = number,
                       .name = device.name,
-                      .system = PORTAUDIO(Pa_GetHostApiInfo)(device.hostApi)->name,
+                      .system = portaudio().get_host_api_info(device.hostApi)->name,
                       .input_channels = device.maxInputChannels,
                       .output_channels = device.maxOutputChannels,
                       .default_rate_hz = static_cast<int>(device.defaultSampleRate),
-                      .is_default_input = number == PORTAUDIO(Pa_GetDefaultInputDevice)(),
-                      .is_default_output = number == PORTAUDIO(Pa_GetDefaultOutputDevice)()});
+                      .is_default_input = number == portaudio().get_default_input_device(),
+                      .is_default_output = number == portaudio().get_default_output_device()});
   }
   add_alsa_facts(cards_);
 }
 
 SoundSystem::~SoundSystem() {
-  if (!is_stuck) PORTAUDIO(Pa_Terminate)();
+  if (!is_stuck) portaudio().terminate();
 }
 
 SoundStream::SoundStream(const Settings& settings)
@@ -113,28 +136,28 @@ SoundStream::SoundStream(const Settings& settings)
   const MutedStandardError muted;
   sample_rate_hz_ = settings.sample_rate_hz.value_or(kUsualSampleRateHz);
   if (!settings.sample_rate_hz &&
-      PORTAUDIO(Pa_IsFormatSupported)(input, output, sample_rate_hz_) != paFormatIsSupported) {
+      portaudio().is_format_supported(input, output, sample_rate_hz_) != paFormatIsSupported) {
     sample_rate_hz_ = main_card(settings).default_rate_hz;
   }
 
-  check(PORTAUDIO(Pa_OpenStream)(&stream_, input, output, sample_rate_hz_, sample_rate_hz_ / kCallbacksPerS,
-                                 paDitherOff, Relay::pass_on, relay_.get()),
+  check(portaudio().open_stream(&stream_, input, output, sample_rate_hz_, sample_rate_hz_ / kCallbacksPerS, paDitherOff,
+                                Relay::pass_on, relay_.get()),
         "open");
 }
 
 SoundStream::~SoundStream() {
   relay_->cut();
-  if (!is_abandoned_) static_cast<void>(call_or_abandon(PORTAUDIO(Pa_CloseStream), kClosingTime));
+  if (!is_abandoned_) static_cast<void>(call_or_abandon(portaudio().close_stream, kClosingTime));
 }
 
-double SoundStream::output_latency_s() const { return PORTAUDIO(Pa_GetStreamInfo)(stream_)->outputLatency; }
+double SoundStream::output_latency_s() const { return portaudio().get_stream_info(stream_)->outputLatency; }
 
 void SoundStream::start(Callback callback) {
   relay_->callback = std::move(callback);
-  check(PORTAUDIO(Pa_StartStream)(stream_), "start");
+  check(portaudio().start_stream(stream_), "start");
 }
 
-bool SoundStream::is_running() const { return PORTAUDIO(Pa_IsStreamActive)(stream_) == 1; }
+bool SoundStream::is_running() const { return portaudio().is_stream_active(stream_) == 1; }
 
 void SoundStream::wait_until(const std::function<bool()>& ready) const {
   // Counting polls, and not reading a clock, keeps a suspended program from blaming the card when it wakes.
@@ -145,7 +168,7 @@ void SoundStream::wait_until(const std::function<bool()>& ready) const {
 }
 
 void SoundStream::stop() {
-  const std::optional<int> error = call_or_abandon(PORTAUDIO(Pa_StopStream), kStallTime);
+  const std::optional<int> error = call_or_abandon(portaudio().stop_stream, kStallTime);
   if (!error) fail_as_unplugged();
   check(*error, "stop");
 }
@@ -174,8 +197,8 @@ void SoundStream::check(int error, const char* action) const {
     throw Failure(fmt::format("cannot {} sound card \"{}\": it is busy with another program, or has just gone", action,
                               card_name_));
   }
-  const char* const cause = error == paUnanticipatedHostError ? PORTAUDIO(Pa_GetLastHostErrorInfo)()->errorText
-                                                              : PORTAUDIO(Pa_GetErrorText)(error);
+  const char* const cause = error == paUnanticipatedHostError ? portaudio().get_last_host_error_info()->errorText
+                                                              : portaudio().get_error_text(error);
   throw Failure(fmt::format("cannot {} sound card \"{}\" at {} Hz: {}", action, card_name_, sample_rate_hz_, cause));
 }
 

@@ -15,11 +15,14 @@ namespace hartwave {
 namespace {
 
 /// Linked in the usual way, libpcap and the libraries behind it would slow the start of every command.
-const SharedLibrary& libpcap() {
-  static const SharedLibrary library{"libpcap", {"libpcap.so.0.8", "libpcap.so.1", "libpcap.A.dylib", "wpcap.dll"}};
-  return library;
-}
-#define LIBPCAP(name) HARTWAVE_FUNCTION(libpcap(), name)
+struct Libpcap {
+  SharedLibrary library{"libpcap", {"libpcap.so.0.8", "libpcap.so.1", "libpcap.A.dylib", "wpcap.dll"}};
+  decltype(&pcap_fopen_offline) open = library.function<decltype(open)>("pcap_fopen_offline");
+  decltype(&pcap_datalink) link_type = library.function<decltype(link_type)>("pcap_datalink");
+  decltype(&pcap_next_ex) next = library.function<decltype(next)>("pcap_next_ex");
+  decltype(&pcap_geterr) error = library.function<decltype(error)>("pcap_geterr");
+  decltype(&pcap_close) close = library.function<decltype(close)>("pcap_close");
+};
 
 LinkLayer layer_of(int link_type, const std::string& name) {
   switch (link_type) {
@@ -52,20 +55,20 @@ bool is_packet_capture(Input& input) {
 }
 
 PacketReader open_packets(Input& input) {
+  const Libpcap libpcap;
   std::array<char, PCAP_ERRBUF_SIZE> cause{};
-  pcap_t* const opened = LIBPCAP(pcap_fopen_offline)(input.stream(), cause.data());
+  pcap_t* const opened = libpcap.open(input.stream(), cause.data());
   if (opened == nullptr) throw Failure(fmt::format("cannot read {}: {}", input.name(), cause.data()));
-  const std::shared_ptr<pcap_t> capture{opened, LIBPCAP(pcap_close)};
+  const std::shared_ptr<pcap_t> capture{opened, libpcap.close};
   input.leave_closing_to_reader();
 
-  return [next = LIBPCAP(pcap_next_ex), capture, &input,
-          link = layer_of(LIBPCAP(pcap_datalink)(opened), input.name())](const PacketSink& sink) {
+  return [libpcap, capture, &input, link = layer_of(libpcap.link_type(opened), input.name())](const PacketSink& sink) {
     pcap_pkthdr* header = nullptr;
     const std::uint8_t* bytes = nullptr;
-    const int result = next(capture.get(), &header, &bytes);
+    const int result = libpcap.next(capture.get(), &header, &bytes);
     if (result == PCAP_ERROR_BREAK) return false;
     if (result != 1)
-      throw Failure(fmt::format("cannot read all of {}: {}", input.name(), LIBPCAP(pcap_geterr)(capture.get())));
+      throw Failure(fmt::format("cannot read all of {}: {}", input.name(), libpcap.error(capture.get())));
     // pcapng can hold dates that no count of microseconds could.
     const std::chrono::seconds seconds{std::clamp<std::int64_t>(header->ts.tv_sec, 0, UINT32_MAX)};
     sink(seconds + std::chrono::microseconds{header->ts.tv_usec}, link, {bytes, header->caplen});

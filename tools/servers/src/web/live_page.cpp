@@ -47,7 +47,7 @@ auto load_server() {
   const std::string built = program_folder() + "/" HARTWAVE_WEB_MODULE;
   const std::string installed = program_folder() + "/" HARTWAVE_MODULE_FOLDER "/" HARTWAVE_WEB_MODULE;
   const SharedLibrary module{"hartwave's " HARTWAVE_WEB_MODULE " with cpp-httplib", {built.c_str(), installed.c_str()}};
-  return HARTWAVE_FUNCTION(module, hartwave_serve_http);
+  return module.function<decltype(&hartwave_serve_http)>("hartwave_serve_http");
 }
 
 }  // namespace
