@@ -5,6 +5,7 @@
 
 #include "formats/encoding.hpp"
 #include "formats/hex.hpp"
+#include "formats/notation.hpp"
 #include "formats/renderer.hpp"
 #include "render/json_writer.hpp"
 #include "stack/strings.hpp"
@@ -19,6 +20,15 @@ using namespace std::string_literals;
 using namespace hartwave::testing;
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
+
+TEST(Number, TakesWhatStrtodTakesAndNoMore) {
+  for (const char* const text : {"16", " 16", "+16", "1.6E1", "0x10", "+0X1p4"})
+    EXPECT_EQ(parse_number(text, -20, 20), 16) << text;
+  EXPECT_EQ(parse_number("-0x10", -20, 20), -16);
+  for (const char* const text : {"", "-", "0x", "+-1", "++1", "+ 1", "0x-1", "1 ", "1,5", "nan", "21"}) {
+    EXPECT_THAT(failure_of([&] { return parse_number(text, -20, 20); }), HasSubstr("expected a number")) << text;
+  }
+}
 
 TEST(Hex, ReadsTheUsualSpellings) {
   for (const char* const text : {"02800A", "02 80 0a", "0x02,0x80,0X0A", "02-80-0A", "02:80:0a", "\\x02\\x80\\x0a",

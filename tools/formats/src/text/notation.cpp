@@ -13,9 +13,13 @@
 namespace hartwave {
 
 double parse_number(std::string_view text, double lowest, double highest) {
-  const std::string digits = ascii_lower(text.substr(std::min(text.find_first_not_of(" \t\n+"), text.size())));
-  const auto number = digits.starts_with("0x") ? parse_all<double>(digits.substr(2), std::chars_format::hex)
-                                               : parse_all<double>(digits);
+  // As strtod reads it in the C locale. from_chars takes no leading blank, "+" or "0x".
+  std::string digits = ascii_lower(text.substr(std::min(text.find_first_not_of(" \t\n\r\v\f"), text.size())));
+  if (digits.starts_with('+') && !digits.starts_with("+-")) digits.erase(0, 1);
+  const std::size_t sign = digits.starts_with('-') ? 1 : 0;
+  const bool is_hex = digits.compare(sign, 2, "0x") == 0 && digits[sign + 2] != '-';
+  const auto number =
+      is_hex ? parse_all<double>(digits.erase(sign, 2), std::chars_format::hex) : parse_all<double>(digits);
   if (number && *number >= lowest && *number <= highest) return *number;
   throw Failure(fmt::format("expected a number from {} to {}, not \"{}\"", lowest, highest, text));
 }
