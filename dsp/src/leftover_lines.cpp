@@ -33,7 +33,7 @@ bool remove_leftover_lines(std::span<Complex> samples, std::span<const Complex> 
     const std::span group = std::span{bins}.subspan(first, powers.size());
     std::ranges::transform(group, powers.begin(), [](Complex bin) { return std::norm(bin); });
     power = std::accumulate(powers.begin(), powers.end(), power);
-    const float median = quantile(powers);
+    const float median = quantile(std::span{powers});
     for (Complex& bin : group) {
       const float gain = std::max(1 - kMinProminence * median / (std::norm(bin) + 1e-30F), 0.0F);
       line_power += gain * std::norm(bin);

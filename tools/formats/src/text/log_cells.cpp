@@ -46,12 +46,9 @@ std::vector<std::string_view> cells_in(std::string_view line, bool splits_at_bla
   for (const char each : {',', ';', '\t'}) {
     if (line.find(each) != std::string_view::npos) separator = each;
   }
-  std::vector<std::string_view> cells;
-  while (!line.empty()) {
-    const std::string_view cell = line.substr(0, line.find(separator));
-    if (!cell.empty() || separator != ' ') cells.push_back(cell);
-    line.remove_prefix(std::min(cell.size() + 1, line.size()));
-  }
+  std::vector<std::string_view> cells = split(line, {&separator, 1});
+  if (cells.back().empty()) cells.pop_back();
+  if (separator == ' ') std::erase(cells, "");
   return cells;
 }
 

@@ -25,8 +25,7 @@ HexLog read_typed(const std::string& arguments) {
   if (!log.typo.empty()) throw Failure(log.typo);
   const auto is_valid = [](const Burst& burst) { return is_only_frames(burst.bytes); };
   const bool has_frames = std::ranges::any_of(log.bursts, &Burst::holds_frames);
-  for (std::string_view rest = arguments; !rest.empty(); rest.remove_prefix(rest.find('\n') + 1)) {
-    const std::string_view argument = rest.substr(0, rest.find('\n'));
+  for (const std::string_view argument : split(arguments, "\n")) {
     const bool may_be_in_frame = argument.size() <= kLongestTypo && !std::ranges::all_of(log.bursts, is_valid);
     if (!has_frames || (may_be_in_frame && argument.find_first_of("0123456789") != std::string_view::npos)) {
       if (find_python_bytes(argument) == std::string_view::npos || log.bursts.empty())
