@@ -37,6 +37,7 @@ hartwave_library(stack
   src/profile.cpp
   src/read_plan.cpp
   src/reference_page.cpp
+  src/signs.cpp
   src/simulation/burst_schedule.cpp
   src/simulation/cell.cpp
   src/simulation/factory.cpp

@@ -179,6 +179,11 @@ class Interpreter::State {
     return message;
   }
 
+  void introduce(link::Address address, const Device& device) {
+    book_.enter(device).tag = device.tag;
+    if (!address.is_long && device.address.is_long) book_.set_polling_address(device.address, address);
+  }
+
   [[nodiscard]] std::vector<Device> devices() const { return book_.devices(); }
 
  private:
@@ -285,6 +290,7 @@ Interpreter& Interpreter::operator=(Interpreter&&) noexcept = default;
 Interpreter::~Interpreter() = default;
 
 Message Interpreter::interpret(const link::HeardFrame& heard) { return state_->for_loop_of(heard).interpret(heard); }
+void Interpreter::introduce(link::Address address, const Device& device) { state_->introduce(address, device); }
 std::vector<Device> Interpreter::devices() const { return state_->devices(); }
 
 }  // namespace hartwave::stack

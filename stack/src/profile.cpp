@@ -8,6 +8,7 @@
 #include "built_in.hpp"
 #include "hartwave/stack/catalog.hpp"
 #include "layout_reader.hpp"
+#include "signs.hpp"
 #include "text.hpp"
 #include "wire.hpp"
 
@@ -131,12 +132,18 @@ const Field* find_field(const std::vector<Command>& commands, const std::string&
   return nullptr;
 }
 
+/// The profile's own, or else a standard command's.
+const Field* find_field(const Profile& profile, const std::string& name) {
+  const Field* field = find_field(profile.commands, name);
+  for (const char* standard : {"universal", "common-practice"}) {
+    if (field == nullptr) field = find_field(built_in_profile(standard)->commands, name);
+  }
+  return field;
+}
+
 void read_defaults(const Node& table, Profile& profile) {
   for (const Node& entry : table.table()) {
-    const Field* field = find_field(profile.commands, entry.key());
-    for (const char* standard : {"universal", "common-practice"}) {
-      if (field == nullptr) field = find_field(built_in_profile(standard)->commands, entry.key());
-    }
+    const Field* field = find_field(profile, entry.key());
     if (field == nullptr) entry.fail("no command has a field " + in_quotes(entry.key()));
     check_holds(*field, entry);
     std::erase_if(profile.defaults, [&](const Setting& inherited) { return inherited.field == entry.key(); });
@@ -192,7 +199,7 @@ Profile read_profile(const Node& root) {
   }
   root.allow_only({"version", "name", "extends", "shares", "model", "about", "notes", "manufacturer", "device_types",
                    "revision", "standard_commands", "reserved_commands", "may_send_status_last", "announces_status",
-                   "defaults", "shared", "command"});
+                   "conditions", "defaults", "shared", "command"});
 
   const Node* base = root.find("extends");
   Profile profile = base == nullptr ? Profile{} : *built_in_profile(built_in_name(*base));
@@ -206,6 +213,10 @@ Profile read_profile(const Node& root) {
   if (shared != nullptr) layouts.share(*shared);
   if (commands != nullptr) read_commands(*commands, layouts, profile);
   if (const Node* defaults = root.find("defaults")) read_defaults(*defaults, profile);
+  if (const Node* conditions = root.find("conditions")) {
+    read_signs(
+        *conditions, [&](const std::string& name) { return find_field(profile, name); }, profile.signs);
+  }
   return profile;
 }
 

@@ -1,6 +1,7 @@
 
 #include "hartwave/stack/codec.hpp"
 #include "hartwave/stack/host.hpp"
+#include "signs.hpp"
 #include "text.hpp"
 
 namespace hartwave::stack {
@@ -157,6 +158,8 @@ std::string reference_page(const Profile& profile) {
   page += facts(profile);
   if (!profile.notes.empty()) page += "\n## Notes\n\n";
   for (const std::string& note : profile.notes) page += "- " + note + '\n';
+  if (!profile.signs.empty()) page += "\n## Conditions\n" + table_head({"Condition", "Holds while"});
+  for (const Sign& sign : profile.signs) page += row({std::string{name_of(sign.condition)}, text_of(sign)});
   if (profile.commands.empty()) return page;
 
   page += "\n## Commands\n\nA reply's bytes are counted from the first one after its two status bytes.\n";

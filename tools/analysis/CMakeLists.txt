@@ -1,5 +1,6 @@
 hartwave_library(analysis
   src/analyser.cpp
+  src/dates.cpp
   src/diagnosis/burst.cpp
   src/diagnosis/burst_check.cpp
   src/diagnosis/carrier_check.cpp
@@ -12,7 +13,17 @@ hartwave_library(analysis
   src/diagnosis/talkers.cpp
   src/diagnosis/tone_check.cpp
   src/echoes.cpp
+  src/episodes/conditions.cpp
+  src/episodes/device_watch.cpp
+  src/episodes/episode_book.cpp
+  src/episodes/event_queue.cpp
+  src/episodes/loop_watch.cpp
+  src/episodes/sentences.cpp
+  src/frame_analyser.cpp
   src/frame_filter.cpp
+  src/monitor.cpp
+  src/readings.cpp
+  src/stretch_filter.cpp
   src/words.cpp)
 target_link_libraries(hartwave_analysis PUBLIC hartwave::stack fmt::fmt)
 hartwave_precompile(hartwave_analysis fmt/format.h)

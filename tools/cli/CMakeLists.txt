@@ -6,6 +6,7 @@ add_executable(hartwave_cli
   src/commands/encode.cpp
   src/commands/explain.cpp
   src/commands/gateway.cpp
+  src/commands/history.cpp
   src/commands/listen.cpp
   src/commands/modem_rx.cpp
   src/commands/modem_tx.cpp
@@ -19,6 +20,7 @@ add_executable(hartwave_cli
   src/console/arguments.cpp
   src/console/console.cpp
   src/console/event_printer.cpp
+  src/console/keepers.cpp
   src/console/live_console.cpp
   src/console/pcap_output.cpp
   src/console/process_posix.cpp
@@ -37,3 +39,6 @@ endif()
 hartwave_watch_threads(hartwave_cli "bridge|gateway|listen|console/")
 add_dependencies(hartwave_cli hartwave_web)
 install(TARGETS hartwave_cli)
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+  install(FILES hartwave@.service DESTINATION lib/systemd/system)
+endif()

@@ -9,12 +9,15 @@ hartwave_library(formats
   src/packets/server_tally.cpp
   src/page/clip_cutter.cpp
   src/page/line_survey.cpp
+  src/page/record_choice.cpp
   src/page/records.cpp
   src/page/report_writer.cpp
-  src/page/waveform_choice.cpp
+  src/page/trends.cpp
   src/render/csv.cpp
+  src/render/device_states.cpp
   src/render/json.cpp
   src/render/json_writer.cpp
+  src/render/lines.cpp
   src/render/phrases.cpp
   src/render/sheet.cpp
   src/render/summary.cpp
@@ -23,11 +26,13 @@ hartwave_library(formats
   src/text/bursts.cpp
   src/text/encoding.cpp
   src/text/escape.cpp
+  src/text/explain.cpp
   src/text/hex.cpp
   src/text/hex_evidence.cpp
   src/text/hex_log.cpp
   src/text/log_cells.cpp
   src/text/log_line.cpp
+  src/text/log_stamps.cpp
   src/text/notation.cpp
   src/text/python_bytes.cpp
   src/text/typed_bursts.cpp

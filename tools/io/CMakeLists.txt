@@ -1,10 +1,15 @@
 find_package(Sndfile REQUIRED)
+find_package(SQLite3 3.35 REQUIRED)
 find_path(ASIO_INCLUDE_DIR asio.hpp REQUIRED)
 # Only their headers: each library is loaded when a sound card or a packet capture is met.
 find_path(PORTAUDIO_INCLUDE_DIR portaudio.h REQUIRED)
 find_path(PCAP_INCLUDE_DIR pcap/pcap.h REQUIRED)
 
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS src/journal/schema.sql)
+hartwave_embed(${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp journal_files ${CMAKE_CURRENT_SOURCE_DIR} src/journal/schema.sql)
 hartwave_library(io
+  ${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp
+  posix/file_lock.cpp
   posix/input.cpp
   posix/platform.cpp
   posix/port.cpp
@@ -19,14 +24,27 @@ hartwave_library(io
   src/audio/sound_card.cpp
   src/audio/sound_system.cpp
   src/audio/stall.cpp
+  src/date_follower.cpp
   src/files/decoder.cpp
   src/files/file_writer.cpp
   src/files/pcap_reader.cpp
   src/files/profile_loading.cpp
+  src/files/recorder.cpp
   src/files/text_file.cpp
   src/files/wav_header.cpp
+  src/journal/database.cpp
+  src/journal/event_rows.cpp
+  src/journal/format.cpp
+  src/journal/frame_rows.cpp
+  src/journal/limits.cpp
+  src/journal/minutes.cpp
+  src/journal/reader.cpp
+  src/journal/report.cpp
+  src/journal/store.cpp
+  src/journal/writer.cpp
   src/loops/audio_medium.cpp
   src/loops/device_rack.cpp
+  src/loops/frame_tap.cpp
   src/loops/hart_ip_loop.cpp
   src/loops/loop.cpp
   src/loops/place.cpp
@@ -42,5 +60,10 @@ hartwave_library(io
   src/net/connection.cpp
   src/net/server.cpp)
 target_include_directories(hartwave_io SYSTEM PRIVATE ${ASIO_INCLUDE_DIR} ${PCAP_INCLUDE_DIR} ${PORTAUDIO_INCLUDE_DIR})
-target_link_libraries(hartwave_io PUBLIC hartwave::recordings Sndfile::Sndfile PRIVATE ${CMAKE_THREAD_LIBS_INIT} ${CMAKE_DL_LIBS})
-hartwave_watch_threads(hartwave_io "audio/(ca|sound_sy)|file_writer|decoder|platform")
+target_link_libraries(hartwave_io PUBLIC hartwave::recordings Sndfile::Sndfile PRIVATE SQLite::SQLite3 ${CMAKE_THREAD_LIBS_INIT} ${CMAKE_DL_LIBS})
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # g++ 12 takes the inside of the std::optional that stands for NULL for uninitialised.
+  set_source_files_properties(src/journal/event_rows.cpp src/journal/reader.cpp src/journal/store.cpp
+    PROPERTIES COMPILE_OPTIONS -Wno-maybe-uninitialized)
+endif()
+hartwave_watch_threads(hartwave_io "audio/(ca|sound_sy)|file_writer|decoder|platform|journal/(writer|minutes)")

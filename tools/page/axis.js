@@ -3,6 +3,7 @@
 import { remPx, replace, svg } from "./dom.js";
 
 /** @typedef {{start: number, end: number}} Span In seconds. */
+/** @typedef {{time: number, label: string}} Mark */
 
 /** A press that moves no further than this is a click. */
 const CLICK_SLACK_PX = 4;
@@ -21,6 +22,18 @@ export function ticks(low, high, most) {
   const length = Math.floor(high / step + 1e-9) - first + 1;
   const values = Array.from({ length }, (_, index) => (first + index) * step);
   return { values, step, decimals: Math.max(0, -Math.floor(Math.log10(step) + 1e-9)) };
+}
+
+/**
+ * Round milliseconds from this time.
+ * @param {number} zero
+ * @returns {(view: Span, most: number) => Mark[]}
+ */
+export function millisecondsFrom(zero) {
+  return ({ start, end }, most) => {
+    const { values, decimals } = ticks(1000 * (start - zero), 1000 * (end - zero), most);
+    return values.map((ms) => ({ time: zero + ms / 1000, label: `${ms.toFixed(decimals).replace("-", "−")} ms` }));
+  };
 }
 
 export class Axis {
@@ -134,19 +147,16 @@ export class Axis {
 
   /**
    * Takes the ruler's size, and draws it. To be called before the plots are drawn.
-   * @param {number} zero The time that is labelled 0.
-   * @param {"s" | "ms"} unit
+   * @param {(view: Span, most: number) => Mark[]} marksOf
    */
-  draw(zero, unit) {
+  draw(marksOf) {
     const box = this.ruler.getBoundingClientRect();
     [this.left, this.width] = [box.left, Math.max(box.width, 1)];
-    const [rem, perS] = [remPx(), unit === "ms" ? 1000 : 1];
-    const { start, end } = this.view;
-    const { values, decimals } = ticks((start - zero) * perS, (end - zero) * perS, this.width / (5 * rem));
-    const marks = values.map((value) => {
-      const x = this.x(zero + value / perS);
+    const rem = remPx();
+    const marks = marksOf(this.view, this.width / (5 * rem));
+    const drawn = marks.map(({ time, label }) => {
+      const x = this.x(time);
       const anchor = x < 1.5 * rem ? "start" : x > this.width - 2 * rem ? "end" : "middle";
-      const label = `${value.toFixed(decimals).replace("-", "−")} ${unit}`;
       return svg(
         "g",
         {},
@@ -154,8 +164,8 @@ export class Axis {
         svg("text", { class: "scale", x, y: "40%", "text-anchor": anchor }, label),
       );
     });
-    replace(this.ruler, ...marks);
-    return values.map((value) => this.x(zero + value / perS));
+    replace(this.ruler, ...drawn);
+    return marks.map(({ time }) => this.x(time));
   }
 
   /** The view as it is written in the page's address. */

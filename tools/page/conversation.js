@@ -5,7 +5,7 @@ import { find, html, part, refresh, replace, setOptions } from "./dom.js";
 import { deviceOf } from "./store.js";
 import { VERDICTS, counted, explainProblem, labelOf, verdictOf } from "./words.js";
 
-/** @import {Finding, Frame} from "./records.js" */
+/** @import {Episode, Finding, Frame} from "./records.js" */
 /** @import {Store} from "./store.js" */
 
 /** A browser is slow to lay out many more. */
@@ -29,9 +29,9 @@ function gistOf({ event, gist }) {
   return event.integrity === "damaged" ? event.problems.map(explainProblem).join(" ") : gist;
 }
 
-/** @param {Frame | Finding} row */
+/** @param {Frame | Finding | Episode} row */
 function textOf(row) {
-  if (row.record === "finding") return `finding ${row.event.code} ${row.event.text}`;
+  if (row.record !== "frame") return `${row.record} ${row.event.code} ${row.event.text}`;
   const { command_name, address, bytes, time } = row.event;
   return [time.toFixed(3), row.route, row.gist, gistOf(row), command_name, address, bytes, verdictOf(row.event)].join(
     " ",
@@ -40,14 +40,14 @@ function textOf(row) {
 
 /**
  * @param {Store} store
- * @param {Frame | Finding} row
+ * @param {Frame | Finding | Episode} row
  */
 function tableRow(store, row) {
-  const time = html("td", { class: "number" }, row.event.time.toFixed(3));
-  if (row.record === "finding") {
+  const time = html("td", { class: "number time" }, store.calendar.text(row.event.time, 3).replace(/ s$/, ""));
+  if (row.record !== "frame") {
     const text = html(
       "td",
-      { colspan: 4 },
+      { colspan: 4, class: "gist" },
       html("b", {}, `⚠ ${store.onChannel(labelOf(row.event.code), row.event.channel)}: `),
       row.event.text,
     );
@@ -63,9 +63,9 @@ function tableRow(store, row) {
     html("td", { class: "number" }, html("button", { "aria-label": `Open frame ${number}` }, String(number)), wave),
     time,
     html("td", { class: "route" }, store.onChannel(row.route, event.channel)),
-    html("td", { class: "number" }, String(event.command ?? "?")),
+    html("td", { class: "number command" }, String(event.command ?? "?")),
     html("td", { class: "gist" }, isRefusal && html("b", {}, "⚠ "), gistOf(row)),
-    html("td", {}, html("span", { class: `badge ${verdict}` }, VERDICTS[verdict])),
+    html("td", { class: "verdict" }, html("span", { class: `badge ${verdict}` }, VERDICTS[verdict])),
   );
 }
 
@@ -155,7 +155,12 @@ export class Conversation {
       return choice ? (/** @type {Frame} */ frame) => passes(frame, choice) : [];
     });
     const frames = store.frames.filter((frame) => filters.every((passes) => passes(frame)));
-    const rows = [...frames, ...(filters.length === 0 ? store.findings : [])];
+    // An episode that a finding began would only repeat it.
+    const findingCodes = new Set(store.findings.map(({ event }) => event.code));
+    const ends = [...store.episodes.values()].filter(
+      ({ event }) => event.state !== "moment" && (event.end !== undefined || !findingCodes.has(event.code)),
+    );
+    const rows = [...frames, ...(filters.length === 0 ? [...store.findings, ...ends] : [])];
     const words = this.#search.value.toLowerCase().match(/\S+/g);
     const hasWords = (/** @type {string} */ text) => words?.every((word) => text.includes(word));
     const found = words ? rows.filter((row) => hasWords(textOf(row).toLowerCase())) : rows;
@@ -179,19 +184,28 @@ export class Conversation {
     const rows = matches.slice(page * PAGE_ROWS, (page + 1) * PAGE_ROWS);
 
     const focused = document.activeElement?.closest("tr")?.dataset.frame;
-    const content = [store.start, rows.map((row) => [row.record, row.number, store.waveforms.has(row.number)])];
+    const content = [
+      store.start,
+      rows.map((row) => [row.record, row.number, store.waveforms.has(row.number)]),
+      store.calendar.isDated,
+    ];
     refresh(part("rows"), content, () => rows.map((row) => tableRow(store, row)));
     if (focused) this.#buttonOf(focused)?.focus({ preventScroll: true });
 
     const frames = matches.filter((row) => row.record === "frame").length;
     const share = frames < store.frames.length ? `${frames.toLocaleString("en")} of ` : "";
-    const order = store.isLive ? ", newest first" : "";
+    const order = store.isLive
+      ? ", newest first"
+      : store.trends.length > 0
+        ? ", chosen from around episodes and errors"
+        : "";
     replace(part("match-count"), `${share}${counted(store.frames.length, "frame")}${order}.`);
     const kept = `∿ marks the ${counted(store.waveforms.size, "frame")} whose waveform was kept`;
-    const rule = store.isLive ? "the latest" : "damaged ones first, then the first of each kind, then an even spread";
+    const rule = store.isLive ? "the latest" : "those at episodes and errors come first";
     const isPartial = store.waveforms.size > 0 && store.waveforms.size < store.frames.length - (store.isLive ? 1 : 0);
     replace(part("selection"), isPartial && `${kept}: ${rule}.`);
     part("rows").classList.toggle("partial", isPartial);
+    replace(part("time-heading"), store.calendar.isDated ? "Time" : "Time, s");
     part("pager").hidden = lastPage === 0;
     replace(part("page-number"), `Page ${page + 1} of ${lastPage + 1}`);
     find("earlier", HTMLButtonElement).disabled = page === 0;

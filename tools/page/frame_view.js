@@ -3,7 +3,7 @@
 import { openFrame, remember, setting } from "./address.js";
 import { BIT_S, covers, dissect, timeOf } from "./anatomy.js";
 import { FrameAudio } from "./audio_lanes.js";
-import { Axis } from "./axis.js";
+import { Axis, millisecondsFrom } from "./axis.js";
 import { drawByteLanes } from "./byte_lanes.js";
 import { drawCloseUp } from "./close_up.js";
 import { find, html, part, replace } from "./dom.js";
@@ -179,7 +179,7 @@ export class FrameView {
       html("span", { class: `badge ${verdict}` }, VERDICTS[verdict]),
     );
     const command = event.command === undefined ? "" : `, command ${event.command}: ${event.command_name ?? "unknown"}`;
-    replace(part("frame-subtitle"), `A ${event.kind ?? "frame"} at ${event.time.toFixed(3)} s${command}`);
+    replace(part("frame-subtitle"), `A ${event.kind ?? "frame"} at ${store.calendar.text(event.time, 3)}${command}`);
     replace(part("frame-warning"), warningFor(frame));
     part("frame-warning").className = `notice ${verdict}`;
     replace(part("frame-measurements"), measurementsOf(frame));
@@ -191,8 +191,10 @@ export class FrameView {
 
   /** @param {Store} store */
   #whyNoWaveform(store) {
-    if (store.lines.size === 0)
-      return "A packet capture holds no audio. The bits are drawn as a loop would carry them.";
+    const drawn = "The bits are drawn as a loop would carry them.";
+    if (store.start.is_journal)
+      return `A journal keeps audio only around damaged frames and episodes' starts. ${drawn}`;
+    if (store.lines.size === 0) return `This source holds no audio. ${drawn}`;
     const kept = store.isLive ? "only the latest frames keep theirs" : "a long recording keeps only a selection";
     return `This frame's waveform was not kept: ${kept}, marked ∿ in the conversation. Its bits are as heard.`;
   }
@@ -325,7 +327,7 @@ export class FrameView {
 
   #draw() {
     if (!this.#frame) return;
-    this.#axis.draw(this.#frame.event.time, "ms");
+    this.#axis.draw(millisecondsFrom(this.#frame.event.time));
     this.#audio?.draw(this.#axis, this.#store?.start.full_scale_v);
     drawByteLanes(this.#axis, this.#anatomy);
     this.#light();

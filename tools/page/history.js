@@ -1,116 +1,101 @@
-// What happened over time: who spoke, and what each device reported.
+// What happened over time: who spoke, what each device measured, and the episodes of each.
 
 import { deviceOf } from "./store.js";
-import { labelOf, verdictOf } from "./words.js";
+import { labelOf } from "./words.js";
 
-/** @import {Frame, FrameEvent} from "./records.js" */
+/** @import {Episode, Frame, Trend} from "./records.js" */
 /** @import {Store} from "./store.js" */
 
 /**
  * @typedef {{frame: Frame, value: number | null}} Point Null is HART's "no value".
- * @typedef {{name: string, unit: string, points: Point[]}} Series
- * @typedef {{name: string, source: string, runs: Frame[][], isOpen: boolean}} Flag A run is of replies that had it set.
- * @typedef {{key: string, series: Map<string, Series>, flags: Map<string, Flag>}} Readings
+ * @typedef {{unit: string, points: Point[], trend?: Trend}} Series
+ * @typedef {{name: string, frames: Frame[], trend?: Trend}} Speaker
+ * @typedef {{key: string, name: string, series: Map<string, Series>, episodes: Map<string, Episode[]>}} Subject
+ * A device, or with no address in its key a loop. Its episodes are by their code.
  */
-
-const ADDITIONAL_STATUS = 48;
-/** Other bit maps are settings. */
-const STATUS_FIELD = /status|fault|error/;
 
 /**
- * Whether a flag's name means an alarm or a fault. The other flags are only news.
- * @param {Flag} flag
+ * @template Value
+ * @param {Map<string, Value>} map
+ * @param {string} key
+ * @param {() => Value} make
  */
-export function isTrouble({ name, source }) {
-  return /alarm|fault|error|malfunction|fail|warning|out of limits|saturated/i.test(`${source} ${name}`);
+function entry(map, key, make) {
+  const value = map.get(key) ?? make();
+  map.set(key, value);
+  return value;
+}
+
+/**
+ * @template Value
+ * @param {Map<string, Value>} map
+ */
+function inOrder(map) {
+  return [...map].sort(([a], [b]) => a.localeCompare(b, "en", { numeric: true })).map(([, value]) => value);
 }
 
 /**
  * Each talker's frames: the masters, then the devices.
  * @param {Store} store
  */
-export function framesByTalker(store) {
-  /** @type {Map<string, {name: string, frames: Frame[]}>} */
-  const talkers = new Map();
+export function speakersOf(store) {
+  /** @type {Map<string, Speaker>} */
+  const speakers = new Map();
+  const speaker = (/** @type {number} */ channel, /** @type {string} */ talker) => {
+    // A damaged frame's address may be anything, so it counts only if that device has been heard well.
+    const device = store.devices.get(`${channel}/${talker}`);
+    const [order, name] = talker.endsWith("master")
+      ? [`a${talker}`, talker]
+      : device
+        ? [`b${talker}`, device]
+        : ["c", "unidentified"];
+    return entry(speakers, `${channel} ${order}`, () => ({ name: store.onChannel(name, channel), frames: [] }));
+  };
   for (const frame of store.frames) {
     const { kind, master, channel } = frame.event;
-    const device = store.devices.get(deviceOf(frame));
-    // A damaged frame's address may be anything, so it counts only if that device has been heard well.
-    const [order, name] =
-      kind === "request" ? [`1${master}`, `${master} master`] : [device ? `2${deviceOf(frame)}` : "3", device];
-    const key = `${String(channel).padStart(4)} ${order}`;
-    const talker = talkers.get(key) ?? { name: store.onChannel(name ?? "unidentified", channel), frames: [] };
-    talker.frames.push(frame);
-    talkers.set(key, talker);
+    speaker(channel, kind === "request" ? `${master} master` : (frame.device?.[0] ?? "")).frames.push(frame);
   }
-  return [...talkers].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, talker]) => talker);
+  for (const trend of store.trends) if (!trend.name) speaker(trend.channel, trend.talker).trend = trend;
+  return inOrder(speakers);
 }
 
 /**
- * @param {Readings} readings
- * @param {Frame} frame
- */
-function addValues({ series }, frame) {
-  const fields = frame.event.fields ?? {};
-  for (const [id, { value, unit }] of Object.entries(fields)) {
-    if (typeof value === "string" || (unit === undefined && id !== "pv")) continue;
-    // A slot holds whichever variable was asked for, and the device says how good it is.
-    const slot = id.match(/^(slot\d+)_value$/)?.[1];
-    const variable = fields[`${slot}_variable`];
-    const name = variable ? `Device variable ${variable.text ?? variable.value}` : labelOf(id);
-    const isDoubtful = (fields[`${slot}_quality`]?.text ?? "good") !== "good";
-    const key = `${name}${unit ? `, in ${unit}` : ""}`;
-    const entry = series.get(key) ?? { name, unit: unit ?? "", points: [] };
-    entry.points.push({ frame, value: isDoubtful ? null : value });
-    series.set(key, entry);
-  }
-}
-
-/**
- * @param {FrameEvent} event
- * @returns {[source: string, names: string[]][]}
- */
-function flagsIn({ device_status, response_code, fields, command }) {
-  /** @type {[string, string[]][]} */
-  const sources = [];
-  // After a communication error the second status byte says nothing.
-  if (device_status && (response_code ?? 0) < 128) sources.push(["device status", device_status]);
-  for (const [id, { flags }] of Object.entries(fields ?? {})) {
-    if (flags && (command === ADDITIONAL_STATUS || STATUS_FIELD.test(id))) sources.push([id, flags]);
-  }
-  return sources;
-}
-
-/**
- * @param {Readings} readings
- * @param {Frame} frame
- */
-function addFlags({ flags }, frame) {
-  for (const [source, names] of flagsIn(frame.event)) {
-    for (const name of names) {
-      const flag = flags.get(`${source}/${name}`) ?? { name, source, runs: [], isOpen: false };
-      if (!flag.isOpen) flag.runs.push([]);
-      flag.runs[flag.runs.length - 1].push(frame);
-      flags.set(`${source}/${name}`, flag);
-    }
-    for (const flag of flags.values()) if (flag.source === source) flag.isOpen = names.includes(flag.name);
-  }
-}
-
-/**
- * What each device reported in frames that can be trusted. No other frame counts.
+ * Each loop, and after it its devices.
  * @param {Store} store
  */
-export function readingsByDevice(store) {
-  /** @type {Map<string, Readings>} */
-  const devices = new Map();
+export function subjectsOf(store) {
+  /** @type {Map<string, Subject>} */
+  const subjects = new Map();
+  const subject = (/** @type {string} */ key, fallback = "The loop") =>
+    entry(subjects, key, () => ({
+      key,
+      name: store.onChannel(store.devices.get(key) ?? fallback, parseInt(key)),
+      series: new Map(),
+      episodes: new Map(),
+    }));
+  const series = (/** @type {string} */ key, /** @type {string} */ name, /** @type {string} */ unit) =>
+    entry(subject(key, key).series, `${labelOf(name)}${unit ? `, in ${unit}` : ""}`, () => ({ unit, points: [] }));
+
   for (const frame of store.frames) {
-    if (verdictOf(frame.event) !== "ok" || frame.event.kind === "request") continue;
-    const key = deviceOf(frame);
-    const readings = devices.get(key) ?? { key, series: new Map(), flags: new Map() };
-    addValues(readings, frame);
-    addFlags(readings, frame);
-    devices.set(key, readings);
+    for (const [name, unit, value] of frame.readings ?? [])
+      series(deviceOf(frame), name, unit).points.push({ frame, value });
   }
-  return [...devices.values()];
+  for (const trend of store.trends) {
+    if (trend.name) series(`${trend.channel}/${trend.talker}`, trend.name, trend.unit).trend = trend;
+  }
+  for (const episode of store.episodes.values()) {
+    const { channel, address, code } = episode.event;
+    if (code !== "new-device")
+      entry(subject(`${channel}/${address ?? ""}`, episode.label).episodes, code, () => []).push(episode);
+  }
+  return inOrder(subjects);
+}
+
+/**
+ * How an episode is shown: a device's alarm or fault stands out, and a moment is only news.
+ * @param {Episode} episode
+ */
+export function weightOf({ event: { state, code } }) {
+  if (state === "moment") return "news";
+  return code === "alarm" || code === "device-fault" ? "trouble" : "warning";
 }

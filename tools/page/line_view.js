@@ -101,7 +101,7 @@ function drawLevels(store, { levels }) {
   const x = (/** @type {number} */ time) => ((time - start) / length) * width;
   const y = (/** @type {number} */ db) => top + Math.min((high - db) / (high - low), 1) * (bottom - top);
   const steps = levels.map(({ time, peak }) => `H${x(time).toFixed(1)}V${y(decibels(peak)).toFixed(1)}`);
-  const times = ticks(start, start + length, width / (5 * rem));
+  const marks = store.calendar.marks({ start, end: start + length }, width / (5 * rem));
   replace(
     plot,
     svg("path", {
@@ -109,11 +109,9 @@ function drawLevels(store, { levels }) {
       d: `M${x(levels[0].time)},${bottom}${steps.join("")}H${x(store.now)}V${bottom}Z`,
     }),
     ...ticks(low, high, 5).values.map((db) => guide(y(db), dbText(db))),
-    ...times.values
-      .filter((time) => x(time) < width - 2.5 * rem)
-      .map((time) =>
-        svg("text", { class: "scale", x: x(time), y: bottom + 0.8 * rem }, `${time.toFixed(times.decimals)} s`),
-      ),
+    ...marks
+      .filter(({ time }) => x(time) < width - 2.5 * rem)
+      .map(({ time, label }) => svg("text", { class: "scale", x: x(time), y: bottom + 0.8 * rem }, label)),
   );
 }
 

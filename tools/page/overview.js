@@ -1,20 +1,24 @@
-// The first view: what is wrong, who was heard, and what they reported.
+// The first view: what happened, what the devices reported, and who was heard.
 
 import { html, part, refresh, replace } from "./dom.js";
-import { isTrouble, readingsByDevice } from "./history.js";
+import { EpisodeList } from "./episode_list.js";
 import { drawLine } from "./line_view.js";
 import { Timeline } from "./timeline.js";
-import { counted, duration, labelOf, levelText, verdictOf } from "./words.js";
+import { counted, duration, levelText, verdictOf } from "./words.js";
 
-/** @import {Readings} from "./history.js" */
-/** @import {Finding, Talker} from "./records.js" */
+/** @import {Talker} from "./records.js" */
 /** @import {Store} from "./store.js" */
 
 const QUIET_S = 10;
-const FILTERED = "This page holds only the frames that a filter chose, so it may lack values and alarms.";
 
 /** @param {Store} store */
 function summaryOf(store) {
+  const length = duration(store.now - (store.end?.start ?? 0));
+  if (store.trends.length > 0) {
+    const sum = (/** @type {"frames" | "errors"} */ count) =>
+      store.talkers.reduce((total, talker) => total + talker[count], 0);
+    return `${counted(sum("frames"), "frame")} in ${length}, with ${counted(sum("errors"), "error")}.`;
+  }
   const counts = { ok: 0, suspect: 0, repaired: 0, damaged: 0 };
   for (const { event } of store.frames) ++counts[verdictOf(event)];
   const shares = Object.entries(counts).flatMap(([name, count]) =>
@@ -22,7 +26,7 @@ function summaryOf(store) {
   );
   const frames = counted(store.frames.length, "frame");
   const isPart = store.isLive && store.frames[0]?.number > 1;
-  const head = isPart ? `The latest ${frames}` : `${frames} in ${duration(store.now)}`;
+  const head = isPart ? `The latest ${frames}` : `${frames} in ${length}`;
   return (shares.length > 0 ? `${head}: ${shares.join(", ")}.` : `${head}.`) + (store.isLive ? gapsOf(store) : "");
 }
 
@@ -36,40 +40,6 @@ function gapsOf({ frames, now }) {
   const missed = last.number - frames[0].number + 1 - frames.length;
   const quiet = now - last.event.time > QUIET_S ? ` None has come for ${duration(now - last.event.time)}.` : "";
   return quiet + (missed > 0 ? ` This page missed ${counted(missed, "frame")} between them.` : "");
-}
-
-/**
- * @param {Store} store
- * @param {Finding} finding
- */
-function findingCard(store, { event }) {
-  const title = store.onChannel(labelOf(event.code), event.channel);
-  const head = html("div", {}, html("b", {}, `⚠ ${title}`), html("small", {}, `noted at ${event.time.toFixed(1)} s`));
-  return html("li", { class: "finding" }, head, html("p", {}, event.text));
-}
-
-/** @param {Store} store */
-function withoutFindings({ frames, lines, isLive, end, start }) {
-  if (frames.length === 0 && start?.is_filtered) return "No frame matches the filter.";
-  if (frames.length === 0) return isLive && !end ? "Listening. No frame has come yet." : "No frame was found.";
-  if (lines.size === 0) return "A packet capture holds no signal to judge.";
-  if (frames.some(({ event }) => verdictOf(event) !== "ok" || event.missing))
-    return "No cause was found for the frames that went wrong.";
-  return "✓ Nothing wrong was found with the signal or the conversation.";
-}
-
-/**
- * A device's own alarms and faults are not findings, but a page that left them out here would seem to say all is well.
- * @param {Store} store
- * @param {Readings} readings
- */
-function troubleOf(store, { key, flags }) {
-  const troubles = [...flags.values()].filter(isTrouble);
-  const texts = troubles.map(({ name, runs }) => {
-    const [first, last] = [runs[0][0], runs.at(-1)?.at(-1)].map((frame) => `${frame?.event.time.toFixed(1)} s`);
-    return first === last ? `${name} at ${first}` : `${name}, first at ${first} and last at ${last}`;
-  });
-  return texts.length > 0 ? [`⚠ ${store.nameOf(key)} reported ${texts.join("; ")}.`] : [];
 }
 
 /**
@@ -97,41 +67,32 @@ function talkerRow(store, talker) {
 
 export class Overview {
   #timeline = new Timeline();
+  #episodes = new EpisodeList((span) => {
+    this.#timeline.showAround(span);
+    part("timeline-card").scrollIntoView({ block: "start" });
+  });
   keys = this.#timeline.keys;
 
   /** @param {Store} store */
   open(store) {
-    const devices = readingsByDevice(store);
-    this.#show(store, devices);
-    this.#timeline.open(store, devices);
+    this.#show(store);
+    this.#timeline.open(store);
   }
 
   /** @param {Store} store */
   update(store) {
-    const devices = readingsByDevice(store);
-    this.#show(store, devices);
-    this.#timeline.update(store, devices);
+    this.#show(store);
+    this.#timeline.update(store);
   }
 
-  /**
-   * @param {Store} store
-   * @param {Readings[]} devices
-   */
-  #show(store, devices) {
-    const troubles = devices.flatMap((readings) => troubleOf(store, readings));
-    const notes = [...(store.start.is_filtered ? [FILTERED] : []), ...(store.end?.notes ?? [])];
-    const calm = store.findings.length === 0 && withoutFindings(store);
+  /** @param {Store} store */
+  #show(store) {
     replace(part("summary"), summaryOf(store));
-    refresh(part("findings"), [store.findings, notes, calm, troubles], () => [
-      ...notes.map((note) => html("li", { class: "finding" }, html("p", {}, note))),
-      ...troubles.map((text) => html("li", { class: "reported trouble" }, text)),
-      ...store.findings.map((finding) => findingCard(store, finding)),
-      calm && html("li", { class: "calm" }, calm),
-    ]);
+    this.#episodes.draw(store);
     part("talkers-card").hidden = store.talkers.length === 0;
     refresh(part("talkers"), store.talkers, () => store.talkers.map((talker) => talkerRow(store, talker)));
     part("usual-levels").hidden = store.start.full_scale_v === undefined;
-    part("timeline-card").hidden = store.frames.length === 0;
+    part("timeline-card").hidden = store.frames.length + store.trends.length === 0;
     // Whoever sets up a tap needs the meter first.
     if (store.isLive && part("line").previousElementSibling !== part("findings-card")) {
       part("findings-card").after(part("line"));

@@ -12,6 +12,7 @@
  * A frame, just as `--format json` gives it. docs/events.md explains each key.
  * @typedef {object} FrameEvent
  * @property {number} time
+ * @property {string} [utc]
  * @property {number} channel
  * @property {"ok" | "repaired" | "damaged"} integrity
  * @property {string} bytes
@@ -72,6 +73,7 @@
  * @property {string} gist
  * @property {[address: string, label: string]} [device]
  * @property {Place[]} places
+ * @property {[name: string, unit: string, value: number | null][]} [readings] Null is HART's "no value".
  * @property {Characters} [characters]
  */
 
@@ -79,7 +81,44 @@
  * @typedef {object} Finding
  * @property {"finding"} record
  * @property {number} number From 1.
- * @property {{time: number, channel: number, code: string, text: string}} event
+ * @property {{time: number, channel: number, code: string, text: string, address?: string}} event
+ */
+
+/**
+ * One of an episode's two events, just as `--format json` gives it.
+ * @typedef {object} EpisodeEvent
+ * @property {"begin" | "end" | "open" | "moment"} state
+ * @property {number} id
+ * @property {number} time
+ * @property {number} channel
+ * @property {number} start
+ * @property {number} [end]
+ * @property {string} code
+ * @property {string} [address]
+ * @property {number} [count]
+ * @property {string} text
+ */
+
+/**
+ * @typedef {object} Episode
+ * @property {"episode"} record
+ * @property {number} number From 1.
+ * @property {string} [label] Of its device.
+ * @property {EpisodeEvent} event
+ */
+
+/**
+ * One quantity's extremes in equal steps of time, in a page that does not hold every frame. With no name it is a
+ * talker's frames: 1 where all were ok, and 2 where some were not.
+ * @typedef {object} Trend
+ * @property {"trend"} record
+ * @property {number} channel
+ * @property {string} talker A device's address, or the name of a master.
+ * @property {string} [name]
+ * @property {string} unit
+ * @property {number} start
+ * @property {number} step_s
+ * @property {(number | [low: number, high: number] | null)[]} steps
  */
 
 /**
@@ -96,8 +135,9 @@
  * @property {"start"} record
  * @property {string} name
  * @property {string} [run] Only when live. It differs each time the program is started.
- * @property {number[]} channels Empty for a packet capture.
+ * @property {number[]} channels Empty if the source is not audio.
  * @property {boolean} is_filtered
+ * @property {boolean} [is_journal]
  * @property {number} [full_scale_v]
  * @property {boolean} [has_ceiling]
  */
@@ -105,6 +145,7 @@
 /**
  * @typedef {object} End
  * @property {"end"} record
+ * @property {number} start
  * @property {number} [duration]
  * @property {string[]} notes What the page lacks, and why.
  */
@@ -114,6 +155,7 @@
  * @typedef {object} Talker
  * @property {number} channel
  * @property {string} name
+ * @property {string} [address]
  * @property {string} [facts]
  * @property {number} frames
  * @property {number} errors
@@ -126,12 +168,13 @@
  */
 
 /**
- * @typedef {{record: "talkers", talkers: Talker[]}} Talkers
+ * @typedef {{record: "talkers", talkers: Talker[], verdict: string[]}} Talkers
+ * @typedef {{record: "clock", time: number, utc: string}} Clock From this time on, dates go by this one.
  * @typedef {{record: "waveform", frame: number, clip: Clip}} Waveform
  * @typedef {{record: "probe", channel: number, peak: number, clip: Clip}} Probe A look at the line, frame or no frame.
  * @typedef {{record: "levels", channel: number, step_s: number, peaks: number[]}} Levels
  * @typedef {{record: "alive"}} Alive The server has nothing else to say.
- * @typedef {Start | Frame | Finding | Talkers | Waveform | Probe | Levels | Alive | End} PageRecord
+ * @typedef {Start | Frame | Finding | Episode | Trend | Clock | Talkers | Waveform | Probe | Levels | Alive | End} PageRecord
  */
 
 export {};

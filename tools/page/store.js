@@ -1,9 +1,11 @@
 // All that the page has been sent.
 
-/** @import {Clip, End, Finding, Frame, PageRecord, Probe, Start, Talker} from "./records.js" */
+import { Calendar } from "./calendar.js";
+
+/** @import {Clip, End, Episode, Finding, Frame, PageRecord, Probe, Start, Talker, Trend} from "./records.js" */
 
 /** What a live page keeps, so that it can stay open for weeks. */
-export const LIVE_LIMITS = { frames: 10000, findings: 200, waveforms: 300, probes: 8, levels: 240 };
+export const LIVE_LIMITS = { frames: 10000, findings: 200, episodes: 2000, waveforms: 300, probes: 8, levels: 240 };
 
 /**
  * What one channel sounds like, frames or none.
@@ -24,8 +26,15 @@ export class Store {
   frames = [];
   /** @type {Finding[]} */
   findings = [];
+  /** @type {Map<number, Episode>} The latest event of each, by id. */
+  episodes = new Map();
+  /** @type {Trend[]} Only in a page that does not hold every frame. */
+  trends = [];
   /** @type {Talker[]} */
   talkers = [];
+  /** @type {string[]} */
+  verdict = [];
+  calendar = new Calendar();
   /** @type {Map<number, Clip>} By the frame's number. */
   waveforms = new Map();
   /** @type {Map<number, Line>} By channel. */
@@ -61,8 +70,22 @@ export class Store {
       case "finding":
         if (record.number > (this.findings.at(-1)?.number ?? 0)) this.findings.push(record);
         break;
+      case "episode":
+        if (record.number > (this.episodes.get(record.event.id)?.number ?? 0))
+          this.episodes.set(record.event.id, record);
+        this.channels.add(record.event.channel);
+        break;
+      case "trend":
+        this.trends.push(record);
+        break;
+      case "clock":
+        this.calendar.add(record);
+        if (this.isLive) this.now = Math.max(this.now, record.time);
+        break;
       case "talkers":
-        this.talkers = record.talkers;
+        [this.talkers, this.verdict] = [record.talkers, record.verdict];
+        for (const { channel, address, name } of record.talkers)
+          if (address) this.devices.set(`${channel}/${address}`, name);
         break;
       case "waveform":
         this.waveforms.set(record.frame, record.clip);
@@ -77,7 +100,7 @@ export class Store {
       }
       case "end":
         this.end = record;
-        this.now = Math.max(this.now, record.duration ?? 0);
+        this.now = Math.max(this.now, record.start + (record.duration ?? 0));
     }
     if (this.isLive) this.#forget();
   }
@@ -105,6 +128,10 @@ export class Store {
 
   #forget() {
     keepLast(this.findings, LIVE_LIMITS.findings);
+    for (const [id, { event }] of this.episodes) {
+      if (this.episodes.size <= LIVE_LIMITS.episodes) break;
+      if (event.state !== "begin") this.episodes.delete(id);
+    }
     if (this.frames.length > LIVE_LIMITS.frames) {
       // A tenth at a time, since the devices must then be looked through.
       keepLast(this.frames, 0.9 * LIVE_LIMITS.frames);
@@ -133,6 +160,15 @@ export class Store {
       else high = middle;
     }
     return this.frames[low]?.number === number ? low : -1;
+  }
+
+  /**
+   * How long an episode lasted, or has lasted so far.
+   * @param {Episode} episode
+   */
+  spanOfEpisode({ event }) {
+    const end = event.state === "begin" ? Math.max(this.now, event.time) : (event.end ?? event.time);
+    return { start: event.start, end: event.state === "moment" ? event.start : end };
   }
 
   /** @param {string} device As deviceOf() gives it. */

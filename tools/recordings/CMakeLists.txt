@@ -24,7 +24,7 @@ target_link_libraries(hartwave_recordings PUBLIC hartwave::formats)
 
 if(HARTWAVE_WITH_SNDFILE)
   find_package(Sndfile REQUIRED)
-  target_sources(hartwave_recordings PRIVATE src/audio_file.cpp src/virtual_file.cpp)
+  target_sources(hartwave_recordings PRIVATE src/audio_file.cpp src/broadcast_wav.cpp src/virtual_file.cpp)
   target_link_libraries(hartwave_recordings PRIVATE Sndfile::Sndfile)
 else()
   target_compile_definitions(hartwave_recordings PRIVATE HARTWAVE_WITHOUT_SNDFILE)

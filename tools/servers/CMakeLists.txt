@@ -1,6 +1,8 @@
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(modbus REQUIRED libmodbus)
 pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
+# Only its header: the library is loaded for --mqtt.
+find_path(MOSQUITTO_INCLUDE_DIR mosquitto.h REQUIRED)
 
 hartwave_room(servers
   src/bridge/hart_ip_service.cpp
@@ -14,12 +16,15 @@ hartwave_room(servers
   src/modbus/service.cpp
   src/modbus/tcp_framing.cpp
   src/modbus/tcp_server.cpp
+  src/mqtt/broker.cpp
+  src/mqtt/publisher.cpp
+  src/mqtt/session.cpp
   src/web/feed.cpp
   src/web/host_check.cpp
   src/web/live_page.cpp)
-target_include_directories(hartwave_servers SYSTEM PRIVATE ${modbus_INCLUDE_DIRS})
+target_include_directories(hartwave_servers SYSTEM PRIVATE ${modbus_INCLUDE_DIRS} ${MOSQUITTO_INCLUDE_DIR})
 target_link_libraries(hartwave_servers PUBLIC hartwave::io hartwave::page)
-hartwave_watch_threads(hartwave_servers "bridge/|_server|web/")
+hartwave_watch_threads(hartwave_servers "bridge/|_server|mqtt/p|web/")
 
 # The module that serves the page.
 add_library(hartwave_web MODULE src/web/http_server.cpp)

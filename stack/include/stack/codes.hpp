@@ -18,6 +18,8 @@ constexpr std::uint8_t kReadLongTag = 20;
 constexpr std::uint8_t kIdentifyByLongTag = 21;
 constexpr std::uint8_t kLastUniversal = 30;
 constexpr std::uint8_t kReadAdditionalStatus = 48;
+constexpr std::uint16_t kReadSubscription = 532;
+constexpr std::uint16_t kWriteSubscription = 533;
 }  // namespace command
 
 constexpr bool gives_identity(std::uint16_t number) {

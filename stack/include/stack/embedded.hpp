@@ -13,5 +13,6 @@ struct EmbeddedFile {
 // Each gives the files that its room's CMakeLists.txt lists, in that order.
 [[nodiscard]] std::span<const EmbeddedFile> stack_files();
 [[nodiscard]] std::span<const EmbeddedFile> page_files();
+[[nodiscard]] std::span<const EmbeddedFile> journal_files();
 
 }  // namespace hartwave

@@ -7,8 +7,7 @@
 #include <map>
 #include <utility>
 
-#include "analysis/frame_filter.hpp"
-#include "analysis/talkers.hpp"
+#include "analysis/monitor.hpp"
 #include "diagnosis/diagnostician.hpp"
 #include "echoes.hpp"
 #include "hartwave/link/listener.hpp"
@@ -35,21 +34,25 @@ class Analyser::State {
   State(AudioFormat format, const AnalysisOptions& options, const stack::Catalog& catalog, EventSink sink)
       : format_(format),
         window_samples_(Diagnostician::window_samples(format.sample_rate_hz)),
-        chooser_(options.filter),
-        sink_(std::move(sink)) {
+        monitor_(options, std::move(sink), Scale{options.full_scale_v ? options.full_scale_v : format.full_scale_v}) {
     if (options.full_scale_v) format_.full_scale_v = options.full_scale_v;
-    talkers_ = Talkers{Scale{format_.full_scale_v}};
     for (int channel = 1; channel <= format.channels; ++channel) {
       if (options.channels.empty() || std::ranges::count(options.channels, channel) > 0) add_loop(channel, catalog);
     }
   }
 
   [[nodiscard]] std::size_t loop_count() const { return loops_.size(); }
-  void go_live() { is_live_ = true; }
+  [[nodiscard]] const Monitor& monitor() const { return monitor_; }
+  void go_live() {
+    is_live_ = true;
+    monitor_.go_live();
+  }
 
   // Blocks are cut at the edges of the diagnosis' windows, so that it sees the same whatever their size.
   void push(const AudioBlock& block) {
-    for (const Dropout& dropout : block.dropouts) hold(dropout);
+    if (loops_.empty()) return;
+    if (block.date) monitor_.set_date(time_of(static_cast<std::int64_t>(samples_seen_)), *block.date);
+    for (const Dropout& dropout : block.dropouts) held_.emplace(Origin{time_of(dropout.at_sample)}, dropout);
     for (std::span rest = block.samples; std::ssize(rest) >= format_.channels;) {
       const std::size_t count =
           std::min<std::uint64_t>(rest.size() / format_.channels, window_samples_ - samples_seen_ % window_samples_);
@@ -67,7 +70,7 @@ class Analyser::State {
   }
 
   Ending finish() {
-    const Time end = time_of_sample(static_cast<std::int64_t>(samples_seen_), format_.sample_rate_hz);
+    const Time end = time_of(static_cast<std::int64_t>(samples_seen_));
     end_ = end;
     for (Loop& loop : loops_) {
       loop.listener.finish();
@@ -75,18 +78,7 @@ class Analyser::State {
     }
     release_before(Time::max());
     review({.now = end, .is_end = true, .is_no_signal_due = true});
-
-    Ending ending{
-        .audio_length = end.time_since_epoch(), .talkers = talkers_.list(), .frames_left_out = chooser_.left_out()};
-    for (const Loop& loop : loops_) {
-      for (stack::Device& device : loop.interpreter.devices()) {
-        const bool was_reported = std::ranges::any_of(ending.talkers, [&](const Talker& talker) {
-          return talker.channel == loop.channel && talker.name == device.label();
-        });
-        if (was_reported || !loop.has_echoes) ending.devices.push_back({loop.channel, std::move(device)});
-      }
-    }
-    return ending;
+    return monitor_.finish(end);
   }
 
  private:
@@ -97,7 +89,6 @@ class Analyser::State {
     Diagnostician diagnostician;
     BurstExaminer examiner;
     std::vector<float> window;  ///< Its first part, when it comes in pieces.
-    bool has_echoes = false;
   };
   struct HeldHearing {
     Loop* loop;
@@ -138,14 +129,7 @@ class Analyser::State {
     held_.emplace(origin, HeldHearing{&loop, std::move(hearing)});
   }
 
-  void hold(const Dropout& dropout) {
-    for (Loop& loop : loops_) {
-      const Origin origin{time_of_sample(dropout.at_sample, format_.sample_rate_hz), loop.channel};
-      held_.emplace(origin,
-                    Finding{origin, std::string{code_of(Fault::kDropout)}, text_of(dropout, format_.sample_rate_hz)});
-      loop.diagnostician.mark_reported(Fault::kDropout);
-    }
-  }
+  [[nodiscard]] Time time_of(std::int64_t sample) const { return time_of_sample(sample, format_.sample_rate_hz); }
 
   /// Nothing still to be heard, or to be matched with another channel's, starts before this.
   [[nodiscard]] Time settled(Time (link::Listener::*of_one)() const) const {
@@ -161,9 +145,20 @@ class Analyser::State {
       if (auto* const held = std::get_if<HeldHearing>(&next.mapped())) {
         release(*held->loop, held->hearing);
       } else {
-        sink_(std::get<Finding>(next.mapped()));
+        release(std::get<Dropout>(next.mapped()));
       }
     }
+  }
+
+  void release(const Dropout& dropout) {
+    const TimeSpan span{time_of(dropout.at_sample), time_of(dropout.at_sample + dropout.lost_samples)};
+    for (const Loop& loop : loops_) {
+      monitor_.pass({{span.start, loop.channel},
+                     std::string{code_of(Fault::kDropout)},
+                     text_of(dropout, format_.sample_rate_hz)});
+    }
+    monitor_.miss(span, loops_.front().channel,
+                  dropout.cause == Dropout::Cause::kStall ? "the sound card gave nothing" : "the computer fell behind");
   }
 
   void release(Loop& loop, Hearing& hearing) {
@@ -172,19 +167,16 @@ class Analyser::State {
     if (!hearing.frame || role == Echoes::Role::kBleed) return;
 
     stack::Message message = loop.interpreter.interpret(*hearing.frame);
-    const Event event = FrameEvent{.origin = hearing.origin,
-                                   .heard = std::move(*hearing.frame),
-                                   .message = std::move(message),
-                                   .level_mvpp = Scale{format_.full_scale_v}.mvpp(hearing.burst.signal.level_dbfs)};
-    const auto& frame = std::get<FrameEvent>(event);
+    FrameEvent frame{.origin = hearing.origin,
+                     .heard = std::move(*hearing.frame),
+                     .message = std::move(message),
+                     .level_mvpp = Scale{format_.full_scale_v}.mvpp(hearing.burst.signal.level_dbfs)};
     if (role == Echoes::Role::kEcho) {
-      loop.has_echoes = true;
       loop.diagnostician.hear_echo(frame);
       return;
     }
     loop.diagnostician.hear(hearing.burst, &frame);
-    talkers_.count(frame);
-    if (chooser_.passes(event)) sink_(event);
+    monitor_.hear(std::move(frame));
   }
 
   void review(const Progress& progress) {
@@ -196,23 +188,22 @@ class Analyser::State {
       for (const Complaint& complaint : loop.diagnostician.review(progress, !is_any_heard)) {
         if (std::ranges::count(said, complaint) > 0) continue;
         said.push_back(complaint);
-        sink_(Finding{{progress.now, loop.channel}, std::string{code_of(complaint.fault)}, complaint.text});
+        monitor_.complain({progress.now, loop.channel}, complaint);
       }
     }
+    monitor_.advance(progress.now);
   }
 
   AudioFormat format_;
   std::size_t window_samples_;
-  FrameChooser chooser_;
-  EventSink sink_;
+  Monitor monitor_;
   bool is_live_ = false;
   Time end_ = Time::max();  ///< Of the input, once that is known.
   Time released_;           ///< The start of the last event. No finding is dated earlier.
   std::deque<Loop> loops_;  ///< Their listeners point back at them, so they must not move.
   Echoes echoes_;
-  Talkers talkers_;
   /// What a burst that is still being heard might have to precede.
-  std::multimap<Origin, std::variant<HeldHearing, Finding>> held_;
+  std::multimap<Origin, std::variant<HeldHearing, Dropout>> held_;
   std::vector<float> one_channel_;
   std::uint64_t samples_seen_ = 0;
 };
@@ -224,6 +215,8 @@ Analyser::~Analyser() = default;
 std::size_t Analyser::loop_count() const { return state_->loop_count(); }
 void Analyser::go_live() { state_->go_live(); }
 void Analyser::push(const AudioBlock& block) { state_->push(block); }
+Origin Analyser::now() const { return state_->monitor().now(); }
+bool Analyser::is_done() const { return state_->monitor().is_done(); }
 Ending Analyser::finish() { return state_->finish(); }
 
 }  // namespace hartwave

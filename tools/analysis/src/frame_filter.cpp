@@ -22,9 +22,19 @@ bool goes_by(const stack::Message& message, std::string_view name) {
          (device.profile != nullptr && is_same_word(name, device.profile->name));
 }
 
+bool goes_by(const Subject& device, std::string_view name) {
+  return is_same_word(name, address_text(device.address)) ||
+         (device.polling_address && name == std::to_string(*device.polling_address)) ||
+         (!name.empty() && (is_same_word(name, device.tag) || is_same_word(name, device.profile)));
+}
+
 }  // namespace
 
 bool FrameChooser::passes(const Event& event) {
+  if (const auto* const episode = std::get_if<Episode>(&event); episode != nullptr && episode->device) {
+    const auto is_its_name = [&](const std::string& name) { return goes_by(*episode->device, name); };
+    return filter_.devices.empty() || std::ranges::any_of(filter_.devices, is_its_name);
+  }
   const auto* const frame = std::get_if<FrameEvent>(&event);
   if (frame == nullptr || is_chosen(*frame)) return true;
   ++left_out_;

@@ -1,6 +1,9 @@
 #include "analysis/words.hpp"
+#include "analysis/dates.hpp"
 
 #include <fmt/format.h>
+#include <array>
+#include <cmath>
 
 namespace hartwave {
 
@@ -10,6 +13,47 @@ std::string_view name_of(link::FrameKind kind) {
 }
 
 std::string_view name_of(link::Master master) { return master == link::Master::kPrimary ? "primary" : "secondary"; }
+
+std::string_view name_of(Episode::State state) {
+  constexpr std::array kNames{"begin", "end", "open", "moment"};
+  return kNames.at(static_cast<std::size_t>(state));
+}
+
+Origin origin_of(const Event& event) {
+  return std::visit([](const auto& each) { return std::optional<Origin>{each.origin}.value_or(Origin{}); }, event);
+}
+
+std::string text_of(const Reading& reading) {
+  return fmt::format("{:.6g}{}{}", reading.value, reading.unit.empty() ? "" : " ", reading.unit);
+}
+
+std::string no_end_text(std::string_view extent) { return fmt::format(" No end was heard in {}.", extent); }
+
+std::vector<std::string> verdict_of(const Ending& ending) {
+  const Duration length = ending.audio_length.value_or(Duration{});
+  if (length <= Duration{} || (ending.talkers.empty() && ending.unheard == Duration{})) return {};
+  std::int64_t flawed = 0;
+  std::vector<std::string> unknown;
+  for (const Talker& talker : ending.talkers) {
+    flawed += talker.errors + talker.suspects;
+    if (talker.address && talker.alarm_checks == 0) unknown.push_back(talker.name);
+  }
+  // Rounded down, so that no gap is hidden in "100 %".
+  const double percent = std::floor(1000 * std::max(1 - to_seconds(ending.unheard) / to_seconds(length), 0.0)) / 10;
+  const std::string listening = fmt::format("{} % of {}", percent, length_text(length));
+  std::vector<std::string> lines{
+      fmt::format(fmt::runtime(ending.troubles == 0 && flawed == 0 && !ending.talkers.empty()
+                                   ? "Nothing wrong was found while hartwave was listening, which was for {}."
+                                   : "hartwave was listening for {}."),
+                  listening)};
+  if (ending.troubles == 0 && flawed > 0) {
+    lines.push_back(fmt::format("No cause was found for the {} that went wrong.", counted(flawed, "frame", "frames")));
+  }
+  if (!unknown.empty()) {
+    lines.push_back(fmt::format("Nothing that was heard says whether {} was in alarm.", join(unknown, ", ", " or ")));
+  }
+  return lines;
+}
 
 std::string address_text(link::Address address) {
   return address.is_long ? fmt::format("{:010X}", address.value) : std::to_string(address.value);

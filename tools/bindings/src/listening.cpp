@@ -15,6 +15,7 @@ void choose(DecoderOptions& settings, Flags flags, const char* const* options) {
   std::vector<std::string> profiles;
   declare_profiles(flags, profiles);
   declare_analysis(flags, settings.analysis, "all");
+  declare_times(flags, settings.analysis);
   set_options(flags, options);
   settings.catalog = load_catalog(profiles);
 }
@@ -27,13 +28,17 @@ struct hartwave_analyser {
       throw Failure(fmt::format("there must be 1 to {} channels, not {}", kMaxDecodedChannels, channels));
     }
     DecoderOptions settings;
-    choose(settings, {}, options);
+    bool is_live = false;
+    Flags flags;
+    flags.toggle("--live", is_live, "");
+    choose(settings, flags, options);
     for (const int channel : settings.analysis.channels) {
       if (channel > channels)
         throw Failure(fmt::format("there is no channel {}: there are only {}", channel, channels));
     }
     analyser.emplace(AudioFormat{rate_hz, channels}, settings.analysis, settings.catalog,
                      [this](const Event& event) { sink(event); });
+    if (is_live) analyser->go_live();
   }
 
   Analyser& giving_to(hartwave_events* events) {

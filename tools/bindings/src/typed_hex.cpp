@@ -2,6 +2,7 @@
 #include "formats/typed_bursts.hpp"
 #include "interface.hpp"
 #include "io/profile_loading.hpp"
+#include "io/system_clock.hpp"
 
 using namespace hartwave;
 
@@ -9,12 +10,14 @@ hartwave_status hartwave_explain(const char* text, const char* const* options, h
   return guarded([&] {
     Flags flags;
     std::vector<std::string> profiles;
-    FrameFilter filter;
+    ExplainSettings settings{.zone = local_offset};
     declare_profiles(flags, profiles);
-    declare_filter(flags, filter);
+    declare_filter(flags, settings.analysis.filter);
+    declare_times(flags, settings.analysis);
+    flags.toggle("--episodes", settings.finds_episodes, "");
     set_options(flags, options);
     const auto bursts = bursts_to_explain(typed_bursts({given(text, "text")}), given(events, "events")->callbacks());
-    explain(bursts, load_catalog(profiles), filter, events->sink());
+    explain(bursts, load_catalog(profiles), settings, events->sink());
   });
 }
 

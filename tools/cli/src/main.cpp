@@ -91,9 +91,9 @@ void run_command_line(int argc, const char* const* argv) {
   app.group("Commands");
   const Command modem{"modem", "A plain Bell 202 modem, for any bytes", {}, {modem_rx_command(), modem_tx_command()}};
   for (const Command& command :
-       {decode_command(), listen_command(), report_command(), soundcards_command(), explain_command(), encode_command(),
-        modem, profiles_command(), scan_command(), read_command(), send_command(), simulate_command(), bridge_command(),
-        gateway_command()}) {
+       {decode_command(), listen_command(), history_command(), report_command(), soundcards_command(),
+        explain_command(), encode_command(), modem, profiles_command(), scan_command(), read_command(), send_command(),
+        simulate_command(), bridge_command(), gateway_command()}) {
     add_command(app, command);
   }
   app.require_subcommand(1);

@@ -1,5 +1,6 @@
 #include "analysis/words.hpp"
 #include "flags/declarations.hpp"
+#include "io/system_clock.hpp"
 #include "recordings/limits.hpp"
 
 namespace hartwave {
@@ -27,6 +28,13 @@ void declare_choices(Flags& flags, const std::string& name, const std::string& h
   });
 }
 
+Stretch::Bound parse_bound(std::string_view text) {
+  // Only a date has a hyphen, a slash or a second point after its start.
+  if (text.find_first_of("-/:", 1) != std::string_view::npos || std::ranges::count(text, '.') > 1)
+    return parse_date(text, local_offset);
+  return from_seconds(parse_seconds(text, -kLongestDurationS, kLongestDurationS));
+}
+
 }  // namespace
 
 void declare_profiles(Flags& flags, std::vector<std::string>& profiles) {
@@ -49,10 +57,34 @@ void declare_filter(Flags& flags, FrameFilter& filter) {
                   {Integrity::kOk, Integrity::kRepaired, Integrity::kDamaged});
 }
 
+Flag& declare_start_time(Flags& flags, std::optional<Date>& start) {
+  return flags.parsed("--start-time", "DATE",
+                      "When it began, as 2027-03-04T23:55:00; local time unless Z or +01:00 follows",
+                      [&](const std::string& value) { start = parse_date(value, local_offset); });
+}
+
+std::vector<Flag*> declare_stretch(Flags& flags, Stretch& stretch) {
+  flags.heading("When");
+  return {&flags.parsed("--from", "DATE|TIME",
+                        "Show only what is from this date on, or from this long after the start, as 2h",
+                        [&](const std::string& value) { stretch.from = parse_bound(value); }),
+          &flags.parsed("--to", "DATE|TIME", "The same for the end. In a journal, -1d is a day before its end",
+                        [&](const std::string& value) { stretch.to = parse_bound(value); })};
+}
+
+std::vector<Flag*> declare_times(Flags& flags, AnalysisOptions& options) {
+  std::vector<Flag*> bounds = declare_stretch(flags, options.stretch);
+  declare_start_time(flags, options.start_date);
+  return bounds;
+}
+
+void declare_channels(Flags& flags, std::vector<int>& channels, const std::string& default_channels) {
+  flags.repeated("--channel", "N", "A channel to decode, from 1; may be repeated (default " + default_channels + ")",
+                 [&](const std::string& value) { channels.push_back(Flags::parse_as(value, 1, kMaxChannels)); });
+}
+
 void declare_analysis(Flags& flags, AnalysisOptions& options, const std::string& default_channels) {
-  flags.repeated(
-      "--channel", "N", "A channel to decode, from 1; may be repeated (default " + default_channels + ")",
-      [&](const std::string& value) { options.channels.push_back(Flags::parse_as(value, 1, kMaxChannels)); });
+  declare_channels(flags, options.channels, default_channels);
   flags.number("--full-scale", "VOLTS", "The peak voltage on the loop that gives full scale; shows levels in mVpp",
                options.full_scale_v, 1e-6, 1e4);
   declare_filter(flags, options.filter);

@@ -47,8 +47,7 @@ void declare_master(Flags& flags, MasterOptions& options, std::vector<std::strin
   declare_place(flags, options.loop, kMasterPlaces).required();
   flags.toggle("--secondary", options.is_secondary, "Be the secondary master, as a handheld is");
   flags.number("--retries", "N", "After a request that fails (default 3)", options.retries, 0, 100);
-  flags.number("--timeout", "SECONDS", "How long a reply may take (default: as HART says)", options.time_out_s, 0.3,
-               600.0);
+  flags.seconds("--timeout", "How long a reply may take (default: as HART says)", options.time_out_s, 0.3, 600.0);
   declare_profiles(flags, profiles);
   declare_loop_kinds(flags, options.loop);
 }

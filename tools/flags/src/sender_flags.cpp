@@ -54,7 +54,7 @@ void declare_framing(Flags& flags, dsp::Framing& framing) {
 
 void declare_synthesis(Flags& flags, SynthesisOptions& options, std::vector<std::string>& profiles) {
   declare_rate(flags, options.sample_rate_hz);
-  flags.number("--pause", "SECONDS", "Around and between the bursts (default 0.1)", options.pause_s, 0.0, 60.0);
+  flags.seconds("--pause", "Around and between the bursts (default 0.1)", options.pause_s, 0.0, 60.0);
   declare_seed(flags, options.seed);
   declare_profiles(flags, profiles);
 

@@ -3,7 +3,11 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include <array>
+#include <ctime>
 #include <mutex>
+
+#include "io/system_clock.hpp"
 
 namespace hartwave {
 namespace {
@@ -14,7 +18,20 @@ int unmuted_descriptor = -1;
 
 }  // namespace
 
+std::string host_name() {
+  std::array<char, 256> name{};
+  gethostname(name.data(), name.size() - 1);
+  return name.data();
+}
+
 bool is_terminal(std::FILE* stream) { return isatty(fileno(stream)) != 0; }
+
+std::chrono::seconds local_offset(Date date) {
+  const auto seconds =
+      static_cast<std::time_t>(std::chrono::floor<std::chrono::seconds>(date).time_since_epoch().count());
+  std::tm parts{};
+  return std::chrono::seconds{localtime_r(&seconds, &parts) != nullptr ? parts.tm_gmtoff : 0};
+}
 
 MutedStandardError::MutedStandardError() {
   const std::lock_guard lock{muting};

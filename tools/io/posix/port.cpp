@@ -88,8 +88,8 @@ Port::~Port() {
 
 Port Port::serial(const std::string& path) {
   Port port = open_serial(path, 1200, {}, true);
-  ask_for_low_latency(port.descriptor_);
   port.set_rts(false);
+  ask_for_low_latency(port.descriptor_);
   return port;
 }
 

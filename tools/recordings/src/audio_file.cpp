@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "broadcast_wav.hpp"
 #include "hartwave/analysis/failure.hpp"
 #include "hartwave/dsp/samples.hpp"
 #include "recordings/forms.hpp"
@@ -67,6 +68,12 @@ class AudioFile : public SampleSource {
     }
     if (!file_) open_as_it_is();
     if (!file_) return false;
+    start_ = broadcast_start(stream_, info_.samplerate);
+    // FLAC has a comment for the date. Only ours has the time and the zone too.
+    if (const char* const comment = type() == SF_FORMAT_FLAC ? sf_get_string(file_.get(), SF_STR_DATE) : nullptr) {
+      std::string_view text = comment;
+      if (const std::optional<Stamp> stamp = take_stamp(text); stamp && stamp->offset) start_ = stamp;
+    }
     stream_.begin_last_pass();
     view_.stop_at([this](std::int64_t offset) { return extent_ ? extent_->limit(offset) : offset; });
 
@@ -82,7 +89,8 @@ class AudioFile : public SampleSource {
   [[nodiscard]] SourceFormat format() const override {
     return {.rate_hz = static_cast<double>(info_.samplerate),
             .channels = info_.channels,
-            .may_be_wild = encoding() == SF_FORMAT_FLOAT || encoding() == SF_FORMAT_DOUBLE};
+            .may_be_wild = encoding() == SF_FORMAT_FLOAT || encoding() == SF_FORMAT_DOUBLE,
+            .start = start_};
   }
 
   [[nodiscard]] std::span<float> read() override {
@@ -210,6 +218,7 @@ class AudioFile : public SampleSource {
   std::optional<SampleExtent> extent_;
   VirtualFile view_;
   SF_INFO info_{};
+  std::optional<Stamp> start_;
   std::unique_ptr<SNDFILE, int (*)(SNDFILE*)> file_{nullptr, sf_close};
   bool is_as_it_is_ = false;
   bool has_spare_top_byte_ = false;  ///< 24 bits in the low three of four bytes, as `arecord -f S24_LE` writes them.

@@ -61,6 +61,7 @@ class AnyRecording : public Recording {
             .has_ceiling = stored_.is_audio};
   }
   [[nodiscard]] bool is_live() const override { return !stream_.size(); }
+  [[nodiscard]] std::optional<Stamp> start() const override { return stored_.start; }
 
   [[nodiscard]] AudioBlock read() override {
     if (std::exchange(has_first_block_, false)) return {.samples = first_block_};

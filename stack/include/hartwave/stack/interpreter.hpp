@@ -62,6 +62,9 @@ class Interpreter {
   /// Frames are to come in the order in which they were heard.
   [[nodiscard]] Message interpret(const link::HeardFrame& heard);
 
+  /// Takes it as known that this device is at the address, for a conversation that is joined in its middle.
+  void introduce(link::Address address, const Device& device);
+
   /// The devices that have answered, in order of address. Past 256, the one silent for longest is forgotten.
   [[nodiscard]] std::vector<Device> devices() const;
 

@@ -104,6 +104,24 @@ struct Setting {
   std::string text;
 };
 
+/// A state of a device that someone should know of.
+enum class Condition { kAlarm, kFault, kInhibited, kOutOfRange };
+
+/// The word used in profiles: "alarm", "out_of_range" and so on.
+[[nodiscard]] std::string_view name_of(Condition condition);
+
+/// How a field of a reply shows a condition. With no flags, values or limits, any number but 0 does.
+struct Sign {
+  Condition condition = Condition::kAlarm;
+  std::string field;
+  std::vector<std::string> flags;
+  std::vector<std::string> values;  ///< By their names.
+  std::optional<double> at_least;
+  std::optional<double> at_most;
+  bool is_announced = false;  ///< While it holds, the device status says "more status available" or "malfunction".
+  std::string cleared_by;     ///< Another sign's field, which shows all that this one does. Empty if none.
+};
+
 /// All that is known of one kind of device, or of a set of standard commands. docs/profiles.md gives the file's form.
 struct Profile {
   std::string name;   ///< As on the command line: "sd-1".
@@ -122,6 +140,7 @@ struct Profile {
   bool may_send_status_last = false;  ///< Its replies may have their status bytes after the data.
   /// Whenever command 48 has anything to report, the device status says "more status available" or "malfunction".
   bool announces_status = false;
+  std::vector<Sign> signs{};
 
   /// Among this profile's own commands. Null if it is not there.
   [[nodiscard]] const Command* command(std::uint16_t number) const;

@@ -5,6 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include "hartwave/analysis/event.hpp"
+
 namespace hartwave {
 
 enum class Fault {
@@ -44,10 +46,13 @@ constexpr std::string_view kHumAdvice =
 constexpr std::string_view kToneAdvice =
     "Look for a drive or a switching supply near the cable, and check that the shield is grounded at one end.";
 
-/// A fault that a check has found. It may report it many times: the Diagnostician passes on the first.
+/// A fault that a check has found. It may report it many times: the Monitor makes one finding and one episode of them.
 struct Complaint {
   Fault fault;
-  std::string text;  ///< What was measured, and what to do.
+  std::string text;                 ///< What was measured, and what to do.
+  std::optional<Subject> device{};  ///< If it is one device's fault.
+  std::optional<Time> since{};      ///< If it was seen before it could be reported.
+  int count = 1;                    ///< Of requests, for Fault::kNoReply.
 
   bool operator==(const Complaint&) const = default;
 };

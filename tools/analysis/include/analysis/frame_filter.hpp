@@ -8,12 +8,16 @@
 
 namespace hartwave {
 
+[[nodiscard]] inline bool chooses_some(const FrameFilter& filter) {
+  return filter.devices.size() + filter.commands.size() + filter.kinds.size() + filter.integrities.size() > 0;
+}
+
 /// Applies a filter to one stream of events.
 class FrameChooser {
  public:
   explicit FrameChooser(FrameFilter filter) : filter_(std::move(filter)) {}
 
-  /// Findings always pass.
+  /// Findings always pass, and an episode does unless it is of a device that was not chosen.
   [[nodiscard]] bool passes(const Event& event);
   /// How many frames have not passed.
   [[nodiscard]] std::int64_t left_out() const { return left_out_; }

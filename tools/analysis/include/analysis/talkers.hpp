@@ -13,6 +13,9 @@ namespace hartwave {
 /// "the primary master", or the device's label. Empty if the frame is damaged, since its header may be too.
 [[nodiscard]] std::string sender_of(const FrameEvent& event);
 
+/// Adds the figures of a later time to those of the same talker.
+void merge(Talker& sum, const Talker& later);
+
 /// Keeps the figures of each master and device, on every channel.
 class Talkers {
  public:

@@ -12,6 +12,17 @@ namespace hartwave {
 
 [[nodiscard]] std::string_view name_of(link::FrameKind kind);
 [[nodiscard]] std::string_view name_of(link::Master master);
+[[nodiscard]] std::string_view name_of(Episode::State state);
+
+/// Time 0 for a frame that has none.
+[[nodiscard]] Origin origin_of(const Event& event);
+
+/// "60 %LEL"
+[[nodiscard]] std::string text_of(const Reading& reading);
+/// What follows the text of an episode that is open after so long.
+[[nodiscard]] std::string no_end_text(std::string_view extent);
+/// For how much of the time hartwave was listening, whether all was well then, and what could not be known.
+[[nodiscard]] std::vector<std::string> verdict_of(const Ending& ending);
 
 /// A polling address in decimal, or a long address as ten hex digits.
 [[nodiscard]] std::string address_text(link::Address address);

@@ -1,4 +1,6 @@
 #include "diagnosis/burst_check.hpp"
+#include "analysis/readings.hpp"
+#include "analysis/talkers.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -62,11 +64,20 @@ std::array<double, 3> deviations_of(const dsp::Signal& signal) {
   return {signal.mark_hz / dsp::kMarkHz - 1, signal.space_hz / dsp::kSpaceHz - 1, signal.baud / dsp::kBaud - 1};
 }
 
-void BurstCheck::Symptom::add(bool shows_it, const HeardBurst& burst, const std::string& its_sender) {
+void BurstCheck::Symptom::add(bool shows_it, const HeardBurst& burst, const FrameEvent* event) {
   evidence.add(shows_it);
   if (!shows_it) return;
   signal = burst.signal;
-  sender = its_sender.empty() ? "a sender" : its_sender;
+  sender = event != nullptr ? sender_of(*event) : "";
+  if (sender.empty()) sender = "a sender";
+  const bool is_answer = event != nullptr && event->message.status;
+  if (is_answer && evidence.hits() == 1) device = subject_of(event->message);
+  if (device && (!is_answer || device->address != event->message.device.address)) device.reset();
+}
+
+Complaint BurstCheck::Symptom::complaint(Fault fault, std::string text) const {
+  // If no burst was free of it, the cause may as well be the loop or the recorder.
+  return {fault, std::move(text), evidence.hits() < evidence.bursts() ? device : std::nullopt};
 }
 
 std::string BurstCheck::Symptom::share() const {
@@ -75,17 +86,17 @@ std::string BurstCheck::Symptom::share() const {
   return fmt::format("{} of the last {} bursts", evidence.hits(), evidence.bursts());
 }
 
-void BurstCheck::hear(const HeardBurst& burst, const std::string& sender, bool is_noisy) {
+void BurstCheck::hear(const HeardBurst& burst, const FrameEvent* event, bool is_noisy) {
   if (!is_noisy) check_resumption(burst);
   if (!is_hart(burst)) return;
   if (!is_noisy) check_flaws(burst);
 
   level_dbfs_ = std::lerp(level_dbfs_.value_or(burst.signal.level_dbfs), burst.signal.level_dbfs, 0.25);
   ebn0_db_ = std::lerp(ebn0_db_, burst.signal.ebn0_db, 0.5);
-  if (burst.signal.span.start >= noise_known_from_) weak_.add(is_weak(burst.signal), burst, sender);
+  if (burst.signal.span.start >= noise_known_from_) weak_.add(is_weak(burst.signal), burst, event);
   cut_.add(burst.unsent_bits && burst.other_framing.empty() && !burst.flaws.beat && burst.flaws.holes.empty() &&
                !burst.slip && !burst.is_far_off,
-           burst, sender);
+           burst, event);
   unsent_bits_ = burst.unsent_bits.value_or(unsent_bits_);
   if (!burst.other_framing.empty()) {
     pending_.push_back({Fault::kWrongFraming,
@@ -93,24 +104,24 @@ void BurstCheck::hear(const HeardBurst& burst, const std::string& sender, bool i
                                     "port to 8 data bits, odd parity and 1 stop bit.",
                                     to_seconds(burst.signal.span.start), burst.other_framing)});
   } else if (!burst.has_overlap) {
-    check_keying(burst, sender, is_noisy);
+    check_keying(burst, event, is_noisy);
   }
 }
 
-void BurstCheck::check_keying(const HeardBurst& burst, const std::string& sender, bool is_noisy) {
+void BurstCheck::check_keying(const HeardBurst& burst, const FrameEvent* event, bool is_noisy) {
   const double jump_deg = burst.signal.phase_jump_deg;
   if (burst.integrity == link::Integrity::kOk) {
     const bool is_unsteady = jump_deg >= (is_noisy ? 3 : 1) * kMinJumpDeg;
-    unsteady_.add(is_unsteady, burst, sender);
+    unsteady_.add(is_unsteady, burst, event);
     steady_bursts_ = is_unsteady ? 0 : std::min(steady_bursts_, kSteadyBursts) + 1;
   }
   // A step in the phase at every change of tone looks like a wrong tone, or a wrong bit rate.
   if (steady_bursts_ < kSteadyBursts || jump_deg > kMaxJumpDeg) {
     off_ = {};
   } else if (burst.is_far_off) {
-    off_.add(!is_noisy, burst, sender);
+    off_.add(!is_noisy, burst, event);
   } else if (is_fitted_well(burst)) {
-    off_.add(is_off_tolerance(burst), burst, sender);
+    off_.add(is_off_tolerance(burst), burst, event);
   }
 }
 
@@ -142,25 +153,25 @@ void BurstCheck::check_resumption(const HeardBurst& burst) {
 
 void BurstCheck::complain(bool is_end, Complaints& complaints) {
   if (weak_.evidence.is_enough(is_end)) {
-    complaints.push_back({Fault::kWeakSignal, weakness()});
+    complaints.push_back(weak_.complaint(Fault::kWeakSignal, weakness()));
     weak_ = {};
   }
   if (off_.evidence.is_enough(is_end)) {
-    complaints.push_back({Fault::kOffTolerance, deviation()});
+    complaints.push_back(off_.complaint(Fault::kOffTolerance, deviation()));
     off_ = {};
   }
   if (unsteady_.evidence.is_enough(is_end)) {
-    complaints.push_back({Fault::kUnsteadySender, unsteadiness()});
+    complaints.push_back(unsteady_.complaint(Fault::kUnsteadySender, unsteadiness()));
     unsteady_ = {};
   }
   if (cut_.evidence.is_enough(is_end)) {
     const long bits = std::lround(unsent_bits_);
-    complaints.push_back(
-        {Fault::kCarrierCut,
-         fmt::format(
-             "The carrier stops before the last stop bit in {}: {} bit{} early at {:.3f} s. Check that the sender "
-             "keeps RTS on until its last byte has left the serial port.",
-             cut_.share(), bits, bits == 1 ? "" : "s", to_seconds(cut_.signal.span.end))});
+    complaints.push_back(cut_.complaint(
+        Fault::kCarrierCut,
+        fmt::format(
+            "The carrier stops before the last stop bit in {}: {} bit{} early at {:.3f} s. Check that the sender "
+            "keeps RTS on until its last byte has left the serial port.",
+            cut_.share(), bits, bits == 1 ? "" : "s", to_seconds(cut_.signal.span.end))));
     cut_ = {};
   }
   complaints.insert(complaints.end(), pending_.begin(), pending_.end());

@@ -17,9 +17,9 @@ class BurstCheck {
  public:
   explicit BurstCheck(const AudioFormat& format) : scale_{format.full_scale_v}, has_ceiling_(format.has_ceiling) {}
 
-  /// `sender` is empty if that is not known. `is_noisy` says that the receiver is taking noise out, and with it a part
-  /// of the signal.
-  void hear(const HeardBurst& burst, const std::string& sender, bool is_noisy);
+  /// `event` is null for a burst with no frame. `is_noisy` says that the receiver is taking noise out, and with it a
+  /// part of the signal.
+  void hear(const HeardBurst& burst, const FrameEvent* event, bool is_noisy);
   void complain(bool is_end, Complaints& complaints);
   /// What looked like noise until then was something that is now taken out.
   void forget_noise_before(Time time);
@@ -34,13 +34,15 @@ class BurstCheck {
     Evidence evidence;
     dsp::Signal signal;  ///< Of the latest burst that showed it.
     std::string sender;
+    std::optional<Subject> device;  ///< If all the bursts that showed it were its own.
 
-    void add(bool shows_it, const HeardBurst& burst, const std::string& its_sender);
+    void add(bool shows_it, const HeardBurst& burst, const FrameEvent* event);
+    [[nodiscard]] Complaint complaint(Fault fault, std::string text) const;
     /// "in 3 of 6 bursts"
     [[nodiscard]] std::string share() const;
   };
 
-  void check_keying(const HeardBurst& burst, const std::string& sender, bool is_noisy);
+  void check_keying(const HeardBurst& burst, const FrameEvent* event, bool is_noisy);
   void check_flaws(const HeardBurst& burst);
   void check_resumption(const HeardBurst& burst);
   [[nodiscard]] bool is_weak(const dsp::Signal& signal) const;

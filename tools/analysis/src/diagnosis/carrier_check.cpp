@@ -16,6 +16,11 @@ constexpr Duration kKeepingTime = 15s;
 constexpr Duration kKeptLength = 3s;
 /// After so many bursts that showed no bit rate, trials grow rare.
 constexpr std::uint64_t kFullRateTrials = 16;
+constexpr std::uint64_t kRarestTrials = 64;
+/// Once a wrong bit rate is found, it is looked for this often.
+constexpr Duration kRetrialTime = 10s;
+/// For so long, a fault that was found explains others.
+constexpr Duration kMemoryTime = 30s;
 /// Nearer than this to 1200 bit/s, a sender is only `off-tolerance`.
 constexpr double kMinRateError = 0.15;
 constexpr double kLoudPowerRatio = 100;  ///< 20 dB above the audio just before the burst.
@@ -54,16 +59,26 @@ CarrierCheck::CarrierCheck(const AudioFormat& format, std::size_t window_samples
       block_samples_(window_samples / kBlocksPerWindow),
       keep_until_(kKeepingTime) {}
 
-bool CarrierCheck::has_found(Fault fault) const {
-  return std::ranges::count(complaints_, fault, &Complaint::fault) > 0;
+bool CarrierCheck::has_wrong_bit_rate() const { return wrong_rate_at_ && now_ - *wrong_rate_at_ < kMemoryTime; }
+
+void CarrierCheck::complain(Complaints& complaints) {
+  std::ranges::move(std::exchange(pending_, {}), std::back_inserter(complaints));
+  if (!hold_ || hold_->idle < kLongestIdle) return;
+  const dsp::Tone& tone = hold_->tone;
+  complaints.push_back(
+      {Fault::kStuckCarrier,
+       fmt::format(
+           "A carrier stays on from {:.3f} s, idling at {:.0f} Hz and {}, so that no one else can talk. Look for a "
+           "modem whose RTS is stuck on, or has the wrong polarity{}.",
+           to_seconds(hold_->start), tone.frequency_hz, scale_.text(tone.level_dbfs),
+           is_near(tone.frequency_hz, dsp::kSpaceHz) ? ", and whose data line is held at 0" : "")});
 }
 
 bool CarrierCheck::explains(const dsp::Tone& tone) const {
-  return stuck_hz_ > 0 && is_near(tone.frequency_hz, stuck_hz_);
+  return stuck_hz_ > 0 && now_ - stuck_at_ < kMemoryTime && is_near(tone.frequency_hz, stuck_hz_);
 }
 
 void CarrierCheck::hear_unread(TimeSpan burst) {
-  if (has_found(Fault::kWrongBitRate)) return;
   unread_.push_back(burst);
   keep_until_ = burst.end + kKeepingTime;
 }
@@ -71,7 +86,8 @@ void CarrierCheck::hear_unread(TimeSpan burst) {
 void CarrierCheck::hear(std::span<const float> window, const dsp::Receiver& receiver,
                         std::optional<double> signal_dbfs) {
   const std::int64_t first = std::exchange(samples_heard_, samples_heard_ + std::ssize(window));
-  if (receiver.now() < keep_until_) {
+  now_ = receiver.now();
+  if (now_ < keep_until_) {
     const auto most = static_cast<std::ptrdiff_t>(to_seconds(kKeptLength) * sample_rate_hz_);
     if (std::ssize(kept_) > 2 * most) kept_.erase(kept_.begin(), kept_.end() - most);
     kept_.insert(kept_.end(), window.begin(), window.end());
@@ -81,8 +97,8 @@ void CarrierCheck::hear(std::span<const float> window, const dsp::Receiver& rece
   for (const TimeSpan burst : std::exchange(unread_, {})) look_at(burst);
 
   const bool is_held = receiver.now() - receiver.carrier_since().value_or(receiver.now()) > kLongCarrier;
-  if (stuck_hz_ > 0 || !(hold_ || is_held || std::ranges::any_of(receiver.cancelled_tones(), is_bell_202))) return;
-  for (std::size_t at = 0; at + block_samples_ <= window.size() && stuck_hz_ == 0; at += block_samples_) {
+  if (!(hold_ || is_held || std::ranges::any_of(receiver.cancelled_tones(), is_bell_202))) return;
+  for (std::size_t at = 0; at + block_samples_ <= window.size(); at += block_samples_) {
     const Time start = time_of_sample(first + static_cast<std::int64_t>(at), sample_rate_hz_);
     follow_idle(window.subspan(at, block_samples_), receiver.carrier_since().value_or(start), signal_dbfs);
   }
@@ -99,14 +115,16 @@ std::span<const float> CarrierCheck::kept_between(Time start, Time end) const {
 void CarrierCheck::look_at(TimeSpan burst) {
   const std::span<const float> samples = kept_between(burst.start, burst.end);
   const std::span<const float> before = kept_between(burst.start - 2 * kCharacterTime, burst.start);
-  if (samples.empty() || has_found(Fault::kWrongBitRate)) return;
+  if (samples.empty() || (wrong_rate_at_ && now_ - *wrong_rate_at_ < kRetrialTime)) return;
   if (!before.empty() && mean_power(samples) > kLoudPowerRatio * mean_power(before)) {
     loud_burst_ = std::max(burst.length() - 2 * dsp::kEdgeMargin, kBitTime);
   }
-  if (++trials_ > kFullRateTrials && trials_ % std::bit_floor(trials_ / 4) != 0) return;
+  if (++trials_ > kFullRateTrials && trials_ % std::min(std::bit_floor(trials_ / 4), kRarestTrials) != 0) return;
   const std::optional<double> rate = dsp::measure_bit_rate(samples, sample_rate_hz_);
   if (!rate || std::abs(*rate / dsp::kBaud - 1) < kMinRateError) return;
-  complaints_.push_back(
+  wrong_rate_at_ = now_;
+  trials_ = 0;
+  pending_.push_back(
       {Fault::kWrongBitRate,
        fmt::format(
            "The burst at {:.3f} s has HART's tones and preambles, but at about {:.0f} bit/s, and HART needs 1200. Set "
@@ -141,13 +159,7 @@ void CarrierCheck::follow_idle(std::span<const float> block, Time carrier_start,
   if (hold_->idle < kLongestIdle) return;
 
   stuck_hz_ = tone.frequency_hz;
-  complaints_.push_back(
-      {Fault::kStuckCarrier,
-       fmt::format(
-           "A carrier stays on from {:.3f} s, idling at {:.0f} Hz and {}, so that no one else can talk. Look for a "
-           "modem whose RTS is stuck on, or has the wrong polarity{}.",
-           to_seconds(hold_->start), tone.frequency_hz, scale_.text(tone.level_dbfs),
-           is_near(tone.frequency_hz, dsp::kSpaceHz) ? ", and whose data line is held at 0" : "")});
+  stuck_at_ = now_;
 }
 
 }  // namespace hartwave

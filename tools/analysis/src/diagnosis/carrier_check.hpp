@@ -21,9 +21,10 @@ class CarrierCheck {
   /// `signal_dbfs` is the level of the loop's frames, if it has any.
   void hear(std::span<const float> window, const dsp::Receiver& receiver, std::optional<double> signal_dbfs);
 
-  /// All that it has found so far.
-  [[nodiscard]] const Complaints& complaints() const { return complaints_; }
-  [[nodiscard]] bool has_found(Fault fault) const;
+  void complain(Complaints& complaints);
+  [[nodiscard]] bool has_found_any() const { return stuck_hz_ > 0 || wrong_rate_at_; }
+  /// Whether one was found lately.
+  [[nodiscard]] bool has_wrong_bit_rate() const;
   /// Whether this tone is the stuck carrier, and so not interference.
   [[nodiscard]] bool explains(const dsp::Tone& tone) const;
   /// The length of the latest unread burst that stood far above what came before it.
@@ -45,7 +46,9 @@ class CarrierCheck {
   int sample_rate_hz_;
   std::size_t block_samples_;
   std::int64_t samples_heard_ = 0;
-  Complaints complaints_;
+  Time now_;
+  Complaints pending_;
+  std::optional<Time> wrong_rate_at_;
 
   std::vector<float> kept_;  ///< The latest audio, but only while there is reason to want it.
   Time keep_until_;
@@ -55,7 +58,8 @@ class CarrierCheck {
 
   std::optional<dsp::Spectrum> spectrum_;
   std::optional<Hold> hold_;
-  double stuck_hz_ = 0;
+  double stuck_hz_ = 0;  ///< Of the latest stuck carrier.
+  Time stuck_at_;
 };
 
 }  // namespace hartwave

@@ -53,7 +53,7 @@ void Diagnostician::hear(std::span<const float> window, const dsp::Receiver& rec
 void Diagnostician::hear(const HeardBurst& burst, const FrameEvent* event) {
   overlaps_.hear(burst, event);
   if (event != nullptr && event->heard.has(link::Problem::kCrosstalk)) return;
-  bursts_.hear(burst, event == nullptr ? "" : sender_of(*event), noise_.is_noisy());
+  bursts_.hear(burst, event, noise_.is_noisy());
   if (burst.integrity != link::Integrity::kOk) tones_.alert();
   if (event != nullptr) {
     if (event->message.frame || burst.is_like_frame()) replies_.hear(*event, false);
@@ -73,16 +73,13 @@ Complaints Diagnostician::review(const Progress& progress, bool is_alone) {
   // An unused channel may pick up anything, and that is not a fault of the loop.
   const bool is_lost = !hears_something() && is_alone && progress.is_no_signal_due;
   Complaints fresh;
-  if (is_lost && !named_.contains(Fault::kNoSignal) && !named_.contains(Fault::kNoFrames))
-    fresh.push_back(nothing_heard(progress.now));
+  if (is_lost && !std::exchange(has_said_lost_, true)) fresh.push_back(nothing_heard(progress.now));
   if (hears_something() || is_lost) {
     clipping_.complain(progress.is_end, fresh);
     tones_.complain(bursts_.level_dbfs(), progress.is_end, noise_, fresh);
     noise_.complain(bursts_.level_dbfs(), progress.is_end, fresh);
   }
-  for (const Complaint& complaint : carriers_.complaints()) {
-    if (!named_.contains(complaint.fault)) fresh.push_back(complaint);
-  }
+  carriers_.complain(fresh);
   bursts_.complain(progress.is_end, fresh);
   if (noise_.is_noisy()) overlaps_.forget_beat();
   overlaps_.complain(progress.is_end, fresh);
@@ -90,8 +87,8 @@ Complaints Diagnostician::review(const Progress& progress, bool is_alone) {
   if (std::optional<Complaint> wrong_rate = rate_.complaint()) fresh.push_back(std::move(*wrong_rate));
 
   for (Complaint& complaint : fresh) {
-    if (!is_explained(complaint.fault, progress.now) && named_.insert(complaint.fault).second)
-      waiting_.push_back(std::move(complaint));
+    complaint.since = complaint.since.value_or(progress.now);
+    if (!is_explained(complaint.fault, progress.now)) waiting_.push_back(std::move(complaint));
   }
   if (!rate_.is_up_to_date()) return {};
   std::erase_if(waiting_, [&](const Complaint& each) { return is_explained_by_rate(each.fault); });
@@ -101,8 +98,8 @@ Complaints Diagnostician::review(const Progress& progress, bool is_alone) {
 bool Diagnostician::is_explained_by_rate(Fault fault) const {
   if (rate_.complaint()) return fault != Fault::kWrongSampleRate && fault != Fault::kClipping;
   // Bits at another speed read as all kinds of damage, and may well have been the reply.
-  return carriers_.has_found(Fault::kWrongBitRate) && (fault == Fault::kNoReply || fault == Fault::kOffTolerance ||
-                                                       fault == Fault::kCarrierCut || fault == Fault::kStuckCarrier);
+  return carriers_.has_wrong_bit_rate() && (fault == Fault::kNoReply || fault == Fault::kOffTolerance ||
+                                            fault == Fault::kCarrierCut || fault == Fault::kStuckCarrier);
 }
 
 bool Diagnostician::is_explained(Fault fault, Time now) const {

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <set>
-
 #include "diagnosis/burst_check.hpp"
 #include "diagnosis/carrier_check.hpp"
 #include "diagnosis/clipping_check.hpp"
@@ -19,7 +17,7 @@ struct Progress {
   bool is_no_signal_due = false;  ///< It is time to say why nothing is heard.
 };
 
-/// Runs all checks on one loop. It names each fault once, and leaves out those that another explains.
+/// Runs all checks on one loop. It leaves out the faults that another explains.
 class Diagnostician {
  public:
   explicit Diagnostician(const AudioFormat& format);
@@ -35,12 +33,10 @@ class Diagnostician {
   void hear_unread(TimeSpan burst) { carriers_.hear_unread(burst); }
   /// A frame that is reported from another channel.
   void hear_echo(const FrameEvent& event);
-  /// The source has named this fault itself.
-  void mark_reported(Fault fault) { named_.insert(fault); }
 
   /// Whether there is HART on this channel, readable or not.
   [[nodiscard]] bool hears_something() const {
-    return bursts_.level_dbfs() || rate_.complaint() || !carriers_.complaints().empty();
+    return bursts_.level_dbfs() || rate_.complaint() || carriers_.has_found_any();
   }
   /// The faults found since the last call. `is_alone` says that no other channel has HART.
   [[nodiscard]] Complaints review(const Progress& progress, bool is_alone);
@@ -64,7 +60,7 @@ class Diagnostician {
   std::size_t most_tones_ = 0;
   std::optional<HeardBurst> unframed_burst_;  ///< A strong burst that held no frame: FSK, if any was.
   Complaints waiting_;
-  std::set<Fault> named_;
+  bool has_said_lost_ = false;
 };
 
 }  // namespace hartwave

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "analysis/readings.hpp"
 #include "analysis/words.hpp"
 #include "hartwave/link/station.hpp"
 
@@ -23,8 +24,9 @@ std::optional<Duration> reply_time_of(const FrameEvent& event) {
   if (!event.message.request || !heard.signal) return std::nullopt;
   // With no pause between them, the request's carrier and the reply's are one.
   const Time request_end = event.message.request->end;
-  const Time start =
-      heard.signal->span.start > request_end ? heard.signal->span.start : heard.characters.at(0).span.start;
+  const Time start = heard.signal->span.start > request_end || heard.characters.empty()
+                         ? heard.signal->span.start
+                         : heard.characters.at(0).span.start;
   return std::max(start - request_end, Duration::zero());
 }
 
@@ -40,7 +42,7 @@ void ReplyCheck::hear(const FrameEvent& event, bool is_echo) {
     give_up();
     // A device rightly ignores a request that it could not read.
     if (event.heard.integrity == link::Integrity::kOk && !is_echo) {
-      waiting_ = {event.heard.span, *message.frame, message.command, message.device.label()};
+      waiting_ = {event.heard.span, *message.frame, message.command, subject_of(message)};
     }
   }
 
@@ -50,7 +52,8 @@ void ReplyCheck::hear(const FrameEvent& event, bool is_echo) {
                       fmt::format("{} begins its reply at {:.3f} s only {:.0f} ms after the request, and HART allows "
                                   "{:.0f} ms (STO). A master will give up or talk over it: have the device checked.",
                                   message.device.label(), to_seconds(event.heard.span.start),
-                                  1000 * to_seconds(reply_time), 1000 * to_seconds(link::kSlaveTimeOut))});
+                                  1000 * to_seconds(reply_time), 1000 * to_seconds(link::kSlaveTimeOut)),
+                      subject_of(message), event.heard.span.start});
 }
 
 void ReplyCheck::complain(Time now, bool is_end, Complaints& complaints) {
@@ -77,11 +80,12 @@ void ReplyCheck::give_up() {
 void ReplyCheck::complain_of(const Request& request) {
   pending_.push_back(
       {Fault::kNoReply,
-       fmt::format("No reply comes from {} to the {} master's command {} at {:.3f} s. {}", request.device,
+       fmt::format("No reply comes from {} to the {} master's command {} at {:.3f} s. {}", request.device.label,
                    name_of(request.frame.master), request.command, to_seconds(request.span.start),
                    has_answers_ ? "Check the address, and that device's power and wiring."
                                 : "Nothing has answered yet: check the address, the device's power, and that the loop "
-                                  "has a load of 230 Ω or more.")});
+                                  "has a load of 230 Ω or more."),
+       request.device, request.span.start});
 }
 
 }  // namespace hartwave

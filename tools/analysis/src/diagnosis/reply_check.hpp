@@ -27,7 +27,7 @@ class ReplyCheck {
     TimeSpan span;
     link::Frame frame;
     std::uint16_t command;
-    std::string device;
+    Subject device;
   };
   /// Unanswered calls to polling addresses. If they go to many, a master is only looking for devices.
   struct AddressScan {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "analysis/readings.hpp"
 #include "analysis/words.hpp"
 #include "diagnosis/reply_check.hpp"
 
@@ -32,6 +33,34 @@ std::string sender_of(const FrameEvent& event) {
   return (is_request(event.message) ? "the " : "") + name_of_sender(event.message);
 }
 
+void merge(Talker& sum, const Talker& later) {
+  const double share =
+      static_cast<double>(later.frames) / static_cast<double>(std::max<std::int64_t>(sum.frames + later.frames, 1));
+  if (sum.signal && later.signal) {
+    for (double Talker::Means::*const mean :
+         {&Talker::Means::level_dbfs, &Talker::Means::mark_hz, &Talker::Means::space_hz, &Talker::Means::baud}) {
+      *sum.signal.*mean = std::lerp(*sum.signal.*mean, *later.signal.*mean, share);
+    }
+    if (const auto& mvpp = later.signal->level_mvpp)
+      sum.signal->level_mvpp = std::lerp(sum.signal->level_mvpp.value_or(*mvpp), *mvpp, share);
+  }
+  if (!sum.signal) sum.signal = later.signal;
+  if (const auto& times = later.reply_times) {
+    const Talker::ReplyTimes old = sum.reply_times.value_or(*times);
+    sum.reply_times = {std::min(old.least, times->least),
+                       old.mean + from_seconds(share * to_seconds(times->mean - old.mean)),
+                       std::max(old.most, times->most)};
+  }
+  if (later.highest && (!sum.highest || later.highest->value > sum.highest->value)) sum.highest = later.highest;
+  for (std::int64_t Talker::*const count :
+       {&Talker::frames, &Talker::errors, &Talker::retries, &Talker::suspects, &Talker::alarm_checks}) {
+    sum.*count += later.*count;
+  }
+  sum.channel = later.channel;
+  sum.name = later.name;
+  sum.address = later.address;
+}
+
 Talkers::Sums& Talkers::Loop::sums_of(const Key& key, bool is_valid) {
   if (const auto known = talkers.find(key); known != talkers.end()) return known->second;
   const bool has_room = key.index() == 0 || talkers.size() < (is_valid ? kMaxTalkers : kMaxClaimed);
@@ -50,10 +79,17 @@ void Talkers::count(const FrameEvent& event) {
   Talker& talker = sums.talker;
   ++talker.frames;
   if (event.heard.integrity != link::Integrity::kOk) ++talker.errors;
+  if (event.heard.is_usable() && !(message.problems.empty() && message.missing.empty())) ++talker.suspects;
   if (!is_valid || &sums == &loop.unidentified) return;
 
   talker.name = name_of_sender(message);
   if (event.heard.is_usable() && message.status) sums.device = message.device;
+  if (!is_request(message)) talker.address = message.device.address;
+  talker.alarm_checks += event.tells_of_alarm ? 1 : 0;
+  if (auto reading = primary_variable_of(event);
+      reading && (!talker.highest || reading->value > talker.highest->value)) {
+    talker.highest = std::move(reading);
+  }
   if (message.is_retry) {
     ++talker.retries;
     ++loop.sums_of(message.device.address, false).talker.retries;

@@ -130,7 +130,10 @@ void ToneCheck::survey(std::span<const float> window) {
   if (!spectrum_) spectrum_.emplace(window_samples_);
   Tones lines = lines_in(spectrum_->powers_of(window), sample_rate_hz_ / static_cast<double>(window_samples_));
   if (!lines.empty() && lines[0].level_dbfs < 20 * std::log10(swing_ / 2) + kNegligibleDb) lines.clear();
+  // Lines that are there are looked at again soon, to see when they stop. After that, their return is a growth.
+  if (lines.empty() && outside_.longest() >= kSteadyWindows) swing_ = 0;
   outside_.update(lines);
+  is_alert_ |= outside_.longest() >= kSteadyWindows;
   // A tone may have begun in the first window.
   ++surveyed_;
   is_surveying_ = outside_.longest() >= std::max(1, surveyed_ - 1) && surveyed_ <= kSteadyWindows;

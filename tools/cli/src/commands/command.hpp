@@ -30,6 +30,7 @@ struct Command {
 // Each is in the file of its name.
 [[nodiscard]] Command decode_command();
 [[nodiscard]] Command listen_command();
+[[nodiscard]] Command history_command();
 [[nodiscard]] Command report_command();
 [[nodiscard]] Command soundcards_command();
 [[nodiscard]] Command explain_command();

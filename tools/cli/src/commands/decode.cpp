@@ -1,9 +1,13 @@
+#include <filesystem>
+
 #include "commands/command.hpp"
 #include "console/arguments.hpp"
 #include "console/console.hpp"
 #include "console/event_printer.hpp"
+#include "console/keepers.hpp"
 #include "console/pcap_output.hpp"
 #include "hartwave/io/decoder.hpp"
+#include "io/journal_reader.hpp"
 
 namespace hartwave {
 namespace {
@@ -14,6 +18,7 @@ struct DecodeOptions {
   AnalysisOptions analysis;
   std::string pcap_path;  ///< Empty for none.
   PrintOptions printing;
+  KeepOptions keeping;
   std::vector<std::string> profiles;
 };
 
@@ -21,16 +26,28 @@ void declare_decode(Flags& flags, DecodeOptions& options) {
   flags.text("FILE", "", "A recording or a packet capture, or - for standard input", options.path).required();
   declare_pcap(flags, options.pcap_path);
   declare_printing(flags, options.printing);
+  declare_episodes(flags, options.printing);
   declare_profiles(flags, options.profiles);
   declare_analysis(flags, options.analysis, "all");
+  const std::vector<Flag*> bounds = declare_times(flags, options.analysis);
   declare_recording(flags, options.recording);
+  Flag& journal = *declare_keeping(flags, options.keeping).front();
+  for (const Flag* const bound : bounds) journal.excludes(*bound);
 }
 
 void run_decode(const DecodeOptions& options) {
   note_input(options.path);
   const stack::Catalog catalog = catalog_of(options.profiles, {options.pcap_path});
+  if (may_be_journal(options.path)) {
+    throw Failure(fmt::format("{} is a database, and no recording: `hartwave history` and `report` read a journal",
+                              options.path));
+  }
   Decoder decoder{options.path, {options.recording, options.analysis, catalog, reading_callbacks()}};
 
+  Keepers keepers{options.keeping, decoder.is_live() ? Pace::kPipe : Pace::kFile,
+                  std::filesystem::path{options.path}.stem().string(), options.analysis.filter};
+  if (const auto format = decoder.format()) keepers.expect_audio(*format, options.analysis);
+  refuse_to_overwrite(options.keeping.journal.path, options.pcap_path);
   std::optional<PcapOutput> pcap;
   if (!options.pcap_path.empty()) pcap.emplace(options.pcap_path);
   EventPrinter printer{options.printing, decoder.has_several_loops(), [&](std::string_view lines) {
@@ -39,11 +56,14 @@ void run_decode(const DecodeOptions& options) {
                        }};
   const EventSink sink = [&](const Event& event) {
     printer.print(event);
-    if (pcap) pcap->write(event, decoder.start());
+    if (pcap) pcap->write(event);
+    keepers.add(event);
   };
-  while (decoder.step(sink)) continue;
+  const Decoder::AudioTap tap = [&](const AudioBlock& block) { keepers.hear(block); };
+  while (decoder.step(sink, tap)) keepers.advance(decoder.now());
   // What came before a fault in the input is still worth having.
   printer.end(decoder.ending());
+  keepers.finish(decoder.ending());
   if (decoder.failure()) throw Failure(*decoder.failure());
   decoder.tell_assumptions();
 }

@@ -3,6 +3,7 @@
 #include "console/console.hpp"
 #include "console/event_printer.hpp"
 #include "formats/typed_bursts.hpp"
+#include "io/system_clock.hpp"
 
 namespace hartwave {
 namespace {
@@ -11,21 +12,24 @@ struct ExplainOptions {
   std::vector<std::string> hex;
   PrintOptions printing;
   std::vector<std::string> profiles;
-  FrameFilter filter;
+  AnalysisOptions analysis;
 };
 
 void declare_explain(Flags& flags, ExplainOptions& options) {
   declare_hex(flags, options.hex);
   declare_printing(flags, options.printing);
+  declare_episodes(flags, options.printing);
   declare_profiles(flags, options.profiles);
-  declare_filter(flags, options.filter);
+  declare_filter(flags, options.analysis.filter);
+  declare_times(flags, options.analysis);
 }
 
 void run_explain(const ExplainOptions& options) {
   const stack::Catalog catalog = catalog_of(options.profiles);
   const std::vector<Burst> bursts = bursts_to_explain(logs_of(options.hex), console_callbacks());
   EventPrinter printer{options.printing, false, write_results};
-  printer.end(explain(bursts, catalog, options.filter, printer.sink()));
+  printer.end(
+      explain(bursts, catalog, {options.analysis, local_offset, options.printing.only_episodes}, printer.sink()));
 }
 
 }  // namespace

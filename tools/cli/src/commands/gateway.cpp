@@ -2,11 +2,15 @@
 #include <mutex>
 #include <utility>
 
+#include "analysis/frame_analyser.hpp"
 #include "commands/command.hpp"
 #include "console/arguments.hpp"
 #include "console/console.hpp"
+#include "console/event_printer.hpp"
+#include "console/keepers.hpp"
 #include "io/loop.hpp"
 #include "io/platform.hpp"
+#include "io/system_clock.hpp"
 #include "io/text_file.hpp"
 #include "servers/serial_server.hpp"
 #include "servers/tcp_server.hpp"
@@ -27,6 +31,8 @@ struct GatewayOptions {
   LoopOptions loop;
   std::vector<std::string> profiles;
   bool allows_writes = false;
+  Format format = Format::kText;
+  KeepOptions keeping;
 };
 
 void declare_gateway(Flags& flags, GatewayOptions& options) {
@@ -39,10 +45,12 @@ void declare_gateway(Flags& flags, GatewayOptions& options) {
                [&](const std::string& value) { options.tcp = parse_listening_endpoint(value); });
   flags.toggle("--allow-writes", options.allows_writes, "Also send HART commands that are not known to be reads");
   flags.toggle("--map", options.only_prints_map, "Only check the configuration and print its register map");
-  flags.number("--diagnostics", "SECONDS", "Print the diagnostics this often, and not only at the end",
-               options.diagnostics_every_s, 0.1, kLongestPeriodS);
+  flags.seconds("--diagnostics", "Print the diagnostics this often, and not only at the end",
+                options.diagnostics_every_s, 0.1, kLongestPeriodS);
+  declare_format(flags, options.format);
   declare_profiles(flags, options.profiles);
   declare_loop_kinds(flags, options.loop);
+  declare_keeping(flags, options.keeping);
 }
 
 using stack::Gateway;
@@ -126,16 +134,25 @@ void check_usage(const GatewayOptions& options, const GatewayConfig& config) {
   }
 }
 
-void print_diagnostics(SharedGateway& shared) {
-  write_results(shared.use([](Gateway& gateway, Time now) { return gateway.diagnostics(now); }));
-  flush_results();
+/// Standard output is for the episodes alone if a program is to read them.
+void print_diagnostics(SharedGateway& shared, Format format) {
+  const std::string text = shared.use([](Gateway& gateway, Time now) { return gateway.diagnostics(now); });
+  format == Format::kText ? write_results_now(text) : static_cast<void>(std::fputs(text.c_str(), message_stream()));
 }
 
-void take_turn(Loop& loop, SharedGateway& shared) {
+void take_turn(Loop& loop, SharedGateway& shared, FrameAnalyser& analyser, const GatewayConfig& config) {
   const auto request = shared.use([](Gateway& gateway, Time now) { return gateway.next_request(now); });
   if (!request) return loop.idle(kIdleStep);
+  const Time start = loop.now();
+  link::Frame sent = request->frame;
+  sent.master = config.master;
+  const Subject device = analyser.hear(link::frames_in(link::to_bytes(sent), start).at(0));
   const link::Outcome outcome = loop.transact(*request);
   shared.use([&](Gateway& gateway, Time now) { gateway.finish(outcome, now); });
+  // With no modules given, it is only looking at the polling addresses.
+  if (outcome.failure != link::Failure::kNoReply || (config.modules.empty() && !device.address.is_long)) return;
+  const std::string text = fmt::format("No reply comes from {} to command {}.", device.label, request->frame.command);
+  analyser.monitor().complain({loop.now()}, {Fault::kNoReply, text, device, start, outcome.tries});
 }
 
 void run_gateway(const GatewayOptions& options) {
@@ -147,6 +164,7 @@ void run_gateway(const GatewayOptions& options) {
   check_usage(options, config);
 
   const stack::Catalog catalog = catalog_of(options.profiles);
+  Keepers keepers{options.keeping, Pace::kLive, options.loop.place};
   Notices notices;
   const auto notify = [&](std::string_view line) { notices.add(line); };
   SharedGateway shared{Gateway{config, {catalog, options.allows_writes, HARTWAVE_VERSION, notify}}};
@@ -160,21 +178,37 @@ void run_gateway(const GatewayOptions& options) {
 
   LoopOptions loop_options = with_console(options.loop);
   loop_options.is_real_time = true;
+  EventPrinter printer{{.format = options.format, .only_episodes = true}, false, write_results_now};
+  FrameAnalyser analyser{FrameAnalyser::Requests::kUnchecked, {}, catalog, [&](const Event& event) {
+                           keepers.add(event);
+                           printer.print(event);
+                         }};
+  Monitor& episodes = analyser.monitor();
+  episodes.go_live();
+  episodes.ignore_silence();
+  DateFollower dates;
   const auto monitor = [&](const link::HeardFrame& frame) {
+    analyser.hear(frame);
     shared.use([&](Gateway& gateway, Time now) { gateway.heard(frame, now); });
   };
   const auto loop = open_loop(loop_options, {.role = config.master, .time_out = config.time_out}, catalog, monitor);
 
   for (Time last_printed; !stop_requested();) {
     notices.print();
-    take_turn(*loop, shared);
+    dates.observe(loop->now());
+    episodes.set_date(loop->now(), dates.date_of(loop->now()).value());
+    episodes.advance(loop->now());
+    keepers.advance(episodes.now());
+    take_turn(*loop, shared, analyser, config);
     if (options.diagnostics_every_s && to_seconds(loop->now() - last_printed) >= *options.diagnostics_every_s) {
       last_printed = loop->now();
-      print_diagnostics(shared);
+      print_diagnostics(shared, options.format);
     }
   }
   notices.print();
-  print_diagnostics(shared);
+  const Ending ending = analyser.finish(loop->now());
+  print_diagnostics(shared, options.format);
+  keepers.finish(ending);
 }
 
 }  // namespace

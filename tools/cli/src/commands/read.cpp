@@ -1,7 +1,12 @@
+#include "analysis/episode_codes.hpp"
+#include "analysis/monitor.hpp"
+#include "analysis/words.hpp"
 #include "commands/command.hpp"
 #include "console/console.hpp"
 #include "console/device_options.hpp"
+#include "console/keepers.hpp"
 #include "formats/renderer.hpp"
+#include "io/system_clock.hpp"
 
 namespace hartwave {
 namespace {
@@ -10,29 +15,94 @@ struct ReadOptions : DeviceOptions {
   std::optional<double> every_s;
   std::optional<int> count;
   std::optional<double> duration_s;
+  bool only_episodes = false;
+  KeepOptions keeping;
 };
 
 void declare_read(Flags& flags, ReadOptions& options) {
-  const Flag& every = flags.number("--every", "SECONDS", "Log the values this often, until Ctrl-C", options.every_s,
-                                   0.0, kLongestPeriodS);
+  const Flag& every =
+      flags.seconds("--every", "Log the values this often, until Ctrl-C", options.every_s, 0.0, kLongestPeriodS);
   flags.number("--count", "N", "Stop after this many readings", options.count, 1, INT32_MAX).needs(every);
-  flags.number("--duration", "SECONDS", "Stop after this long", options.duration_s, 0.0, kLongestDurationS)
-      .needs(every);
+  flags.seconds("--duration", "Stop after this long", options.duration_s, 0.0, kLongestDurationS).needs(every);
+  flags.toggle("--episodes", options.only_episodes, "Print only the episodes: what happened, and when").needs(every);
   options.declare(flags);
+  for (Flag* const flag : declare_keeping(flags, options.keeping)) flag->needs(every);
 }
+
+/// Turns polls into a stream of dated events with episodes, and gives that to the outputs.
+class PollLog {
+ public:
+  PollLog(LoopMaster& master, Keepers& keepers, const ReadOptions& options)
+      : master_(master),
+        keepers_(keepers),
+        printer_({.format = options.format, .only_episodes = options.only_episodes}, false, write_results_now),
+        monitor_({}, [this](const Event& event) { pass_on(event); }) {
+    monitor_.go_live();
+    monitor_.ignore_silence();
+  }
+
+  void wait_until(Time due) {
+    constexpr Duration kLongestIdle = std::chrono::milliseconds{250};
+    do {
+      master_.idle(std::min(due - master_.now(), kLongestIdle));
+      advance();
+    } while (master_.now() < due && !stop_requested());
+  }
+
+  /// Returns whether all came whole.
+  bool poll(const stack::Contact& device) {
+    const Time start = master_.now();
+    return master_.poll(device, [&](const Event& event) {
+      if (const auto* const frame = std::get_if<FrameEvent>(&event)) monitor_.hear(*frame);
+      if (const auto* const finding = std::get_if<Finding>(&event)) {
+        monitor_.report(finding->origin,
+                        {Fault::kNoReply, finding->text, finding->device, std::max(start, last_event_)});
+      }
+    });
+  }
+
+  void finish() { keepers_.finish(monitor_.finish(master_.now())); }
+
+ private:
+  void advance() {
+    const Time now = master_.now();
+    dates_.observe(now);
+    monitor_.set_date(now, dates_.date_of(now).value());
+    monitor_.advance(now);
+    keepers_.advance(monitor_.now());
+  }
+
+  void pass_on(const Event& event) {
+    keepers_.add(event);
+    if (const auto* const frame = std::get_if<FrameEvent>(&event)) last_event_ = frame->heard.span.end;
+    // The user has named the device, so it is no news.
+    const auto* const episode = std::get_if<Episode>(&event);
+    if (episode == nullptr || episode->code != episode::kNewDevice) printer_.print(event);
+  }
+
+  LoopMaster& master_;
+  Keepers& keepers_;
+  EventPrinter printer_;
+  Monitor monitor_;
+  DateFollower dates_;
+  Time last_event_;
+};
 
 /// A log goes on through silences, since the device may come back.
 void log_values(LoopMaster& master, const stack::Contact& device, const ReadOptions& options, Duration period) {
-  EventPrinter printer{options.format};
+  Keepers keepers{options.keeping, Pace::kLive,
+                  options.master.loop.place + '-' + address_text(device.identity.address())};
+  PollLog log{master, keepers, options};
   const Time end = options.duration_s ? master.now() + from_seconds(*options.duration_s) : Time::max();
   std::int64_t readings = 0;
   std::int64_t failures = 0;
   for (Time due = master.now(); due < end && readings != options.count; due = std::max(due + period, master.now())) {
-    master.idle(due - master.now());
+    log.wait_until(due);
     if (stop_requested()) break;
     ++readings;
-    if (!master.poll(device, printer.sink())) ++failures;
+    if (!log.poll(device)) ++failures;
   }
+  log.finish();
   if (failures > 0) {
     throw DeviceFailure(fmt::format("{} of {} readings of {} got no answer, an error or only part of the data",
                                     failures, readings, master.label_of(device)));

@@ -8,6 +8,7 @@
 #include "console/console.hpp"
 #include "formats/report_writer.hpp"
 #include "hartwave/io/decoder.hpp"
+#include "io/journal_reader.hpp"
 #include "page/page.hpp"
 
 namespace hartwave {
@@ -22,35 +23,34 @@ struct ReportOptions {
 };
 
 void declare_report(Flags& flags, ReportOptions& options) {
-  flags.text("FILE", "", "A recording or a packet capture, or - for standard input", options.path).required();
+  flags.text("FILE", "", "A recording, a packet capture or a journal, or - for standard input", options.path)
+      .required();
   flags.text("-o", "OUT.html", "The page to write, or - for standard output", options.output_path).required();
   declare_profiles(flags, options.profiles);
   declare_analysis(flags, options.analysis, "all");
+  declare_times(flags, options.analysis);
   declare_recording(flags, options.recording);
 }
 
 /// The report on its way to a file or to standard output. Each call throws Failure.
 class Report {
  public:
-  Report(const ReportOptions& options, const std::optional<AudioFormat>& format) : path_(options.output_path) {
+  Report(const ReportOptions& options, const std::optional<AudioFormat>& format, bool is_journal = false)
+      : path_(options.output_path) {
     if (path_ != kStandardStream) file_.open(path_, std::ios::binary);
     write(report_head());
-    const PageSource source{name_of(options.path), format, options.analysis.channels, options.analysis.filter};
+    const PageSource source{name_of(options.path),   format, options.analysis.channels,
+                            options.analysis.filter, "",     is_journal};
     writer_.emplace(source, [this](std::string_view text) { write(text); });
   }
 
   ReportWriter& writer() { return *writer_; }
 
-  /// What was heard before the input failed is still worth having, so the failure is thrown once the page is whole.
-  void finish(const Ending& ending, const std::optional<Failure>& input_failure) {
-    std::vector<std::string> notes;
-    if (input_failure) notes.push_back(fmt::format("The input broke off: {}.", input_failure->what()));
-    writer_->finish(ending, notes);
+  /// Once the writer has finished.
+  void close() {
     write(report_tail());
     if (file_.is_open()) file_.close();
     check(file_);
-    if (const auto shortfall = writer_->shortfall()) tell_user(*shortfall);
-    if (input_failure) throw Failure(*input_failure);
   }
 
  private:
@@ -73,9 +73,19 @@ class Report {
   std::optional<ReportWriter> writer_;
 };
 
+void report_journal(const ReportOptions& options, const stack::Catalog& catalog) {
+  if (options.analysis.start_date) throw Failure("a journal has its own dates, so it takes no --start-time");
+  JournalReader journal{options.path, options.analysis, catalog};
+  for (const std::string& note : journal.notes()) tell_user(note);
+  Report report{options, std::nullopt, true};
+  journal.give_report(report.writer());
+  report.close();
+}
+
 void run_report(const ReportOptions& options) {
   refuse_to_overwrite(options.path, options.output_path);
   const stack::Catalog catalog = catalog_of(options.profiles, {options.output_path});
+  if (may_be_journal(options.path)) return report_journal(options, catalog);
   Decoder decoder{options.path, {options.recording, options.analysis, catalog, reading_callbacks(), false}};
   std::optional<AudioFormat> format = decoder.format();
   if (format && options.analysis.full_scale_v) format->full_scale_v = options.analysis.full_scale_v;
@@ -89,13 +99,21 @@ void run_report(const ReportOptions& options) {
   const EventSink sink = [&](const Event& event) { begun().writer().add(event); };
   const Decoder::AudioTap tap = [&](const AudioBlock& block) { begun().writer().hear(block); };
   while (decoder.step(sink, tap)) continue;
-  begun().finish(decoder.ending(), decoder.failure());
+
+  // What was heard before the input failed is still worth having, so the failure is thrown once the page is whole.
+  const std::optional<Failure>& failure = decoder.failure();
+  std::vector<std::string> notes;
+  if (failure) notes.push_back(fmt::format("The input broke off: {}.", failure->what()));
+  begun().writer().finish(decoder.ending(), notes);
+  begun().close();
+  if (failure) throw Failure(*failure);
 }
 
 }  // namespace
 
 Command report_command() {
-  return Command::make("report", "Show a recording as one page, from waveform to meaning", declare_report, run_report);
+  return Command::make("report", "Show a recording or a journal as one page, from episodes to waveforms",
+                       declare_report, run_report);
 }
 
 }  // namespace hartwave

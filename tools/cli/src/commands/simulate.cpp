@@ -25,6 +25,7 @@ struct SimulateOptions {
   double tolerance = 0;
   dsp::LoopFaults faults;
   std::uint64_t seed = 1;
+  std::optional<Date> start;
 };
 
 void declare_simulate(Flags& flags, SimulateOptions& options) {
@@ -33,8 +34,8 @@ void declare_simulate(Flags& flags, SimulateOptions& options) {
       declare_place(flags, options.loop, "Where to answer: audio[:NAME], audio:IN,OUT, raw:IN,OUT or serial:DEVICE");
   const Flag& file = flags.text("-o", "OUT.wav", "Write a conversation with a master to this file", options.output_path)
                          .excludes(loop);
-  flags.number("--duration", "SECONDS", "Stop after this long (default: at Ctrl-C, or with -o 5 s after the scenario)",
-               options.duration_s, 0.0, kLongestDurationS);
+  flags.seconds("--duration", "Stop after this long (default: at Ctrl-C, or with -o 5 s after the scenario)",
+                options.duration_s, 0.0, kLongestDurationS);
   declare_simulation(flags, options.loop.simulation);
   declare_profiles(flags, options.profiles);
   declare_samples(flags, options.loop);
@@ -44,8 +45,9 @@ void declare_simulate(Flags& flags, SimulateOptions& options) {
       .repeated("--send", "\"[@ADDRESS] COMMAND field=value...\"", "Send this before polling; may be repeated",
                 [&](const std::string& value) { options.sends.push_back(value); })
       .needs(file);
-  flags.number("--every", "SECONDS", "Poll this often (default 1)", options.every_s, 0.0, kLongestPeriodS).needs(file);
+  flags.seconds("--every", "Poll this often (default 1)", options.every_s, 0.0, kLongestPeriodS).needs(file);
   flags.toggle("--secondary", options.has_secondary, "Add a secondary master").needs(file);
+  declare_start_time(flags, options.start).needs(file);
   declare_tolerance(flags, options.tolerance).needs(file);
   declare_seed(flags, options.seed).needs(file);
   for (Flag* fault : declare_loop_faults(flags, options.faults)) fault->needs(file);
@@ -84,7 +86,8 @@ void record(const std::vector<DeviceName>& names, const stack::Catalog& catalog,
   plan.end = Time{options.duration_s ? from_seconds(*options.duration_s) : rack->scenario().length() + kTailTime};
 
   const int sample_rate_hz = loop.sample_rate_hz.value_or(kUsualSampleRateHz);
-  FileWriter file{options.output_path, {.sample_rate_hz = sample_rate_hz}, to_seconds(plan.end) + kLongestOverrunS};
+  FileWriter file{
+      options.output_path, {.sample_rate_hz = sample_rate_hz}, to_seconds(plan.end) + kLongestOverrunS, options.start};
   bool has_clipped = false;
   const auto write = [&](std::span<const float> samples) {
     has_clipped = has_clipped || std::ranges::any_of(samples, [](float sample) { return std::abs(sample) > 1; });

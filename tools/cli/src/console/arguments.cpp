@@ -88,8 +88,8 @@ std::vector<HexLog> logs_of(const std::vector<std::string>& hex) { return typed_
 
 std::vector<Flag*> declare_card_input(Flags& flags, CardInputOptions& options) {
   return {&flags.text("--input", "NAME", "The sound card: its name, or a part of it", options.name),
-          &flags.number("--duration", "SECONDS", "Stop after this long (default: at Ctrl-C)", options.duration_s, 0.0,
-                        kLongestDurationS)};
+          &flags.seconds("--duration", "Stop after this long (default: at Ctrl-C)", options.duration_s, 0.0,
+                         kLongestDurationS)};
 }
 
 std::unique_ptr<CardInput> open_card(const CardInputOptions& options, int channels) {

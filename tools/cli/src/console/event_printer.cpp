@@ -1,6 +1,7 @@
 #include "console/event_printer.hpp"
 
 #include "console/console.hpp"
+#include "io/system_clock.hpp"
 
 namespace hartwave {
 namespace {
@@ -8,7 +9,7 @@ namespace {
 std::unique_ptr<Renderer> make_renderer(const PrintOptions& options, bool has_several_loops) {
   if (options.format == Format::kJson) return make_json_renderer();
   if (options.format == Format::kCsv) return make_csv_renderer();
-  return make_text_renderer({options.detail, options.hex, has_several_loops, terminal_width()});
+  return make_text_renderer(text_style(options, has_several_loops));
 }
 
 }  // namespace
@@ -18,6 +19,14 @@ void declare_format(Flags& flags, Format& format) {
                        {{"text", Format::kText}, {"json", Format::kJson}, {"csv", Format::kCsv}});
 }
 
+TextStyle text_style(const PrintOptions& options, bool has_several_loops) {
+  return {options.detail, options.hex, has_several_loops, terminal_width(), local_offset, options.only_episodes};
+}
+
+void declare_episodes(Flags& flags, PrintOptions& options) {
+  flags.toggle("--episodes", options.only_episodes, "Print only the episodes: what happened, and when");
+}
+
 void declare_printing(Flags& flags, PrintOptions& options) {
   declare_format(flags, options.format);
   flags.toggle("--detail", options.detail, "In text, show every field and the signal's measurements");
@@ -25,7 +34,9 @@ void declare_printing(Flags& flags, PrintOptions& options) {
 }
 
 EventPrinter::EventPrinter(const PrintOptions& options, bool has_several_loops, Write write)
-    : renderer_(make_renderer(options, has_several_loops)), write_(std::move(write)) {
+    : renderer_(make_renderer(options, has_several_loops)),
+      only_episodes_(options.only_episodes),
+      write_(std::move(write)) {
   begin();
 }
 
@@ -41,6 +52,7 @@ void EventPrinter::begin() {
 }
 
 void EventPrinter::print(const Event& event) {
+  if (only_episodes_ && !std::holds_alternative<Episode>(event)) return;
   lines_.clear();
   renderer_->render(event, lines_);
   write_(lines_);

@@ -11,10 +11,14 @@ struct PrintOptions {
   Format format = Format::kText;
   bool detail = false;  ///< Text only, as is `hex`: the other formats always have both.
   bool hex = false;
+  bool only_episodes = false;
 };
 
 void declare_format(Flags& flags, Format& format);
+void declare_episodes(Flags& flags, PrintOptions& options);
 void declare_printing(Flags& flags, PrintOptions& options);
+
+[[nodiscard]] TextStyle text_style(const PrintOptions& options, bool has_several_loops);
 
 /// Writes events as they come, by default to standard output with no delay.
 class EventPrinter {
@@ -35,6 +39,7 @@ class EventPrinter {
   void begin();
 
   std::unique_ptr<Renderer> renderer_;
+  bool only_episodes_ = false;
   Write write_;
   std::string lines_;
 };

@@ -28,10 +28,10 @@ void PcapOutput::go_live() {
   background_.emplace(name_, [this](std::string_view bytes) { store(bytes); });
 }
 
-void PcapOutput::write(const Event& event, std::chrono::microseconds start) {
+void PcapOutput::write(const Event& event) {
   const auto* const frame = std::get_if<FrameEvent>(&event);
   if (frame == nullptr) return;
-  const std::string record = encoder_.record(*frame, start);
+  const std::string record = encoder_.record(*frame);
   background_ ? background_->write(record) : store(record);
 }
 

@@ -18,8 +18,7 @@ class PcapOutput {
 
   /// From now on it writes from a thread of its own, so that a slow reader holds up nothing.
   void go_live();
-  /// `start` is the date of the events' time 0, as the time since 1970.
-  void write(const Event& event, std::chrono::microseconds start);
+  void write(const Event& event);
   /// Throws Failure if a live write has failed.
   void check();
   void finish();

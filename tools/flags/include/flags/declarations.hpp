@@ -15,6 +15,12 @@ void declare_profiles(Flags& flags, std::vector<std::string>& profiles);
 // Each of these begins a heading.
 void declare_analysis(Flags& flags, AnalysisOptions& options, const std::string& default_channels);
 void declare_filter(Flags& flags, FrameFilter& filter);
+Flag& declare_start_time(Flags& flags, std::optional<Date>& start);
+/// Returns --from and --to.
+std::vector<Flag*> declare_stretch(Flags& flags, Stretch& stretch);
+/// Those and --start-time, for an input that is not live.
+std::vector<Flag*> declare_times(Flags& flags, AnalysisOptions& options);
+void declare_channels(Flags& flags, std::vector<int>& channels, const std::string& default_channels);
 /// Returns the flags that only a file can use: all but --rate.
 std::vector<Flag*> declare_recording(Flags& flags, RecordingOptions& options);
 std::vector<Flag*> declare_loop_faults(Flags& flags, dsp::LoopFaults& faults);

@@ -62,6 +62,14 @@ class Flags {
     });
   }
 
+  /// A length of time, in seconds or with units. `Target` is a double, or an optional one.
+  template <typename Target>
+  Flag& seconds(const std::string& name, const std::string& help, Target& target_s, double lowest_s, double highest_s) {
+    return parsed(name, "TIME", help, [&target_s, lowest_s, highest_s](const std::string& value) {
+      target_s = parse_seconds(value, lowest_s, highest_s);
+    });
+  }
+
   template <typename Choice, typename Target>
   Flag& choice(const std::string& name, const std::string& help, Target& target,
                const std::vector<std::pair<std::string, Choice>>& choices) {

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "analysis/dates.hpp"
 #include "hartwave/link/heard_frame.hpp"
 
 // A log breaks its lines where the port happened to be read, and a shell splits a frame at its blanks.
@@ -26,6 +27,14 @@ struct Piece {
   std::optional<link::Problem> mark;  ///< A logic analyser's complaint about a single byte.
 };
 
+/// The time that a log gives for a line.
+struct LogStamp {
+  enum class Kind { kDate, kTimeOfDay, kSeconds };
+
+  Kind kind = Kind::kDate;
+  Stamp stamp;  ///< But for a date, it counts from the start of 1970.
+};
+
 /// What was sent in one go, with whatever preambles and stray bytes were typed.
 struct Burst {
   Bytes bytes;
@@ -40,6 +49,7 @@ struct Burst {
   bool ends_piece = false;                     ///< Nor of its last.
   bool is_from_hart_ip = false;
   bool holds_frames = false;  ///< It is HART's, and not numbers that only look so. See weigh_evidence().
+  std::optional<LogStamp> stamp{};
 
   /// With a wrong parity or stop bit where there is a mark.
   [[nodiscard]] std::vector<dsp::Character> characters(dsp::Framing framing = {}) const;

@@ -20,6 +20,9 @@ struct Clip {
   std::vector<std::int16_t> samples;
 };
 
+/// A frame that has a signal, and a little of the line on either side.
+[[nodiscard]] TimeSpan waveform_span_of(const link::HeardFrame& heard);
+
 /// Keeps the last seconds of audio, since a frame is known only after it has passed, and cuts clips from them.
 class ClipCutter {
  public:

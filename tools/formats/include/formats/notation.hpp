@@ -2,6 +2,7 @@
 
 #include <string_view>
 
+#include "analysis/dates.hpp"
 #include "hartwave/dsp/character.hpp"
 #include "hartwave/dsp/loop_model.hpp"
 #include "hartwave/link/frame.hpp"
@@ -11,6 +12,13 @@ namespace hartwave {
 
 /// A finite number from `lowest` to `highest`.
 [[nodiscard]] double parse_number(std::string_view text, double lowest, double highest);
+
+/// Seconds, or a length with units: "90s", "1h30m", "7d".
+[[nodiscard]] double parse_seconds(std::string_view text, double lowest_s, double highest_s);
+/// Bytes, or a size with a unit: "500M", "2GiB".
+[[nodiscard]] double parse_size(std::string_view text, double lowest_bytes);
+/// ISO 8601, in this zone unless it names its own.
+[[nodiscard]] Date parse_date(std::string_view text, const Zone& zone);
 
 /// 0 to 63.
 [[nodiscard]] unsigned parse_polling_address(std::string_view text);

@@ -6,7 +6,7 @@
 #include <tuple>
 #include <vector>
 
-#include "analysis/frame_filter.hpp"
+#include "analysis/monitor.hpp"
 #include "formats/message_stream.hpp"
 #include "formats/server_tally.hpp"
 #include "hartwave/analysis/analyser.hpp"
@@ -26,8 +26,7 @@ class PacketAnalyser {
   /// What it returns is valid while the analyser lives.
   [[nodiscard]] Ending finish();
 
-  /// The date from which the events' times count.
-  [[nodiscard]] std::chrono::microseconds start() const { return start_.value_or(std::chrono::microseconds{}); }
+  [[nodiscard]] Monitor& monitor() { return monitor_; }
   /// How many flows and clients it remembers.
   [[nodiscard]] std::size_t remembered() const { return flows_.size() + clients_.size(); }
 
@@ -65,16 +64,17 @@ class PacketAnalyser {
   void give_up_gaps_before(Time time);
   void forget_idle();
   void release();
+  void tell(Finding finding);
   void report(Time time, const Held& held);
   [[nodiscard]] bool is_wanted(int channel) const;
 
   std::vector<int> wanted_channels_;
-  FrameChooser chooser_;
   stack::Catalog catalog_;
-  EventSink sink_;
+  Monitor monitor_;
   std::optional<std::chrono::microseconds> start_;
   Time now_;
   std::int64_t packets_ = 0;
+  std::int64_t findings_ = 0;
   std::int64_t frames_on_other_channels_ = 0;
   std::map<SocketAddress, Client> clients_;
   std::map<Ends, Flow> flows_;

@@ -12,8 +12,8 @@ namespace hartwave {
 class PcapEncoder {
  public:
   [[nodiscard]] static std::string header();
-  /// `start` is the date of the events' time 0, as the time since 1970.
-  [[nodiscard]] std::string record(const FrameEvent& event, std::chrono::microseconds start);
+  /// An event with no date is dated by its time, in 1970.
+  [[nodiscard]] std::string record(const FrameEvent& event);
 
  private:
   [[nodiscard]] std::uint16_t sequence_for(int channel, const std::optional<link::Frame>& frame);

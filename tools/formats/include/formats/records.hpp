@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "formats/clip_cutter.hpp"
+#include "formats/trends.hpp"
 #include "hartwave/analysis/analyser.hpp"
 #include "hartwave/analysis/event.hpp"
 
@@ -18,21 +19,26 @@ constexpr Duration kProbeLength = std::chrono::milliseconds{250};
 
 struct PageSource {
   std::string name;
-  std::optional<AudioFormat> format;  ///< A packet capture has none.
+  std::optional<AudioFormat> format;  ///< A packet capture, a journal and a hardware modem have none.
   std::vector<int> channels;
   FrameFilter filter;
   std::string run;  ///< Empty in a report. It tells a live page whether the program was restarted.
+  bool is_journal = false;
 };
 
 [[nodiscard]] std::string start_record(const PageSource& source);
-/// Frames and findings are each numbered from 1.
-[[nodiscard]] std::string frame_record(std::int64_t number, const FrameEvent& event);
-[[nodiscard]] std::string finding_record(std::int64_t number, const Finding& finding);
-[[nodiscard]] std::string talkers_record(const std::vector<Talker>& talkers, std::vector<Ending::HeardDevice> devices);
+/// Frames, findings and episodes' events are each numbered from 1.
+[[nodiscard]] std::string event_record(std::int64_t number, const Event& event);
+/// From this time on, dates go by this one.
+[[nodiscard]] std::string clock_record(Time time, Date date);
+[[nodiscard]] std::string trend_record(const Series& series, Time start, Duration step,
+                                       const std::vector<Extremes>& steps);
+/// With the verdict on all that has been heard.
+[[nodiscard]] std::string talkers_record(Ending ending);
 [[nodiscard]] std::string waveform_record(std::int64_t frame_number, const Clip& clip);
 [[nodiscard]] std::string probe_record(int channel, const Clip& clip);
 [[nodiscard]] std::string levels_record(int channel, Duration step, const std::vector<float>& peaks);
 /// `notes` say what the page lacks, and why.
-[[nodiscard]] std::string end_record(std::optional<Duration> audio_length, const std::vector<std::string>& notes);
+[[nodiscard]] std::string end_record(const Ending& ending, const std::vector<std::string>& notes);
 
 }  // namespace hartwave

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
+#include <deque>
 #include <functional>
 #include <list>
 #include <optional>
@@ -8,21 +10,16 @@
 #include <string_view>
 #include <vector>
 
-#include "analysis/talkers.hpp"
 #include "formats/line_survey.hpp"
+#include "formats/record_choice.hpp"
 #include "formats/records.hpp"
-#include "formats/waveform_choice.hpp"
 
 namespace hartwave {
 
-/// Writes a report's records, one to a line, as the recording is read. Its memory does not grow with the recording's
-/// length.
+/// Writes a report's records, one to a line. Neither its memory nor the page grows with the input's length: past an
+/// hour of a busy loop, it keeps the frames that matter most, and the trends of them all.
 class ReportWriter {
  public:
-  /// A browser takes some seconds to open this many frames, which are seven hours of a busy loop. Past them only frames
-  /// that are not `ok` are written, up to half as many again.
-  static constexpr std::int64_t kMaxFrames = 100'000;
-
   /// No channel in `source` means all.
   ReportWriter(PageSource source, std::function<void(std::string_view)> write);
   ReportWriter(const ReportWriter&) = delete;
@@ -30,27 +27,40 @@ class ReportWriter {
 
   /// Audio comes before the events in it.
   void hear(const AudioBlock& block);
-  void add(const Event& event);
+  /// `waveform` is for a frame whose audio was not heard here.
+  void add(const Event& event, const std::optional<Clip>& waveform = {});
+  /// For a source that gives only some of its frames. It fills in the trends of the others once it has given those.
+  [[nodiscard]] Trends& trends_of_all();
+  /// Keeps the page's dates true where it has no event.
+  void mark_date(const Origin& origin);
   /// `notes` say what the page lacks, and why.
   void finish(const Ending& ending, std::vector<std::string> notes);
 
-  /// Says how many frames were too many, if any were.
-  [[nodiscard]] std::optional<std::string> shortfall() const;
-
  private:
-  void add_frame(const FrameEvent& event);
+  struct RecentFrame {
+    Event event;
+    Rank rank;
+    std::int64_t number = 0;
+    std::optional<Clip> waveform;
+  };
+
+  void keep_waveform(const RecentFrame& frame);
+  void settle_oldest();
   void write_record(std::string_view record);
 
   std::function<void(std::string_view)> write_;
   std::optional<ClipCutter> cutter_;
   std::list<LineSurvey> surveys_;
-  WaveformChoice waveforms_;
-  Talkers talkers_;  ///< Only for a packet capture.
+  Ranker ranker_;
+  RecordChoice events_;
+  RecordChoice waveforms_;
+  Trends trends_;
+  bool lacks_frames_ = false;
+  std::deque<RecentFrame> recent_;  ///< An episode may yet show that they matter.
+  int frames_to_promote_ = 0;
+  std::optional<Origin> last_dated_;
+  std::array<std::int64_t, std::variant_size_v<Event>> numbers_{};
   std::size_t bytes_written_ = 0;
-  std::int64_t frames_ = 0;
-  std::int64_t frames_written_ = 0;
-  std::int64_t findings_ = 0;
-  Time full_at_;
 };
 
 }  // namespace hartwave

@@ -27,8 +27,14 @@ using HexFileReader = std::function<std::optional<HexLog>(const std::string& arg
 /// All the bursts, frames or not.
 [[nodiscard]] std::vector<Burst> bursts_to_send(const std::vector<HexLog>& logs, const Callbacks& callbacks);
 
-/// Gives the events of the bursts' frames. What it returns is valid while the catalog lives.
-Ending explain(const std::vector<Burst>& bursts, const stack::Catalog& catalog, const FrameFilter& filter,
+struct ExplainSettings {
+  AnalysisOptions analysis;     ///< Its start date is the day of stamps that have none.
+  Zone zone;                    ///< Of stamps that name none.
+  bool finds_episodes = false;  ///< That, like a stretch, needs time stamps.
+};
+
+/// Gives the events of the bursts' frames. What it returns is valid while the catalog lives. Throws Failure.
+Ending explain(const std::vector<Burst>& bursts, const stack::Catalog& catalog, const ExplainSettings& settings,
                const EventSink& sink);
 
 }  // namespace hartwave

@@ -42,14 +42,14 @@ std::int64_t idle_limit(const Map& entries) {
 }  // namespace
 
 PacketAnalyser::PacketAnalyser(const AnalysisOptions& options, stack::Catalog catalog, EventSink sink)
-    : wanted_channels_(options.channels),
-      chooser_(options.filter),
-      catalog_(std::move(catalog)),
-      sink_(std::move(sink)) {}
+    : wanted_channels_(options.channels), catalog_(std::move(catalog)), monitor_(options, std::move(sink)) {}
 
 void PacketAnalyser::push(microseconds date, LinkLayer link, ByteView packet) {
-  if (!start_) start_ = date < kEarliestRealDate ? microseconds{} : date;
-  now_ = std::max(now_, Time{std::clamp<microseconds>(date - start(), {}, kLongestCapture)});
+  if (!start_) {
+    start_ = date < kEarliestRealDate ? microseconds{} : date;
+    if (date >= kEarliestRealDate) monitor_.set_date({}, Date{date});
+  }
+  now_ = std::max(now_, Time{std::clamp<microseconds>(date - *start_, {}, kLongestCapture)});
   ++packets_;
   give_up_gaps_before(now_ - kLongestRetransmission);
 
@@ -81,11 +81,11 @@ Ending PacketAnalyser::finish() {
   for (const auto& [address, server] : servers_) {
     for (Finding& finding : server.tally.findings({now_})) {
       finding.origin.channel = channel_of(address);
-      if (is_wanted(finding.origin.channel)) sink_(finding);
+      if (is_wanted(finding.origin.channel)) tell(finding);
     }
   }
   if (servers_.empty() && packets_ > 0) {
-    sink_(Finding{
+    tell(Finding{
         {now_},
         std::string{code_of(Fault::kNoFrames)},
         fmt::format(
@@ -93,13 +93,9 @@ Ending PacketAnalyser::finish() {
             counted(packets_, "packet", "packets"))});
   }
 
-  Ending ending{.audio_length = now_.time_since_epoch(),
-                .frames_left_out = chooser_.left_out() + frames_on_other_channels_};
-  for (const auto& [channel, loop] : loops_) {
-    for (const stack::Interpreter* const interpreter : {&loop.interpreter, &loop.sub_devices}) {
-      for (stack::Device& device : interpreter->devices()) ending.devices.push_back({channel, std::move(device)});
-    }
-  }
+  Ending ending = monitor_.finish(now_);
+  ending.frames_left_out += frames_on_other_channels_;
+  ending.troubles += findings_;
   return ending;
 }
 
@@ -166,6 +162,13 @@ void PacketAnalyser::release() {
     const auto next = held_.extract(held_.begin());
     report(next.key(), next.mapped());
   }
+  monitor_.advance(std::min(until, now_));
+}
+
+// What a capture lacks is no state of the loop, so it begins no episode.
+void PacketAnalyser::tell(Finding finding) {
+  ++findings_;
+  monitor_.pass(std::move(finding));
 }
 
 void PacketAnalyser::report(Time time, const Held& held) {
@@ -175,16 +178,15 @@ void PacketAnalyser::report(Time time, const Held& held) {
     return;
   }
   if (!held.frame) {
-    return sink_(
-        Finding{origin, std::string{code_of(Fault::kDropout)},
-                fmt::format("The capture lost {} of a TCP session before this, so a frame may be missing here.",
-                            counted(static_cast<std::int64_t>(held.lost_bytes), "byte", "bytes"))});
+    return tell(Finding{origin, std::string{code_of(Fault::kDropout)},
+                        fmt::format("The capture lost {} of a TCP session before this, so a frame may be missing here.",
+                                    counted(static_cast<std::int64_t>(held.lost_bytes), "byte", "bytes"))});
   }
   const auto emit = [&](link::HeardFrame frame, stack::Interpreter& interpreter) {
     frame.span = {time, time};
     FrameEvent event{origin, frame, interpreter.interpret(frame)};
     event.message.is_retry &= !held.follows_loss;
-    if (chooser_.passes(event)) sink_(event);
+    monitor_.hear(std::move(event));
   };
   Loop& loop = loops_.at(origin.channel);
   emit(*held.frame, loop.interpreter);

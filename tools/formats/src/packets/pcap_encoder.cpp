@@ -37,15 +37,16 @@ SocketAddress address_of(link::Master master) {
 
 std::string PcapEncoder::header() { return words({kMagic, kVersion, 0, 0, kLongestPacketBytes, kRawIp}); }
 
-std::string PcapEncoder::record(const FrameEvent& event, microseconds start) {
+std::string PcapEncoder::record(const FrameEvent& event) {
   const Origin origin = event.origin.value_or(Origin{});
   const std::optional<link::Frame>& frame = event.message.frame;
   const SocketAddress devices{host_of_channel(origin.channel), hart_ip::kUsualPort};
   const SocketAddress master = address_of(frame ? frame->master : link::Master::kPrimary);
   const Bytes payload = to_bytes(message_for(event.heard, sequence_for(origin.channel, frame)));
   const bool is_request = frame && frame->kind == link::FrameKind::kRequest;
-  return record_of(start + std::chrono::round<microseconds>(origin.time.time_since_epoch()),
-                   is_request ? udp_packet(master, devices, payload) : udp_packet(devices, master, payload));
+  return record_of(
+      origin.utc ? origin.utc->time_since_epoch() : std::chrono::round<microseconds>(origin.time.time_since_epoch()),
+      is_request ? udp_packet(master, devices, payload) : udp_packet(devices, master, payload));
 }
 
 // A reply has the number of its master's last request. Bursts are counted by themselves.

@@ -12,8 +12,9 @@ namespace {
 
 using std::chrono::milliseconds;
 
-/// The longest frame takes under 3 s, and its event may wait for as long a frame on another channel.
-constexpr int kKeptS = 10;
+/// The longest frame takes under 3 s, and its event may wait for as long a frame on another channel, and then 15 s for
+/// the end of an episode.
+constexpr int kKeptS = 28;
 /// A clip keeps the tones, and the harmonics that show clipping.
 constexpr int kMinClipRateHz = 16000;
 constexpr int kTapsPerDecimation = 12;
@@ -56,7 +57,7 @@ std::vector<int> ClipCutter::channels() const {
 void ClipCutter::push(std::span<const float> interleaved) {
   // Old samples go in batches, so that few are moved.
   const std::int64_t kept = std::int64_t{kKeptS} * format_.sample_rate_hz;
-  const std::int64_t dropped = end_ - first_ > 2 * kept ? end_ - first_ - kept : 0;
+  const std::int64_t dropped = 2 * (end_ - first_) > 3 * kept ? end_ - first_ - kept : 0;
   for (auto& [channel, tape] : tapes_) {
     const auto samples = channel_of(interleaved, format_.channels, channel, one_channel_);
     tape.erase(tape.begin(), tape.begin() + dropped);
@@ -77,10 +78,14 @@ void ClipCutter::order(int channel, TimeSpan span, Take take) {
 }
 
 void ClipCutter::order(const FrameEvent& event, Take take) {
-  const auto& characters = event.heard.characters;
-  if (characters.empty() || !event.origin) return;
-  const TimeSpan span{characters.front().span.start - kBeforeFrame, characters.back().span.end + kAfterFrame};
-  order(event.origin->channel, span, std::move(take));
+  if (event.heard.signal && event.origin) order(event.origin->channel, waveform_span_of(event.heard), std::move(take));
+}
+
+TimeSpan waveform_span_of(const link::HeardFrame& heard) {
+  const auto& characters = heard.characters;
+  const TimeSpan span = characters.empty() ? heard.signal.value().span
+                                           : TimeSpan{characters.front().span.start, characters.back().span.end};
+  return {span.start - kBeforeFrame, span.end + kAfterFrame};
 }
 
 void ClipCutter::finish() {

@@ -5,6 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/dates.hpp"
+#include "analysis/frame_filter.hpp"
+#include "analysis/readings.hpp"
 #include "analysis/words.hpp"
 #include "hartwave/formats/json.hpp"
 #include "render/json_writer.hpp"
@@ -50,13 +53,13 @@ std::string as_plain_ascii(std::string_view json) {
 }
 
 template <typename WriteMembers>
-std::string record(std::string_view kind, WriteMembers write_members, const std::optional<Event>& event = {}) {
+std::string record(std::string_view kind, WriteMembers write_members, const Event* event = nullptr) {
   std::string line;
   JsonWriter json{line};
   json.object([&] {
     json.key("record").string(kind);
     write_members(json);
-    if (event) line += R"(,"event":)" + to_json(*event);
+    if (event != nullptr) line += R"(,"event":)" + to_json(*event);
   });
   return as_plain_ascii(line);
 }
@@ -109,6 +112,14 @@ void write_characters(JsonWriter& json, const std::vector<dsp::Character>& chara
   });
 }
 
+void write_reading(JsonWriter& json, const Reading& reading) {
+  json.array([&] {
+    json.string(reading.name);
+    json.string(reading.unit);
+    json.real(reading.value);
+  });
+}
+
 void write_frame(JsonWriter& json, const FrameEvent& event) {
   const stack::Message& message = event.message;
   json.key("route").string(printable(route_of(message)));
@@ -123,13 +134,27 @@ void write_frame(JsonWriter& json, const FrameEvent& event) {
       write_place(json, field);
     }
   });
+  if (const std::vector<Reading> readings = readings_of(event); !readings.empty()) {
+    json.key("readings").array([&] {
+      for (const Reading& reading : readings) write_reading(json, reading);
+    });
+  }
   if (event.heard.characters.empty()) return;
   json.key("characters").object([&] { write_characters(json, event.heard.characters); });
+}
+
+void write_extremes(JsonWriter& json, const Extremes& extremes, bool only_high) {
+  if (only_high || !(extremes.low < extremes.high)) return json.single(extremes.high);
+  json.array([&] {
+    json.single(extremes.low);
+    json.single(extremes.high);
+  });
 }
 
 void write_talker(JsonWriter& json, const Talker& talker) {
   json.key("channel").integer(talker.channel);
   json.key("name").string(printable(talker.name));
+  if (talker.address) json.key("address").string(address_text(*talker.address));
   json.key("frames").integer(talker.frames);
   json.key("errors").integer(talker.errors);
   json.key("retries").integer(talker.retries);
@@ -167,35 +192,55 @@ std::string start_record(const PageSource& source) {
     json.key("channels").array([&] {
       for (const int channel : source.channels) json.integer(channel);
     });
-    const FrameFilter& filter = source.filter;
-    json.key("is_filtered")
-        .boolean(filter.devices.size() + filter.commands.size() + filter.kinds.size() + filter.integrities.size() > 0);
+    json.key("is_filtered").boolean(chooses_some(source.filter));
+    if (source.is_journal) json.key("is_journal").boolean(true);
     if (!source.format) return;
     json.key("has_ceiling").boolean(source.format->has_ceiling);
     if (source.format->full_scale_v) json.key("full_scale_v").real(*source.format->full_scale_v);
   });
 }
 
-std::string frame_record(std::int64_t number, const FrameEvent& event) {
+std::string event_record(std::int64_t number, const Event& event) {
+  const auto* const frame = std::get_if<FrameEvent>(&event);
+  const auto* const episode = std::get_if<Episode>(&event);
   const auto write_members = [&](JsonWriter& json) {
     json.key("number").integer(number);
-    write_frame(json, event);
+    if (frame != nullptr) write_frame(json, *frame);
+    if (episode != nullptr && episode->device) json.key("label").string(episode->device->label);
   };
-  return record("frame", write_members, event);
+  if (frame != nullptr) return record("frame", write_members, &event);
+  return record(episode != nullptr ? "episode" : "finding", write_members, &event);
 }
 
-std::string finding_record(std::int64_t number, const Finding& finding) {
-  const auto write_members = [&](JsonWriter& json) { json.key("number").integer(number); };
-  return record("finding", write_members, finding);
+std::string clock_record(Time time, Date date) {
+  return record("clock", [&](JsonWriter& json) {
+    json.key("time").fixed(to_seconds(time), kTimeDecimals);
+    json.key("utc").string(utc_text(date));
+  });
 }
 
-std::string talkers_record(const std::vector<Talker>& talkers, std::vector<Ending::HeardDevice> devices) {
+std::string trend_record(const Series& series, Time start, Duration step, const std::vector<Extremes>& steps) {
+  return record("trend", [&](JsonWriter& json) {
+    json.key("channel").integer(series.channel);
+    json.key("talker").string(series.talker);
+    if (!series.name.empty()) json.key("name").string(series.name);
+    json.key("unit").string(series.unit);
+    json.key("start").real(to_seconds(start));
+    json.key("step_s").real(to_seconds(step));
+    json.key("steps").array([&] {
+      for (const Extremes& extremes : steps) write_extremes(json, extremes, series.name.empty());
+    });
+  });
+}
+
+std::string talkers_record(Ending ending) {
   return record("talkers", [&](JsonWriter& json) {
+    json.key("verdict").strings(verdict_of(ending));
     json.key("talkers").array([&] {
-      for (const Talker& talker : talkers) {
+      for (const Talker& talker : ending.talkers) {
         json.object([&] {
           write_talker(json, talker);
-          write_facts(json, talker, devices);
+          write_facts(json, talker, ending.devices);
         });
       }
     });
@@ -227,9 +272,10 @@ std::string levels_record(int channel, Duration step, const std::vector<float>& 
   });
 }
 
-std::string end_record(std::optional<Duration> audio_length, const std::vector<std::string>& notes) {
+std::string end_record(const Ending& ending, const std::vector<std::string>& notes) {
   return record("end", [&](JsonWriter& json) {
-    if (audio_length) json.key("duration").fixed(to_seconds(*audio_length), kTimeDecimals);
+    json.key("start").fixed(to_seconds(ending.start.time), kTimeDecimals);
+    if (ending.audio_length) json.key("duration").fixed(to_seconds(*ending.audio_length), kTimeDecimals);
     json.key("notes").strings(notes);
   });
 }

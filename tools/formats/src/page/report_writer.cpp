@@ -1,22 +1,36 @@
 #include "formats/report_writer.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <utility>
+
+#include "analysis/words.hpp"
 
 namespace hartwave {
 namespace {
 
+using namespace std::chrono_literals;
+
+/// An hour of a busy loop. A page that cannot hold all its frames keeps fewer, and so opens sooner.
+constexpr std::size_t kMaxEventBytes = 21'000'000;
+constexpr std::size_t kChosenEventBytes = 12'000'000;
 /// Waveforms get what the rest leaves of this, within the two limits below.
 constexpr std::int64_t kReportBytes = 20'000'000;
 constexpr std::int64_t kMinWaveformBytes = 1'000'000;
 constexpr std::int64_t kMaxWaveformBytes = 10'000'000;
 
+/// On either side of an episode's event. It is a round of three detectors and more.
+constexpr int kFramesNearEpisode = 24;
+/// Of those, the last few before it are the ones that caused it.
+constexpr int kWaveformsNearEpisode = 4;
+constexpr auto kDateTolerance = 500ms;
+
 }  // namespace
 
 ReportWriter::ReportWriter(PageSource source, std::function<void(std::string_view)> write)
-    : write_(std::move(write)), waveforms_(kMaxWaveformBytes) {
+    : write_(std::move(write)),
+      events_(kMaxEventBytes),
+      waveforms_(kMaxWaveformBytes),
+      trends_(source.is_journal ? 60s : 1s) {
   source.channels = source.format ? cutter_.emplace(*source.format, source.channels).channels() : std::vector<int>{};
   for (const int channel : source.channels) surveys_.emplace_back(*source.format, channel, *cutter_);
   write_record(start_record(source));
@@ -27,46 +41,82 @@ void ReportWriter::hear(const AudioBlock& block) {
   for (LineSurvey& survey : surveys_) survey.push(block.samples);
 }
 
-void ReportWriter::add(const Event& event) {
-  if (const auto* const frame = std::get_if<FrameEvent>(&event)) add_frame(*frame);
-  if (const auto* const finding = std::get_if<Finding>(&event)) write_record(finding_record(++findings_, *finding));
+void ReportWriter::add(const Event& event, const std::optional<Clip>& waveform) {
+  mark_date(origin_of(event));
+  const std::int64_t number = ++numbers_.at(event.index());
+  const auto* const frame = std::get_if<FrameEvent>(&event);
+  const Rank rank = ranker_.rank(event, frame != nullptr && trends_.add(*frame));
+  if (frame != nullptr) {
+    RecentFrame& added = recent_.emplace_back(RecentFrame{event, rank, number, waveform});
+    keep_waveform(added);
+    if (frames_to_promote_ > 0) added.rank.tier = Rank::kNearEpisode;
+    frames_to_promote_ = std::max(frames_to_promote_ - 1, 0);
+    if (std::ssize(recent_) > kFramesNearEpisode) settle_oldest();
+    return;
+  }
+  if (events_.wants(rank)) events_.keep(rank, event_record(number, event));
+  frames_to_promote_ = kFramesNearEpisode;
+  const bool is_start =
+      std::holds_alternative<Episode>(event) && std::get<Episode>(event).state == Episode::State::kBegin;
+  for (int back = 1; back <= std::ssize(recent_); ++back) {
+    RecentFrame& earlier = recent_.end()[-back];
+    earlier.rank.tier = Rank::kNearEpisode;
+    if (is_start && back <= kWaveformsNearEpisode) keep_waveform(earlier);
+  }
 }
 
-void ReportWriter::add_frame(const FrameEvent& event) {
-  const std::int64_t number = ++frames_;
-  if (!cutter_) talkers_.count(event);
-  if (number == kMaxFrames) full_at_ = event.origin.value_or(Origin{}).time;
-  const bool is_ok = event.heard.integrity == link::Integrity::kOk;
-  if (frames_written_ >= (is_ok ? kMaxFrames : kMaxFrames + kMaxFrames / 2)) return;
-  ++frames_written_;
-  write_record(frame_record(number, event));
-
-  const WaveformChoice::Rank rank = waveforms_.rank(event);
-  if (!cutter_ || !waveforms_.wants(rank)) return;
-  cutter_->order(event,
-                 [this, rank, number](const Clip& clip) { waveforms_.keep(rank, waveform_record(number, clip)); });
+Trends& ReportWriter::trends_of_all() {
+  lacks_frames_ = true;
+  return trends_;
 }
 
-std::optional<std::string> ReportWriter::shortfall() const {
-  if (frames_written_ == frames_) return std::nullopt;
-  return fmt::format(
-      "The page was full at {:.0f} s, and lacks {} later frames, so its charts end there. "
-      "Choose frames with a filter, or split the recording.",
-      to_seconds(full_at_), frames_ - frames_written_);
+void ReportWriter::mark_date(const Origin& origin) {
+  const std::optional<Date> expected = last_dated_ ? last_dated_->moved_to(origin.time).utc : std::nullopt;
+  if (!origin.utc || (expected && abs(*origin.utc - *expected) < kDateTolerance)) return;
+  last_dated_ = origin;
+  write_record(clock_record(origin.time, *origin.utc));
+}
+
+void ReportWriter::keep_waveform(const RecentFrame& frame) {
+  if (!waveforms_.wants(frame.rank)) return;
+  const auto keep = [this, rank = frame.rank, number = frame.number](const Clip& clip) {
+    waveforms_.keep(rank, waveform_record(number, clip));
+  };
+  if (frame.waveform) keep(*frame.waveform);
+  if (cutter_) cutter_->order(std::get<FrameEvent>(frame.event), keep);
+}
+
+void ReportWriter::settle_oldest() {
+  const RecentFrame& frame = recent_.front();
+  if (events_.wants(frame.rank)) events_.keep(frame.rank, event_record(frame.number, frame.event));
+  recent_.pop_front();
 }
 
 void ReportWriter::finish(const Ending& ending, std::vector<std::string> notes) {
   if (cutter_) cutter_->finish();
+  // The last frames say how things stood at the end.
+  for (; !recent_.empty(); settle_oldest()) recent_.front().rank.tier = Rank::kNearEpisode;
+  if (lacks_frames_ || !events_.has_all(Rank::kOther)) {
+    events_.shrink_to(kChosenEventBytes);
+    for (const std::string& record : trends_.records()) write_record(record);
+  }
+  if (!events_.has_all(Rank::kEpisode)) {
+    notes.emplace_back(
+        "There are more episodes than a page can hold, so it lacks some: choose a stretch with --from and --to.");
+  }
+  const auto events = events_.records();
+  for (const auto& [place, record] : events) write_record(record);
   for (const LineSurvey& survey : surveys_) {
     for (const std::string& record : survey.records()) write_record(record);
   }
-  write_record(cutter_ ? talkers_record(ending.talkers, ending.devices)
-                       : talkers_record(talkers_.list(), talkers_.devices()));
+  write_record(talkers_record(ending));
   const std::int64_t room = kReportBytes - static_cast<std::int64_t>(bytes_written_);
   waveforms_.shrink_to(std::clamp(room, kMinWaveformBytes, kMaxWaveformBytes));
-  for (const auto& kept : waveforms_.records()) write_record(kept.second);
-  if (const auto note = shortfall()) notes.push_back(*note);
-  write_record(end_record(ending.audio_length, notes));
+  for (const auto& [place, record] : waveforms_.records()) {
+    if (events.contains(place)) write_record(record);
+  }
+  mark_date(ending.start);
+  write_record(end_record(ending, notes));
 }
 
 void ReportWriter::write_record(std::string_view record) {

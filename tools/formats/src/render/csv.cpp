@@ -14,10 +14,11 @@ namespace {
 
 /// New columns go at the end, since people's sheets and scripts count them.
 constexpr auto kColumns = std::to_array<std::string_view>(
-    {"event",   "time",   "channel",    "integrity",    "kind",          "master",        "address",
-     "profile", "tag",    "command",    "command_name", "response_code", "device_status", "pv",
-     "pv_unit", "fields", "problems",   "level_dbfs",   "ebn0_db",       "bytes",         "code",
-     "text",    "entry",  "level_mvpp", "missing",      "cause",         "trailing"});
+    {"event",    "time",       "channel",      "integrity",     "kind",          "master",   "address", "profile",
+     "tag",      "command",    "command_name", "response_code", "device_status", "pv",       "pv_unit", "fields",
+     "problems", "level_dbfs", "ebn0_db",      "bytes",         "code",          "text",     "entry",   "level_mvpp",
+     "missing",  "cause",      "trailing",     "utc",           "state",         "id",       "start",   "start_utc",
+     "end",      "end_utc",    "length",       "count",         "peak",          "peak_unit"});
 
 class Row {
  public:
@@ -38,9 +39,27 @@ class Row {
   std::vector<std::string> cells_{kColumns.size()};
 };
 
+void set_time(Row& row, std::string_view column, std::string_view date_column, const Origin& origin) {
+  row.set_number(column, to_seconds(origin.time), 4);
+  if (origin.utc) row.set_text(date_column, utc_text(*origin.utc));
+}
+
 void set_origin(Row& row, const Origin& origin) {
-  row.set_number("time", to_seconds(origin.time), 4);
+  set_time(row, "time", "utc", origin);
   row.set_number("channel", origin.channel);
+}
+
+Row row_of(std::string_view kind, const auto& event) {
+  Row row;
+  row.set_text("event", kind);
+  set_origin(row, event.origin);
+  row.set_text("code", event.code);
+  row.set_text("text", event.text);
+  if (!event.device) return row;
+  row.set_text("address", address_text(event.device->address));
+  row.set_text("profile", event.device->profile);
+  row.set_text("tag", event.device->tag);
+  return row;
 }
 
 void set_header(Row& row, const link::Frame& frame, const stack::Message& message) {
@@ -102,12 +121,20 @@ class CsvRenderer : public Renderer {
     row.append_to(out);
   }
 
-  void finding(const Finding& finding, std::string& out) override {
-    Row row;
-    row.set_text("event", "finding");
-    set_origin(row, finding.origin);
-    row.set_text("code", finding.code);
-    row.set_text("text", finding.text);
+  void finding(const Finding& finding, std::string& out) override { row_of("finding", finding).append_to(out); }
+
+  void episode(const Episode& episode, std::string& out) override {
+    Row row = row_of("episode", episode);
+    row.set_text("state", name_of(episode.state));
+    row.set_number("id", static_cast<double>(episode.id));
+    set_time(row, "start", "start_utc", episode.start);
+    if (episode.end) set_time(row, "end", "end_utc", *episode.end);
+    if (episode.end || episode.state == Episode::State::kOpen) row.set_number("length", to_seconds(episode.length), 4);
+    if (episode.count > 0) row.set_number("count", static_cast<double>(episode.count));
+    if (episode.peak) {
+      row.set_number("peak", episode.peak->value);
+      row.set_text("peak_unit", episode.peak->unit);
+    }
     row.append_to(out);
   }
 };

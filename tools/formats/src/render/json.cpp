@@ -2,7 +2,7 @@
 
 #include "analysis/words.hpp"
 #include "formats/renderer.hpp"
-#include "render/json_writer.hpp"
+#include "render/json_parts.hpp"
 #include "stack/strings.hpp"
 
 namespace hartwave {
@@ -11,9 +11,9 @@ namespace {
 /// 0.1 ms, which is an eighth of a bit.
 constexpr int kTimeDecimals = 4;
 
-void write_origin(JsonWriter& json, const Origin& origin) {
-  json.key("time").fixed(to_seconds(origin.time), kTimeDecimals);
-  json.key("channel").integer(origin.channel);
+void write_time(JsonWriter& json, std::string_view key, std::string_view date_key, const Origin& origin) {
+  json.key(key).fixed(to_seconds(origin.time), kTimeDecimals);
+  if (origin.utc) json.key(date_key).string(utc_text(*origin.utc));
 }
 
 void write_header(JsonWriter& json, const link::Frame& frame, const stack::Message& message) {
@@ -103,6 +103,22 @@ void write_frame(JsonWriter& json, const FrameEvent& event) {
     json.key("signal").object([&] { write_signal(json, *signal, event.level_mvpp); });
 }
 
+void write_episode(JsonWriter& json, const Episode& episode) {
+  json.key("event").string("episode");
+  json.key("state").string(name_of(episode.state));
+  json.key("id").integer(episode.id);
+  write_origin(json, episode.origin);
+  write_time(json, "start", "start_utc", episode.start);
+  if (episode.end) write_time(json, "end", "end_utc", *episode.end);
+  json.key("code").string(episode.code);
+  if (episode.device) write_subject(json, *episode.device);
+  if (episode.end || episode.state == Episode::State::kOpen)
+    json.key("length").fixed(to_seconds(episode.length), kTimeDecimals);
+  if (episode.count > 0) json.key("count").integer(episode.count);
+  if (episode.peak) json.key("peak").object([&] { write_reading(json, *episode.peak); });
+  json.key("text").string(episode.text);
+}
+
 class JsonRenderer : public Renderer {
  public:
   void frame(const FrameEvent& event, std::string& out) override {
@@ -117,13 +133,36 @@ class JsonRenderer : public Renderer {
       json.key("event").string("finding");
       write_origin(json, finding.origin);
       json.key("code").string(finding.code);
+      if (finding.device) write_subject(json, *finding.device);
       json.key("text").string(finding.text);
     });
+    out += '\n';
+  }
+
+  void episode(const Episode& episode, std::string& out) override {
+    JsonWriter json{out};
+    json.object([&] { write_episode(json, episode); });
     out += '\n';
   }
 };
 
 }  // namespace
+
+void write_origin(JsonWriter& json, const Origin& origin) {
+  write_time(json, "time", "utc", origin);
+  json.key("channel").integer(origin.channel);
+}
+
+void write_subject(JsonWriter& json, const Subject& device) {
+  json.key("address").string(address_text(device.address));
+  if (!device.profile.empty()) json.key("profile").string(device.profile);
+  if (!device.tag.empty()) json.key("tag").string(device.tag);
+}
+
+void write_reading(JsonWriter& json, const Reading& reading) {
+  json.key("value").real(reading.value);
+  if (!reading.unit.empty()) json.key("unit").string(reading.unit);
+}
 
 std::unique_ptr<Renderer> make_json_renderer() { return std::make_unique<JsonRenderer>(); }
 

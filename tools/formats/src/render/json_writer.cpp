@@ -38,9 +38,9 @@ void JsonWriter::integer(std::int64_t number) {
   out_ += std::to_string(number);
 }
 
-void JsonWriter::boolean(bool value) {
+void JsonWriter::boolean(std::optional<bool> value) {
   start_value();
-  out_ += value ? "true" : "false";
+  out_ += value ? fmt::format("{}", *value) : "null";
 }
 
 void JsonWriter::real(double number) {
@@ -48,6 +48,11 @@ void JsonWriter::real(double number) {
   const std::string digits = std::isfinite(number) ? fmt::format("{}", number) : "null";
   out_ += digits;
   if (digits.find_first_not_of("-0123456789") == std::string::npos) out_ += ".0";
+}
+
+void JsonWriter::single(float number) {
+  start_value();
+  out_ += std::isfinite(number) ? fmt::format("{}", number) : "null";
 }
 
 void JsonWriter::fixed(double number, int decimals) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -18,9 +19,12 @@ class JsonWriter {
   void string(std::string_view text);
   void strings(const std::vector<std::string>& texts);
   void integer(std::int64_t number);
-  void boolean(bool value);
+  /// Nothing is null.
+  void boolean(std::optional<bool> value);
   /// The shortest digits that give the number back, always as a float. One that is not finite is null.
   void real(double number);
+  /// The same for one of single precision, with no ".0".
+  void single(float number);
   void fixed(double number, int decimals);
 
   void object(auto write_members) { nest('{', write_members, '}'); }

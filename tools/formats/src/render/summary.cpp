@@ -3,18 +3,49 @@
 #include <fmt/format.h>
 
 #include "analysis/words.hpp"
+#include "render/lines.hpp"
 #include "render/phrases.hpp"
 
 namespace hartwave {
 
-std::string Summary::text(const Ending& ending, bool with_channels) const {
+void EpisodeList::add(const Episode& episode) {
+  if (episode.state == Episode::State::kBegin || ++counts_[episode.code] > most_of_a_code_) return;
+  episodes_.emplace(std::pair{episode.start.time, episode.id}, episode);
+}
+
+std::string EpisodeList::text(const TextStyle& style, const std::string& indent) const {
+  std::string text;
+  for (const auto& [order, episode] : episodes_) {
+    const std::string margin = indent + margin_of(episode.start, style);
+    append_folded(text, margin, {episode.code + ": " + episode.text}, indent_after(margin, style), style.width);
+  }
+  for (const auto& [code, count] : counts_) {
+    if (count > most_of_a_code_) text += fmt::format("{}and {} more of {}\n", indent, count - most_of_a_code_, code);
+  }
+  return text;
+}
+
+std::string verdict_text(const Ending& ending, const TextStyle& style) {
+  std::vector<std::string> highest;
+  for (const Talker& talker : ending.talkers) {
+    if (talker.highest) highest.push_back(talker.name + ' ' + text_of(*talker.highest));
+  }
+  std::vector<std::string> lines = verdict_of(ending);
+  if (!highest.empty()) lines.insert(lines.begin(), "Highest readings: " + join(highest, "; ") + '.');
+  std::string text;
+  for (const std::string& line : lines) append_folded(text, "", {line}, 2, style.width);
+  return text;
+}
+
+std::string Summary::text(const Ending& ending, const TextStyle& style) const {
+  const bool with_channels = style.channels;
   std::int64_t total = 0;
   std::vector<std::string> counts;
   for (const auto& [integrity, count] : frames_) {
     total += count;
     counts.push_back(fmt::format("{} {}", count, link::name_of(integrity)));
   }
-  const std::string length = ending.audio_length ? fmt::format(" in {:.1f} s", to_seconds(*ending.audio_length)) : "";
+  const std::string length = ending.audio_length ? " in " + length_text(*ending.audio_length) : "";
   std::string text = total == 0 && findings_.empty() ? "" : "\n";
   const auto frames = [](std::int64_t count) { return counted(count, "frame", "frames"); };
   const std::int64_t left_out = ending.frames_left_out;
@@ -34,9 +65,12 @@ std::string Summary::text(const Ending& ending, bool with_channels) const {
   text += talker_table(ending.talkers, with_channels);
   if (!findings_.empty()) text += "Findings:\n";
   for (const auto& [code, repeats] : findings_) {
-    text += fmt::format("  {}{}: see above, at {:.3f} s\n",
-                        repeats.count > 1 ? fmt::format("{} × ", repeats.count) : "", code, to_seconds(repeats.first));
+    const Origin& first = repeats.first;
+    text +=
+        fmt::format("  {}{}: see above, at {}\n", repeats.count > 1 ? fmt::format("{} × ", repeats.count) : "", code,
+                    first.utc ? local_text(*first.utc, style.zone) : fmt::format("{:.3f} s", to_seconds(first.time)));
   }
+  if (!episodes_.empty()) text += "Episodes:\n" + episodes_.text(style, "  ");
   return text;
 }
 

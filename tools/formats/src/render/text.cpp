@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "formats/renderer.hpp"
+#include "render/lines.hpp"
 #include "render/phrases.hpp"
 #include "render/summary.hpp"
 #include "stack/strings.hpp"
@@ -13,50 +14,20 @@ namespace {
 /// The route's column widens to the longest so far, within these limits.
 constexpr std::size_t kMinRouteWidth = 31;
 constexpr std::size_t kMaxRouteWidth = 36;
-constexpr std::size_t kUnderlineIndent = 4;
-
-/// Appends the phrases after `head`. Those that would pass `width` go on further lines, after `indent` blanks. A phrase
-/// is broken at its blanks only if it cannot move down whole.
-void append_folded(std::string& out, const std::string& head, const std::vector<std::string>& phrases,
-                   std::size_t indent, std::size_t width) {
-  std::string line = head;
-  const auto fits = [&](std::string_view more) {
-    return width == 0 || count_characters(line) + count_characters(more) <= width;
-  };
-  const auto start_line_with = [&](std::string& text) {
-    out += line + '\n';
-    line.assign(indent, ' ');
-    text.erase(0, text.find_first_not_of(' '));
-  };
-  for (const std::string& phrase : phrases) {
-    const bool is_first = &phrase == phrases.data();
-    std::string rest = fmt::format("{}{}", is_first ? "" : " ", printable(phrase));
-    if (!is_first && !fits(rest)) start_line_with(rest);
-    while (!fits(rest)) {
-      std::size_t blank = rest.rfind(' ');
-      while (blank != std::string::npos && blank > 0 && !fits(rest.substr(0, blank)))
-        blank = rest.rfind(' ', blank - 1);
-      if (blank == std::string::npos || blank == 0) break;
-      line += rest.substr(0, blank);
-      start_line_with(rest.erase(0, blank));
-    }
-    line += rest;
-  }
-  out += line + '\n';
-}
+constexpr std::size_t kUnderlineIndent = 2;
 
 class TextRenderer : public Renderer {
  public:
-  explicit TextRenderer(const TextStyle& style) : style_(style) {}
+  explicit TextRenderer(TextStyle style) : style_(std::move(style)) {}
 
   void frame(const FrameEvent& event, std::string& out) override {
     summary_.count(event);
-    const std::string margin = event.origin ? margin_of(*event.origin) : "";
+    const std::string margin = event.origin ? margin_of(*event.origin, style_) : "";
     const std::string command = event.message.frame ? std::to_string(event.message.command) : "?";
     const std::string route = printable(route_of(event.message));
     route_width_ = std::clamp(count_characters(route), route_width_, kMaxRouteWidth);
     const std::string head = fmt::format("{}{:{}} {:>3} ", margin, route, route_width_, command);
-    const std::size_t indent = margin.size() + kUnderlineIndent;
+    const std::size_t indent = indent_after(margin, style_) + kUnderlineIndent;
     // A narrow terminal has no room for a column of phrases beside the route.
     const std::size_t head_width = count_characters(head);
     append_folded(out, head, gist_of(event, !style_.detail), style_.width >= 2 * head_width ? head_width : indent,
@@ -74,25 +45,53 @@ class TextRenderer : public Renderer {
 
   void finding(const Finding& finding, std::string& out) override {
     summary_.count(finding);
-    const std::string margin = margin_of(finding.origin);
-    append_folded(out, margin + "! ", {finding.code + ": " + finding.text}, margin.size() + 2, style_.width);
+    const std::string margin = margin_of(finding.origin, style_);
+    last_finding_ = finding.text;
+    append_folded(out, margin + "! ", {finding.code + ": " + finding.text}, indent_after(margin, style_), style_.width);
   }
 
-  void end(const Ending& ending, std::string& out) override { out += summary_.text(ending, style_.channels); }
+  void episode(const Episode& episode, std::string& out) override {
+    summary_.count(episode);
+    if (episode.text == last_finding_) return;
+    const std::string margin = margin_of(episode.origin, style_);
+    append_folded(out, margin + "* ", {episode.code + ": " + episode.text}, indent_after(margin, style_), style_.width);
+  }
+
+  void end(const Ending& ending, std::string& out) override {
+    if (!style_.is_brief) out += summary_.text(ending, style_);
+    out += verdict_text(ending, style_);
+  }
 
  private:
-  [[nodiscard]] std::string margin_of(const Origin& origin) const {
-    return fmt::format("{:8.3f}  {}", to_seconds(origin.time),
-                       style_.channels ? fmt::format("ch{}  ", origin.channel) : "");
-  }
-
   TextStyle style_;
   std::size_t route_width_ = kMinRouteWidth;
+  std::string last_finding_;  ///< An episode that begins with the same words needs no line of its own.
   Summary summary_;
+};
+
+class HistoryRenderer : public Renderer {
+ public:
+  explicit HistoryRenderer(TextStyle style) : style_(std::move(style)) {}
+
+  void frame(const FrameEvent& /*event*/, std::string& /*out*/) override {}
+  void finding(const Finding& /*finding*/, std::string& /*out*/) override {}
+  void episode(const Episode& episode, std::string& /*out*/) override { list_.add(episode); }
+
+  void end(const Ending& ending, std::string& out) override {
+    out += list_.empty() ? "No episodes.\n" : list_.text(style_, "");
+    out += verdict_text(ending, style_);
+  }
+
+ private:
+  TextStyle style_;
+  EpisodeList list_{SIZE_MAX};
 };
 
 }  // namespace
 
 std::unique_ptr<Renderer> make_text_renderer(const TextStyle& style) { return std::make_unique<TextRenderer>(style); }
+std::unique_ptr<Renderer> make_history_renderer(const TextStyle& style) {
+  return std::make_unique<HistoryRenderer>(style);
+}
 
 }  // namespace hartwave

@@ -94,26 +94,26 @@ bool is_among_frames(const Burst& burst, const Evidence& evidence, const Counts&
 }
 
 bool is_accepted(const Burst& burst, const Evidence& evidence, const Counts& alike, const Counts& all,
-                 Reading reading) {
+                 Guesswork guesswork) {
   if (!evidence.has_frame || (!burst.typo.empty() && evidence.valid_bytes == 0)) return false;
-  if (reading == Reading::kTyped || burst.is_from_hart_ip || evidence.has_valid_start()) return true;
+  if (guesswork == Guesswork::kTyped || burst.is_from_hart_ip || evidence.has_valid_start()) return true;
   if (evidence.opens_with_preambles) {
     // FF FF is also minus one, so other data has it before a delimiter now and then.
     const bool is_among_hart = alike.is_mostly_hart() || all.valid_starts > 0 || all.bursts <= kFewBursts;
     return burst.is_plain || (is_among_hart && (evidence.has_usual_header || alike.valid > 0));
   }
-  if (reading == Reading::kSmallNumbers && !burst.is_plain && std::ranges::max(burst.bytes) <= 0x7F) return false;
+  if (guesswork == Guesswork::kSmallNumbers && !burst.is_plain && std::ranges::max(burst.bytes) <= 0x7F) return false;
   if (burst.is_plain && all.bursts <= kFewBursts) return true;
   // Without preambles, one line in some millions is a valid frame by chance. Over several lines it is far more.
   const bool is_exact =
       is_alone_in_line(burst) && evidence.has_usual_header && evidence.stray_bytes == 0 && evidence.whole_bytes == 0;
-  if (evidence.valid_bytes > 0) return alike.is_mostly_hart() || (is_exact && reading == Reading::kLiteral);
+  if (evidence.valid_bytes > 0) return alike.is_mostly_hart() || (is_exact && guesswork == Guesswork::kLiteral);
   return is_among_frames(burst, evidence, alike, all);
 }
 
 }  // namespace
 
-std::int64_t weigh_evidence(std::vector<Burst>& bursts, Reading reading) {
+std::int64_t weigh_evidence(std::vector<Burst>& bursts, Guesswork guesswork) {
   std::vector<Evidence> evidence;
   std::map<std::pair<std::size_t, std::size_t>, Counts> counts;
   Counts all;
@@ -122,14 +122,14 @@ std::int64_t weigh_evidence(std::vector<Burst>& bursts, Reading reading) {
     counts[{burst.label, burst.separator}].count(burst, evidence.back());
     all.count(burst, evidence.back());
   }
-  const bool is_guess = reading != Reading::kTyped && reading != Reading::kLiteral;
+  const bool is_guess = guesswork != Guesswork::kTyped && guesswork != Guesswork::kLiteral;
   std::int64_t score = 0;
   std::int64_t with_strays = 0;
   bool are_plain = true;
   std::set<std::string> openings;
   for (std::size_t index = 0; Burst & burst : bursts) {
     const Evidence& own = evidence[index++];
-    burst.holds_frames = is_accepted(burst, own, counts[{burst.label, burst.separator}], all, reading);
+    burst.holds_frames = is_accepted(burst, own, counts[{burst.label, burst.separator}], all, guesswork);
     // A guess that makes frames of some lines should make sense of their likes.
     const bool is_unexplained =
         own.valid_bytes == 0 && !own.opens_with_preambles && counts[{burst.label, burst.separator}].valid > 0;

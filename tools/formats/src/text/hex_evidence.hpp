@@ -8,7 +8,7 @@
 // Any text has numbers, and some of them begin like a frame. This decides which bursts are HART's.
 namespace hartwave {
 
-enum class Reading {
+enum class Guesswork {
   kTyped,         ///< The user gave these very bytes, so each burst is meant as a frame.
   kLiteral,       ///< The text's hex, as it stands.
   kGuessed,       ///< One of many ways to read the text, of which some will spell a frame by chance.
@@ -17,6 +17,6 @@ enum class Reading {
 
 /// Sets each burst's `holds_frames`. Returns how well the bursts support this way of reading the text: 0 for not at
 /// all.
-std::int64_t weigh_evidence(std::vector<Burst>& bursts, Reading reading);
+std::int64_t weigh_evidence(std::vector<Burst>& bursts, Guesswork guesswork);
 
 }  // namespace hartwave

@@ -12,6 +12,7 @@
 #include "text/hex_evidence.hpp"
 #include "text/log_cells.hpp"
 #include "text/log_line.hpp"
+#include "text/log_stamps.hpp"
 
 // A log's lines are alike. So each way in which bytes could stand in them is tried on a sample of the text, and the
 // one that gives the most in valid frames reads it all.
@@ -114,13 +115,14 @@ std::vector<LogLayout> layouts_for(const std::vector<LogLine>& sample) {
   return layouts;
 }
 
-Reading reading_in(const LogLayout& layout, Pieces kind) {
+Guesswork guesswork_in(const LogLayout& layout, Pieces kind) {
   const bool has_short_numbers = layout.spelling != Spelling::kHex && layout.spelling != Spelling::kSwappedWords;
   const bool is_whole_hex = layout.skipped_words == 0 && !layout.skips_last_number && !layout.column &&
                             (layout.spelling == Spelling::kHex || layout.spelling == Spelling::kShortHex);
-  if (is_whole_hex && kind == Pieces::kArguments) return Reading::kTyped;
-  if (has_short_numbers) return Reading::kSmallNumbers;
-  return is_whole_hex && !layout.ignores_separators && !layout.takes_last_run ? Reading::kLiteral : Reading::kGuessed;
+  if (is_whole_hex && kind == Pieces::kArguments) return Guesswork::kTyped;
+  if (has_short_numbers) return Guesswork::kSmallNumbers;
+  return is_whole_hex && !layout.ignores_separators && !layout.takes_last_run ? Guesswork::kLiteral
+                                                                              : Guesswork::kGuessed;
 }
 
 LogLayout choose_layout(std::string_view text, std::string_view heading, Pieces kind) {
@@ -129,7 +131,7 @@ LogLayout choose_layout(std::string_view text, std::string_view heading, Pieces 
     std::vector<Piece> pieces;
     for (const LogLine& line : sample) add_pieces(line, line.pieces(layout), pieces);
     std::vector<Burst> bursts = bursts_of(std::move(pieces), kind);
-    return weigh_evidence(bursts, reading_in(layout, kind));
+    return weigh_evidence(bursts, guesswork_in(layout, kind));
   };
   // Text that is nothing but hex is all bytes, unless it may hold times.
   const bool is_plain = text.find(':') == kNowhere && try_hex(text.substr(0, text.rfind('\n', kSampleBytes)));
@@ -160,7 +162,7 @@ class LogReader {
 
   HexLog finish() && {
     log_.bursts = bursts_of(std::move(pieces_), kind_);
-    weigh_evidence(log_.bursts, reading_in(layout_, kind_));
+    weigh_evidence(log_.bursts, guesswork_in(layout_, kind_));
     for (Burst& burst : log_.bursts) {
       if (!burst.holds_frames && !burst.typo.empty() && log_.typo.empty()) {
         const bool is_odd = std::ranges::all_of(burst.typo, is_hex_digit);
@@ -218,7 +220,9 @@ HexLog read_hex_log(std::string_view text, std::string name, Pieces kind) {
   const std::string_view heading = error_heading_of(text);
   LogReader reader{std::move(name), kind, choose_layout(text, heading, kind)};
   for_each_line(text, [&](std::string_view line, std::size_t number) { reader.add(line, number, heading); });
-  return std::move(reader).finish();
+  HexLog log = std::move(reader).finish();
+  if (kind == Pieces::kLines) stamp_bursts(text, log.bursts);
+  return log;
 }
 
 }  // namespace hartwave

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <string>
 
 #include "hartwave/analysis/failure.hpp"
@@ -22,6 +23,55 @@ double parse_number(std::string_view text, double lowest, double highest) {
       is_hex ? parse_all<double>(digits.erase(sign, 2), std::chars_format::hex) : parse_all<double>(digits);
   if (number && *number >= lowest && *number <= highest) return *number;
   throw Failure(fmt::format("expected a number from {} to {}, not \"{}\"", lowest, highest, text));
+}
+
+double parse_seconds(std::string_view text, double lowest_s, double highest_s) {
+  constexpr std::array<std::pair<std::string_view, double>, 7> kUnits{
+      {{"ms", 1e-3}, {"s", 1}, {"m", 60}, {"min", 60}, {"h", 3600}, {"d", 86400}, {"w", 7 * 86400}}};
+  const auto refusal = [&] {
+    return Failure(fmt::format("expected a number from {} to {} seconds, or such as 90s, 10m, 2h or 7d, not \"{}\"",
+                               lowest_s, highest_s, text));
+  };
+  if (text.empty() || !is_ascii_letter(text.back()) || text.find_first_of("xX") != std::string_view::npos) try {
+      return parse_number(text, lowest_s, highest_s);
+    } catch (const Failure&) {
+      throw refusal();
+    }
+  const bool is_negative = text.starts_with('-');
+  double total_s = 0;
+  for (std::string_view rest = text.substr(is_negative ? 1 : 0); !rest.empty();) {
+    const std::string_view digits = rest.substr(0, rest.find_first_not_of("0123456789."));
+    rest.remove_prefix(digits.size());
+    const std::string_view name{rest.begin(), std::ranges::find_if_not(rest, is_ascii_letter)};
+    rest.remove_prefix(name.size());
+    const auto* const unit = std::ranges::find_if(kUnits, [&](const auto& each) { return each.first == name; });
+    const std::optional<double> count = parse_all<double>(digits);
+    if (!count || unit == kUnits.end()) throw refusal();
+    total_s += (is_negative ? -*count : *count) * unit->second;
+  }
+  if (total_s < lowest_s || total_s > highest_s) throw refusal();
+  return total_s;
+}
+
+double parse_size(std::string_view text, double lowest_bytes) {
+  const std::string_view digits = text.substr(0, text.find_first_not_of("0123456789."));
+  std::string unit = ascii_lower(text.substr(digits.size()));
+  if (unit.ends_with('b')) unit.pop_back();
+  const bool is_binary = unit.size() == 2 && unit.ends_with('i');
+  const std::size_t power = unit.empty() ? 0 : std::string_view{"-kmgt"}.find(unit[0], 1);
+  const bool is_known = power != std::string_view::npos && (unit.size() < 2 || is_binary);
+  const double bytes = is_known ? parse_all<double>(digits).value_or(0) * std::pow(is_binary ? 1024 : 1000, power) : 0;
+  if (bytes >= lowest_bytes) return bytes;
+  throw Failure(
+      fmt::format("expected a size of {}k or more, such as 500M or 2G, not \"{}\"", lowest_bytes / 1000, text));
+}
+
+Date parse_date(std::string_view text, const Zone& zone) {
+  std::string_view rest = text;
+  if (const std::optional<Stamp> stamp = take_stamp(rest); stamp && rest.empty()) return stamp->in(zone);
+  throw Failure(fmt::format(
+      "expected a date from 1970 to 2199, such as 2027-03-04T23:55, with Z or +01:00 unless it is local, not \"{}\"",
+      text));
 }
 
 unsigned parse_polling_address(std::string_view text) {

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "analysis/frame_filter.hpp"
 #include "formats/encoding.hpp"
 #include "formats/hex.hpp"
 #include "hartwave/analysis/failure.hpp"
@@ -122,24 +121,6 @@ std::vector<Burst> bursts_to_send(const std::vector<HexLog>& logs, const Callbac
   if (bursts.empty()) throw Failure(why_no_frames(logs.front()));
   report_notes(logs, callbacks);
   return bursts;
-}
-
-Ending explain(const std::vector<Burst>& bursts, const stack::Catalog& catalog, const FrameFilter& filter,
-               const EventSink& sink) {
-  stack::Interpreter interpreter{catalog};
-  FrameChooser chooser{filter};
-  // Replies are paired with requests by time, so the bursts are timed as if each followed the last at once.
-  Time start;
-  for (const Burst& burst : bursts) {
-    for (const link::HeardFrame& heard : burst.frames(start)) {
-      const Event event = FrameEvent{.heard = heard, .message = interpreter.interpret(heard)};
-      if (chooser.passes(event)) sink(event);
-    }
-    start += std::ssize(burst.bytes) * kCharacterTime;
-  }
-  Ending ending{.frames_left_out = chooser.left_out()};
-  for (stack::Device& device : interpreter.devices()) ending.devices.push_back({.device = std::move(device)});
-  return ending;
 }
 
 }  // namespace hartwave

@@ -6,6 +6,7 @@
 #include "io/capture_buffer.hpp"
 #include "io/sound_system.hpp"
 #include "io/stall.hpp"
+#include "io/system_clock.hpp"
 
 namespace hartwave {
 
@@ -54,6 +55,7 @@ class CardInput : public AudioSource {
   std::int64_t next_sample_ = 0;
   std::optional<std::int64_t> last_sample_;  ///< Where the duration ends.
   bool has_heard_ = false;
+  DateFollower dates_;
 
   StallFiller filler_;
   std::optional<Clock::time_point> stalled_since_;

@@ -16,9 +16,11 @@ class FileWriter : public AudioSink {
  public:
   /// Creates a file, or writes to kStandardStream. `longest_s` may be infinite: a WAV file that could pass 4 GB needs
   /// a longer header. Throws Failure.
-  FileWriter(const std::string& path, AudioFormat format, double longest_s = 0);
+  FileWriter(const std::string& path, AudioFormat format, double longest_s = 0, std::optional<Date> start = {});
   ~FileWriter() override;
 
+  /// For a file that was given a start, before any samples.
+  void correct_start(Date start);
   void write(std::span<const float> samples) override;
   void finish() override;
 
@@ -33,6 +35,7 @@ class FileWriter : public AudioSink {
 
   std::string name_;
   AudioFormat format_;
+  std::optional<Date> start_;
   bool is_flac_;
   bool has_room_to_grow_;
   bool is_stream_ = false;             ///< It cannot go back to its header.

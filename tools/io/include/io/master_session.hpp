@@ -39,6 +39,7 @@ class MasterSession {
 
   /// The event of an exchange's reply, which it must have.
   [[nodiscard]] FrameEvent event_of(const stack::Exchange& exchange);
+  [[nodiscard]] stack::Device device_of(const stack::Contact& device) const;
   /// "SD-1 GD-204"
   [[nodiscard]] std::string label_of(const stack::Contact& device) const;
 

@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <cstdio>
+#include <string>
 
 #include "hartwave/dsp/time.hpp"
 
@@ -9,6 +10,8 @@ namespace hartwave {
 
 /// The name that stands for standard input or output where a file is expected.
 constexpr const char* kStandardStream = "-";
+
+[[nodiscard]] std::string host_name();
 
 [[nodiscard]] bool is_terminal(std::FILE* stream);
 [[nodiscard]] bool is_pipe(std::FILE* stream);

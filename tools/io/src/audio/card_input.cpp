@@ -90,6 +90,7 @@ AudioBlock CardInput::read() {
     const auto left = static_cast<std::size_t>(*last_sample_ - next_sample_) * format_.channels;
     block.samples = block.samples.first(std::min(block.samples.size(), left));
   }
+  block.date = dates_.date_of(time_of_sample(next_sample_, format_.sample_rate_hz));
   next_sample_ += std::ssize(block.samples) / format_.channels;
   return block;
 }
@@ -117,6 +118,8 @@ AudioBlock CardInput::next_block() {
 AudioBlock CardInput::take_samples() {
   AudioBlock block = buffer_->take();
   has_heard_ |= !block.samples.empty();
+  const std::int64_t latest = next_sample_ + std::ssize(block.samples) / format_.channels + buffer_->waiting_samples();
+  if (!block.samples.empty()) dates_.observe(time_of_sample(latest, format_.sample_rate_hz));
   for (Dropout& dropout : block.dropouts) dropout.at_sample += filler_.total();
   return block;
 }

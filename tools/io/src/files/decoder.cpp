@@ -5,6 +5,7 @@
 #include "io/input.hpp"
 #include "io/platform.hpp"
 #include "io/shared_library.hpp"
+#include "io/system_clock.hpp"
 #include "recordings/forms.hpp"
 
 namespace hartwave {
@@ -56,16 +57,17 @@ struct Decoder::State {
     if (block.samples.empty()) return false;
     if (tap) tap(block);
     analyser->push(block);
-    return true;
+    return !analyser->is_done();
   }
 
   bool take_packet() {
     bool is_read = false;
     try {
       return read_packet([&](auto date, LinkLayer link, ByteView packet) {
-        is_read = true;
-        packets->push(date, link, packet);
-      });
+               is_read = true;
+               packets->push(date, link, packet);
+             }) &&
+             !packets->monitor().is_done();
     } catch (const Failure& broken) {
       if (is_read || packets->remembered() == 0) throw;
       failure = broken;
@@ -94,7 +96,12 @@ Decoder::Decoder(const std::string& path, const DecoderOptions& options) : state
   if (options.recording.sample_format || !is_packet_capture(*input)) {
     state_->recording = open_recording_file(std::move(input), options.recording, options.callbacks);
     state_->recording->choose_channels(options.analysis.channels);
-    state_->listen_to(*state_->recording, options);
+    DecoderOptions dated = options;
+    const std::optional<Stamp> start = state_->recording->start();
+    if (start && !options.analysis.start_date) dated.analysis.start_date = start->in(local_offset);
+    state_->listen_to(*state_->recording, dated);
+    // A stretch that cannot be had is refused here, before the caller has written anything.
+    static_cast<void>(state_->analyser->is_done());
     return;
   }
   state_->is_live = !input->size();
@@ -103,6 +110,7 @@ Decoder::Decoder(const std::string& path, const DecoderOptions& options) : state
   state_->capture = std::move(input);
   state_->read_packet = open_packets(*state_->capture);
   state_->packets.emplace(options.analysis, options.catalog, state_->pass_on());
+  if (state_->is_live && options.is_watched) state_->packets->monitor().go_live();
 }
 
 Decoder::Decoder(AudioSource& source, const DecoderOptions& options) : state_(std::make_unique<State>()) {
@@ -128,9 +136,9 @@ std::optional<AudioFormat> Decoder::format() const {
   return state_->packets ? std::nullopt : std::optional{state_->source->format()};
 }
 
-std::chrono::microseconds Decoder::start() const {
-  return state_->packets ? state_->packets->start() : std::chrono::microseconds{};
-}
+std::chrono::microseconds Decoder::start() const { return now().moved_to({}).utc.value_or(Date{}).time_since_epoch(); }
+
+Origin Decoder::now() const { return state_->packets ? state_->packets->monitor().now() : state_->analyser->now(); }
 
 bool Decoder::is_live() const { return state_->is_live; }
 bool Decoder::has_several_loops() const { return state_->has_several_loops; }

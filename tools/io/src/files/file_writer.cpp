@@ -5,6 +5,7 @@
 #include <cerrno>
 #include <cstring>
 
+#include "analysis/dates.hpp"
 #include "files/wav_header.hpp"
 #include "hartwave/analysis/failure.hpp"
 #include "io/platform.hpp"
@@ -17,9 +18,10 @@ constexpr int kSavesPerS = 10;
 
 }  // namespace
 
-FileWriter::FileWriter(const std::string& path, AudioFormat format, double longest_s)
+FileWriter::FileWriter(const std::string& path, AudioFormat format, double longest_s, std::optional<Date> start)
     : name_(path == kStandardStream ? "standard output" : path),
       format_(format),
+      start_(start),
       is_flac_(path.ends_with(".flac")),
       has_room_to_grow_(longest_s * format.sample_rate_hz * format.channels * kWavSampleBytes > kMaxWavDataBytes) {
   if (path != kStandardStream) file_ = {std::fopen(path.c_str(), "wb"), std::fclose};
@@ -27,7 +29,7 @@ FileWriter::FileWriter(const std::string& path, AudioFormat format, double longe
   if (is_terminal(file_.get())) fail("it is a terminal; name a file, or send the audio into a pipe");
   is_stream_ = path == kStandardStream || std::fseek(file_.get(), 0, SEEK_SET) != 0;
   if (is_stream_ && !is_flac_) {
-    const std::string header = wav_header(format_, std::nullopt, false);
+    const std::string header = wav_header(format_, std::nullopt, false, start_);
     store(header.data(), header.size());
   }
   save();
@@ -64,6 +66,12 @@ void FileWriter::open_encoder() {
   encoder_.reset(sf_open_virtual(&io, SFM_WRITE, &info, this));
   if (!encoder_) fail(sndfile_error(nullptr));
   sf_command(encoder_.get(), SFC_SET_CLIPPING, nullptr, SF_TRUE);
+  if (start_) correct_start(*start_);
+}
+
+void FileWriter::correct_start(Date start) {
+  start_ = start;
+  if (is_flac_) sf_set_string(encoder_.get(), SF_STR_DATE, utc_text(start).c_str());
 }
 
 void FileWriter::write(std::span<const float> samples) {
@@ -93,7 +101,7 @@ void FileWriter::save() {
   samples_saved_ = samples_written_;
   // After an error, the header stays as it was when it was last true.
   if (is_stream_ || is_flac_ || error_ != 0) return;
-  const std::string header = wav_header(format_, samples_written_ * kWavSampleBytes, has_room_to_grow_);
+  const std::string header = wav_header(format_, samples_written_ * kWavSampleBytes, has_room_to_grow_, start_);
   std::rewind(file_.get());
   store(header.data(), header.size());
   if (std::fflush(file_.get()) != 0 || std::fseek(file_.get(), 0, SEEK_END) != 0) note_error();

@@ -10,13 +10,14 @@ namespace hartwave {
 
 constexpr int kWavSampleBytes = 2;
 /// A WAV file's lengths have 32 bits, and count its header too.
-constexpr std::uint64_t kMaxWavDataBytes = 0xFFFF'FF00;
+constexpr std::uint64_t kMaxWavDataBytes = 0xFFFF'FC00;
 
 /// The header of 16-bit WAV. With `has_room_to_grow` it has a filler, and becomes RF64 of the same size once the data
 /// is too long for WAV. If the length is unknown or does not fit, it says what readers take for "up to the end".
+/// With a `start`, it is Broadcast WAV.
 ///
 /// libsndfile's own will not do: it writes none to a pipe, and its RF64 falls back to a WAV that simple readers refuse.
 [[nodiscard]] std::string wav_header(const AudioFormat& format, std::optional<std::uint64_t> data_bytes,
-                                     bool has_room_to_grow);
+                                     bool has_room_to_grow, std::optional<Date> start = {});
 
 }  // namespace hartwave

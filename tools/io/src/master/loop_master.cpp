@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "analysis/readings.hpp"
 #include "analysis/words.hpp"
 #include "io/master_session.hpp"
 #include "master/typed_request.hpp"
@@ -116,7 +117,7 @@ bool LoopMaster::poll(const stack::Contact& device, const EventSink& sink) {
           (exchange.succeeded() && event.message.missing.empty()) || (is_status && is_not_implemented(exchange));
     } else {
       const std::string complaint = session_->complaint(device, exchange);
-      sink(Finding{{now()}, "no-reply", complaint});
+      sink(Finding{{now()}, "no-reply", complaint, subject_of({.device = session_->device_of(device)})});
       if (exchange.outcome.failure == link::Failure::kRoundTripTooLong) throw DeviceFailure(complaint);
       is_whole = false;
     }

@@ -120,10 +120,15 @@ FrameEvent MasterSession::event_of(const stack::Exchange& exchange) {
   return {Origin{reply.span.start}, reply, message};
 }
 
-std::string MasterSession::label_of(const stack::Contact& device) const {
+stack::Device MasterSession::device_of(const stack::Contact& device) const {
   const std::vector<stack::Device> known = interpreter_.devices();
   const auto found = std::ranges::find(known, device.identity.address(), &stack::Device::address);
-  return found == known.end() ? "address " + address_text(device.identity.address()) : found->label();
+  return found == known.end() ? stack::Device{device.identity.address()} : *found;
+}
+
+std::string MasterSession::label_of(const stack::Contact& device) const {
+  const stack::Device known = device_of(device);
+  return known.identity ? known.label() : "address " + address_text(known.address);
 }
 
 std::string MasterSession::complaint(const std::string& whom, const stack::Exchange& exchange,

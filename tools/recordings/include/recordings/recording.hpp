@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "analysis/dates.hpp"
 #include "hartwave/analysis/audio.hpp"
 #include "hartwave/analysis/callbacks.hpp"
 #include "hartwave/recordings/recording_options.hpp"
@@ -12,6 +13,8 @@ namespace hartwave {
 /// A recording in any form, at a rate that the receiver takes.
 class Recording : public AudioSource {
  public:
+  /// When it began, if it says.
+  [[nodiscard]] virtual std::optional<Stamp> start() const = 0;
   /// Throws Failure unless the recording has this channel, counting from 1.
   virtual void require_channel(int channel) const = 0;
   /// The same for each of these. None means all, of which there may be too many. From now on, format() gives a voltage

@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "analysis/dates.hpp"
+
 namespace hartwave {
 
 /// Large enough to make system calls cheap, and small enough to stay in the processor's cache.
@@ -21,6 +23,7 @@ struct SourceFormat {
   bool is_audio = true;                ///< If not, it is an instrument's readings, which have no ceiling.
   bool may_be_wild = true;             ///< Whether a sample can be NaN, infinite or absurdly large.
   bool was_even = true;                ///< If not, the rate is one that the source chose.
+  std::optional<Stamp> start{};
 };
 
 /// One form of recording, as it is stored. Its Failures give only the cause: the caller adds the file's name.

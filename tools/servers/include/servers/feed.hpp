@@ -19,10 +19,24 @@ namespace hartwave {
 class Feed {
  public:
   /// Each has room of its own, so that a flood of one kind does not push out another.
-  enum Shelf { kSource, kTalkers, kFindings, kFrames, kWaveforms, kDoubtfulWaveforms, kProbes, kShelfCount };
+  enum Shelf {
+    kSource,
+    kClock,
+    kTalkers,
+    kEpisodes,
+    kFindings,
+    kFrames,
+    kWaveforms,
+    kDoubtfulWaveforms,
+    kProbes,
+    kShelfCount
+  };
   using Record = std::shared_ptr<const std::string>;
 
   void add(Shelf shelf, std::string record);
+  /// Adds a record that stays until it is removed, and returns its place.
+  [[nodiscard]] std::uint64_t pin(std::string record);
+  void remove(std::uint64_t place);
   /// Readers get what is left, and then nothing.
   void close();
 

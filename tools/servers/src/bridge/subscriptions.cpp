@@ -7,9 +7,6 @@
 namespace hartwave {
 namespace {
 
-constexpr std::uint16_t kReadSubscription = 532;
-constexpr std::uint16_t kWriteSubscription = 533;
-
 constexpr std::size_t kUniqueIdBytes = 5;
 constexpr std::size_t kFlagsBytes = 2;
 
@@ -25,8 +22,8 @@ Subscriptions::Subscriptions(bool starts_with_all) {
 
 std::optional<link::Frame> Subscriptions::answer(const link::Frame& request) {
   const stack::Payload payload = stack::payload_of(request);
-  const bool is_write = payload.command == kWriteSubscription;
-  if (!is_write && payload.command != kReadSubscription) return std::nullopt;
+  const bool is_write = payload.command == command::kWriteSubscription;
+  if (!is_write && payload.command != command::kReadSubscription) return std::nullopt;
   // A read that names no device is about all of them.
   Bytes data =
       is_write || !payload.data.empty() ? Bytes{payload.data.begin(), payload.data.end()} : Bytes(kUniqueIdBytes);

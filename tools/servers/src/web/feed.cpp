@@ -6,8 +6,8 @@ namespace hartwave {
 namespace {
 
 /// By Feed::Shelf. The latest record stays whatever its size. 4 MB of frames are a quarter of an hour of a busy loop.
-constexpr std::array<std::size_t, Feed::kShelfCount> kShelfBytes{0,         0,         100'000, 4'000'000,
-                                                                 2'000'000, 1'000'000, 400'000};
+constexpr std::array<std::size_t, Feed::kShelfCount> kShelfBytes{0,         0,         0,         1'000'000, 100'000,
+                                                                 4'000'000, 2'000'000, 1'000'000, 400'000};
 constexpr std::size_t kMaxRecordsRead = 64;
 
 }  // namespace
@@ -23,6 +23,19 @@ void Feed::add(Shelf shelf, std::string record) {
     contents.bytes -= records_.extract(contents.places.front()).mapped()->size();
   }
   changed_.notify_all();
+}
+
+std::uint64_t Feed::pin(std::string record) {
+  auto shared = std::make_shared<const std::string>(std::move(record));
+  const std::lock_guard lock{mutex_};
+  records_.emplace(++last_place_, std::move(shared));
+  changed_.notify_all();
+  return last_place_;
+}
+
+void Feed::remove(std::uint64_t place) {
+  const std::lock_guard lock{mutex_};
+  records_.erase(place);
 }
 
 void Feed::close() {

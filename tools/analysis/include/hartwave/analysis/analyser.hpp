@@ -15,10 +15,20 @@ struct FrameFilter {
   std::vector<link::Integrity> integrities;
 };
 
+/// A part of an input. Each end is a date, or a time from the input's start.
+struct Stretch {
+  using Bound = std::variant<Duration, Date>;
+
+  std::optional<Bound> from;
+  std::optional<Bound> to;
+};
+
 struct AnalysisOptions {
   std::vector<int> channels;           ///< Those to decode, counting from 1. None means all.
   std::optional<double> full_scale_v;  ///< In place of AudioFormat::full_scale_v.
   FrameFilter filter;                  ///< Findings and talkers still rest on every frame.
+  std::optional<Date> start_date{};    ///< In place of the input's own dates.
+  Stretch stretch{};                   ///< What came before it is still decoded, to learn what is going on.
 };
 
 /// Turns audio into events. Each channel is a loop of its own, and the events of all come in order of time.
@@ -32,10 +42,16 @@ class Analyser {
   ~Analyser();
 
   [[nodiscard]] std::size_t loop_count() const;
-  /// Someone is waiting, so a lack of signal is named after some seconds and not only at the end.
+  /// Someone is waiting. So a lack of signal is named after some seconds and not only at the end, and no event is held
+  /// back to see whether a fault that has cleared returns.
   void go_live();
 
   void push(const AudioBlock& block);
+  /// All events before this have been given.
+  [[nodiscard]] Origin now() const;
+  /// Whether the chosen stretch is over, so that more samples would add nothing. Throws Failure if the stretch is
+  /// given by dates and the input has none.
+  [[nodiscard]] bool is_done() const;
   /// Gives the events that were still held back. What it returns is valid while the analyser lives.
   [[nodiscard]] Ending finish();
 

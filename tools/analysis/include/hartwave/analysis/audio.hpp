@@ -5,6 +5,8 @@
 #include <span>
 #include <vector>
 
+#include "hartwave/analysis/date.hpp"
+
 namespace hartwave {
 
 constexpr int kUsualSampleRateHz = 48000;
@@ -34,6 +36,7 @@ struct Dropout {
 struct AudioBlock {
   std::span<const float> samples;  ///< Channels interleaved, full scale ±1. Empty only at the end.
   std::vector<Dropout> dropouts;
+  std::optional<Date> date{};  ///< Of its first sample. Later blocks go by it, until one has another.
 };
 
 class AudioSource {

@@ -8,6 +8,7 @@
 #include <variant>
 #include <vector>
 
+#include "hartwave/analysis/date.hpp"
 #include "hartwave/link/heard_frame.hpp"
 #include "hartwave/stack/interpreter.hpp"
 
@@ -17,7 +18,12 @@ namespace hartwave {
 struct Origin {
   Time time;
   int channel = 1;
+  std::optional<Date> utc{};
 
+  /// Another time on the same clock.
+  [[nodiscard]] Origin moved_to(Time other) const {
+    return {other, channel, utc ? std::optional{*utc + std::chrono::round<Date::duration>(other - time)} : utc};
+  }
   bool operator<(const Origin& other) const { return std::tie(time, channel) < std::tie(other.time, other.channel); }
 };
 
@@ -27,6 +33,25 @@ struct FrameEvent {
   stack::Message message;
   std::optional<unsigned> entry;     ///< Which entry of a log `read` asked for.
   std::optional<double> level_mvpp;  ///< The burst's level on the loop, if the input's full scale is known.
+  bool tells_of_alarm = false;       ///< It shows whether or not its device is in alarm.
+};
+
+/// The device that a finding or an episode is about.
+struct Subject {
+  link::Address address;  ///< Its long address, once that is known.
+  std::optional<unsigned> polling_address;
+  std::string profile;  ///< These two are empty if not known.
+  std::string tag;
+  std::string label;  ///< For people: "SD-1 GD-204".
+
+  bool operator==(const Subject&) const = default;
+};
+
+/// A measured value from a reply that can be trusted.
+struct Reading {
+  std::string name;  ///< Its field's, such as "pv"; or "variable_2" for a device variable.
+  std::string unit;
+  double value = 0;  ///< NaN if the device has none, or doubts it.
 };
 
 /// Something wrong with the signal or the conversation.
@@ -34,9 +59,34 @@ struct Finding {
   Origin origin;
   std::string code;
   std::string text;  ///< What was measured, and what to do.
+  std::optional<Subject> device{};
 };
 
-using Event = std::variant<FrameEvent, Finding>;
+/// Something that is so for a while, of one device or of the loop. docs/episodes.md has the codes.
+struct Episode {
+  enum class State {
+    kBegin,
+    kEnd,
+    kOpen,    ///< The input ended first.
+    kMoment,  ///< It takes no time, and is one event.
+  };
+
+  Origin origin;  ///< Its place in the stream, which may be later than its start or its end.
+  State state = State::kBegin;
+  std::int64_t id = 0;  ///< The same in its two events.
+  std::string code;
+  std::string text;
+  std::optional<Subject> device;
+  Origin start;
+
+  // Only in its second event.
+  std::optional<Origin> end;    ///< Nothing if it is open.
+  Duration length{};            ///< Without the pauses of one that came and went.
+  std::int64_t count = 0;       ///< How often it came; for `no-reply`, the requests. 0 if that is not known.
+  std::optional<Reading> peak;  ///< The highest primary variable during an alarm.
+};
+
+using Event = std::variant<FrameEvent, Finding, Episode>;
 using EventSink = std::function<void(const Event&)>;
 
 /// All that one master or one device has sent.
@@ -63,6 +113,11 @@ struct Talker {
   std::int64_t retries = 0;  ///< Requests that a master repeated, or that a device had to be sent again.
   std::optional<Means> signal;
   std::optional<ReplyTimes> reply_times;
+
+  std::optional<link::Address> address{};  ///< Only a device has one.
+  std::int64_t suspects = 0;               ///< `ok` frames that have a problem or lack fields.
+  std::int64_t alarm_checks = 0;           ///< Replies that showed whether or not it was in alarm.
+  std::optional<Reading> highest{};        ///< Of its primary variable.
 };
 
 /// What is known only when the input has ended.
@@ -72,10 +127,14 @@ struct Ending {
     stack::Device device;
   };
 
-  std::optional<Duration> audio_length;
+  std::optional<Duration> audio_length;  ///< Of the stretch, if one was chosen.
   std::vector<HeardDevice> devices;
   std::vector<Talker> talkers;
   std::int64_t frames_left_out = 0;  ///< By a filter, or by the choice of channels in a packet capture.
+
+  Origin start{};             ///< Of the input or the stretch.
+  Duration unheard{};         ///< How much of it hartwave was not listening for.
+  std::int64_t troubles = 0;  ///< Episodes that last, but for `not-listening`. No filter changes this.
 };
 
 }  // namespace hartwave

@@ -44,8 +44,10 @@ class Decoder {
   [[nodiscard]] bool is_live() const;
   /// Whether the events may be on more than one channel.
   [[nodiscard]] bool has_several_loops() const;
-  /// The date of the events' time 0, as the time since 1970. It is 0 unless a packet capture has given it.
+  /// The date of the events' time 0, as the time since 1970. It is 0 while that is not known.
   [[nodiscard]] std::chrono::microseconds start() const;
+  /// All events before this have been given.
+  [[nodiscard]] Origin now() const;
 
   // Once the input has ended.
   [[nodiscard]] const Ending& ending() const;

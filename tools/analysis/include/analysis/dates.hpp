@@ -1,0 +1,48 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "hartwave/analysis/date.hpp"
+#include "hartwave/dsp/time.hpp"
+
+// Dates and lengths of time as text.
+namespace hartwave {
+
+/// How far local time is ahead of UTC at a date. An empty one is UTC itself.
+using Zone = std::function<std::chrono::seconds(Date)>;
+
+/// What a clock on the wall showed, and perhaps which zone it was in.
+struct Stamp {
+  Date shown;
+  std::optional<std::chrono::seconds> offset;
+
+  /// `zone` serves if it has no offset of its own.
+  [[nodiscard]] Date in(const Zone& zone) const;
+};
+
+/// Nothing for a day that no calendar has, or one outside 1970 to 2199.
+[[nodiscard]] std::optional<Date> date_of_day(int year, int month, int day);
+
+// Each of these three removes what it reads from the front of the text, and otherwise leaves the text as it is.
+
+/// "23:55", "23:55:00.120"
+[[nodiscard]] std::optional<Date::duration> take_time_of_day(std::string_view& text);
+/// "2027-03-04", "2027/03/04" or "04.03.2027"
+[[nodiscard]] std::optional<Date> take_day(std::string_view& text);
+/// A day, then perhaps a time of day, then perhaps "Z", "UTC" or "+01:00".
+[[nodiscard]] std::optional<Stamp> take_stamp(std::string_view& text);
+
+/// "2027-03-04T23:55:00.120Z"
+[[nodiscard]] std::string utc_text(Date date);
+/// "2027-03-05 00:55:00.120+01:00"
+[[nodiscard]] std::string local_text(Date date, const Zone& zone, bool with_ms = true);
+/// "61.0 s", "5 min", "3 h 20 min", "31 d 2 h"
+[[nodiscard]] std::string length_text(Duration length);
+
+/// The time from one date to another, within what a Duration can hold.
+[[nodiscard]] Duration time_between(Date first, Date second);
+
+}  // namespace hartwave

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <map>
+
+#include "hartwave/analysis/event.hpp"
+
+namespace hartwave {
+
+/// Passes on the events of a stretch of time. An episode that reaches into it begins at its start, and one that
+/// outlasts it is open at its end.
+class StretchFilter {
+ public:
+  StretchFilter(TimeSpan span, EventSink sink) : span_(span), sink_(std::move(sink)) {}
+
+  [[nodiscard]] const TimeSpan& span() const { return span_; }
+  void push(const Event& event);
+
+ private:
+  void push_episode(const Episode& episode);
+  void pass(Episode episode) const;
+
+  TimeSpan span_;
+  EventSink sink_;
+  bool has_started_ = false;
+  std::map<std::int64_t, Episode> begun_;
+};
+
+/// The second event of an episode of which only the first is known, when listening ends at this time.
+[[nodiscard]] Episode left_open(Episode begin, const Origin& now);
+
+/// Adds an episode's event to the ending's count of troubles, or to how much of the span was unheard.
+void count_episode(const Episode& episode, TimeSpan span, Ending& ending);
+
+}  // namespace hartwave

@@ -1,0 +1,71 @@
+#include "episodes/sentences.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+
+#include "analysis/dates.hpp"
+#include "analysis/episode_codes.hpp"
+#include "analysis/words.hpp"
+
+namespace hartwave {
+namespace {
+
+struct Phrases {
+  std::string_view code;
+  std::string_view begin;
+  std::string_view end;
+};
+
+constexpr auto kPhrases = std::to_array<Phrases>({
+    {episode::kAlarm, " is in alarm", " is out of alarm"},
+    {episode::kDeviceFault, " reports a fault", " no longer reports a fault"},
+    {episode::kInhibited, " is inhibited or in test", " is back in service"},
+    {episode::kOutOfRange, " reads beyond its range", " is back within its range"},
+    {episode::kMoreStatus, " has a status whose meaning is not known, and may be an alarm",
+     " no longer has a status of unknown meaning"},
+    {episode::kNoReply, " has stopped answering", " answers again"},
+    {episode::kDeviceSilent, " is no longer heard, so its state is not known", " is heard again"},
+    {episode::kLoopSilent, "The loop has fallen silent, so no device's state is known", "The loop is heard again"},
+    {episode::kNotListening, "hartwave is not listening", "hartwave is listening again"},
+});
+
+const Phrases* phrases_of(std::string_view code) {
+  const auto* const found = std::ranges::find(kPhrases, code, &Phrases::code);
+  return found == kPhrases.end() ? nullptr : &*found;
+}
+
+/// "61 s and 80 requests"
+std::string extent_of(const Episode& episode) {
+  const std::string length = length_text(episode.end.value_or(episode.origin).time - episode.start.time);
+  return episode.code == episode::kNoReply ? length + " and " + counted(episode.count, "request", "requests") : length;
+}
+
+std::string finding_sentence(const Episode& episode, const std::string& finding) {
+  if (episode.state == Episode::State::kBegin) return finding;
+  const std::string times = episode.count > 1 ? fmt::format(" It was seen {} times.", episode.count) : "";
+  if (episode.state == Episode::State::kOpen) return finding + times + no_end_text(extent_of(episode));
+  const bool is_single = episode.length == Duration::zero() && episode.count <= 1;
+  return finding + times + (is_single ? " It was seen once." : " It stopped after " + extent_of(episode) + '.');
+}
+
+}  // namespace
+
+bool has_own_sentences(std::string_view code) { return phrases_of(code) != nullptr; }
+
+std::string sentence_of(const Episode& episode, const std::vector<std::string>& details, std::int64_t spells) {
+  const Phrases* const phrases = phrases_of(episode.code);
+  if (phrases == nullptr || (episode.code == episode::kNoReply && !episode.device))
+    return finding_sentence(episode, details.at(0));
+
+  std::string text = episode.device ? episode.device->label : "";
+  text += episode.end ? fmt::format("{}, after {}", phrases->end, extent_of(episode)) : std::string{phrases->begin};
+  if (!details.empty()) text += " (" + join(details, ", ") + ')';
+  text += '.';
+  if (episode.peak) text += " Its highest reading was " + text_of(*episode.peak) + '.';
+  if (spells > 1) text += fmt::format(" It came {} times, for {} in all.", spells, length_text(episode.length));
+  return episode.state == Episode::State::kOpen ? text + no_end_text(extent_of(episode)) : text;
+}
+
+}  // namespace hartwave

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "hartwave/analysis/event.hpp"
+
+namespace hartwave {
+
+/// False for an episode that is told in its finding's words.
+[[nodiscard]] bool has_own_sentences(std::string_view code);
+
+/// The text of an episode's event. That of its second event can be understood without the first.
+[[nodiscard]] std::string sentence_of(const Episode& episode, const std::vector<std::string>& details,
+                                      std::int64_t spells);
+
+}  // namespace hartwave

@@ -1,0 +1,57 @@
+#include "analysis/stretch_filter.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "analysis/dates.hpp"
+#include "analysis/episode_codes.hpp"
+#include "analysis/words.hpp"
+
+namespace hartwave {
+
+void StretchFilter::push(const Event& event) {
+  const Time time = origin_of(event).time;
+  if (time >= span_.start && !std::exchange(has_started_, true)) {
+    for (const auto& [id, begin] : begun_) pass(begin);
+  }
+  const auto* const episode = std::get_if<Episode>(&event);
+  if (episode != nullptr && episode->state != Episode::State::kMoment) return push_episode(*episode);
+  if (time >= span_.start && time <= span_.end) sink_(event);
+}
+
+void StretchFilter::push_episode(const Episode& episode) {
+  if (episode.start.time > span_.end) return;
+  if (episode.state == Episode::State::kBegin) {
+    begun_.emplace(episode.id, episode);
+    if (has_started_) pass(episode);
+    return;
+  }
+  const auto begin = begun_.extract(episode.id);
+  if (!has_started_ || begin.empty()) return;
+  const bool outlasts = episode.end.value_or(episode.origin).time > span_.end;
+  pass(outlasts ? left_open(begin.mapped(), episode.origin.moved_to(span_.end)) : episode);
+}
+
+void StretchFilter::pass(Episode episode) const {
+  episode.origin = episode.origin.moved_to(std::clamp(episode.origin.time, span_.start, span_.end));
+  sink_(episode);
+}
+
+Episode left_open(Episode begin, const Origin& now) {
+  begin.state = Episode::State::kOpen;
+  begin.origin = {now.time, begin.origin.channel, now.utc};
+  begin.length = now.time - begin.start.time;
+  begin.text += no_end_text(length_text(begin.length));
+  return begin;
+}
+
+void count_episode(const Episode& episode, TimeSpan span, Ending& ending) {
+  if (episode.code != episode::kNotListening) {
+    ending.troubles += episode.state == Episode::State::kBegin ? 1 : 0;
+    return;
+  }
+  const Time end = std::min(episode.end.value_or(episode.origin).time, span.end);
+  ending.unheard += std::clamp(end - std::max(episode.start.time, span.start), Duration{}, episode.length);
+}
+
+}  // namespace hartwave

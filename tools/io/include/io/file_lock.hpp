@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+
+namespace hartwave {
+
+/// Keeps a second hartwave from writing to a file, which it creates if need be. Readers are not held up.
+class FileLock {
+ public:
+  /// Throws Failure with the bare cause.
+  explicit FileLock(const std::string& path);
+  FileLock(const FileLock&) = delete;
+  FileLock& operator=(const FileLock&) = delete;
+  ~FileLock();
+
+ private:
+  int descriptor_;
+};
+
+}  // namespace hartwave

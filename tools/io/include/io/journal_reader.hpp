@@ -1,0 +1,63 @@
+#pragma once
+
+#include <memory>
+
+#include "formats/report_writer.hpp"
+#include "hartwave/analysis/analyser.hpp"
+
+namespace hartwave {
+
+class Database;
+
+/// Whether the file is an SQLite database, and so nothing that could be decoded.
+[[nodiscard]] bool may_be_journal(const std::string& path);
+
+/// A stretch of a journal as it stood when it was opened, even while it is being written. Each call throws Failure.
+class JournalReader {
+ public:
+  /// Of the options it takes the stretch, the channels and the filter. A negative time counts back from the end.
+  JournalReader(std::string path, AnalysisOptions options, stack::Catalog catalog);
+  ~JournalReader();
+
+  [[nodiscard]] bool has_several_loops() const { return has_several_loops_; }
+  /// What the stretch lacks, and why.
+  [[nodiscard]] const std::vector<std::string>& notes() const { return notes_; }
+
+  // What these two return is valid while the reader lives.
+  Ending give_episodes(const EventSink& sink);
+  Ending give_frames(const EventSink& sink);
+  /// Gives each piece of audio as a WAV file, with the time of its start.
+  void give_audio(const std::function<void(const Origin&, const Bytes&)>& sink);
+  /// Gives it all that a page shows, and finishes it.
+  void give_report(ReportWriter& report);
+
+ private:
+  void choose_stretch();
+  void resolve_polling_addresses();
+  void write_notes();
+  [[nodiscard]] Origin dated(Time time);
+  [[nodiscard]] std::string time_text(Time time);
+  [[nodiscard]] Time time_of(const Stretch::Bound& bound, bool is_start, Time end);
+  [[nodiscard]] bool is_wanted(int channel) const;
+  /// The stretch, from the start of the minute that it begins in.
+  [[nodiscard]] TimeSpan minutes_span();
+  [[nodiscard]] std::optional<Time> dropped_until(std::string_view what);
+  /// For `episodes`, which are the events that the filter chooses.
+  [[nodiscard]] Ending sum_up(std::vector<Episode>& episodes);
+  /// Runs it, and names the journal in what it throws.
+  void guard(const std::function<void()>& work) const;
+
+  // For a page.
+  [[nodiscard]] std::vector<TimeSpan> spans_worth_showing(const std::vector<Episode>& episodes);
+  void give_trends(ReportWriter& report);
+
+  std::string path_;
+  AnalysisOptions options_;
+  stack::Catalog catalog_;
+  std::unique_ptr<Database> database_;
+  TimeSpan span_;
+  bool has_several_loops_ = false;
+  std::vector<std::string> notes_;
+};
+
+}  // namespace hartwave

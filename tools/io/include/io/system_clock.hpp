@@ -1,0 +1,39 @@
+#pragma once
+
+#include <optional>
+
+#include "analysis/dates.hpp"
+
+namespace hartwave {
+
+/// The computer's own zone.
+[[nodiscard]] std::chrono::seconds local_offset(Date date);
+
+/// Gives the dates of a loop's times, which are counted by a clock of its own, such as a sound card's.
+class DateFollower {
+ public:
+  /// The computer's two clocks at one instant. Only `system` is ever set.
+  struct Clocks {
+    std::chrono::microseconds steady;
+    Date system;
+
+    [[nodiscard]] static Clocks now();
+  };
+
+  /// The loop has just come as far as this time.
+  void observe(Time time, const Clocks& clocks = Clocks::now());
+  /// Nothing before the first observation.
+  [[nodiscard]] std::optional<Date> date_of(Time time) const;
+
+ private:
+  using Lag = std::chrono::microseconds;
+
+  std::optional<Time> last_;
+  Date steady_start_;  ///< When the steady clock showed 0.
+  Lag lag_{};          ///< Of the loop's clock behind the steady one.
+  Time window_start_;
+  Lag least_in_window_{};
+  Lag least_before_{};
+};
+
+}  // namespace hartwave

@@ -1,0 +1,69 @@
+#include "io/recorder.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <filesystem>
+#include <utility>
+
+#include "hartwave/analysis/failure.hpp"
+#include "io/platform.hpp"
+#include "io/system_clock.hpp"
+
+namespace hartwave {
+
+void keep_old_file(const std::string& path, const Callbacks& callbacks) {
+  namespace fs = std::filesystem;
+  std::error_code error;
+  if (path == kStandardStream || !fs::is_regular_file(path, error) || fs::file_size(path, error) == 0) return;
+  // A link is to go on pointing at the newest file.
+  const fs::path old = fs::is_symlink(path, error) ? fs::canonical(path, error) : fs::path{path};
+  fs::path kept;
+  for (int number = 1; kept.empty() || fs::exists(fs::symlink_status(kept, error)); ++number) {
+    kept = fs::path{old}.replace_extension(fmt::format(".{}{}", number, old.extension().string()));
+  }
+  fs::rename(old, kept, error);
+  if (error)
+    throw Failure(fmt::format("{} exists, and cannot be kept as {}: {}", path, kept.string(), error.message()));
+  callbacks.tell(fmt::format("{} exists, and is kept as {}", path, kept.string()));
+}
+
+// The first file is begun at once, so that a path that cannot be written is refused before any audio is heard.
+Recorder::Recorder(Options options, AudioFormat format, Callbacks callbacks)
+    : options_(std::move(options)), format_(format), callbacks_(std::move(callbacks)) {
+  begin_file(DateFollower::Clocks::now().system);
+}
+
+void Recorder::write(const AudioBlock& block) {
+  if (block.date && !std::exchange(is_dated_, true)) file_.value().correct_start(*block.date);
+  for (std::span rest = block.samples; !rest.empty();) {
+    if (room_ == 0) {
+      finish();
+      const auto done = static_cast<std::int64_t>(block.samples.size() - rest.size()) / format_.channels;
+      const auto offset =
+          std::chrono::round<Date::duration>(time_of_sample(done, format_.sample_rate_hz).time_since_epoch());
+      begin_file(block.date.value_or(DateFollower::Clocks::now().system) + offset);
+    }
+    const auto count = static_cast<std::size_t>(std::min<std::uint64_t>(rest.size(), room_));
+    file_.value().write(rest.first(count));
+    rest = rest.subspan(count);
+    room_ -= count;
+  }
+}
+
+void Recorder::finish() { file_.value().finish(); }
+
+void Recorder::begin_file(Date start) {
+  std::filesystem::path path = options_.path;
+  if (options_.every_s) {
+    std::string stamp = utc_text(start);
+    stamp.erase(stamp.find('.'));
+    std::erase_if(stamp, [](char letter) { return letter == '-' || letter == ':'; });
+    path.replace_filename(fmt::format("{}-{}Z{}", path.stem().string(), stamp, path.extension().string()));
+    room_ = static_cast<std::uint64_t>(std::llround(*options_.every_s * format_.sample_rate_hz)) * format_.channels;
+    keep_old_file(path.string(), callbacks_);
+  }
+  file_.emplace(path.string(), format_, options_.every_s.value_or(options_.longest_s.value_or(INFINITY)), start);
+}
+
+}  // namespace hartwave

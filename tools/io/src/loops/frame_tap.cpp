@@ -1,0 +1,111 @@
+#include "io/frame_tap.hpp"
+
+#include <array>
+#include <thread>
+#include <utility>
+
+#include "hartwave/analysis/failure.hpp"
+#include "hartwave/stack/codec.hpp"
+#include "io/loop.hpp"
+#include "stack/codes.hpp"
+
+namespace hartwave {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr auto kStep = 20ms;
+constexpr Duration kRetryInterval = 1s;
+/// A frame is known only once it has ended, and the longest takes this long.
+constexpr Duration kLongestFrame = 2600ms;
+
+/// Asks for all that any device publishes. The server takes that at the address of the device that it is itself.
+bool subscribe(Loop& server) {
+  const link::Outcome found = server.transact({stack::make_request(link::Address::polling(0), command::kIdentify)});
+  const auto identity = found.reply ? stack::parse_identity(stack::payload_of(*found.reply).data) : std::nullopt;
+  if (!identity) return false;
+  constexpr std::uint8_t kEverything = 0x0F;
+  constexpr std::uint8_t kProcessData = 0x01;
+  return std::ranges::any_of(std::array{kEverything, kProcessData}, [&](std::uint8_t flags) {
+    const Bytes any_device{0, 0, 0, 0, 0, 0, flags};
+    const link::Outcome outcome =
+        server.transact({stack::make_request(identity->address(), command::kWriteSubscription, any_device)});
+    return outcome.reply && stack::payload_of(*outcome.reply).is_success();
+  });
+}
+
+}  // namespace
+
+FrameTap::FrameTap(LoopOptions loop, const AnalysisOptions& analysis, const stack::Catalog& catalog, EventSink sink)
+    : options_(std::move(loop)), analyser_(FrameAnalyser::Requests::kOverheard, analysis, catalog, std::move(sink)) {
+  analyser_.monitor().go_live();
+  analyser_.monitor().expect_frames(1);
+  open();
+}
+
+void FrameTap::open() {
+  const LoopPlace place = parse_loop(options_.place);
+  opened_at_ = clock_.now();
+  if (const auto* const serial = std::get_if<SerialPlace>(&place)) {
+    // With no station attached, it has nothing to send.
+    const std::shared_ptr<Medium> modem =
+        open_serial(*serial, options_, [this](const link::HeardFrame& frame) { heard_.push_back(frame); });
+    opened_at_ = clock_.now();
+    listen_ = [modem] { modem->step(); };
+    return;
+  }
+  const std::shared_ptr<Loop> server =
+      open_hart_ip(std::get<HartIpPlace>(place).server, options_, {}, [this](const link::HeardFrame& frame) {
+        // The replies to our own requests are no part of the loop's conversation.
+        if (listen_ || frame.frame().value_or(link::Frame{}).kind == link::FrameKind::kBurst) heard_.push_back(frame);
+      });
+  opened_at_ = Time{clock_.now() - server->now()};
+  if (!subscribe(*server))
+    options_.callbacks.tell("the server took no subscription, so only what it publishes unasked is heard");
+  listen_ = [server] { server->idle(kStep); };
+}
+
+void FrameTap::step() {
+  const Time now = clock_.now();
+  dates_.observe(now);
+  analyser_.monitor().set_date(now, dates_.date_of(now).value());
+  if (loss_) {
+    try_to_reopen();
+  } else {
+    try {
+      listen_();
+      listened_until_ = clock_.now();
+    } catch (const Failure& failure) {
+      listen_ = nullptr;
+      loss_ = failure.what();
+      options_.callbacks.tell(*loss_ + " (waiting for it)");
+    }
+  }
+  for (link::HeardFrame& frame : std::exchange(heard_, {})) {
+    frame.span = {frame.span.start + opened_at_.time_since_epoch(), frame.span.end + opened_at_.time_since_epoch()};
+    analyser_.hear(frame);
+  }
+  if (loss_) note_loss();
+  analyser_.advance(std::max(now - kLongestFrame, Time{}));
+}
+
+void FrameTap::try_to_reopen() {
+  if (clock_.now() < next_try_) return std::this_thread::sleep_for(kStep);
+  try {
+    open();
+    note_loss();
+    loss_.reset();
+    options_.callbacks.tell(options_.place + " is back");
+  } catch (const Failure&) {
+    next_try_ = clock_.now() + kRetryInterval;
+  }
+}
+
+void FrameTap::note_loss() {
+  const Time now = clock_.now();
+  analyser_.monitor().miss({std::exchange(listened_until_, now), now}, 1, loss_.value());
+}
+
+Ending FrameTap::finish() { return analyser_.finish(loss_ ? listened_until_ : clock_.now()); }
+
+}  // namespace hartwave

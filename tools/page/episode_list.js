@@ -1,0 +1,143 @@
+// The top of the overview: what happened, and whether all was well.
+
+import { html, part, refresh } from "./dom.js";
+import { weightOf } from "./history.js";
+import { counted, duration, labelOf } from "./words.js";
+
+/** @import {Span} from "./axis.js" */
+/** @import {Episode, Finding} from "./records.js" */
+/** @import {Store} from "./store.js" */
+
+/** A browser is slow to lay out many more. */
+const MOST_ROWS = 300;
+const FILTERED = "This page holds only the frames that a filter chose, so it may lack values and alarms.";
+const WEIGHTS = ["trouble", "warning", "news"];
+
+/**
+ * The first finding of each kind that no episode repeats.
+ * @param {Store} store
+ */
+function otherFindings({ findings, episodes }) {
+  const repeated = new Set([...episodes.values()].map(({ event }) => `${event.code} ${event.address}`));
+  const shown = new Set();
+  return findings.filter(({ event }) => {
+    const kind = `${event.code} ${event.address}`;
+    // Only the finding says what to do about a missing reply.
+    const key = event.code === "no-reply" ? event.code : kind;
+    return (event.code === "no-reply" || !repeated.has(kind)) && !shown.has(key) && shown.add(key);
+  });
+}
+
+/** @param {Store} store */
+function withoutFrames({ isLive, end, start }) {
+  if (start.is_filtered) return "No frame matches the filter.";
+  return isLive && !end ? "Listening. No frame has come yet." : "No frame was found.";
+}
+
+/**
+ * @param {Store} store
+ * @param {Finding} finding
+ */
+function findingRow(store, { event }) {
+  const title = store.onChannel(labelOf(event.code), event.channel);
+  const head = html(
+    "div",
+    {},
+    html("b", {}, `⚠ ${title}`),
+    html("small", {}, `noted at ${store.calendar.text(event.time)}`),
+  );
+  return html("li", { class: "finding" }, head, html("p", {}, event.text));
+}
+
+export class EpisodeList {
+  /** The code of those on show. With none, they are all that last. */
+  #code = "";
+  #onChoice;
+
+  /** @param {(span: Span) => void} onChoice */
+  constructor(onChoice) {
+    this.#onChoice = onChoice;
+  }
+
+  /** @param {Store} store */
+  draw(store) {
+    const all = [...store.episodes.values()].sort((a, b) => a.event.start - b.event.start);
+    if (store.isLive) all.reverse();
+    this.#drawKinds(store, all);
+
+    const chosen = all.filter(({ event }) => (this.#code ? event.code === this.#code : event.state !== "moment"));
+    // An alarm is never among those left out.
+    const weighty = new Set(
+      chosen.toSorted((a, b) => WEIGHTS.indexOf(weightOf(a)) - WEIGHTS.indexOf(weightOf(b))).slice(0, MOST_ROWS),
+    );
+    const rows = chosen.filter((episode) => weighty.has(episode));
+    const more = chosen.length - rows.length;
+    refresh(part("episodes"), [store.start, store.calendar.isDated, rows.map(({ number }) => number), more], () => [
+      ...rows.map((episode) => this.#row(store, episode)),
+      more > 0 && html("li", { class: "note" }, `The timeline has ${counted(more, "more episode")}.`),
+    ]);
+
+    const notes = [...(store.start.is_filtered ? [FILTERED] : []), ...(store.end?.notes ?? [])];
+    const findings = otherFindings(store);
+    const verdict = store.frames.length + store.trends.length === 0 ? [withoutFrames(store)] : store.verdict;
+    refresh(part("findings"), [findings, notes], () => [
+      ...notes.map((note) => html("li", { class: "finding" }, html("p", {}, note))),
+      ...findings.map((finding) => findingRow(store, finding)),
+    ]);
+    refresh(part("verdict"), verdict, () => [verdict.join(" ")]);
+  }
+
+  /**
+   * @param {Store} store
+   * @param {Episode[]} episodes
+   */
+  #drawKinds(store, episodes) {
+    /** @type {Map<string, {weight: string, count: number}>} */
+    const kinds = new Map();
+    for (const episode of episodes) {
+      kinds.set(episode.event.code, {
+        weight: weightOf(episode),
+        count: (kinds.get(episode.event.code)?.count ?? 0) + 1,
+      });
+    }
+    if (!kinds.has(this.#code)) this.#code = "";
+    const sorted = [...kinds].sort(
+      ([a, one], [b, other]) => WEIGHTS.indexOf(one.weight) - WEIGHTS.indexOf(other.weight) || a.localeCompare(b),
+    );
+    refresh(part("episode-kinds"), [store.start, sorted, this.#code], () =>
+      sorted.map(([code, { weight, count }]) => {
+        const button = html(
+          "button",
+          { class: weight, "aria-pressed": String(code === this.#code) },
+          `${labelOf(code)} `,
+          html("b", {}, count.toLocaleString("en")),
+        );
+        button.addEventListener("click", () => {
+          this.#code = code === this.#code ? "" : code;
+          this.draw(store);
+        });
+        return button;
+      }),
+    );
+  }
+
+  /**
+   * @param {Store} store
+   * @param {Episode} episode
+   */
+  #row(store, episode) {
+    const { event } = episode;
+    const span = store.spanOfEpisode(episode);
+    const lengths = { begin: "going on", open: "no end heard", end: duration(span.end - span.start), moment: "" };
+    const button = html(
+      "button",
+      { title: "Show it on the timeline" },
+      html("b", {}, `${event.state === "moment" ? "" : "⚠ "}${store.onChannel(labelOf(event.code), event.channel)}`),
+      html("span", { class: "when" }, store.calendar.text(event.start)),
+      html("span", { class: "length" }, lengths[event.state]),
+      html("span", { class: "text" }, event.text),
+    );
+    button.addEventListener("click", () => this.#onChoice(store.spanOfEpisode(episode)));
+    return html("li", { class: `episode ${weightOf(episode)}` }, button);
+  }
+}

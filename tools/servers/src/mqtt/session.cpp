@@ -1,0 +1,120 @@
+#include "mqtt/session.hpp"
+
+#include <fmt/format.h>
+#include <mosquitto.h>
+
+#include <cerrno>
+#include <cstring>
+#include <utility>
+
+#include "hartwave/analysis/failure.hpp"
+#include "io/shared_library.hpp"
+
+namespace hartwave {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr int kAtLeastOnce = 1;
+constexpr int kKeepAliveS = 15;
+constexpr auto kConnectTime = 10s;
+constexpr std::string_view kWill = "offline";
+
+/// Linked in the usual way, it and OpenSSL would slow the start of every command.
+struct Libmosquitto {
+  SharedLibrary library{"libmosquitto", {"libmosquitto.so.1", "libmosquitto.1.dylib", "mosquitto.dll"}};
+  decltype(&mosquitto_lib_init) lib_init = library.function<decltype(lib_init)>("mosquitto_lib_init");
+  decltype(&mosquitto_new) create = library.function<decltype(create)>("mosquitto_new");
+  decltype(&mosquitto_destroy) destroy = library.function<decltype(destroy)>("mosquitto_destroy");
+  decltype(&mosquitto_will_set) will_set = library.function<decltype(will_set)>("mosquitto_will_set");
+  decltype(&mosquitto_username_pw_set) username_pw_set =
+      library.function<decltype(username_pw_set)>("mosquitto_username_pw_set");
+  decltype(&mosquitto_tls_set) tls_set = library.function<decltype(tls_set)>("mosquitto_tls_set");
+  decltype(&mosquitto_int_option) int_option = library.function<decltype(int_option)>("mosquitto_int_option");
+  decltype(&mosquitto_connect_callback_set) connect_callback_set =
+      library.function<decltype(connect_callback_set)>("mosquitto_connect_callback_set");
+  decltype(&mosquitto_publish_callback_set) publish_callback_set =
+      library.function<decltype(publish_callback_set)>("mosquitto_publish_callback_set");
+  decltype(&mosquitto_log_callback_set) log_callback_set =
+      library.function<decltype(log_callback_set)>("mosquitto_log_callback_set");
+  decltype(&mosquitto_connect_async) connect_async =
+      library.function<decltype(connect_async)>("mosquitto_connect_async");
+  decltype(&mosquitto_loop) loop = library.function<decltype(loop)>("mosquitto_loop");
+  decltype(&mosquitto_publish) publish = library.function<decltype(publish)>("mosquitto_publish");
+  decltype(&mosquitto_disconnect) disconnect = library.function<decltype(disconnect)>("mosquitto_disconnect");
+  decltype(&mosquitto_strerror) strerror = library.function<decltype(strerror)>("mosquitto_strerror");
+  decltype(&mosquitto_connack_string) connack_string =
+      library.function<decltype(connack_string)>("mosquitto_connack_string");
+  int initialised = lib_init();
+};
+
+const Libmosquitto& api() {
+  static const Libmosquitto loaded;
+  return loaded;
+}
+
+/// A run that follows a crash takes over the dead one's session, whose will could otherwise come after its "online".
+std::string client_id(const std::string& topic) {
+  return fmt::format("hartwave{:014x}", std::uint64_t{std::hash<std::string>{}(topic)} % (std::uint64_t{1} << 56U));
+}
+
+}  // namespace
+
+void MqttSession::load_library() { api(); }
+
+MqttSession::MqttSession(const MqttOptions& options)
+    : topic_(options.topic + '/'),
+      deadline_(std::chrono::steady_clock::now() + kConnectTime),
+      client_(api().create(client_id(options.topic).c_str(), true, this), api().destroy) {
+  mosquitto* const client = client_.get();
+  if (client == nullptr) throw Failure(std::strerror(errno));
+  api().connect_callback_set(client, [](mosquitto* /*client*/, void* self, int code) {
+    auto& session = *static_cast<MqttSession*>(self);
+    session.is_connected_ = code == 0;
+    if (code != 0) session.error_ = api().connack_string(code);
+  });
+  api().publish_callback_set(client, [](mosquitto* /*client*/, void* self, int number) {
+    static_cast<MqttSession*>(self)->taken_.push_back(number);
+  });
+  // Only the log says what was wrong with a certificate.
+  api().log_callback_set(client, [](mosquitto* /*client*/, void* self, int level, const char* text) {
+    std::string& error = static_cast<MqttSession*>(self)->error_;
+    if (level == MOSQ_LOG_ERR && error.empty()) error = text;
+  });
+  check(api().will_set(client, (topic_ + "status").c_str(), kWill.size(), kWill.data(), kAtLeastOnce, true));
+  if (!options.user.empty())
+    check(api().username_pw_set(client, options.user.c_str(), options.password ? options.password->c_str() : nullptr));
+  if (options.uses_tls) {
+    check(options.ca_path.empty() ? api().int_option(client, MOSQ_OPT_TLS_USE_OS_CERTS, 1)
+                                  : api().tls_set(client, options.ca_path.c_str(), nullptr, nullptr, nullptr, nullptr));
+  }
+  check(api().connect_async(client, options.broker.host.c_str(), options.broker.port, kKeepAliveS));
+}
+
+int MqttSession::publish(const std::string& topic, const std::string& payload, bool is_retained) {
+  int number = 0;
+  check(api().publish(client_.get(), &number, (topic_ + topic).c_str(), static_cast<int>(payload.size()),
+                      payload.data(), kAtLeastOnce, is_retained));
+  return number;
+}
+
+std::vector<int> MqttSession::exchange(std::chrono::milliseconds longest) {
+  const int result = api().loop(client_.get(), static_cast<int>(longest.count()), 1);
+  // What the broker took before it went is not to be sent again. The next call fails too.
+  if (taken_.empty()) check(result);
+  if (!is_connected_ && std::chrono::steady_clock::now() > deadline_) throw Failure("it does not answer");
+  return std::exchange(taken_, {});
+}
+
+void MqttSession::disconnect() { api().disconnect(client_.get()); }
+
+void MqttSession::check(int result) const {
+  if (result == MOSQ_ERR_SUCCESS) return;
+  std::string cause = error_;
+  if (cause.empty()) cause = result == MOSQ_ERR_ERRNO ? std::strerror(errno) : api().strerror(result);
+  if (result == MOSQ_ERR_EAI) cause = "there is no such host";
+  if (cause.ends_with('.')) cause.pop_back();
+  throw Failure(cause);
+}
+
+}  // namespace hartwave

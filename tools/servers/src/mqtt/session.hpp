@@ -1,0 +1,43 @@
+#pragma once
+
+#include <chrono>
+#include <memory>
+#include <vector>
+
+#include "servers/mqtt_publisher.hpp"
+
+struct mosquitto;
+
+namespace hartwave {
+
+/// One connection to a broker, with a last will that says "offline". Its Failures give only the cause.
+class MqttSession {
+ public:
+  /// Throws Failure unless libmosquitto is there.
+  static void load_library();
+
+  /// Begins to connect.
+  explicit MqttSession(const MqttOptions& options);
+  MqttSession(const MqttSession&) = delete;
+  MqttSession& operator=(const MqttSession&) = delete;
+
+  [[nodiscard]] bool is_connected() const { return is_connected_; }
+  /// To be delivered at least once. `topic` is below the options' own. Returns the message's number.
+  int publish(const std::string& topic, const std::string& payload, bool is_retained);
+  /// Sends and receives for at most so long, and returns the numbers of the messages that the broker has taken.
+  [[nodiscard]] std::vector<int> exchange(std::chrono::milliseconds longest);
+  /// Leaves without the last will.
+  void disconnect();
+
+ private:
+  void check(int result) const;
+
+  std::string topic_;
+  std::chrono::steady_clock::time_point deadline_;
+  bool is_connected_ = false;
+  std::string error_;
+  std::vector<int> taken_;
+  std::unique_ptr<mosquitto, void (*)(mosquitto*)> client_;
+};
+
+}  // namespace hartwave
