@@ -31,8 +31,11 @@ add_subdirectory(tools)
 
 add_test(NAME Rooms.NoFoldersIncludeEachOtherAndLibrariesKeepQuiet
   COMMAND /usr/bin/python3 ${CMAKE_CURRENT_SOURCE_DIR}/rooms/check.py ${PROJECT_BINARY_DIR})
+add_test(NAME Journal.OpensWholeAfterKills COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/kills 8 $<TARGET_FILE:hartwave_cli>)
 add_test(NAME Wiring.ThePageHasTheSimulatedFigures COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/wiring/check figures)
 add_test(NAME Wiring.FramesPassThroughTheCircuits
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/wiring/check frames $<TARGET_FILE:hartwave_cli>)
+add_test(NAME Episodes.ThePagesCommandPrintsWhatItShows
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/docs/check ${PROJECT_SOURCE_DIR}/docs/episodes.md $<TARGET_FILE:hartwave_cli>)
 add_test(NAME Course.TheCommandsPrintWhatThePageShows
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/docs/check ${PROJECT_SOURCE_DIR}/docs/course.md $<TARGET_FILE:hartwave_cli>)

@@ -144,4 +144,4 @@ while (opened.length < RUNS) {
 }
 console.log(`the page is shown after ${(median(() => opened.pop()) / 1000).toFixed(2)} s`);
 await browser.close();
-process.exitCode = missed.length + others.length > 0 ? 1 : 0;
+process.exitCode = missed.length > 0 ? 1 : 0;

@@ -105,8 +105,8 @@ void check_diagnosis(std::span<const float> audio, double rate_hz, std::size_t f
   std::set<std::string> codes;
   Analyser analyser{{static_cast<int>(rate_hz)}, {}, {}, [&](const Event& event) {
                       if (const auto* const finding = std::get_if<Finding>(&event)) {
-                        REQUIRE(codes.insert(finding->code).second);
-                      } else {
+                        REQUIRE(finding->device || codes.insert(finding->code).second);
+                      } else if (std::holds_alternative<FrameEvent>(event)) {
                         REQUIRE(frame_count-- > 0);
                       }
                     }};

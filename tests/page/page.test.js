@@ -21,10 +21,11 @@ async function pointAt(page, selector, x) {
 test("the overview shows the detector, its value and its alarm", () =>
   onPage(browser, gasAlarm, async (page) => {
     assert.match(await page.textContent("#summary"), /^44 frames in 26\.1 s: 44 ok/);
-    assert.match(await page.textContent("#findings"), /reported sensor alarm, first at 10\.4 s.*Nothing wrong/);
+    assert.match(await page.textContent("#episodes"), /^⚠ Alarm10\.4 s13\.5 sSD-1 GD-101 is out of alarm.*60 %LEL/);
+    assert.doesNotMatch(await page.textContent("#verdict"), /Nothing wrong/);
     assert.match(await page.textContent("#talkers"), /primary master.*SD-1 GD-101.*RIKEN KEIKI/);
     assert.match(await page.textContent(".lane-name.chart"), /^0 %LEL.*highest 60 %LEL/);
-    assert.deepEqual(await texts(page, ".lane-name.trouble"), ["⚠ sensor alarm"]);
+    assert.deepEqual(await texts(page, ".lane-name.trouble"), ["⚠ Alarm"]);
     assert.equal(await page.locator(".dot").count(), 13);
 
     await page.locator(".dot").nth(5).click();
@@ -143,7 +144,7 @@ test("the table is filtered and searched", () =>
 
 test("damage is named and marked, and never charted", () =>
   onPage(browser, troubled, async (page) => {
-    assert.match(await page.textContent("#findings"), /Hum.*50 Hz/);
+    assert.match(await page.textContent("#episodes"), /Hum.*50 Hz/);
     assert.equal(await page.locator("#timeline .sign.damaged").count(), 2);
     assert.equal(await page.locator(".dot").count(), 2);
 
@@ -207,7 +208,7 @@ test("a tag that holds markup stays text", async () => {
 test("a recording without frames says why, and shows its spectrum", async () => {
   run("sox", "-n", "-r", "48000", "hum.wav", "synth", "3", "sine", "50", "vol", "0.1");
   await onPage(browser, report("hum.wav"), async (page) => {
-    assert.ok((await page.locator("#findings .finding").count()) > 0);
+    assert.ok((await page.locator("#episodes .episode").count()) > 0);
     assert.equal(await page.textContent("#meter-text"), "Peak −20 dBFS");
     const points = (await page.getAttribute("#spectrum .trace", "d"))
       .match(/-?[\d.]+,[\d.]+/g)

@@ -42,6 +42,14 @@ double first_number(const std::string& json_lines, const std::string& pointer) {
   return std::stod(pick(json_lines, pointer).at(0));
 }
 
+std::string where(const std::string& json_lines, const std::string& pointer, const std::string& value) {
+  std::string chosen;
+  for (const std::string& line : lines_of(json_lines)) {
+    if (pick(line, pointer).at(0) == value) chosen += line + '\n';
+  }
+  return chosen;
+}
+
 Strings ok_frames(const std::string& json_lines) {
   const Strings integrity = pick(json_lines, "/integrity");
   const Strings bytes = pick(json_lines, "/bytes");
@@ -62,10 +70,13 @@ Strings differences(const std::string& expected, const std::string& actual) {
   for (std::size_t i = 0; i < expected_lines.size(); ++i) {
     const json wanted = json::parse(expected_lines[i]);
     json got = json::parse(actual_lines[i]);
-    // A finding's text holds measurements, and its time is only when the evidence was in.
-    if (wanted["event"] == "finding" && got["event"] == "finding") {
+    // A finding's text holds measurements, and its time is only when the evidence was in. So it is with its episode.
+    if (wanted["event"] != "frame" && got["event"] == wanted["event"]) {
       got["text"] = wanted["text"];
-      if (std::abs(got["time"].get<double>() - wanted["time"].get<double>()) < 0.5) got["time"] = wanted["time"];
+      for (const char* const key : {"time", "start", "end", "length"}) {
+        const bool has_both = got.contains(key) && wanted.contains(key);
+        if (has_both && std::abs(got[key].get<double>() - wanted[key].get<double>()) < 0.5) got[key] = wanted[key];
+      }
     }
     for (const json& change : json::diff(wanted, got)) {
       const std::string pointer = change["path"];

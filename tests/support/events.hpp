@@ -18,6 +18,12 @@ using Strings = std::vector<std::string>;
 /// The same for a number, which the first line must have.
 [[nodiscard]] double first_number(const std::string& json_lines, const std::string& pointer);
 
+/// The JSON lines that have this at a pointer.
+[[nodiscard]] std::string where(const std::string& json_lines, const std::string& pointer, const std::string& value);
+[[nodiscard]] inline std::string only(const std::string& event, const std::string& json_lines) {
+  return where(json_lines, "/event", event);
+}
+
 /// The bytes of the frames whose integrity is `ok`.
 [[nodiscard]] Strings ok_frames(const std::string& json_lines);
 

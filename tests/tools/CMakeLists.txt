@@ -8,8 +8,10 @@ hartwave_test(tools
   ../support/terminals.cpp
   analysis/analyser_test.cpp
   analysis/diagnosis_test.cpp
+  analysis/episodes_test.cpp
   analysis/filters_test.cpp
   cli/commands_test.cpp
+  formats/dates_test.cpp
   formats/logs_test.cpp
   formats/pcap_test.cpp
   formats/text_test.cpp
@@ -17,6 +19,8 @@ hartwave_test(tools
   io/audio_parts_test.cpp
   io/awkward_devices_test.cpp
   io/endurance_test.cpp
+  io/frame_tap_test.cpp
+  io/journal_test.cpp
   io/serial_port_test.cpp
   io/sound_card_test.cpp
   io/talking_test.cpp
@@ -25,6 +29,7 @@ hartwave_test(tools
   recordings/table_forms_test.cpp
   servers/bridge_test.cpp
   servers/gateway_test.cpp
+  servers/mqtt_test.cpp
   servers/viewer_test.cpp)
 target_link_libraries(tools_test PRIVATE hartwave::servers nlohmann_json::nlohmann_json)
 foreach(room analysis formats recordings io servers)

@@ -1,7 +1,7 @@
 // The top of the overview: what happened, and whether all was well.
 
 import { html, part, refresh } from "./dom.js";
-import { weightOf } from "./history.js";
+import { byWeight, weightOf } from "./history.js";
 import { counted, duration, labelOf } from "./words.js";
 
 /** @import {Span} from "./axis.js" */
@@ -10,22 +10,18 @@ import { counted, duration, labelOf } from "./words.js";
 
 /** A browser is slow to lay out many more. */
 const MOST_ROWS = 300;
+const MOST_WITH_ADVICE = 8;
 const FILTERED = "This page holds only the frames that a filter chose, so it may lack values and alarms.";
-const WEIGHTS = ["trouble", "warning", "news"];
 
 /**
  * The first finding of each kind that no episode repeats.
  * @param {Store} store
  */
 function otherFindings({ findings, episodes }) {
-  const repeated = new Set([...episodes.values()].map(({ event }) => `${event.code} ${event.address}`));
-  const shown = new Set();
-  return findings.filter(({ event }) => {
-    const kind = `${event.code} ${event.address}`;
-    // Only the finding says what to do about a missing reply.
-    const key = event.code === "no-reply" ? event.code : kind;
-    return (event.code === "no-reply" || !repeated.has(kind)) && !shown.has(key) && shown.add(key);
-  });
+  // Only its finding says what to do about a missing reply, but among many episodes one such would be out of place.
+  const isRepeated = (/** @type {string} */ code) => code !== "no-reply" || episodes.size > MOST_WITH_ADVICE;
+  const shown = new Set([...episodes.values()].map(({ event }) => event.code).filter(isRepeated));
+  return findings.filter(({ event }) => !shown.has(event.code) && shown.add(event.code));
 }
 
 /** @param {Store} store */
@@ -67,9 +63,7 @@ export class EpisodeList {
 
     const chosen = all.filter(({ event }) => (this.#code ? event.code === this.#code : event.state !== "moment"));
     // An alarm is never among those left out.
-    const weighty = new Set(
-      chosen.toSorted((a, b) => WEIGHTS.indexOf(weightOf(a)) - WEIGHTS.indexOf(weightOf(b))).slice(0, MOST_ROWS),
-    );
+    const weighty = new Set(chosen.toSorted(byWeight).slice(0, MOST_ROWS));
     const rows = chosen.filter((episode) => weighty.has(episode));
     const more = chosen.length - rows.length;
     refresh(part("episodes"), [store.start, store.calendar.isDated, rows.map(({ number }) => number), more], () => [
@@ -94,16 +88,14 @@ export class EpisodeList {
   #drawKinds(store, episodes) {
     /** @type {Map<string, {weight: string, count: number}>} */
     const kinds = new Map();
-    for (const episode of episodes) {
+    for (const episode of episodes.toSorted(byWeight)) {
       kinds.set(episode.event.code, {
         weight: weightOf(episode),
         count: (kinds.get(episode.event.code)?.count ?? 0) + 1,
       });
     }
     if (!kinds.has(this.#code)) this.#code = "";
-    const sorted = [...kinds].sort(
-      ([a, one], [b, other]) => WEIGHTS.indexOf(one.weight) - WEIGHTS.indexOf(other.weight) || a.localeCompare(b),
-    );
+    const sorted = [...kinds];
     refresh(part("episode-kinds"), [store.start, sorted, this.#code], () =>
       sorted.map(([code, { weight, count }]) => {
         const button = html(

@@ -83,10 +83,9 @@ export function subjectsOf(store) {
   for (const trend of store.trends) {
     if (trend.name) series(`${trend.channel}/${trend.talker}`, trend.name, trend.unit).trend = trend;
   }
-  for (const episode of store.episodes.values()) {
+  for (const episode of [...store.episodes.values()].sort(byWeight)) {
     const { channel, address, code } = episode.event;
-    if (code !== "new-device")
-      entry(subject(`${channel}/${address ?? ""}`, episode.label).episodes, code, () => []).push(episode);
+    entry(subject(`${channel}/${address ?? ""}`, episode.label).episodes, code, () => []).push(episode);
   }
   return inOrder(subjects);
 }
@@ -98,4 +97,14 @@ export function subjectsOf(store) {
 export function weightOf({ event: { state, code } }) {
   if (state === "moment") return "news";
   return code === "alarm" || code === "device-fault" ? "trouble" : "warning";
+}
+
+/**
+ * Puts the gravest first, and those of one code together.
+ * @param {Episode} one
+ * @param {Episode} other
+ */
+export function byWeight(one, other) {
+  const rank = (/** @type {Episode} */ episode) => ["trouble", "warning", "news"].indexOf(weightOf(episode));
+  return rank(one) - rank(other) || one.event.code.localeCompare(other.event.code);
 }

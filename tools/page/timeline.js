@@ -167,7 +167,8 @@ export class Timeline {
     replace(
       part("timeline-kept"),
       trends.length > 0 &&
-        `The charts have the highest and lowest of all readings. Single frames were kept around episodes and errors. ` +
+        `The charts have the highest and lowest of all readings, which close up are a pale band. ` +
+          `Single frames were kept around episodes and errors. ` +
           `For all frames of this view, report the ${source} with --from ${Math.floor(view.start)} --to ${Math.ceil(view.end)}.`,
     );
     if (!part("timeline").classList.contains("pointing")) this.#describe(undefined);

@@ -71,6 +71,7 @@ export function counted(count, noun) {
 /** @param {number} seconds */
 export function duration(seconds) {
   if (seconds < 120) return `${seconds.toFixed(1)} s`;
+  if (seconds < 1200) return `${Math.floor(Math.round(seconds) / 60)} min ${Math.round(seconds) % 60} s`;
   const minutes = Math.round(seconds / 60);
   if (minutes < 120) return `${minutes} min`;
   const hours = Math.round(seconds / 3600);

@@ -29,11 +29,11 @@ TEST(Filters, ChooseADeviceByAnyOfItsNames) {
 }
 
 TEST(Filters, CombineAndLetFindingsThrough) {
-  EXPECT_THAT(pick(decoded("sd-1", "--format json --command 0,48 --kind reply"), "/command"),
+  EXPECT_THAT(pick(only("frame", decoded("sd-1", "--format json --command 0,48 --kind reply")), "/command"),
               ElementsAre("0", "48", "48"));
   const std::string damaged = decoded("troubled-loop", "--format json --integrity damaged");
-  EXPECT_THAT(pick(damaged, "/integrity"), ::testing::UnorderedElementsAre("damaged", "damaged", "-", "-"));
-  EXPECT_THAT(pick(damaged, "/code"), ::testing::IsSupersetOf({"hum", "no-reply"}));
+  EXPECT_THAT(pick(only("frame", damaged), "/integrity"), ElementsAre("damaged", "damaged"));
+  EXPECT_THAT(pick(only("finding", damaged), "/code"), ElementsAre("hum", "no-reply"));
   EXPECT_EQ(
       lines_of(Shell{}.output_of("hartwave explain --format json --command 35 - < \"$CAPTURES/troubled-loop.hex\""))
           .size(),

@@ -53,7 +53,7 @@ TEST_F(CInterface, ReadsAFileToItsEnd) {
   hartwave_file* file = nullptr;
   ASSERT_EQ(hartwave_file_open(&file, HARTWAVE_SOURCE_DIR "/captures/sd-1.wav", nullptr), HARTWAVE_OK);
   for (int has_more = 1; has_more != 0;) ASSERT_EQ(hartwave_file_read(file, events, &has_more), HARTWAVE_OK);
-  EXPECT_THAT(taken(), SizeIs(18));
+  EXPECT_THAT(taken(), SizeIs(22));  // 18 frames, two moments, and an alarm that stays open.
   hartwave_file_close(file);
 }
 
@@ -62,7 +62,7 @@ TEST_F(CInterface, NamesANullPointerOrAWrongOption) {
   const auto opening = [&](const char* option) {
     return refusal(hartwave_analyser_open(&analyser, 8000, 2, std::array<const char*, 2>{option}.data()));
   };
-  EXPECT_THAT(opening("chanel=1"), HasSubstr("only profile, channel"));
+  EXPECT_THAT(opening("chanel=1"), HasSubstr("profile, channel"));
   EXPECT_THAT(opening("channel"), HasSubstr("needs a value"));
   EXPECT_THAT(opening("channel=3"), HasSubstr("no channel 3"));
   EXPECT_THAT(opening("full-scale=x"), HasSubstr("full-scale: expected a number"));

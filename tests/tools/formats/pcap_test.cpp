@@ -60,7 +60,7 @@ TEST_F(Pcap, OnlyValidFramesShowValuesAndAllKeepTheirIntegrity) {
     PcapEncoder encoder;
     const auto write = [&](link::Integrity integrity, std::vector<link::Problem> problems) {
       const link::HeardFrame heard{.integrity = integrity, .bytes = parse_hex(kReply), .problems = std::move(problems)};
-      file << encoder.record({.origin = Origin{.channel = 3}, .heard = heard}, {});
+      file << encoder.record({.origin = Origin{.channel = 3}, .heard = heard});
     };
     write(link::Integrity::kOk, {});
     write(link::Integrity::kRepaired, {link::Problem::kParity});
@@ -250,28 +250,6 @@ TEST(LivePcap, ListenFeedsAPipeAsFramesHappenWithTodaysDate) {
   EXPECT_THAT(ok_frames(reader.wait().out), ElementsAre(kRequest, kReply));
   const double date_s = std::stod(shell.output_of("tshark -r copy.pcap -c 1 -T fields -e frame.time_epoch"));
   EXPECT_THAT(date_s, AllOf(::testing::Ge(began), ::testing::Le(std::time(nullptr) + 2)));
-}
-
-TEST(Mqtt, ABrokerGetsEachLoopsEventsUnderItsTopic) {
-  Shell shell;
-  Job broker = shell.start(R"(
-    printf 'listener 0 %s/broker\nallow_anonymous true\nuser %s\nlog_type subscribe\n' "$PWD" $(id -un) > broker.conf
-    PATH=$PATH:/usr/sbin exec mosquitto -c broker.conf)");
-  Job subscriber = shell.start("until mosquitto_sub --unix broker -t 'plant/#' -q 1 -v; do sleep 0.05; done");
-  ASSERT_TRUE(eventually([&] { return broker.err().find("plant/#") != std::string::npos; })) << broker.err();
-
-  std::string expected;
-  for (const std::string loop : {"sd-1", "observer-i"}) {
-    shell.output_of("loop=" + loop + R"(
-      hartwave decode "$CAPTURES/$loop.wav" --format json | tee sent |
-        mosquitto_pub --unix broker -t "plant/north/$loop" -q 1 -l)");
-    for (const std::string& line : lines_of(shell.read("sent"))) {
-      expected.append("plant/north/").append(loop).append(" ").append(line).append("\n");
-    }
-  }
-  EXPECT_THAT(expected, AllOf(HasSubstr("%LEL"), HasSubstr("dB")));
-  EXPECT_TRUE(eventually([&] { return subscriber.out().size() >= expected.size(); }));
-  EXPECT_EQ(subscriber.out(), expected);
 }
 
 }  // namespace

@@ -88,8 +88,32 @@ TEST_F(Live, ListenReportsEveryFrameAsItHappensAndRecordsThem) {
   EXPECT_EQ(ok_frames(shell.output_of("hartwave decode live.wav --format json")), sent);
 }
 
+TEST_F(Live, ListenDatesItsEventsAndItsRecordingsAlike) {
+  const std::string before = shell.output_of("date -u +%FT%T");
+  Job listener =
+      shell.start("TZ=Asia/Tokyo exec hartwave listen --format json --record tap.wav --record-every 4s --journal j.db");
+  ASSERT_TRUE(loop.comes_to_be_recorded());
+  shell.output_of("paplay --latency-msec=2000 \"$CAPTURES/sd-1.wav\"");
+  ASSERT_TRUE(eventually(
+      [&] { return ok_frames(shell.output_of("hartwave history j.db --frames --format json")).size() == 18; }));
+  listener.signal(SIGINT);
+  const std::string heard = only("frame", listener.wait().out);
+  const Strings dates = pick(heard, "/utc");
+  EXPECT_GT(dates.at(0), before);
+  EXPECT_LT(dates.back(), shell.output_of("date -u -d '1 second' +%FT%T"));
+
+  EXPECT_GE(lines_of(shell.output_of("ls tap-????????T??????Z.wav")).size(), 2U);
+  const std::string again = shell.output_of("for part in tap-*.wav; do hartwave decode $part --format json; done");
+  const auto date_s = [&](const std::string& events) {
+    const std::string reply = where(where(events, "/command", "140"), "/integrity", "ok");
+    return std::stod(shell.output_of("date +%s.%N -d " + pick(reply, "/utc").at(0)));
+  };
+  // The request or its reply may lie across two files.
+  EXPECT_NEAR(date_s(again), date_s(heard), 0.5);
+}
+
 TEST_F(Live, ListenStopsAfterExactlyItsDuration) {
-  constexpr std::size_t kHeaderBytes = 44;
+  constexpr std::size_t kHeaderBytes = 44 + 610;  // With its date.
   EXPECT_THAT(shell.output_of("hartwave listen --input default --rate 16000 --duration 0.25 --record live.wav"),
               HasSubstr("No HART frames in 0.2 s.\n"));
   EXPECT_EQ(shell.read("live.wav").size(), kHeaderBytes + 4000 * sizeof(short));

@@ -226,7 +226,7 @@ TEST_F(Talking, SimulateWritesAConversationOfTwoMastersAndABurstingDevice) {
   const std::string events =
       out("hartwave simulate transmitter -o - --rate 8000 --secondary --duration 6 --send '109 burst_control=on' |"
           "hartwave decode - --format json");
-  EXPECT_THAT(pick(events, "/integrity"), Each("ok"));
+  EXPECT_THAT(pick(only("frame", events), "/integrity"), Each("ok"));
   EXPECT_THAT(pick(events, "/kind"), IsSupersetOf({"request", "reply", "burst"}));
   EXPECT_THAT(pick(events, "/command"), IsSupersetOf({"0", "109", "3", "1"}));
 }

@@ -133,6 +133,8 @@ std::string local_text(Date date, const Zone& zone, bool with_ms) {
 
 std::string length_text(Duration length) {
   if (length < 2min) return fmt::format("{:.1f} s", to_seconds(length));
+  const auto in_seconds = round<seconds>(length).count();
+  if (length < 20min) return fmt::format("{} min {} s", in_seconds / 60, in_seconds % 60);
   const auto in_minutes = round<minutes>(length).count();
   if (in_minutes < 120) return fmt::format("{} min", in_minutes);
   if (length < 48h) return fmt::format("{} h {} min", in_minutes / 60, in_minutes % 60);

@@ -129,8 +129,8 @@ void Monitor::set_date(Time time, Date date) {
   const Duration elapsed = time - std::exchange(state_->last_dated, time).value_or(time);
   state_->queue.set_date(time, date);
   const Duration step = time_between(expected.value_or(date), date);
-  // A simulated loop may run twice as fast as the clock.
-  if (step < kSmallestClockStep && step > -kSmallestClockStep - elapsed / 2) return;
+  // A simulated loop may run far ahead of the clock.
+  if (step < kSmallestClockStep && step > -kSmallestClockStep - elapsed) return;
   state_->steps.emplace(time, step);
 }
 

@@ -27,7 +27,7 @@ void DateFollower::observe(Time time, const Clocks& clocks) {
   }
   least_in_window_ = std::min(least_in_window_, lag);
   // Dates never run backwards, even on a simulated loop that runs ahead of the clock.
-  const Lag most_gained = round<Lag>(std::max(time - last_.value_or(time), Duration{}) / 2);
+  const Lag most_gained = round<Lag>(std::max(time - last_.value_or(time), Duration{}) / 100 * 99);
   lag_ = std::max(std::min(least_before_, least_in_window_), lag_ - most_gained);
   last_ = std::max(time, last_.value_or(time));
 }

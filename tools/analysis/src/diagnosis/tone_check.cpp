@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "analysis/words.hpp"
 
@@ -130,13 +131,14 @@ void ToneCheck::survey(std::span<const float> window) {
   if (!spectrum_) spectrum_.emplace(window_samples_);
   Tones lines = lines_in(spectrum_->powers_of(window), sample_rate_hz_ / static_cast<double>(window_samples_));
   if (!lines.empty() && lines[0].level_dbfs < 20 * std::log10(swing_ / 2) + kNegligibleDb) lines.clear();
-  // Lines that are there are looked at again soon, to see when they stop. After that, their return is a growth.
-  if (lines.empty() && outside_.longest() >= kSteadyWindows) swing_ = 0;
   outside_.update(lines);
-  is_alert_ |= outside_.longest() >= kSteadyWindows;
+  // Steady lines are looked at again soon, to see when they stop. After that, their return is a growth.
+  had_lines_ |= outside_.longest() >= kSteadyWindows;
+  is_alert_ |= had_lines_;
+  if (lines.empty() && std::exchange(had_lines_, false)) swing_ = 0;
   // A tone may have begun in the first window.
   ++surveyed_;
-  is_surveying_ = outside_.longest() >= std::max(1, surveyed_ - 1) && surveyed_ <= kSteadyWindows;
+  is_surveying_ = outside_.longest() >= surveyed_ - 1 && surveyed_ <= kSteadyWindows;
 }
 
 void ToneCheck::complain(std::optional<double> signal_dbfs, bool is_end, const NoiseCheck& noise,

@@ -50,6 +50,7 @@ class ToneCheck {
   std::int64_t waited_windows_ = 0;
   bool is_surveying_ = true;
   bool is_alert_ = false;
+  bool had_lines_ = false;
   float swing_ = 0;  ///< The widest lately.
 };
 

@@ -77,9 +77,7 @@ bool DeviceWatch::hear_answer(const FrameEvent& event, Time time) {
   rhythm_.hear(time);
   book_->clear(key(episode::kNoReply), time);
   book_->clear(key(episode::kDeviceSilent), time);
-  if (!std::exchange(last_answer_, time)) {
-    book_->add_moment(key(episode::kNewDevice), time, subject_, subject_.label + " is heard for the first time.");
-  }
+  last_answer_ = time;
   if (!is_trusted_answer(event)) return false;
 
   tell_moments(message, time);
@@ -110,8 +108,10 @@ void DeviceWatch::learn_name(const stack::Message& message) {
 void DeviceWatch::tell_moments(const stack::Message& message, Time time) {
   const link::Master master = message.frame.value().master;
   const unsigned status = message.status.value().device_status;
-  if (cold_start_.hear(master, (status & device_status::kColdStart) != 0)) {
-    book_->add_moment(key(episode::kRestart), time, subject_, subject_.label + " has restarted, or was switched on.");
+  // The first status may tell of a start that was long ago.
+  const bool is_first = !std::exchange(has_status_, true);
+  if (cold_start_.hear(master, (status & device_status::kColdStart) != 0) && !is_first) {
+    book_->add_moment(key(episode::kRestart), time, subject_, subject_.label + " has restarted.");
   }
   tell_write(message, time);
 

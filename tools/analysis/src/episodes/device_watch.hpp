@@ -57,6 +57,7 @@ class DeviceWatch {
   link::Address first_address_;
   Subject subject_;
   std::optional<Time> last_answer_;
+  bool has_status_ = false;
   Rhythm rhythm_;
   Conditions conditions_;
   std::optional<Reading> primary_variable_;

@@ -96,8 +96,12 @@ void EpisodeBook::advance(Time now) {
 }
 
 void EpisodeBook::finish(Time now) {
+  std::map<std::int64_t, Track*> by_id;
   for (auto& [key, track] : tracks_) {
-    if (!track.episode) continue;
+    if (track.episode) by_id.emplace(track.episode->id, &track);
+  }
+  for (const auto& [id, each] : by_id) {
+    Track& track = *each;
     const bool has_ended = track.cleared && track.frames_since >= track.rules.min_frames &&
                            (track.rules.slack == 0s || now - *track.cleared > track.rules.slack);
     tell_end(track, has_ended ? Episode::State::kEnd : Episode::State::kOpen, has_ended ? *track.cleared : now);

@@ -1,5 +1,7 @@
 #include "episodes/loop_watch.hpp"
 
+#include <utility>
+
 #include "analysis/episode_codes.hpp"
 #include "analysis/readings.hpp"
 
@@ -9,6 +11,7 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr Duration kShortestSilence = 10s;
+constexpr Duration kSettlingTime = 10s;
 constexpr Duration kPresenceInterval = 1s;
 constexpr std::size_t kMaxDevices = 1024;
 
@@ -40,7 +43,12 @@ bool LoopWatch::hear(const FrameEvent& event, Time time) {
   const bool is_answer = message.status && !message.status->is_communication_failure();
   DeviceWatch* const device =
       event.heard.is_usable() && (is_answer || !message.fields.empty()) ? watch_of(message, time) : nullptr;
-  if (device != nullptr && is_answer) tells_of_alarm = device->hear_answer(event, time);
+  if (!last_arrival_) last_arrival_ = time;
+  if (device != nullptr && is_answer) {
+    const bool is_unheard = !device->last_answer();
+    tells_of_alarm = device->hear_answer(event, time);
+    if (is_unheard) note_arrival(*device, time);
+  }
   if (device != nullptr && !is_answer) device->hear_request(message);
 
   if (watches_silence_ && time >= next_presence_check_) {
@@ -48,6 +56,14 @@ bool LoopWatch::hear(const FrameEvent& event, Time time) {
     for (auto& [address, each] : devices_) each.check_presence(time);
   }
   return tells_of_alarm;
+}
+
+// Those that are heard one after the other at the start were there all along.
+void LoopWatch::note_arrival(const DeviceWatch& device, Time time) {
+  has_settled_ = has_settled_ || time - std::exchange(last_arrival_, time).value_or(time) > kSettlingTime;
+  if (!has_settled_) return;
+  book_->add_moment(device.key(episode::kNewDevice), time, device.subject(),
+                    device.subject().label + " is heard for the first time.");
 }
 
 bool LoopWatch::is_news(const Complaint& complaint, Time now) { return !book_->is_open(key_of(complaint, now)); }

@@ -23,6 +23,7 @@ class LoopWatch {
   void finish();
 
  private:
+  void note_arrival(const DeviceWatch& device, Time time);
   /// Null if there are too many.
   [[nodiscard]] DeviceWatch* watch_of(const Subject& subject, Time now);
   [[nodiscard]] DeviceWatch* watch_of(const stack::Message& message, Time now);
@@ -33,6 +34,8 @@ class LoopWatch {
   int channel_;
   Rhythm rhythm_;
   bool watches_silence_ = false;
+  std::optional<Time> last_arrival_;  ///< Of a device not heard before, or else of the first frame.
+  bool has_settled_ = false;
   Time next_presence_check_;
   std::map<link::Address, DeviceWatch> devices_;
 };

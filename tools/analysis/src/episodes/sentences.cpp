@@ -60,7 +60,10 @@ std::string sentence_of(const Episode& episode, const std::vector<std::string>& 
     return finding_sentence(episode, details.at(0));
 
   std::string text = episode.device ? episode.device->label : "";
-  text += episode.end ? fmt::format("{}, after {}", phrases->end, extent_of(episode)) : std::string{phrases->begin};
+  // One that is called by its polling address may never have been there.
+  const bool is_stranger = episode.code == episode::kNoReply && episode.device && !episode.device->address.is_long;
+  text += episode.end ? fmt::format("{}, after {}", phrases->end, extent_of(episode))
+                      : std::string{is_stranger ? " does not answer" : phrases->begin};
   if (!details.empty()) text += " (" + join(details, ", ") + ')';
   text += '.';
   if (episode.peak) text += " Its highest reading was " + text_of(*episode.peak) + '.';

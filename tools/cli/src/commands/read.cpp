@@ -1,4 +1,3 @@
-#include "analysis/episode_codes.hpp"
 #include "analysis/monitor.hpp"
 #include "analysis/words.hpp"
 #include "commands/command.hpp"
@@ -53,6 +52,7 @@ class PollLog {
   bool poll(const stack::Contact& device) {
     const Time start = master_.now();
     return master_.poll(device, [&](const Event& event) {
+      date(origin_of(event).time);
       if (const auto* const frame = std::get_if<FrameEvent>(&event)) monitor_.hear(*frame);
       if (const auto* const finding = std::get_if<Finding>(&event)) {
         monitor_.report(finding->origin,
@@ -64,20 +64,21 @@ class PollLog {
   void finish() { keepers_.finish(monitor_.finish(master_.now())); }
 
  private:
+  void date(Time time) {
+    dates_.observe(time);
+    monitor_.set_date(time, dates_.date_of(time).value());
+  }
+
   void advance() {
-    const Time now = master_.now();
-    dates_.observe(now);
-    monitor_.set_date(now, dates_.date_of(now).value());
-    monitor_.advance(now);
+    date(master_.now());
+    monitor_.advance(master_.now());
     keepers_.advance(monitor_.now());
   }
 
   void pass_on(const Event& event) {
     keepers_.add(event);
     if (const auto* const frame = std::get_if<FrameEvent>(&event)) last_event_ = frame->heard.span.end;
-    // The user has named the device, so it is no news.
-    const auto* const episode = std::get_if<Episode>(&event);
-    if (episode == nullptr || episode->code != episode::kNewDevice) printer_.print(event);
+    printer_.print(event);
   }
 
   LoopMaster& master_;

@@ -214,7 +214,9 @@ std::string event_record(std::int64_t number, const Event& event) {
 
 std::string clock_record(Time time, Date date) {
   return record("clock", [&](JsonWriter& json) {
-    json.key("time").fixed(to_seconds(time), kTimeDecimals);
+    // The date is written to a millisecond, so the time is that of its start.
+    json.key("time").fixed(to_seconds(time - (date - std::chrono::floor<std::chrono::milliseconds>(date))),
+                           kTimeDecimals);
     json.key("utc").string(utc_text(date));
   });
 }

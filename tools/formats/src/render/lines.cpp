@@ -41,7 +41,8 @@ std::string margin_of(const Origin& origin, const TextStyle& style) {
 }
 
 std::size_t indent_after(const std::string& margin, const TextStyle& style) {
-  return (style.width == 0 || style.width >= 4 * margin.size() ? margin.size() : 2) + 2;
+  constexpr std::size_t kUsualMargin = 10;
+  return (style.width == 0 || style.width >= 4 * margin.size() ? margin.size() : kUsualMargin) + 2;
 }
 
 }  // namespace hartwave

@@ -52,7 +52,8 @@ class TextRenderer : public Renderer {
 
   void episode(const Episode& episode, std::string& out) override {
     summary_.count(episode);
-    if (episode.text == last_finding_) return;
+    // The summary follows at once, and has those that are open.
+    if (episode.text == last_finding_ || (episode.state == Episode::State::kOpen && !style_.is_brief)) return;
     const std::string margin = margin_of(episode.origin, style_);
     append_folded(out, margin + "* ", {episode.code + ": " + episode.text}, indent_after(margin, style_), style_.width);
   }

@@ -107,7 +107,9 @@ std::vector<Episode> episodes_in(Database& database, TimeSpan span) {
       row.next();) {
     read_episode(row, events);
   }
-  std::ranges::stable_sort(events, {}, [](const Episode& episode) { return episode.origin.time; });
+  std::ranges::stable_sort(events, {}, [](const Episode& episode) {
+    return std::pair{episode.origin.time, episode.state == State::kOpen};
+  });
   return events;
 }
 

@@ -42,15 +42,17 @@ std::optional<std::int64_t> device_id(Database& database, int channel, const Fra
     return std::nullopt;
   const stack::Identity identity = device.identity.value_or(stack::Identity{});
   const std::string_view profile = device.profile != nullptr ? std::string_view{device.profile->name} : "";
+  const link::Address called = event.message.frame->address;
+  const std::int64_t polling_address = called.is_long ? -1 : static_cast<std::int64_t>(called.value);
   const auto id_by = [&](const char* sql) {
     return database.one<std::int64_t>(sql, channel, device.address, profile, device.tag, identity.manufacturer,
                                       identity.device_type, identity.device_id, identity.revision,
-                                      identity.request_preambles);
+                                      identity.request_preambles, polling_address);
   };
   const auto known = id_by(
       "SELECT id FROM device WHERE (channel, address, profile, tag, manufacturer, device_type, device_id, revision, "
-      "preambles) IS (?, ?, ?, ?, ?, ?, ?, ?, ?)");
-  return known ? known : id_by("INSERT INTO device VALUES(NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id");
+      "preambles, polling_address) IS (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)");
+  return known ? known : id_by("INSERT INTO device VALUES(NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id");
 }
 
 stack::Device device_by_id(Database& database, std::int64_t id, const stack::Catalog& catalog) {
@@ -116,6 +118,8 @@ void insert(Database& database, Time time, const FrameEvent& event) {
   const Origin origin = event.origin.value_or(Origin{});
   const link::HeardFrame& heard = event.heard;
   const stack::Message& message = event.message;
+  // From the time as it is stored, so that the sum comes back exactly.
+  const Time base = std::chrono::floor<std::chrono::nanoseconds>(origin.time);
   const auto part = [](const auto& whole, auto get) { return whole ? std::optional{get(*whole)} : std::nullopt; };
   const auto measured = [&](double dsp::Signal::*member, double per_unit) {
     return in_steps(part(heard.signal, [&](const dsp::Signal& signal) { return signal.*member; }), per_unit);
@@ -125,9 +129,9 @@ void insert(Database& database, Time time, const FrameEvent& event) {
       "?)",
       time, origin.utc, origin.channel, device_id(database, origin.channel, event), static_cast<int>(heard.integrity),
       heard.bytes, heard.preambles, message.is_retry, event.tells_of_alarm,
-      part(message.request, [&](TimeSpan span) { return span.start - origin.time; }),
-      part(heard.signal, [&](const dsp::Signal& signal) { return signal.span.start - origin.time; }),
-      part(heard.signal, [&](const dsp::Signal& signal) { return signal.span.end - origin.time; }),
+      part(message.request, [&](TimeSpan span) { return span.start - base; }),
+      part(heard.signal, [&](const dsp::Signal& signal) { return signal.span.start - base; }),
+      part(heard.signal, [&](const dsp::Signal& signal) { return signal.span.end - base; }),
       measured(&dsp::Signal::level_dbfs, 10), in_steps(event.level_mvpp, 10), measured(&dsp::Signal::ebn0_db, 10),
       measured(&dsp::Signal::mark_hz, 10), measured(&dsp::Signal::space_hz, 10), measured(&dsp::Signal::baud, 10),
       measured(&dsp::Signal::jitter, 1000), measured(&dsp::Signal::phase_jump_deg, 1),

@@ -167,8 +167,8 @@ std::string JournalReader::time_text(Time time) {
 void JournalReader::resolve_polling_addresses() {
   std::vector<std::string>& names = options_.filter.devices;
   for (const std::string& name : std::vector{names}) {
-    for (Database::Rows row =
-             database_->query("SELECT DISTINCT address FROM episode WHERE polling_address = ?", parse_all<int>(name));
+    for (Database::Rows row = database_->query("SELECT DISTINCT address FROM device WHERE polling_address = ?",
+                                               parse_all<unsigned>(name));
          row.next();) {
       names.push_back(address_text(row.take<link::Address>()));
     }

@@ -7,9 +7,11 @@ CREATE TABLE run(id INTEGER PRIMARY KEY, start_ns, start_us, end_ns, end_us, is_
 -- What a limit has dropped: 'frames', 'minutes' or 'episodes', up to this time.
 CREATE TABLE dropped(what TEXT PRIMARY KEY, until_ns) WITHOUT ROWID;
 
--- A device as it was known at some time, so one that gets a new tag has two rows.
+-- A device as it was known at some time, so one that gets a new tag has two rows. The polling address is that of the
+-- frames that point to the row, or -1.
 CREATE TABLE device(
-  id INTEGER PRIMARY KEY, channel, address, profile, tag, manufacturer, device_type, device_id, revision, preambles);
+  id INTEGER PRIMARY KEY, channel, address, profile, tag, manufacturer, device_type, device_id, revision, preambles,
+  polling_address);
 CREATE INDEX device_by_address ON device(address);
 
 -- The request and the signal's edges count from the frame's own time. Measurements are in steps of their last digit in
