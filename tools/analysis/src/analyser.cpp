@@ -173,6 +173,7 @@ class Analyser::State {
                      .level_mvpp = Scale{format_.full_scale_v}.mvpp(hearing.burst.signal.level_dbfs)};
     if (role == Echoes::Role::kEcho) {
       loop.diagnostician.hear_echo(frame);
+      monitor_.hear_echo(frame);
       return;
     }
     loop.diagnostician.hear(hearing.burst, &frame);

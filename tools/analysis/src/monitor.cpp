@@ -154,6 +154,12 @@ void Monitor::hear(FrameEvent frame) {
   state_->release();
 }
 
+void Monitor::hear_echo(const FrameEvent& frame) {
+  const Origin origin = frame.origin.value_or(Origin{});
+  if (const auto loop = state_->loops.find(origin.channel); loop != state_->loops.end())
+    loop->second.hear_echo(frame, origin.time);
+}
+
 void Monitor::complain(const Origin& origin, const Complaint& complaint) {
   const bool may_be_ours = complaint.fault == Fault::kDropout || complaint.fault == Fault::kNoReply;
   if (may_be_ours && complaint.since.value_or(origin.time) < state_->deaf_until + kAftermath) return;

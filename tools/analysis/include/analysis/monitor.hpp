@@ -27,6 +27,8 @@ class Monitor {
   void set_date(Time time, Date date);
 
   void hear(FrameEvent frame);
+  /// A frame that is reported from another channel, but was heard on its own too.
+  void hear_echo(const FrameEvent& frame);
   /// It becomes a finding only if it begins an episode.
   void complain(const Origin& origin, const Complaint& complaint);
   /// The same, but it becomes a finding in any case.

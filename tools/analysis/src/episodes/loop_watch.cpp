@@ -58,6 +58,15 @@ bool LoopWatch::hear(const FrameEvent& event, Time time) {
   return tells_of_alarm;
 }
 
+void LoopWatch::hear_echo(const FrameEvent& event, Time time) {
+  rhythm_.excuse_until(time);
+  book_->clear(key(episode::kLoopSilent), time);
+  const auto known = devices_.find(event.message.device.address);
+  if (known == devices_.end() || !is_trusted_answer(event)) return;
+  known->second.excuse_until(time);
+  book_->clear(known->second.key(episode::kNoReply), time);
+}
+
 // Those that are heard one after the other at the start were there all along.
 void LoopWatch::note_arrival(const DeviceWatch& device, Time time) {
   has_settled_ = has_settled_ || time - std::exchange(last_arrival_, time).value_or(time) > kSettlingTime;

@@ -14,6 +14,8 @@ class LoopWatch {
 
   /// A frame of this loop's own. Returns whether it shows if its device is in alarm.
   bool hear(const FrameEvent& event, Time time);
+  /// Another channel reports it, so here it only shows that nothing is missing.
+  void hear_echo(const FrameEvent& event, Time time);
   /// Whether this would begin an episode.
   [[nodiscard]] bool is_news(const Complaint& complaint, Time now);
   void enter(const Complaint& complaint, Time now);
