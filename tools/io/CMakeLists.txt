@@ -41,6 +41,7 @@ hartwave_library(io
   src/journal/reader.cpp
   src/journal/report.cpp
   src/journal/store.cpp
+  src/journal/stretch.cpp
   src/journal/writer.cpp
   src/loops/audio_medium.cpp
   src/loops/device_rack.cpp
@@ -63,7 +64,8 @@ target_include_directories(hartwave_io SYSTEM PRIVATE ${ASIO_INCLUDE_DIR} ${PCAP
 target_link_libraries(hartwave_io PUBLIC hartwave::recordings Sndfile::Sndfile PRIVATE SQLite::SQLite3 ${CMAKE_THREAD_LIBS_INIT} ${CMAKE_DL_LIBS})
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # g++ 12 takes the inside of the std::optional that stands for NULL for uninitialised.
-  set_source_files_properties(src/journal/event_rows.cpp src/journal/reader.cpp src/journal/store.cpp
+  set_source_files_properties(
+    src/journal/event_rows.cpp src/journal/reader.cpp src/journal/store.cpp src/journal/stretch.cpp
     PROPERTIES COMPILE_OPTIONS -Wno-maybe-uninitialized)
 endif()
 hartwave_watch_threads(hartwave_io "audio/(ca|sound_sy)|file_writer|decoder|platform|journal/(writer|minutes)")

@@ -115,8 +115,14 @@ export class Calendar {
     for (let time = start; marks.length <= 2 * most; time += stepS / 2) {
       const shownS = Math.ceil(this.#shownS(time) / stepS) * stepS;
       time += shownS - this.#shownS(time);
+      if (stepS > HOUR_S) time += shownS - this.#shownS(time);
       if (time > end) break;
-      marks.push({ time, label: this.isDated ? tickLabel(shownS, stepS) : elapsedLabel(shownS, stepS) });
+      marks.push({
+        time,
+        label: this.isDated
+          ? tickLabel(Math.round(1000 * this.#shownS(time)) / 1000, stepS)
+          : elapsedLabel(shownS, stepS),
+      });
     }
     return marks;
   }

@@ -181,6 +181,19 @@ TEST_F(Episodes, AStatusThatNobodyAsksForOrThatNoProfileExplainsIsNoAllClear) {
   EXPECT_EQ(first_number(unknown, "/end"), 2);
 }
 
+TEST_F(Episodes, WhatCouldNotBeKnownIsSaid) {
+  Strings replies(40, "01 00 00 9C 42 DC 00 00");
+  replies.front() = "30 00 00 00 00 00 00 00 00 00 00";
+  of_replies("9F 96 00 00 01", replies);
+  EXPECT_THAT(shell.output_of("hartwave explain replies.log --episodes"),
+              HasSubstr("known for only 20 % of its replies"));
+  // The sensor fails, and so the alarm drops.
+  EXPECT_THAT(ended(of_replies("A1 B5 00 00 01", {"30 00 10 00 04", "30 00 90 00 01"}), "alarm"),
+              HasSubstr("may have stayed"));
+  shell.output_of("sox \"$CAPTURES/multidrop.wav\" loop.wav remix 1 0 1");
+  EXPECT_THAT(decode("--episodes"), AllOf(HasSubstr("Nothing was heard on channel 2."), Not(HasSubstr("channel 3"))));
+}
+
 TEST_F(Episodes, AProfileCanSetALevelAndNamesAMistakeInIt) {
   const std::string heading = "version = 1\nname = 'ours'\nextends = 'sec-5000'\n[conditions]\n";
   shell.write("ours.toml", heading + "alarm = [{ field = 'pv', at_least = 1000 }]\n");

@@ -54,7 +54,7 @@ TEST_F(Journal, HasViewsAndKnowsItsDevicesInAnyStretch) {
   EXPECT_THAT(pick(late, "/tag"), ElementsAre("GD-101", "GD-101", "GD-101", "GD-101"));
   EXPECT_THAT(pick(history("--format json --from 12 --to 14"), "/state"), ElementsAre("begin", "open"));
   EXPECT_THAT(history("--device GD-7"), AllOf(HasSubstr("No episodes."), Not(HasSubstr("Nothing wrong"))));
-  EXPECT_THAT(shell.run("hartwave history j.db --from 2028-01-01").err, HasSubstr("holds nothing of that stretch"));
+  EXPECT_THAT(shell.run("hartwave history j.db --from 2028-01-01").err, HasSubstr("Nothing is known of that stretch"));
 }
 
 TEST_F(Journal, TakesARestartAsNotListening) {
@@ -65,6 +65,30 @@ TEST_F(Journal, TakesARestartAsNotListening) {
   EXPECT_THAT(pick(gap, "/end_utc"), ElementsAre("2027-03-04T12:01:21.700Z"));
   EXPECT_THAT(history(), HasSubstr("Nothing wrong was found while hartwave was listening, which was for 19.9 %"));
   EXPECT_EQ(lines_of(history("--frames --format json --from 2027-03-04T12:01Z")).size(), 24U);
+}
+
+TEST_F(Journal, SaysAllIsWellOnlyOfWhatItHeardInTheStretch) {
+  keep("multidrop", "--start-time 2027-03-04T12:00Z");
+  keep("gas-alarm", "--start-time 2027-03-04T14:00Z");
+  EXPECT_THAT(history("--from 2027-03-04T13:00 --to 2027-03-04T13:10"),
+              AllOf(HasSubstr("for 0 % of 10 min"), Not(HasSubstr("Nothing wrong")), Not(HasSubstr("Highest"))));
+  EXPECT_THAT(history("--from 2027-03-04T11:59 --to 2027-03-04T12:00:06"), HasSubstr("which was for 9 % of 66.0 s"));
+  EXPECT_THAT(history("--from 2027-03-04T14:00 --to 2027-03-04T14:00:07"), HasSubstr("GD-101 20.625 %LEL"));
+  EXPECT_THAT(history("--to 5 --device GD-7"), Not(HasSubstr("Nothing wrong")));
+  EXPECT_THAT(history(), HasSubstr("goes from 2027-03-04 12:00:00+00:00 to 2027-03-04 14:00:26+00:00"));
+
+  keep("sd-1", "--start-time 2027-03-01T00:00Z");
+  EXPECT_THAT(pick(where(history("--format json --from 2027-03-04"), "/code", "alarm"), "/tag"),
+              ElementsAre("GD-101", "GD-101"));
+}
+
+TEST_F(Journal, OneThatIsDeletedIsNotWrittenInSilence) {
+  Job reader = shell.start("exec hartwave read --loop sim:sd-1 --every 0.6 --journal j.db");
+  ASSERT_TRUE(eventually([&] { return !reader.out().empty(); }));
+  shell.output_of("rm j.db*");
+  ASSERT_TRUE(eventually([&] { return reader.err().find("moved or deleted") != std::string::npos; }));
+  reader.signal(SIGINT);
+  EXPECT_EQ(reader.wait().status, 2);
 }
 
 TEST_F(Journal, KeepsAudioInWhichTheDamageIsFoundAgain) {

@@ -78,7 +78,11 @@ class Analyser::State {
     }
     release_before(Time::max());
     review({.now = end, .is_end = true, .is_no_signal_due = true});
-    return monitor_.finish(end);
+    Ending ending = monitor_.finish(end);
+    for (const Loop& loop : loops_) {
+      if (!loop.has_frames && loops_.size() > 1) ending.silent_channels.push_back(loop.channel);
+    }
+    return ending;
   }
 
  private:
@@ -89,6 +93,7 @@ class Analyser::State {
     Diagnostician diagnostician;
     BurstExaminer examiner;
     std::vector<float> window;  ///< Its first part, when it comes in pieces.
+    bool has_frames = false;
   };
   struct HeldHearing {
     Loop* loop;
@@ -166,6 +171,7 @@ class Analyser::State {
     if (!hearing.frame && role == Echoes::Role::kOriginal) loop.diagnostician.hear(hearing.burst, nullptr);
     if (!hearing.frame || role == Echoes::Role::kBleed) return;
 
+    loop.has_frames = true;
     stack::Message message = loop.interpreter.interpret(*hearing.frame);
     FrameEvent frame{.origin = hearing.origin,
                      .heard = std::move(*hearing.frame),

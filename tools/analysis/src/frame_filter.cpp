@@ -22,13 +22,13 @@ bool goes_by(const stack::Message& message, std::string_view name) {
          (device.profile != nullptr && is_same_word(name, device.profile->name));
 }
 
+}  // namespace
+
 bool goes_by(const Subject& device, std::string_view name) {
   return is_same_word(name, address_text(device.address)) ||
          (device.polling_address && name == std::to_string(*device.polling_address)) ||
          (!name.empty() && (is_same_word(name, device.tag) || is_same_word(name, device.profile)));
 }
-
-}  // namespace
 
 bool FrameChooser::passes(const Event& event) {
   if (const auto* const episode = std::get_if<Episode>(&event); episode != nullptr && episode->device) {

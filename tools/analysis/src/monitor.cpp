@@ -23,6 +23,8 @@ using namespace std::chrono_literals;
 constexpr Duration kSmallestClockStep = 2s;
 /// A frame that lost audio cut into, or its missing reply, is complained of within this.
 constexpr Duration kAftermath = 3s;
+/// The next part of a loss that goes on is given within this.
+constexpr Duration kLongestGapInALoss = 2s;
 constexpr Duration kSilenceCheckInterval = 1s;
 constexpr Duration kStretchOverrun = EpisodeBook::kUsualHold + 5s;
 
@@ -145,7 +147,7 @@ void Monitor::hear(FrameEvent frame) {
   if (state_->watches_silence) loop.check_silence(origin.time);
   // The frame comes before the episodes that it causes.
   FrameEvent& held = state_->queue.add(std::move(frame));
-  held.tells_of_alarm = loop.hear(held, origin.time);
+  held.is_alarm_known = loop.hear(held, origin.time);
   const stack::Message& message = held.message;
   if (held.heard.is_usable() && message.status && message.status->is_communication_failure() &&
       message.device.address.is_long) {
@@ -170,7 +172,7 @@ void Monitor::report(const Origin& origin, const Complaint& complaint) { state_-
 
 void Monitor::miss(TimeSpan span, int channel, const std::string& cause) {
   const EpisodeBook::Key key{channel, std::string{episode::kNotListening}};
-  state_->book.raise(key, {.hold = EpisodeBook::kUsualHold, .slack = 1ms}, {.since = span.start, .details = {cause}});
+  state_->book.raise(key, {.hold = kLongestGapInALoss, .slack = 1ms}, {.since = span.start, .details = {cause}});
   state_->book.clear(key, span.end);
   state_->deaf_until = span.end;
   for (auto& [number, loop] : state_->loops) loop.excuse_until(span.end);

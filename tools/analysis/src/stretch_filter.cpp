@@ -29,7 +29,7 @@ void StretchFilter::push_episode(const Episode& episode) {
   const auto begin = begun_.extract(episode.id);
   if (!has_started_ || begin.empty()) return;
   const bool outlasts = episode.end.value_or(episode.origin).time > span_.end;
-  pass(outlasts ? left_open(begin.mapped(), episode.origin.moved_to(span_.end)) : episode);
+  pass(outlasts ? left_open(begin.mapped(), episode.origin.moved_to(span_.end), true) : episode);
 }
 
 void StretchFilter::pass(Episode episode) const {
@@ -37,11 +37,11 @@ void StretchFilter::pass(Episode episode) const {
   sink_(episode);
 }
 
-Episode left_open(Episode begin, const Origin& now) {
+Episode left_open(Episode begin, const Origin& now, bool goes_on) {
   begin.state = Episode::State::kOpen;
   begin.origin = {now.time, begin.origin.channel, now.utc};
   begin.length = now.time - begin.start.time;
-  begin.text += no_end_text(length_text(begin.length));
+  begin.text += goes_on ? " It outlasted this stretch." : no_end_text(length_text(begin.length));
   return begin;
 }
 

@@ -6,6 +6,27 @@
 #include <cmath>
 
 namespace hartwave {
+namespace {
+
+void add_unknown_alarms(const std::vector<Talker>& talkers, std::vector<std::string>& lines) {
+  // A master asks who a device is before it asks how it is.
+  constexpr std::int64_t kUsualUnknownReplies = 8;
+  std::vector<std::string> unknown;
+  for (const Talker& talker : talkers) {
+    const std::int64_t replies = talker.frames - talker.errors;
+    if (!talker.address) continue;
+    if (talker.alarm_known == 0) {
+      unknown.push_back(talker.name);
+    } else if (replies - talker.alarm_known > std::max(kUsualUnknownReplies, replies / 100)) {
+      lines.push_back(fmt::format("Whether {} was in alarm is known for only {} % of its replies.", talker.name,
+                                  100 * talker.alarm_known / replies));
+    }
+  }
+  if (!unknown.empty())
+    lines.push_back(fmt::format("Nothing that was heard says whether {} was in alarm.", join(unknown, ", ", " or ")));
+}
+
+}  // namespace
 
 std::string_view name_of(link::FrameKind kind) {
   if (kind == link::FrameKind::kRequest) return "request";
@@ -30,28 +51,24 @@ std::string text_of(const Reading& reading) {
 std::string no_end_text(std::string_view extent) { return fmt::format(" No end was heard in {}.", extent); }
 
 std::vector<std::string> verdict_of(const Ending& ending) {
-  const Duration length = ending.audio_length.value_or(Duration{});
-  if (length <= Duration{} || (ending.talkers.empty() && ending.unheard == Duration{})) return {};
+  const Duration length = ending.audio_length.value_or(Duration{}) + ending.outside;
+  const Duration unheard = ending.unheard + ending.outside;
+  if (length <= Duration{} || (ending.talkers.empty() && unheard == Duration{})) return {};
   std::int64_t flawed = 0;
-  std::vector<std::string> unknown;
-  for (const Talker& talker : ending.talkers) {
-    flawed += talker.errors + talker.suspects;
-    if (talker.address && talker.alarm_checks == 0) unknown.push_back(talker.name);
-  }
+  for (const Talker& talker : ending.talkers) flawed += talker.errors + talker.suspects;
   // Rounded down, so that no gap is hidden in "100 %".
-  const double percent = std::floor(1000 * std::max(1 - to_seconds(ending.unheard) / to_seconds(length), 0.0)) / 10;
-  const std::string listening = fmt::format("{} % of {}", percent, length_text(length));
+  const double percent = std::floor(1000 * std::max(1 - to_seconds(unheard) / to_seconds(length), 0.0)) / 10;
+  const std::string listening = fmt::format("for {} % of {}.", percent, length_text(length));
+  const bool is_well = ending.troubles == 0 && flawed == 0 && !ending.talkers.empty();
   std::vector<std::string> lines{
-      fmt::format(fmt::runtime(ending.troubles == 0 && flawed == 0 && !ending.talkers.empty()
-                                   ? "Nothing wrong was found while hartwave was listening, which was for {}."
-                                   : "hartwave was listening for {}."),
-                  listening)};
+      (is_well ? "Nothing wrong was found while hartwave was listening, which was " : "hartwave was listening ") +
+      listening};
   if (ending.troubles == 0 && flawed > 0) {
     lines.push_back(fmt::format("No cause was found for the {} that went wrong.", counted(flawed, "frame", "frames")));
   }
-  if (!unknown.empty()) {
-    lines.push_back(fmt::format("Nothing that was heard says whether {} was in alarm.", join(unknown, ", ", " or ")));
-  }
+  for (const int channel : ending.silent_channels)
+    lines.push_back(fmt::format("Nothing was heard on channel {}.", channel));
+  add_unknown_alarms(ending.talkers, lines);
   return lines;
 }
 

@@ -12,6 +12,9 @@ namespace hartwave {
   return filter.devices.size() + filter.commands.size() + filter.kinds.size() + filter.integrities.size() > 0;
 }
 
+/// Whether this is its polling address, its long address, its tag or its profile.
+[[nodiscard]] bool goes_by(const Subject& device, std::string_view name);
+
 /// Applies a filter to one stream of events.
 class FrameChooser {
  public:

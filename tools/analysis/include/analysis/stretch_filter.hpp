@@ -25,8 +25,9 @@ class StretchFilter {
   std::map<std::int64_t, Episode> begun_;
 };
 
-/// The second event of an episode of which only the first is known, when listening ends at this time.
-[[nodiscard]] Episode left_open(Episode begin, const Origin& now);
+/// The second event of an episode of which only the first is known, when listening ends at this time. With
+/// `goes_on`, it is only the stretch that ends.
+[[nodiscard]] Episode left_open(Episode begin, const Origin& now, bool goes_on = false);
 
 /// Adds an episode's event to the ending's count of troubles, or to how much of the span was unheard.
 void count_episode(const Episode& episode, TimeSpan span, Ending& ending);

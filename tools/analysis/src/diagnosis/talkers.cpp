@@ -53,7 +53,7 @@ void merge(Talker& sum, const Talker& later) {
   }
   if (later.highest && (!sum.highest || later.highest->value > sum.highest->value)) sum.highest = later.highest;
   for (std::int64_t Talker::*const count :
-       {&Talker::frames, &Talker::errors, &Talker::retries, &Talker::suspects, &Talker::alarm_checks}) {
+       {&Talker::frames, &Talker::errors, &Talker::retries, &Talker::suspects, &Talker::alarm_known}) {
     sum.*count += later.*count;
   }
   sum.channel = later.channel;
@@ -85,7 +85,7 @@ void Talkers::count(const FrameEvent& event) {
   talker.name = name_of_sender(message);
   if (event.heard.is_usable() && message.status) sums.device = message.device;
   if (!is_request(message)) talker.address = message.device.address;
-  talker.alarm_checks += event.tells_of_alarm ? 1 : 0;
+  talker.alarm_known += event.is_alarm_known ? 1 : 0;
   if (auto reading = primary_variable_of(event);
       reading && (!talker.highest || reading->value > talker.highest->value)) {
     talker.highest = std::move(reading);

@@ -81,11 +81,18 @@ bool DeviceWatch::hear_answer(const FrameEvent& event, Time time) {
   if (!is_trusted_answer(event)) return false;
 
   tell_moments(message, time);
-  const bool tells_of_alarm = conditions_.hear_answer(message);
+  answers_since_alarm_check_ =
+      conditions_.hear_answer(message) ? 0 : std::min(answers_since_alarm_check_ + 1, kMaxAnswersSinceCheck);
   if (auto reading = primary_variable_of(event)) primary_variable_ = std::move(reading);
   tell_conditions(time);
   tell_unexplained_status(message, time);
-  return tells_of_alarm;
+  return answers_since_alarm_check_ < kMaxAnswersSinceCheck;
+}
+
+// A detector that has failed or is inhibited drops its alarm, whatever is in the air.
+bool DeviceWatch::is_blind() const {
+  return !conditions_.reasons_for(stack::Condition::kFault).empty() ||
+         !conditions_.reasons_for(stack::Condition::kInhibited).empty();
 }
 
 void DeviceWatch::check_presence(Time now) {
@@ -153,7 +160,9 @@ void DeviceWatch::tell_conditions(Time time) {
   for (const auto& [condition, code, hold] : kConditionCodes) {
     std::vector<std::string> reasons = conditions_.reasons_for(condition);
     if (reasons.empty()) {
-      book_->clear(key(code), time);
+      const bool is_in_doubt = condition == stack::Condition::kAlarm && is_blind();
+      book_->clear(key(code), time,
+                   is_in_doubt ? "It was faulty or inhibited by then, so the cause may have stayed." : "");
     } else {
       book_->raise(key(code), {hold},
                    {.since = time,

@@ -21,7 +21,7 @@ class DeviceWatch {
   }
 
   void hear_request(const stack::Message& message) { conditions_.hear_request(message); }
-  /// An `ok` reply or burst. Returns whether it shows if the device is in alarm.
+  /// An `ok` reply or burst. Returns whether the state of its alarm is known.
   bool hear_answer(const FrameEvent& event, Time time);
   /// Others are being heard at this time.
   void check_presence(Time now);
@@ -46,6 +46,10 @@ class DeviceWatch {
     Time time;
   };
 
+  /// A master asks a device a few things in each round. After more, its last word on an alarm is out of date.
+  static constexpr int kMaxAnswersSinceCheck = 8;
+
+  [[nodiscard]] bool is_blind() const;
   void learn_name(const stack::Message& message);
   void tell_moments(const stack::Message& message, Time time);
   void tell_write(const stack::Message& message, Time time);
@@ -60,6 +64,7 @@ class DeviceWatch {
   bool has_status_ = false;
   Rhythm rhythm_;
   Conditions conditions_;
+  int answers_since_alarm_check_ = kMaxAnswersSinceCheck;
   std::optional<Reading> primary_variable_;
 
   MasterFlag cold_start_{false};

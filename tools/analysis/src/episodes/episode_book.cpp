@@ -52,11 +52,12 @@ void EpisodeBook::raise(const Key& key, const Rules& rules, const Evidence& evid
   }
 }
 
-void EpisodeBook::clear(const Key& key, Time time) {
+void EpisodeBook::clear(const Key& key, Time time, std::string_view remark) {
   const auto found = tracks_.find(key);
   if (found == tracks_.end() || found->second.cleared) return;
   Track& track = found->second;
   track.cleared = std::max(time, track.spell_start);
+  track.remark = remark;
   track.frames_since = 0;
   if (track.rules.hold == 0s) tell_end(track, Episode::State::kEnd, *track.cleared);
 }
@@ -154,6 +155,7 @@ void EpisodeBook::tell_end(Track& track, Episode::State state, Time time) {
   episode.origin = queue_.dated(time, episode.origin.channel);
   if (state == Episode::State::kEnd) episode.end = episode.origin;
   episode.text = sentence_of(episode, track.details, track.spells);
+  if (episode.end && !track.remark.empty()) episode.text += ' ' + track.remark;
   queue_.add(std::move(episode));
 }
 

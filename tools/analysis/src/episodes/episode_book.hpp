@@ -19,7 +19,7 @@ class EpisodeBook {
     std::string code;
     std::optional<link::Address> device;
 
-    auto operator<=>(const Key&) const = default;
+    auto operator<=>(const Key&) const = default;  // NOLINT(modernize-use-nullptr): no pointer is in it
   };
 
   /// How one kind of episode ends.
@@ -43,7 +43,8 @@ class EpisodeBook {
   [[nodiscard]] bool is_open(const Key& key) const;
 
   void raise(const Key& key, const Rules& rules, const Evidence& evidence);
-  void clear(const Key& key, Time time);
+  /// A remark is added to the text of its end.
+  void clear(const Key& key, Time time, std::string_view remark = {});
   /// Evidence that might be of any device keeps the episodes of each going.
   void prolong(const Key& key, Time time);
   void add_moment(const Key& key, Time time, std::optional<Subject> device, std::string text);
@@ -61,6 +62,7 @@ class EpisodeBook {
     Rules rules;
     std::vector<std::string> details;
     std::optional<Time> cleared;
+    std::string remark;
     int frames_since = 0;
     int relapses = 0;  ///< Episodes in a row that each began soon after the last.
 

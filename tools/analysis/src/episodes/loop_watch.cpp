@@ -39,14 +39,14 @@ bool LoopWatch::hear(const FrameEvent& event, Time time) {
   for (const Fault fault : {Fault::kNoSignal, Fault::kNoFrames}) book_->clear(key(code_of(fault)), time);
 
   const stack::Message& message = event.message;
-  bool tells_of_alarm = false;
+  bool is_alarm_known = false;
   const bool is_answer = message.status && !message.status->is_communication_failure();
   DeviceWatch* const device =
       event.heard.is_usable() && (is_answer || !message.fields.empty()) ? watch_of(message, time) : nullptr;
   if (!last_arrival_) last_arrival_ = time;
   if (device != nullptr && is_answer) {
     const bool is_unheard = !device->last_answer();
-    tells_of_alarm = device->hear_answer(event, time);
+    is_alarm_known = device->hear_answer(event, time);
     if (is_unheard) note_arrival(*device, time);
   }
   if (device != nullptr && !is_answer) device->hear_request(message);
@@ -55,7 +55,7 @@ bool LoopWatch::hear(const FrameEvent& event, Time time) {
     next_presence_check_ = time + kPresenceInterval;
     for (auto& [address, each] : devices_) each.check_presence(time);
   }
-  return tells_of_alarm;
+  return is_alarm_known;
 }
 
 void LoopWatch::hear_echo(const FrameEvent& event, Time time) {

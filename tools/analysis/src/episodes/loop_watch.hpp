@@ -12,7 +12,7 @@ class LoopWatch {
  public:
   LoopWatch(EpisodeBook& book, int channel);
 
-  /// A frame of this loop's own. Returns whether it shows if its device is in alarm.
+  /// A frame of this loop's own. Returns whether the state of its alarm is known.
   bool hear(const FrameEvent& event, Time time);
   /// Another channel reports it, so here it only shows that nothing is missing.
   void hear_echo(const FrameEvent& event, Time time);

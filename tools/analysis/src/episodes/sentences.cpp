@@ -15,20 +15,20 @@ namespace {
 struct Phrases {
   std::string_view code;
   std::string_view begin;
-  std::string_view end;
+  std::string_view end;  ///< In the past tense, since a list shows it beside the start.
 };
 
 constexpr auto kPhrases = std::to_array<Phrases>({
-    {episode::kAlarm, " is in alarm", " is out of alarm"},
-    {episode::kDeviceFault, " reports a fault", " no longer reports a fault"},
-    {episode::kInhibited, " is inhibited or in test", " is back in service"},
-    {episode::kOutOfRange, " reads beyond its range", " is back within its range"},
+    {episode::kAlarm, " is in alarm", " was in alarm"},
+    {episode::kDeviceFault, " reports a fault", " reported a fault"},
+    {episode::kInhibited, " is inhibited or in test", " was inhibited or in test"},
+    {episode::kOutOfRange, " reads beyond its range", " read beyond its range"},
     {episode::kMoreStatus, " has a status whose meaning is not known, and may be an alarm",
-     " no longer has a status of unknown meaning"},
-    {episode::kNoReply, " has stopped answering", " answers again"},
-    {episode::kDeviceSilent, " is no longer heard, so its state is not known", " is heard again"},
-    {episode::kLoopSilent, "The loop has fallen silent, so no device's state is known", "The loop is heard again"},
-    {episode::kNotListening, "hartwave is not listening", "hartwave is listening again"},
+     " had a status of unknown meaning"},
+    {episode::kNoReply, " has stopped answering", " did not answer"},
+    {episode::kDeviceSilent, " is no longer heard, so its state is not known", " was not heard"},
+    {episode::kLoopSilent, "The loop has fallen silent, so no device's state is known", "The loop was silent"},
+    {episode::kNotListening, "hartwave is not listening", "hartwave was not listening"},
 });
 
 const Phrases* phrases_of(std::string_view code) {
@@ -62,7 +62,7 @@ std::string sentence_of(const Episode& episode, const std::vector<std::string>& 
   std::string text = episode.device ? episode.device->label : "";
   // One that is called by its polling address may never have been there.
   const bool is_stranger = episode.code == episode::kNoReply && episode.device && !episode.device->address.is_long;
-  text += episode.end ? fmt::format("{}, after {}", phrases->end, extent_of(episode))
+  text += episode.end ? fmt::format("{} for {}", phrases->end, extent_of(episode))
                       : std::string{is_stranger ? " does not answer" : phrases->begin};
   if (!details.empty()) text += " (" + join(details, ", ") + ')';
   text += '.';

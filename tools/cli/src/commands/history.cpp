@@ -65,6 +65,7 @@ void run_history(const HistoryOptions& options) {
   EventPrinter printer{options.printing.format,
                        make_history_renderer(text_style(options.printing, journal.has_several_loops()))};
   printer.end(journal.give_episodes(printer.sink()));
+  if (options.printing.format == Format::kText) write_results(journal.extent_text() + '\n');
 }
 
 }  // namespace

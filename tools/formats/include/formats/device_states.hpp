@@ -24,7 +24,7 @@ class DeviceStates {
   struct Device {
     Subject subject;
     std::optional<Origin> heard;
-    std::optional<int> answers_since_alarm_check;
+    bool is_alarm_known = false;
     std::map<std::string, std::pair<Reading, Origin>> readings;
   };
 

@@ -12,8 +12,6 @@ namespace {
 
 constexpr std::size_t kMaxDevices = 1024;
 constexpr std::size_t kMaxReadings = 64;
-/// A master asks a device a few things in each round. After more, its last word on an alarm is out of date.
-constexpr int kMaxAnswersSinceAlarmCheck = 8;
 
 }  // namespace
 
@@ -46,9 +44,7 @@ void DeviceStates::add_frame(const FrameEvent& event) {
   Device* const device = device_of(event.origin->channel, subject);
   if (device == nullptr) return;
   device->heard = event.origin;
-  std::optional<int>& answers = device->answers_since_alarm_check;
-  if (answers && ++*answers > kMaxAnswersSinceAlarmCheck) answers.reset();
-  if (event.tells_of_alarm) answers = 0;
+  device->is_alarm_known = event.is_alarm_known;
   for (const Reading& reading : readings_of(event)) {
     if (device->readings.size() < kMaxReadings || device->readings.contains(reading.name)) {
       device->readings[reading.name] = {reading, *event.origin};
@@ -90,7 +86,8 @@ void DeviceStates::give(const Origin& now, const Device& device) const {
   const auto has = [&](std::string_view code) { return std::ranges::count(codes, code) > 0; };
   const bool is_unknown =
       !device.heard || has(kNoReply) || has(kDeviceSilent) || has(kLoopSilent) || has(kNotListening);
-  const bool is_checked = !is_unknown && !has(kMoreStatus) && device.answers_since_alarm_check;
+  const bool is_checked =
+      !is_unknown && !has(kMoreStatus) && !has(kDeviceFault) && !has(kInhibited) && device.is_alarm_known;
   std::string_view state = is_checked ? "clear" : "answering";
   for (const std::string_view code : {kMoreStatus, kOutOfRange, kInhibited, kDeviceFault, kAlarm}) {
     if (has(code)) state = code;

@@ -28,9 +28,13 @@ std::string EpisodeList::text(const TextStyle& style, const std::string& indent)
 std::string verdict_text(const Ending& ending, const TextStyle& style) {
   std::vector<std::string> highest;
   for (const Talker& talker : ending.talkers) {
-    if (talker.highest) highest.push_back(talker.name + ' ' + text_of(*talker.highest));
+    const std::string channel = style.channels ? fmt::format("ch{} ", talker.channel) : "";
+    if (talker.highest) highest.push_back(channel + talker.name + ' ' + text_of(*talker.highest));
   }
   std::vector<std::string> lines = verdict_of(ending);
+  if (style.is_brief && ending.talkers.empty()) {
+    lines.insert(lines.begin(), "No frame was heard in " + length_text(ending.audio_length.value_or(Duration{})) + '.');
+  }
   if (!highest.empty()) lines.insert(lines.begin(), "Highest readings: " + join(highest, "; ") + '.');
   std::string text;
   for (const std::string& line : lines) append_folded(text, "", {line}, 2, style.width);

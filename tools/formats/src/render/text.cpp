@@ -55,7 +55,8 @@ class TextRenderer : public Renderer {
     // The summary follows at once, and has those that are open.
     if (episode.text == last_finding_ || (episode.state == Episode::State::kOpen && !style_.is_brief)) return;
     const std::string margin = margin_of(episode.origin, style_);
-    append_folded(out, margin + "* ", {episode.code + ": " + episode.text}, indent_after(margin, style_), style_.width);
+    append_folded(out, margin + "* ", {episode.code + (episode.end ? " ends: " : ": ") + episode.text},
+                  indent_after(margin, style_), style_.width);
   }
 
   void end(const Ending& ending, std::string& out) override {
@@ -72,7 +73,7 @@ class TextRenderer : public Renderer {
 
 class HistoryRenderer : public Renderer {
  public:
-  explicit HistoryRenderer(TextStyle style) : style_(std::move(style)) {}
+  explicit HistoryRenderer(TextStyle style) : style_(std::move(style)) { style_.is_brief = true; }
 
   void frame(const FrameEvent& /*event*/, std::string& /*out*/) override {}
   void finding(const Finding& /*finding*/, std::string& /*out*/) override {}

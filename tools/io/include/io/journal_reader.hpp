@@ -22,6 +22,8 @@ class JournalReader {
   [[nodiscard]] bool has_several_loops() const { return has_several_loops_; }
   /// What the stretch lacks, and why.
   [[nodiscard]] const std::vector<std::string>& notes() const { return notes_; }
+  /// From when to when the whole journal goes.
+  [[nodiscard]] std::string extent_text();
 
   // What these two return is valid while the reader lives.
   Ending give_episodes(const EventSink& sink);
@@ -33,11 +35,14 @@ class JournalReader {
 
  private:
   void choose_stretch();
-  void resolve_polling_addresses();
+  void resolve_devices();
   void write_notes();
   [[nodiscard]] Origin dated(Time time);
   [[nodiscard]] std::string time_text(Time time);
   [[nodiscard]] Time time_of(const Stretch::Bound& bound, bool is_start, Time end);
+  /// The span may hold other dates too, if they ever went back.
+  [[nodiscard]] bool is_within_dates(const Origin& start, const Origin& end) const;
+  [[nodiscard]] std::vector<Talker> talkers();
   [[nodiscard]] bool is_wanted(int channel) const;
   /// The stretch, from the start of the minute that it begins in.
   [[nodiscard]] TimeSpan minutes_span();
@@ -49,13 +54,17 @@ class JournalReader {
 
   // For a page.
   [[nodiscard]] std::vector<TimeSpan> spans_worth_showing(const std::vector<Episode>& episodes);
+  void give_events(ReportWriter& report, const std::vector<TimeSpan>& spans, const std::vector<Episode>& episodes);
   void give_trends(ReportWriter& report);
 
   std::string path_;
   AnalysisOptions options_;
   stack::Catalog catalog_;
   std::unique_ptr<Database> database_;
+  Time end_;
   TimeSpan span_;
+  Duration outside_{};
+  bool is_in_doubt_ = false;  ///< It may lack what was asked for, so all is not known to be well.
   bool has_several_loops_ = false;
   std::vector<std::string> notes_;
 };

@@ -119,7 +119,7 @@ void insert(Database& database, Time minute, int place, const Talker& talker) {
   const Talker::ReplyTimes times = talker.reply_times.value_or(Talker::ReplyTimes{});
   database.change("INSERT OR REPLACE INTO activity VALUES(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
                   minute, place, talker.channel, talker.name, talker.address, talker.frames, talker.errors,
-                  talker.retries, talker.suspects, talker.alarm_checks, highest.value, highest.unit, signal.level_dbfs,
+                  talker.retries, talker.suspects, talker.alarm_known, highest.value, highest.unit, signal.level_dbfs,
                   signal.level_mvpp, signal.mark_hz, signal.space_hz, signal.baud,
                   talker.reply_times ? std::optional{times.least} : std::nullopt, times.mean, times.most);
 }
@@ -136,7 +136,7 @@ void each_talker(Database& database, TimeSpan span, const std::function<void(Tim
     std::optional<Duration> least;
     Talker::ReplyTimes times;
     row.read(minute, place, talker.channel, talker.name, talker.address, talker.frames, talker.errors, talker.retries,
-             talker.suspects, talker.alarm_checks, highest.value, highest.unit, signal.level_dbfs, signal.level_mvpp,
+             talker.suspects, talker.alarm_known, highest.value, highest.unit, signal.level_dbfs, signal.level_mvpp,
              signal.mark_hz, signal.space_hz, signal.baud, least, times.mean, times.most);
     if (!std::isnan(highest.value)) talker.highest = highest;
     if (!std::isnan(signal.level_dbfs)) talker.signal = signal;

@@ -128,7 +128,7 @@ void insert(Database& database, Time time, const FrameEvent& event) {
       "INSERT INTO frame VALUES(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, "
       "?)",
       time, origin.utc, origin.channel, device_id(database, origin.channel, event), static_cast<int>(heard.integrity),
-      heard.bytes, heard.preambles, message.is_retry, event.tells_of_alarm,
+      heard.bytes, heard.preambles, message.is_retry, event.is_alarm_known,
       part(message.request, [&](TimeSpan span) { return span.start - base; }),
       part(heard.signal, [&](const dsp::Signal& signal) { return signal.span.start - base; }),
       part(heard.signal, [&](const dsp::Signal& signal) { return signal.span.end - base; }),
@@ -164,7 +164,7 @@ void each_frame(Database& database, TimeSpan span, const stack::Catalog& catalog
     bool is_retry = false;
     std::optional<Duration> request;
     row.read(origin.time, origin.utc, origin.channel, device, integrity, heard.bytes, heard.preambles, is_retry,
-             event.tells_of_alarm, request);
+             event.is_alarm_known, request);
     heard.integrity =
         static_cast<link::Integrity>(std::clamp(integrity, 0, static_cast<int>(link::Integrity::kDamaged)));
     heard.span = {origin.time, origin.time + std::ssize(heard.bytes) * kCharacterTime};

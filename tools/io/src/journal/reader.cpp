@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <filesystem>
 #include <fstream>
+#include <set>
 
-#include "analysis/dates.hpp"
 #include "analysis/episode_codes.hpp"
 #include "analysis/frame_filter.hpp"
 #include "analysis/stretch_filter.hpp"
@@ -12,7 +12,6 @@
 #include "analysis/words.hpp"
 #include "hartwave/analysis/failure.hpp"
 #include "io/journal_reader.hpp"
-#include "io/system_clock.hpp"
 #include "journal/format.hpp"
 
 namespace hartwave {
@@ -61,7 +60,7 @@ JournalReader::JournalReader(std::string path, AnalysisOptions options, stack::C
   guard([&] {
     database_ = open_database(path_);
     choose_stretch();
-    resolve_polling_addresses();
+    resolve_devices();
     write_notes();
     has_several_loops_ =
         options_.channels.size() != 1 &&
@@ -86,7 +85,8 @@ Ending JournalReader::give_frames(const EventSink& sink) {
   guard([&] {
     ending = sum_up(episodes);
     journal::each_frame(*database_, span_, catalog_, [&](const Event& event) {
-      if (is_wanted(origin_of(event).channel) && chooser.passes(event)) sink(event);
+      const Origin origin = origin_of(event);
+      if (is_wanted(origin.channel) && is_within_dates(origin, origin) && chooser.passes(event)) sink(event);
     });
   });
   ending.frames_left_out = chooser.left_out();
@@ -105,73 +105,22 @@ void JournalReader::give_audio(const std::function<void(const Origin&, const Byt
   }
 }
 
-void JournalReader::choose_stretch() {
-  const Time end = database_->one<Time>("SELECT max(end_ns) FROM run").value_or(Time{});
-  const Stretch& stretch = options_.stretch;
-  if (stretch.from && stretch.to && stretch.from->index() == 1 && stretch.to->index() == 1 &&
-      *stretch.to < *stretch.from)
-    throw Failure("--to is before --from");
-  const Time from = stretch.from ? time_of(*stretch.from, true, end) : Time{};
-  const Time to = stretch.to ? time_of(*stretch.to, false, end) : end;
-  if (stretch.from && stretch.to && to < from && from <= end && to >= Time{}) throw Failure("--to is before --from");
-  // With its episodes gone, nothing can be said of the time before.
-  span_ = {std::max(from, dropped_until("episodes").value_or(Time{})), std::min(to, end)};
-  if (end == Time{}) notes_.emplace_back("The journal holds nothing yet.");
-  if (end > Time{} && span_.end < span_.start) {
-    notes_.push_back(fmt::format("The journal holds nothing of that stretch: it goes from {} to {}.", time_text({}),
-                                 time_text(end)));
-  }
-}
-
-Time JournalReader::time_of(const Stretch::Bound& bound, bool is_start, Time end) {
-  if (const auto* const offset = std::get_if<Duration>(&bound)) return *offset < 0s ? end + *offset : Time{*offset};
-  // Dates may go back, if a clock was set or an older recording added. The stretch then holds all that might be meant.
-  const Date date = std::get<Date>(bound);
-  std::optional<Time> found;
-  std::optional<Origin> last;
-  const auto consider = [&](Time next) {
-    if (!last || !last->utc) return;
-    const Time time = last->time + time_between(*last->utc, date);
-    if (is_start && !found && time <= next) found = std::max(time, last->time);
-    if (!is_start && time >= last->time) found = std::min(time, next);
-  };
-  bool has_dates = false;
-  for (Database::Rows row = database_->query(
-           "SELECT time_ns, utc_us FROM minute UNION ALL SELECT start_ns, start_us FROM run ORDER BY 1");
-       row.next();) {
-    const Origin next{row.take<Time>(), 1, row.take<std::optional<Date>>()};
-    consider(next.time);
-    last = next;
-    has_dates = has_dates || next.utc;
-  }
-  consider(end);
-  if (last && !has_dates)
-    throw DatabaseFailure("it has no dates, so give --from and --to as times from its start, such as 2h");
-  return found.value_or(is_start ? end + 1s : Time{-1s});
-}
-
-Origin JournalReader::dated(Time time) {
-  Database::Rows row = database_->query(
-      "SELECT * FROM (SELECT time_ns, utc_us FROM minute WHERE time_ns <= ?1 ORDER BY 1 DESC LIMIT 1) "
-      "UNION ALL SELECT start_ns, start_us FROM run WHERE start_ns <= ?1 ORDER BY 1 DESC",
-      time);
-  return row.next() ? Origin{row.take<Time>(), 1, row.take<std::optional<Date>>()}.moved_to(time) : Origin{time};
-}
-
-std::string JournalReader::time_text(Time time) {
-  const std::optional<Date> date = dated(time).utc;
-  return date ? local_text(*date, local_offset, false) : fmt::format("{:.0f} s", to_seconds(time));
-}
-
 // The frame in which a device gave its long address is most often before the stretch.
-void JournalReader::resolve_polling_addresses() {
+void JournalReader::resolve_devices() {
   std::vector<std::string>& names = options_.filter.devices;
   for (const std::string& name : std::vector{names}) {
-    for (Database::Rows row = database_->query("SELECT DISTINCT address FROM device WHERE polling_address = ?",
-                                               parse_all<unsigned>(name));
+    bool is_known = false;
+    for (Database::Rows row = database_->query("SELECT address, nullif(polling_address, -1), profile, tag FROM device");
          row.next();) {
-      names.push_back(address_text(row.take<link::Address>()));
+      Subject device;
+      row.read(device.address, device.polling_address, device.profile, device.tag);
+      is_known = is_known || goes_by(device, name);
+      if (device.polling_address && name == std::to_string(*device.polling_address))
+        names.push_back(address_text(device.address));
     }
+    if (is_known) continue;
+    notes_.push_back(fmt::format("The journal has no device that goes by \"{}\".", printable(name)));
+    is_in_doubt_ = true;
   }
 }
 
@@ -182,9 +131,13 @@ void JournalReader::write_notes() {
     notes_.push_back(fmt::format("A limit has dropped the journal's {} up to {}.", what == "minutes" ? "trends" : what,
                                  time_text(*until)));
   }
+  const bool has_stretch = options_.stretch.from || options_.stretch.to;
+  if (has_stretch && dropped_until("frames").value_or(Time::min()) >= span_.start)
+    notes_.emplace_back("So the talkers' figures are of whole minutes.");
   if (database_->one<int>("SELECT 1 FROM run WHERE is_filtered AND end_ns >= ? AND start_ns <= ?", span_.start,
                           span_.end)) {
     notes_.emplace_back("The journal was written through a filter, so it may lack frames and episodes.");
+    is_in_doubt_ = true;
   }
   for (Database::Rows row = database_->query("SELECT DISTINCT profile FROM device WHERE profile != ''"); row.next();) {
     const auto name = row.take<std::string>();
@@ -197,18 +150,15 @@ bool JournalReader::is_wanted(int channel) const {
   return options_.channels.empty() || std::ranges::count(options_.channels, channel) > 0;
 }
 
-TimeSpan JournalReader::minutes_span() {
-  if (span_.end < span_.start) return span_;
-  return {database_->one<Time>("SELECT max(time_ns) FROM minute WHERE time_ns <= ?", span_.start).value_or(span_.start),
-          span_.end};
-}
-
 std::optional<Time> JournalReader::dropped_until(std::string_view what) {
   return database_->one<Time>("SELECT until_ns FROM dropped WHERE what = ?", what);
 }
 
 Ending JournalReader::sum_up(std::vector<Episode>& episodes) {
-  Ending ending{.audio_length = std::max(span_.length(), Duration{}), .start = dated(span_.start)};
+  Ending ending{.audio_length = std::max(span_.length(), Duration{}),
+                .start = dated(span_.start),
+                .troubles = is_in_doubt_ ? 1 : 0,
+                .outside = outside_};
   if (span_.end < span_.start) return ending;
   FrameChooser chooser{options_.filter};
   StretchFilter stretch{span_, [&](const Event& event) {
@@ -217,26 +167,57 @@ Ending JournalReader::sum_up(std::vector<Episode>& episodes) {
                           count_episode(episode, span_, ending);
                           if (chooser.passes(event)) episodes.push_back(episode);
                         }};
-  for (const Episode& episode : journal::episodes_in(*database_, span_)) stretch.push(episode);
-  // What a filter hid from the journal may have been anything.
-  ending.troubles += database_
-                         ->one<int>("SELECT count(*) FROM run WHERE is_filtered AND end_ns >= ? AND start_ns <= ?",
-                                    span_.start, span_.end)
-                         .value_or(0);
+  const std::vector<Episode> all = journal::episodes_in(*database_, span_);
+  std::set<std::int64_t> meant;
+  for (const Episode& each : all) {
+    if (is_within_dates(each.start, each.end.value_or(each.origin))) meant.insert(each.id);
+  }
+  for (const Episode& each : all) {
+    if (meant.contains(each.id)) stretch.push(each);
+  }
 
-  std::map<std::tuple<int, bool, std::optional<link::Address>, std::string>, Talker> talkers;
-  journal::each_talker(*database_, minutes_span(), [&](Time /*minute*/, const Talker& talker) {
-    const bool is_last = talker.name == "unidentified";
-    if (is_wanted(talker.channel))
-      merge(talkers[{talker.channel, is_last, talker.address, talker.address ? "" : talker.name}], talker);
-  });
-  for (const auto& [key, talker] : talkers) {
-    ending.talkers.push_back(talker);
+  ending.talkers = talkers();
+  for (const Talker& talker : ending.talkers) {
     auto device =
         talker.address ? journal::device_at(*database_, talker.channel, *talker.address, catalog_) : std::nullopt;
     if (device) ending.devices.push_back({talker.channel, std::move(*device)});
   }
   return ending;
+}
+
+// Whole minutes have their figures ready. Those that the stretch cuts are counted from their frames, if it has them.
+std::vector<Talker> JournalReader::talkers() {
+  std::map<std::tuple<int, bool, std::optional<link::Address>, std::string>, Talker> sums;
+  const auto add = [&](Time /*minute*/, const Talker& talker) {
+    const bool is_last = talker.name == "unidentified";
+    if (is_wanted(talker.channel))
+      merge(sums[{talker.channel, is_last, talker.address, talker.address ? "" : talker.name}], talker);
+  };
+  const auto count_frames = [&](TimeSpan span) {
+    Talkers counted;
+    journal::each_frame(*database_, span, catalog_,
+                        [&](const Event& event) { counted.count(std::get<FrameEvent>(event)); });
+    for (const Talker& talker : counted.list()) add({}, talker);
+  };
+  const Time first =
+      database_->one<Time>("SELECT min(time_ns) FROM minute WHERE time_ns >= ?", span_.start).value_or(span_.end);
+  const Time last =
+      span_.end >= end_
+          ? end_ + 1ns
+          : database_->one<Time>("SELECT max(time_ns) FROM minute WHERE time_ns <= ?", span_.end).value_or(first);
+  if (dropped_until("frames").value_or(Time::min()) >= span_.start) {
+    journal::each_talker(*database_, minutes_span(), add);
+  } else if (first >= last) {
+    count_frames(span_);
+  } else {
+    count_frames({span_.start, first - 1ns});
+    journal::each_talker(*database_, {first, last - 1ns}, add);
+    count_frames({last, span_.end});
+  }
+  std::vector<Talker> list;
+  list.reserve(sums.size());
+  for (const auto& [key, talker] : sums) list.push_back(talker);
+  return list;
 }
 
 void JournalReader::guard(const std::function<void()>& work) const {

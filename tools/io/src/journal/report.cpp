@@ -3,7 +3,6 @@
 
 #include "analysis/episode_codes.hpp"
 #include "analysis/frame_filter.hpp"
-#include "analysis/talkers.hpp"
 #include "analysis/words.hpp"
 #include "hartwave/link/listener.hpp"
 #include "io/journal_reader.hpp"
@@ -106,38 +105,37 @@ std::vector<TimeSpan> merged(std::vector<TimeSpan> spans, TimeSpan whole) {
 void JournalReader::give_report(ReportWriter& report) {
   guard([&] {
     std::vector<Episode> episodes;
-    Ending ending = sum_up(episodes);
-    std::vector<Event> others;
-    journal::each_finding(*database_, span_, [&](const Event& event) {
-      if (is_wanted(origin_of(event).channel)) others.push_back(event);
-    });
-    others.insert(others.end(), episodes.begin(), episodes.end());
-    std::ranges::stable_sort(others, {}, [](const Event& event) { return origin_of(event).time; });
-
+    const Ending ending = sum_up(episodes);
     const bool is_whole = dropped_until("frames").value_or(Time::min()) < span_.start &&
                           !database_->one<int>("SELECT 1 FROM frame WHERE time_ns BETWEEN ? AND ? LIMIT 1 OFFSET ?",
                                                span_.start, span_.end, kMaxWholeFrames);
-    FrameChooser chooser{options_.filter};
-    Waveforms waveforms{*database_};
-    Talkers talkers;
-    auto next = others.begin();
-    for (const TimeSpan span : is_whole ? std::vector{span_} : spans_worth_showing(episodes)) {
-      journal::each_frame(*database_, span, catalog_, [&](Event event) {
-        const Origin origin = origin_of(event);
-        for (; next != others.end() && origin_of(*next).time < origin.time; ++next) report.add(*next);
-        if (!is_wanted(origin.channel)) return;
-        talkers.count(std::get<FrameEvent>(event));
-        if (!chooser.passes(event)) return;
-        const std::optional<Clip> waveform = waveforms.find(std::get<FrameEvent>(event));
-        report.add(event, waveform);
-      });
-    }
-    for (; next != others.end(); ++next) report.add(*next);
+    give_events(report, is_whole ? std::vector{span_} : spans_worth_showing(episodes), episodes);
     if (!is_whole) give_trends(report);
-    // The minutes' figures reach beyond a stretch, which shows if it is a short one.
-    if (is_whole && (options_.stretch.from || options_.stretch.to)) ending.talkers = talkers.list();
     report.finish(ending, notes_);
   });
+}
+
+void JournalReader::give_events(ReportWriter& report, const std::vector<TimeSpan>& spans,
+                                const std::vector<Episode>& episodes) {
+  std::vector<Event> others;
+  journal::each_finding(*database_, span_, [&](const Event& event) {
+    if (is_wanted(origin_of(event).channel)) others.push_back(event);
+  });
+  others.insert(others.end(), episodes.begin(), episodes.end());
+  std::ranges::stable_sort(others, {}, [](const Event& event) { return origin_of(event).time; });
+
+  FrameChooser chooser{options_.filter};
+  Waveforms waveforms{*database_};
+  auto next = others.begin();
+  const auto add_frame = [&](Event event) {
+    const Origin origin = origin_of(event);
+    for (; next != others.end() && origin_of(*next).time < origin.time; ++next) report.add(*next);
+    if (!is_wanted(origin.channel) || !is_within_dates(origin, origin) || !chooser.passes(event)) return;
+    const std::optional<Clip> waveform = waveforms.find(std::get<FrameEvent>(event));
+    report.add(event, waveform);
+  };
+  for (const TimeSpan span : spans) journal::each_frame(*database_, span, catalog_, add_frame);
+  for (; next != others.end(); ++next) report.add(*next);
 }
 
 std::vector<TimeSpan> JournalReader::spans_worth_showing(const std::vector<Episode>& episodes) {

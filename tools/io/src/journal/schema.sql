@@ -17,7 +17,7 @@ CREATE INDEX device_by_address ON device(address);
 -- The request and the signal's edges count from the frame's own time. Measurements are in steps of their last digit in
 -- JSON, since a small whole number takes less room.
 CREATE TABLE frame(
-  time_ns INTEGER PRIMARY KEY, utc_us, channel, device, integrity, bytes, preambles, is_retry, tells_of_alarm,
+  time_ns INTEGER PRIMARY KEY, utc_us, channel, device, integrity, bytes, preambles, is_retry, is_alarm_known,
   request_ns, signal_start_ns, signal_end_ns, level, level_mvpp, ebn0, mark, space, baud, jitter, phase_jump,
   problems, bad_bytes, repaired_bits, trailing, kind, master, address, command, response_code, device_status);
 
@@ -41,7 +41,7 @@ CREATE INDEX clip_by_time ON clip(start_ns);
 CREATE TABLE minute(time_ns INTEGER PRIMARY KEY, utc_us);
 CREATE TABLE trend(time_ns, series, low, high, PRIMARY KEY(time_ns, series)) WITHOUT ROWID;
 CREATE TABLE activity(
-  time_ns, place, channel, name, address, frames, errors, retries, suspects, alarm_checks, highest, highest_unit,
+  time_ns, place, channel, name, address, frames, errors, retries, suspects, alarm_known, highest, highest_unit,
   level_dbfs, level_mvpp, mark_hz, space_hz, baud, least_reply_ns, mean_reply_ns, most_reply_ns,
   PRIMARY KEY(time_ns, place)) WITHOUT ROWID;
 

@@ -52,6 +52,9 @@ void Store::transact(const std::function<void()>& work) {
 
 void Store::write(const Batch& batch) {
   if (!batch.start) return;
+  int has_moved = 0;
+  sqlite3_file_control(database_.connection(), "main", SQLITE_FCNTL_HAS_MOVED, &has_moved);
+  if (has_moved != 0) throw Failure("it has been moved or deleted");
   Placement placement;
   transact([&] {
     placement = placement_ ? *placement_ : begin_run(*batch.start);
@@ -94,7 +97,7 @@ Placement Store::begin_run(const Origin& start) {
     episode.origin = episode.end.emplace(placed);
     episode.length = placed.time - last_end->time;
     episode.count = 1;
-    episode.text = "hartwave is listening again, after " +
+    episode.text = "hartwave was not listening for " +
                    (is_gap_known ? length_text(gap) : "a time that the dates do not give") + " (between two runs).";
     insert(database_, placement, episode);
     ++placement.id_offset;

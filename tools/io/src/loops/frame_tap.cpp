@@ -15,6 +15,8 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr auto kStep = 20ms;
+/// A server's answer to a keep-alive may take nearly this long.
+constexpr Duration kLongestStep = 5s;
 constexpr Duration kRetryInterval = 1s;
 /// A frame is known only once it has ended, and the longest takes this long.
 constexpr Duration kLongestFrame = 2600ms;
@@ -41,6 +43,7 @@ FrameTap::FrameTap(LoopOptions loop, const AnalysisOptions& analysis, const stac
   analyser_.monitor().go_live();
   analyser_.monitor().expect_frames(1);
   open();
+  listened_until_ = clock_.now();
 }
 
 void FrameTap::open() {
@@ -74,7 +77,10 @@ void FrameTap::step() {
   } else {
     try {
       listen_();
-      listened_until_ = clock_.now();
+      const Time before = std::exchange(listened_until_, clock_.now());
+      const TimeSpan waited{before, listened_until_};
+      if (waited.length() > kLongestStep)
+        analyser_.monitor().miss(waited, 1, "it was held up, so the times of frames in between are wrong");
     } catch (const Failure& failure) {
       listen_ = nullptr;
       loss_ = failure.what();

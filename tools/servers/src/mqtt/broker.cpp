@@ -30,7 +30,7 @@ MqttOptions parse_broker(std::string_view text) {
   options.uses_tls = scheme == "mqtts";
   if (scheme_end != std::string_view::npos) text.remove_prefix(scheme_end + 3);
 
-  if (const std::size_t at = text.rfind('@'); at != std::string_view::npos) {
+  if (const std::size_t at = text.substr(0, text.find('/')).rfind('@'); at != std::string_view::npos) {
     options.user = text.substr(0, at);
     text.remove_prefix(at + 1);
   }

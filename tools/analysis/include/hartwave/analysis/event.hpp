@@ -33,7 +33,7 @@ struct FrameEvent {
   stack::Message message;
   std::optional<unsigned> entry;     ///< Which entry of a log `read` asked for.
   std::optional<double> level_mvpp;  ///< The burst's level on the loop, if the input's full scale is known.
-  bool tells_of_alarm = false;       ///< It shows whether or not its device is in alarm.
+  bool is_alarm_known = false;       ///< This reply, or a recent one, shows whether its device is in alarm.
 };
 
 /// The device that a finding or an episode is about.
@@ -116,7 +116,7 @@ struct Talker {
 
   std::optional<link::Address> address{};  ///< Only a device has one.
   std::int64_t suspects = 0;               ///< `ok` frames that have a problem or lack fields.
-  std::int64_t alarm_checks = 0;           ///< Replies that showed whether or not it was in alarm.
+  std::int64_t alarm_known = 0;            ///< Replies at which it was known whether it was in alarm.
   std::optional<Reading> highest{};        ///< Of its primary variable.
 };
 
@@ -132,9 +132,11 @@ struct Ending {
   std::vector<Talker> talkers;
   std::int64_t frames_left_out = 0;  ///< By a filter, or by the choice of channels in a packet capture.
 
-  Origin start{};             ///< Of the input or the stretch.
-  Duration unheard{};         ///< How much of it hartwave was not listening for.
-  std::int64_t troubles = 0;  ///< Episodes that last, but for `not-listening`. No filter changes this.
+  Origin start{};                      ///< Of the input or the stretch.
+  Duration unheard{};                  ///< How much of it hartwave was not listening for.
+  std::int64_t troubles = 0;           ///< Episodes that last, but for `not-listening`. No filter changes this.
+  Duration outside{};                  ///< How much more of a stretch was asked for than a journal holds.
+  std::vector<int> silent_channels{};  ///< Those of several on which nothing was heard.
 };
 
 }  // namespace hartwave

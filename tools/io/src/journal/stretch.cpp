@@ -1,0 +1,104 @@
+// Which part of a journal is meant, and the dates in it.
+#include <fmt/format.h>
+
+#include "analysis/dates.hpp"
+#include "analysis/words.hpp"
+#include "io/journal_reader.hpp"
+#include "io/system_clock.hpp"
+#include "journal/format.hpp"
+
+namespace hartwave {
+namespace {
+
+using namespace std::chrono_literals;
+
+const Date* date_in(const std::optional<Stretch::Bound>& bound) { return bound ? std::get_if<Date>(&*bound) : nullptr; }
+
+}  // namespace
+
+void JournalReader::choose_stretch() {
+  end_ = database_->one<Time>("SELECT max(end_ns) FROM run").value_or(Time{});
+  const Stretch& stretch = options_.stretch;
+  const Date* const first = date_in(stretch.from);
+  const Date* const last = date_in(stretch.to);
+  const Time from = stretch.from ? time_of(*stretch.from, true, end_) : Time{};
+  const Time to = stretch.to ? time_of(*stretch.to, false, end_) : end_;
+  if (first != nullptr && last != nullptr ? *last < *first
+                                          : stretch.from && stretch.to && to < from && from <= end_ && to >= Time{}) {
+    throw Failure("--to is before --from");
+  }
+  // With its episodes gone, nothing can be said of the time before.
+  span_ = {std::max(from, dropped_until("episodes").value_or(Time{})), std::min(to, end_)};
+  if (span_.end < span_.start) return notes_.push_back("Nothing is known of that stretch. " + extent_text());
+
+  // What was asked for and is not there was not listened to.
+  const std::optional<Date> start_date = dated(span_.start).utc;
+  const std::optional<Date> end_date = dated(span_.end).utc;
+  outside_ =
+      std::max(first != nullptr && start_date ? time_between(*first, *start_date) : span_.start - from, Duration{}) +
+      std::max(last != nullptr && end_date ? time_between(*end_date, *last) : to - span_.end, Duration{});
+  if (outside_ < 1s) outside_ = {};
+}
+
+bool JournalReader::is_within_dates(const Origin& start, const Origin& end) const {
+  const Date* const first = date_in(options_.stretch.from);
+  const Date* const last = date_in(options_.stretch.to);
+  if (!start.utc || !end.utc) return true;
+  return (first == nullptr || std::max(*start.utc, *end.utc) >= *first) && (last == nullptr || *start.utc <= *last);
+}
+
+std::string JournalReader::extent_text() {
+  if (end_ == Time{}) return "The journal holds nothing yet.";
+  const std::optional<Date> end = dated(end_).utc;
+  const Duration age = end ? time_between(*end, DateFollower::Clocks::now().system) : 0s;
+  return fmt::format("The journal goes from {} to {}{}.", time_text({}), time_text(end_),
+                     age > 10s ? ", which is " + length_text(age) + " ago" : "");
+}
+
+Time JournalReader::time_of(const Stretch::Bound& bound, bool is_start, Time end) {
+  if (const auto* const offset = std::get_if<Duration>(&bound)) return *offset < 0s ? end + *offset : Time{*offset};
+  // Dates may go back, if a clock was set or an older recording added. The span then holds all that might be meant.
+  const Date date = std::get<Date>(bound);
+  std::optional<Time> found;
+  std::optional<Origin> last;
+  const auto consider = [&](Time next) {
+    if (!last || !last->utc) return;
+    const Time time = last->time + time_between(*last->utc, date);
+    if (is_start && !found && time <= next) found = std::max(time, last->time);
+    if (!is_start && time >= last->time) found = std::min(time, next);
+  };
+  bool has_dates = false;
+  for (Database::Rows row = database_->query(
+           "SELECT time_ns, utc_us FROM minute UNION ALL SELECT start_ns, start_us FROM run ORDER BY 1");
+       row.next();) {
+    const Origin next{row.take<Time>(), 1, row.take<std::optional<Date>>()};
+    consider(next.time);
+    last = next;
+    has_dates = has_dates || next.utc;
+  }
+  consider(end);
+  if (last && !has_dates)
+    throw DatabaseFailure("it has no dates, so give --from and --to as times from its start, such as 2h");
+  return found.value_or(is_start ? end + 1s : Time{-1s});
+}
+
+Origin JournalReader::dated(Time time) {
+  Database::Rows row = database_->query(
+      "SELECT * FROM (SELECT time_ns, utc_us FROM minute WHERE time_ns <= ?1 ORDER BY 1 DESC LIMIT 1) "
+      "UNION ALL SELECT start_ns, start_us FROM run WHERE start_ns <= ?1 ORDER BY 1 DESC",
+      time);
+  return row.next() ? Origin{row.take<Time>(), 1, row.take<std::optional<Date>>()}.moved_to(time) : Origin{time};
+}
+
+std::string JournalReader::time_text(Time time) {
+  const std::optional<Date> date = dated(time).utc;
+  return date ? local_text(*date, local_offset, false) : fmt::format("{:.0f} s", to_seconds(time));
+}
+
+TimeSpan JournalReader::minutes_span() {
+  if (span_.end < span_.start) return span_;
+  return {database_->one<Time>("SELECT max(time_ns) FROM minute WHERE time_ns <= ?", span_.start).value_or(span_.start),
+          span_.end};
+}
+
+}  // namespace hartwave
