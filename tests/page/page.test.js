@@ -21,7 +21,7 @@ async function pointAt(page, selector, x) {
 test("the overview shows the detector, its value and its alarm", () =>
   onPage(browser, gasAlarm, async (page) => {
     assert.match(await page.textContent("#summary"), /^44 frames in 26\.1 s: 44 ok/);
-    assert.match(await page.textContent("#episodes"), /^⚠ Alarm10\.4 s13\.5 sSD-1 GD-101 was in alarm.*60 %LEL/);
+    assert.match(await page.textContent("#episodes"), /^⚠ Alarmat 10\.4 s13\.5 sSD-1 GD-101 was in alarm.*60 %LEL/);
     assert.doesNotMatch(await page.textContent("#verdict"), /Nothing wrong/);
     assert.match(await page.textContent("#talkers"), /primary master.*SD-1 GD-101.*RIKEN KEIKI/);
     assert.match(await page.textContent(".lane-name.chart"), /^0 %LEL.*highest 60 %LEL/);

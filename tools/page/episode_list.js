@@ -125,7 +125,7 @@ export class EpisodeList {
       "button",
       { title: "Show it on the timeline" },
       html("b", {}, `${event.state === "moment" ? "" : "⚠ "}${store.onChannel(labelOf(event.code), event.channel)}`),
-      html("span", { class: "when" }, store.calendar.text(event.start)),
+      html("span", { class: "when" }, `${store.calendar.isDated ? "" : "at "}${store.calendar.text(event.start)}`),
       html("span", { class: "length" }, lengths[event.state]),
       html("span", { class: "text" }, event.text),
     );

@@ -19,7 +19,7 @@ using ::testing::StartsWith;
 TEST(Dates, AreTypedInTheUsualWays) {
   const Zone berlin = [](Date) { return 1h; };
   for (const char* const text : {"2027-03-04T23:55:00Z", "2027-03-05 00:55", "2027-03-05T05:25:00.000+05:30",
-                                 "2027-03-04 18:55:00 -0500", "05.03.2027 00:55:00"}) {
+                                 "2027-03-04 18:55:00 -0500", "05.03.2027 00:55:00", "2027-03-05\u00A000:55"}) {
     EXPECT_EQ(utc_text(parse_date(text, berlin)), "2027-03-04T23:55:00.000Z") << text;
   }
   for (const char* const text : {"", "2027-02-29", "2027-03-04T24:00", "2027-03-04 noon", "1969-12-31", "03/04/2027"}) {

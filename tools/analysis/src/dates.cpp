@@ -117,7 +117,9 @@ std::optional<Stamp> take_stamp(std::string_view& text) {
   const std::optional<Date> day = take_day(text);
   if (!day) return std::nullopt;
   Scanner scan{text};
-  const auto time = scan.skip("Tt _,;") ? take_time_of_day(scan.rest) : std::nullopt;
+  const bool has_no_break_space = text.starts_with("\xC2\xA0");
+  if (has_no_break_space) scan.rest.remove_prefix(2);
+  const auto time = has_no_break_space || scan.skip("Tt _,;") ? take_time_of_day(scan.rest) : std::nullopt;
   if (time) text = scan.rest;
   return Stamp{*day + time.value_or(Date::duration{}), take_offset(text)};
 }

@@ -16,6 +16,8 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr Duration kShortestSilence = 30s;
+/// A device that was only found by a scan, and never polled, is not missed.
+constexpr int kMinAnswersToMiss = 3;
 /// A master that sends one write over and over makes one moment, until it has paused for so long.
 constexpr Duration kWriteMemory = 10min;
 constexpr std::size_t kMaxRecentWrites = 16;
@@ -78,6 +80,7 @@ bool DeviceWatch::hear_answer(const FrameEvent& event, Time time) {
   book_->clear(key(episode::kNoReply), time);
   book_->clear(key(episode::kDeviceSilent), time);
   last_answer_ = time;
+  answers_ = std::min(answers_ + 1, kMinAnswersToMiss);
   if (!is_trusted_answer(event)) return false;
 
   tell_moments(message, time);
@@ -96,7 +99,7 @@ bool DeviceWatch::is_blind() const {
 }
 
 void DeviceWatch::check_presence(Time now) {
-  if (!last_answer_ || !rhythm_.is_overdue(now) || book_->is_open(key(episode::kNoReply))) return;
+  if (answers_ < kMinAnswersToMiss || !rhythm_.is_overdue(now) || book_->is_open(key(episode::kNoReply))) return;
   book_->raise(key(episode::kDeviceSilent), {}, {rhythm_.last(), subject_});
 }
 

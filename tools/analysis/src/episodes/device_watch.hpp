@@ -61,6 +61,7 @@ class DeviceWatch {
   link::Address first_address_;
   Subject subject_;
   std::optional<Time> last_answer_;
+  int answers_ = 0;
   bool has_status_ = false;
   Rhythm rhythm_;
   Conditions conditions_;

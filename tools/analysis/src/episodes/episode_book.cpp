@@ -57,13 +57,15 @@ void EpisodeBook::clear(const Key& key, Time time, std::string_view remark) {
   if (found == tracks_.end() || found->second.cleared) return;
   Track& track = found->second;
   track.cleared = std::max(time, track.spell_start);
+  timed_.emplace(key, &track);
   track.remark = remark;
   track.frames_since = 0;
   if (track.rules.hold == 0s) tell_end(track, Episode::State::kEnd, *track.cleared);
 }
 
 void EpisodeBook::prolong(const Key& key, Time time) {
-  for (auto& [other, track] : tracks_) {
+  for (const auto& [other, each] : timed_) {
+    Track& track = *each;
     if (other.channel != key.channel || other.code != key.code || !track.episode || !track.cleared) continue;
     track.cleared = std::max(*track.cleared, time);
     track.frames_since = 0;
@@ -77,23 +79,28 @@ void EpisodeBook::add_moment(const Key& key, Time time, std::optional<Subject> d
 }
 
 void EpisodeBook::count_frame(int channel) {
-  for (auto& [key, track] : tracks_) {
-    if (key.channel == channel && track.frames_since < track.rules.min_frames) ++track.frames_since;
+  for (const auto& [key, track] : timed_) {
+    if (key.channel == channel && track->frames_since < track->rules.min_frames) ++track->frames_since;
   }
 }
 
 void EpisodeBook::advance(Time now) {
-  for (auto& [key, track] : tracks_) {
-    if (!track.episode) continue;
-    if (!track.cleared) {
-      split_if_steady(key, track, now);
-    } else if (now - *track.cleared >= track.rules.hold && track.frames_since >= track.rules.min_frames) {
+  for (auto each = timed_.begin(); each != timed_.end();) {
+    const Key& key = each->first;
+    Track& track = *each->second;
+    const Duration clear_for = now - track.cleared.value_or(now);
+    if (!track.episode && clear_for > kLongHold) {
+      tracks_.erase(key);
+      each = timed_.erase(each);
+      continue;
+    }
+    if (track.episode && !track.cleared) split_if_steady(key, track, now);
+    if (track.episode && track.cleared && clear_for >= track.rules.hold &&
+        track.frames_since >= track.rules.min_frames) {
       tell_end(track, Episode::State::kEnd, *track.cleared);
     }
+    ++each;
   }
-  std::erase_if(tracks_, [&](const auto& each) {
-    return !each.second.episode && now - each.second.cleared.value_or(now) > kLongHold;
-  });
 }
 
 void EpisodeBook::finish(Time now) {
@@ -111,8 +118,8 @@ void EpisodeBook::finish(Time now) {
 
 Time EpisodeBook::first_pending_end() const {
   Time first = Time::max();
-  for (const auto& [key, track] : tracks_) {
-    if (track.episode && track.cleared && track.rules.hold <= kUsualHold) first = std::min(first, *track.cleared);
+  for (const auto& [key, track] : timed_) {
+    if (track->episode && track->cleared && track->rules.hold <= kUsualHold) first = std::min(first, *track->cleared);
   }
   return first;
 }

@@ -81,6 +81,8 @@ class EpisodeBook {
 
   EventQueue& queue_;
   std::map<Key, Track> tracks_;
+  /// Those that have ever cleared. Only they can change with time alone, so only they cost anything at each frame.
+  std::map<Key, Track*> timed_;
   std::int64_t last_id_ = 0;
 };
 

@@ -12,7 +12,7 @@ using namespace std::chrono_literals;
 
 constexpr Duration kShortestSilence = 10s;
 constexpr Duration kSettlingTime = 10s;
-constexpr Duration kPresenceInterval = 1s;
+constexpr Duration kPresenceInterval = 5s;
 constexpr std::size_t kMaxDevices = 1024;
 
 /// A check of the line complains in every window, though no event is given while a long frame is being heard.
