@@ -2,6 +2,10 @@
 function(hartwave_compile_options target)
   target_compile_features(${target} PUBLIC cxx_std_20)
   set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON)
+  # The page must be small, and its time goes on the receiver and on tables.
+  if(EMSCRIPTEN AND NOT target MATCHES "_(dsp|link|recordings)$")
+    target_compile_options(${target} PRIVATE -Oz)
+  endif()
   if(NOT MSVC)
     target_compile_options(${target} PRIVATE
       -Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)

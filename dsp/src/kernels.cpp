@@ -9,6 +9,10 @@
 // Highway compiles the rest of this file once for each instruction set.
 // Those whose vectors have no fixed size are left out.
 #define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+#ifdef __aarch64__
+// All have NEON. Left to choose, Highway 1.0 uses it only where there is AES too, which a Raspberry Pi 3 or 4 lacks.
+#define HWY_COMPILE_ONLY_STATIC
+#endif
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels.cpp"
 #include <hwy/foreach_target.h>
@@ -129,8 +133,9 @@ template <std::size_t kVectors>
 HWY_INLINE void filter_vectors(const float* even, const float* odd, std::span<const Complex> taps, float* real,
                                float* imag) {
   constexpr std::size_t kStride = hn::MaxLanes(kTag);
-  std::array<Vector, kVectors> sums_real;
-  std::array<Vector, kVectors> sums_imag;
+  // std::array is compiled for no vector target, so on ARM it cannot construct these.
+  Vector sums_real[kVectors];
+  Vector sums_imag[kVectors];
   for (std::size_t v = 0; v < kVectors; ++v) {
     sums_real[v] = hn::Mul(load(even + v * kStride), all(taps[0].real()));
     sums_imag[v] = all(0);

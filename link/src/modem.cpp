@@ -33,6 +33,7 @@ class Modem::State : public LineSink {
 
   void attach(Station& station) { stations_.push_back(&station); }
   [[nodiscard]] Time now() const { return time_of_sample(samples_, sample_rate_hz_); }
+  void set_transmitter(const dsp::Transmitter& transmitter) { settings_.transmitter = transmitter; }
   [[nodiscard]] bool is_sending() const { return !outgoing_.empty(); }
   [[nodiscard]] std::optional<Duration> round_trip() const { return measured_; }
 
@@ -149,6 +150,7 @@ Modem::~Modem() = default;
 void Modem::attach(Station& station) { state_->attach(station); }
 void Modem::process(std::span<const float> input, std::span<float> output) { state_->process(input, output); }
 Time Modem::now() const { return state_->now(); }
+void Modem::set_transmitter(const dsp::Transmitter& transmitter) { state_->set_transmitter(transmitter); }
 bool Modem::is_sending() const { return state_->is_sending(); }
 std::optional<Duration> Modem::round_trip() const { return state_->round_trip(); }
 

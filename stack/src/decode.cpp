@@ -6,6 +6,7 @@
 
 #include "code_tables.hpp"
 #include "hartwave/stack/codec.hpp"
+#include "stack/strings.hpp"
 #include "text.hpp"
 #include "wire.hpp"
 
@@ -18,9 +19,8 @@ constexpr std::string_view kUndocumented = "undocumented";
 double widened(float number) {
   if (!std::isfinite(number)) return number;
   std::array<char, 24> digits{};
-  double wide = 0;
-  std::from_chars(digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), number).ptr, wide);
-  return wide;
+  return parse_all<double>({digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), number).ptr})
+      .value_or(number);
 }
 
 std::string without_padding(std::string text) {

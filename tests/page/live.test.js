@@ -1,57 +1,19 @@
 // `hartwave listen --web` on a PulseAudio null sink, through PortAudio, with a real browser.
 
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, writeFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { request } from "node:http";
 import { connect } from "node:net";
 import { join } from "node:path";
 import { after, test } from "node:test";
-import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { launch, visit } from "./browser.js";
+import { env, eventually, play, start } from "./jobs.js";
 import { attempt, capture, float, folder, frame, hartwave, jsonLines, litBytes, program, texts } from "./support.js";
 
-writeFileSync(join(folder, "alsa.conf"), "pcm.default { type pulse }\n");
-const socket = join(folder, "pulse-socket");
-const env = {
-  ...process.env,
-  HOME: folder,
-  XDG_RUNTIME_DIR: folder,
-  ALSA_CONFIG_PATH: join(folder, "alsa.conf"),
-  PULSE_SERVER: `unix:${socket}`,
-};
-
-const children = [];
-function start(command, ...args) {
-  const child = spawn(command, args, { cwd: folder, env });
-  const job = { child, out: "", err: "", ended: once(child, "close") };
-  child.stdout.on("data", (text) => (job.out += text));
-  child.stderr.on("data", (text) => (job.err += text));
-  children.push(child);
-  return job;
-}
-
-async function eventually(check, what) {
-  for (let tries = 0; tries < 600; ++tries, await sleep(50)) if (await check()) return;
-  assert.fail(what());
-}
-
-const pulse = start(
-  ...["pulseaudio", "-n", "--daemonize=no", "--exit-idle-time=-1", "--use-pid-file=no", "--disable-shm"],
-  ...["-L", "module-null-sink sink_name=loop rate=48000 channels=1 norewinds=1"],
-  ...["-L", `module-native-protocol-unix socket=${socket} auth-anonymous=1`],
-);
 const browser = await launch();
-after(async () => {
-  for (const child of children) child.kill("SIGKILL");
-  await browser.close();
-});
-await eventually(
-  () => attempt("pactl", ["info"], { env }).status === 0,
-  () => pulse.err,
-);
+after(() => browser.close());
 
 async function listen(port = 0) {
   const job = start(program, "listen", "--format", "json", "--web", String(port));
@@ -66,8 +28,6 @@ async function stop(job) {
   job.child.kill("SIGINT");
   assert.deepEqual(await job.ended, [0, null], job.err);
 }
-
-const play = (recording) => start("paplay", "--latency-msec=2000", recording).ended;
 
 async function statusOf(url, options) {
   const [response] = await once(request(url, { agent: false, ...options }).end(), "response");

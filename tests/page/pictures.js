@@ -2,6 +2,7 @@
 
 import { readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
 import { launch } from "./browser.js";
 import { capture, folder, onPage, report, run } from "./support.js";
 
@@ -20,8 +21,12 @@ for (const name of wanted.length > 0 ? wanted : pictures.keys()) {
   const [width, height] = size.split("x").map(Number);
   const path = `docs/pictures/${name}.png`;
   const shot = join(folder, "shot.png");
-  const take = (page) => (selector ? page.locator(selector) : page).screenshot({ path: shot });
-  await onPage(browser, `${report(capture(recording))}#${view}`, take, { viewport: { width, height } });
+  const take = async (page) => {
+    if (recording === "bench") await page.waitForSelector("#recent :nth-child(24)", { timeout: 60e3 });
+    await (selector ? page.locator(selector) : page).screenshot({ path: shot });
+  };
+  const url = recording === "bench" ? pathToFileURL("build/dist/hartwave.html") : report(capture(recording));
+  await onPage(browser, `${url}#${view}`, take, { viewport: { width, height } });
   run("ffmpeg", "-y", "-i", shot, "-lavfi", FEWER_COLOURS, "-compression_level", "9", resolve(path));
   console.log(path);
 }

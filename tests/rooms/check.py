@@ -24,6 +24,7 @@ def include_faults():
     folders = {}
     for room in ROOMS:
         search_path = [ROOT / room / "src"] + [ROOT / each / "include" for each in ROOMS[:ROOMS.index(room) + 1]]
+        search_path += [ROOT / "tools/io/posix/include"] if ROOMS.index(room) >= ROOMS.index("tools/io") else []
         for source in (ROOT / room).rglob("*.[ch]pp"):
             for name in re.findall(r'^#include "(.*)"', source.read_text(), re.MULTILINE):
                 header = next((each / name for each in [source.parent] + search_path if (each / name).exists()), None)

@@ -1,6 +1,7 @@
 find_package(CLI11 REQUIRED)
 
 add_executable(hartwave_cli
+  ../io/${system}/process.cpp
   src/commands/bridge.cpp
   src/commands/decode.cpp
   src/commands/encode.cpp
@@ -23,7 +24,6 @@ add_executable(hartwave_cli
   src/console/keepers.cpp
   src/console/live_console.cpp
   src/console/pcap_output.cpp
-  src/console/process_posix.cpp
   src/main.cpp)
 add_executable(hartwave::cli ALIAS hartwave_cli)
 hartwave_compile_options(hartwave_cli)
@@ -32,13 +32,18 @@ target_include_directories(hartwave_cli PRIVATE src)
 target_compile_definitions(hartwave_cli PRIVATE HARTWAVE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(hartwave_cli PRIVATE hartwave::flags hartwave::servers CLI11::CLI11)
 if(NOT MSVC)
-  target_compile_options(hartwave_cli PRIVATE -fPIC) # As for the libraries, whose precompiled headers it shares.
+  target_compile_options(hartwave_cli PRIVATE ${CMAKE_CXX_COMPILE_OPTIONS_PIC}) # As for the libraries, whose precompiled headers it shares.
   # Parsing flags takes microseconds, and optimising CLI11 takes longer than compiling all the rest.
   hartwave_source_options(-O0 src/main.cpp)
 endif()
-hartwave_watch_threads(hartwave_cli "bridge|gateway|listen|console/")
-add_dependencies(hartwave_cli hartwave_web)
-install(TARGETS hartwave_cli)
+hartwave_watch_threads(hartwave_cli "bridge|gateway|listen|console/|process")
+if(WIN32)
+  enable_language(RC)
+  target_sources(hartwave_cli PRIVATE ../io/windows/hartwave.rc)
+else()
+  add_dependencies(hartwave_cli hartwave_web)
+endif()
+install(TARGETS hartwave_cli COMPONENT cli)
 if(CMAKE_SYSTEM_NAME STREQUAL Linux)
-  install(FILES hartwave@.service DESTINATION lib/systemd/system)
+  install(FILES hartwave@.service DESTINATION lib/systemd/system COMPONENT cli)
 endif()

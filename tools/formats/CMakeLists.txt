@@ -9,6 +9,7 @@ hartwave_library(formats
   src/packets/server_tally.cpp
   src/page/clip_cutter.cpp
   src/page/line_survey.cpp
+  src/page/live_records.cpp
   src/page/record_choice.cpp
   src/page/records.cpp
   src/page/report_writer.cpp

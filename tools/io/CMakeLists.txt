@@ -1,20 +1,45 @@
 find_package(Sndfile REQUIRED)
-find_package(SQLite3 3.35 REQUIRED)
-find_path(ASIO_INCLUDE_DIR asio.hpp REQUIRED)
-# Only their headers: each library is loaded when a sound card or a packet capture is met.
-find_path(PORTAUDIO_INCLUDE_DIR portaudio.h REQUIRED)
+# Only its header, as for PortAudio: each is loaded when a packet capture or a sound card is met.
 find_path(PCAP_INCLUDE_DIR pcap/pcap.h REQUIRED)
 
+hartwave_library(io
+  ${system}/input.cpp
+  ${system}/platform.cpp
+  ${system}/port.cpp
+  src/audio/stall.cpp
+  src/date_follower.cpp
+  src/files/decoder.cpp
+  src/files/input.cpp
+  src/files/pcap_reader.cpp
+  src/files/profile_loading.cpp
+  src/files/report.cpp
+  src/files/text_file.cpp
+  src/files/wav_header.cpp
+  src/loops/device_rack.cpp
+  src/loops/loop.cpp
+  src/loops/place.cpp
+  src/loops/port.cpp
+  src/loops/simulated_line.cpp
+  src/master/conversation.cpp
+  src/master/polling.cpp
+  src/master/typed_request.cpp)
+target_include_directories(hartwave_io PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/${system}/include>)
+target_include_directories(hartwave_io SYSTEM PRIVATE ${PCAP_INCLUDE_DIR})
+target_link_libraries(hartwave_io PUBLIC hartwave::recordings Sndfile::Sndfile)
+if(EMSCRIPTEN)
+  return() # A browser gives files, and nothing of the rest.
+endif()
+
+find_package(SQLite3 3.35 REQUIRED)
+find_path(ASIO_INCLUDE_DIR asio.hpp REQUIRED)
+find_path(PORTAUDIO_INCLUDE_DIR portaudio.h REQUIRED)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS src/journal/schema.sql)
 hartwave_embed(${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp journal_files ${CMAKE_CURRENT_SOURCE_DIR} src/journal/schema.sql)
-hartwave_library(io
+target_sources(hartwave_io PRIVATE
   ${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp
-  posix/file_lock.cpp
-  posix/input.cpp
-  posix/platform.cpp
-  posix/port.cpp
-  posix/pseudo_terminal.cpp
-  posix/shared_library.cpp
+  ${system}/file_lock.cpp
+  ${system}/pseudo_terminal.cpp
+  ${system}/sound.cpp
   src/audio/alsa_facts.cpp
   src/audio/capture_buffer.cpp
   src/audio/card_duplex.cpp
@@ -23,15 +48,8 @@ hartwave_library(io
   src/audio/level_meter.cpp
   src/audio/sound_card.cpp
   src/audio/sound_system.cpp
-  src/audio/stall.cpp
-  src/date_follower.cpp
-  src/files/decoder.cpp
   src/files/file_writer.cpp
-  src/files/pcap_reader.cpp
-  src/files/profile_loading.cpp
   src/files/recorder.cpp
-  src/files/text_file.cpp
-  src/files/wav_header.cpp
   src/journal/database.cpp
   src/journal/event_rows.cpp
   src/journal/format.cpp
@@ -44,24 +62,20 @@ hartwave_library(io
   src/journal/stretch.cpp
   src/journal/writer.cpp
   src/loops/audio_medium.cpp
-  src/loops/device_rack.cpp
   src/loops/frame_tap.cpp
   src/loops/hart_ip_loop.cpp
-  src/loops/loop.cpp
-  src/loops/place.cpp
   src/loops/raw_medium.cpp
   src/loops/serial_input.cpp
   src/loops/serial_medium.cpp
-  src/loops/simulated_line.cpp
-  src/master/conversation.cpp
   src/master/loop_master.cpp
   src/master/master_session.cpp
-  src/master/polling.cpp
-  src/master/typed_request.cpp
   src/net/connection.cpp
   src/net/server.cpp)
-target_include_directories(hartwave_io SYSTEM PRIVATE ${ASIO_INCLUDE_DIR} ${PCAP_INCLUDE_DIR} ${PORTAUDIO_INCLUDE_DIR})
-target_link_libraries(hartwave_io PUBLIC hartwave::recordings Sndfile::Sndfile PRIVATE SQLite::SQLite3 ${CMAKE_THREAD_LIBS_INIT} ${CMAKE_DL_LIBS})
+if(NOT HARTWAVE_LINKED_LIBRARIES)
+  target_sources(hartwave_io PRIVATE ${system}/shared_library.cpp)
+endif()
+target_include_directories(hartwave_io SYSTEM PRIVATE ${ASIO_INCLUDE_DIR} ${PORTAUDIO_INCLUDE_DIR})
+target_link_libraries(hartwave_io PRIVATE SQLite::SQLite3 ${CMAKE_THREAD_LIBS_INIT} ${CMAKE_DL_LIBS})
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # g++ 12 takes the inside of the std::optional that stands for NULL for uninitialised.
   set_source_files_properties(

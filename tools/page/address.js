@@ -51,6 +51,16 @@ export function go(changes) {
   location.hash = String(changed({ field: undefined, byte: undefined, zoom: undefined, ...changes }));
 }
 
+/**
+ * The same, but of all settings only the theme stays.
+ * @param {Changes} changes
+ */
+export function goAfresh(changes) {
+  settings = new URLSearchParams(settings.has("theme") ? { theme: setting("theme") ?? "" } : {});
+  remember(changes);
+  go({});
+}
+
 /** @param {number} number */
 export function openFrame(number) {
   go({ view: undefined, frame: number });

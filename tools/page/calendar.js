@@ -57,6 +57,7 @@ function elapsedLabel(time, stepS) {
 export class Calendar {
   /** @type {{time: number, offsetS: number}[]} In order of time. */
   #anchors = [];
+  isTimed = true;
 
   /** @param {import("./records.js").Clock} clock */
   add({ time, utc }) {
@@ -87,6 +88,7 @@ export class Calendar {
    * @param {number} decimals
    */
   text(time, decimals = 1) {
+    if (!this.isTimed) return "";
     const dateS = this.#dateS(time);
     if (dateS === undefined) {
       return decimals > 1 || time < LONGEST_IN_SECONDS

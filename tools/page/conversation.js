@@ -185,7 +185,7 @@ export class Conversation {
 
     const focused = document.activeElement?.closest("tr")?.dataset.frame;
     const content = [
-      store.start,
+      store.id,
       rows.map((row) => [row.record, row.number, store.waveforms.has(row.number)]),
       store.calendar.isDated,
     ];
@@ -205,7 +205,7 @@ export class Conversation {
     const isPartial = store.waveforms.size > 0 && store.waveforms.size < store.frames.length - (store.isLive ? 1 : 0);
     replace(part("selection"), isPartial && `${kept}: ${rule}.`);
     part("rows").classList.toggle("partial", isPartial);
-    replace(part("time-heading"), store.calendar.isDated ? "Time" : "Time, s");
+    replace(part("time-heading"), store.calendar.isTimed && (store.calendar.isDated ? "Time" : "Time, s"));
     part("pager").hidden = lastPage === 0;
     replace(part("page-number"), `Page ${page + 1} of ${lastPage + 1}`);
     find("earlier", HTMLButtonElement).disabled = page === 0;

@@ -66,7 +66,7 @@ export class EpisodeList {
     const weighty = new Set(chosen.toSorted(byWeight).slice(0, MOST_ROWS));
     const rows = chosen.filter((episode) => weighty.has(episode));
     const more = chosen.length - rows.length;
-    refresh(part("episodes"), [store.start, store.calendar.isDated, rows.map(({ number }) => number), more], () => [
+    refresh(part("episodes"), [store.id, store.calendar.isDated, rows.map(({ number }) => number), more], () => [
       ...rows.map((episode) => this.#row(store, episode)),
       more > 0 && html("li", { class: "note" }, `The timeline has ${counted(more, "more episode")}.`),
     ]);
@@ -96,7 +96,7 @@ export class EpisodeList {
     }
     if (!kinds.has(this.#code)) this.#code = "";
     const sorted = [...kinds];
-    refresh(part("episode-kinds"), [store.start, sorted, this.#code], () =>
+    refresh(part("episode-kinds"), [store.id, sorted, this.#code], () =>
       sorted.map(([code, { weight, count }]) => {
         const button = html(
           "button",

@@ -53,6 +53,20 @@ function scrollToLit(list) {
   if (item) list.scrollTop += Math.min(item.top - top, 0) + Math.max(item.bottom - bottom, 0);
 }
 
+/**
+ * @param {string | undefined} name A number, or "latest" for the last that is more than a valid request.
+ * @param {Store} store
+ */
+function frameCalled(name, store) {
+  const { frames, waveforms } = store;
+  // With none named, a reply with data shows the most.
+  if (!name) return frames.find(({ event }) => event.fields?.pv) ?? frames[0];
+  if (name !== "latest") return frames[store.indexOf(Number(name))];
+  return frames.findLast(
+    ({ event, number }) => waveforms.has(number) && (event.kind !== "request" || event.integrity !== "ok"),
+  );
+}
+
 export class FrameView {
   /** @type {Store | undefined} */
   #store;
@@ -110,13 +124,10 @@ export class FrameView {
   open(store) {
     this.#store = store;
     const wanted = setting("frame");
-    // With none named, a reply with data shows the most.
-    const frame = wanted
-      ? store.frames[store.indexOf(Number(wanted))]
-      : (store.frames.find(({ event }) => event.fields?.pv) ?? store.frames[0]);
+    const frame = frameCalled(wanted, store);
     part("frame-body").hidden = !frame;
     part("no-frame").hidden = Boolean(frame);
-    replace(part("no-frame"), wanted ? `This page does not hold frame ${wanted}.` : "No frame has been heard.");
+    replace(part("no-frame"), Number(wanted) ? `This page does not hold frame ${wanted}.` : "No frame has been heard.");
     if (frame !== this.#frame) this.#load(store, frame);
     if (!frame) return;
     const { fields, parts } = this.#anatomy;
@@ -137,7 +148,8 @@ export class FrameView {
   update(store) {
     const isAudioNew = this.#frame && !this.#audio && store.waveforms.has(this.#frame.number);
     if (isAudioNew) this.#frame = undefined;
-    if (store === this.#store && this.#frame) this.#showPlace(store, this.#frame);
+    const isOvertaken = setting("frame") === "latest" && frameCalled("latest", store) !== this.#frame;
+    if (store === this.#store && this.#frame && !isOvertaken) this.#showPlace(store, this.#frame);
     else this.open(store);
   }
 
@@ -179,7 +191,8 @@ export class FrameView {
       html("span", { class: `badge ${verdict}` }, VERDICTS[verdict]),
     );
     const command = event.command === undefined ? "" : `, command ${event.command}: ${event.command_name ?? "unknown"}`;
-    replace(part("frame-subtitle"), `A ${event.kind ?? "frame"} at ${store.calendar.text(event.time, 3)}${command}`);
+    const when = store.calendar.isTimed ? ` at ${store.calendar.text(event.time, 3)}` : "";
+    replace(part("frame-subtitle"), `A ${event.kind ?? "frame"}${when}${command}`);
     replace(part("frame-warning"), warningFor(frame));
     part("frame-warning").className = `notice ${verdict}`;
     replace(part("frame-measurements"), measurementsOf(frame));

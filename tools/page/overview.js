@@ -26,7 +26,7 @@ function summaryOf(store) {
   );
   const frames = counted(store.frames.length, "frame");
   const isPart = store.isLive && store.frames[0]?.number > 1;
-  const head = isPart ? `The latest ${frames}` : `${frames} in ${length}`;
+  const head = isPart ? `The latest ${frames}` : store.calendar.isTimed ? `${frames} in ${length}` : frames;
   return (shares.length > 0 ? `${head}: ${shares.join(", ")}.` : `${head}.`) + (store.isLive ? gapsOf(store) : "");
 }
 
@@ -92,11 +92,8 @@ export class Overview {
     part("talkers-card").hidden = store.talkers.length === 0;
     refresh(part("talkers"), store.talkers, () => store.talkers.map((talker) => talkerRow(store, talker)));
     part("usual-levels").hidden = store.start.full_scale_v === undefined;
-    part("timeline-card").hidden = store.frames.length + store.trends.length === 0;
-    // Whoever sets up a tap needs the meter first.
-    if (store.isLive && part("line").previousElementSibling !== part("findings-card")) {
-      part("findings-card").after(part("line"));
-    }
+    part("timeline-card").hidden = store.frames.length + store.trends.length === 0 || !store.calendar.isTimed;
+    part("overview").classList.toggle("live", store.isLive);
     drawLine(store);
   }
 }

@@ -21,7 +21,11 @@ function keepLast(list, most) {
   if (list.length > most) list.splice(0, list.length - most);
 }
 
+let storesMade = 0;
+
 export class Store {
+  /** Tells what was drawn for this one from what was drawn for an earlier one. */
+  id = ++storesMade;
   /** @type {Frame[]} */
   frames = [];
   /** @type {Finding[]} */
@@ -108,6 +112,10 @@ export class Store {
   /** @param {Frame} frame */
   #addFrame(frame) {
     const { event, device } = frame;
+    // Frames that were typed have neither. They keep their order, and no time is shown.
+    this.calendar.isTimed &&= event.time !== undefined;
+    event.time ??= 0;
+    event.channel ??= 1;
     this.frames.push(frame);
     this.channels.add(event.channel);
     this.now = Math.max(this.now, spanOf(frame).end);

@@ -8,6 +8,10 @@
 
 #include "hartwave/link/frame.hpp"
 
+#ifndef __cpp_lib_to_chars
+#include <fast_float/fast_float.h>
+#endif
+
 namespace hartwave {
 
 // Unlike those of <cctype>, these do not depend on the locale of the program that we are linked into.
@@ -17,11 +21,25 @@ namespace hartwave {
 [[nodiscard]] constexpr bool is_hex_digit(char32_t code) { return is_alnum(code) && (code | 0x20U) <= 'f'; }
 [[nodiscard]] std::string ascii_lower(std::string_view text);
 
-/// Nothing unless the whole text is the number. `format` is as for std::from_chars.
+/// As std::from_chars, which libc++ has only for integers before its version 20.
+template <typename Number, typename... Format>
+std::from_chars_result from_chars(std::string_view text, Number& number, Format... format) {
+  const char* const end = text.data() + text.size();
+#ifndef __cpp_lib_to_chars
+  if constexpr (std::is_floating_point_v<Number>) {
+    if (sizeof...(format) > 0) return {text.data(), std::errc::invalid_argument};  // It reads no hex.
+    const auto result = fast_float::from_chars(text.data(), end, number);
+    return {result.ptr, result.ec};
+  } else
+#endif
+    return std::from_chars(text.data(), end, number, format...);
+}
+
+/// Nothing unless the whole text is the number.
 template <typename Number, typename... Format>
 [[nodiscard]] std::optional<Number> parse_all(std::string_view text, Format... format) {
   Number number{};
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number, format...);
+  const auto [end, error] = from_chars(text, number, format...);
   return error == std::errc{} && end == text.data() + text.size() ? std::optional{number} : std::nullopt;
 }
 

@@ -16,6 +16,7 @@ class Player {
   Player(const Script& script, Store& store, Instrument& instrument);
 
   void run_until(Time until);
+  void set_level(double level) { level_ = {.to = level}; }
   /// Starts the instrument again, as a power cycle does.
   void restart();
 

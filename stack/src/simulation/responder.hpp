@@ -24,6 +24,7 @@ class Responder {
   [[nodiscard]] bool is_in_burst_mode() const;
 
   void run_until(Time now);
+  void set_level(double level) { player_.set_level(level); }
   [[nodiscard]] bool is_listening() const { return player_.is_listening(); }
   [[nodiscard]] double loop_current_ma() const { return player_.has_power() ? instrument_->loop_current_ma() : 0; }
   [[nodiscard]] link::Frame reply_to(const link::Frame& request);

@@ -64,6 +64,11 @@ double SimulatedDevice::loop_current_ma(Time now) {
   return responder_->loop_current_ma();
 }
 
+void SimulatedDevice::set_level(double level, Time now) {
+  responder_->run_until(now);
+  responder_->set_level(level);
+}
+
 std::string SimulatedDevice::save() {
   responder_->store().mark_saved();
   return state_text(responder_->store());

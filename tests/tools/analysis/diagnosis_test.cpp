@@ -200,6 +200,13 @@ const std::vector<Planted> kPlanted{
     {"TwoStopBits", "wrong-framing", "8N1",
      [] { return sent_by({.framing = {.parity = dsp::Parity::kNone, .stop_bits = 2}}); }},
     {"EvenParity", "wrong-framing", "8E1", [] { return sent_by({.framing = {.parity = dsp::Parity::kEven}}); }},
+    {"EvenParityWithBytesLikePreambles", "wrong-framing", "8E1",
+     [] {
+       Wire wire{.transmitter = {.framing = {.parity = dsp::Parity::kEven}, .peak = 0.2}};
+       return wire.send(sealed("06 80 00 18 00 20 FE E1 B5 05 07 01 01 08 00 00 00 64 05 01 00 00 00 60 5B 60 5B 01"))
+           .pause(0.2)
+           .through(kGoodLine);
+     }},
     {"HalfTheRate", "wrong-sample-rate", "--rate 8000", [] { return polled({.rate_hz = 8000}).through(kGoodLine); }},
     {"ThriceTheRate", "wrong-sample-rate", "--rate 48000",
      [] { return polled({.rate_hz = 48000}).through(kGoodLine); }},

@@ -1,8 +1,8 @@
 // Outputs that fail or would destroy an input, inputs past their limits, and days of running.
 #include <gmock/gmock.h>
 
-#include "files/wav_header.hpp"
 #include "io/stall.hpp"
+#include "io/wav_header.hpp"
 #include "support/events.hpp"
 
 namespace hartwave::testing {

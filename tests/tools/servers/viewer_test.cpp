@@ -18,11 +18,12 @@ std::vector<std::string> read_all(Feed& feed, std::uint64_t& place) {
 TEST(Feed, DropsOldFramesForAReaderThatIsStuckButKeepsTheFindings) {
   Feed feed;
   std::uint64_t place = 0;
-  feed.add(Feed::kSource, "start");
+  feed.add(LiveRecords::kSource, "start");
   EXPECT_EQ(read_all(feed, place), std::vector<std::string>{"start"});
 
-  feed.add(Feed::kFindings, "hum");
-  for (int number = 1; number <= 20'000; ++number) feed.add(Feed::kFrames, std::to_string(number).append(1000, ' '));
+  feed.add(LiveRecords::kFinding, "hum");
+  for (int number = 1; number <= 20'000; ++number)
+    feed.add(LiveRecords::kFrame, std::to_string(number).append(1000, ' '));
   const std::vector<std::string> texts = read_all(feed, place);
   ASSERT_GT(texts.size(), 1000U);
   EXPECT_LT(texts.size(), 5000U);

@@ -4,6 +4,7 @@
 
 #include "analysis/words.hpp"
 #include "hartwave/formats/json.hpp"
+#include "io/profile_loading.hpp"
 #include "stack/strings.hpp"
 
 namespace hartwave {
@@ -60,6 +61,15 @@ void set_options(const Flags& flags, const char* const* options) {
         throw Failure(flag.name.substr(2) + " needs " + other.substr(2));
     }
   }
+}
+
+void choose_analysis(DecoderOptions& settings, Flags flags, const char* const* options) {
+  std::vector<std::string> profiles;
+  declare_profiles(flags, profiles);
+  declare_analysis(flags, settings.analysis, "all");
+  declare_times(flags, settings.analysis);
+  set_options(flags, options);
+  settings.catalog = load_catalog(profiles);
 }
 
 }  // namespace hartwave

@@ -5,6 +5,7 @@
 
 #include "flags/declarations.hpp"
 #include "hartwave/hartwave.h"
+#include "hartwave/io/decoder.hpp"
 
 // What every function of the C interface needs: errors as values, options from strings, and the queue.
 
@@ -47,6 +48,8 @@ template <typename Handle, typename... Arguments>
 [[nodiscard]] std::vector<std::string> strings_in(const char* const* list);
 /// Gives each "name=value" to the flag of that name. Throws Failure.
 void set_options(const Flags& flags, const char* const* options);
+/// The same, for the options of every analysis. `flags` may already hold others that set these settings.
+void choose_analysis(DecoderOptions& settings, Flags flags, const char* const* options);
 
 /// As guarded(), for work that gives events. The remarks that the handle has `held` since its last call go with them.
 template <typename Handle>

@@ -3,24 +3,9 @@
 
 #include "hartwave/io/decoder.hpp"
 #include "interface.hpp"
-#include "io/profile_loading.hpp"
 #include "recordings/limits.hpp"
 
 using namespace hartwave;
-
-namespace {
-
-/// `flags` may already hold others that set these options.
-void choose(DecoderOptions& settings, Flags flags, const char* const* options) {
-  std::vector<std::string> profiles;
-  declare_profiles(flags, profiles);
-  declare_analysis(flags, settings.analysis, "all");
-  declare_times(flags, settings.analysis);
-  set_options(flags, options);
-  settings.catalog = load_catalog(profiles);
-}
-
-}  // namespace
 
 struct hartwave_analyser {
   hartwave_analyser(int rate_hz, int channel_count, const char* const* options) : channels(channel_count) {
@@ -31,7 +16,7 @@ struct hartwave_analyser {
     bool is_live = false;
     Flags flags;
     flags.toggle("--live", is_live, "");
-    choose(settings, flags, options);
+    choose_analysis(settings, flags, options);
     for (const int channel : settings.analysis.channels) {
       if (channel > channels)
         throw Failure(fmt::format("there is no channel {}: there are only {}", channel, channels));
@@ -88,7 +73,7 @@ struct hartwave_file {
     DecoderOptions settings{.callbacks = held.callbacks()};
     Flags flags;
     declare_recording(flags, settings.recording);
-    choose(settings, flags, options);
+    choose_analysis(settings, flags, options);
     decoder.emplace(given(path, "path"), settings);
   }
 

@@ -52,21 +52,13 @@ void declare_framing(Flags& flags, dsp::Framing& framing) {
                [&](const std::string& value) { framing = parse_framing(value); });
 }
 
-void declare_synthesis(Flags& flags, SynthesisOptions& options, std::vector<std::string>& profiles) {
-  declare_rate(flags, options.sample_rate_hz);
-  flags.seconds("--pause", "Around and between the bursts (default 0.1)", options.pause_s, 0.0, 60.0);
-  declare_seed(flags, options.seed);
-  declare_profiles(flags, profiles);
-
-  dsp::Transmitter& sender = options.transmitter;
+void declare_sender(Flags& flags, dsp::Transmitter& sender) {
   flags.heading("The sender");
   declare_level(flags, sender);
   declare_framing(flags, sender.framing);
-  flags.number("--preambles", "N", "For frames typed without any (default 5)", options.preambles, 0, 255);
   flags.number("--mark", "HZ", "The tone of a one (default 1200)", sender.mark_hz, 100.0, 20000.0);
   flags.number("--space", "HZ", "The tone of a zero (default 2200)", sender.space_hz, 100.0, 20000.0);
   flags.number("--baud", "N", "Bits a second (default 1200)", sender.baud, 100.0, 4000.0);
-  declare_tolerance(flags, options.tolerance);
   flags.choice<dsp::Wave>("--wave", "The wave's shape (default sine)", sender.wave,
                           {{"sine", dsp::Wave::kSine}, {"trapezoid", dsp::Wave::kTrapezoid}});
   flags.number("--lead-bits", "N", "Idle carrier before the first character (default 6)", sender.lead_bits, 0.0, 1e4);
@@ -85,6 +77,16 @@ void declare_synthesis(Flags& flags, SynthesisOptions& options, std::vector<std:
                                 {{"continuous", dsp::ToneSource::kOneOscillator},
                                  {"stored", dsp::ToneSource::kStoredWaves},
                                  {"switched", dsp::ToneSource::kTwoOscillators}});
+}
+
+void declare_synthesis(Flags& flags, SynthesisOptions& options, std::vector<std::string>& profiles) {
+  declare_rate(flags, options.sample_rate_hz);
+  flags.seconds("--pause", "Around and between the bursts (default 0.1)", options.pause_s, 0.0, 60.0);
+  declare_seed(flags, options.seed);
+  declare_profiles(flags, profiles);
+  declare_sender(flags, options.transmitter);
+  flags.number("--preambles", "N", "For frames typed without any (default 5)", options.preambles, 0, 255);
+  declare_tolerance(flags, options.tolerance);
   declare_loop_faults(flags, options.faults);
 }
 

@@ -43,16 +43,6 @@ struct stat status_of(std::FILE* stream) {
 
 }  // namespace
 
-Input::Input(const std::string& path) : name_(path == kStandardStream ? "standard input" : path) {
-  if (path != kStandardStream) owned_.reset(stream_ = std::fopen(path.c_str(), "rb"));
-  const auto refuse = [&](const std::string& cause) { throw Failure("cannot read " + name_ + ": " + cause); };
-  if (stream_ == nullptr) refuse(std::strerror(errno));
-  if (S_ISDIR(status_of(stream_).st_mode)) refuse("it is a folder");
-  if (stream_ == stdin && is_terminal(stdin)) refuse("it is a terminal, not a recording");
-  if (owned_ && S_ISREG(status_of(stream_).st_mode)) path_ = path;
-  start_ = lseek(fileno(stream_), 0, SEEK_CUR);
-}
-
 Bytes Input::peek(std::size_t count) {
   const int descriptor = fileno(stream_);
   Bytes bytes(count);
@@ -66,22 +56,6 @@ Bytes Input::peek(std::size_t count) {
   }
   bytes.resize(std::max<ssize_t>(seen, 0));
   return bytes;
-}
-
-void Input::spool() {
-  std::unique_ptr<std::FILE, int (*)(std::FILE*)> copy{std::tmpfile(), std::fclose};
-  std::array<char, BUFSIZ> block{};
-  bool is_written = copy != nullptr;
-  for (std::size_t count = 0; is_written && (count = read_some(block, std::nullopt)) > 0;) {
-    is_written = std::fwrite(block.data(), 1, count, copy.get()) == count;
-  }
-  if (!is_written || std::fflush(copy.get()) != 0) {
-    throw Failure("cannot read " + name_ +
-                  ": from a pipe it needs a temporary file, which failed: " + std::strerror(errno));
-  }
-  owned_ = std::move(copy);
-  stream_ = owned_.get();
-  start_ = 0;
 }
 
 std::optional<std::int64_t> Input::size() const {
@@ -98,6 +72,10 @@ std::size_t Input::read_some(std::span<char> buffer, std::optional<std::int64_t>
     if (errno != EINTR) throw Failure(std::strerror(errno));
   }
 }
+
+std::int64_t Input::position() const { return lseek(fileno(stream_), 0, SEEK_CUR); }
+
+std::FILE* Input::temporary_file() { return std::tmpfile(); }
 
 bool is_pipe(std::FILE* stream) { return S_ISFIFO(status_of(stream).st_mode); }
 

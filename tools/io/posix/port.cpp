@@ -64,6 +64,13 @@ void ask_for_low_latency([[maybe_unused]] int descriptor) {
 #endif
 }
 
+bool becomes_ready(int descriptor, short events, std::chrono::milliseconds time_out) {
+  pollfd waiting{.fd = descriptor, .events = events};
+  return poll(&waiting, 1, static_cast<int>(time_out.count())) > 0;
+}
+
+std::string cause_of(int error) { return error == EPIPE ? "" : std::strerror(error); }
+
 bool is_passing(int error) { return error == EAGAIN || error == EINTR; }
 
 }  // namespace
@@ -72,42 +79,17 @@ Port::Port(int descriptor, std::string name) : descriptor_(descriptor), name_(st
   if (descriptor_ < 0) fail_to("open", name_);
 }
 
-Port::Port(Port&& other) noexcept
-    : descriptor_(std::exchange(other.descriptor_, -1)), name_(std::move(other.name_)), is_serial_(other.is_serial_) {}
-
-Port& Port::operator=(Port&& other) noexcept {
-  std::swap(descriptor_, other.descriptor_);
-  std::swap(name_, other.name_);
-  std::swap(is_serial_, other.is_serial_);
-  return *this;
-}
-
-Port::~Port() {
-  if (descriptor_ >= 0) close(descriptor_);
-}
-
-Port Port::serial(const std::string& path) {
-  Port port = open_serial(path, 1200, {}, true);
-  port.set_rts(false);
-  ask_for_low_latency(port.descriptor_);
-  return port;
-}
-
-Port Port::serial(const std::string& path, unsigned baud, dsp::Framing framing) {
-  return open_serial(path, baud, framing, false);
-}
-
-Port Port::open_serial(const std::string& path, unsigned baud, dsp::Framing framing, bool marks_errors) {
+Port Port::open_serial(const std::string& path, unsigned baud, dsp::Framing framing, bool is_modem) {
   std::string name = "serial port " + path;
   Port port{open(path.c_str(), O_RDWR | kOpenFlags), std::move(name)};
-  port.is_serial_ = true;
+  port.serial_ = Serial{};
   termios line{};
   if (tcgetattr(port.descriptor_, &line) != 0) throw Failure(path + " is not a serial port");
   // Two programs on one port would each get half of every reply.
   if (flock(port.descriptor_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
     throw Failure(port.name_ + " is in use by another program");
   }
-  line.c_iflag = INPCK | (marks_errors ? PARMRK : IGNPAR);
+  line.c_iflag = INPCK | (is_modem ? PARMRK : IGNPAR);
   line.c_oflag = 0;
   line.c_lflag = 0;
   line.c_cflag = CREAD | CLOCAL | HUPCL | flags_of(framing);
@@ -119,6 +101,9 @@ Port Port::open_serial(const std::string& path, unsigned baud, dsp::Framing fram
     if (tcsetattr(port.descriptor_, TCSANOW, &line) != 0) fail_to("set up", port.name_);
   }
   tcflush(port.descriptor_, TCIFLUSH);
+  if (!is_modem) return port;
+  port.set_rts(false);
+  ask_for_low_latency(port.descriptor_);
   return port;
 }
 
@@ -138,19 +123,19 @@ std::optional<Port> Port::output(const std::string& path, bool outlasts_peers) {
 }
 
 std::size_t Port::read(std::span<std::uint8_t> buffer, std::chrono::milliseconds time_out) {
-  if (!becomes_ready(POLLIN, time_out)) return 0;
+  if (!becomes_ready(descriptor_, POLLIN, time_out)) return 0;
   const ssize_t count = ::read(descriptor_, buffer.data(), buffer.size());
   if (count > 0) return static_cast<std::size_t>(count);
   if (count < 0 && is_passing(errno)) return 0;
-  fail_as_gone(count == 0 ? 0 : errno);
+  fail_as_gone(count == 0 ? "" : cause_of(errno));
 }
 
 std::size_t Port::write(std::span<const std::uint8_t> bytes, std::chrono::milliseconds time_out) {
-  if (!becomes_ready(POLLOUT, time_out)) return 0;
+  if (!becomes_ready(descriptor_, POLLOUT, time_out)) return 0;
   const ssize_t count = ::write(descriptor_, bytes.data(), bytes.size());
   if (count >= 0) return static_cast<std::size_t>(count);
   if (is_passing(errno)) return 0;
-  fail_as_gone(errno);
+  fail_as_gone(cause_of(errno));
 }
 
 std::size_t Port::backlog_bytes() const {
@@ -164,24 +149,13 @@ bool Port::set_rts(bool is_on) {
   const int line = TIOCM_RTS;
   if (ioctl(descriptor_, is_on ? TIOCMBIS : TIOCMBIC, &line) == 0) return true;
   if (errno == ENOTTY || errno == EINVAL) return false;
-  fail_as_gone(errno);
+  fail_as_gone(cause_of(errno));
 }
 
 void Port::drain() {
   while (tcdrain(descriptor_) != 0) {
-    if (errno != EINTR) fail_as_gone(errno);
+    if (errno != EINTR) fail_as_gone(cause_of(errno));
   }
-}
-
-bool Port::becomes_ready(short events, std::chrono::milliseconds time_out) const {
-  pollfd waiting{.fd = descriptor_, .events = events};
-  return poll(&waiting, 1, static_cast<int>(time_out.count())) > 0;
-}
-
-void Port::fail_as_gone(int error) const {
-  if (is_serial_) throw Failure(name_ + " has gone: was it unplugged?");
-  if (error == 0 || error == EPIPE) throw Failure(name_ + " has ended: nothing is at its other end any more");
-  throw Failure(fmt::format("{} has failed: {}", name_, std::strerror(error)));
 }
 
 void replace_file(const std::string& path, std::string_view content) {

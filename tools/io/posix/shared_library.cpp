@@ -6,26 +6,12 @@
 
 #include <climits>
 #include <filesystem>
-#include <utility>
 
 #include "hartwave/analysis/failure.hpp"
 #include "io/shared_library.hpp"
 
 namespace hartwave {
-
-SharedLibrary::SharedLibrary(std::string name, std::initializer_list<const char*> file_names) : name_(std::move(name)) {
-  for (const char* const file_name : file_names) {
-    handle_ = dlopen(file_name, RTLD_LAZY | RTLD_LOCAL);
-    if (handle_ != nullptr) return;
-  }
-  throw Failure("this needs " + name_ + ", which cannot be loaded: install it");
-}
-
-void* SharedLibrary::address_of(const char* function_name) const {
-  void* const address = dlsym(handle_, function_name);
-  if (address == nullptr) throw Failure("the installed " + name_ + " lacks " + function_name);
-  return address;
-}
+namespace {
 
 std::string program_folder() {
   std::string program = "/proc/self/exe";
@@ -36,6 +22,23 @@ std::string program_folder() {
 #endif
   std::error_code unknown;
   return std::filesystem::canonical(program.c_str(), unknown).parent_path().string();
+}
+
+}  // namespace
+
+FindFunction load_library(const std::string& name, const std::vector<std::string>& files) {
+  constexpr std::string_view kOrigin = "$ORIGIN";
+  for (std::string file : files) {
+    if (file.starts_with(kOrigin)) file.replace(0, kOrigin.size(), program_folder());
+    void* const handle = dlopen(file.c_str(), RTLD_LAZY | RTLD_LOCAL);
+    if (handle == nullptr) continue;
+    return [handle, name](const char* function_name) {
+      void* const address = dlsym(handle, function_name);
+      if (address == nullptr) throw Failure("the installed " + name + " lacks " + function_name);
+      return address;
+    };
+  }
+  throw Failure("this needs " + name + ", which cannot be loaded: install it");
 }
 
 }  // namespace hartwave

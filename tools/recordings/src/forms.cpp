@@ -43,7 +43,7 @@ constexpr auto kRefusedForms = std::to_array<Signature>({
     {"BZh", kArchiveReason},
     {"\x89PNG", kPicture},
     {"\xFF\xD8\xFF", kPicture},
-    {"SQLite format 3", "it is a database, such as an Audacity project: export the audio as WAV"},
+    {"SQLite format 3", "it is a database: export an Audacity project as WAV, or give a journal to hartwave report"},
     {":WFM#", kInstrumentFileReason, 2},  // Tektronix
     {":WFMP", kInstrumentFileReason},
     {"WAVEDESC", kInstrumentFileReason},  // LeCroy

@@ -17,22 +17,17 @@ namespace {
 constexpr std::size_t kMaxMetadataBytes = 1U << 20U;
 
 struct Libzip {
-  template <typename Pointer>
-  Pointer function(const char* name) const {
-    return reinterpret_cast<Pointer>(find(name));
-  }
-
   FindFunction find;
-  decltype(&zip_source_function_create) source_of = function<decltype(source_of)>("zip_source_function_create");
-  decltype(&zip_source_seek_compute_offset) seek = function<decltype(seek)>("zip_source_seek_compute_offset");
-  decltype(&zip_source_free) free_source = function<decltype(free_source)>("zip_source_free");
-  decltype(&zip_open_from_source) open_source = function<decltype(open_source)>("zip_open_from_source");
-  decltype(&zip_discard) close = function<decltype(close)>("zip_discard");
-  decltype(&zip_get_num_entries) count = function<decltype(count)>("zip_get_num_entries");
-  decltype(&zip_name_locate) locate = function<decltype(locate)>("zip_name_locate");
-  decltype(&zip_fopen) open_entry = function<decltype(open_entry)>("zip_fopen");
-  decltype(&zip_fread) read_entry = function<decltype(read_entry)>("zip_fread");
-  decltype(&zip_fclose) close_entry = function<decltype(close_entry)>("zip_fclose");
+  decltype(&zip_source_function_create) source_of = HARTWAVE_FUNCTION(find, zip_source_function_create);
+  decltype(&zip_source_seek_compute_offset) seek = HARTWAVE_FUNCTION(find, zip_source_seek_compute_offset);
+  decltype(&zip_source_free) free_source = HARTWAVE_FUNCTION(find, zip_source_free);
+  decltype(&zip_open_from_source) open_source = HARTWAVE_FUNCTION(find, zip_open_from_source);
+  decltype(&zip_discard) close = HARTWAVE_FUNCTION(find, zip_discard);
+  decltype(&zip_get_num_entries) count = HARTWAVE_FUNCTION(find, zip_get_num_entries);
+  decltype(&zip_name_locate) locate = HARTWAVE_FUNCTION(find, zip_name_locate);
+  decltype(&zip_fopen) open_entry = HARTWAVE_FUNCTION(find, zip_fopen);
+  decltype(&zip_fread) read_entry = HARTWAVE_FUNCTION(find, zip_fread);
+  decltype(&zip_fclose) close_entry = HARTWAVE_FUNCTION(find, zip_fclose);
 };
 
 /// Shows libzip the stream, in the terms of zip_source_function(3).

@@ -34,6 +34,9 @@ class Modem {
   /// The station must outlive the modem. Several may share it, as the slaves of a simulated multidrop loop do.
   void attach(Station& station);
 
+  /// For the transmissions that have not yet begun.
+  void set_transmitter(const dsp::Transmitter& transmitter);
+
   /// Hears `input` and fills `output`, which has the same length, or else it throws std::invalid_argument.
   /// The two streams must keep in step: all buffering between them is part of the round trip.
   void process(std::span<const float> input, std::span<float> output);

@@ -52,6 +52,8 @@ class SimulatedDevice {
   [[nodiscard]] std::optional<link::Frame> burst(Time now, link::Master master);
 
   [[nodiscard]] double loop_current_ma(Time now);
+  /// As a scenario's step with this `level` would.
+  void set_level(double level, Time now);
 
   /// All that outlasts a restart, as versioned text.
   [[nodiscard]] std::string save();

@@ -19,6 +19,7 @@ constexpr double kPaceToleranceBits = 0.3;  ///< Two characters are back to back
 constexpr double kMinSlipBits = 0.6;  ///< A smaller shift of the characters' beat is not reported as missing samples.
 constexpr double kMinFarOffError = 0.035;  ///< Of a tone or the bit rate. Nearer, the receiver's own fit measures it.
 constexpr double kMaxFarOffError = 0.2;    ///< Further off, the burst is not taken for Bell 202.
+constexpr Duration kLookBack = 60 * kCharacterTime;  ///< The most preambles, and a reply of the usual size.
 
 bool holds_a_frame(const dsp::Reading& reading) {
   Bytes bytes;
@@ -99,21 +100,28 @@ HeardBurst BurstExaminer::examine(const dsp::Receiver& receiver, const link::Hea
   burst.is_cut_short = heard.has(link::Problem::kTruncated);
   burst.has_overlap = !heard.overlapping.empty();
   if (burst.signal.ebn0_db >= kMinDiagnosisEbn0Db) burst.unsent_bits = unsent_bits_of(heard, burst.signal.span.end);
-  if (heard.integrity != link::Integrity::kOk || burst.confidence < 1) look_closer(receiver, heard.characters, burst);
+  // Read with the wrong parity, bytes in the middle of a burst can pass for its preambles.
+  const Time start = burst.signal.span.start;
+  const Time earliest =
+      heard.has(link::Problem::kNoStart) ? std::clamp(last_frame_end_, start - kLookBack, start) : start;
+  if (heard.integrity != link::Integrity::kOk || burst.confidence < 1)
+    look_closer(receiver, heard.characters, earliest, burst);
+  last_frame_end_ = burst.signal.span.end + dsp::kEdgeMargin;
   return burst;
 }
 
 HeardBurst BurstExaminer::examine(const dsp::Receiver& receiver, const dsp::Reading& unframed) {
   HeardBurst burst = burst_of(unframed.signal.value(), unframed.characters);
-  look_closer(receiver, unframed.characters, burst);
+  look_closer(receiver, unframed.characters, burst.signal.span.start, burst);
   return burst;
 }
 
-void BurstExaminer::look_closer(const dsp::Receiver& receiver, Characters characters, HeardBurst& burst) {
+void BurstExaminer::look_closer(const dsp::Receiver& receiver, Characters characters, Time earliest,
+                                HeardBurst& burst) {
   if (burst.signal.ebn0_db < kMinDiagnosisEbn0Db) return;
   const bool is_unread = burst.integrity.value_or(link::Integrity::kDamaged) == link::Integrity::kDamaged;
   if (is_unread && (++failed_trials_ < kFullRateTrials || failed_trials_ % kFullRateTrials == 0)) {
-    burst.other_framing = other_framing(receiver, burst.signal.span);
+    burst.other_framing = other_framing(receiver, {earliest, burst.signal.span.end});
     if (!burst.other_framing.empty()) {
       failed_trials_ = 0;
       return;

@@ -38,8 +38,11 @@ class BurstExaminer {
   [[nodiscard]] HeardBurst examine(const dsp::Receiver& receiver, const dsp::Reading& unframed);
 
  private:
-  void look_closer(const dsp::Receiver& receiver, std::span<const dsp::Character> characters, HeardBurst& burst);
+  /// The burst may have begun as early as `earliest`.
+  void look_closer(const dsp::Receiver& receiver, std::span<const dsp::Character> characters, Time earliest,
+                   HeardBurst& burst);
 
+  Time last_frame_end_;
   std::int64_t failed_trials_ = 0;  ///< Of other framings, since one last fitted.
 };
 

@@ -1,4 +1,3 @@
-#include <filesystem>
 
 #include "commands/command.hpp"
 #include "console/arguments.hpp"
@@ -8,6 +7,7 @@
 #include "console/pcap_output.hpp"
 #include "hartwave/io/decoder.hpp"
 #include "io/journal_reader.hpp"
+#include "io/path.hpp"
 
 namespace hartwave {
 namespace {
@@ -44,8 +44,8 @@ void run_decode(const DecodeOptions& options) {
   }
   Decoder decoder{options.path, {options.recording, options.analysis, catalog, reading_callbacks()}};
 
-  Keepers keepers{options.keeping, decoder.is_live() ? Pace::kPipe : Pace::kFile,
-                  std::filesystem::path{options.path}.stem().string(), options.analysis.filter};
+  Keepers keepers{options.keeping, decoder.is_live() ? Pace::kPipe : Pace::kFile, path_of(options.path).stem().string(),
+                  options.analysis.filter};
   if (const auto format = decoder.format()) keepers.expect_audio(*format, options.analysis);
   refuse_to_overwrite(options.keeping.journal.path, options.pcap_path);
   std::optional<PcapOutput> pcap;

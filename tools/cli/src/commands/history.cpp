@@ -1,4 +1,3 @@
-#include <filesystem>
 
 #include "analysis/dates.hpp"
 #include "analysis/words.hpp"
@@ -7,6 +6,7 @@
 #include "console/console.hpp"
 #include "console/event_printer.hpp"
 #include "io/journal_reader.hpp"
+#include "io/path.hpp"
 #include "io/port.hpp"
 
 namespace hartwave {
@@ -55,7 +55,7 @@ void run_history(const HistoryOptions& options) {
   note_input(options.path);
   JournalReader journal{options.path, options.analysis, catalog_of(options.profiles)};
   for (const std::string& note : journal.notes()) tell_user(note);
-  if (!options.audio_folder.empty()) return save_audio(journal, options.audio_folder);
+  if (!options.audio_folder.empty()) return save_audio(journal, path_of(options.audio_folder));
 
   const FrameFilter& filter = options.analysis.filter;
   if (options.gives_frames || !filter.commands.empty() || !filter.kinds.empty() || !filter.integrities.empty()) {

@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <filesystem>
 
 #include "commands/command.hpp"
 #include "console/arguments.hpp"
@@ -10,6 +9,7 @@
 #include "hartwave/io/decoder.hpp"
 #include "io/frame_tap.hpp"
 #include "io/level_meter.hpp"
+#include "io/path.hpp"
 #include "io/place.hpp"
 #include "io/recorder.hpp"
 #include "servers/host_check.hpp"
@@ -79,7 +79,7 @@ class Outputs {
     if (options.web) page_.emplace(*options.web);
     // A named pipe waits for its reader.
     std::error_code no_such_file;
-    if (std::filesystem::is_fifo(options.pcap_path, no_such_file)) pcap_.emplace(options.pcap_path);
+    if (std::filesystem::is_fifo(path_of(options.pcap_path), no_such_file)) pcap_.emplace(options.pcap_path);
   }
 
   /// Once the input is open, so that one that fails leaves earlier files where they were.
@@ -114,19 +114,19 @@ class Outputs {
 
   void hear(const AudioBlock& block) {
     keepers_.hear(block);
-    if (page_) page_->hear(block);
+    if (page_) page_->records().hear(block);
   }
 
   void add(const Event& event) {
     keepers_.add(event);
     printer_.value().print(event);
     if (pcap_) pcap_->write(event);
-    if (page_) page_->add(event);
+    if (page_) page_->records().add(event);
   }
 
   void advance(const Origin& now) {
     keepers_.advance(now);
-    if (page_) page_->advance(now);
+    if (page_) page_->records().advance(now);
     // An output that has failed ends the command, even if the loop has fallen silent.
     console_.write({});
     if (pcap_) pcap_->check();

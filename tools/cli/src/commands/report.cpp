@@ -1,14 +1,14 @@
 #include <cerrno>
 #include <cstring>
-#include <filesystem>
 #include <fstream>
+#include <utility>
 
 #include "commands/command.hpp"
 #include "console/arguments.hpp"
 #include "console/console.hpp"
 #include "formats/report_writer.hpp"
-#include "hartwave/io/decoder.hpp"
 #include "io/journal_reader.hpp"
+#include "io/report.hpp"
 #include "page/page.hpp"
 
 namespace hartwave {
@@ -23,7 +23,7 @@ struct ReportOptions {
 };
 
 void declare_report(Flags& flags, ReportOptions& options) {
-  flags.text("FILE", "", "A recording, a packet capture or a journal, or - for standard input", options.path)
+  flags.text("FILE", "", "A recording, packet capture, log or journal, or - for standard input", options.path)
       .required();
   flags.text("-o", "OUT.html", "The page to write, or - for standard output", options.output_path).required();
   declare_profiles(flags, options.profiles);
@@ -32,33 +32,28 @@ void declare_report(Flags& flags, ReportOptions& options) {
   declare_recording(flags, options.recording);
 }
 
-/// The report on its way to a file or to standard output. Each call throws Failure.
-class Report {
+/// The page on its way to a file or to standard output. It is begun by the first record, so an input that fails at once
+/// leaves an earlier report as it was. Each call throws Failure.
+class Page {
  public:
-  Report(const ReportOptions& options, const std::optional<AudioFormat>& format, bool is_journal = false)
-      : path_(options.output_path) {
-    if (path_ != kStandardStream) file_.open(path_, std::ios::binary);
-    write(report_head());
-    const PageSource source{name_of(options.path),   format, options.analysis.channels,
-                            options.analysis.filter, "",     is_journal};
-    writer_.emplace(source, [this](std::string_view text) { write(text); });
+  explicit Page(std::string path) : path_(std::move(path)) {}
+
+  void add(std::string_view records) {
+    if (!std::exchange(is_begun_, true)) {
+      if (path_ != kStandardStream) file_.open(path_, std::ios::binary);
+      write(report_head());
+    }
+    write(records);
   }
 
-  ReportWriter& writer() { return *writer_; }
-
-  /// Once the writer has finished.
   void close() {
+    if (!is_begun_ || !file_) return;
     write(report_tail());
     if (file_.is_open()) file_.close();
     check(file_);
   }
 
  private:
-  /// A report gets passed around, so it does not name the folder.
-  static std::string name_of(const std::string& path) {
-    return path == kStandardStream ? "standard input" : std::filesystem::path{path}.filename().string();
-  }
-
   void write(std::string_view text) {
     if (path_ == kStandardStream) return write_results(text);
     check(file_.write(text.data(), std::ssize(text)));
@@ -70,43 +65,35 @@ class Report {
 
   std::string path_;
   std::ofstream file_;
-  std::optional<ReportWriter> writer_;
+  bool is_begun_ = false;
 };
 
-void report_journal(const ReportOptions& options, const stack::Catalog& catalog) {
+void report_journal(const ReportOptions& options, const stack::Catalog& catalog, const ReportSinks& sinks) {
   if (options.analysis.start_date) throw Failure("a journal has its own dates, so it takes no --start-time");
   JournalReader journal{options.path, options.analysis, catalog};
   for (const std::string& note : journal.notes()) tell_user(note);
-  Report report{options, std::nullopt, true};
-  journal.give_report(report.writer());
-  report.close();
+  ReportWriter writer{{.name = name_in_report(options.path), .filter = options.analysis.filter, .is_journal = true},
+                      sinks.records};
+  journal.give_report(writer);
 }
 
 void run_report(const ReportOptions& options) {
   refuse_to_overwrite(options.path, options.output_path);
   const stack::Catalog catalog = catalog_of(options.profiles, {options.output_path});
-  if (may_be_journal(options.path)) return report_journal(options, catalog);
-  Decoder decoder{options.path, {options.recording, options.analysis, catalog, reading_callbacks(), false}};
-  std::optional<AudioFormat> format = decoder.format();
-  if (format && options.analysis.full_scale_v) format->full_scale_v = options.analysis.full_scale_v;
-
-  // An input that fails at once leaves an earlier report as it was, so the new one is begun only when it must be.
-  std::optional<Report> report;
-  const auto begun = [&]() -> Report& {
-    if (!report && format && decoder.failure()) throw Failure(*decoder.failure());
-    return report ? *report : report.emplace(options, format);
-  };
-  const EventSink sink = [&](const Event& event) { begun().writer().add(event); };
-  const Decoder::AudioTap tap = [&](const AudioBlock& block) { begun().writer().hear(block); };
-  while (decoder.step(sink, tap)) continue;
-
-  // What was heard before the input failed is still worth having, so the failure is thrown once the page is whole.
-  const std::optional<Failure>& failure = decoder.failure();
-  std::vector<std::string> notes;
-  if (failure) notes.push_back(fmt::format("The input broke off: {}.", failure->what()));
-  begun().writer().finish(decoder.ending(), notes);
-  begun().close();
-  if (failure) throw Failure(*failure);
+  Page page{options.output_path};
+  const ReportSinks sinks{[&](std::string_view records) { page.add(records); }};
+  try {
+    if (may_be_journal(options.path)) {
+      report_journal(options, catalog, sinks);
+    } else {
+      report_file(options.path, {options.recording, options.analysis, catalog, reading_callbacks(), false}, sinks);
+    }
+  } catch (const Failure&) {
+    // What was heard before the input broke off is still worth having.
+    page.close();
+    throw;
+  }
+  page.close();
 }
 
 }  // namespace

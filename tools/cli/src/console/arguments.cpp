@@ -1,10 +1,9 @@
 #include "console/arguments.hpp"
 
-#include <filesystem>
-
 #include "console/console.hpp"
 #include "formats/hex.hpp"
 #include "formats/typed_bursts.hpp"
+#include "io/path.hpp"
 #include "io/place.hpp"
 #include "io/profile_loading.hpp"
 #include "io/text_file.hpp"
@@ -28,7 +27,7 @@ bool looks_like_path(const std::string& word) {
 bool names_hex_file(const std::string& argument) {
   if (argument == kStandardStream) return true;
   std::error_code no_such_file;
-  return !try_hex(argument) && (looks_like_path(argument) || std::filesystem::exists(argument, no_such_file));
+  return !try_hex(argument) && (looks_like_path(argument) || std::filesystem::exists(path_of(argument), no_such_file));
 }
 
 std::optional<HexLog> read_hex_file(const std::string& path) {

@@ -35,6 +35,8 @@ void write_results(std::string_view text) {
   show_progress("");
   is_mid_line = !text.ends_with('\n');
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size()) fail_to_write();
+  static const bool is_watched = is_terminal(stdout);
+  if (is_watched) flush_results();
 }
 
 void flush_results() {

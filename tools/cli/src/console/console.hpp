@@ -3,8 +3,8 @@
 #include <string>
 #include <string_view>
 
-#include "console/process.hpp"
 #include "hartwave/analysis/callbacks.hpp"
+#include "io/process.hpp"
 
 namespace hartwave {
 

@@ -3,7 +3,7 @@
 #include <cerrno>
 #include <cstring>
 
-#include "console/process.hpp"
+#include "io/process.hpp"
 
 namespace hartwave {
 

@@ -23,6 +23,7 @@ std::vector<Flag*> declare_times(Flags& flags, AnalysisOptions& options);
 void declare_channels(Flags& flags, std::vector<int>& channels, const std::string& default_channels);
 /// Returns the flags that only a file can use: all but --rate.
 std::vector<Flag*> declare_recording(Flags& flags, RecordingOptions& options);
+void declare_sender(Flags& flags, dsp::Transmitter& sender);
 std::vector<Flag*> declare_loop_faults(Flags& flags, dsp::LoopFaults& faults);
 
 template <typename Target>

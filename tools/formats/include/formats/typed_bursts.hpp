@@ -27,6 +27,9 @@ using HexFileReader = std::function<std::optional<HexLog>(const std::string& arg
 /// All the bursts, frames or not.
 [[nodiscard]] std::vector<Burst> bursts_to_send(const std::vector<HexLog>& logs, const Callbacks& callbacks);
 
+/// Whether all have time stamps, of one kind.
+[[nodiscard]] bool has_stamps(const std::vector<Burst>& bursts);
+
 struct ExplainSettings {
   AnalysisOptions analysis;     ///< Its start date is the day of stamps that have none.
   Zone zone;                    ///< Of stamps that name none.

@@ -73,12 +73,15 @@ Ending explain_stamped(const std::vector<Burst>& bursts, const stack::Catalog& c
 
 }  // namespace
 
+bool has_stamps(const std::vector<Burst>& bursts) {
+  return std::ranges::all_of(bursts, [&](const Burst& burst) {
+    return burst.stamp && bursts.front().stamp && burst.stamp->kind == bursts.front().stamp->kind;
+  });
+}
+
 Ending explain(const std::vector<Burst>& bursts, const stack::Catalog& catalog, const ExplainSettings& settings,
                const EventSink& sink) {
-  const auto is_stamped_alike = [&](const Burst& burst) {
-    return burst.stamp && bursts.front().stamp && burst.stamp->kind == bursts.front().stamp->kind;
-  };
-  if (std::ranges::all_of(bursts, is_stamped_alike)) return explain_stamped(bursts, catalog, settings, sink);
+  if (has_stamps(bursts)) return explain_stamped(bursts, catalog, settings, sink);
   const AnalysisOptions& options = settings.analysis;
   if (settings.finds_episodes || options.start_date || options.stretch.from || options.stretch.to) {
     throw Failure("--episodes, --start-time, --from and --to need a log with a time stamp for its frames");

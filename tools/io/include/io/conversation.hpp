@@ -1,11 +1,39 @@
 #pragma once
 
 #include "hartwave/io/loop_master.hpp"
+#include "hartwave/stack/host.hpp"
+#include "io/loop.hpp"
 #include "io/simulated_line.hpp"
 
 namespace hartwave {
 
-/// A master's talk with simulated devices: it finds them, sends the orders, and then polls them.
+/// A primary master that talks with a line's simulated devices, and perhaps a secondary one that polls them too.
+class Conversation {
+ public:
+  Conversation(std::unique_ptr<SimulatedLine> line, const stack::Catalog& catalog, bool has_secondary);
+
+  [[nodiscard]] SimulatedLine& line() { return line_; }
+  [[nodiscard]] Time now() const { return line_.now(); }
+
+  /// Those that have not answered yet.
+  void find_devices();
+  /// With no address, it goes to the first device. Throws Failure.
+  void carry_out(std::optional<unsigned> polling_address, const Order& order);
+  void poll_all();
+  void wait_until(Time time);
+  /// Until the line is quiet.
+  void finish();
+
+ private:
+  SimulatedLine& line_;
+  std::optional<link::MasterStation> secondary_;
+  std::unique_ptr<Loop> loop_;
+  stack::Host host_;
+  std::vector<unsigned> missing_;
+  std::vector<stack::Contact> devices_;
+};
+
+/// A whole conversation: the master finds the devices, sends the orders, and then polls them.
 struct ConversationPlan {
   struct AddressedOrder {
     std::optional<unsigned> polling_address;  ///< By default the first device.

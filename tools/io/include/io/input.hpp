@@ -18,7 +18,8 @@ class Input : public ByteSource {
   /// `path` may be kStandardStream. Throws Failure, unless there is something to read from.
   explicit Input(const std::string& path);
 
-  /// Leaves the bytes unread. There are fewer if the input is shorter, and none from a pipe except on Linux.
+  /// Leaves the bytes unread. There are fewer if the input is shorter, and none from a pipe except on Linux and
+  /// Windows.
   [[nodiscard]] Bytes peek(std::size_t count);
 
   /// Reads all of a pipe into a temporary file, and goes on from that. Throws Failure.
@@ -33,6 +34,10 @@ class Input : public ByteSource {
   void leave_closing_to_reader() { static_cast<void>(owned_.release()); }
 
  private:
+  [[nodiscard]] std::int64_t position() const;
+  /// It is deleted when it is closed. Null if none can be made.
+  [[nodiscard]] static std::FILE* temporary_file();
+
   std::string name_;
   std::string path_;
   std::unique_ptr<std::FILE, int (*)(std::FILE*)> owned_{nullptr, std::fclose};

@@ -44,14 +44,19 @@ class Port {
 
  private:
   Port(int descriptor, std::string name);
-  [[nodiscard]] static Port open_serial(const std::string& path, unsigned baud, dsp::Framing framing,
-                                        bool marks_errors);
-  [[nodiscard]] bool becomes_ready(short events, std::chrono::milliseconds time_out) const;
-  [[noreturn]] void fail_as_gone(int error) const;
+  [[nodiscard]] static Port open_serial(const std::string& path, unsigned baud, dsp::Framing framing, bool is_modem);
+  /// With no cause, it has merely ended.
+  [[noreturn]] void fail_as_gone(const std::string& cause) const;
+
+  /// For a system whose driver does not mark bytes with errors itself.
+  struct Serial {
+    bool marks_errors = false;
+    bool has_error = false;
+  };
 
   int descriptor_;
   std::string name_;  ///< For messages: "serial port /dev/ttyUSB0".
-  bool is_serial_ = false;
+  std::optional<Serial> serial_;
 };
 
 /// Gives a file new content in one step, so that a crash or a power cut leaves either the old or the new.

@@ -30,6 +30,10 @@ class SimulatedLine : public Medium {
   [[nodiscard]] std::optional<double> fastest_pace() const override { return 1; }
   [[nodiscard]] bool is_anyone_sending() const;
 
+  [[nodiscard]] DeviceRack& devices() { return *devices_; }
+  /// From now on the loop has these faults, and the devices send in this way.
+  void change(const dsp::LoopFaults& faults, const dsp::Transmitter& devices_transmitter);
+
  private:
   link::Modem& add_modem(link::FrameSink monitor);
 

@@ -12,6 +12,9 @@
 // The only wrapper of PortAudio.
 namespace hartwave {
 
+/// What asks this system's sound interface to leave a stream's samples as they are, or null.
+[[nodiscard]] void* plain_stream_settings();
+
 /// Keeps PortAudio open. It must outlive its streams.
 class SoundSystem {
  public:

@@ -26,28 +26,24 @@ constexpr unsigned long kCallbacksPerS = 100;
 
 /// Linked in the usual way, PortAudio, ALSA and JACK would slow the start of every command.
 struct PortAudio {
-  SharedLibrary library{"PortAudio",
-                        {"libportaudio.so.2", "libportaudio.2.dylib", "libportaudio.dll", "portaudio.dll"}};
-  decltype(&Pa_CloseStream) close_stream = library.function<decltype(close_stream)>("Pa_CloseStream");
-  decltype(&Pa_GetDefaultInputDevice) get_default_input_device =
-      library.function<decltype(get_default_input_device)>("Pa_GetDefaultInputDevice");
+  FindFunction library = load_library("PortAudio", {"libportaudio.so.2", "libportaudio.2.dylib"});
+  decltype(&Pa_CloseStream) close_stream = HARTWAVE_FUNCTION(library, Pa_CloseStream);
+  decltype(&Pa_GetDefaultInputDevice) get_default_input_device = HARTWAVE_FUNCTION(library, Pa_GetDefaultInputDevice);
   decltype(&Pa_GetDefaultOutputDevice) get_default_output_device =
-      library.function<decltype(get_default_output_device)>("Pa_GetDefaultOutputDevice");
-  decltype(&Pa_GetDeviceCount) get_device_count = library.function<decltype(get_device_count)>("Pa_GetDeviceCount");
-  decltype(&Pa_GetDeviceInfo) get_device_info = library.function<decltype(get_device_info)>("Pa_GetDeviceInfo");
-  decltype(&Pa_GetErrorText) get_error_text = library.function<decltype(get_error_text)>("Pa_GetErrorText");
-  decltype(&Pa_GetHostApiInfo) get_host_api_info = library.function<decltype(get_host_api_info)>("Pa_GetHostApiInfo");
-  decltype(&Pa_GetLastHostErrorInfo) get_last_host_error_info =
-      library.function<decltype(get_last_host_error_info)>("Pa_GetLastHostErrorInfo");
-  decltype(&Pa_GetStreamInfo) get_stream_info = library.function<decltype(get_stream_info)>("Pa_GetStreamInfo");
-  decltype(&Pa_Initialize) initialize = library.function<decltype(initialize)>("Pa_Initialize");
-  decltype(&Pa_IsFormatSupported) is_format_supported =
-      library.function<decltype(is_format_supported)>("Pa_IsFormatSupported");
-  decltype(&Pa_IsStreamActive) is_stream_active = library.function<decltype(is_stream_active)>("Pa_IsStreamActive");
-  decltype(&Pa_OpenStream) open_stream = library.function<decltype(open_stream)>("Pa_OpenStream");
-  decltype(&Pa_StartStream) start_stream = library.function<decltype(start_stream)>("Pa_StartStream");
-  decltype(&Pa_StopStream) stop_stream = library.function<decltype(stop_stream)>("Pa_StopStream");
-  decltype(&Pa_Terminate) terminate = library.function<decltype(terminate)>("Pa_Terminate");
+      HARTWAVE_FUNCTION(library, Pa_GetDefaultOutputDevice);
+  decltype(&Pa_GetDeviceCount) get_device_count = HARTWAVE_FUNCTION(library, Pa_GetDeviceCount);
+  decltype(&Pa_GetDeviceInfo) get_device_info = HARTWAVE_FUNCTION(library, Pa_GetDeviceInfo);
+  decltype(&Pa_GetErrorText) get_error_text = HARTWAVE_FUNCTION(library, Pa_GetErrorText);
+  decltype(&Pa_GetHostApiInfo) get_host_api_info = HARTWAVE_FUNCTION(library, Pa_GetHostApiInfo);
+  decltype(&Pa_GetLastHostErrorInfo) get_last_host_error_info = HARTWAVE_FUNCTION(library, Pa_GetLastHostErrorInfo);
+  decltype(&Pa_GetStreamInfo) get_stream_info = HARTWAVE_FUNCTION(library, Pa_GetStreamInfo);
+  decltype(&Pa_Initialize) initialize = HARTWAVE_FUNCTION(library, Pa_Initialize);
+  decltype(&Pa_IsFormatSupported) is_format_supported = HARTWAVE_FUNCTION(library, Pa_IsFormatSupported);
+  decltype(&Pa_IsStreamActive) is_stream_active = HARTWAVE_FUNCTION(library, Pa_IsStreamActive);
+  decltype(&Pa_OpenStream) open_stream = HARTWAVE_FUNCTION(library, Pa_OpenStream);
+  decltype(&Pa_StartStream) start_stream = HARTWAVE_FUNCTION(library, Pa_StartStream);
+  decltype(&Pa_StopStream) stop_stream = HARTWAVE_FUNCTION(library, Pa_StopStream);
+  decltype(&Pa_Terminate) terminate = HARTWAVE_FUNCTION(library, Pa_Terminate);
 };
 
 const PortAudio& portaudio() {
@@ -63,7 +59,8 @@ std::optional<PaStreamParameters> parameters_of(const std::optional<SoundStream:
   return PaStreamParameters{.device = end->card.number,
                             .channelCount = end->channels,
                             .sampleFormat = paFloat32,
-                            .suggestedLatency = latency_s};
+                            .suggestedLatency = latency_s,
+                            .hostApiSpecificStreamInfo = plain_stream_settings()};
 }
 
 const SoundCard& main_card(const SoundStream::Settings& settings) {

@@ -12,8 +12,8 @@ namespace hartwave {
 namespace {
 
 void* libzip_function(const char* name) {
-  static const SharedLibrary library{"libzip", {"libzip.so.4", "libzip.so.5", "libzip.5.dylib", "zip.dll"}};
-  return library.address_of(name);
+  static const FindFunction library = load_library("libzip", {"libzip.so.4", "libzip.so.5", "libzip.5.dylib"});
+  return library(name);
 }
 
 }  // namespace

@@ -6,9 +6,9 @@
 #include <cstring>
 
 #include "analysis/dates.hpp"
-#include "files/wav_header.hpp"
 #include "hartwave/analysis/failure.hpp"
 #include "io/platform.hpp"
+#include "io/wav_header.hpp"
 #include "recordings/sndfile_error.hpp"
 
 namespace hartwave {

@@ -16,12 +16,16 @@ namespace {
 
 /// Linked in the usual way, libpcap and the libraries behind it would slow the start of every command.
 struct Libpcap {
-  SharedLibrary library{"libpcap", {"libpcap.so.0.8", "libpcap.so.1", "libpcap.A.dylib", "wpcap.dll"}};
-  decltype(&pcap_fopen_offline) open = library.function<decltype(open)>("pcap_fopen_offline");
-  decltype(&pcap_datalink) link_type = library.function<decltype(link_type)>("pcap_datalink");
-  decltype(&pcap_next_ex) next = library.function<decltype(next)>("pcap_next_ex");
-  decltype(&pcap_geterr) error = library.function<decltype(error)>("pcap_geterr");
-  decltype(&pcap_close) close = library.function<decltype(close)>("pcap_close");
+  FindFunction library = load_library("libpcap", {"libpcap.so.0.8", "libpcap.so.1", "libpcap.A.dylib"});
+#ifdef pcap_fopen_offline  // It is a macro on Windows.
+  static pcap_t* open(std::FILE* stream, char* cause) { return pcap_fopen_offline(stream, cause); }
+#else
+  decltype(&pcap_fopen_offline) open = HARTWAVE_FUNCTION(library, pcap_fopen_offline);
+#endif
+  decltype(&pcap_datalink) link_type = HARTWAVE_FUNCTION(library, pcap_datalink);
+  decltype(&pcap_next_ex) next = HARTWAVE_FUNCTION(library, pcap_next_ex);
+  decltype(&pcap_geterr) error = HARTWAVE_FUNCTION(library, pcap_geterr);
+  decltype(&pcap_close) close = HARTWAVE_FUNCTION(library, pcap_close);
 };
 
 LinkLayer layer_of(int link_type, const std::string& name) {

@@ -2,10 +2,9 @@
 
 #include <fmt/format.h>
 
-#include <filesystem>
-
 #include "analysis/words.hpp"
 #include "hartwave/analysis/failure.hpp"
+#include "io/path.hpp"
 #include "io/text_file.hpp"
 
 namespace hartwave {
@@ -14,7 +13,7 @@ namespace {
 bool is_file(const std::string& word) {
   if (stack::built_in_profile(word) != nullptr) return false;
   std::error_code error;
-  return word.find_first_of("./\\") != std::string::npos || std::filesystem::exists(word, error);
+  return word.find_first_of("./\\") != std::string::npos || std::filesystem::exists(path_of(word), error);
 }
 
 stack::Profile read_profile(const std::string& path) {

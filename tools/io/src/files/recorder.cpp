@@ -3,10 +3,10 @@
 #include <fmt/format.h>
 
 #include <cmath>
-#include <filesystem>
 #include <utility>
 
 #include "hartwave/analysis/failure.hpp"
+#include "io/path.hpp"
 #include "io/platform.hpp"
 #include "io/system_clock.hpp"
 
@@ -15,12 +15,13 @@ namespace hartwave {
 void keep_old_file(const std::string& path, const Callbacks& callbacks) {
   namespace fs = std::filesystem;
   std::error_code error;
-  if (path == kStandardStream || !fs::is_regular_file(path, error) || fs::file_size(path, error) == 0) return;
+  const fs::path given = path_of(path);
+  if (path == kStandardStream || !fs::is_regular_file(given, error) || fs::file_size(given, error) == 0) return;
   // A link is to go on pointing at the newest file.
-  const fs::path old = fs::is_symlink(path, error) ? fs::canonical(path, error) : fs::path{path};
+  const fs::path old = fs::is_symlink(given, error) ? fs::canonical(given, error) : given;
   fs::path kept;
   for (int number = 1; kept.empty() || fs::exists(fs::symlink_status(kept, error)); ++number) {
-    kept = fs::path{old}.replace_extension(fmt::format(".{}{}", number, old.extension().string()));
+    kept = fs::path{old}.replace_extension(path_of(fmt::format(".{}{}", number, old.extension().string())));
   }
   fs::rename(old, kept, error);
   if (error)
@@ -54,12 +55,12 @@ void Recorder::write(const AudioBlock& block) {
 void Recorder::finish() { file_.value().finish(); }
 
 void Recorder::begin_file(Date start) {
-  std::filesystem::path path = options_.path;
+  std::filesystem::path path = path_of(options_.path);
   if (options_.every_s) {
     std::string stamp = utc_text(start);
     stamp.erase(stamp.find('.'));
     std::erase_if(stamp, [](char letter) { return letter == '-' || letter == ':'; });
-    path.replace_filename(fmt::format("{}-{}Z{}", path.stem().string(), stamp, path.extension().string()));
+    path.replace_filename(path_of(fmt::format("{}-{}Z{}", path.stem().string(), stamp, path.extension().string())));
     room_ = static_cast<std::uint64_t>(std::llround(*options_.every_s * format_.sample_rate_hz)) * format_.channels;
     keep_old_file(path.string(), callbacks_);
   }

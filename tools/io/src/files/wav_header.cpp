@@ -1,4 +1,4 @@
-#include "files/wav_header.hpp"
+#include "io/wav_header.hpp"
 
 #include "io/system_clock.hpp"
 #include "recordings/bext.hpp"

@@ -1,7 +1,7 @@
 #include "journal/database.hpp"
 
 #include <algorithm>
-#include <cstring>
+#include <system_error>
 
 namespace hartwave {
 namespace {
@@ -101,7 +101,8 @@ void Database::fail() const {
   if (code == SQLITE_FULL) throw DatabaseFailure("the disk is full");
   if (code == SQLITE_CORRUPT) throw DatabaseFailure("it is damaged");
   const bool is_of_system = (code == SQLITE_IOERR || code == SQLITE_CANTOPEN) && system_error != 0;
-  throw DatabaseFailure(is_of_system ? std::strerror(system_error) : sqlite3_errmsg(connection_.get()));
+  throw DatabaseFailure(is_of_system ? std::system_category().message(system_error)
+                                     : sqlite3_errmsg(connection_.get()));
 }
 
 }  // namespace hartwave

@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <filesystem>
 #include <fstream>
 #include <set>
 
@@ -12,6 +11,7 @@
 #include "analysis/words.hpp"
 #include "hartwave/analysis/failure.hpp"
 #include "io/journal_reader.hpp"
+#include "io/path.hpp"
 #include "journal/format.hpp"
 
 namespace hartwave {
@@ -22,13 +22,13 @@ using namespace std::chrono_literals;
 std::unique_ptr<Database> open_database(const std::string& path) {
   namespace fs = std::filesystem;
   std::error_code error;
-  const fs::file_status status = fs::status(path, error);
+  const fs::file_status status = fs::status(path_of(path), error);
   if (error || !fs::is_regular_file(status)) throw DatabaseFailure(error ? error.message() : "it is not a file");
-  const std::string name = fs::absolute(path).string();
+  const std::string name = fs::absolute(path_of(path)).string();
   // A connection that may write tidies the log away when it closes. SQLite falls back to reading by itself.
   auto database = std::make_unique<Database>(name, SQLITE_OPEN_READWRITE);
   if (sqlite3_exec(database->connection(), "PRAGMA user_version", nullptr, nullptr, nullptr) != SQLITE_OK &&
-      !fs::exists(name + "-wal", error)) {
+      !fs::exists(path_of(name + "-wal"), error)) {
     const int code = sqlite3_errcode(database->connection());
     // In a folder that cannot be written, there can be no log. With none there, nobody is writing either.
     if (code == SQLITE_CANTOPEN || code == SQLITE_READONLY) {
@@ -51,7 +51,7 @@ bool may_be_journal(const std::string& path) {
   constexpr std::string_view kSignature = "SQLite format 3";
   std::error_code error;
   std::string beginning(kSignature.size(), '\0');
-  return std::filesystem::is_regular_file(path, error) &&
+  return std::filesystem::is_regular_file(path_of(path), error) &&
          std::ifstream{path, std::ios::binary}.read(beginning.data(), std::ssize(beginning)) && beginning == kSignature;
 }
 

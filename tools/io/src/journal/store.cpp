@@ -2,12 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <filesystem>
 
 #include "analysis/dates.hpp"
 #include "analysis/episode_codes.hpp"
-#include "files/wav_header.hpp"
 #include "hartwave/analysis/failure.hpp"
+#include "io/path.hpp"
+#include "io/wav_header.hpp"
 #include "stack/strings.hpp"
 
 namespace hartwave::journal {
@@ -29,7 +29,7 @@ double shortest_double(float number) { return parse_all<double>(fmt::format("{}"
 Store::Store(const JournalOptions& options)
     : options_(options),
       lock_(options.path),
-      database_(std::filesystem::absolute(options.path).string(), SQLITE_OPEN_READWRITE) {
+      database_(std::filesystem::absolute(path_of(options.path)).string(), SQLITE_OPEN_READWRITE) {
   const bool is_new = !has_tables(database_);
   if (is_new) database_.execute("PRAGMA auto_vacuum = INCREMENTAL");
   // With a write-ahead log, readers and the writer never wait for each other, and a crash loses no commit.

@@ -3,12 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <filesystem>
 #include <sstream>
 #include <tuple>
 
 #include "analysis/words.hpp"
 #include "hartwave/analysis/failure.hpp"
+#include "io/path.hpp"
 #include "io/port.hpp"
 #include "io/text_file.hpp"
 
@@ -72,7 +72,7 @@ DeviceRack::DeviceRack(const std::vector<DeviceName>& names, const stack::Catalo
   }
   scenario_.check_applies_to(members);
   if (state_path_.empty()) return;
-  if (std::filesystem::exists(state_path_)) {
+  if (std::filesystem::exists(path_of(state_path_))) {
     restore();
   } else {
     // A path that cannot be written should fail now, and not at the first write.

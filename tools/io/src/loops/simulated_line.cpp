@@ -46,6 +46,12 @@ void SimulatedLine::step() {
 
 bool SimulatedLine::is_anyone_sending() const { return std::ranges::any_of(modems_, &link::Modem::is_sending); }
 
+void SimulatedLine::change(const dsp::LoopFaults& faults, const dsp::Transmitter& devices_transmitter) {
+  settings_.faults = faults;
+  model_ = {static_cast<double>(settings_.sample_rate_hz), faults_of(settings_), random_()};
+  modems_.front().set_transmitter(devices_transmitter);
+}
+
 link::Modem& SimulatedLine::add_modem(link::FrameSink monitor) {
   const link::ModemSettings modem{
       .transmitter = dsp::within_tolerance(settings_.transmitter, settings_.tolerance, random_),

@@ -1,8 +1,8 @@
 #include "io/conversation.hpp"
 
 #include <algorithm>
+#include <utility>
 
-#include "io/loop.hpp"
 #include "io/polling.hpp"
 #include "master/typed_request.hpp"
 #include "stack/codes.hpp"
@@ -13,73 +13,63 @@ namespace {
 /// Shorter than the pause between two bursts.
 constexpr Duration kClosingSilence = std::chrono::milliseconds{50};
 
-/// A primary master that finds the devices and then polls them, and perhaps a secondary one that does so too.
-class Conversation {
- public:
-  Conversation(std::unique_ptr<SimulatedLine> line, const stack::Catalog& catalog, bool has_secondary)
-      : line_(*line),
-        loop_(loop_on(std::move(line), {})),
-        host_([this](const link::Request& request) { return loop_->transact(request); }, catalog) {
-    if (has_secondary) line_.attach(secondary_.emplace(link::MasterSettings{.role = link::Master::kSecondary}));
-  }
-
-  [[nodiscard]] Time now() const { return line_.now(); }
-
-  void introduce(unsigned polling_address) {
-    const auto contact = host_.identify(link::Address::polling(polling_address)).contact;
-    if (!contact) return;
-    devices_.push_back(*contact);
-    static_cast<void>(host_.send(*contact, command::kReadTag));
-  }
-
-  void carry_out(std::optional<unsigned> polling_address, const Order& order) {
-    const auto device = std::ranges::find_if(devices_, [&](const stack::Contact& each) {
-      return !polling_address || polling_address == each.polling_address;
-    });
-    if (device == devices_.end()) throw Failure("--send: no such device has answered");
-    const TypedRequest request = parse_request(*device, order.command, order.fields);
-    static_cast<void>(host_.send(*device, request.number, request.data));
-  }
-
-  void poll_all() {
-    for (const stack::Contact& device : devices_) {
-      if (secondary_ && secondary_->pending() == 0) {
-        secondary_->submit({.frame = stack::make_request(device.identity.address(), command::kReadPrimaryVariable),
-                            .preambles = device.identity.request_preambles},
-                           [](const link::Outcome&) {});
-      }
-      Poller{device, Poller::StatusPolicy::kWhenAnnounced}.poll(host_, [](const stack::Exchange&) {});
-    }
-  }
-
-  void wait_until(Time time) {
-    while (now() < time) line_.step();
-  }
-
-  void finish() {
-    while (secondary_ && secondary_->pending() > 0) line_.step();
-    for (Time last_heard = now(); now() < last_heard + kClosingSilence; line_.step()) {
-      if (line_.is_anyone_sending()) last_heard = now();
-    }
-  }
-
- private:
-  SimulatedLine& line_;
-  std::optional<link::MasterStation> secondary_;
-  std::unique_ptr<Loop> loop_;
-  stack::Host host_;
-  std::vector<stack::Contact> devices_;
-};
-
 }  // namespace
+
+Conversation::Conversation(std::unique_ptr<SimulatedLine> line, const stack::Catalog& catalog, bool has_secondary)
+    : line_(*line),
+      loop_(loop_on(std::move(line), {})),
+      host_([this](const link::Request& request) { return loop_->transact(request); }, catalog) {
+  if (has_secondary) line_.attach(secondary_.emplace(link::MasterSettings{.role = link::Master::kSecondary}));
+  for (const DeviceRack::Slot& slot : line_.devices().slots()) missing_.push_back(slot.device.polling_address());
+}
+
+void Conversation::find_devices() {
+  for (const unsigned polling_address : std::exchange(missing_, {})) {
+    const auto contact = host_.identify(link::Address::polling(polling_address)).contact;
+    if (contact) {
+      static_cast<void>(host_.send(devices_.emplace_back(*contact), command::kReadTag));
+    } else {
+      missing_.push_back(polling_address);
+    }
+  }
+}
+
+void Conversation::carry_out(std::optional<unsigned> polling_address, const Order& order) {
+  const auto device = std::ranges::find_if(devices_, [&](const stack::Contact& each) {
+    return !polling_address || polling_address == each.polling_address;
+  });
+  if (device == devices_.end()) throw Failure("--send: no such device has answered");
+  const TypedRequest request = parse_request(*device, order.command, order.fields);
+  static_cast<void>(host_.send(*device, request.number, request.data));
+}
+
+void Conversation::poll_all() {
+  for (const stack::Contact& device : devices_) {
+    if (secondary_ && secondary_->pending() == 0) {
+      secondary_->submit({.frame = stack::make_request(device.identity.address(), command::kReadPrimaryVariable),
+                          .preambles = device.identity.request_preambles},
+                         [](const link::Outcome&) {});
+    }
+    Poller{device, Poller::StatusPolicy::kWhenAnnounced}.poll(host_, [](const stack::Exchange&) {});
+  }
+}
+
+void Conversation::wait_until(Time time) {
+  while (now() < time) line_.step();
+}
+
+void Conversation::finish() {
+  while (secondary_ && secondary_->pending() > 0) line_.step();
+  for (Time last_heard = now(); now() < last_heard + kClosingSilence; line_.step()) {
+    if (line_.is_anyone_sending()) last_heard = now();
+  }
+}
 
 void hold_conversation(std::unique_ptr<DeviceRack> devices, const SimulatedLine::Settings& settings,
                        const stack::Catalog& catalog, const ConversationPlan& plan) {
-  std::vector<unsigned> addresses;
-  for (const DeviceRack::Slot& slot : devices->slots()) addresses.push_back(slot.device.polling_address());
   Conversation conversation{std::make_unique<SimulatedLine>(std::move(devices), settings, nullptr), catalog,
                             plan.has_secondary};
-  for (const unsigned address : addresses) conversation.introduce(address);
+  conversation.find_devices();
   for (const auto& [polling_address, order] : plan.orders) conversation.carry_out(polling_address, order);
   Time due = conversation.now();
   do {

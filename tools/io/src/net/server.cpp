@@ -11,6 +11,7 @@
 #include <map>
 
 #include "hartwave/analysis/failure.hpp"
+#include "io/own_port.hpp"
 
 namespace hartwave {
 namespace {
@@ -25,6 +26,13 @@ constexpr int kFreePortTries = 20;
 
 using Buffer = std::array<std::uint8_t, 4096>;
 
+template <typename Socket>
+void bind_alone(Socket& socket, const typename Socket::endpoint_type& place) {
+  socket.open(place.protocol());
+  claim_own_port(socket.native_handle(), place.protocol().type() == SOCK_STREAM);
+  socket.bind(place);
+}
+
 class AsioServer : public Server {
  public:
   /// Throws asio::system_error.
@@ -33,11 +41,12 @@ class AsioServer : public Server {
     const auto found = tcp::resolver{context_}.resolve(endpoint.host, std::to_string(endpoint.port));
     const auto v4 =
         std::find_if(found.begin(), found.end(), [](auto& each) { return each.endpoint().address().is_v4(); });
-    acceptor_ = tcp::acceptor{context_, (v4 == found.end() ? found.begin() : v4)->endpoint()};
+    bind_alone(acceptor_, (v4 == found.end() ? found.begin() : v4)->endpoint());
+    acceptor_.listen();
     local_ = acceptor_.local_endpoint();
     accept_next();
     if (transports == Transports::kTcp) return;
-    datagrams_ = udp::socket{context_, udp::endpoint{local_.address(), local_.port()}};
+    bind_alone(datagrams_, udp::endpoint{local_.address(), local_.port()});
     datagrams_.non_blocking(true);
     receive_next_datagram();
   }

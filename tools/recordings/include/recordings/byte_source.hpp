@@ -1,10 +1,11 @@
 #pragma once
 
 #include <cstdint>
-#include <functional>
 #include <optional>
 #include <span>
 #include <string>
+
+#include "recordings/find_function.hpp"
 
 namespace hartwave {
 
@@ -23,9 +24,5 @@ class ByteSource {
   /// Returns 0 at the end. Throws Failure, with only the cause.
   [[nodiscard]] virtual std::size_t read_some(std::span<char> buffer, std::optional<std::int64_t> offset) = 0;
 };
-
-/// Gives the address of a library's function, or throws Failure. Linked in the usual way, libzip and the libraries
-/// behind it would slow the start of every program, so the caller loads it once it is needed.
-using FindFunction = std::function<void*(const char* name)>;
 
 }  // namespace hartwave

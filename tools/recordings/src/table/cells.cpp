@@ -56,7 +56,7 @@ Digits digits_of(std::string_view number) {
 std::optional<Number> parse_plain(std::string_view text, Digits* digits) {
   if (text.starts_with('+')) text.remove_prefix(1);
   double value = kMissing;  // It stays so if the exponent is out of range.
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  const auto [end, error] = from_chars(text, value);
   if (error == std::errc::invalid_argument || end != text.data() + text.size()) return std::nullopt;
   if (digits != nullptr) *digits = digits_of(text);
   return Number{.value = std::abs(value) < kOutOfRange ? value : kMissing};

@@ -12,6 +12,8 @@
 #include <string>
 #include <vector>
 
+#include "formats/live_records.hpp"
+
 namespace hartwave {
 
 /// The recent records, between the thread that hears and those that serve browsers. Adding never waits for a reader:
@@ -19,18 +21,7 @@ namespace hartwave {
 class Feed {
  public:
   /// Each has room of its own, so that a flood of one kind does not push out another.
-  enum Shelf {
-    kSource,
-    kClock,
-    kTalkers,
-    kEpisodes,
-    kFindings,
-    kFrames,
-    kWaveforms,
-    kDoubtfulWaveforms,
-    kProbes,
-    kShelfCount
-  };
+  using Shelf = LiveRecords::Kind;
   using Record = std::shared_ptr<const std::string>;
 
   void add(Shelf shelf, std::string record);
@@ -52,7 +43,7 @@ class Feed {
   std::mutex mutex_;
   std::condition_variable changed_;
   std::map<std::uint64_t, Record> records_;
-  std::array<Contents, kShelfCount> shelves_;
+  std::array<Contents, LiveRecords::kKindCount> shelves_;
   std::uint64_t last_place_ = 0;
   bool is_closed_ = false;
 };

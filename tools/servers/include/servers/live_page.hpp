@@ -5,10 +5,8 @@
 #include <optional>
 #include <string>
 
-#include "analysis/talkers.hpp"
 #include "formats/endpoint.hpp"
-#include "formats/records.hpp"
-#include "hartwave/analysis/analyser.hpp"
+#include "formats/live_records.hpp"
 #include "servers/feed.hpp"
 #include "servers/http_server.hpp"
 
@@ -23,32 +21,19 @@ class LivePage {
 
   [[nodiscard]] const Endpoint& endpoint() const { return endpoint_; }
 
-  /// Comes before any audio.
-  void begin(const std::string& name, std::optional<AudioFormat> format, const AnalysisOptions& options);
-  /// Audio comes before the events in it.
-  void hear(const AudioBlock& block);
-  void add(const Event& event);
-  /// hartwave has listened until now.
-  void advance(const Origin& now);
+  void begin(const std::string& name, const std::optional<AudioFormat>& format, const AnalysisOptions& options);
+  /// Takes the audio and the events, once it has begun.
+  [[nodiscard]] LiveRecords& records() { return records_.value(); }
   void finish(const Ending& ending);
 
  private:
-  void sum_up();
-  void add_frame(const FrameEvent& event);
-  void add_episode(const Episode& episode);
+  void shelve(LiveRecords::Kind kind, std::string record, const Episode* episode);
 
   Endpoint endpoint_;
   std::shared_ptr<Feed> feed_ = std::make_shared<Feed>();
   std::unique_ptr<HttpServer> server_;
-  std::optional<ClipCutter> cutter_;
-  Talkers talkers_;
-  Time next_probe_;
-  std::int64_t frames_ = 0;
-  std::int64_t findings_ = 0;
-  std::int64_t episodes_ = 0;
-  Time next_clock_;
+  std::optional<LiveRecords> records_;
   std::map<std::int64_t, std::uint64_t> open_episodes_;  ///< By id, their places in the feed.
-  Ending ending_;                                        ///< As if it were now.
 };
 
 }  // namespace hartwave

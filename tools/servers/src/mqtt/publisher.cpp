@@ -186,7 +186,7 @@ class MqttPublisher::State {
 };
 
 MqttPublisher::MqttPublisher(MqttOptions options, Pace pace, Callbacks callbacks) {
-  MqttSession::load_library();
+  MqttSession::check_library(options);
   state_ = std::make_unique<State>(std::move(options), pace, std::move(callbacks));
 }
 

@@ -22,29 +22,25 @@ constexpr std::string_view kWill = "offline";
 
 /// Linked in the usual way, it and OpenSSL would slow the start of every command.
 struct Libmosquitto {
-  SharedLibrary library{"libmosquitto", {"libmosquitto.so.1", "libmosquitto.1.dylib", "mosquitto.dll"}};
-  decltype(&mosquitto_lib_init) lib_init = library.function<decltype(lib_init)>("mosquitto_lib_init");
-  decltype(&mosquitto_new) create = library.function<decltype(create)>("mosquitto_new");
-  decltype(&mosquitto_destroy) destroy = library.function<decltype(destroy)>("mosquitto_destroy");
-  decltype(&mosquitto_will_set) will_set = library.function<decltype(will_set)>("mosquitto_will_set");
-  decltype(&mosquitto_username_pw_set) username_pw_set =
-      library.function<decltype(username_pw_set)>("mosquitto_username_pw_set");
-  decltype(&mosquitto_tls_set) tls_set = library.function<decltype(tls_set)>("mosquitto_tls_set");
-  decltype(&mosquitto_int_option) int_option = library.function<decltype(int_option)>("mosquitto_int_option");
+  FindFunction library = load_library("libmosquitto", {"libmosquitto.so.1", "libmosquitto.1.dylib"});
+  decltype(&mosquitto_lib_init) lib_init = HARTWAVE_FUNCTION(library, mosquitto_lib_init);
+  decltype(&mosquitto_new) create = HARTWAVE_FUNCTION(library, mosquitto_new);
+  decltype(&mosquitto_destroy) destroy = HARTWAVE_FUNCTION(library, mosquitto_destroy);
+  decltype(&mosquitto_will_set) will_set = HARTWAVE_FUNCTION(library, mosquitto_will_set);
+  decltype(&mosquitto_username_pw_set) username_pw_set = HARTWAVE_FUNCTION(library, mosquitto_username_pw_set);
+  decltype(&mosquitto_tls_set) tls_set = HARTWAVE_FUNCTION(library, mosquitto_tls_set);
+  decltype(&mosquitto_int_option) int_option = HARTWAVE_FUNCTION(library, mosquitto_int_option);
   decltype(&mosquitto_connect_callback_set) connect_callback_set =
-      library.function<decltype(connect_callback_set)>("mosquitto_connect_callback_set");
+      HARTWAVE_FUNCTION(library, mosquitto_connect_callback_set);
   decltype(&mosquitto_publish_callback_set) publish_callback_set =
-      library.function<decltype(publish_callback_set)>("mosquitto_publish_callback_set");
-  decltype(&mosquitto_log_callback_set) log_callback_set =
-      library.function<decltype(log_callback_set)>("mosquitto_log_callback_set");
-  decltype(&mosquitto_connect_async) connect_async =
-      library.function<decltype(connect_async)>("mosquitto_connect_async");
-  decltype(&mosquitto_loop) loop = library.function<decltype(loop)>("mosquitto_loop");
-  decltype(&mosquitto_publish) publish = library.function<decltype(publish)>("mosquitto_publish");
-  decltype(&mosquitto_disconnect) disconnect = library.function<decltype(disconnect)>("mosquitto_disconnect");
-  decltype(&mosquitto_strerror) strerror = library.function<decltype(strerror)>("mosquitto_strerror");
-  decltype(&mosquitto_connack_string) connack_string =
-      library.function<decltype(connack_string)>("mosquitto_connack_string");
+      HARTWAVE_FUNCTION(library, mosquitto_publish_callback_set);
+  decltype(&mosquitto_log_callback_set) log_callback_set = HARTWAVE_FUNCTION(library, mosquitto_log_callback_set);
+  decltype(&mosquitto_connect_async) connect_async = HARTWAVE_FUNCTION(library, mosquitto_connect_async);
+  decltype(&mosquitto_loop) loop = HARTWAVE_FUNCTION(library, mosquitto_loop);
+  decltype(&mosquitto_publish) publish = HARTWAVE_FUNCTION(library, mosquitto_publish);
+  decltype(&mosquitto_disconnect) disconnect = HARTWAVE_FUNCTION(library, mosquitto_disconnect);
+  decltype(&mosquitto_strerror) strerror = HARTWAVE_FUNCTION(library, mosquitto_strerror);
+  decltype(&mosquitto_connack_string) connack_string = HARTWAVE_FUNCTION(library, mosquitto_connack_string);
   int initialised = lib_init();
 };
 
@@ -60,7 +56,12 @@ std::string client_id(const std::string& topic) {
 
 }  // namespace
 
-void MqttSession::load_library() { api(); }
+void MqttSession::check_library(const MqttOptions& options) {
+  const std::unique_ptr<mosquitto, void (*)(mosquitto*)> client{api().create(nullptr, true, nullptr), api().destroy};
+  if (options.uses_tls && api().int_option(client.get(), MOSQ_OPT_TLS_USE_OS_CERTS, 1) == MOSQ_ERR_NOT_SUPPORTED) {
+    throw Failure("this build has no TLS, and so no mqtts://: publish to a broker nearby that passes it on with TLS");
+  }
+}
 
 MqttSession::MqttSession(const MqttOptions& options)
     : topic_(options.topic + '/'),

@@ -13,8 +13,8 @@ namespace hartwave {
 /// One connection to a broker, with a last will that says "offline". Its Failures give only the cause.
 class MqttSession {
  public:
-  /// Throws Failure unless libmosquitto is there.
-  static void load_library();
+  /// Throws Failure unless libmosquitto is there, and can do what the options ask.
+  static void check_library(const MqttOptions& options);
 
   /// Begins to connect.
   explicit MqttSession(const MqttOptions& options);

@@ -8,6 +8,8 @@
 #include <future>
 #include <thread>
 
+#include "io/own_port.hpp"
+
 namespace hartwave {
 namespace {
 
@@ -53,10 +55,7 @@ void configure(State& state, const HttpService& service) {
   server.set_keep_alive_max_count(1).set_keep_alive_timeout(kRequestTimeOutS);
   server.set_read_timeout(kRequestTimeOutS).set_write_timeout(kWriteTimeOutS);
   // The library's own choice would let two programs share a port, each getting some of the browsers.
-  server.set_socket_options([](auto socket) {
-    const int yes = 1;
-    setsockopt(socket, SOL_SOCKET, SO_REUSEADDR, reinterpret_cast<const char*>(&yes), sizeof yes);
-  });
+  server.set_socket_options([](auto socket) { claim_own_port(socket, true); });
   server.set_default_headers({{"Allow", "GET"},
                               {"Cache-Control", "no-store"},
                               {"Content-Security-Policy", "frame-ancestors 'none'"},
@@ -118,7 +117,7 @@ void hartwave_serve_http(const HttpService& service, std::unique_ptr<HttpServer>
     server = std::make_unique<RunningServer>(state, port);
   } else {
     const bool is_from_bind = errno == EADDRINUSE || errno == EACCES || errno == EADDRNOTAVAIL;
-    error = is_from_bind ? std::strerror(errno) : "this computer has no such name or address";
+    error = is_from_bind ? std::strerror(errno) : kUnknownBindFailure;
   }
 }
 

@@ -7,11 +7,12 @@
 
 #include "io/platform.hpp"
 
-// What only a program may do with its process: its standard streams and its signals.
+// What only a program may do with its process: its standard streams and its signals. So these are built into the
+// program, and not into the library.
 
 namespace hartwave {
 
-/// Makes a closed pipe an error like any other.
+/// Makes them carry bytes as they are, and a closed pipe an error like any other.
 void prepare_standard_streams();
 
 /// In characters. 0 if standard output is not a terminal.

@@ -9,8 +9,8 @@
 #include <cstring>
 #include <ctime>
 
-#include "console/process.hpp"
 #include "hartwave/analysis/failure.hpp"
+#include "io/process.hpp"
 
 namespace hartwave {
 namespace {

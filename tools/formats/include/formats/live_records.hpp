@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "analysis/talkers.hpp"
+#include "formats/records.hpp"
+
+namespace hartwave {
+
+/// Makes the page's records as things happen.
+class LiveRecords {
+ public:
+  enum Kind { kSource, kClock, kTalkers, kEpisode, kFinding, kFrame, kWaveform, kDoubtfulWaveform, kProbe, kKindCount };
+  /// `episode` is null unless the record is of one.
+  using Sink = std::function<void(Kind kind, std::string record, const Episode* episode)>;
+
+  /// `run` must differ from that of any earlier input that the page has shown.
+  LiveRecords(const std::string& name, std::optional<AudioFormat> format, const AnalysisOptions& options,
+              const std::string& run, Sink sink);
+  LiveRecords(const LiveRecords&) = delete;
+  LiveRecords& operator=(const LiveRecords&) = delete;
+
+  /// Audio comes before the events in it.
+  void hear(const AudioBlock& block);
+  void add(const Event& event);
+  /// hartwave has listened until now.
+  void advance(const Origin& now);
+  /// With no ending, as after a failure, it goes by what it has been given.
+  void finish(const std::optional<Ending>& ending);
+
+ private:
+  void give(Kind kind, std::string record) { sink_(kind, std::move(record), nullptr); }
+  void sum_up();
+  void add_frame(const FrameEvent& event);
+
+  Sink sink_;
+  std::optional<ClipCutter> cutter_;
+  Talkers talkers_;
+  Time next_probe_;
+  std::int64_t frames_ = 0;
+  std::int64_t findings_ = 0;
+  std::int64_t episodes_ = 0;
+  Time next_clock_;
+  Ending ending_;  ///< As if it were now.
+};
+
+}  // namespace hartwave

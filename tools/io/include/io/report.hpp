@@ -1,0 +1,28 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "formats/hex_log.hpp"
+#include "hartwave/io/decoder.hpp"
+
+// From an input to the records of its report. Each throws Failure.
+namespace hartwave {
+
+struct ReportSinks {
+  /// Is not called at all for an input that fails at once. For one that breaks off, it gets a whole report first.
+  std::function<void(std::string_view)> records;
+  EventSink events = [](const Event&) {};
+};
+
+/// A report gets passed around, so it does not name the folder.
+[[nodiscard]] std::string name_in_report(const std::string& path);
+
+/// A recording, a packet capture or a log of frames.
+void report_file(const std::string& path, const DecoderOptions& options, const ReportSinks& sinks);
+void report_logs(const std::string& name, std::vector<HexLog> logs, const DecoderOptions& options,
+                 const ReportSinks& sinks);
+
+}  // namespace hartwave

@@ -1,0 +1,96 @@
+#include "io/report.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "formats/report_writer.hpp"
+#include "formats/typed_bursts.hpp"
+#include "io/input.hpp"
+#include "io/path.hpp"
+#include "io/platform.hpp"
+#include "io/system_clock.hpp"
+#include "io/text_file.hpp"
+#include "recordings/forms.hpp"
+
+namespace hartwave {
+namespace {
+
+/// Nothing unless it is a file of text with frames in it.
+std::optional<HexLog> log_in(const std::string& path) {
+  if (std::error_code error; !std::filesystem::is_regular_file(path_of(path), error)) return std::nullopt;
+  constexpr std::size_t kSniffedBytes = 4096;
+  Input input{path};
+  const Bytes beginning = input.peek(kSniffedBytes);
+  if (std::cmp_greater(input.size().value_or(0), kMaxTextFileBytes) ||
+      !as_text(std::string{beginning.begin(), beginning.end()})) {
+    return std::nullopt;
+  }
+  HexLog log = read_hex_log(read_text_file(path), path);
+  return std::ranges::any_of(log.bursts, &Burst::holds_frames) ? std::optional{std::move(log)} : std::nullopt;
+}
+
+void report_decoded(Decoder& decoder, const std::string& name, const AnalysisOptions& options,
+                    const ReportSinks& sinks) {
+  std::optional<AudioFormat> format = decoder.format();
+  if (format && options.full_scale_v) format->full_scale_v = options.full_scale_v;
+
+  std::optional<ReportWriter> writer;
+  const auto begun = [&]() -> ReportWriter& {
+    if (!writer && format && decoder.failure()) throw Failure(*decoder.failure());
+    return writer ? *writer : writer.emplace(PageSource{name, format, options.channels, options.filter}, sinks.records);
+  };
+  const EventSink sink = [&](const Event& event) {
+    begun().add(event);
+    sinks.events(event);
+  };
+  const Decoder::AudioTap tap = [&](const AudioBlock& block) { begun().hear(block); };
+  while (decoder.step(sink, tap)) continue;
+
+  const std::optional<Failure>& failure = decoder.failure();
+  std::vector<std::string> notes;
+  if (failure) notes.push_back(fmt::format("The input broke off: {}.", failure->what()));
+  begun().finish(decoder.ending(), notes);
+  if (failure) throw Failure(*failure);
+  decoder.tell_assumptions();
+}
+
+}  // namespace
+
+std::string name_in_report(const std::string& path) {
+  return path == kStandardStream ? "standard input" : path_of(path).filename().string();
+}
+
+void report_file(const std::string& path, const DecoderOptions& options, const ReportSinks& sinks) {
+  std::optional<Decoder> decoder;
+  try {
+    decoder.emplace(path, options);
+  } catch (const Failure&) {
+    std::optional<HexLog> log = log_in(path);
+    if (!log) throw;
+    return report_logs(name_in_report(path), {std::move(*log)}, options, sinks);
+  }
+  report_decoded(*decoder, name_in_report(path), options.analysis, sinks);
+}
+
+void report_logs(const std::string& name, std::vector<HexLog> logs, const DecoderOptions& options,
+                 const ReportSinks& sinks) {
+  const std::vector<Burst> bursts = bursts_to_explain(std::move(logs), options.callbacks);
+  const bool is_timed = has_stamps(bursts);
+  std::optional<ReportWriter> writer;
+  const auto begun = [&]() -> ReportWriter& {
+    return writer ? *writer
+                  : writer.emplace(PageSource{.name = name, .filter = options.analysis.filter}, sinks.records);
+  };
+  const Ending ending =
+      explain(bursts, options.catalog, {options.analysis, local_offset, is_timed}, [&](const Event& event) {
+        begun().add(event);
+        sinks.events(event);
+      });
+  std::vector<std::string> notes;
+  if (!is_timed) notes.emplace_back("These frames have no times, so alarms and other episodes were not looked for.");
+  begun().finish(ending, notes);
+}
+
+}  // namespace hartwave

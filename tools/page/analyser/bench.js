@@ -1,0 +1,176 @@
+// The bench: simulated detectors and a master, which run as the controls say.
+
+import { go, openFrame, remember, setting } from "../address.js";
+import { html, part, replace } from "../dom.js";
+import { showConnection } from "../viewer.js";
+import { VERDICTS, labelOf, verdictOf } from "../words.js";
+import { FAULTS, LOOPS } from "./controls.js";
+import { Speaker } from "./speaker.js";
+
+/** @import {Frame, PageRecord} from "../records.js" */
+/** @import {Menu, Slider} from "./controls.js" */
+/** @import {Session} from "./session.js" */
+
+const RATE_HZ = 16000;
+const RECENT_FRAMES = 24;
+
+export function chosenLoop() {
+  const name = setting("loop") ?? "";
+  return Object.hasOwn(LOOPS, name) ? name : "sd-1";
+}
+
+/** @param {Slider} slider */
+function valueOf({ name, range: [least, most], healthy }) {
+  const value = parseFloat(setting(name) ?? "");
+  return Number.isNaN(value) ? healthy : Math.min(Math.max(value, least), most);
+}
+
+/** @param {Menu} menu */
+function choiceOf({ name, choices }) {
+  return (choices.find(([value]) => value === setting(name)) ?? choices[0])[0];
+}
+
+/** @param {Slider | Menu} control */
+function optionsOf(control) {
+  if ("choices" in control) return [`${control.name}=${choiceOf(control)}`];
+  const value = valueOf(control);
+  return value === control.healthy && control.none ? [] : [`${control.name}=${control.value?.(value) ?? value}`];
+}
+
+/**
+ * @param {Menu} menu
+ * @param {(value: string) => void} onChoice
+ */
+function menuOf(menu, onChoice) {
+  const options = menu.choices.map(([value, label]) => html("option", { value }, label));
+  const select = html("select", { name: menu.name }, ...options);
+  select.value = choiceOf(menu);
+  select.onchange = () => onChoice(select.value);
+  return html("label", {}, menu.label, select);
+}
+
+/**
+ * @param {Slider} slider
+ * @param {(value: string) => void} onChoice
+ */
+function sliderOf(slider, onChoice) {
+  const sign = slider.isReversed ? -1 : 1;
+  const [least, most, step] = slider.range;
+  const [min, max] = slider.isReversed ? [-most, -least] : [least, most];
+  const input = html("input", { type: "range", name: slider.name, min, max, step });
+  const output = html("output");
+  const showValue = () => {
+    const value = valueOf(slider);
+    replace(output, (value === slider.healthy && slider.none) || `${value} ${slider.unit}`);
+    input.setAttribute("aria-valuetext", output.value);
+  };
+  input.value = String(sign * valueOf(slider));
+  input.oninput = () => (onChoice(String(sign * input.valueAsNumber)), showValue());
+  showValue();
+  return html("label", {}, html("span", {}, slider.label), output, input);
+}
+
+/** @param {Frame} frame */
+function chipOf({ event, number, route }) {
+  const verdict = verdictOf(event);
+  const title = `Frame ${number}, ${route}${event.retry ? ", asked again" : ""}: ${verdict}`;
+  const chip = html("button", { class: verdict, title, "aria-label": title }, VERDICTS[verdict][0]);
+  // The row moves on between a press and its release.
+  chip.onpointerdown = chip.onclick = () => openFrame(number);
+  return chip;
+}
+
+export class Bench {
+  #loop = LOOPS[chosenLoop()];
+  #gas = { name: "gas", ...this.#loop.gas };
+  #speaker = new Speaker(RATE_HZ);
+  #isRunning = true;
+  /** @type {Map<number, string>} By id, the episodes that are going on. */
+  #troubles = new Map();
+  #session;
+  #drawn = "";
+
+  /** @param {Session} session */
+  constructor(session) {
+    this.#session = session;
+    session.signal.addEventListener("abort", () => this.#speaker.turn(false));
+    replace(part("recent"));
+    replace(part("bench-state"));
+    part("sound").onclick = () => (this.#speaker.turn(!this.#speaker.isOn), this.#apply());
+    part("pause").onclick = () => ((this.#isRunning = !this.#isRunning), this.#apply());
+    part("follow").onclick = () => go({ view: undefined, frame: "latest" });
+    part("mend").onclick = () => {
+      remember(
+        Object.fromEntries(Object.values(FAULTS).flatMap((group) => group.map(({ name }) => [name, undefined]))),
+      );
+      this.followAddress();
+    };
+    const job = { name: session.name, rateHz: RATE_HZ, devices: this.#loop.devices, profiles: [], options: [] };
+    session
+      .run({ kind: "bench", ...job }, ({ sound }, records) => {
+        if (sound) this.#speaker.play(sound);
+        records.forEach((record) => this.#take(record));
+      })
+      .then((error) => session.settle(error));
+    this.followAddress();
+  }
+
+  #options() {
+    return [this.#gas, ...Object.values(FAULTS).flat()].flatMap(optionsOf);
+  }
+
+  /** Sets the controls as the page's address has them. */
+  followAddress() {
+    if (this.#drawn === String(this.#options())) return;
+    /** @param {Slider | Menu} control */
+    const elementOf = (control) => {
+      const choose = (/** @type {string} */ value) => (remember({ [control.name]: value }), this.#apply());
+      return "choices" in control ? menuOf(control, choose) : sliderOf(control, choose);
+    };
+    /** @type {Menu} */
+    const loops = {
+      name: "loop",
+      label: "Detector",
+      choices: Object.entries(LOOPS).map(([name, { label }]) => [name, label]),
+    };
+    // On a phone they would push the frames off the screen.
+    const open = matchMedia("(min-width: 64rem)").matches;
+    replace(
+      part("controls"),
+      menuOf(loops, (loop) => go({ loop, gas: undefined, frame: "latest" })),
+      elementOf(this.#gas),
+      ...Object.entries(FAULTS).map(([title, group]) =>
+        html("details", { open, name: !open && "faults" }, html("summary", {}, title), ...group.map(elementOf)),
+      ),
+    );
+    this.#apply();
+  }
+
+  #apply() {
+    this.#drawn = String(this.#options());
+    this.#session.task?.send({ kind: "set", options: this.#options(), isRunning: this.#isRunning });
+    replace(part("sound"), this.#speaker.isOn ? "Sound off" : "Sound on");
+    replace(part("pause"), this.#isRunning ? "Pause" : "Go on");
+    if (!this.#isRunning) showConnection("■ Paused");
+  }
+
+  /** @param {PageRecord} record */
+  #take(record) {
+    if (!this.#isRunning) showConnection("■ Paused");
+    if (record.record === "frame") {
+      part("recent").append(chipOf(record));
+      if (part("recent").childElementCount > RECENT_FRAMES) part("recent").firstElementChild?.remove();
+    }
+    if (record.record !== "episode") return;
+    const { id, state, code } = record.event;
+    if (state === "begin") this.#troubles.set(id, labelOf(code));
+    else this.#troubles.delete(id);
+    const labels = [...new Set(this.#troubles.values())].join(", ");
+    const more = html("button", { class: "link" }, "Overview");
+    more.onclick = () => go({ view: "overview" });
+    replace(
+      part("bench-state"),
+      ...(labels ? [html("b", { class: "warning" }, `⚠ ${labels}.`), " See the ", more, "."] : []),
+    );
+  }
+}

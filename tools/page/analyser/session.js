@@ -1,0 +1,117 @@
+// The source that is on show, with its remarks, its progress and what can be saved of it.
+
+import { find, html, part, replace } from "../dom.js";
+import { forget, recordsIn, show, take, takeLive } from "../viewer.js";
+import { download } from "./assets.js";
+import { Task } from "./task.js";
+
+/** @import {PageRecord} from "../records.js" */
+/** @import {Job, News, Saved} from "./messages.js" */
+
+/** @typedef {"file" | "microphone" | "bench"} Kind */
+
+/**
+ * @param {string} text
+ * @param {"warning" | "damaged" | "news"} [weight]
+ */
+export function remark(text, weight = "warning") {
+  part("remarks").append(html("li", { class: `notice ${weight}` }, text));
+}
+
+export class Session {
+  /** @type {Task | undefined} */
+  task;
+  /** @type {Job | undefined} */
+  #job;
+  #ending = new AbortController();
+  /** Is aborted when another source takes over. */
+  signal = this.#ending.signal;
+  hasRecords = false;
+  /** The views may be shown. */
+  isReady = false;
+
+  /**
+   * @param {Kind} kind
+   * @param {string} name
+   * @param {() => void} onChange
+   */
+  constructor(kind, name, onChange) {
+    this.kind = kind;
+    this.name = name;
+    this.onChange = onChange;
+    replace(part("remarks"));
+    replace(part("working-text"), kind === "file" ? `Reading ${name}` : "Starting");
+    find("progress", HTMLProgressElement).removeAttribute("value");
+    part("working").hidden = false;
+    part("save-audio").hidden = kind === "file";
+    document.body.dataset.source = kind;
+  }
+
+  close() {
+    this.#ending.abort();
+    this.task?.cancel();
+    this.isReady = false;
+    part("saving").hidden = true;
+    forget();
+  }
+
+  /**
+   * Gives the message that it ends with, if any.
+   * @param {Job} job
+   * @param {(news: News, records: PageRecord[]) => void} [onNews]
+   * @returns {Promise<string | undefined>}
+   */
+  run(job, onNews = () => {}) {
+    if (this.signal.aborted) return new Promise(() => {});
+    this.#job = job;
+    this.task?.cancel();
+    this.task = new Task(job, (news) => {
+      if (news.remark) remark(news.remark);
+      if (news.progress) find("progress", HTMLProgressElement).value = news.progress;
+      const records = recordsIn(news.records ?? "");
+      this.hasRecords ||= records.length > 0;
+      records.forEach(this.kind === "file" ? take : takeLive);
+      if (this.kind !== "file" && this.hasRecords && !this.isReady) this.settle();
+      onNews(news, records);
+    });
+    return this.task.ended;
+  }
+
+  /**
+   * The waiting is over.
+   * @param {string} [error]
+   */
+  settle(error) {
+    if (this.signal.aborted) return;
+    if (error) remark(error, "damaged");
+    this.isReady = this.hasRecords;
+    part("working").hidden = true;
+    part("saving").hidden = !this.hasRecords;
+    this.onChange();
+    show();
+  }
+
+  /** @param {keyof Saved} what */
+  async save(what) {
+    if (!this.task || !this.#job) return;
+    const stem = this.kind === "file" ? this.name.replace(/(?<=.)\.\w+$/, "") : `${this.kind}-${stamp()}`;
+    let saved = await this.task.save();
+    if (what === "report" && saved.audio) {
+      // A live source's report is that of its audio.
+      const { profiles, options } = this.#job;
+      const task = new Task({ kind: "file", file: new File([saved.audio], `${stem}.wav`), profiles, options });
+      const error = await task.ended;
+      if (!error) saved = await task.save();
+      task.cancel();
+      if (error) return remark(error, "damaged");
+    }
+    const blob = saved[what];
+    if (blob) download(blob, `${stem}.${{ audio: "wav", events: "jsonl", report: "html" }[what]}`);
+  }
+}
+
+/** "20270304-235500", in local time. */
+function stamp() {
+  const shown = new Date(Date.now() - 60_000 * new Date().getTimezoneOffset());
+  return shown.toISOString().slice(0, 19).replace(/[-:]/g, "").replace("T", "-");
+}
