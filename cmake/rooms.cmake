@@ -6,6 +6,11 @@ function(hartwave_compile_options target)
   if(EMSCRIPTEN AND NOT target MATCHES "_(dsp|link|recordings)$")
     target_compile_options(${target} PRIVATE -Oz)
   endif()
+  # There a call that may need cleaning up after goes through JavaScript. These catch nothing, and an exception that
+  # passes through them ends the worker.
+  if(EMSCRIPTEN AND target MATCHES "_(dsp|link)$")
+    target_compile_options(${target} PRIVATE -fignore-exceptions)
+  endif()
   if(NOT MSVC)
     target_compile_options(${target} PRIVATE
       -Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)

@@ -39,3 +39,6 @@ hartwave_library(formats
   src/text/typed_bursts.cpp
   src/text/wrapped_frames.cpp)
 target_link_libraries(hartwave_formats PUBLIC hartwave::analysis)
+if(EMSCRIPTEN) # These handle every sample.
+  hartwave_source_options(-O2 src/page/clip_cutter.cpp src/page/line_survey.cpp src/page/records.cpp src/render/json_writer.cpp)
+endif()

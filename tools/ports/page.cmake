@@ -2,8 +2,10 @@
 set(EMSCRIPTEN_ROOT_PATH ${CMAKE_CURRENT_LIST_DIR}/emscripten)
 set(CMAKE_FIND_ROOT_PATH ${CMAKE_CURRENT_LIST_DIR})
 include(${EMSCRIPTEN_ROOT_PATH}/cmake/Modules/Platform/Emscripten.cmake)
-set(CMAKE_C_FLAGS_INIT "-msimd128 -mbulk-memory -mnontrapping-fptoint -fwasm-exceptions -Wno-version-check")
-set(CMAKE_CXX_FLAGS_INIT ${CMAKE_C_FLAGS_INIT})
+set(CMAKE_C_FLAGS_INIT "-msimd128 -mbulk-memory -mnontrapping-fptoint")
+# Exceptions go through JavaScript. With -fwasm-exceptions, clang 16 and 19 both free a moved std::unique_ptr a second
+# time when a `catch` throws, as in open_recording().
+set(CMAKE_CXX_FLAGS_INIT "${CMAKE_C_FLAGS_INIT} -fexceptions")
 # Anything that rewrites the module after linking needs a newer binaryen than Debian 12 has.
 set(CMAKE_EXE_LINKER_FLAGS_INIT "-sWASM_BIGINT -sERROR_ON_WASM_CHANGES_AFTER_LINK")
 foreach(type RELEASE MINSIZEREL)

@@ -132,9 +132,7 @@ async function takeFiles(files) {
   const [input, ...others] = files.filter((file) => !added.includes(file));
   if (added.length > 0) {
     const list = [...profiles.filter(({ name }) => !added.some((each) => each.name === name)), ...added];
-    const task = new Task({ kind: "check", profiles: list, options: [] });
-    const error = await task.ended;
-    task.cancel();
+    const error = await new Task({ kind: "check", profiles: list, options: [] }).ended;
     if (error) return refuse(error);
     setProfiles(list);
     if (!session?.hasRecords) replace(part("remarks"));

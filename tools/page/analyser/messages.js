@@ -16,10 +16,10 @@
  * @typedef {{kind: "set", options: string[], isRunning: boolean}} SetBench
  * @typedef {Start | SetBench | {kind: "stop"} | {kind: "save"}} Order
  *
- * @typedef {{events: Blob, report?: Blob, audio?: Blob}} Saved
+ * @typedef {{events: Blob, records?: Blob, report?: Blob, audio?: Blob}} Saved A job that is not live gives it unasked.
  *
  * @typedef {object} News
- * @property {string} [records] Whole lines.
+ * @property {string} [records] Whole lines, of a job that is live.
  * @property {string} [remark]
  * @property {number} [progress] From 0 to 1.
  * @property {Float32Array<ArrayBuffer>} [sound] The bench's latest samples.

@@ -6,9 +6,12 @@ import { download } from "./assets.js";
 import { Task } from "./task.js";
 
 /** @import {PageRecord} from "../records.js" */
-/** @import {Job, News, Saved} from "./messages.js" */
+/** @import {Job, News} from "./messages.js" */
 
 /** @typedef {"file" | "microphone" | "bench"} Kind */
+
+/** The page parses this much in a few milliseconds. */
+const SLICE_BYTES = 1 << 19;
 
 /**
  * @param {string} text
@@ -61,7 +64,7 @@ export class Session {
    * @param {(news: News, records: PageRecord[]) => void} [onNews]
    * @returns {Promise<string | undefined>}
    */
-  run(job, onNews = () => {}) {
+  async run(job, onNews = () => {}) {
     if (this.signal.aborted) return new Promise(() => {});
     this.#job = job;
     this.task?.cancel();
@@ -70,11 +73,29 @@ export class Session {
       if (news.progress) find("progress", HTMLProgressElement).value = news.progress;
       const records = recordsIn(news.records ?? "");
       this.hasRecords ||= records.length > 0;
-      records.forEach(this.kind === "file" ? take : takeLive);
-      if (this.kind !== "file" && this.hasRecords && !this.isReady) this.settle();
+      records.forEach(takeLive);
+      if (this.hasRecords && !this.isReady) this.settle();
       onNews(news, records);
     });
-    return this.task.ended;
+    const error = await this.task.ended;
+    // Only now, so that the worker's memory and the page's are never taken at once.
+    if (this.task.result?.records) await this.#read(this.task.result.records);
+    return this.signal.aborted ? new Promise(() => {}) : error;
+  }
+
+  /** @param {Blob} records */
+  async #read(records) {
+    const decoder = new TextDecoder();
+    let rest = "";
+    for (let start = 0; start < records.size; start += SLICE_BYTES) {
+      const text =
+        rest + decoder.decode(await records.slice(start, start + SLICE_BYTES).arrayBuffer(), { stream: true });
+      if (this.signal.aborted) return;
+      const end = text.lastIndexOf("\n") + 1;
+      recordsIn(text.slice(0, end)).forEach(take);
+      rest = text.slice(end);
+    }
+    this.hasRecords = true;
   }
 
   /**
@@ -91,7 +112,7 @@ export class Session {
     show();
   }
 
-  /** @param {keyof Saved} what */
+  /** @param {"audio" | "events" | "report"} what */
   async save(what) {
     if (!this.task || !this.#job) return;
     const stem = this.kind === "file" ? this.name.replace(/(?<=.)\.\w+$/, "") : `${this.kind}-${stamp()}`;
@@ -101,9 +122,8 @@ export class Session {
       const { profiles, options } = this.#job;
       const task = new Task({ kind: "file", file: new File([saved.audio], `${stem}.wav`), profiles, options });
       const error = await task.ended;
-      if (!error) saved = await task.save();
-      task.cancel();
       if (error) return remark(error, "damaged");
+      saved = await task.save();
     }
     const blob = saved[what];
     if (blob) download(blob, `${stem}.${{ audio: "wav", events: "jsonl", report: "html" }[what]}`);

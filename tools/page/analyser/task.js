@@ -25,6 +25,8 @@ export class Task {
   /** @type {((saved: Saved) => void)[]} */
   #savers = [];
   #isCancelled = false;
+  /** @type {Saved | undefined} Of a job that is not live, once it has ended. */
+  result;
 
   /**
    * @param {Job} job
@@ -41,7 +43,10 @@ export class Task {
       const take = (/** @type {News} */ news) => {
         if (this.#isCancelled) return;
         onNews(news);
-        if (news.saved) this.#savers.shift()?.(news.saved);
+        const isLive = job.kind === "listen" || job.kind === "bench";
+        if (news.saved && isLive) this.#savers.shift()?.(news.saved);
+        if (news.saved && !isLive) this.result = news.saved;
+        if (news.end && !isLive) this.cancel();
         if (news.end) resolve(news.end.error);
       };
       const fail = (/** @type {{message: string}} */ { message }) => take({ end: { error: message } });
@@ -58,7 +63,8 @@ export class Task {
   }
 
   /** @returns {Promise<Saved>} */
-  save() {
+  async save() {
+    if (this.result) return this.result;
     this.send({ kind: "save" });
     return new Promise((resolve) => this.#savers.push(resolve));
   }

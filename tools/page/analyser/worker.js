@@ -4,8 +4,7 @@ import { Engine } from "./engine.js";
 
 /** @import {BenchJob, Heard, Job, ListenJob, News, Order} from "./messages.js" */
 
-/** The page parses this much in a few milliseconds. */
-const BATCH_BYTES = 1 << 18;
+const BLOB_BYTES = 1 << 20;
 const KEPT_AUDIO_S = 3600;
 const BENCH_STEP_MS = 100;
 
@@ -26,7 +25,7 @@ class Pile {
     this.#parts.push(part);
     this.bytes += part.byteLength;
     this.#looseBytes += part.byteLength;
-    if (this.#looseBytes < 4 * BATCH_BYTES) return;
+    if (this.#looseBytes < BLOB_BYTES) return;
     this.#blobs.push(new Blob(this.#parts.splice(0)));
     this.#looseBytes = 0;
   }
@@ -47,9 +46,8 @@ let hasEnded = false;
 let benchTimer = 0;
 
 function sendRecords() {
-  const end = batch.lastIndexOf("\n") + 1;
-  if (end > 0) tell({ records: batch.slice(0, end) });
-  batch = batch.slice(end);
+  if (batch) tell({ records: batch });
+  batch = "";
 }
 
 /** @type {(kind: string, bytes: Uint8Array<ArrayBuffer>) => void} */
@@ -57,10 +55,8 @@ function give(kind, bytes) {
   if (kind === "remark") tell({ remark: decoder.decode(bytes) });
   if (kind === "events") piles.events.add(bytes);
   if (kind === "head" || kind === "tail") ends[kind] = bytes;
-  if (kind !== "records") return;
-  if (!live) piles.records.add(bytes);
-  batch += decoder.decode(bytes);
-  if (batch.length > BATCH_BYTES) sendRecords();
+  if (kind === "records" && live) batch += decoder.decode(bytes);
+  if (kind === "records" && !live) piles.records.add(bytes);
 }
 
 /** @param {unknown} [error] */
@@ -68,6 +64,7 @@ function end(error) {
   clearInterval(benchTimer);
   sendRecords();
   hasEnded = true;
+  if (!live && piles.records.bytes > 0) save();
   tell({ end: { error: error instanceof Error ? error.message : error ? String(error) : undefined } });
 }
 
@@ -126,7 +123,8 @@ function start(job) {
 
 function save() {
   const events = new Blob(piles.events.parts);
-  if (!live) return tell({ saved: { events, report: new Blob([ends.head, ...piles.records.parts, ends.tail]) } });
+  const records = new Blob(piles.records.parts);
+  if (!live) return tell({ saved: { events, records, report: new Blob([ends.head, records, ends.tail]) } });
   engine.call("page_wav_header", piles.audio.bytes);
   tell({ saved: { events, audio: new Blob([ends.head, ...piles.audio.parts]) } });
 }

@@ -102,13 +102,14 @@ void ClipCutter::deliver(const Order& order) const {
   if (from >= to) return;
 
   // The filter is centred on each sample, so that it delays nothing.
-  std::vector<float> filtered;
-  for (std::int64_t middle = from; middle < to; middle += decimation_) {
-    std::int64_t place = middle - std::ssize(taps_) / 2;
-    float sum = 0;
-    for (const float tap : taps_) sum += tap * tape[std::clamp<std::int64_t>(place++, 0, std::ssize(tape) - 1)];
-    filtered.push_back(finite(sum));
+  std::vector<float> padded(to - from + taps_.size());
+  std::int64_t place = from - std::ssize(taps_) / 2;
+  for (float& sample : padded) sample = tape[std::clamp<std::int64_t>(place++, 0, std::ssize(tape) - 1)];
+  std::vector<float> filtered((to - from + decimation_ - 1) / decimation_);
+  for (std::size_t tap = 0; tap < taps_.size(); ++tap) {
+    for (std::size_t i = 0; i < filtered.size(); ++i) filtered[i] += taps_[tap] * padded[i * decimation_ + tap];
   }
+  std::ranges::transform(filtered, filtered.begin(), finite);
   Clip clip{.start = time_of_sample(first_ + from, format_.sample_rate_hz),
             .rate_hz = static_cast<double>(format_.sample_rate_hz) / decimation_,
             .scale = std::max(peak_of(filtered), std::numeric_limits<float>::min()),

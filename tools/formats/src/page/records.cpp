@@ -21,16 +21,17 @@ constexpr int kTimeDecimals = 6;
 
 std::string base64(const std::vector<std::int16_t>& samples) {
   constexpr std::string_view kDigits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-  std::string text;
+  std::string text(4 * ((2 * samples.size() + 2) / 3), '=');
+  auto next = text.begin();
   unsigned bits = 0;
   unsigned count = 0;
   for (const std::int16_t sample : samples) {
     const unsigned word = static_cast<std::uint16_t>(sample);
     bits = bits << 16U | (word & 0xFFU) << 8U | word >> 8U;
-    for (count += 16; count >= 6; count -= 6) text += kDigits[bits >> (count - 6) & 63U];
+    for (count += 16; count >= 6; count -= 6) *next++ = kDigits[bits >> (count - 6) & 63U];
   }
-  if (count > 0) text += kDigits[bits << (6 - count) & 63U];
-  return text.append((4 - text.size() % 4) % 4, '=');
+  if (count > 0) *next = kDigits[bits << (6 - count) & 63U];
+  return text;
 }
 
 /// Escapes what could end the script element, and what is beyond ASCII, since one arrow makes a browser hold the
