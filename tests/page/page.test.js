@@ -266,3 +266,20 @@ test("the frame is played, slowed", () =>
     // 30 characters, and 70 ms around them.
     assert.ok(Math.abs((await page.evaluate("playedS")) - 8 * ((30 * 11) / 1200 + 0.07)) < 0.1);
   }));
+
+test("a log of hex makes a report, which has times only if the log has", async () => {
+  const lines = [frame("82A1B500006403"), frame("86A1B500006403", `0000${float(4)}A1${float(12.5)}20${float(25)}`)];
+  writeFileSync(join(folder, "bare.log"), lines.join("\n"));
+  await onPage(browser, report("bare.log"), async (page) => {
+    assert.equal(await page.textContent("#summary"), "2 frames: 2 ok.");
+    assert.match(await page.textContent("#findings"), /no times, so alarms and other episodes were not looked for/);
+    await page.click("#to-conversation");
+    assert.match(await page.textContent("#rows tr:nth-child(2)"), /pv: 12.5 %LEL/);
+    assert.deepEqual(await texts(page, "#rows .time"), ["", ""]);
+  });
+  writeFileSync(join(folder, "stamped.log"), lines.map((line, index) => `[ ${index + 1}.500] ${line}`).join("\n"));
+  await onPage(browser, `${report("stamped.log")}#view=conversation`, async (page) =>
+    assert.deepEqual(await texts(page, "#rows .time"), ["1.500", "2.500"]),
+  );
+  assert.throws(() => report(capture("gas-alarm").replace(".wav", ".jsonl")), /holds hartwave's own events/);
+});

@@ -49,13 +49,16 @@ test("a journal passes between the two systems, and a master reads a simulated d
 
 test("it reads samples that lie past 2 GiB", () => {
   const wave = readFileSync(capture("sd-1"));
-  const [data, fillerBytes] = [wave.indexOf("data"), 3e9];
-  const head = Buffer.concat([wave.subarray(0, data), Buffer.from("JUNK\0\0\0\0")]);
-  head.writeUInt32LE(wave.length + fillerBytes, 4);
-  head.writeUInt32LE(fillerBytes, data + 4);
+  const [data, fillers, fillerBytes] = [wave.indexOf("data"), 3, 1e9];
   const path = join(folder, "far.wav");
-  writeFileSync(path, head);
-  truncateSync(path, head.length + fillerBytes);
+  wave.writeUInt32LE(wave.length - 8 + fillers * (8 + fillerBytes), 4);
+  writeFileSync(path, wave.subarray(0, data));
+  const filler = Buffer.from("JUNK\0\0\0\0");
+  filler.writeUInt32LE(fillerBytes, 4);
+  for (let count = 1; count <= fillers; ++count) {
+    appendFileSync(path, filler);
+    truncateSync(path, data + count * (8 + fillerBytes));
+  }
   appendFileSync(path, wave.subarray(data));
   assertNativeEvents(emulated("decode", path, "--format", "json"), "decode", capture("sd-1"));
 });
@@ -64,7 +67,7 @@ test("it asks the system for large files", { skip: port !== "armhf" }, () => {
   // A 64-bit kernel under qemu opens one in any case, and a Pi's own would not.
   const imported = run("arm-linux-gnueabihf-nm", "--dynamic", "--undefined-only", "cli/usr/bin/hartwave");
   assert.match(imported, / fopen64@/);
-  assert.doesNotMatch(imported, / (f?open|f?stat|lseek|pread|tmpfile|fseeko?|ftello?)@/);
+  assert.equal(imported.match(/ (f?open|f?stat|lseek|pread|tmpfile|fseeko?|ftello?)@/g), null);
 });
 
 test("its kernels are NEON's", { skip: port !== "arm64" }, () => {

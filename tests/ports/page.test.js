@@ -103,6 +103,11 @@ test("a phone's M4A goes through the browser's decoder", () =>
     await choose(page, inFolder("memo.m4a"));
     assert.match(await page.textContent("#summary"), /^18 frames in .*: 18 ok/);
     assert.match(await page.textContent("#remarks"), /browser's own decoder/);
+    assert.doesNotMatch(await page.textContent("#remarks"), /cut short/);
+    run("ffmpeg", "-v", "error", "-i", "memo.m4a", "-c", "copy", "-movflags", "faststart", "cut.m4a");
+    truncateSync(inFolder("cut.m4a"), statSync(inFolder("cut.m4a")).size >> 1);
+    await page.setInputFiles("#file", inFolder("cut.m4a"));
+    await page.waitForSelector("#remarks :text('cut short')");
   }));
 
 test("a bad file gets the program's own message, and a flag can settle it", async () => {
@@ -278,6 +283,28 @@ test("each link in the course opens its lesson, which fits a phone", async () =>
     await onAnalyser(hash, check, { viewport: { width: 390, height: 844 } });
   }
 });
+
+test("a lesson that is opened by a click keeps its place", () =>
+  onAnalyser("", async (page) => {
+    await page.click("#lessons >> text=A frame");
+    await page.waitForSelector("#frame-number:has-text('Frame 5 of')");
+    await page.click("#to-conversation");
+    await page.waitForSelector("#rows tr");
+    await page.click("#lesson-next");
+    await page.click("#lesson-other");
+    await page.click("#to-overview");
+    await page.waitForSelector("#talkers :text('SEC-5000')");
+  }));
+
+test("flags are shown, and hold for one file only", () =>
+  onAnalyser("", async (page) => {
+    await page.click("#flags-box summary");
+    await page.fill("#flags", "--to 8s");
+    await choose(page, capture("gas-alarm"));
+    assert.match(await page.textContent("#remarks"), /read with the flags --to 8s/);
+    await page.setInputFiles("#file", capture("gas-alarm"));
+    await page.waitForSelector("#episodes :text('60 %LEL')");
+  }));
 
 test("it works from a static host that names another character set", async () => {
   const server = createServer((request, response) => {

@@ -61,6 +61,13 @@ TEST(SimulatedDevice, ParksItsCurrentAwayFromAddressZero) {
   EXPECT_EQ(bench.ask(6, "4001"), "02 40");
 }
 
+TEST(SimulatedDevice, HoldsALevelThatIsSetUntilTheNextStep) {
+  Bench bench = Bench::playing("sd-1", "{ at = 0, level = 100, over = 10 }, { at = 20, level = 0 }");
+  bench.device.set_level(25, bench.at(5).now);
+  EXPECT_EQ(bench.at(19).current_ma(), 8);
+  EXPECT_EQ(bench.at(21).current_ma(), 4);
+}
+
 TEST(SimulatedDevice, KeepsColdStartAndConfigurationChangedForEachMaster) {
   Bench bench{"sd-1", ""};
   EXPECT_EQ(bench.ask(16), "00 20 00 00 00");

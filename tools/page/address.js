@@ -8,13 +8,19 @@ const WRITE_DELAY_MS = 150;
 let settings = new URLSearchParams(location.hash.slice(1));
 let writeTimer = 0;
 
+/** @type {(() => void)[]} */
+const watchers = [];
+
+function readAddress() {
+  clearTimeout(writeTimer);
+  settings = new URLSearchParams(location.hash.slice(1));
+  for (const watcher of watchers) watcher();
+}
+
 /** @param {() => void} onChange Called when the user or go() has changed the address. */
 export function watchAddress(onChange) {
-  addEventListener("hashchange", () => {
-    clearTimeout(writeTimer);
-    settings = new URLSearchParams(location.hash.slice(1));
-    onChange();
-  });
+  watchers.push(onChange);
+  addEventListener("hashchange", readAddress);
 }
 
 /** @param {string} name */

@@ -54,7 +54,7 @@ function scrollToLit(list) {
 }
 
 /**
- * @param {string | undefined} name A number, or "latest" for the last that is more than a valid request.
+ * @param {string | undefined} name A number, or "latest" for the last that went wrong or has the chosen field, or else is a reply.
  * @param {Store} store
  */
 function frameCalled(name, store) {
@@ -62,9 +62,11 @@ function frameCalled(name, store) {
   // With none named, a reply with data shows the most.
   if (!name) return frames.find(({ event }) => event.fields?.pv) ?? frames[0];
   if (name !== "latest") return frames[store.indexOf(Number(name))];
-  return frames.findLast(
-    ({ event, number }) => waveforms.has(number) && (event.kind !== "request" || event.integrity !== "ok"),
-  );
+  const field = setting("field") ?? "";
+  const shown = frames.filter(({ number }) => waveforms.has(number));
+  const hasField = (/** @type {Frame} */ { event }) => Object.hasOwn(event.fields ?? {}, field);
+  const isWanted = shown.some(hasField) ? hasField : (/** @type {Frame} */ { event }) => event.kind !== "request";
+  return shown.findLast((frame) => isWanted(frame) || frame.event.integrity !== "ok");
 }
 
 export class FrameView {

@@ -51,6 +51,6 @@ std::chrono::seconds local_offset(Date date) {
 
 // No sound system chatters here.
 MutedStandardError::MutedStandardError() = default;
-MutedStandardError::~MutedStandardError() = default;
+MutedStandardError::~MutedStandardError() {}  // NOLINT(modernize-use-equals-default): only here is it trivial.
 
 }  // namespace hartwave

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <utility>
+#include <vector>
 
 #include "hartwave/analysis/failure.hpp"
 #include "system.hpp"
@@ -47,6 +48,17 @@ bool set_time_out(HANDLE port, milliseconds time_out) {
   const auto count = static_cast<DWORD>(std::max(time_out, milliseconds{1}).count());
   COMMTIMEOUTS limits{MAXDWORD, MAXDWORD, count, 0, count};
   return SetCommTimeouts(port, &limits) != 0;
+}
+
+/// As a POSIX driver would. Returns how many bytes that makes.
+std::size_t mark(std::span<const std::uint8_t> bytes, bool is_damaged, std::span<std::uint8_t> marked) {
+  auto next = marked.begin();
+  for (const std::uint8_t byte : bytes) {
+    if (is_damaged || byte == 0xFF) *next++ = 0xFF;
+    if (is_damaged) *next++ = 0;
+    *next++ = byte;
+  }
+  return next - marked.begin();
 }
 
 /// Asks until `is_done`, since a pipe cannot be waited for.
@@ -125,13 +137,9 @@ std::size_t Port::read(std::span<std::uint8_t> buffer, milliseconds time_out) {
   // Windows says that there was an error, but not in which byte. It may be one that is still to be read.
   const bool is_damaged = serial_->has_error || (errors & (CE_RXPARITY | CE_FRAME | CE_BREAK)) != 0;
   serial_->has_error = is_damaged && count == 0;
-  auto next = buffer.begin();
-  for (const std::uint8_t byte : std::span{bytes}.first(count)) {
-    if (serial_->marks_errors && (is_damaged || byte == 0xFF)) *next++ = 0xFF;
-    if (serial_->marks_errors && is_damaged) *next++ = 0;
-    if (serial_->marks_errors || !is_damaged) *next++ = byte;
-  }
-  return next - buffer.begin();
+  bytes.resize(count);
+  if (serial_->marks_errors) return mark(bytes, is_damaged, buffer);
+  return is_damaged ? 0 : std::ranges::copy(bytes, buffer.begin()).out - buffer.begin();
 }
 
 std::size_t Port::write(std::span<const std::uint8_t> bytes, milliseconds time_out) {

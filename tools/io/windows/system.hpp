@@ -3,6 +3,7 @@
 #include <io.h>
 #include <windows.h>
 
+#include <bit>
 #include <cstdio>
 #include <string>
 
@@ -10,7 +11,7 @@
 // take any name.
 namespace hartwave {
 
-[[nodiscard]] inline HANDLE handle_of(int descriptor) { return reinterpret_cast<HANDLE>(_get_osfhandle(descriptor)); }
+[[nodiscard]] inline HANDLE handle_of(int descriptor) { return std::bit_cast<HANDLE>(_get_osfhandle(descriptor)); }
 [[nodiscard]] inline HANDLE handle_of(std::FILE* stream) { return handle_of(_fileno(stream)); }
 
 /// A descriptor of the C library for a file that CreateFile opens, or -1, and then GetLastError() says why.

@@ -1,7 +1,7 @@
 // The bench: simulated detectors and a master, which run as the controls say.
 
 import { go, openFrame, remember, setting } from "../address.js";
-import { html, part, replace } from "../dom.js";
+import { html, part, refresh, replace } from "../dom.js";
 import { showConnection } from "../viewer.js";
 import { VERDICTS, labelOf, verdictOf } from "../words.js";
 import { FAULTS, LOOPS } from "./controls.js";
@@ -13,6 +13,8 @@ import { Speaker } from "./speaker.js";
 
 const RATE_HZ = 16000;
 const RECENT_FRAMES = 24;
+/** Longer than any pause of the master's. */
+const QUIET_S = 3;
 
 export function chosenLoop() {
   const name = setting("loop") ?? "";
@@ -87,6 +89,8 @@ export class Bench {
   #isRunning = true;
   /** @type {Map<number, string>} By id, the episodes that are going on. */
   #troubles = new Map();
+  #lastFrameS = 0;
+  #quietS = 0;
   #session;
   #drawn = "";
 
@@ -95,7 +99,7 @@ export class Bench {
     this.#session = session;
     session.signal.addEventListener("abort", () => this.#speaker.turn(false));
     replace(part("recent"));
-    replace(part("bench-state"));
+    this.#showState();
     part("sound").onclick = () => (this.#speaker.turn(!this.#speaker.isOn), this.#apply());
     part("pause").onclick = () => ((this.#isRunning = !this.#isRunning), this.#apply());
     part("follow").onclick = () => go({ view: undefined, frame: "latest" });
@@ -158,19 +162,30 @@ export class Bench {
   #take(record) {
     if (!this.#isRunning) showConnection("■ Paused");
     if (record.record === "frame") {
+      [this.#lastFrameS, this.#quietS] = [record.event.time, 0];
       part("recent").append(chipOf(record));
       if (part("recent").childElementCount > RECENT_FRAMES) part("recent").firstElementChild?.remove();
     }
-    if (record.record !== "episode") return;
-    const { id, state, code } = record.event;
-    if (state === "begin") this.#troubles.set(id, labelOf(code));
-    else this.#troubles.delete(id);
+    if (record.record === "clock") this.#quietS = Math.floor(record.time - this.#lastFrameS);
+    if (record.record === "episode" && record.event.state === "begin")
+      this.#troubles.set(record.event.id, labelOf(record.event.code));
+    else if (record.record === "episode") this.#troubles.delete(record.event.id);
+    this.#showState();
+  }
+
+  #showState() {
     const labels = [...new Set(this.#troubles.values())].join(", ");
-    const more = html("button", { class: "link" }, "Overview");
-    more.onclick = () => go({ view: "overview" });
-    replace(
-      part("bench-state"),
-      ...(labels ? [html("b", { class: "warning" }, `⚠ ${labels}.`), " See the ", more, "."] : []),
-    );
+    const quiet = this.#quietS >= QUIET_S && `✕ No frame has been heard for ${this.#quietS} s. `;
+    refresh(part("bench-state"), [labels, quiet], () => {
+      const more = html("button", { class: "link" }, "Overview");
+      more.onclick = () => go({ view: "overview" });
+      const troubles = [
+        html("b", { class: "warning" }, `⚠ ${labels}.`),
+        " See the ",
+        more,
+        ". A fault is named for a while after it has gone.",
+      ];
+      return [quiet && html("b", { class: "damaged" }, quiet), ...(labels ? troubles : [])];
+    });
   }
 }

@@ -54,7 +54,7 @@ export const FAULTS = {
     {
       name: "hum",
       label: "50 Hz hum",
-      range: [-10, 30, 1],
+      range: [-10, 22, 1],
       healthy: -10,
       unit: "dB",
       none: "none",

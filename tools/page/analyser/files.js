@@ -31,20 +31,39 @@ async function decodeInBrowser(file) {
 }
 
 /**
+ * Whether it is an MP4 or M4A whose last part is shorter than its header says. A browser decodes what there is, and says
+ * nothing.
+ * @param {File} file
+ */
+async function isCutShort(file) {
+  if ((await file.slice(4, 8).text()) !== "ftyp") return false;
+  let place = 0;
+  while (place + 16 <= file.size) {
+    const header = new DataView(await file.slice(place, place + 16).arrayBuffer());
+    const size = header.getUint32(0) === 1 ? Number(header.getBigUint64(8)) : header.getUint32(0);
+    if (size === 0) return false;
+    place += size;
+  }
+  return place > file.size;
+}
+
+/**
  * @param {Session} session
  * @param {File} file
  * @param {Settings} settings
  */
 export async function readFile(session, file, { profiles, options }) {
   let error = await session.run({ kind: "file", file, profiles, options });
-  const decoded = error?.startsWith("cannot read") && !session.hasRecords && (await decodeInBrowser(file));
+  const isRaw = options.some((option) => option.startsWith("sample-format="));
+  const decoded = error?.startsWith("cannot read") && !session.hasRecords && !isRaw && (await decodeInBrowser(file));
   if (decoded && !session.signal.aborted) {
     remark("The browser's own decoder has read this file. Compressed audio can cost frames: record WAV if you can.");
+    if (await isCutShort(file)) remark("The file is cut short: the rest of the recording is missing.", "damaged");
     error = await session.run({
       kind: "file",
       file: decoded.file,
       profiles,
-      options: [...options, ...decoded.options],
+      options: [...options.filter((option) => !option.startsWith("rate=")), ...decoded.options],
     });
   }
   session.settle(error);

@@ -23,15 +23,22 @@ let linked = "";
 let readAgain = () => {};
 /** @type {File[]} */
 let profiles = [];
+/** @type {Parameters<typeof listen>[2]} */
+let heardInput = { channel: 0 };
 
-const settings = () => ({ profiles, options: parseFlags(find("flags", HTMLInputElement).value) });
+/** The flags that the open input was read with. They are not carried on to the next. */
+let usedFlags = "";
+
+const flagsBox = find("flags", HTMLInputElement);
+const settings = () => ({ profiles, options: parseFlags(usedFlags) });
 const isWaiting = () => Boolean(session) && !part("working").hidden;
 const isChoosing = () => setting("view") === "open" || !(session?.isReady || isWaiting());
 const hasHeard = () => session?.kind === "microphone" && session.hasRecords;
 
 function arrange() {
   part("start").hidden = !isChoosing();
-  part("job").hidden = !session || (isChoosing() && session.isReady && part("remarks").childElementCount === 0);
+  part("job").hidden =
+    !session || (isChoosing() && session.isReady && !hasHeard() && part("remarks").childElementCount === 0);
   part("bench").hidden = !bench || isChoosing();
   part("to-open").setAttribute("aria-current", isChoosing() ? "page" : "false");
   for (const view of ["overview", "conversation", "frame"])
@@ -60,10 +67,13 @@ function begin(kind, name, link = "") {
  * @param {(session: Session) => void} read
  * @param {string} [link]
  */
-function beginReading(name, read, link) {
+function beginReading(name, read, link, isAgain = false) {
   const begun = begin("file", name, link);
   if (!begun) return;
-  readAgain = () => (beginReading(name, read, link), link && go({ view: undefined }));
+  if (!isAgain && (link || flagsBox.value === usedFlags)) flagsBox.value = "";
+  usedFlags = flagsBox.value;
+  if (usedFlags.trim()) remark(`This is read with the flags ${usedFlags}. Change them under Open.`, "news");
+  readAgain = () => (beginReading(name, read, link, true), link && go({ view: "overview" }));
   read(begun);
 }
 
@@ -73,7 +83,8 @@ function openFile(file) {
 }
 
 function explainHex() {
-  const [name, text] = ["Pasted frames", find("hex", HTMLTextAreaElement).value];
+  const box = find("hex", HTMLTextAreaElement);
+  const [name, text] = ["Pasted frames", (box.value ||= box.placeholder)];
   beginReading(name, async (begun) => {
     const error = await begun.run({ kind: "hex", name, text, ...settings() });
     if (!error) remember({ view: "conversation" });
@@ -81,10 +92,13 @@ function explainHex() {
   });
 }
 
-/** @param {Parameters<typeof listen>[2]} input */
+/** @param {typeof heardInput} input */
 function startListening(input) {
   const begun = begin("microphone", "Audio input");
-  if (begun) listen(begun, { profiles, options: [] }, input);
+  if (begun) return listen(begun, { profiles, options: [] }, (heardInput = input));
+  if (heardInput.deviceId) find("input", HTMLSelectElement).value = heardInput.deviceId;
+  else find("input", HTMLSelectElement).selectedIndex = 0;
+  find("input-channel", HTMLSelectElement).value = String(heardInput.channel);
 }
 
 function followAddress() {
@@ -101,8 +115,10 @@ function followAddress() {
     } else if (captures().some(({ name }) => name === source)) {
       const name = `${source}.wav`;
       beginReading(name, async (begun) => readFile(begun, new File([await asset(source)], name), settings()), link);
+    } else {
+      refuse(`The page's address names the source "${source}", and there is none of that name.`);
     }
-    if (link !== linked) remember({ source: undefined, lesson: undefined });
+    if (link !== linked) remember({ source: linked.split(" ")[0] || undefined, lesson: undefined, frame: undefined });
   }
   // Going back from a linked source leads to the start, where it was chosen.
   if (!link && linked) close();

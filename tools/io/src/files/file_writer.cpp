@@ -27,7 +27,7 @@ FileWriter::FileWriter(const std::string& path, AudioFormat format, double longe
   if (path != kStandardStream) file_ = {std::fopen(path.c_str(), "wb"), std::fclose};
   if (!file_) fail(std::strerror(errno));
   if (is_terminal(file_.get())) fail("it is a terminal; name a file, or send the audio into a pipe");
-  is_stream_ = path == kStandardStream || std::fseek(file_.get(), 0, SEEK_SET) != 0;
+  is_stream_ = path == kStandardStream || fseeko(file_.get(), 0, SEEK_SET) != 0;
   if (is_stream_ && !is_flac_) {
     const std::string header = wav_header(format_, std::nullopt, false, start_);
     store(header.data(), header.size());
@@ -49,15 +49,15 @@ void FileWriter::open_encoder() {
                .format = SF_FORMAT_PCM_16 | (is_flac_ ? SF_FORMAT_FLAC : SF_FORMAT_RAW | SF_ENDIAN_LITTLE)};
   constexpr auto kTell = [](void* self) -> sf_count_t {
     const auto& writer = *static_cast<FileWriter*>(self);
-    return writer.is_flac_ && !writer.is_stream_ ? std::ftell(writer.file_.get()) : 0;
+    return writer.is_flac_ && !writer.is_stream_ ? ftello(writer.file_.get()) : 0;
   };
   // Only FLAC goes back, to complete its own header.
   constexpr auto kSeek = [](sf_count_t offset, int whence, void* self) -> sf_count_t {
     auto& writer = *static_cast<FileWriter*>(self);
     if (!writer.is_flac_) return 0;
     if (writer.is_stream_) return -1;
-    if (std::fseek(writer.file_.get(), offset, whence) != 0) writer.note_error();
-    return std::ftell(writer.file_.get());
+    if (fseeko(writer.file_.get(), offset, whence) != 0) writer.note_error();
+    return ftello(writer.file_.get());
   };
   constexpr auto kWrite = [](const void* bytes, sf_count_t size, void* self) -> sf_count_t {
     return static_cast<FileWriter*>(self)->store(bytes, size);
@@ -104,7 +104,7 @@ void FileWriter::save() {
   const std::string header = wav_header(format_, samples_written_ * kWavSampleBytes, has_room_to_grow_, start_);
   std::rewind(file_.get());
   store(header.data(), header.size());
-  if (std::fflush(file_.get()) != 0 || std::fseek(file_.get(), 0, SEEK_END) != 0) note_error();
+  if (std::fflush(file_.get()) != 0 || fseeko(file_.get(), 0, SEEK_END) != 0) note_error();
 }
 
 void FileWriter::note_error() {

@@ -27,7 +27,12 @@ std::optional<HexLog> log_in(const std::string& path) {
       !as_text(std::string{beginning.begin(), beginning.end()})) {
     return std::nullopt;
   }
-  HexLog log = read_hex_log(read_text_file(path), path);
+  const std::string text = read_text_file(path);
+  // Either has frames in hex, but read as a log it would lose its times, and so its alarms.
+  if (text.starts_with(R"({"event":)") || text.starts_with("<!doctype html>")) {
+    throw Failure(fmt::format("{} holds hartwave's own events, or is a page: give the recording itself", path));
+  }
+  HexLog log = read_hex_log(text, path);
   return std::ranges::any_of(log.bursts, &Burst::holds_frames) ? std::optional{std::move(log)} : std::nullopt;
 }
 
