@@ -60,3 +60,6 @@ hartwave_library(stack
   src/toml_tree.cpp)
 target_link_libraries(hartwave_stack PUBLIC hartwave::link PRIVATE tomlplusplus::tomlplusplus)
 target_precompile_headers(hartwave_stack REUSE_FROM hartwave_link)
+# g++ 14 takes the inside of a std::variant that is moved for uninitialised.
+set_source_files_properties(src/gateway/scheduler.cpp
+  PROPERTIES COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)

@@ -85,7 +85,7 @@ void Scheduler::recall_modules(const link::Frame& burst, Time now) {
 std::optional<Scheduler::Job> Scheduler::take_job() {
   if (unfinished_) return std::exchange(unfinished_, std::nullopt);
   if (!triggered_.empty()) {
-    std::optional<Job> job = std::move(triggered_.front());
+    Job job = std::move(triggered_.front());
     triggered_.pop_front();
     return job;
   }

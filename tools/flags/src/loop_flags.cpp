@@ -4,7 +4,7 @@
 
 namespace hartwave {
 
-Flag& declare_place(Flags& flags, LoopOptions& options, const std::string& places) {
+Flag& declare_place(Flags& flags, LoopOptions& options, const char* places) {
   return flags.parsed("--loop", "LOOP", places, [&](const std::string& value) {
     static_cast<void>(parse_loop(value));
     options.place = value;

@@ -39,7 +39,7 @@ function arrange() {
   part("start").hidden = !isChoosing();
   part("job").hidden =
     !session || (isChoosing() && session.isReady && !hasHeard() && part("remarks").childElementCount === 0);
-  part("bench").hidden = !bench || isChoosing();
+  part("bench").hidden = part("bench-state").hidden = !bench || isChoosing();
   part("to-open").setAttribute("aria-current", isChoosing() ? "page" : "false");
   for (const view of ["overview", "conversation", "frame"])
     find(`to-${view}`, HTMLButtonElement).disabled = !session?.isReady;

@@ -39,7 +39,7 @@ void declare_synthesis(Flags& flags, SynthesisOptions& options, std::vector<std:
 
 constexpr const char* kMasterPlaces =
     "audio[:NAME], audio:IN,OUT, raw:IN,OUT, serial:DEVICE, hart-ip:HOST[:PORT] or sim[:NAME[@ADDRESS],...]";
-Flag& declare_place(Flags& flags, LoopOptions& options, const std::string& places);
+Flag& declare_place(Flags& flags, LoopOptions& options, const char* places);
 void declare_samples(Flags& flags, LoopOptions& options);
 void declare_simulation(Flags& flags, SimulationFiles& files);
 void declare_loop_kinds(Flags& flags, LoopOptions& options);
