@@ -243,12 +243,14 @@ Tool mbpoll(const std::string& flags, const std::string& place) {
 Tool pymodbus(const std::string& path) {
   const std::string run = R"(/usr/bin/python3 -c "import struct
 from pymodbus.client import ModbusSerialClient
-from pymodbus.transaction import ModbusAsciiFramer
+import pymodbus
+framer = pymodbus.FramerType.ASCII if hasattr(pymodbus, 'FramerType') else pymodbus.transaction.ModbusAsciiFramer
 plc = ModbusSerialClient(')" +
-                          path + "', ModbusAsciiFramer, baudrate=115200, timeout=60)\n";
-  return {
-      run + "print(*struct.unpack('>15f', struct.pack('>30H', *plc.read_input_registers(1300, 30, 1).registers)))\"",
-      run + "assert not plc.write_register({}, {}, 1).isError()\""};
+                          path + "', framer=framer, baudrate=115200, timeout=60)\n";
+  return {run +
+              "print(*struct.unpack('>15f', struct.pack('>30H', *plc.read_input_registers(1300, count=30, "
+              "slave=1).registers)))\"",
+          run + "assert not plc.write_register({}, {}, slave=1).isError()\""};
 }
 
 TEST_F(GatewayCommand, ShowsMbpollAndPymodbusARisingLevelAndTakesTheirWrites) {

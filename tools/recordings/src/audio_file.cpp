@@ -64,7 +64,8 @@ class AudioFile : public SampleSource {
       open_view({.length = stream_.size().value_or(kEndlessBytes)});
     } else if (may_be_mpeg(stream_.beginning(4))) {
       // The decoder would guess the length from the size and the first frame, and libsndfile would stop there.
-      open_view({.length = stream_.size().value_or(kEndlessBytes), .hides_end = true});
+      // libsndfile 1.2.2 refuses a stream with no size, so it is given one that is far too large.
+      open_view({.length = VirtualFile::kFalseLengthBytes});
     }
     if (!file_) open_as_it_is();
     if (!file_) return false;
@@ -138,12 +139,13 @@ class AudioFile : public SampleSource {
       const std::optional<std::string> remark = extent_->remark(view_.offset());
       return remark ? std::vector{*remark} : std::vector<std::string>{};
     }
+    const bool has_true_length = !is_as_it_is_ && info_.frames < VirtualFile::kFalseLengthBytes / 4;
+    const bool is_short = has_true_length && read_per_channel_ < info_.frames;
     constexpr std::int64_t kMaxTagBytes = 4096;
     if (const std::int64_t unread = stream_.size().value_or(0) - view_.offset();
-        !is_as_it_is_ && unread > kMaxTagBytes) {
+        !is_as_it_is_ && !is_short && unread > kMaxTagBytes) {
       return {fmt::format("{} bytes follow the end that its header gives, and were not decoded", unread)};
     }
-    const bool is_short = !is_as_it_is_ && info_.frames < kEndlessBytes && read_per_channel_ < info_.frames;
     if (!is_short && !had_error_ && !(type() == SF_FORMAT_OGG && lacks_last_ogg_page(stream_))) return {};
     return {fmt::format("it is damaged or cut short: {} could be decoded",
                         with_prefix(static_cast<double>(read_per_channel_) / info_.samplerate, "s"))};

@@ -33,7 +33,6 @@ void VirtualFile::rethrow_failure() const {
 }
 
 sf_count_t VirtualFile::seek(sf_count_t offset, int whence) {
-  if (whence == SEEK_END && view_.hides_end) return -1;
   const std::int64_t from = whence == SEEK_CUR ? position_ : whence == SEEK_END ? view_.length : 0;
   const std::int64_t to = from + std::clamp<std::int64_t>(offset, -from, view_.length - from);
   // The Ogg reader would search an endless pipe for its last page, from the far end back.
@@ -43,6 +42,11 @@ sf_count_t VirtualFile::seek(sf_count_t offset, int whence) {
 }
 
 sf_count_t VirtualFile::read(std::span<char> buffer) noexcept {
+  constexpr std::int64_t kTagBytes = 128;
+  if (view_.length == kFalseLengthBytes && position_ >= kFalseLengthBytes - kTagBytes) {
+    std::ranges::fill(buffer, 0);
+    return std::ssize(buffer);
+  }
   std::int64_t count = 0;
   try {
     std::int64_t end = offset() + std::min<std::int64_t>(std::ssize(buffer), view_.length - position_);

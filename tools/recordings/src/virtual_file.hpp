@@ -14,12 +14,14 @@ namespace hartwave {
 /// Shows libsndfile a part of a stream as if it were a file, perhaps with a few bytes changed.
 class VirtualFile {
  public:
+  /// A view of this length ends in zeros, where a reader looks for a tag, wherever its bytes truly end.
+  static constexpr std::int64_t kFalseLengthBytes = std::int64_t{1} << 39;
+
   struct View {
     std::int64_t begin = 0;
     std::int64_t length = 0;
     std::int64_t patch_at = 0;
     std::string patch;
-    bool hides_end = false;  ///< A seek to the end fails.
   };
 
   explicit VirtualFile(ByteStream& stream) : stream_(stream) {}

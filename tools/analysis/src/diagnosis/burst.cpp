@@ -100,28 +100,28 @@ HeardBurst BurstExaminer::examine(const dsp::Receiver& receiver, const link::Hea
   burst.is_cut_short = heard.has(link::Problem::kTruncated);
   burst.has_overlap = !heard.overlapping.empty();
   if (burst.signal.ebn0_db >= kMinDiagnosisEbn0Db) burst.unsent_bits = unsent_bits_of(heard, burst.signal.span.end);
-  // Read with the wrong parity, bytes in the middle of a burst can pass for its preambles.
-  const Time start = burst.signal.span.start;
-  const Time earliest =
-      heard.has(link::Problem::kNoStart) ? std::clamp(last_frame_end_, start - kLookBack, start) : start;
+  const bool has_start = !heard.has(link::Problem::kNoStart);
   if (heard.integrity != link::Integrity::kOk || burst.confidence < 1)
-    look_closer(receiver, heard.characters, earliest, burst);
+    look_closer(receiver, heard.characters, has_start, burst);
   last_frame_end_ = burst.signal.span.end + dsp::kEdgeMargin;
   return burst;
 }
 
 HeardBurst BurstExaminer::examine(const dsp::Receiver& receiver, const dsp::Reading& unframed) {
   HeardBurst burst = burst_of(unframed.signal.value(), unframed.characters);
-  look_closer(receiver, unframed.characters, burst.signal.span.start, burst);
+  look_closer(receiver, unframed.characters, false, burst);
   return burst;
 }
 
-void BurstExaminer::look_closer(const dsp::Receiver& receiver, Characters characters, Time earliest,
+void BurstExaminer::look_closer(const dsp::Receiver& receiver, Characters characters, bool has_start,
                                 HeardBurst& burst) {
   if (burst.signal.ebn0_db < kMinDiagnosisEbn0Db) return;
   const bool is_unread = burst.integrity.value_or(link::Integrity::kDamaged) == link::Integrity::kDamaged;
   if (is_unread && (++failed_trials_ < kFullRateTrials || failed_trials_ % kFullRateTrials == 0)) {
-    burst.other_framing = other_framing(receiver, {earliest, burst.signal.span.end});
+    // Read with the wrong parity, a burst can seem to begin in its middle.
+    TimeSpan span = burst.signal.span;
+    if (!has_start) span.start = std::clamp(last_frame_end_, span.start - kLookBack, span.start);
+    burst.other_framing = other_framing(receiver, span);
     if (!burst.other_framing.empty()) {
       failed_trials_ = 0;
       return;

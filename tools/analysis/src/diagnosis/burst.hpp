@@ -38,8 +38,7 @@ class BurstExaminer {
   [[nodiscard]] HeardBurst examine(const dsp::Receiver& receiver, const dsp::Reading& unframed);
 
  private:
-  /// The burst may have begun as early as `earliest`.
-  void look_closer(const dsp::Receiver& receiver, std::span<const dsp::Character> characters, Time earliest,
+  void look_closer(const dsp::Receiver& receiver, std::span<const dsp::Character> characters, bool has_start,
                    HeardBurst& burst);
 
   Time last_frame_end_;
