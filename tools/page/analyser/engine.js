@@ -2,6 +2,8 @@
 
 /* global createHartwave, FileReaderSync */
 
+import { release } from "./memory.js";
+
 /** Each read of a file takes a trip to another process, so there are few and large ones. */
 const WINDOW_BYTES = 1 << 20;
 const INPUT_OUTPUT_ERROR = 29;
@@ -45,6 +47,7 @@ export class Engine {
       if (file !== held.file || position < held.start || position >= held.start + held.bytes.length) {
         try {
           const bytes = new Uint8Array(reader.readAsArrayBuffer(file.slice(position, position + WINDOW_BYTES)));
+          release(held.bytes.buffer);
           held = { file, start: position, bytes };
         } catch {
           throw new FS.ErrnoError(INPUT_OUTPUT_ERROR);

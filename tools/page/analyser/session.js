@@ -3,6 +3,7 @@
 import { find, html, part, replace } from "../dom.js";
 import { forget, recordsIn, show, take, takeLive } from "../viewer.js";
 import { download } from "./assets.js";
+import { release } from "./memory.js";
 import { Task } from "./task.js";
 
 /** @import {PageRecord} from "../records.js" */
@@ -88,8 +89,9 @@ export class Session {
     const decoder = new TextDecoder();
     let rest = "";
     for (let start = 0; start < records.size; start += SLICE_BYTES) {
-      const text =
-        rest + decoder.decode(await records.slice(start, start + SLICE_BYTES).arrayBuffer(), { stream: true });
+      const slice = await records.slice(start, start + SLICE_BYTES).arrayBuffer();
+      const text = rest + decoder.decode(slice, { stream: true });
+      release(slice);
       if (this.signal.aborted) return;
       const end = text.lastIndexOf("\n") + 1;
       recordsIn(text.slice(0, end)).forEach(take);
