@@ -20,6 +20,7 @@ hartwave_library(stack
   src/code_tables.cpp
   src/decode.cpp
   src/device_book.cpp
+  src/draft.cpp
   src/encode.cpp
   src/encode_field.cpp
   src/gateway/config.cpp
@@ -30,6 +31,7 @@ hartwave_library(stack
   src/gateway/scheduler.cpp
   src/gateway/through_mode.cpp
   src/gateway/verdict.cpp
+  src/guess.cpp
   src/host.cpp
   src/interpreter.cpp
   src/layout_reader.cpp
@@ -37,6 +39,7 @@ hartwave_library(stack
   src/profile.cpp
   src/read_plan.cpp
   src/reference_page.cpp
+  src/settings.cpp
   src/signs.cpp
   src/simulation/burst_schedule.cpp
   src/simulation/cell.cpp
@@ -54,6 +57,7 @@ hartwave_library(stack
   src/simulation/standard_commands.cpp
   src/simulation/store.cpp
   src/simulation/unit_conversion.cpp
+  src/spelling.cpp
   src/status.cpp
   src/strings.cpp
   src/text.cpp

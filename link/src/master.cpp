@@ -77,15 +77,22 @@ class MasterStation::State {
 
   void submit(Request request, OutcomeSink done) {
     request.frame.kind = FrameKind::kRequest;
-    request.frame.master = settings_.role;
+    request.frame.master = request.role.value_or(settings_.role);
     request.frame.burst_mode = false;
     Bytes bytes = to_bytes(request.frame);
+    if (request.has_wrong_check_byte) bytes.back() ^= 0xFFU;
     jobs_.push_back({std::move(request), std::move(bytes), std::move(done)});
   }
 
   [[nodiscard]] std::size_t pending() const { return jobs_.size(); }
   [[nodiscard]] LineWatch& line() { return line_; }
   void set_round_trip(Duration round_trip) { round_trip_ = round_trip; }
+
+  void foretold(const Frame& header, TimeSpan span) {
+    line_.foretold(header, span);
+    if (!try_ || header.kind != FrameKind::kReply) return;
+    if (const auto& tell = jobs_.front().request.on_reply_begun) tell();
+  }
 
   void heard(const HeardFrame& heard) {
     const std::optional<Frame> frame = heard.is_usable() ? heard.frame() : std::nullopt;
@@ -131,6 +138,7 @@ class MasterStation::State {
     OutcomeSink done;
     int tries = 0;
     int answers = 0;  ///< Tries that got a valid reply, if only a communication error.
+    std::optional<HeardFrame> echo{};
   };
   /// The first job, while it is on the line or waits for its reply.
   struct Try {
@@ -138,16 +146,18 @@ class MasterStation::State {
     Failure failure = Failure::kNoReply;  ///< If nothing better comes.
   };
 
+  [[nodiscard]] Master role() const { return jobs_.empty() ? settings_.role : jobs_.front().request.frame.master; }
+
   [[nodiscard]] bool cannot_share(Time now) const {
     return round_trip_ > kLongestSharedRoundTrip && now < shared_until_;
   }
 
   [[nodiscard]] Turn turn(Time now) const {
-    return next_turn(line_, {settings_.role, round_trip_, line_.quiet_since() < bursts_until_}, now);
+    return next_turn(line_, {role(), round_trip_, line_.quiet_since() < bursts_until_}, now);
   }
 
   [[nodiscard]] Duration time_out() const {
-    return settings_.time_out.value_or(settings_.role == Master::kPrimary ? kPrimaryQuietTime : kSecondaryQuietTime);
+    return settings_.time_out.value_or(role() == Master::kPrimary ? kPrimaryQuietTime : kSecondaryQuietTime);
   }
 
   // A retry that is to be on time must be decided a round trip early, but never while a reply may still begin.
@@ -159,7 +169,10 @@ class MasterStation::State {
 
   Transmission send(Time now) {
     Job& job = jobs_.front();
-    Transmission transmission{job.bytes, job.request.preambles.value_or(settings_.preambles), now + round_trip_};
+    Transmission transmission{job.bytes, job.request.preambles.value_or(settings_.preambles), now + round_trip_,
+                              job.request.distortion};
+    job.echo.reset();
+    if (job.request.on_sent) job.request.on_sent();
     if (transmission.start - line_.quiet_since() >= kBurstQuietTime) bursts_until_ = Time::min();
     line_.sent(job.request.frame, transmission, now);
     ++job.tries;
@@ -172,7 +185,7 @@ class MasterStation::State {
 
   // Whether two devices answer at once or one after the other, it is not known which was meant.
   void note_identity(const Frame& reply) {
-    if (!asked_ || asked_->command != kIdentify || reply.master != settings_.role || !device_id_in(reply) ||
+    if (!asked_ || asked_->command != kIdentify || reply.master != role() || !device_id_in(reply) ||
         judge_reply(*asked_, reply) != Failure::kNone)
       return;
     if (identities_.empty()) identities_ = {reply};
@@ -194,11 +207,11 @@ class MasterStation::State {
     } else if (frame.kind == FrameKind::kReply && frame.address == bursting_device_) {
       bursts_until_ = Time::min();
     }
-    if (shows_bursts || frame.master != settings_.role) shared_until_ = end + kOtherTalkerMemory;
+    if (shows_bursts || frame.master != role()) shared_until_ = end + kOtherTalkerMemory;
   }
 
   void follow_try(Try& attempt, const std::optional<Frame>& frame, const HeardFrame& heard) {
-    const Job& job = jobs_.front();
+    Job& job = jobs_.front();
     if (identities_.size() > 1) {
       finish({.failure = Failure::kTwoReplies, .time = heard.span.end, .rival_replies = identities_});
     } else if (!frame) {
@@ -207,7 +220,8 @@ class MasterStation::State {
       if (!is_echo) attempt.failure = Failure::kDamagedReply;
     } else if (heard.bytes == job.bytes) {
       attempt.end = heard.span.end;
-    } else if (frame->kind != FrameKind::kReply || frame->master != settings_.role) {
+      job.echo = heard;
+    } else if (frame->kind != FrameKind::kReply || frame->master != role()) {
       // The loop has moved on, so any reply from now on is to somebody else's request.
       end_try({.failure = attempt.failure, .time = heard.span.end});
     } else if (const Failure failure = judge_reply(job.request.frame, *frame);
@@ -234,6 +248,7 @@ class MasterStation::State {
     const Job job = std::move(jobs_.front());
     jobs_.pop_front();
     outcome.tries = job.tries;
+    outcome.echo = job.echo;
     outcome.lost_a_reply = job.answers < job.tries;
     if (job.done) job.done(outcome);
   }
@@ -268,7 +283,7 @@ void MasterStation::submit(Request request, OutcomeSink done) { state_->submit(s
 std::size_t MasterStation::pending() const { return state_->pending(); }
 void MasterStation::carrier_on(Time time) { state_->line().carrier_on(time); }
 void MasterStation::carrier_off(Time time) { state_->line().carrier_off(time); }
-void MasterStation::foretold(const Frame& header, TimeSpan span) { state_->line().foretold(header, span); }
+void MasterStation::foretold(const Frame& header, TimeSpan span) { state_->foretold(header, span); }
 void MasterStation::heard(const HeardFrame& frame) { state_->heard(frame); }
 std::optional<Transmission> MasterStation::poll(Time now) { return state_->poll(now); }
 Time MasterStation::next_poll() const { return state_->next_poll(); }

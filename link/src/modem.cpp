@@ -18,6 +18,27 @@ constexpr Duration kLongestRoundTrip = std::chrono::seconds{1};
 constexpr Duration kTimingTolerance = 2 * kBitTime;
 constexpr std::size_t kMaxAwaitedEchoes = 8;
 
+std::vector<float> modulate(const Transmission& transmission, double sample_rate_hz,
+                            const dsp::Transmitter& transmitter) {
+  const Distortion& distortion = transmission.distortion;
+  const unsigned parity_bit = 1U << (transmitter.framing.stop_place() - 1);
+  dsp::Modulator modulator{sample_rate_hz, transmitter};
+  std::vector<float> samples;
+  modulator.start_carrier(samples);
+  modulator.send(Bytes(transmission.preambles, kPreamble), samples);
+  for (std::size_t index = 0; index < transmission.bytes.size(); ++index) {
+    if (index == distortion.gap_before_byte && distortion.gap > Duration{})
+      modulator.idle(to_seconds(distortion.gap) * transmitter.baud, samples);
+    const unsigned flips = index == distortion.bad_parity_byte ? parity_bit : 0;
+    modulator.send_bits(static_cast<std::uint16_t>(transmitter.framing.wrap(transmission.bytes[index]) ^ flips),
+                        samples);
+  }
+  modulator.stop_carrier(samples);
+  samples.resize(samples.size() -
+                 std::min<std::size_t>(std::lround(to_seconds(distortion.cut) * sample_rate_hz), samples.size()));
+  return samples;
+}
+
 }  // namespace
 
 class Modem::State : public LineSink {
@@ -97,9 +118,9 @@ class Modem::State : public LineSink {
   }
 
   void send(const Transmission& transmission) {
-    const dsp::Transmitter& transmitter = settings_.transmitter;
-    const std::vector<float> samples =
-        dsp::modulate(with_preambles(transmission.bytes, transmission.preambles), sample_rate_hz_, transmitter);
+    dsp::Transmitter transmitter = settings_.transmitter;
+    if (transmission.distortion.detune) transmission.distortion.detune(transmitter);
+    const std::vector<float> samples = modulate(transmission, sample_rate_hz_, transmitter);
     // Two stations that talk at once collide, as they would on a wire.
     outgoing_.resize(std::max(outgoing_.size(), samples.size()));
     std::ranges::transform(samples, outgoing_, outgoing_.begin(), std::plus{});

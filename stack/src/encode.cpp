@@ -17,7 +17,7 @@ struct Blank {
   for (const Blank& blank : form) {
     if (!blank.field->reserved) names.push_back(blank.field->name);
   }
-  throw std::invalid_argument{"there is no field " + in_quotes(name) +
+  throw std::invalid_argument{"there is no field " + in_quotes(name) + did_you_mean(name, names) +
                               (names.empty() ? ": this takes none" : ": this takes " + joined(names, " and "))};
 }
 

@@ -9,6 +9,7 @@
 #include "hartwave/stack/catalog.hpp"
 #include "layout_reader.hpp"
 #include "signs.hpp"
+#include "stack/settings.hpp"
 #include "text.hpp"
 #include "wire.hpp"
 
@@ -51,7 +52,7 @@ void read_layouts(const Node& table, const LayoutReader& layouts, Command& comma
 
 Command read_command(const Node& table, const LayoutReader& layouts) {
   table.allow_only({"number", "name", "about", "effect", "request", "reply", "errors", "codes", "since", "collects",
-                    "log", "repeatable", "read_back"});
+                    "log", "repeatable", "read_back", "restorable"});
   Command command;
   command.number = table.at("number").integer(0, 0xFFFF);
   if (command.number == kExtendedCommand) table.at("number").fail("31 carries other commands: give the 16-bit number");
@@ -78,6 +79,11 @@ Command read_command(const Node& table, const LayoutReader& layouts) {
                       counter != nullptr ? counter->text() : ""};
   }
   read_layouts(table, layouts, command);
+  if (const Node* restorable = table.find("restorable")) {
+    command.is_restorable = restorable->boolean();
+    if (command.is_restorable && (command.effect != Effect::kWrite || !holds_plain_values(command.request)))
+      restorable->fail("only a write of plain values can be restored");
+  }
   return command;
 }
 

@@ -4,13 +4,13 @@
 
 #include "hartwave/stack/host.hpp"
 #include "stack/codes.hpp"
+#include "stack/settings.hpp"
 #include "wire.hpp"
 
 namespace hartwave::stack {
 namespace {
 
 /// What every device answers, as far as its revision goes.
-
 std::set<std::uint16_t> commands_of(const Profile* profile) {
   std::set<std::uint16_t> numbers;
   if (profile == nullptr || profile->standard_commands.empty()) {
@@ -33,12 +33,6 @@ std::optional<Bytes> request_data(const Command& command, int revision) {
   if (std::ranges::any_of(command.request, needs_value)) return std::nullopt;
   const bool is_undocumented = !command.request.empty() && command.request.front().size == 0;
   return is_undocumented ? Bytes{} : encode(command.request, {}, revision);
-}
-
-// With no value a write is an action, such as loading the factory's settings. Raw bytes could be anything.
-bool holds_plain_values(const Layout& request) {
-  const auto is_raw = [](const Field& field) { return !field.reserved && field.type == FieldType::kBytes; };
-  return !std::ranges::all_of(request, &Field::reserved) && std::ranges::none_of(request, is_raw);
 }
 
 void add_logs(const Command& chooser, const std::vector<ReadStep>& reads, std::vector<ReadStep>& plan) {
@@ -99,12 +93,36 @@ std::optional<ReadStep> read_back_for(const Profile* profile, std::uint16_t comm
     return data ? std::optional{ReadStep{*sent->read_back, *data}} : std::nullopt;
   }
   if (!holds_plain_values(sent->request)) return std::nullopt;
-  const std::string& name = std::ranges::find(sent->request, false, &Field::reserved)->name;
+  return read_showing(profile, std::ranges::find(sent->request, false, &Field::reserved)->name, revision);
+}
+
+bool holds_plain_values(const Layout& request) {
+  const auto is_raw = [](const Field& field) { return !field.reserved && field.type == FieldType::kBytes; };
+  return !std::ranges::all_of(request, &Field::reserved) && std::ranges::none_of(request, is_raw);
+}
+
+std::optional<ReadStep> read_showing(const Profile* profile, std::string_view field, int revision) {
+  const auto is_it = [&](const Field& each) {
+    return each.name == field && each.is_in(std::clamp(revision, kOldestRevision, kNewestRevision));
+  };
   for (ReadStep& step : read_plan(profile, revision)) {
-    const Layout& reply = find_command(profile, step.command)->reply;
-    if (!step.entry && std::ranges::count(reply, name, &Field::name) != 0) return std::move(step);
+    if (!step.entry && std::ranges::any_of(find_command(profile, step.command)->reply, is_it)) return std::move(step);
   }
   return std::nullopt;
+}
+
+std::vector<const Command*> restorable_writes(const Contact& device) {
+  std::vector<const Command*> writes;
+  for (const std::uint16_t number : commands_of(device.profile)) {
+    const Command* write = find_command(device.profile, number);
+    if (write != nullptr && write->is_restorable && write->since_revision <= device.identity.revision)
+      writes.push_back(write);
+  }
+  std::ranges::stable_sort(writes, {}, [](const Command* write) {
+    const bool is_unit = write->request.size() == 1 && write->request.front().type == FieldType::kUnit;
+    return std::pair{write->number == command::kWritePollingAddress, !is_unit};
+  });
+  return writes;
 }
 
 }  // namespace hartwave::stack

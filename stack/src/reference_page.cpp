@@ -1,3 +1,5 @@
+#include <array>
+#include <set>
 
 #include "hartwave/stack/codec.hpp"
 #include "hartwave/stack/host.hpp"
@@ -119,6 +121,7 @@ std::string command_section(const Profile& profile, const Command& command) {
   if (command.collects) text += " It fetches the result of command " + std::to_string(*command.collects) + '.';
   if (command.effect != Effect::kRead && !may_repeat(&profile, command.number))
     text += " It is not repeated if its reply is lost.";
+  if (command.is_restorable) text += " `settings` saves and restores its fields.";
   if (command.read_back) text += " Command " + std::to_string(*command.read_back) + " shows what came of it.";
   text += command.about.empty() ? "\n" : ' ' + command.about + '\n';
 
@@ -150,6 +153,32 @@ std::string facts(const Profile& profile) {
   return text;
 }
 
+/// With the standard commands that the device answers, since `send` takes those too.
+std::string command_table(const Profile& profile) {
+  std::set<std::uint16_t> numbers{profile.standard_commands.begin(), profile.standard_commands.end()};
+  for (const Command& command : profile.commands) numbers.insert(command.number);
+  std::string rows;
+  for (const std::uint16_t number : numbers) {
+    const Command* command = find_command(&profile, number);
+    if (command == nullptr) continue;
+    rows += row({std::to_string(number), code_span(hyphenated(command->name)), std::string{name_of(command->effect)},
+                 profile.command(number) != nullptr ? "below" : "standard"});
+  }
+  return rows.empty() ? "" : "\n## Commands\n" + table_head({"Number", "Name for `send`", "Effect", "Layout"}) + rows;
+}
+
+std::string lacking_commands(const Profile& profile) {
+  // What hosts commonly offer for any device: damping, range, loop test, self-test, reset, zero, unit, trims, bursts.
+  constexpr std::array<std::uint16_t, 13> kUsual{33, 34, 35, 36, 37, 40, 41, 42, 43, 44, 45, 46, 109};
+  std::vector<std::string> names;
+  for (const std::uint16_t number : kUsual) {
+    if (std::ranges::count(profile.standard_commands, number) != 0 || profile.command(number) != nullptr) continue;
+    names.push_back(std::to_string(number) + " (" + ascii_lower(find_command(nullptr, number)->name) + ')');
+  }
+  if (profile.standard_commands.empty() || names.empty()) return "";
+  return "\nOf the usual common-practice commands, it lacks " + joined(names, " and ") + ".\n";
+}
+
 }  // namespace
 
 std::string reference_page(const Profile& profile) {
@@ -160,13 +189,9 @@ std::string reference_page(const Profile& profile) {
   for (const std::string& note : profile.notes) page += "- " + note + '\n';
   if (!profile.signs.empty()) page += "\n## Conditions\n" + table_head({"Condition", "Holds while"});
   for (const Sign& sign : profile.signs) page += row({std::string{name_of(sign.condition)}, text_of(sign)});
-  if (profile.commands.empty()) return page;
-
-  page += "\n## Commands\n\nA reply's bytes are counted from the first one after its two status bytes.\n";
-  page += table_head({"Number", "Name", "Effect"});
-  for (const Command& command : profile.commands) {
-    page += row({std::to_string(command.number), command.name, std::string{name_of(command.effect)}});
-  }
+  page += command_table(profile) + lacking_commands(profile);
+  if (!profile.commands.empty())
+    page += "\nA reply's bytes are counted from the first one after its two status bytes.\n";
   for (const Command& command : profile.commands) page += command_section(profile, command);
   return page;
 }

@@ -150,4 +150,21 @@ void Node::allow_only(std::initializer_list<std::string_view> keys) const {
   }
 }
 
+void check_version(const Node& root, const std::string& kind) {
+  const Node* version = root.find("version");
+  if (version == nullptr) root.fail("a " + kind + " begins with \"version = 1\"");
+  if (version->integer(1, 0xFFFF) != 1) {
+    version->fail("this " + kind + " has version " + version->as_typed() + ", and hartwave reads version 1");
+  }
+}
+
+std::string toml_string(std::string_view text) {
+  std::string quoted = "\"";
+  for (const char character : text) {
+    if (character == '"' || character == '\\') quoted += '\\';
+    quoted += character;
+  }
+  return quoted + '"';
+}
+
 }  // namespace hartwave::stack

@@ -59,4 +59,10 @@ class Node {
   std::vector<Node> children_;
 };
 
+/// Throws Mistake unless the file has "version = 1". `kind` is what to call it, such as "scenario".
+void check_version(const Node& root, const std::string& kind);
+
+/// In quotes. The text is to have no control characters.
+[[nodiscard]] std::string toml_string(std::string_view text);
+
 }  // namespace hartwave::stack

@@ -4,8 +4,23 @@ import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
+import { pathToFileURL } from "node:url";
 import { launch } from "./browser.js";
-import { capture, float, folder, frame, hartwave, jsonLines, litBytes, onPage, report, run, texts } from "./support.js";
+import {
+  attempt,
+  capture,
+  float,
+  folder,
+  frame,
+  hartwave,
+  jsonLines,
+  litBytes,
+  onPage,
+  program,
+  report,
+  run,
+  texts,
+} from "./support.js";
 
 const browser = await launch();
 after(() => browser.close());
@@ -282,4 +297,15 @@ test("a log of hex makes a report, which has times only if the log has", async (
     assert.deepEqual(await texts(page, "#rows .time"), ["1.500", "2.500"]),
   );
   assert.throws(() => report(capture("gas-alarm").replace(".wav", ".jsonl")), /holds hartwave's own events/);
+});
+
+test("a broken rule leads to its frame", async () => {
+  hartwave("simulate", "sd-1", "--break", "reply-time", "--duration", "2", "-o", "late.wav");
+  assert.equal(attempt(program, ["check", "late.wav", "-o", "rules.html"]).status, 1);
+  await onPage(browser, pathToFileURL(join(folder, "rules.html")).href, async (page) => {
+    assert.match(await page.textContent("#rules-summary"), /^1 broken.*not a HART conformance test/);
+    assert.deepEqual(await texts(page, "#rules li:has(.damaged) code"), ["reply-time"]);
+    await page.click("#rules button");
+    await page.waitForURL(/frame=6/);
+  });
 });

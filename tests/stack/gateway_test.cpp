@@ -319,6 +319,46 @@ TEST(Gateway, PacesItsCommandsAndShowsItsState) {
   EXPECT_THAT(plant.sent, ElementsAre("0200000002"));
 }
 
+TEST(Gateway, AutoConfigureTakesTheFirstDeviceThatNoOtherModuleHas) {
+  Plant plant{"module = [{ auto_configure = true }, { address = 2 }]\nhart.interval_ms = 75"};
+  plant.plug("sd-1", 2);
+  plant.run_for(60s);
+  EXPECT_THAT(plant.read(1000, 2), ElementsAre(0x0201, 0));
+  plant.plug("observer-i", 9);
+  plant.run_for(60s);
+  EXPECT_THAT(plant.read(1000, 2), ElementsAre(0, 0));
+  EXPECT_EQ(plant.bytes(1302, 2), "42340000");  // 45 dB
+
+  // Another detector must never take the place of one that has failed.
+  plant.devices.pop_back();
+  plant.plug("observer-i", 5);
+  plant.run_for(60s);
+  EXPECT_THAT(plant.read(1000, 2), ElementsAre(0x0202, 0));
+}
+
+TEST(Gateway, AsksEachModuleAsItsOwnKindOfMaster) {
+  Plant plant{R"(module = [{ address = 1 }, { address = 2, master = "secondary" }])"};
+  plant.plug("sd-1", 1);
+  plant.plug("sd-1", 2);
+  plant.exchange(4);
+  EXPECT_THAT(plant.sent,
+              testing::UnorderedElementsAre("0281000083", "0202000000", "82A1B50000650300F0", "8221B5000066030073"));
+}
+
+TEST(Gateway, ShowsState4AndCountsOnlyUserCommandsIfToldTo) {
+  for (const bool is_told : {false, true}) {
+    Plant plant{kOneDetector + R"(command = [{ module = 0, number = 1, mode = "initial", in_size = 7 }])" +
+                (is_told ? "\nhart = { state_4 = true, counters = 'user-commands' }" : "")};
+    plant.plug("sd-1", 2);
+    plant.exchange(3);
+    EXPECT_EQ(plant.bytes(500, 2).substr(2), is_told ? "010100" : "030300");
+    plant.next();
+    plant.now += 300ms;
+    plant.gateway.begin_reply();
+    EXPECT_EQ(plant.at(500) & 0xFF, is_told ? 4 : 3);
+  }
+}
+
 TEST(GatewayConfig, PlacesCommandsInOrderOrWhereTold) {
   const std::string map = register_map(config_of(kOneDetector + R"(command = [
     { module = 0, number = 1, mode = "polling", in_size = 7 },
@@ -343,6 +383,9 @@ TEST(GatewayConfig, GivesLineAndCause) {
       {"[modbus]\nswap = 2", ":3: \"swap\" takes \"none\""},
       {"[[module]]\naddress = 1\n[[module]]\naddress = 1", ":4: module 0 has this address too"},
       {"[[module]]\naddress = 1\ndevice_id = 5", ":4: \"device_id\" needs frame = \"long\""},
+      {"[[module]]\naddress = 1\nauto_configure = true", ":3: auto_configure finds the address"},
+      {"[[module]]\naddress = 1\nnetwork_mode = 'point-to-point'\n[[module]]\naddress = 2",
+       ":4: a point-to-point loop has only"},
       {command, ":2: a command needs a [[module]]"},
       {kOneDetector + command + "output = 'xy'", ":8: \"output\" takes up to 255 bytes in hex"},
       {kOneDetector + command + "in_register = 400", ":8: \"in_register\" would run from 400 to 527, but"},

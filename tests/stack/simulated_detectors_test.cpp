@@ -205,6 +205,14 @@ TEST(SimulatedSd1, ClearsAMemoryErrorOnlyInItsSelfTest) {
   EXPECT_EQ(bench.at(22).ask(48), "00 30 00 10");
 }
 
+TEST(SimulatedSd1, IsSlowAndBusyDuringASelfTest) {
+  auto bench = Bench::playing("sd-1", R"({at = 1, action = "self-test"})");
+  const link::Frame request = make_request(bench.device.identity().address(), 1);
+  EXPECT_EQ(bench.at(2).ask(request), "20 00");
+  EXPECT_EQ(bench.device.answer(request, bench.now).value().delay, std::chrono::milliseconds{250});
+  EXPECT_EQ(bench.at(3.5).code(1), "00");
+}
+
 TEST(SimulatedSd1, LatchesASensorFailureIfSetTo) {
   for (const std::string latches : {"00", "01"}) {
     auto bench = Bench::playing("sd-1", R"({at = 1, faults = ["external sensor open circuit"]}, {at = 2, faults = []},

@@ -177,6 +177,30 @@ TEST(Transmitter, IsRangedDampedAndFixed) {
   EXPECT_EQ(bench.device.reply_preambles(), 20);
 }
 
+TEST(Transmitter, IsTrimmedByWhatAMeterReadsWhileItsCurrentIsFixed) {
+  Bench bench{"transmitter"};
+  EXPECT_EQ(bench.code(45, "40880000"), "09");
+  EXPECT_EQ(bench.code(40, "40800000"), "00");
+  EXPECT_EQ(bench.code(45, "40880000"), "00");  // The meter reads 4.25 mA.
+  EXPECT_EQ(bench.current_ma(), 3.75);
+  EXPECT_EQ(bench.code(40, "41A00000"), "00");
+  EXPECT_EQ(bench.code(46, "41C80000"), "03");
+  EXPECT_EQ(bench.code(46, "419C0000"), "00");  // 19.5 mA
+
+  Bench restarted{"transmitter"};
+  restarted.device.restore(bench.device.save(), "state.toml");
+  EXPECT_EQ(restarted.current_ma(), 20.5);
+  EXPECT_EQ(restarted.read(2, 0, 4), "41 A0 00 00");
+  EXPECT_EQ(restarted.code(40, "00000000"), "00");
+  EXPECT_EQ(restarted.read(2, 0, 4), "41 00 00 00");
+}
+
+TEST(Transmitter, DescribesItsVariables) {
+  Bench bench{"transmitter"};
+  EXPECT_EQ(bench.ask(54, "00").substr(3 * 3, 12 * 3 - 1), bench.read(14, 0, 12));
+  EXPECT_EQ(bench.code(54, "09"), "02");
+}
+
 TEST(Transmitter, ReportsAFaultUntilEachMasterHasSeenIt) {
   auto bench = Bench::playing("transmitter", R"({ at = 1, faults = ["electronics fault"] })");
   EXPECT_EQ(bench.ask(9, "F507"), "00 00 00 F5 54 27 41 00 00 00 C0 07 00 FA 7F A0 00 00 30 00 00 00 00");

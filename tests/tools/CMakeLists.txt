@@ -10,7 +10,10 @@ hartwave_test(tools
   analysis/diagnosis_test.cpp
   analysis/episodes_test.cpp
   analysis/filters_test.cpp
+  analysis/rules_test.cpp
   cli/commands_test.cpp
+  cli/draft_test.cpp
+  cli/habits_test.cpp
   formats/dates_test.cpp
   formats/logs_test.cpp
   formats/pcap_test.cpp
@@ -18,11 +21,13 @@ hartwave_test(tools
   formats/typed_hex_test.cpp
   io/audio_parts_test.cpp
   io/awkward_devices_test.cpp
+  io/commissioning_test.cpp
   io/endurance_test.cpp
   io/frame_tap_test.cpp
   io/journal_test.cpp
   io/serial_port_test.cpp
   io/sound_card_test.cpp
+  io/sub_devices_test.cpp
   io/talking_test.cpp
   recordings/audio_forms_test.cpp
   recordings/resampler_test.cpp

@@ -23,6 +23,11 @@ hartwave_library(analysis
   src/frame_filter.cpp
   src/monitor.cpp
   src/readings.cpp
+  src/rules/content_rules.cpp
+  src/rules/judge.cpp
+  src/rules/signal_rules.cpp
+  src/rules/table.cpp
+  src/rules/turn_rules.cpp
   src/stretch_filter.cpp
   src/words.cpp)
 target_link_libraries(hartwave_analysis PUBLIC hartwave::stack fmt::fmt)

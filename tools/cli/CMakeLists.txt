@@ -3,12 +3,16 @@ find_package(CLI11 REQUIRED)
 add_executable(hartwave_cli
   ../io/${system}/process.cpp
   src/commands/bridge.cpp
+  src/commands/check.cpp
   src/commands/decode.cpp
+  src/commands/draft.cpp
   src/commands/encode.cpp
   src/commands/explain.cpp
   src/commands/gateway.cpp
+  src/commands/help.cpp
   src/commands/history.cpp
   src/commands/listen.cpp
+  src/commands/manual.cpp
   src/commands/modem_rx.cpp
   src/commands/modem_tx.cpp
   src/commands/profiles.cpp
@@ -16,13 +20,18 @@ add_executable(hartwave_cli
   src/commands/report.cpp
   src/commands/scan.cpp
   src/commands/send.cpp
+  src/commands/settings.cpp
   src/commands/simulate.cpp
   src/commands/soundcards.cpp
+  src/commands/translate.cpp
+  src/console/any_input.cpp
   src/console/arguments.cpp
+  src/console/consent.cpp
   src/console/console.cpp
   src/console/event_printer.cpp
   src/console/keepers.cpp
   src/console/live_console.cpp
+  src/console/page_file.cpp
   src/console/pcap_output.cpp
   src/main.cpp)
 add_executable(hartwave::cli ALIAS hartwave_cli)
@@ -46,4 +55,17 @@ endif()
 install(TARGETS hartwave_cli COMPONENT cli)
 if(CMAKE_SYSTEM_NAME STREQUAL Linux)
   install(FILES hartwave@.service DESTINATION lib/systemd/system COMPONENT cli)
+endif()
+
+# The program writes its own man pages and completion, so they cannot differ from its flags.
+if(NOT WIN32 AND (NOT CMAKE_CROSSCOMPILING OR CMAKE_CROSSCOMPILING_EMULATOR))
+  add_custom_command(OUTPUT completions/hartwave
+    COMMAND hartwave_cli help --man man1
+    COMMAND ${CMAKE_COMMAND} -E make_directory completions
+    COMMAND hartwave_cli help --bash >completions/hartwave
+    DEPENDS hartwave_cli)
+  add_custom_target(hartwave_manual ALL DEPENDS completions/hartwave)
+  install(DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/man1 TYPE MAN COMPONENT cli OPTIONAL)
+  install(DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/completions
+    DESTINATION ${CMAKE_INSTALL_DATAROOTDIR}/bash-completion COMPONENT cli OPTIONAL)
 endif()

@@ -20,6 +20,7 @@ hartwave_library(formats
   src/render/json_writer.cpp
   src/render/lines.cpp
   src/render/phrases.cpp
+  src/render/rule_report.cpp
   src/render/sheet.cpp
   src/render/summary.cpp
   src/render/talker_table.cpp

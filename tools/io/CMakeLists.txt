@@ -19,6 +19,7 @@ hartwave_library(io
   src/loops/loop.cpp
   src/loops/place.cpp
   src/loops/port.cpp
+  src/loops/rule_breaker.cpp
   src/loops/simulated_line.cpp
   src/master/conversation.cpp
   src/master/polling.cpp
@@ -67,8 +68,12 @@ target_sources(hartwave_io PRIVATE
   src/loops/raw_medium.cpp
   src/loops/serial_input.cpp
   src/loops/serial_medium.cpp
+  src/master/commissioning.cpp
+  src/master/device_check.cpp
+  src/master/device_values.cpp
   src/master/loop_master.cpp
   src/master/master_session.cpp
+  src/master/sub_devices.cpp
   src/net/connection.cpp
   src/net/server.cpp)
 if(NOT HARTWAVE_LINKED_LIBRARIES)

@@ -168,13 +168,27 @@
  */
 
 /**
+ * One rule held against one talker, just as `check --format json` gives it.
+ * @typedef {object} RuleEvent
+ * @property {string} code
+ * @property {"kept" | "broken" | "not-seen"} verdict
+ * @property {string} talker
+ * @property {number} channel
+ * @property {number} [time] This and the bytes are of the first frame that broke it.
+ * @property {string} [bytes]
+ * @property {string} [measured]
+ * @property {string} text
+ */
+
+/**
+ * @typedef {{record: "rules", summary: string[], events: RuleEvent[]}} Rules
  * @typedef {{record: "talkers", talkers: Talker[], verdict: string[]}} Talkers
  * @typedef {{record: "clock", time: number, utc: string}} Clock From this time on, dates go by this one.
  * @typedef {{record: "waveform", frame: number, clip: Clip}} Waveform
  * @typedef {{record: "probe", channel: number, peak: number, clip: Clip}} Probe A look at the line, frame or no frame.
  * @typedef {{record: "levels", channel: number, step_s: number, peaks: number[]}} Levels
  * @typedef {{record: "alive"}} Alive The server has nothing else to say.
- * @typedef {Start | Frame | Finding | Episode | Trend | Clock | Talkers | Waveform | Probe | Levels | Alive | End} PageRecord
+ * @typedef {Start | Frame | Finding | Episode | Trend | Clock | Rules | Talkers | Waveform | Probe | Levels | Alive | End} PageRecord
  */
 
 export {};

@@ -2,7 +2,7 @@
 
 import { Calendar } from "./calendar.js";
 
-/** @import {Clip, End, Episode, Finding, Frame, PageRecord, Probe, Start, Talker, Trend} from "./records.js" */
+/** @import {Clip, End, Episode, Finding, Frame, PageRecord, Probe, Rules, Start, Talker, Trend} from "./records.js" */
 
 /** What a live page keeps, so that it can stay open for weeks. */
 export const LIVE_LIMITS = { frames: 10000, findings: 200, episodes: 2000, waveforms: 300, probes: 8, levels: 240 };
@@ -38,6 +38,8 @@ export class Store {
   talkers = [];
   /** @type {string[]} */
   verdict = [];
+  /** @type {Rules | undefined} Only in a page that `check` wrote. */
+  rules;
   calendar = new Calendar();
   /** @type {Map<number, Clip>} By the frame's number. */
   waveforms = new Map();
@@ -90,6 +92,9 @@ export class Store {
         [this.talkers, this.verdict] = [record.talkers, record.verdict];
         for (const { channel, address, name } of record.talkers)
           if (address) this.devices.set(`${channel}/${address}`, name);
+        break;
+      case "rules":
+        this.rules = record;
         break;
       case "waveform":
         this.waveforms.set(record.frame, record.clip);

@@ -8,6 +8,7 @@ namespace hartwave {
 namespace command {
 constexpr std::uint8_t kIdentify = 0;
 constexpr std::uint8_t kReadPrimaryVariable = 1;
+constexpr std::uint8_t kReadLoopCurrent = 2;
 constexpr std::uint8_t kReadValues = 3;
 constexpr std::uint8_t kWritePollingAddress = 6;
 constexpr std::uint8_t kReadDeviceVariables = 9;
@@ -18,6 +19,11 @@ constexpr std::uint8_t kReadLongTag = 20;
 constexpr std::uint8_t kIdentifyByLongTag = 21;
 constexpr std::uint8_t kLastUniversal = 30;
 constexpr std::uint8_t kReadAdditionalStatus = 48;
+constexpr std::uint8_t kReadIoCapabilities = 74;
+constexpr std::uint8_t kPollSubDevice = 75;
+/// Carries a frame to or from a device behind an I/O system, without that frame's check byte.
+constexpr std::uint8_t kSendToSubDevice = 77;
+constexpr std::uint8_t kReadSubDeviceSummary = 84;
 constexpr std::uint16_t kReadSubscription = 532;
 constexpr std::uint16_t kWriteSubscription = 533;
 }  // namespace command

@@ -48,6 +48,11 @@ template <typename Number, typename... Format>
 [[nodiscard]] std::string join(const std::vector<std::string>& parts, std::string_view separator,
                                std::string_view last_separator = {});
 
+/// A name as it is typed on a command line: "read-alarm-point".
+[[nodiscard]] std::string hyphenated(std::string_view name);
+/// ` (did you mean NAME?)` with the name that is nearest to a mistyped word. Empty if none is near.
+[[nodiscard]] std::string did_you_mean(std::string_view word, const std::vector<std::string>& names);
+
 /// Removes the first character from text that is not empty, and returns it. A byte that is not part of valid UTF-8
 /// counts as Latin-1, which is HART's own character set, so no text is refused.
 [[nodiscard]] char32_t take_character(std::string_view& text);

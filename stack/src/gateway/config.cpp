@@ -47,7 +47,7 @@ void read(const Node& table, std::string_view key, Value& target,
 
 void read_hart(const Node& table, GatewayConfig& config) {
   table.allow_only({"interval_ms", "timeout_ms", "retries", "master", "auto_polling", "max_age_ms", "stale_data",
-                    "last_scanned_address"});
+                    "last_scanned_address", "counters", "state_4"});
   read_ms(table, "interval_ms", config.interval, 75, 65535);
   read_ms(table, "timeout_ms", config.time_out, 305, 65535);
   read(table, "retries", config.retries, 0, 5);
@@ -56,6 +56,8 @@ void read_hart(const Node& table, GatewayConfig& config) {
   read_ms(table, "max_age_ms", config.max_age, 1000, 86'400'000);
   read(table, "stale_data", config.holds_stale_data, {{"blank", false}, {"hold", true}});
   read(table, "last_scanned_address", config.last_scanned_address, 0, link::kLastPollingAddress);
+  read(table, "counters", config.counts_only_user_commands, {{"all", false}, {"user-commands", true}});
+  if (const Node* node = table.find("state_4")) config.shows_state_4 = node->boolean();
 }
 
 void read_modbus(const Node& table, GatewayConfig& config) {
@@ -80,8 +82,8 @@ void read_modbus(const Node& table, GatewayConfig& config) {
 
 ModuleConfig read_module(const Node& table) {
   enum class FrameType { kAuto, kShort, kLong };
-  table.allow_only(
-      {"frame", "address", "preambles", "manufacturer", "device_type", "device_id", "command_0", "command_3"});
+  table.allow_only({"frame", "address", "preambles", "manufacturer", "device_type", "device_id", "command_0",
+                    "command_3", "auto_configure", "master", "network_mode"});
   FrameType frame = FrameType::kAuto;
   read(table, "frame", frame, {{"auto", FrameType::kAuto}, {"short", FrameType::kShort}, {"long", FrameType::kLong}});
   const auto only_if = [&](bool applies, std::string_view key, const std::string& frames) {
@@ -91,9 +93,16 @@ ModuleConfig read_module(const Node& table) {
   only_if(frame != FrameType::kAuto, "preambles", R"("short" or "long")");
   for (const char* key : {"manufacturer", "device_type", "device_id"})
     only_if(frame == FrameType::kLong, key, R"("long")");
+  only_if(frame == FrameType::kAuto, "auto_configure", R"("auto")");
 
   ModuleConfig module{.auto_configure = frame == FrameType::kAuto};
-  if (frame == FrameType::kLong) {
+  if (const Node* node = table.find("auto_configure")) module.finds_address = node->boolean();
+  read<std::optional<link::Master>>(table, "master", module.master,
+                                    {{"primary", link::Master::kPrimary}, {"secondary", link::Master::kSecondary}});
+  if (module.finds_address) {
+    if (const Node* address = table.find("address"))
+      address->fail("auto_configure finds the address, so give only one of the two");
+  } else if (frame == FrameType::kLong) {
     const std::int64_t type =
         table.at("manufacturer").integer(0, 0xFF) << 8U | table.at("device_type").integer(0, 0xFF);
     module.address = link::Address::unique(type << 24U | table.at("device_id").integer(0, 0xFF'FFFF));
@@ -156,7 +165,12 @@ void read_modules(const Node& list, GatewayConfig& config) {
   for (const Node& table : list.list()) {
     if (config.modules.size() == kMaxModules) table.fail("there can be 16 modules at most");
     const ModuleConfig module = read_module(table);
-    const auto twin = std::ranges::find(config.modules, module.address, &ModuleConfig::address);
+    bool is_alone = false;
+    read(table, "network_mode", is_alone, {{"multi-drop", false}, {"point-to-point", true}});
+    if (is_alone && list.list().size() > 1) table.at("network_mode").fail("a point-to-point loop has only one module");
+    const auto twin = std::ranges::find_if(config.modules, [&](const ModuleConfig& other) {
+      return !module.finds_address && !other.finds_address && other.address == module.address;
+    });
     if (twin != config.modules.end())
       table.fail("module " + to_string(twin - config.modules.begin()) + " has this address too");
     config.modules.push_back(module);

@@ -29,7 +29,8 @@ Place place_of_user(std::size_t index, const CommandConfig& command) {
   return {2 * command.in_register, command.in_bytes, input::kUserStatus.at(index)};
 }
 
-Database::Database(const GatewayConfig& config, std::string_view version) {
+Database::Database(const GatewayConfig& config, std::string_view version)
+    : counts_default_commands(!config.counts_only_user_commands) {
   put_text(std::span{in}.subspan(input::kTypeId, 4), "HART");
   put_text(std::span{in}.subspan(input::kName, 16), "hartwave");
   put_text(std::span{in}.subspan(input::kVersion, 8), version);
@@ -66,7 +67,12 @@ void Database::store(const Place& place, ByteView reply) {
 
 void Database::blank(const Place& place) { store(place, Bytes(place.size, kBlank)); }
 
+void Database::count(std::size_t counter, std::optional<std::size_t> user_index) {
+  if (user_index || counts_default_commands) ++in.at(counter);
+}
+
 void Database::count_error(ErrorStatus status, std::optional<std::size_t> user_index) {
+  if (!user_index && !counts_default_commands) return;
   ++in[input::kErrorCount];
   in[input::kErrorStatus] = static_cast<std::uint8_t>(status);
   if (user_index) in[input::kErrorCommand] = static_cast<std::uint8_t>(*user_index);

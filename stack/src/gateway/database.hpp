@@ -34,7 +34,8 @@ struct Database {
   [[nodiscard]] ErrorStatus status(const Place& place) const { return ErrorStatus{in.at(place.status)}; }
   void set_status(const Place& place, ErrorStatus status) { in.at(place.status) = static_cast<std::uint8_t>(status); }
 
-  /// A default command has no index.
+  // A default command has no index.
+  void count(std::size_t counter, std::optional<std::size_t> user_index);
   void count_error(ErrorStatus status, std::optional<std::size_t> user_index);
   void add_error_record(ByteView sent, ByteView received, Time now);
   void reset_counters();
@@ -43,6 +44,7 @@ struct Database {
 
   std::array<std::uint8_t, input::kSize> in{};
   std::array<std::uint8_t, output::kSize> out{};
+  bool counts_default_commands;
 };
 
 /// Copies as much as fits, and fills the rest with zeros.

@@ -111,6 +111,8 @@ std::optional<link::Request> Gateway::next_request(Time now) {
   return state_->scheduler.next_request(now);
 }
 
+void Gateway::begin_reply() { state_->scheduler.begin_reply(); }
+
 void Gateway::finish(const link::Outcome& outcome, Time now) { state_->scheduler.finish(outcome, now); }
 
 void Gateway::heard(const link::HeardFrame& frame, Time now) {

@@ -108,7 +108,10 @@ std::string register_map(const GatewayConfig& config) {
   Roster roster{config, options, database};
   std::string text;
   for (std::size_t index = 0; const ModuleConfig& module : config.modules) {
-    text += "Module " + to_string(index++) + " is at " + address_text(module.address) + ".\n";
+    text += "Module " + to_string(index++) + " is at " +
+            (module.finds_address ? "the first polling address with a device that no other module has"
+                                  : address_text(module.address)) +
+            ".\n";
   }
   if (config.modules.empty()) {
     text = "Modules are numbered as the scan finds them.\n";

@@ -15,12 +15,14 @@ struct Module {
 
   bool must_identify = false;  ///< Nothing is sent to it until it has given its identity, whatever its configuration.
 
+  bool is_sought = config.finds_address;  ///< It has no address yet. Once it has one, it keeps it.
+
   /// After a silence it is asked again, since another device may have taken its place.
   [[nodiscard]] bool needs_identifying() const {
     return (config.auto_configure || must_identify) && (!identity || is_silent);
   }
   [[nodiscard]] bool has_address(link::Address address) const {
-    return address == config.address || (identity && address == identity->address());
+    return !is_sought && (address == config.address || (identity && address == identity->address()));
   }
 };
 

@@ -29,7 +29,7 @@ bool may_have_run(const link::Outcome& outcome) {
 
 Scheduler::Scheduler(const GatewayConfig& config, Database& database, Roster& roster)
     : config_(config), database_(database), roster_(roster) {
-  if (config.modules.empty()) scan_address_ = 0;
+  if (config.modules.empty() || sought_module() != nullptr) scan_address_ = 0;
 }
 
 void Scheduler::trigger() {
@@ -62,7 +62,8 @@ Scheduler::Run Scheduler::run_of(std::size_t task, bool is_triggered) const {
 }
 
 bool Scheduler::is_owed(const Task& task) const {
-  return database_.is_polling() && (task.mode == CommandMode::kPolling || is_unanswered(task));
+  return database_.is_polling() && !roster_.modules[task.module].is_sought &&
+         (task.mode == CommandMode::kPolling || is_unanswered(task));
 }
 
 // With polling off no round tries a module again, so a burst is the only sign that one has come up.
@@ -107,6 +108,10 @@ std::optional<link::Request> Scheduler::request_for(const Run& run) {
   const Module& module = roster_.modules[task.module];
   task.has_had_turn = true;
   task.is_recalled = false;
+  if (module.is_sought) {
+    if (run.is_triggered) database_.count_error(ErrorStatus::kNotExecuted, task.user_index);
+    return std::nullopt;
+  }
   if (module.needs_identifying()) return identity_request(module.config.address);
 
   link::Request request{make_request(module.config.address, task.number, run.data), module.config.preambles};
@@ -132,8 +137,9 @@ std::optional<link::Request> Scheduler::next_request(Time now) {
   if (std::optional<Job> job = now >= next_send_ ? take_job() : std::nullopt) {
     if (const Run* run = std::get_if<Run>(&*job)) {
       if (const std::optional<link::Request> request = request_for(*run)) {
-        ++database_.in[input::kRequestCount];
-        return launch(*job, *request, now);
+        const Task& task = roster_.tasks[run->task];
+        database_.count(input::kRequestCount, task.user_index);
+        return launch(*job, *request, now, &roster_.modules[task.module]);
       }
     } else if (const link::Request& request = std::get<Through>(*job).request; roster_.may_send(request.frame)) {
       ++database_.in[input::kThroughSendCount];
@@ -143,12 +149,19 @@ std::optional<link::Request> Scheduler::next_request(Time now) {
     }
   }
   // The scan uses the pauses between commands, so that the devices found so far are served meanwhile.
-  if (scan_address_) return launch(Probe{}, identity_request(link::Address::polling(*scan_address_)), now);
+  if (scan_address_)
+    return launch(Probe{}, identity_request(link::Address::polling(*scan_address_)), now, sought_module());
   return std::nullopt;
 }
 
-link::Request Scheduler::launch(Job job, link::Request request, Time now) {
-  request.frame.master = config_.master;
+Module* Scheduler::sought_module() const {
+  const auto found = std::ranges::find(roster_.modules, true, &Module::is_sought);
+  return found == roster_.modules.end() ? nullptr : &*found;
+}
+
+link::Request Scheduler::launch(Job job, link::Request request, Time now, const Module* module) {
+  request.frame.master = module != nullptr ? module->config.master.value_or(config_.master) : config_.master;
+  request.role = request.frame.master;
   request.frame.burst_mode = false;
   // Retrying here and not in the link lets the first failure show.
   request.retries = 0;
@@ -157,6 +170,10 @@ link::Request Scheduler::launch(Job job, link::Request request, Time now) {
                                    now};
   sent_ = Sent{std::move(job), request.frame, sending.end(), request.is_repeatable};
   return request;
+}
+
+void Scheduler::begin_reply() {
+  if (sent_) sent_->is_reply_begun = true;
 }
 
 void Scheduler::heard(const link::HeardFrame& frame) {
@@ -183,7 +200,7 @@ void Scheduler::finish_run(Run run, const Sent& sent, const link::Outcome& outco
   const Profile* profile = roster_.profile_at(sent.request.address);
   const bool is_absent = outcome.reply && is_from_stand_in(*outcome.reply);
   const ErrorStatus status = is_absent ? ErrorStatus::kTimeOut : judge(sent.request, outcome, sent.heard, profile);
-  if (outcome.reply) ++database_.in[input::kResponseCount];
+  if (outcome.reply) database_.count(input::kResponseCount, task.user_index);
 
   if (status == ErrorStatus::kNone && outcome.reply) {
     module.is_silent = false;
@@ -243,18 +260,42 @@ void Scheduler::finish_probe(const Sent& sent, const link::Outcome& outcome, Tim
   }
   const ErrorStatus status = judge(sent.request, outcome, sent.heard);
   if (status == ErrorStatus::kNone && outcome.reply) {
-    roster_.identify(roster_.add_module({.address = sent.request.address}), *outcome.reply, now);
+    adopt(*outcome.reply, now);
   } else if (status != ErrorStatus::kTimeOut && scan_failures_++ < config_.retries) {
     return;
   }
   scan_failures_ = 0;
-  const auto address = static_cast<unsigned>(sent.request.address.value);
+  scan_next();
+}
+
+void Scheduler::adopt(const link::Frame& identity_reply, Time now) {
+  const link::Address address = identity_reply.address;
+  Module* const module = sought_module();
+  if (module == nullptr) return roster_.identify(roster_.add_module({.address = address}), identity_reply, now);
+  const link::Address unique = parse_identity(payload_of(identity_reply).data).value().address();
+  if (std::ranges::any_of(roster_.modules,
+                          [&](const Module& other) { return other.has_address(address) || other.has_address(unique); }))
+    return;
+  module->config.address = address;
+  module->is_sought = module->is_silent = false;
+  const auto index = static_cast<std::size_t>(module - roster_.modules.data());
+  for (Task& task : roster_.tasks) task.has_had_turn &= task.module != index;
+  roster_.identify(index, identity_reply, now);
+}
+
+void Scheduler::scan_next() {
   const std::size_t found = roster_.modules.size();
-  if (address < config_.last_scanned_address && found < kMaxModules) {
-    scan_address_ = address + 1;
+  const bool wants_more = config_.modules.empty() ? found < kMaxModules : sought_module() != nullptr;
+  if (scan_address_ < config_.last_scanned_address && wants_more) {
+    scan_address_ = scan_address_.value_or(0) + 1;
   } else if (found == 0) {
     scan_address_ = 0;
     roster_.notify("the scan found no device, and starts again");
+  } else if (sought_module() != nullptr) {
+    scan_address_ = 0;
+    for (std::size_t index = 0; index < found; ++index) {
+      if (roster_.modules[index].is_sought) roster_.lose(index, ErrorStatus::kTimeOut);
+    }
   } else {
     scan_address_.reset();
     roster_.notify("the scan is done, with " + std::to_string(found) + (found == 1 ? " module" : " modules"));
@@ -262,6 +303,7 @@ void Scheduler::finish_probe(const Sent& sent, const link::Outcome& outcome, Tim
 }
 
 Scheduler::Activity Scheduler::activity(Time now) const {
+  if (sent_ && sent_->is_reply_begun && config_.shows_state_4) return Activity::kReading;
   if (sent_) return now < sent_->sent_by ? Activity::kSending : Activity::kWaitingForReply;
   const bool has_task =
       std::ranges::any_of(roster_.tasks, [&](const Task& task) { return is_owed(task) || awaits_turn(task); });

@@ -12,8 +12,8 @@ class Scheduler {
  public:
   static constexpr std::size_t kMaxTriggers = 16;
 
-  /// The values of the "system state machine" byte. The box has a fifth, for reading a frame; here one comes whole.
-  enum class Activity : std::uint8_t { kIdle, kWaitingToSend, kSending, kWaitingForReply };
+  /// The values of the "system state machine" byte.
+  enum class Activity : std::uint8_t { kIdle, kWaitingToSend, kSending, kWaitingForReply, kReading };
 
   Scheduler(const GatewayConfig& config, Database& database, Roster& roster);
 
@@ -22,6 +22,7 @@ class Scheduler {
   void trigger();
 
   [[nodiscard]] std::optional<link::Request> next_request(Time now);
+  void begin_reply();
   void heard(const link::HeardFrame& frame);
   /// Gives another turn to the commands of modules that this burst may be from.
   void recall_modules(const link::Frame& burst, Time now);
@@ -50,6 +51,7 @@ class Scheduler {
     Time sent_by;
     bool is_repeatable = true;
     std::optional<link::HeardFrame> heard;  ///< The frame that followed it.
+    bool is_reply_begun = false;
   };
 
   [[nodiscard]] Run run_of(std::size_t task, bool is_triggered) const;
@@ -57,11 +59,14 @@ class Scheduler {
   [[nodiscard]] std::optional<Job> take_job();
   [[nodiscard]] std::optional<link::Request> request_for(const Run& run);
   void refuse_through(const std::string& cause);
-  link::Request launch(Job job, link::Request request, Time now);
+  link::Request launch(Job job, link::Request request, Time now, const Module* module = nullptr);
+  [[nodiscard]] Module* sought_module() const;
 
   void finish_run(Run run, const Sent& sent, const link::Outcome& outcome, Time now);
   void give_up_run(Task& task, const Sent& sent, const link::Outcome& outcome, ErrorStatus status);
   void finish_probe(const Sent& sent, const link::Outcome& outcome, Time now);
+  void adopt(const link::Frame& identity_reply, Time now);
+  void scan_next();
 
   const GatewayConfig& config_;
   Database& database_;

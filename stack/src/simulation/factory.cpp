@@ -49,9 +49,10 @@ void set_general_defaults(Store& store) {
   const auto set_all = [&](std::initializer_list<std::string_view> names, double value) {
     for (const std::string_view name : names) store.set(name, value);
   };
-  set_all({"configuration_changes", "changed_for_primary", "changed_for_secondary", "sensor_zero", "pv_classification",
-           "pv_variable", "lower_range_value", "extended_status", "standardized_status_0"},
-          0);
+  set_all(
+      {"configuration_changes", "changed_for_primary", "changed_for_secondary", "sensor_zero", "pv_classification",
+       "pv_variable", "lower_range_value", "extended_status", "standardized_status_0", "trim_at_4_ma", "trim_at_20_ma"},
+      0);
   set_all({"device_revision", "software_revision", "hardware_revision", "device_profile", "alarm_selection",
            "burst_command", "burst_message_count"},
           1);

@@ -65,7 +65,7 @@ void Instrument::sample(double level, Time now) {
 
 void Instrument::power_on(Time /*now*/) {
   sampled_at_.reset();
-  store_.set("fixed_current", 0.0);
+  if (store_.is_on("fixed_current")) store_.keep("fixed_current", 0.0);
 }
 
 void Instrument::update(Time /*now*/) {
@@ -104,6 +104,11 @@ bool Instrument::is_multidrop() const {
 double Instrument::loop_current_ma() const {
   if (is_multidrop()) return kMultidropMa;
   return store_.is_on("fixed_current") ? store_.number("fixed_current") : output_ma();
+}
+
+double Instrument::true_current_ma() const {
+  const double meant_ma = loop_current_ma();
+  return meant_ma + std::lerp(store_.number("trim_at_4_ma"), store_.number("trim_at_20_ma"), (meant_ma - 4) / 16);
 }
 
 unsigned Instrument::status() const {

@@ -49,6 +49,8 @@ class Instrument {
   [[nodiscard]] virtual std::uint8_t refusal(const Command& /*command*/, const Cells& /*request*/) const {
     return response::kSuccess;
   }
+  /// It then answers "busy" to every command, as late as it may.
+  [[nodiscard]] virtual bool is_busy() const { return false; }
   /// What an accepted command does, beyond storing its fields.
   virtual void carry_out(const Command& /*command*/, Time /*now*/) {}
   /// Puts the present measurements in the store, for a reply to this command.
@@ -56,7 +58,10 @@ class Instrument {
 
   [[nodiscard]] virtual double pv() const;
   [[nodiscard]] virtual unsigned status() const;
+  /// What the device means to drive, and reports.
   [[nodiscard]] double loop_current_ma() const;
+  /// What a meter would read: the same, moved by the trims of commands 45 and 46.
+  [[nodiscard]] double true_current_ma() const;
   [[nodiscard]] bool is_multidrop() const;
 
  protected:

@@ -127,6 +127,7 @@ std::optional<link::Frame> Responder::burst(link::Master master) {
 }
 
 Responder::Result Responder::execute(std::uint16_t number, ByteView data, link::Master master) {
+  if (is_busy()) return {response::kBusy};
   const Command* command = store_.command(number);
   if (command == nullptr) return {response::kNotImplemented};
   const Decoded decoded = decode(command->request, data, store_.revision());
@@ -170,7 +171,8 @@ Outcome Responder::check(const Command& command, Cells& fields) const {
 
 void Responder::carry_out(const Command& command, const Cells& fields, link::Master master) {
   for (const auto& [name, value] : fields) {
-    if (changes_settings(command)) {
+    // A loop test lasts until it is released, and so must outlast a program that sends one command and ends.
+    if (changes_settings(command) || name == "fixed_current") {
       store_.keep(name, value);
     } else {
       store_.set(name, value);

@@ -26,7 +26,8 @@ class Responder {
   void run_until(Time now);
   void set_level(double level) { player_.set_level(level); }
   [[nodiscard]] bool is_listening() const { return player_.is_listening(); }
-  [[nodiscard]] double loop_current_ma() const { return player_.has_power() ? instrument_->loop_current_ma() : 0; }
+  [[nodiscard]] double loop_current_ma() const { return player_.has_power() ? instrument_->true_current_ma() : 0; }
+  [[nodiscard]] bool is_busy() const { return instrument_->is_busy(); }
   [[nodiscard]] link::Frame reply_to(const link::Frame& request);
   [[nodiscard]] std::optional<link::Frame> burst(link::Master master);
 

@@ -9,15 +9,6 @@
 namespace hartwave::stack {
 namespace {
 
-std::string toml_string(std::string_view text) {
-  std::string quoted = "\"";
-  for (const char character : text) {
-    if (character == '"' || character == '\\') quoted += '\\';
-    quoted += character;
-  }
-  return quoted + '"';
-}
-
 std::string toml_value(const Cell& cell) {
   if (const auto* bytes = std::get_if<Bytes>(&cell)) return toml_string(to_hex(*bytes));
   const double number = std::get<double>(cell);

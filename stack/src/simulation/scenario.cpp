@@ -60,14 +60,6 @@ Script read_script(const Node& table, std::string_view file_name) {
 SimulationError::SimulationError(std::string_view file_name, std::size_t line, std::string_view cause)
     : std::runtime_error{std::string{file_name} + ':' + std::to_string(line) + ": " + std::string{cause}} {}
 
-void check_version(const Node& root, const std::string& kind) {
-  const Node* version = root.find("version");
-  if (version == nullptr) root.fail("a " + kind + " begins with \"version = 1\"");
-  if (version->integer(1, 0xFFFF) != 1) {
-    version->fail("this " + kind + " has version " + version->as_typed() + ", and hartwave reads version 1");
-  }
-}
-
 Scenario Scenario::parse(std::string_view text, std::string_view file_name) {
   try {
     const Node root = Node::parse(text);

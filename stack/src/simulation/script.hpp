@@ -39,7 +39,4 @@ struct Script {
   }
 };
 
-/// Throws Mistake unless the file has "version = 1". `kind` is "scenario" or "state file".
-void check_version(const Node& root, const std::string& kind);
-
 }  // namespace hartwave::stack

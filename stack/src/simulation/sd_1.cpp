@@ -10,6 +10,7 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr Duration kSelfTestTime = 2s;
+constexpr std::uint16_t kPerformSelfTest = 41;
 constexpr double kFaultMa = 0.5;
 constexpr double kLowMaintenanceMa = 2.5;
 constexpr double kMaxMa = 22;
@@ -46,7 +47,7 @@ Traits sd_1_traits() {
                        {"model", "SD-1"},
                        {"program_number", "00001"},
                        {"program_sum", "0000"}},
-          .actions = {"reset", "maintenance", "alarm-test", "resume"},
+          .actions = {"reset", "maintenance", "alarm-test", "resume", "self-test"},
           .sample_period = 250ms,
           .silence_after_power_on = kSelfTestTime,
           .sets_more_status = true};
@@ -70,6 +71,7 @@ class Sd1 final : public Instrument {
   void update(Time now) override {
     const Duration age = state_.powered_at ? now - *state_.powered_at : Duration::max();
     state_.is_self_testing = age < kSelfTestTime;
+    state_.is_busy = now < state_.busy_until;
     state_.is_initial = age < kSelfTestTime + kInitialClearTime;
     // Only the self-test at power-up clears a memory error.
     state_.memory_errors |= fault_bits("memory_status");
@@ -82,7 +84,8 @@ class Sd1 final : public Instrument {
                         store_.is_on("alarm_type"), now);
   }
 
-  void act(std::string_view action, Time /*now*/) override {
+  void act(std::string_view action, Time now) override {
+    if (action == "self-test") return start_self_test(now);
     if (action == "reset") {
       state_.alarm.reset();
       state_.is_open = false;
@@ -91,6 +94,13 @@ class Sd1 final : public Instrument {
     state_.held_ma = output_ma();
     if (state_.mode == kTest) state_.alarm = {};
     state_.mode = bit_if(action == "maintenance", kAdjusting) | bit_if(action == "alarm-test", kTest);
+  }
+
+  [[nodiscard]] bool is_busy() const override { return state_.is_busy; }
+
+  // The manual speaks of a self-test command and lists none. A profile that extends this one may add command 41.
+  void carry_out(const Command& command, Time now) override {
+    if (command.number == kPerformSelfTest) start_self_test(now);
   }
 
   [[nodiscard]] std::uint8_t refusal(const Command& command, const Cells& request) const override {
@@ -127,6 +137,11 @@ class Sd1 final : public Instrument {
   }
 
  private:
+  void start_self_test(Time now) {
+    state_.busy_until = now + kSelfTestTime;
+    state_.is_busy = true;
+  }
+
   [[nodiscard]] bool has_malfunction() const override { return state_.memory_errors != 0 || state_.is_open; }
   [[nodiscard]] bool is_out_of_limits() const override { return fraction_of_range() > 1; }
 
@@ -152,6 +167,8 @@ class Sd1 final : public Instrument {
   struct State {
     std::optional<Time> powered_at;  ///< Nothing if that was long before the scenario began.
     bool is_self_testing = false;
+    Time busy_until;  ///< The end of a self-test that was asked for.
+    bool is_busy = false;
     bool failed_self_test = false;
     bool is_initial = false;
     unsigned memory_errors = 0;

@@ -10,6 +10,8 @@ namespace {
 
 // The Observer-i's and the SD-1's manuals both give this as typical.
 constexpr Duration kReplyDelay = std::chrono::milliseconds{50};
+// The most that the SD-1's manual gives for a self-test.
+constexpr Duration kBusyReplyDelay = std::chrono::milliseconds{250};
 
 }  // namespace
 
@@ -45,7 +47,8 @@ bool SimulatedDevice::is_for_me(const link::Frame& request) const { return respo
 
 std::optional<SimulatedDevice::Answer> SimulatedDevice::answer(const link::Frame& request, Time now) {
   if (!is_listening(now) || !is_for_me(request)) return std::nullopt;
-  return Answer{responder_->reply_to(request), kReplyDelay};
+  const Duration delay = responder_->is_busy() ? kBusyReplyDelay : kReplyDelay;
+  return Answer{responder_->reply_to(request), delay};
 }
 
 bool SimulatedDevice::is_listening(Time now) {

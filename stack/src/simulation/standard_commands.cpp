@@ -108,6 +108,40 @@ Outcome fix_loop_current(const Cells& fields, const Instrument& instrument) {
   return {current_ma == 0 || current_ma >= kMinFixedMa ? response::kSuccess : response::kTooSmall};
 }
 
+/// Commands 45 and 46: the host has fixed the current at one end of the range, and says what its meter reads.
+Outcome trim_current(double end_ma, const char* trim, Cells& fields, const Store& store, const Instrument& instrument) {
+  constexpr double kMaxTrimMa = 1;
+  if (instrument.is_multidrop()) return {11};               // loop current not active
+  if (store.number("fixed_current") != end_ma) return {9};  // wrong loop current mode or value
+  const double trim_ma = store.number(trim) + end_ma - number_at(fields, "measured_current");
+  if (!(std::abs(trim_ma) <= kMaxTrimMa)) return {trim_ma > 0 ? response::kTooSmall : response::kTooLarge};
+  fields[trim] = trim_ma;
+  return {};
+}
+
+Outcome describe_variable(Cells& fields, const Store& store, const Instrument& instrument) {
+  const double code = number_at(fields, "variable");
+  const std::optional<Variable> variable = variable_with(code, store);
+  if (!variable) return {response::kInvalidSelection};
+  // Only the primary variable has a transducer.
+  const bool is_primary = code == 0 || code == 246;
+  const auto of_primary = [&](std::string_view name, double otherwise = std::numeric_limits<double>::quiet_NaN()) {
+    return is_primary ? store.number(name) : otherwise;
+  };
+  fields["variable_serial_number"] = of_primary("transducer_serial_number", 0);
+  fields["limit_unit"] = of_primary("transducer_unit", variable->unit);
+  fields["upper_limit"] = of_primary("upper_transducer_limit");
+  fields["lower_limit"] = of_primary("lower_transducer_limit");
+  fields["variable_damping"] = of_primary("damping", 0);
+  fields["variable_minimum_span"] = of_primary("minimum_span");
+  if (store.revision() == kOldestRevision) return {};
+  fields["classification"] = variable->classification;
+  fields["family"] = kNotUsed;
+  fields["update_period"] = to_seconds(instrument.traits().sample_period);
+  fields["properties"] = 0.0;
+  return {};
+}
+
 Outcome write_unit(Cells& fields, const Store& store) {
   const double unit = number_at(fields, "pv_unit");
   for (const char* name : {"upper_range_value", "lower_range_value"}) {
@@ -181,6 +215,12 @@ Outcome apply_standard_rules(std::uint16_t command, Cells& fields, const Store& 
       return fix_loop_current(fields, instrument);
     case 44:
       return write_unit(fields, store);
+    case 45:
+      return trim_current(4, "trim_at_4_ma", fields, store, instrument);
+    case 46:
+      return trim_current(20, "trim_at_20_ma", fields, store, instrument);
+    case 54:
+      return describe_variable(fields, store, instrument);
     case 59:
       round_to(std::clamp(number_at(fields, "reply_preambles"), 5.0, 20.0), fields["reply_preambles"], outcome);
       return outcome;

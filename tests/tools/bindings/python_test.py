@@ -1,5 +1,7 @@
 """Holds the Python package against the program, whose path is in HARTWAVE."""
 
+import contextlib
+import io
 import json
 import locale
 import os
@@ -117,6 +119,15 @@ class Talking(unittest.TestCase):
         with self.assertRaises(hartwave.DeviceError) as raised:
             hartwave.Master("sim:sd-1", allow_writes=True).send(222)
         self.assertEqual(raised.exception.events[0]["response_code"], 64)
+
+
+class Manual(unittest.TestCase):
+    def test_the_first_example_runs(self):
+        root = CAPTURES[0].parents[1]
+        example = (root / "docs/library.md").read_text(encoding="utf-8").split("```python")[1].split("```")[0]
+        with contextlib.chdir(root), contextlib.redirect_stdout(io.StringIO()) as printed:
+            exec(example, {})
+        self.assertEqual(printed.getvalue().splitlines()[-2:], ["ok", "{'value': 0.0, 'unit': '%LEL'}"])
 
 
 unittest.main()

@@ -89,7 +89,7 @@ TEST_F(AwkwardDevice, NothingIsSentToADeviceThatAnswersForAnother) {
 TEST_F(AwkwardDevice, NothingIsWrittenToOneWhoseTagCannotBeConfirmed) {
   const Device device = answering({{11, kSd1}, {1, "0000 A1 41480000"}});
   EXPECT_THAT(run("send 132 inhibit=on --allow-writes --tag GD-205", device).err, HasSubstr("was not sent"));
-  EXPECT_THAT(commands, ElementsAre(11, 13));
+  EXPECT_THAT(commands, ElementsAre(11, 13, 0));  // The last looks for an I/O system.
   EXPECT_EQ(run("send 1 --tag GD-205", device).status, 0);
 }
 

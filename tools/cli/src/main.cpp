@@ -3,7 +3,9 @@
 #include <CLI/CLI.hpp>
 
 #include "commands/command.hpp"
+#include "console/consent.hpp"
 #include "console/console.hpp"
+#include "stack/strings.hpp"
 
 // The only file that includes CLI11, which is slow to compile.
 namespace hartwave {
@@ -19,13 +21,22 @@ std::string unmarked(std::string argument) {
 }
 
 /// Last first, as CLI11 takes them.
-std::vector<std::string> marked_arguments(int argc, const char* const* argv) {
-  std::vector<std::string> arguments;
-  for (int index = argc - 1; index > 0; --index) {
-    std::string& argument = arguments.emplace_back(argv[index]);
+std::vector<std::string> marked(const std::vector<std::string>& arguments) {
+  std::vector<std::string> reversed(arguments.rbegin(), arguments.rend());
+  for (std::string& argument : reversed) {
     if (argument.starts_with('[') && argument.ends_with(']')) argument += kNoListMark;
   }
-  return arguments;
+  return reversed;
+}
+
+/// All that may follow a command: its flags, and the commands that it holds.
+std::vector<std::string> words_of(const CLI::App& command) {
+  std::vector<std::string> words;
+  for (const CLI::App* const member : command.get_subcommands({})) words.push_back(member->get_name());
+  for (const CLI::Option* const option : command.get_options()) {
+    if (option->nonpositional()) words.push_back(option->get_name());
+  }
+  return words;
 }
 
 /// CLI11's own message would be "A subcommand is required", even for one that is misspelt.
@@ -40,7 +51,8 @@ std::string usage_mistake(const CLI::App& app, const CLI::ParseError& error) {
   const bool lacks_command = command->get_require_subcommand_min() > 0;
   std::string cause = error.what();
   if (!unknown.empty()) {
-    cause = fmt::format("unexpected \"{}\"", unmarked(unknown.front()));
+    const std::string word = unmarked(unknown.front());
+    cause = fmt::format("unexpected \"{}\"{}", word, did_you_mean(word.substr(0, word.find('=')), words_of(*command)));
   } else if (lacks_command) {
     cause = "a command is needed";
   }
@@ -66,9 +78,11 @@ CLI::Option* add_option(CLI::App& command, const Flag& flag) {
   return option;
 }
 
-void add_command(CLI::App& parent, const Command& command) {
-  CLI::App& app = *parent.add_subcommand(command.name, command.about);
-  for (const Command& member : command.members) add_command(*app.require_subcommand(1), member);
+void set_up(CLI::App& app, const Command& command) {
+  app.footer("Examples:\n  " + join(command.examples, "\n  "));
+  for (const Command& member : command.members) {
+    set_up(*app.require_subcommand(1)->add_subcommand(member.name, member.about), member);
+  }
   if (!command.prepare) return;
   // To declare every command's flags would take as long as to decode half a minute.
   app.preparse_callback([&app, prepare = command.prepare](std::size_t /*arguments*/) {
@@ -82,33 +96,46 @@ void add_command(CLI::App& parent, const Command& command) {
   });
 }
 
-/// Runs the command that the arguments name, or prints the help that they ask for. Throws Failure.
-void run_command_line(int argc, const char* const* argv) {
-  CLI::App app{"A software Bell 202 modem and HART stack", "hartwave"};
+}  // namespace
+
+Command hartwave_command() {
+  const Command modem{"modem",
+                      "A plain Bell 202 modem, for any bytes",
+                      {"hartwave modem rx hello.wav"},
+                      {},
+                      {modem_rx_command(), modem_tx_command()}};
+  return {"hartwave",
+          "A software Bell 202 modem and HART stack",
+          {"hartwave decode loop.wav", "hartwave scan --loop sim", "hartwave help decode"},
+          {},
+          {decode_command(),     listen_command(),   history_command(), report_command(),    check_command(),
+           soundcards_command(), explain_command(),  encode_command(),  translate_command(), modem,
+           profiles_command(),   draft_command(),    scan_command(),    read_command(),      send_command(),
+           settings_command(),   simulate_command(), bridge_command(),  gateway_command(),   help_command()}};
+}
+
+void run_command_line(const std::vector<std::string>& arguments) {
+  const Command program = hartwave_command();
+  CLI::App app{program.about, program.name};
   app.set_version_flag("--version", "hartwave " HARTWAVE_VERSION);
   app.allow_windows_style_options(false);
   app.get_formatter()->label("SUBCOMMAND", "COMMAND");
   app.group("Commands");
-  const Command modem{"modem", "A plain Bell 202 modem, for any bytes", {}, {modem_rx_command(), modem_tx_command()}};
-  for (const Command& command :
-       {decode_command(), listen_command(), history_command(), report_command(), soundcards_command(),
-        explain_command(), encode_command(), modem, profiles_command(), scan_command(), read_command(), send_command(),
-        simulate_command(), bridge_command(), gateway_command()}) {
-    add_command(app, command);
-  }
-  app.require_subcommand(1);
+  set_up(app, program);
   try {
-    app.parse(marked_arguments(argc, argv));
+    app.parse(marked(arguments));
   } catch (const CLI::Success& request) {
     std::ostringstream text;
     app.exit(request, text, text);
     write_results(text.str());
   } catch (const CLI::ParseError& error) {
     throw Failure(usage_mistake(app, error));
+  } catch (const ConsentFailure& refusal) {
+    if (can_ask()) throw;
+    throw Failure(fmt::format("{}: give --allow-writes, or answer at a terminal", refusal.what()));
   }
 }
 
-}  // namespace
 }  // namespace hartwave
 
 int main(int argc, char** argv) {
@@ -118,7 +145,7 @@ int main(int argc, char** argv) {
   constexpr int kExitFailure = 2;
   try {
     prepare_standard_streams();
-    run_command_line(argc, argv);
+    run_command_line({argv + std::min(argc, 1), argv + argc});
     flush_results();
     return kExitDone;
   } catch (const std::exception& error) {

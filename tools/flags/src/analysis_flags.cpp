@@ -83,10 +83,14 @@ void declare_channels(Flags& flags, std::vector<int>& channels, const std::strin
                  [&](const std::string& value) { channels.push_back(Flags::parse_as(value, 1, kMaxChannels)); });
 }
 
+void declare_full_scale(Flags& flags, std::optional<double>& full_scale_v, const std::string& use) {
+  flags.number("--full-scale", "VOLTS", "The peak voltage on the loop that gives full scale; " + use, full_scale_v,
+               1e-6, 1e4);
+}
+
 void declare_analysis(Flags& flags, AnalysisOptions& options, const std::string& default_channels) {
   declare_channels(flags, options.channels, default_channels);
-  flags.number("--full-scale", "VOLTS", "The peak voltage on the loop that gives full scale; shows levels in mVpp",
-               options.full_scale_v, 1e-6, 1e4);
+  declare_full_scale(flags, options.full_scale_v, "shows levels in mVpp");
   declare_filter(flags, options.filter);
 }
 

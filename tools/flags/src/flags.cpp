@@ -22,6 +22,20 @@ Flag& Flags::add(Flag::Kind kind, const std::string& name, const std::string& va
   return flags_.emplace_back(Flag{kind, name, value_name, help, heading_, std::move(take)});
 }
 
+void Flags::merge(const Flags& others) {
+  for (const Flag& other : others.all()) {
+    const auto own = std::ranges::find(flags_, other.name, &Flag::name);
+    if (own == flags_.end()) {
+      flags_.emplace_back(other).is_required = false;
+      continue;
+    }
+    own->take = [first = own->take, second = other.take](const std::string& value) {
+      first(value);
+      second(value);
+    };
+  }
+}
+
 Flag& Flags::toggle(const std::string& name, bool& target, const std::string& help) {
   return add(Flag::Kind::kToggle, name, "", help, [&target](const std::string& /*value*/) { target = true; });
 }

@@ -1,3 +1,4 @@
+#include "analysis/rules.hpp"
 #include "flags/declarations.hpp"
 #include "io/place.hpp"
 #include "recordings/sample_format.hpp"
@@ -26,6 +27,11 @@ void declare_samples(Flags& flags, LoopOptions& options) {
 void declare_simulation(Flags& flags, SimulationFiles& files) {
   flags.text("--scenario", "FILE", "What happens to the devices as time passes", files.scenario_path);
   flags.text("--state", "FILE", "Where the devices keep their settings between runs", files.state_path);
+  Flag& faults = flags.repeated("--break", "RULE", "Break this rule of `check --rules`; may be repeated",
+                                [&](const std::string& value) { files.broken_rules.push_back(value); });
+  for (const Rule& rule : all_rules()) {
+    if (rule.is_judged()) faults.offered.emplace_back(rule.code);
+  }
 }
 
 void declare_loop_kinds(Flags& flags, LoopOptions& options) {

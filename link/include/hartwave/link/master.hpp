@@ -20,6 +20,15 @@ struct Request {
   std::optional<int> retries;
   /// False if carrying it out twice could do harm. It is then sent again only after a kCommunicationError.
   bool is_repeatable = true;
+  std::optional<Master> role{};  ///< In place of the master's own.
+
+  // To test a device.
+  bool has_wrong_check_byte = false;
+  Distortion distortion{};
+
+  // Each may be empty. A network calls neither.
+  std::function<void()> on_sent{};         ///< At each try.
+  std::function<void()> on_reply_begun{};  ///< Once a reply's header has been heard.
 };
 
 /// What became of a request's last try.
@@ -48,6 +57,7 @@ struct Outcome {
   Time time;                           ///< When the reply's delimiter began, or when the master gave up.
   bool lost_a_reply = false;           ///< Some try got no valid answer, so the device may have carried it out.
   std::vector<Frame> rival_replies{};  ///< Both, for kTwoReplies.
+  std::optional<HeardFrame> echo{};    ///< The last try as it was on the line, if the modem hears itself.
 };
 
 struct MasterSettings {

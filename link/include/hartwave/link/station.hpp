@@ -1,7 +1,9 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 
+#include "hartwave/dsp/modulator.hpp"
 #include "hartwave/dsp/time.hpp"
 #include "hartwave/link/heard_frame.hpp"
 
@@ -30,14 +32,25 @@ class LineSink {
   virtual void heard(const HeardFrame& frame) = 0;
 };
 
+/// Faults that a test puts into a transmission on purpose. A hardware modem can make only the gap.
+struct Distortion {
+  std::optional<std::size_t> bad_parity_byte;  ///< These two count from the delimiter.
+  std::size_t gap_before_byte = 0;
+  Duration gap{};  ///< Of idle carrier.
+  Duration cut{};  ///< How much of the end is not sent.
+  /// Changes the modem's own way of sending, such as its level. It may be empty.
+  std::function<void(dsp::Transmitter&)> detune;
+};
+
 struct Transmission {
   Bytes bytes;  ///< Delimiter to check byte.
   int preambles = kUsualPreambles;
   Time start;  ///< When its carrier will be heard: one round trip after the poll that gave it.
+  Distortion distortion{};
 
   /// The end of the last stop bit, if the carrier leads the first start bit by kCarrierDetectTime.
   [[nodiscard]] Time end() const {
-    return start + kCarrierDetectTime + (preambles + std::ssize(bytes)) * kCharacterTime;
+    return start + kCarrierDetectTime + (preambles + std::ssize(bytes)) * kCharacterTime + distortion.gap;
   }
 };
 

@@ -47,6 +47,8 @@ class Gateway {
 
   /// The request that is due, if any. No other is given until finish() has been given its outcome.
   [[nodiscard]] std::optional<link::Request> next_request(Time now);
+  /// Its reply has begun to come in.
+  void begin_reply();
   void finish(const link::Outcome& outcome, Time now);
   /// Any frame on the loop. Bursts update the database; the rest only explain why a request failed.
   void heard(const link::HeardFrame& frame, Time now);

@@ -28,6 +28,8 @@ struct ModuleConfig {
   int preambles = link::kUsualPreambles;
   CommandMode command_0 = CommandMode::kInitial;
   CommandMode command_3 = CommandMode::kPolling;
+  bool finds_address = false;            ///< In place of `address`, it takes the first device that no other module has.
+  std::optional<link::Master> master{};  ///< In place of the gateway's.
 };
 
 /// A user command, with its places in the database.
@@ -59,6 +61,9 @@ struct GatewayConfig {
 
   std::vector<ModuleConfig> modules;  ///< With none, the gateway scans for them.
   std::vector<CommandConfig> commands;
+
+  bool counts_only_user_commands = false;  ///< As the box's utility shows its counters.
+  bool shows_state_4 = false;              ///< While a reply is coming in. Otherwise that is part of state 3.
 };
 
 /// A mistake in a gateway's configuration. `what()` reads "FILE:LINE: cause".

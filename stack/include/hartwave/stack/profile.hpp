@@ -96,6 +96,7 @@ struct Command {
   std::optional<Log> log;
   std::optional<bool> repeatable;          ///< Whether sending it twice does no harm. See may_repeat().
   std::optional<std::uint16_t> read_back;  ///< The read that shows whether it was carried out.
+  bool is_restorable = false;              ///< It writes settings that may be saved and put back.
 };
 
 /// A field's name and its value as a person types it.

@@ -28,13 +28,12 @@ constexpr Duration kLongestDropout = std::chrono::milliseconds{150};
 
 double in_ms(Duration duration) { return 1000 * to_seconds(duration); }
 
-// About four standard deviations of the measurement, so that a sender just inside the tolerance passes.
 double margin_of(const HeardBurst& burst) {
   const dsp::Signal& signal = burst.signal;
   const bool is_distorted = signal.fit_ebn0_db < kWeakEbn0Db + 3;
-  const double ebn0 = std::pow(10, std::min(signal.ebn0_db, is_distorted ? signal.fit_ebn0_db : INFINITY) / 10);
   // An unsteady sender's tones show only from one bit to the next.
-  return (0.0015 + 0.04 / std::sqrt(ebn0)) * (signal.phase_jump_deg > 0 ? 4 : 1);
+  return keying_margin(std::min(signal.ebn0_db, is_distorted ? signal.fit_ebn0_db : INFINITY)) *
+         (signal.phase_jump_deg > 0 ? 4 : 1);
 }
 
 bool is_off_tolerance(const HeardBurst& burst) {
@@ -59,6 +58,8 @@ Complaint dropout(const std::string& what) {
 }
 
 }  // namespace
+
+double keying_margin(double ebn0_db) { return 0.0015 + 0.04 / std::sqrt(std::pow(10, ebn0_db / 10)); }
 
 std::array<double, 3> deviations_of(const dsp::Signal& signal) {
   return {signal.mark_hz / dsp::kMarkHz - 1, signal.space_hz / dsp::kSpaceHz - 1, signal.baud / dsp::kBaud - 1};

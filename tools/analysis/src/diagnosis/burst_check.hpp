@@ -67,5 +67,7 @@ class BurstCheck {
 
 /// How far the mark tone, the space tone and the bit rate lie from their nominal values, as shares of those.
 [[nodiscard]] std::array<double, 3> deviations_of(const dsp::Signal& signal);
+/// About four standard deviations of their measurement, so that a sender just inside the tolerance passes.
+[[nodiscard]] double keying_margin(double ebn0_db);
 
 }  // namespace hartwave

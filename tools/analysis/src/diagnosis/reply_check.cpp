@@ -39,7 +39,7 @@ void ReplyCheck::hear(const FrameEvent& event, bool is_echo) {
     has_answers_ = true;
     if (waiting_ && waiting_->frame.master == message.frame->master) waiting_.reset();
   } else if (message.frame->kind == link::FrameKind::kRequest) {
-    give_up();
+    if (!blame_haste(event)) give_up();
     // A device rightly ignores a request that it could not read.
     if (event.heard.integrity == link::Integrity::kOk && !is_echo) {
       waiting_ = {event.heard.span, *message.frame, message.command, subject_of(message)};
@@ -64,6 +64,25 @@ void ReplyCheck::complain(Time now, bool is_end, Complaints& complaints) {
   }
   complaints.insert(complaints.end(), pending_.begin(), pending_.end());
   pending_.clear();
+}
+
+bool ReplyCheck::blame_haste(const FrameEvent& next_request) {
+  const link::HeardFrame& heard = next_request.heard;
+  if (!waiting_ || !heard.signal || !heard.is_usable() || !heard.overlapping.empty()) return false;
+  const Duration pause = heard.span.start - heard.preambles * kCharacterTime - waiting_->span.end;
+  // A scan may be hasty too, but its silent addresses are no finding.
+  const bool is_scan = waiting_->command == 0 && waiting_->frame.address != next_request.message.frame.value().address;
+  if (is_scan || pause < Duration::zero() || pause >= link::kSlaveTimeOut) return false;
+  pending_.push_back(
+      {Fault::kNoReply,
+       fmt::format("No reply comes from {} to command {} at {:.3f} s, but the {} master sends {:.0f} ms after it, and "
+                   "a device may take {:.0f} ms (STO). Lengthen that master's time-out.",
+                   waiting_->device.label, waiting_->command, to_seconds(waiting_->span.start),
+                   name_of(next_request.message.frame.value().master), 1000 * to_seconds(pause),
+                   1000 * to_seconds(link::kSlaveTimeOut)),
+       waiting_->device, waiting_->span.start});
+  waiting_.reset();
+  return true;
 }
 
 void ReplyCheck::give_up() {

@@ -36,6 +36,8 @@ class ReplyCheck {
     Time last_new;
   };
 
+  /// Returns whether this request came before the last one's reply was due.
+  bool blame_haste(const FrameEvent& next_request);
   void give_up();
   void complain_of(const Request& request);
 

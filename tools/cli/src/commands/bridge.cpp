@@ -166,7 +166,7 @@ void run_bridge(const BridgeOptions& options) {
 
 Command bridge_command() {
   return Command::make("bridge", "Share a loop with other software, as a serial modem or a HART-IP server",
-                       declare_bridge, run_bridge);
+                       {"hartwave bridge --loop audio:usb --hart-ip 5094"}, declare_bridge, run_bridge);
 }
 
 }  // namespace hartwave

@@ -11,9 +11,9 @@ struct Command {
 
   /// Its options live as long as its work does.
   template <typename Options>
-  static Command make(std::string name, std::string about, void (*declare)(Flags&, Options&),
-                      void (*run)(const Options&)) {
-    return {std::move(name), std::move(about), [declare, run](Flags& flags) -> Work {
+  static Command make(std::string name, std::string about, std::vector<std::string> examples,
+                      void (*declare)(Flags&, Options&), void (*run)(const Options&)) {
+    return {std::move(name), std::move(about), std::move(examples), [declare, run](Flags& flags) -> Work {
               const auto options = std::make_shared<Options>();
               declare(flags, *options);
               return [options, run] { run(*options); };
@@ -22,10 +22,16 @@ struct Command {
 
   std::string name;
   std::string about;
+  std::vector<std::string> examples;  ///< Each is a whole command line.
   /// Declares the flags, and returns what to do once they are set. That throws Failure.
   std::function<Work(Flags&)> prepare;
   std::vector<Command> members;  ///< Of a command that only holds others.
 };
+
+/// The program itself, which holds all the others.
+[[nodiscard]] Command hartwave_command();
+/// Runs the command that the arguments name, or prints the help that they ask for. Throws Failure.
+void run_command_line(const std::vector<std::string>& arguments);
 
 // Each is in the file of its name.
 [[nodiscard]] Command decode_command();
@@ -44,5 +50,10 @@ struct Command {
 [[nodiscard]] Command simulate_command();
 [[nodiscard]] Command bridge_command();
 [[nodiscard]] Command gateway_command();
+[[nodiscard]] Command check_command();
+[[nodiscard]] Command settings_command();
+[[nodiscard]] Command draft_command();
+[[nodiscard]] Command translate_command();
+[[nodiscard]] Command help_command();
 
 }  // namespace hartwave

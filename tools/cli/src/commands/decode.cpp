@@ -71,7 +71,9 @@ void run_decode(const DecodeOptions& options) {
 }  // namespace
 
 Command decode_command() {
-  return Command::make("decode", "Explain the conversation in a recording", declare_decode, run_decode);
+  return Command::make("decode", "Explain the conversation in a recording",
+                       {"hartwave decode loop.wav", "hartwave decode stereo.flac --channel 2 --format csv"},
+                       declare_decode, run_decode);
 }
 
 }  // namespace hartwave

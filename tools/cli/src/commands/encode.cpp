@@ -34,7 +34,8 @@ void run_encode(const EncodeOptions& options) {
 }  // namespace
 
 Command encode_command() {
-  return Command::make("encode", "Turn frames given as hex into audio", declare_encode, run_encode);
+  return Command::make("encode", "Turn frames given as hex into audio",
+                       {"hartwave encode 0280000082 -o poll.wav --ebn0 12"}, declare_encode, run_encode);
 }
 
 }  // namespace hartwave

@@ -35,7 +35,9 @@ void run_explain(const ExplainOptions& options) {
 }  // namespace
 
 Command explain_command() {
-  return Command::make("explain", "Explain frames given as hex", declare_explain, run_explain);
+  return Command::make("explain", "Explain frames given as hex",
+                       {"hartwave explain 82A1CE0807060100E5", "hartwave explain serial.log --detail"}, declare_explain,
+                       run_explain);
 }
 
 }  // namespace hartwave

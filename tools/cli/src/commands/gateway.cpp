@@ -141,16 +141,19 @@ void print_diagnostics(SharedGateway& shared, Format format) {
 }
 
 void take_turn(Loop& loop, SharedGateway& shared, FrameAnalyser& analyser, const GatewayConfig& config) {
-  const auto request = shared.use([](Gateway& gateway, Time now) { return gateway.next_request(now); });
+  auto request = shared.use([](Gateway& gateway, Time now) { return gateway.next_request(now); });
   if (!request) return loop.idle(kIdleStep);
   const Time start = loop.now();
-  link::Frame sent = request->frame;
-  sent.master = config.master;
-  const Subject device = analyser.hear(link::frames_in(link::to_bytes(sent), start).at(0));
+  const Subject device = analyser.hear(link::frames_in(link::to_bytes(request->frame), start).at(0));
+  request->on_reply_begun = [&] { shared.use([](Gateway& gateway, Time /*now*/) { gateway.begin_reply(); }); };
   const link::Outcome outcome = loop.transact(*request);
   shared.use([&](Gateway& gateway, Time now) { gateway.finish(outcome, now); });
-  // With no modules given, it is only looking at the polling addresses.
-  if (outcome.failure != link::Failure::kNoReply || (config.modules.empty() && !device.address.is_long)) return;
+  // At a polling address that no module names and no device has had, it is only looking.
+  const bool is_looking =
+      !device.address.is_long && std::ranges::none_of(config.modules, [&](const stack::ModuleConfig& module) {
+        return !module.finds_address && module.address == device.address;
+      });
+  if (outcome.failure != link::Failure::kNoReply || is_looking) return;
   const std::string text = fmt::format("No reply comes from {} to command {}.", device.label, request->frame.command);
   analyser.monitor().complain({loop.now()}, {Fault::kNoReply, text, device, start, outcome.tries});
 }
@@ -214,7 +217,9 @@ void run_gateway(const GatewayOptions& options) {
 }  // namespace
 
 Command gateway_command() {
-  return Command::make("gateway", "Serve a loop to Modbus clients, as a HART-710 does", declare_gateway, run_gateway);
+  return Command::make("gateway", "Serve a loop to Modbus clients, as a HART-710 does",
+                       {"hartwave gateway --loop sim --tcp 5020", "hartwave gateway plant.toml --map"}, declare_gateway,
+                       run_gateway);
 }
 
 }  // namespace hartwave

@@ -71,7 +71,8 @@ void run_history(const HistoryOptions& options) {
 }  // namespace
 
 Command history_command() {
-  return Command::make("history", "Say what happened and when, from a journal", declare_history, run_history);
+  return Command::make("history", "Say what happened and when, from a journal",
+                       {"hartwave history north.db --from 2027-03-04"}, declare_history, run_history);
 }
 
 }  // namespace hartwave

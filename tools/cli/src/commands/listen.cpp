@@ -215,6 +215,7 @@ void run_listen(const ListenOptions& options) {
 
 Command listen_command() {
   return Command::make("listen", "Explain the conversation live, through a sound card, a HART modem or HART-IP",
+                       {"hartwave listen --input usb --web 8080", "hartwave listen --journal north.db --episodes"},
                        declare_listen, run_listen);
 }
 

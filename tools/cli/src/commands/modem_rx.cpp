@@ -136,7 +136,8 @@ void run_modem_rx(const ModemRxOptions& options) {
 }  // namespace
 
 Command modem_rx_command() {
-  return Command::make("rx", "Turn audio into bytes on standard output", declare_modem_rx, run_modem_rx);
+  return Command::make("rx", "Turn audio into bytes on standard output", {"hartwave modem rx --framing 8N1 hello.wav"},
+                       declare_modem_rx, run_modem_rx);
 }
 
 }  // namespace hartwave

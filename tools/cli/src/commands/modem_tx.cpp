@@ -67,7 +67,8 @@ void run_modem_tx(const ModemTxOptions& options) {
 }  // namespace
 
 Command modem_tx_command() {
-  return Command::make("tx", "Turn the bytes on standard input into audio", declare_modem_tx, run_modem_tx);
+  return Command::make("tx", "Turn the bytes on standard input into audio",
+                       {"echo Hello | hartwave modem tx --framing 8N1 -o hello.wav"}, declare_modem_tx, run_modem_tx);
 }
 
 }  // namespace hartwave

@@ -44,8 +44,8 @@ void run_profiles(const ProfilesOptions& options) {
 }  // namespace
 
 Command profiles_command() {
-  return Command::make("profiles", "List the device profiles, or print one's commands", declare_profile_name,
-                       run_profiles);
+  return Command::make("profiles", "List the device profiles, or print one's commands", {"hartwave profiles sd-1"},
+                       declare_profile_name, run_profiles);
 }
 
 }  // namespace hartwave

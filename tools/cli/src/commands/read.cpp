@@ -123,7 +123,10 @@ void run_read(const ReadOptions& options) {
 }  // namespace
 
 Command read_command() {
-  return Command::make("read", "Print all that a device can report, or log its values", declare_read, run_read);
+  return Command::make(
+      "read", "Print all that a device can report, or log its values",
+      {"hartwave read --loop sim --address 2", "hartwave read --loop serial:/dev/ttyUSB0 --every 1 --format csv"},
+      declare_read, run_read);
 }
 
 }  // namespace hartwave

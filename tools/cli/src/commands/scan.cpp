@@ -28,6 +28,8 @@ void run_scan(const ScanOptions& options) {
 
 }  // namespace
 
-Command scan_command() { return Command::make("scan", "Find the devices on a loop", declare_scan, run_scan); }
+Command scan_command() {
+  return Command::make("scan", "Find the devices on a loop", {"hartwave scan --loop sim"}, declare_scan, run_scan);
+}
 
 }  // namespace hartwave

@@ -37,6 +37,7 @@ void declare_simulate(Flags& flags, SimulateOptions& options) {
   flags.seconds("--duration", "Stop after this long (default: at Ctrl-C, or with -o 5 s after the scenario)",
                 options.duration_s, 0.0, kLongestDurationS);
   declare_simulation(flags, options.loop.simulation);
+  declare_full_scale(flags, options.loop.simulation.full_scale_v, "the devices then ignore what is under 100 mVpp");
   declare_profiles(flags, options.profiles);
   declare_samples(flags, options.loop);
 
@@ -79,7 +80,9 @@ void record(const std::vector<DeviceName>& names, const stack::Catalog& catalog,
   constexpr double kLongestOverrunS = 600;                 // The last round of polls is finished.
   const LoopOptions loop = with_console(options.loop);
   refuse_to_overwrite_inputs(options.output_path);
-  ConversationPlan plan{.period = from_seconds(options.every_s), .has_secondary = options.has_secondary};
+  ConversationPlan plan{.period = from_seconds(options.every_s),
+                        .has_secondary = options.has_secondary,
+                        .broken_rules = rules_to_break(loop.simulation)};
   std::ranges::transform(options.sends, std::back_inserter(plan.orders), parse_order);
   auto rack = std::make_unique<DeviceRack>(names, catalog, loop.simulation);
   refuse_to_overwrite_inputs(options.output_path);  // A new state file is there only now.
@@ -102,6 +105,7 @@ void record(const std::vector<DeviceName>& names, const stack::Catalog& catalog,
 
 void serve(const std::vector<DeviceName>& names, const stack::Catalog& catalog, const SimulateOptions& options) {
   const LoopOptions loop = with_console(options.loop);
+  require_only_device_faults(loop.simulation);
   DeviceRack rack{names, catalog, loop.simulation};
   catch_stop_requests();
   const std::unique_ptr<Medium> medium = open_line(loop, Side::kDevices, {});
@@ -137,8 +141,9 @@ void run_simulate(const SimulateOptions& options) {
 }  // namespace
 
 Command simulate_command() {
-  return Command::make("simulate", "Act as devices on a loop, or write a conversation with them", declare_simulate,
-                       run_simulate);
+  return Command::make("simulate", "Act as devices on a loop, or write a conversation with them",
+                       {"hartwave simulate sd-1@2 -o loop.wav", "hartwave simulate observer-i --loop audio:usb"},
+                       declare_simulate, run_simulate);
 }
 
 }  // namespace hartwave

@@ -29,7 +29,8 @@ void run_soundcards() {
 }  // namespace
 
 Command soundcards_command() {
-  return {"soundcards", "List the sound cards", [](Flags& /*flags*/) { return run_soundcards; }};
+  return {
+      "soundcards", "List the sound cards", {"hartwave soundcards"}, [](Flags& /*flags*/) { return run_soundcards; }};
 }
 
 }  // namespace hartwave

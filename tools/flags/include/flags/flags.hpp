@@ -10,6 +10,7 @@
 
 #include "formats/notation.hpp"
 #include "hartwave/analysis/failure.hpp"
+#include "stack/strings.hpp"
 
 // Flags as data. The program gives them to its parser, and the C interface sets them by name.
 
@@ -34,6 +35,7 @@ struct Flag {
   bool is_required = false;
   std::vector<std::string> excluded;
   std::vector<std::string> needed;
+  std::vector<std::string> offered{};  ///< The values that a shell may complete.
 };
 
 /// One command's flags.
@@ -52,6 +54,10 @@ class Flags {
   Flag& text(const std::string& name, const std::string& value_name, const std::string& help, std::string& target);
   /// All the arguments that are left.
   Flag& words(const std::string& name, const std::string& help, std::vector<std::string>& target);
+
+  /// Adds the flags of another way to use the command, so none of them is required. One that is here already sets both
+  /// targets, and each must take the value.
+  void merge(const Flags& others);
 
   /// `Number` is the type that the value must fit, and `Target` that or an optional of it.
   template <typename Number, typename Target>
@@ -73,13 +79,16 @@ class Flags {
   template <typename Choice, typename Target>
   Flag& choice(const std::string& name, const std::string& help, Target& target,
                const std::vector<std::pair<std::string, Choice>>& choices) {
-    std::string words;
-    for (const auto& each : choices) words += (words.empty() ? "" : "|") + each.first;
-    return parsed(name, words, help, [&target, choices, words](const std::string& value) {
+    std::vector<std::string> names(choices.size());
+    std::ranges::transform(choices, names.begin(), &std::pair<std::string, Choice>::first);
+    const std::string words = join(names, "|");
+    Flag& flag = parsed(name, words, help, [&target, choices, words](const std::string& value) {
       const auto chosen = std::ranges::find(choices, value, &std::pair<std::string, Choice>::first);
       if (chosen == choices.end()) throw Failure(fmt::format("expected {}, not \"{}\"", words, value));
       target = chosen->second;
     });
+    flag.offered = names;
+    return flag;
   }
 
   template <typename Number>

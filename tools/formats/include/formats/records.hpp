@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "analysis/rule_judge.hpp"
 #include "formats/clip_cutter.hpp"
 #include "formats/trends.hpp"
 #include "hartwave/analysis/analyser.hpp"
@@ -38,6 +39,8 @@ struct PageSource {
 [[nodiscard]] std::string waveform_record(std::int64_t frame_number, const Clip& clip);
 [[nodiscard]] std::string probe_record(int channel, const Clip& clip);
 [[nodiscard]] std::string levels_record(int channel, Duration step, const std::vector<float>& peaks);
+/// What `check` found.
+[[nodiscard]] std::string rules_record(const RuleResults& results);
 /// `notes` say what the page lacks, and why.
 [[nodiscard]] std::string end_record(const Ending& ending, const std::vector<std::string>& notes);
 

@@ -3,17 +3,15 @@
 #include <optional>
 
 #include "hartwave/link/frame.hpp"
+#include "stack/codes.hpp"
 
 namespace hartwave {
 
-/// Carries a frame to or from a device behind an I/O system, without that frame's check byte.
-constexpr std::uint8_t kSendToSubDevice = 77;
-
-/// Nothing unless `outer` is that command and holds exactly one frame.
+/// Nothing unless `outer` is command 77 and holds exactly one frame.
 [[nodiscard]] inline std::optional<link::Frame> sub_device_frame_in(const link::Frame& outer) {
   // Card, channel and preamble count in a request; two status bytes, card and channel in a reply.
   const int offset = outer.kind == link::FrameKind::kRequest ? 3 : 4;
-  if (outer.command != kSendToSubDevice || std::ssize(outer.data) <= offset) return std::nullopt;
+  if (outer.command != command::kSendToSubDevice || std::ssize(outer.data) <= offset) return std::nullopt;
   Bytes bytes{outer.data.begin() + offset, outer.data.end()};
   bytes.push_back(link::check_byte(bytes));
   return link::parse_frame(bytes);

@@ -9,7 +9,9 @@
 #include "analysis/frame_filter.hpp"
 #include "analysis/readings.hpp"
 #include "analysis/words.hpp"
+#include "formats/rule_report.hpp"
 #include "hartwave/formats/json.hpp"
+#include "render/json_parts.hpp"
 #include "render/json_writer.hpp"
 #include "render/phrases.hpp"
 #include "stack/strings.hpp"
@@ -113,7 +115,7 @@ void write_characters(JsonWriter& json, const std::vector<dsp::Character>& chara
   });
 }
 
-void write_reading(JsonWriter& json, const Reading& reading) {
+void write_trend_point(JsonWriter& json, const Reading& reading) {
   json.array([&] {
     json.string(reading.name);
     json.string(reading.unit);
@@ -137,7 +139,7 @@ void write_frame(JsonWriter& json, const FrameEvent& event) {
   });
   if (const std::vector<Reading> readings = readings_of(event); !readings.empty()) {
     json.key("readings").array([&] {
-      for (const Reading& reading : readings) write_reading(json, reading);
+      for (const Reading& reading : readings) write_trend_point(json, reading);
     });
   }
   if (event.heard.characters.empty()) return;
@@ -211,6 +213,17 @@ std::string event_record(std::int64_t number, const Event& event) {
   };
   if (frame != nullptr) return record("frame", write_members, &event);
   return record(episode != nullptr ? "episode" : "finding", write_members, &event);
+}
+
+std::string rules_record(const RuleResults& results) {
+  return record("rules", [&](JsonWriter& json) {
+    json.key("summary").strings(rules_summary(results));
+    json.key("events").array([&] {
+      for (const TalkerResults& talker : results.talkers) {
+        for (const RuleResult& result : talker.rules) json.object([&] { write_rule(json, talker, result); });
+      }
+    });
+  });
 }
 
 std::string clock_record(Time time, Date date) {

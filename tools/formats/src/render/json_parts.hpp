@@ -1,5 +1,6 @@
 #pragma once
 
+#include "analysis/rule_judge.hpp"
 #include "hartwave/analysis/event.hpp"
 #include "render/json_writer.hpp"
 
@@ -10,6 +11,8 @@ namespace hartwave {
 void write_origin(JsonWriter& json, const Origin& origin);
 /// `address`, `profile` and `tag`.
 void write_subject(JsonWriter& json, const Subject& device);
+/// All of a `rule` event.
+void write_rule(JsonWriter& json, const TalkerResults& talker, const RuleResult& result);
 /// `value` and `unit`.
 void write_reading(JsonWriter& json, const Reading& reading);
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "analysis/words.hpp"
+#include "stack/guess.hpp"
 #include "stack/strings.hpp"
 
 namespace hartwave {
@@ -60,6 +61,12 @@ std::vector<std::string> content_of(const stack::Message& message, bool with_fie
 std::string bit_name(const link::BitPlace& place) {
   const std::string bit = place.bit < 8 ? fmt::format("bit {}", place.bit) : place.bit == 8 ? "parity bit" : "stop bit";
   return fmt::format("byte {} {}", place.byte, bit);
+}
+
+void add_guesses(ByteView bytes, std::vector<std::string>& lines) {
+  for (const stack::Guess& guess : stack::guess_fields({Bytes{bytes.begin(), bytes.end()}})) {
+    lines.push_back(fmt::format("  guess: {} at byte {}: {}", guess.kind(), guess.offset, guess.text_in(bytes)));
+  }
 }
 
 std::string address_line(const link::Frame& frame, const link::HeardFrame& heard) {
@@ -125,8 +132,11 @@ std::vector<std::string> gist_of(const FrameEvent& event, bool with_fields) {
 
 std::vector<std::string> details_of(const FrameEvent& event) {
   const stack::Message& message = event.message;
-  std::vector<std::string> lines(message.fields.size());
-  std::ranges::transform(message.fields, lines.begin(), labelled);
+  std::vector<std::string> lines;
+  for (const stack::Value& field : message.fields) {
+    lines.push_back(labelled(field));
+    if (field.text == "undocumented") add_guesses(ByteView{event.heard.bytes}.subspan(field.offset, field.size), lines);
+  }
   if (message.status) {
     lines.push_back(fmt::format("response code {}, device status 0x{:02X}", message.status->response_code,
                                 message.status->device_status));

@@ -21,12 +21,15 @@ class Conversation {
   void carry_out(std::optional<unsigned> polling_address, const Order& order);
   void poll_all();
   void wait_until(Time time);
+  /// Sends the requests that break those of the rules that are a master's. Throws Failure.
+  void misbehave(const std::vector<RuleId>& rules);
   /// Until the line is quiet.
   void finish();
 
  private:
   SimulatedLine& line_;
   std::optional<link::MasterStation> secondary_;
+  std::optional<RudeMaster> rude_master_;
   std::unique_ptr<Loop> loop_;
   stack::Host host_;
   std::vector<unsigned> missing_;
@@ -44,6 +47,7 @@ struct ConversationPlan {
   Duration period{};
   Time end;
   bool has_secondary = false;
+  std::vector<RuleId> broken_rules{};
 };
 
 /// Runs as fast as the computer can. The settings' tap is given the audio. Throws Failure.

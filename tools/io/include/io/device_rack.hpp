@@ -7,6 +7,7 @@
 #include "hartwave/link/slave.hpp"
 #include "hartwave/stack/simulated_device.hpp"
 #include "io/place.hpp"
+#include "io/rule_breaker.hpp"
 
 namespace hartwave {
 
@@ -14,13 +15,14 @@ namespace hartwave {
 class DeviceRack {
  public:
   struct Slot {
-    Slot(DeviceName device_name, stack::SimulatedDevice simulated);
+    Slot(DeviceName device_name, stack::SimulatedDevice simulated, const SimulationFiles& simulation);
     Slot(const Slot&) = delete;
     Slot& operator=(const Slot&) = delete;
 
     DeviceName name;
     stack::SimulatedDevice device;
-    link::SlaveStation station;
+    link::SlaveStation slave;
+    RuleBreaker station;  ///< The one to put on a line.
   };
 
   /// Throws Failure, or the stack's error for a mistake in a file.

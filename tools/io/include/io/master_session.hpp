@@ -8,16 +8,20 @@
 #include "hartwave/stack/host.hpp"
 #include "io/loop.hpp"
 #include "io/polling.hpp"
+#include "io/sub_devices.hpp"
 
 namespace hartwave {
 
 [[nodiscard]] link::MasterSettings master_settings(const MasterOptions& options);
+[[nodiscard]] std::unique_ptr<Loop> open_master_loop(const MasterOptions& options, const link::FrameSink& monitor);
 
 /// What a LoopMaster is made of: an open loop, a host on it, and its replies as events.
 class MasterSession {
  public:
+  using LoopOpener = std::function<std::unique_ptr<Loop>(const MasterOptions&, const link::FrameSink& monitor)>;
+
   /// Throws Failure.
-  explicit MasterSession(MasterOptions options);
+  explicit MasterSession(MasterOptions options, const LoopOpener& open = open_master_loop);
   MasterSession(const MasterSession&) = delete;
   MasterSession& operator=(const MasterSession&) = delete;
 
@@ -27,10 +31,13 @@ class MasterSession {
 
   /// Throws DeviceFailure if it is not found.
   [[nodiscard]] stack::Search find_device(const DeviceChoice& choice);
-  /// False if it was found by a tag, and then would not report its own.
-  [[nodiscard]] bool is_certain(const stack::Contact& device) const {
-    return !uncertain_.contains(device.identity.address());
-  }
+  /// On a HART-IP loop, it remembers the first I/O system that it is shown.
+  void note_if_io_system(const stack::Search& search);
+  /// The devices behind that one, which host() reaches through it from now on.
+  std::vector<link::Address> list_sub_devices();
+  /// Returns only if `what` may be sent to the device. `risk` says why it needs consent. Throws ConsentFailure, or
+  /// DeviceFailure for a device that was found by a tag and then would not report its own.
+  void require_consent(const stack::Contact& device, const std::string& what, const std::string& risk);
   /// Asks for the device's tag, by which later events then name it. Empty if the device will not say.
   std::string learn_tag(const stack::Contact& device);
 
@@ -51,6 +58,8 @@ class MasterSession {
   }
 
  private:
+  [[nodiscard]] stack::Search search_for(const DeviceChoice& choice);
+  [[nodiscard]] std::optional<link::Address> sub_device_for(const DeviceChoice& choice);
   /// Nothing if the device does not say.
   [[nodiscard]] std::optional<bool> has_tag(const stack::Contact& device, const link::Frame& search) const;
   void remember(const link::HeardFrame& heard);
@@ -59,7 +68,9 @@ class MasterSession {
   stack::Interpreter interpreter_;
   std::deque<link::HeardFrame> replies_;  ///< The latest, with the measurements that an outcome lacks.
   std::unique_ptr<Loop> loop_;
+  SubDevices sub_devices_;
   stack::Host host_;
+  std::optional<stack::Contact> io_system_;
   std::set<link::Address> uncertain_;
   std::map<link::Address, Poller> pollers_;
 };

@@ -49,8 +49,11 @@ const stack::Profile& device_profile(const std::string& name, const stack::Catal
 
 }  // namespace
 
-DeviceRack::Slot::Slot(DeviceName device_name, stack::SimulatedDevice simulated)
-    : name(std::move(device_name)), device(std::move(simulated)), station(responder_for(device)) {}
+DeviceRack::Slot::Slot(DeviceName device_name, stack::SimulatedDevice simulated, const SimulationFiles& simulation)
+    : name(std::move(device_name)),
+      device(std::move(simulated)),
+      slave(responder_for(device)),
+      station(slave, simulation) {}
 
 DeviceRack::DeviceRack(const std::vector<DeviceName>& names, const stack::Catalog& catalog,
                        const SimulationFiles& files)
@@ -67,8 +70,8 @@ DeviceRack::DeviceRack(const std::vector<DeviceName>& names, const stack::Catalo
                                 name.polling_address + 1));
     }
     members.push_back({name.profile, name.polling_address});
-    slots_.emplace_back(name,
-                        stack::SimulatedDevice{device_profile(name.profile, catalog), name.polling_address, scenario_});
+    slots_.emplace_back(
+        name, stack::SimulatedDevice{device_profile(name.profile, catalog), name.polling_address, scenario_}, files);
   }
   scenario_.check_applies_to(members);
   if (state_path_.empty()) return;

@@ -26,13 +26,14 @@ constexpr Duration kStopCheckInterval = 50ms;
 class HartIpLoop : public Loop {
  public:
   HartIpLoop(std::unique_ptr<Connection> connection, Transport transport, std::string name,
-             const link::MasterSettings& master, link::FrameSink monitor, std::function<bool()> should_stop)
+             const link::MasterSettings& master, link::FrameSink monitor, const LoopOptions& options)
       : connection_(std::move(connection)),
         transport_(transport),
         name_(std::move(name)),
         master_(master),
         monitor_(std::move(monitor)),
-        should_stop_(std::move(should_stop)) {
+        should_stop_(options.callbacks.should_stop),
+        insists_(options.insists) {
     // FieldComm's server ignores a secondary host's session, so only the frames say which master this is.
     const hart_ip::SessionTerms asked{link::Master::kPrimary, kAskedInactivityTime};
     const auto response = ask(Id::kInitiate, to_bytes(asked), kSessionTries).response;
@@ -56,14 +57,15 @@ class HartIpLoop : public Loop {
   link::Outcome transact(const link::Request& request) override try {
     link::Frame frame = request.frame;
     frame.kind = link::FrameKind::kRequest;
-    frame.master = master_.role;
+    frame.master = request.role.value_or(master_.role);
     const int tries = 1 + request.retries.value_or(master_.retries);
     link::Outcome outcome;
     for (bool may_retry = true; may_retry && outcome.tries < tries;) {
       try_once(frame, tries - outcome.tries, request.is_repeatable, outcome);
       // A server that says there is no device has retried on its own loop.
-      const bool is_bad_reply =
-          outcome.failure == link::Failure::kDamagedReply || outcome.failure == link::Failure::kWrongReply;
+      const bool is_bad_reply = outcome.failure == link::Failure::kDamagedReply ||
+                                outcome.failure == link::Failure::kWrongReply ||
+                                (insists_ && outcome.failure == link::Failure::kNoReply);
       may_retry = outcome.failure == link::Failure::kCommunicationError || (is_bad_reply && request.is_repeatable);
     }
     return outcome;
@@ -162,6 +164,7 @@ class HartIpLoop : public Loop {
   link::MasterSettings master_;
   link::FrameSink monitor_;
   std::function<bool()> should_stop_;
+  bool insists_;
   WallClock clock_;
   Bytes unread_;
   std::uint16_t sequence_ = 0;
@@ -182,8 +185,7 @@ std::unique_ptr<Loop> open_hart_ip(const Endpoint& server, const LoopOptions& op
       auto connection = connect_to(server, way, kConnectTime);
       // A server that takes the connection has the last word.
       transport = way;
-      return std::make_unique<HartIpLoop>(std::move(connection), way, name, master, monitor,
-                                          options.callbacks.should_stop);
+      return std::make_unique<HartIpLoop>(std::move(connection), way, name, master, monitor, options);
     } catch (const Failure& failure) {
       causes += fmt::format("{}over {}, {}", causes.empty() ? "" : "; ", way == Transport::kTcp ? "TCP" : "UDP",
                             failure.what());

@@ -92,12 +92,15 @@ std::unique_ptr<Loop> open_loop(const LoopOptions& options, const link::MasterSe
   if (const auto* const sim = std::get_if<SimPlace>(&place)) {
     const SimulatedLine::Settings settings{.sample_rate_hz = options.sample_rate_hz.value_or(kSimulatedRateHz),
                                            .transmitter = options.transmitter};
+    require_only_device_faults(options.simulation);
     auto devices = std::make_unique<DeviceRack>(sim->devices, catalog, options.simulation);
     return loop_on(std::make_unique<SimulatedLine>(std::move(devices), settings, monitor), master, options);
   }
   if (!options.simulation.scenario_path.empty() || !options.simulation.state_path.empty()) {
     throw Failure("--scenario and --state are for simulated devices, so they need --loop sim");
   }
+  if (!options.simulation.broken_rules.empty())
+    throw Failure("--break is for simulated devices, so it needs --loop sim");
   if (const auto* const remote = std::get_if<HartIpPlace>(&place)) {
     return open_hart_ip(remote->server, options, master, monitor);
   }

@@ -85,10 +85,8 @@ class SerialMedium : public Medium {
   [[nodiscard]] Time now() const override { return now_; }
 
  private:
-  void send(const link::Transmission& transmission) {
-    port_.set_rts(true);
-    std::this_thread::sleep_for(link::kCarrierDetectTime);
-    const Bytes bytes = link::with_preambles(transmission.bytes, transmission.preambles);
+  /// Returns once the last has left the port, with the time of that.
+  Time write_out(ByteView bytes) {
     for (ByteView left = bytes; !left.empty();) {
       const std::size_t count = port_.write(left, kStallTime);
       if (count == 0 && !should_stop_()) throw Failure(port_.name() + " takes no more bytes");
@@ -98,6 +96,21 @@ class SerialMedium : public Medium {
     const Time end = clock_.now() + std::ssize(bytes) * kCharacterTime;
     port_.drain();
     std::this_thread::sleep_for(end - clock_.now());
+    return end;
+  }
+
+  void send(const link::Transmission& transmission) {
+    port_.set_rts(true);
+    std::this_thread::sleep_for(link::kCarrierDetectTime);
+    const Bytes bytes = link::with_preambles(transmission.bytes, transmission.preambles);
+    ByteView rest = bytes;
+    if (const link::Distortion& distortion = transmission.distortion; distortion.gap > Duration{}) {
+      const std::size_t count = std::min(transmission.preambles + distortion.gap_before_byte, bytes.size());
+      write_out(rest.first(count));
+      rest = rest.subspan(count);
+      std::this_thread::sleep_for(distortion.gap);
+    }
+    const Time end = write_out(rest);
     port_.set_rts(false);
     now_ = std::max(end, transmission.end());
     input_.expect_echo(transmission.bytes, now_ + kPortDelay);

@@ -12,6 +12,7 @@ namespace {
 
 /// Shorter than the pause between two bursts.
 constexpr Duration kClosingSilence = std::chrono::milliseconds{50};
+constexpr Duration kLongestMisbehaviour = std::chrono::seconds{30};
 
 }  // namespace
 
@@ -58,6 +59,19 @@ void Conversation::wait_until(Time time) {
   while (now() < time) line_.step();
 }
 
+void Conversation::misbehave(const std::vector<RuleId>& rules) {
+  if (devices_.empty()) return;
+  const stack::Contact& device = devices_.front();
+  rude_master_.emplace(rules, device.identity.address(), link::Address::polling(device.polling_address.value_or(0)));
+  if (rude_master_->is_done()) return;
+  line_.attach(*rude_master_);
+  for (const Time limit = now() + kLongestMisbehaviour; !rude_master_->is_done(); line_.step()) {
+    if (now() > limit)
+      throw Failure("a master's rules can be broken only with a device that answers, and does not burst");
+  }
+  wait_until(now() + std::chrono::seconds{1});  // For the last reply.
+}
+
 void Conversation::finish() {
   while (secondary_ && secondary_->pending() > 0) line_.step();
   for (Time last_heard = now(); now() < last_heard + kClosingSilence; line_.step()) {
@@ -78,6 +92,7 @@ void hold_conversation(std::unique_ptr<DeviceRack> devices, const SimulatedLine:
     due = std::max(due + plan.period, conversation.now() + kBitTime);
   } while (due < plan.end);
   conversation.wait_until(plan.end);
+  conversation.misbehave(plan.broken_rules);
   conversation.finish();
 }
 

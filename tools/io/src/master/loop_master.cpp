@@ -5,6 +5,7 @@
 #include "analysis/readings.hpp"
 #include "analysis/words.hpp"
 #include "io/master_session.hpp"
+#include "master/device_values.hpp"
 #include "master/typed_request.hpp"
 #include "stack/strings.hpp"
 
@@ -28,19 +29,18 @@ std::string describe(const TypedRequest& request) {
   return fmt::format("{} ({}{}{})", text, request.command->name, fields.empty() ? "" : ": ", join(fields, ", "));
 }
 
-void require_consent(MasterSession& session, const stack::Contact& device, const TypedRequest& request) {
-  if (!session.is_certain(device)) {
-    throw DeviceFailure(fmt::format(
-        "{0} answered to the tag but would not tell its own, so command {1} was not sent: give --address {0}",
-        address_text(device.identity.address()), request.number));
-  }
-  const MasterOptions& options = session.options();
-  if (options.allows_writes) return;
+TypedRequest request_of(MasterSession& session, const stack::Contact& device, const Order& order) {
+  return parse_request(device, order.command, order.fields, order.data,
+                       [&](const stack::Command& command, std::vector<stack::Setting>& settings) {
+                         // A test or a calibration is never made up from what the device happens to hold.
+                         if (command.effect == stack::Effect::kWrite && !settings.empty())
+                           DeviceValues{session, device}.complete(command, settings);
+                       });
+}
+
+std::string risk_of(const TypedRequest& request) {
   const bool is_known = request.command != nullptr && request.command->effect != stack::Effect::kUnknown;
-  const std::string risk = describe(request) + (is_known ? " is not a read" : " is not known to be a read");
-  if (!options.ask_consent) throw ConsentFailure(risk + ", so it was not sent");
-  session.learn_tag(device);
-  if (!options.ask_consent(risk, session.label_of(device))) throw ConsentFailure("the command was not sent");
+  return describe(request) + (is_known ? " is not a read" : " is not known to be a read");
 }
 
 /// Gives the state that a command may have changed. Returns what to tell the user of that.
@@ -62,11 +62,14 @@ LoopMaster::~LoopMaster() = default;
 
 std::size_t LoopMaster::scan(const EventSink& sink, unsigned last_address) {
   const Callbacks& callbacks = session_->options().loop.callbacks;
+  // An I/O system may answer at every polling address.
+  std::set<link::Address> listed;
   const auto on_tried = [&](unsigned address, const stack::Search& search) {
     const link::Failure failure = search.exchange.outcome.failure;
     const std::string whom = fmt::format("address {}", address);
     if (search.contact) {
-      sink(identity_event(*session_, search));
+      session_->note_if_io_system(search);
+      if (listed.insert(search.contact->identity.address()).second) sink(identity_event(*session_, search));
     } else if (failure == link::Failure::kLineBusy || failure == link::Failure::kRoundTripTooLong) {
       throw DeviceFailure(session_->complaint(whom, search.exchange));
     } else if (failure != link::Failure::kNoReply) {
@@ -76,7 +79,20 @@ std::size_t LoopMaster::scan(const EventSink& sink, unsigned last_address) {
         address == last_address ? "" : fmt::format("tried addresses 0 to {} of {}", address, last_address));
     return true;
   };
-  return session_->host().scan(0, last_address, on_tried).size();
+  static_cast<void>(session_->host().scan(0, last_address, on_tried));
+  for (const link::Address address : session_->list_sub_devices()) {
+    if (listed.contains(address)) continue;
+    if (callbacks.should_stop()) throw Failure("stopped before all were asked");
+    const stack::Search search = session_->host().identify(address);
+    if (search.contact) {
+      listed.insert(address);
+      sink(identity_event(*session_, search));
+    } else {
+      callbacks.tell("the I/O system lists a device that does not give its identity: " +
+                     session_->complaint("address " + address_text(address), search.exchange));
+    }
+  }
+  return listed.size();
 }
 
 stack::Contact LoopMaster::find(const DeviceChoice& choice, const EventSink& sink) {
@@ -126,11 +142,17 @@ bool LoopMaster::poll(const stack::Contact& device, const EventSink& sink) {
   return is_whole;
 }
 
+link::Frame LoopMaster::request_for(const stack::Contact& device, const Order& order) {
+  const TypedRequest request = request_of(*session_, device, order);
+  return stack::make_request(device.identity.address(), request.number, request.data,
+                             master_settings(session_->options()).role);
+}
+
 void LoopMaster::send(const stack::Contact& device, const Order& order, const EventSink& sink) {
-  const TypedRequest request = parse_request(device, order.command, order.fields, order.data);
+  const TypedRequest request = request_of(*session_, device, order);
   const link::Frame frame = stack::make_request(device.identity.address(), request.number, request.data);
   const bool is_read = !stack::needs_consent(device.profile, frame);
-  if (!is_read) require_consent(*session_, device, request);
+  if (!is_read) session_->require_consent(device, fmt::format("command {}", request.number), risk_of(request));
 
   stack::Exchange exchange;
   try {

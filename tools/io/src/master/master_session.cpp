@@ -6,6 +6,8 @@
 
 #include "analysis/words.hpp"
 #include "hartwave/analysis/failure.hpp"
+#include "io/place.hpp"
+#include "master/device_values.hpp"
 #include "stack/codes.hpp"
 
 namespace hartwave {
@@ -18,6 +20,19 @@ constexpr Duration kLongestEcho = link::kLongestSharedRoundTrip - std::chrono::m
 
 link::Master role_of(const MasterOptions& options) {
   return options.is_secondary ? link::Master::kSecondary : link::Master::kPrimary;
+}
+
+stack::HostSettings host_settings(const MasterOptions& options, Loop& loop) {
+  return {.role = role_of(options), .pause = [&loop] { loop.idle(kBusyPause); }};
+}
+
+bool is_on_network(const MasterOptions& options) {
+  return std::holds_alternative<HartIpPlace>(parse_loop(options.loop.place));
+}
+
+/// hartwave's own bridge is an I/O system too, but it passes requests on by their address.
+bool hides_its_devices(const stack::Search& search) {
+  return search.contact && is_io_system(search) && search.contact->identity.device_type != stack::kBridgeDeviceType;
 }
 
 link::HeardFrame as_heard(const link::Frame& frame, Time start) {
@@ -44,21 +59,84 @@ link::MasterSettings master_settings(const MasterOptions& options) {
   return settings;
 }
 
-MasterSession::MasterSession(MasterOptions options)
+std::unique_ptr<Loop> open_master_loop(const MasterOptions& options, const link::FrameSink& monitor) {
+  return open_loop(options.loop, master_settings(options), options.catalog, monitor);
+}
+
+MasterSession::MasterSession(MasterOptions options, const LoopOpener& open)
     : options_(std::move(options)),
       interpreter_(options_.catalog),
-      loop_(open_loop(options_.loop, master_settings(options_), options_.catalog,
-                      [this](const auto& heard) { remember(heard); })),
-      host_([this](const link::Request& request) { return loop_->transact(request); }, options_.catalog,
-            {.role = role_of(options_), .pause = [this] { loop_->idle(kBusyPause); }}) {}
+      loop_(open(options_, [this](const link::HeardFrame& heard) { remember(heard); })),
+      sub_devices_([this](const link::Request& request) { return loop_->transact(request); },
+                   host_settings(options_, *loop_)),
+      host_([this](const link::Request& request) { return sub_devices_.transact(request); }, options_.catalog,
+            host_settings(options_, *loop_)) {}
 
 stack::Search MasterSession::find_device(const DeviceChoice& choice) {
+  const bool may_be_behind =
+      is_on_network(options_) && (!choice.tag.empty() || (choice.address && choice.address->is_long));
+  std::optional<link::Address> behind;
+  try {
+    stack::Search search = search_for(choice);
+    if (may_be_behind && uncertain_.contains(search.contact.value().identity.address()))
+      behind = sub_device_for(choice);
+    if (!behind) return search;
+  } catch (const DeviceFailure&) {
+    if (may_be_behind) behind = sub_device_for(choice);
+    if (!behind) throw;
+  }
+  return search_for({.address = behind});
+}
+
+void MasterSession::note_if_io_system(const stack::Search& search) {
+  if (!io_system_ && is_on_network(options_) && hides_its_devices(search)) io_system_ = search.contact;
+}
+
+std::vector<link::Address> MasterSession::list_sub_devices() {
+  if (!io_system_) return {};
+  return sub_devices_.list(*io_system_, [&](const stack::Exchange& exchange) {
+    options_.loop.callbacks.tell(complaint("the I/O system", exchange) + ", so not all of its devices are known");
+  });
+}
+
+std::optional<link::Address> MasterSession::sub_device_for(const DeviceChoice& choice) {
+  if (!io_system_) note_if_io_system(host_.identify(link::Address::polling(0)));
+  for (const link::Address address : list_sub_devices()) {
+    if (address == choice.address) return address;
+    const std::optional<stack::Contact> device = choice.tag.empty() ? std::nullopt : host_.identify(address).contact;
+    if (!device) continue;
+    DeviceValues values{*this, *device};
+    try {
+      if (ascii_lower(values.text_of("tag").value_or("")) == ascii_lower(choice.tag) ||
+          values.text_of("long_tag") == choice.tag)
+        return address;
+    } catch (const DeviceFailure& failure) {
+      options_.loop.callbacks.tell(failure.what());
+    }
+  }
+  return std::nullopt;
+}
+
+void MasterSession::require_consent(const stack::Contact& device, const std::string& what, const std::string& risk) {
+  if (uncertain_.contains(device.identity.address())) {
+    throw DeviceFailure(
+        fmt::format("{0} answered to the tag but would not tell its own, so {1} was not sent: give --address {0}",
+                    address_text(device.identity.address()), what));
+  }
+  if (options_.allows_writes) return;
+  if (!options_.ask_consent) throw ConsentFailure(risk + ", so it was not sent");
+  learn_tag(device);
+  if (!options_.ask_consent(risk, label_of(device))) throw ConsentFailure(what + " was not sent");
+}
+
+stack::Search MasterSession::search_for(const DeviceChoice& choice) {
   const Callbacks& callbacks = options_.loop.callbacks;
   const link::Address address = choice.address.value_or(link::Address::polling(0));
-  const auto show_progress = [&](unsigned polling_address, const stack::Search& /*tried*/) {
+  const auto show_progress = [&](unsigned polling_address, const stack::Search& tried) {
+    note_if_io_system(tried);
     callbacks.show_progress(
         fmt::format("no answer at the long address: tried polling addresses 0 to {} of 63", polling_address));
-    return true;
+    return !io_system_;
   };
   stack::Search search = choice.tag.empty() ? host_.find(address, show_progress) : host_.find_by_tag(choice.tag);
   callbacks.show_progress("");
@@ -81,6 +159,9 @@ stack::Search MasterSession::find_device(const DeviceChoice& choice) {
   if (search.contact->identity.device_type == stack::kBridgeDeviceType && !address.is_long) {
     callbacks.tell(
         whom + " is answered by a hartwave bridge, since no device is there: its status says nothing of the devices");
+  }
+  if (is_on_network(options_) && hides_its_devices(search) && !address.is_long) {
+    callbacks.tell(whom + " is an I/O system: `hartwave scan` lists the devices behind it");
   }
   static_cast<void>(event_of(search.exchange));
   return search;

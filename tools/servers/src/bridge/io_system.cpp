@@ -8,10 +8,6 @@
 namespace hartwave {
 namespace {
 
-constexpr std::uint8_t kReadCapabilities = 74;
-constexpr std::uint8_t kPollSubDevice = 75;
-constexpr std::uint8_t kReadSubDeviceSummary = 84;
-
 /// HART's usual "not used", for an identity that is cut short.
 constexpr std::uint16_t kNoManufacturer = 250;
 constexpr std::size_t kLongTagBytes = 32;
@@ -63,13 +59,13 @@ link::Outcome IoSystem::pass(const link::Frame& request) {
 
 link::Frame IoSystem::answer_itself(const link::Frame& request) {
   switch (request.command) {
-    case kReadCapabilities:
+    case command::kReadIoCapabilities:
       return own_reply(request, 0, capabilities());
-    case kPollSubDevice:
+    case command::kPollSubDevice:
       return poll_sub_device(request);
-    case kSendToSubDevice:
+    case command::kSendToSubDevice:
       return send_to_sub_device(request);
-    case kReadSubDeviceSummary:
+    case command::kReadSubDeviceSummary:
       return summarise_sub_device(request);
     default:
       return own_.answer(request).value_or(own_reply(request, response::kNotImplemented));

@@ -33,7 +33,7 @@ struct DeviceChoice {
 /// What to send.
 struct Order {
   std::string command;              ///< Its number or its name.
-  std::vector<std::string> fields;  ///< Each as "field=value".
+  std::vector<std::string> fields;  ///< Each as "field=value". A write takes those that are left out from the device.
   std::optional<Bytes> data;        ///< In place of the fields, and unchecked.
 };
 
@@ -46,7 +46,8 @@ class LoopMaster {
   LoopMaster& operator=(const LoopMaster&) = delete;
   ~LoopMaster();
 
-  /// Gives the identity of each device up to this polling address, and returns how many there were.
+  /// Gives the identity of each device up to this polling address, and of those behind a HART-IP I/O system. Returns
+  /// how many there were.
   std::size_t scan(const EventSink& sink, unsigned last_address = link::kLastUsualPollingAddress);
   /// A sink is given its identity.
   [[nodiscard]] stack::Contact find(const DeviceChoice& choice = {}, const EventSink& sink = {});
@@ -57,6 +58,8 @@ class LoopMaster {
   void read(const stack::Contact& device, const EventSink& sink);
   /// Gives its values and status once, or a `no-reply` finding. Returns whether all came whole.
   bool poll(const stack::Contact& device, const EventSink& sink);
+  /// What send() would send. It may read from the device, and writes nothing.
+  [[nodiscard]] link::Frame request_for(const stack::Contact& device, const Order& order);
   /// Gives the reply, even one that refuses. Throws ConsentFailure in place of a write that was not allowed.
   void send(const stack::Contact& device, const Order& order, const EventSink& sink);
 
@@ -66,6 +69,9 @@ class LoopMaster {
   [[nodiscard]] Time now() const;
   /// "SD-1 GD-204"
   [[nodiscard]] std::string label_of(const stack::Contact& device) const;
+
+  /// For hartwave's own commands. Its header is not installed.
+  [[nodiscard]] MasterSession& session() { return *session_; }
 
  private:
   std::unique_ptr<MasterSession> session_;

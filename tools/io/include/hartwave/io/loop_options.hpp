@@ -3,6 +3,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "hartwave/analysis/callbacks.hpp"
 #include "hartwave/dsp/modulator.hpp"
@@ -15,6 +16,9 @@ namespace hartwave {
 struct SimulationFiles {
   std::string scenario_path;
   std::string state_path;
+  std::vector<std::string> broken_rules{};  ///< The codes of docs/rules.md that the devices are to break.
+  /// What the line's samples mean. Only with this do the devices ignore a signal that is too weak, as real ones do.
+  std::optional<double> full_scale_v{};
 };
 
 struct LoopOptions {
@@ -35,6 +39,8 @@ struct LoopOptions {
 
   /// Holds a loop with no clock of its own to the wall's even during transactions, for a program that never idles.
   bool is_real_time = false;
+  /// Repeats a request that a HART-IP server leaves unanswered, where otherwise the server's own retries are trusted.
+  bool insists = false;
 };
 
 }  // namespace hartwave

@@ -1,0 +1,156 @@
+#include "analysis/rules.hpp"
+
+#include <fmt/format.h>
+#include <gmock/gmock.h>
+
+#include <set>
+
+#include "formats/hex.hpp"
+#include "hartwave/link/frame.hpp"
+#include "stack/strings.hpp"
+#include "support/events.hpp"
+
+namespace hartwave::testing {
+namespace {
+
+using ::testing::AllOf;
+using ::testing::Each;
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+using ::testing::IsEmpty;
+using ::testing::Not;
+
+std::set<std::string> rules_that_are(const std::string& verdict, const Outcome& outcome) {
+  const Strings codes = pick(where(outcome.out, "/verdict", verdict), "/code");
+  return {codes.begin(), codes.end()};
+}
+
+std::vector<Rule> judged_rules() {
+  std::vector<Rule> rules;
+  std::ranges::copy_if(all_rules(), std::back_inserter(rules), &Rule::is_judged);
+  return rules;
+}
+
+class BrokenRule : public ::testing::TestWithParam<std::size_t> {};
+
+TEST_P(BrokenRule, IsNamedAndNoOther) {
+  const Rule rule = judged_rules().at(GetParam());
+  const std::string command = rule.of == Rule::Of::kTested
+                                  ? "hartwave check --loop sim:sd-1 --allow-writes --break {}"
+                                  : "hartwave simulate sd-1 --duration 5 --break {} -o loop.wav && "
+                                    "hartwave check loop.wav --full-scale 0.5";
+  const Outcome outcome = Shell{}.run(fmt::format(fmt::runtime(command), rule.code) + " --format json");
+  EXPECT_EQ(outcome.status, 1) << outcome.err;
+  EXPECT_THAT(rules_that_are("broken", outcome), ElementsAre(rule.code));
+  for (const std::string key : {"/measured", "/limit", "/bytes"})
+    EXPECT_THAT(pick(where(outcome.out, "/verdict", "broken"), key), Each(Not("-"))) << key;
+}
+
+INSTANTIATE_TEST_SUITE_P(Rules, BrokenRule, ::testing::Range<std::size_t>(0, judged_rules().size()),
+                         [](const auto& test) {
+                           std::string name{judged_rules().at(test.param).code};
+                           std::ranges::replace(name, '-', '_');
+                           return name;
+                         });
+
+class Check : public ::testing::Test {
+ protected:
+  /// Each frame is typed without its check byte.
+  Outcome check_hex(const Strings& frames) {
+    std::string log;
+    for (const std::string& frame : frames) {
+      Bytes bytes = parse_hex(frame);
+      const auto delimiter = std::ranges::find_if(bytes, [](auto byte) { return byte != 0xFF; });
+      bytes.push_back(link::check_byte(Bytes{delimiter, bytes.end()}));
+      log += to_hex(bytes, " ") + '\n';
+    }
+    shell.write("frames.hex", log);
+    return shell.run("hartwave check frames.hex --format json");
+  }
+
+  Shell shell;
+};
+
+TEST_F(Check, FindsNothingBrokenInTheHealthyCaptures) {
+  for (const std::string name :
+       {"gas-alarm", "multidrop", "noisy-loop", "observer-i", "sd-1", "sec-5000", "two-masters-burst"}) {
+    const Outcome outcome = shell.run("hartwave check --format json $CAPTURES/" + name + ".wav");
+    EXPECT_EQ(outcome.status, 0) << name << outcome.err;
+    EXPECT_THAT(rules_that_are("kept", outcome), ::testing::IsSupersetOf({"check-byte", "reply-time"})) << name;
+  }
+}
+
+TEST_F(Check, FindsThatEachSimulatorKeepsEveryTestedRule) {
+  for (const std::string name : {"observer-i", "sd-1", "sec-5000", "transmitter"}) {
+    const Outcome outcome = shell.run("hartwave check --format json --allow-writes --loop sim:" + name);
+    EXPECT_EQ(outcome.status, 0) << name << outcome.err;
+    const std::set<std::string> kept = rules_that_are("kept", outcome);
+    for (const Rule& rule : all_rules()) {
+      if (rule.of != Rule::Of::kTested && rule.is_judged()) continue;
+      EXPECT_EQ(kept.contains(std::string{rule.code}), rule.is_judged()) << name << ' ' << rule.code;
+    }
+  }
+}
+
+TEST_F(Check, SendsNoBadRequestWithoutConsent) {
+  const Outcome outcome = shell.run("hartwave check --format json --loop sim:sd-1 --break bad-check-byte");
+  EXPECT_EQ(outcome.status, 0);
+  EXPECT_THAT(outcome.err, AllOf(HasSubstr("no bad requests were sent"), HasSubstr("not a HART conformance test")));
+  EXPECT_THAT(pick(where(outcome.out, "/code", "bad-check-byte"), "/verdict"), ElementsAre("not-seen"));
+}
+
+TEST_F(Check, JudgesTypedFramesByWhatTheyCanShow) {
+  const std::string request = "FFFFFFFFFF 82 A1CE080706 01 00";
+  const std::string reply = "86 A1CE080706 01 07 0000 8B 447A0000";
+  const Outcome healthy = check_hex({request, "FFFFFFFFFF" + reply});
+  EXPECT_EQ(healthy.status, 0);
+  EXPECT_THAT(rules_that_are("not-seen", healthy), ::testing::IsSupersetOf({"reply-time", "bit-rate", "level"}));
+
+  const std::vector<std::pair<std::string, Strings>> faults{
+      {"preamble-count", {request, "FFFF" + reply}},
+      {"preamble-count", {request, std::string(60, 'F') + reply}},
+      {"command-echo", {request, "86 A1CE080706 02 0A 0000 40800000 00000000"}},
+      {"master-bit-echo", {request, "86 21CE080706 01 07 0000 8B 447A0000"}},
+      {"reply-length", {request, "86 A1CE080706 01 05 0000 8B 447A"}},
+      {"identity", {"02 80 00 00", "06 80 00 0E 0000 00 2320 05 05 01 01 08 00 080706"}},
+      {"request-first", {request, reply, reply}},
+  };
+  for (const auto& [code, frames] : faults) EXPECT_THAT(rules_that_are("broken", check_hex(frames)), ElementsAre(code));
+}
+
+TEST_F(Check, GivesTheSameVerdictFromAJournalOrAPacketCapture) {
+  shell.output_of(
+      "hartwave simulate sd-1 --duration 4 --break command-echo -o loop.wav && "
+      "hartwave decode loop.wav --journal loop.db --pcap loop.pcap");
+  for (const std::string file : {"loop.db", "loop.pcap"})
+    EXPECT_THAT(rules_that_are("broken", shell.run("hartwave check --format json " + file)),
+                ElementsAre("command-echo"));
+}
+
+TEST_F(Check, NeverPassesAFileWithNothingInIt) {
+  shell.output_of("sox -n -r 8000 silence.wav trim 0 1");
+  const Outcome outcome = shell.run("hartwave check silence.wav");
+  EXPECT_EQ(outcome.status, 2);
+  EXPECT_THAT(outcome.err, HasSubstr("nothing was checked"));
+}
+
+TEST_F(Check, DoesNotBlameASenderForNoise) {
+  const Outcome outcome = shell.run(
+      "hartwave simulate sd-1 --duration 30 --level -30 --ebn0 6 -o loop.wav && hartwave check loop.wav --format json");
+  EXPECT_THAT(rules_that_are("broken", outcome), IsEmpty());
+  EXPECT_THAT(outcome.err, HasSubstr("that noise may have damaged"));
+}
+
+TEST_F(Check, AHastyRetryIsNotBlamedOnTheDevicesPower) {
+  const std::string findings =
+      only("finding", shell.output_of("hartwave encode 82A1B50000640100F3 82A1B50000640100F3 "
+                                      "--pause 0.02 -o loop.wav && hartwave decode loop.wav --format json"));
+  EXPECT_THAT(pick(findings, "/text").at(0), AllOf(HasSubstr("master"), Not(HasSubstr("power"))));
+}
+
+TEST_F(Check, TheRulesPageIsWhatTheTableGives) {
+  EXPECT_EQ(shell.output_of("hartwave check --rules"), read_file(HARTWAVE_SOURCE_DIR "/docs/rules.md"));
+}
+
+}  // namespace
+}  // namespace hartwave::testing

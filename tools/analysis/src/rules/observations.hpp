@@ -1,0 +1,61 @@
+#pragma once
+
+#include <fmt/format.h>
+
+#include <deque>
+
+#include "analysis/rule_judge.hpp"
+
+namespace hartwave {
+
+/// What one frame shows of its sender.
+struct Observations {
+  void measure(RuleId rule, double number, std::optional<bool> is_kept) { list.push_back({rule, is_kept, number, {}}); }
+
+  /// The words say what was seen if it does not hold.
+  template <typename... Arguments>
+  void expect(RuleId rule, bool holds, fmt::format_string<Arguments...> words, Arguments&&... arguments) {
+    list.push_back({rule, holds, {}, holds ? "" : fmt::format(words, std::forward<Arguments>(arguments)...)});
+  }
+
+  std::vector<Observation> list;
+  std::optional<stack::Device> sender;  ///< If that is not the device that the frame names.
+};
+
+[[nodiscard]] inline double in_ms(Duration duration) { return 1000 * to_seconds(duration); }
+
+/// Tones, level, carrier edges, characters and preambles. Nothing, for a frame that noise may have damaged.
+void observe_signal(const FrameEvent& event, Observations& seen);
+/// Status and lengths, of a valid frame.
+void observe_content(const FrameEvent& event, Observations& seen);
+
+/// Follows one loop's timers and turns, and holds each reply against its request.
+class TurnWatch {
+ public:
+  /// Is given each valid frame.
+  void observe(const FrameEvent& event, Observations& seen);
+  /// Something was on the line that could not be read.
+  void lose_track();
+
+  /// But for those that only look for a device.
+  [[nodiscard]] std::int64_t unanswered_requests() const { return unanswered_; }
+
+ private:
+  struct Heard {
+    link::Frame frame;
+    stack::Device device;
+    std::optional<TimeSpan> carrier;  ///< Only audio gives times that are exact enough.
+    Time end;                         ///< Of its last stop bit.
+    bool has_bits = false;
+  };
+
+  void observe_pause(const Heard& now, Observations& seen) const;
+  void observe_reply(const Heard& reply, Observations& seen);
+
+  std::optional<Heard> last_;
+  std::deque<Heard> open_requests_;  ///< Oldest first. A network, or a late device, may have several.
+  bool may_lack_request_ = true;
+  std::int64_t unanswered_ = 0;
+};
+
+}  // namespace hartwave

@@ -1,0 +1,129 @@
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/levels.hpp"
+#include "analysis/words.hpp"
+#include "diagnosis/burst_check.hpp"
+#include "hartwave/link/master.hpp"
+#include "rules/observations.hpp"
+
+namespace hartwave {
+namespace {
+
+using enum RuleId;
+using link::Problem;
+
+/// From here on, noise damages no character and moves no edge by much.
+constexpr double kClearEbn0Db = 18;
+constexpr double kMaxBitRateError = 0.01;
+constexpr double kMinJumpDeg = 10;
+constexpr double kMaxReceivedMvpp = 1500;
+constexpr double kMinLeadBits = 6;
+/// A carrier fades in and out, so its edges are known no better than this.
+constexpr double kEdgeMarginBits = 1.5;
+constexpr double kLevelMargin = 0.03;
+
+double in_bits(Duration duration) { return to_seconds(duration) * dsp::kBaud; }
+
+bool is_clear(const link::HeardFrame& heard) {
+  return heard.signal && heard.signal->ebn0_db >= kClearEbn0Db && heard.overlapping.empty();
+}
+
+void observe_keying(const dsp::Signal& signal, Observations& seen) {
+  const bool is_steady = signal.phase_jump_deg < kMinJumpDeg;
+  seen.measure(kContinuousPhase, signal.phase_jump_deg, is_steady);
+  // A step in the phase at every change of tone looks like a wrong tone, or a wrong bit rate.
+  if (signal.phase_jump_deg > 0) return;
+  const auto [mark, space, baud] = deviations_of(signal);
+  seen.measure(kTones, 100 * mark, std::nullopt);
+  seen.measure(kTones, 100 * space, std::nullopt);
+  seen.measure(kBitRate, 100 * baud, std::abs(baud) <= kMaxBitRateError + keying_margin(signal.ebn0_db));
+}
+
+void observe_level(double level_mvpp, Observations& seen) {
+  seen.measure(
+      kLevel, level_mvpp,
+      level_mvpp >= kMinReceivedMvpp * (1 - kLevelMargin) && level_mvpp <= kMaxReceivedMvpp * (1 + kLevelMargin));
+  seen.measure(kSendLevel, level_mvpp, std::nullopt);
+}
+
+/// Returns whether the carrier was cut, which explains any damage to the last character.
+bool observe_edges(const link::HeardFrame& heard, TimeSpan carrier, Observations& seen) {
+  if (heard.characters.empty()) return false;
+  const double tail_bits = in_bits(carrier.end - heard.span.end);
+  const bool is_cut = tail_bits < -0.5;
+  if (is_cut || heard.is_usable()) seen.expect(kCarrierCut, !is_cut, "it stops {:.1f} bits early", -tail_bits);
+  if (!heard.is_usable()) return is_cut;
+  if (!is_cut) seen.measure(kCarrierTail, std::max(tail_bits, 0.0), std::nullopt);
+  const double lead_bits = std::max(in_bits(heard.characters.front().span.start - carrier.start), 0.0);
+  seen.measure(kLeadIn, lead_bits,
+               lead_bits >= kMinLeadBits - kEdgeMarginBits || heard.preambles > link::kUsualPreambles);
+
+  Duration longest_gap{};
+  for (std::size_t index = 1; index < heard.characters.size(); ++index) {
+    longest_gap = std::max(longest_gap, heard.characters[index].span.start - heard.characters[index - 1].span.end);
+  }
+  seen.measure(kCharacterGap, in_ms(longest_gap), longest_gap < kCharacterTime + kBitTime / 2);
+  return is_cut;
+}
+
+void observe_preambles(const FrameEvent& event, Observations& seen) {
+  const link::HeardFrame& heard = event.heard;
+  // A log or a network may leave them out, and a hardware modem may lose the first.
+  const int most_sent = heard.preambles + (heard.signal ? 0 : 1);
+  if (!heard.signal && (heard.preambles == 0 || most_sent == link::kUsualPreambles)) return;
+  if (heard.signal && !is_clear(heard)) return;
+  const bool is_usual = heard.preambles >= link::kUsualPreambles && heard.preambles <= link::kMostPreambles;
+  seen.measure(kPreambleCount, heard.preambles, is_usual);
+
+  const link::Frame& frame = event.message.frame.value();
+  const std::optional<stack::Identity>& identity = event.message.device.identity;
+  if (!is_usual || frame.kind != link::FrameKind::kRequest || !frame.address.is_long || !identity) return;
+  const int wanted = std::min(identity->request_preambles, link::kMostPreambles);
+  seen.expect(kRequestedPreambles, most_sent >= wanted, "{} preambles, where it asked for {}", heard.preambles, wanted);
+}
+
+/// Whether the damage was sent so. In a log it can only be taken as it stands.
+bool is_senders_damage(const link::HeardFrame& heard) {
+  if (heard.has(Problem::kNoStart) || heard.has(Problem::kAmbiguous)) return false;
+  if (!heard.signal) return true;
+  constexpr float kClearConfidence = 0.8F;
+  return is_clear(heard) && heard.signal->fit_ebn0_db >= kClearEbn0Db && !heard.characters.empty() &&
+         std::ranges::all_of(heard.characters,
+                             [](const dsp::Character& each) { return each.confidence > kClearConfidence; });
+}
+
+/// Only the first fault, since the others follow from it.
+void observe_damage(const link::HeardFrame& heard, Observations& seen) {
+  if (heard.has(Problem::kParity) || heard.has(Problem::kFraming)) {
+    seen.expect(kCharacterFormat, false, "a wrong {} bit in {}", heard.has(Problem::kParity) ? "parity" : "stop",
+                counted(std::ssize(heard.bad_bytes), "byte", "bytes"));
+  } else if (heard.has(Problem::kGap)) {
+    seen.expect(kCharacterGap, false, "a gap of more than a character after {}",
+                counted(std::ssize(heard.bytes), "byte", "bytes"));
+  } else if (heard.has(Problem::kTruncated)) {
+    seen.expect(kByteCount, false, "{}", cause_of(heard));
+  } else if (heard.has(Problem::kCheckByte) && heard.integrity == link::Integrity::kDamaged) {
+    seen.expect(kCheckByte, false, "{:02X} in place of {:02X}", heard.bytes.back(),
+                heard.bytes.back() ^ link::check_byte(heard.bytes));
+  }
+}
+
+}  // namespace
+
+void observe_signal(const FrameEvent& event, Observations& seen) {
+  const link::HeardFrame& heard = event.heard;
+  const bool is_cut = heard.signal && is_clear(heard) && observe_edges(heard, heard.signal->span, seen);
+  if (!heard.is_usable()) {
+    if (!is_cut && is_senders_damage(heard)) observe_damage(heard, seen);
+    return;
+  }
+  seen.expect(kByteCount, true, "");
+  seen.expect(kCheckByte, true, "");
+  if (heard.signal) seen.expect(kCharacterFormat, true, "");
+  if (heard.signal && is_clear(heard)) observe_keying(*heard.signal, seen);
+  if (event.level_mvpp && heard.overlapping.empty()) observe_level(*event.level_mvpp, seen);
+  observe_preambles(event, seen);
+}
+
+}  // namespace hartwave

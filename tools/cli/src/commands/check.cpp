@@ -1,0 +1,150 @@
+#include "analysis/talkers.hpp"
+#include "commands/command.hpp"
+#include "console/any_input.hpp"
+#include "console/arguments.hpp"
+#include "console/consent.hpp"
+#include "console/console.hpp"
+#include "console/event_printer.hpp"
+#include "console/page_file.hpp"
+#include "formats/report_writer.hpp"
+#include "formats/rule_report.hpp"
+#include "io/device_check.hpp"
+#include "io/rule_breaker.hpp"
+
+namespace hartwave {
+namespace {
+
+enum class Whose { kAll, kDevices, kMasters };
+
+struct CheckOptions : InputOptions {
+  bool lists_rules = false;
+  bool is_json = false;
+  std::string page_path;  ///< Empty for none.
+  Whose whose = Whose::kAll;
+  DeviceChoice device;
+  MasterOptions master;
+  std::vector<std::string> profiles;
+};
+
+void declare_check(Flags& flags, CheckOptions& options) {
+  const Flag& file = flags.text("FILE", "", kAnyInputHelp, options.path);
+  flags.toggle("--rules", options.lists_rules, "Only list the rules, with their limits and sources").excludes(file);
+  flags.choice<bool>("--format", "How to print the results (default text)", options.is_json,
+                     {{"text", false}, {"json", true}});
+  flags.text("-o", "OUT.html", "Also write them as a page, with the frames", options.page_path);
+  flags.choice<Whose>("--talkers", "Whose rules to judge (default all)", options.whose,
+                      {{"all", Whose::kAll}, {"devices", Whose::kDevices}, {"masters", Whose::kMasters}});
+  declare_full_scale(flags, options.analysis.full_scale_v, "levels are judged only with it");
+  declare_channels(flags, options.analysis.channels, "all");
+  declare_times(flags, options.analysis);
+  declare_recording(flags, options.recording);
+
+  // A recording and an audio loop have some flags in common, which then set both.
+  Flags live;
+  live.heading("A device on a loop");
+  live.toggle("--allow-writes", options.master.allows_writes, "Do not ask before sending bad requests");
+  declare_device(live, options.device);
+  declare_master(live, options.master, options.profiles);
+  flags.merge(live);
+}
+
+void check_device(const CheckOptions& options, RuleJudge& judge, const RecordSink& records) {
+  MasterOptions master = with_console(options.master, options.profiles);
+  Scale scale{options.analysis.full_scale_v};
+  if (std::holds_alternative<SimPlace>(parse_loop(master.loop.place))) {
+    master.loop.simulation.full_scale_v = scale.full_scale_v = scale.full_scale_v.value_or(kSimulatedFullScaleV);
+  }
+  std::optional<DeviceCheck> check;
+  if (can_ask()) {
+    master.ask_consent = [&](const std::string& risk, const std::string& device) {
+      tell_user(risk + ": with a wrong check byte, a gap, too little level and so on");
+      return is_answered_yes(fmt::format("Send those to {}?", device), check->session().loop());
+    };
+  }
+  std::optional<ReportWriter> page;
+  Talkers talkers{scale};
+  check.emplace(master, scale, judge, [&](const Event& event) {
+    (page ? *page : page.emplace(PageSource{.name = master.loop.place}, records)).add(event);
+    talkers.count(std::get<FrameEvent>(event));
+  });
+  const auto finish_page = [&] {
+    if (page)
+      page->finish({.devices = talkers.devices(), .talkers = talkers.list()},
+                   {"Alarms and other episodes were not looked for."});
+  };
+  try {
+    check->run(options.device);
+  } catch (const DeviceFailure&) {
+    finish_page();
+    throw;
+  }
+  finish_page();
+}
+
+void check_file(const CheckOptions& options, RuleJudge& judge, const RecordSink& records) {
+  const EventSink sink = [&](const Event& event) {
+    if (const auto* const frame = std::get_if<FrameEvent>(&event)) judge.add(*frame);
+  };
+  read_any_input(options, catalog_of(options.profiles), {records, sink});
+}
+
+void check_and_print(const CheckOptions& options, const RecordSink& records) {
+  RuleJudge judge;
+  // What was heard until then may show why the device was not found, or stopped answering.
+  std::optional<DeviceFailure> let_down;
+  try {
+    options.path.empty() ? check_device(options, judge, records) : check_file(options, judge, records);
+  } catch (const DeviceFailure& failure) {
+    let_down = failure;
+  }
+  RuleResults results = judge.results();
+  std::erase_if(results.talkers, [&](const TalkerResults& talker) {
+    return options.whose == (talker.master ? Whose::kDevices : Whose::kMasters);
+  });
+  if (results.talkers.empty()) {
+    if (let_down) throw DeviceFailure(*let_down);
+    throw Failure("no frame could be judged, so nothing was checked: `hartwave decode` or `explain` may show why");
+  }
+
+  records(rules_record(results) + '\n');
+  if (options.page_path != kStandardStream) {
+    const bool has_several_loops = results.talkers.front().channel != results.talkers.back().channel;
+    write_results(options.is_json ? rules_json(results) : rules_text(results, text_style({}, has_several_loops)));
+  }
+  if (options.is_json) std::ranges::for_each(rules_summary(results), tell_user);
+  if (let_down) throw DeviceFailure(*let_down);
+  std::vector<std::string> codes;
+  for (const TalkerResults& talker : results.talkers) {
+    for (const RuleResult& result : talker.rules) {
+      if (result.broken > 0 && std::ranges::count(codes, result.rule->code) == 0) codes.emplace_back(result.rule->code);
+    }
+  }
+  if (!codes.empty()) throw DeviceFailure("broken: " + join(codes, ", "));
+}
+
+void run_check(const CheckOptions& options) {
+  if (options.lists_rules) return write_results(rules_page());
+  if (options.path.empty() == options.master.loop.place.empty())
+    throw Failure("give either a FILE or --loop: see `hartwave check --help`");
+  if (!options.path.empty() &&
+      (options.device.address || !options.device.tag.empty() || options.master.allows_writes)) {
+    throw Failure("--address, --tag and --allow-writes are for --loop: a file's talkers are all checked");
+  }
+  for (const std::string& input :
+       {options.path, options.master.loop.simulation.scenario_path, options.master.loop.simulation.state_path})
+    note_input(input);
+  static_cast<void>(catalog_of(options.profiles, {options.page_path}));
+  if (options.page_path.empty()) return check_and_print(options, [](std::string_view /*records*/) {});
+  write_page(options.page_path, [&](const RecordSink& records) { check_and_print(options, records); });
+}
+
+}  // namespace
+
+Command check_command() {
+  return Command::make(
+      "check", "Hold a conversation, or a device, against HART's rules; not a conformance test",
+      {"hartwave check loop.wav -o rules.html", "hartwave check --loop audio:usb --allow-writes --full-scale 1.2"},
+      declare_check, run_check);
+}
+
+}  // namespace hartwave

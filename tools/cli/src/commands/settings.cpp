@@ -1,0 +1,146 @@
+#include "analysis/words.hpp"
+#include "commands/command.hpp"
+#include "console/arguments.hpp"
+#include "console/consent.hpp"
+#include "console/console.hpp"
+#include "io/commissioning.hpp"
+#include "io/port.hpp"
+#include "io/text_file.hpp"
+
+namespace hartwave {
+namespace {
+
+struct SettingsOptions {
+  std::string path;
+  DeviceChoice device;
+  MasterOptions master;
+  std::vector<std::string> profiles;
+  bool allows_other_unit = false;
+};
+
+void declare_settings(Flags& flags, SettingsOptions& options) {
+  flags.text("FILE", "", "The settings as TOML, or - for a standard stream", options.path).required();
+  options.master.loop.insists = true;  // Of so many exchanges, one may well be lost.
+  declare_device(flags, options.device);
+  declare_master(flags, options.master, options.profiles);
+}
+
+void declare_restore(Flags& flags, SettingsOptions& options) {
+  flags.toggle("--allow-writes", options.master.allows_writes, "Do not ask before writing");
+  flags.toggle("--other-unit", options.allows_other_unit, "The file may be from another unit of the same type");
+  declare_settings(flags, options);
+}
+
+void run_save(const SettingsOptions& options) {
+  MasterSession session{with_console(options.master, options.profiles)};
+  refuse_to_overwrite_inputs(options.path);
+  const stack::Contact device = session.find_device(options.device).contact.value();
+  const std::string text = save_settings(session, device);
+  if (options.path == kStandardStream) return write_results(text);
+  replace_file(options.path, text);
+  session.learn_tag(device);
+  write_results(printable(fmt::format("The settings of {} are saved in {}.", session.label_of(device), options.path)) +
+                '\n');
+}
+
+stack::SettingsFile read_file(const std::string& path) {
+  note_input(path);
+  return stack::parse_settings(read_text_file(path, kMaxTomlBytes), path);
+}
+
+/// A file, and the device that it is held against.
+struct Comparison {
+  Comparison(const SettingsOptions& options, const MasterOptions& master)
+      : file(read_file(options.path)),
+        session(with_console(master, options.profiles)),
+        device(session.find_device(options.device).contact.value()) {
+    check_same_type(session, device, file);
+    wanted = stack::settings_for(device, file);
+    session.learn_tag(device);
+    label = session.label_of(device);
+  }
+
+  /// Empty if the file is this unit's own.
+  [[nodiscard]] std::string other_unit_text() const {
+    if (file.device_id == device.identity.device_id) return "";
+    return fmt::format("{} is of the unit with device ID {:06X}, and {} has {:06X}", file.name, file.device_id, label,
+                       device.identity.device_id);
+  }
+
+  /// Prints those that differ, and returns how many they are.
+  std::size_t show_differences() {
+    const std::vector<Difference> differences = compare_settings(session, device, wanted);
+    if (differences.empty()) {
+      write_results(
+          printable(fmt::format("{} has the file's {}.", label, counted(std::ssize(wanted), "setting", "settings"))) +
+          '\n');
+      return 0;
+    }
+    const auto row = [](const std::string& field, const std::string& in_device, const std::string& in_file) {
+      write_results_now(printable(fmt::format("{:22} {:24} {}", field, in_device, in_file)) + '\n');
+    };
+    const auto shown = [](const std::string& text) { return text.empty() ? "(empty)" : text; };
+    row("setting", "in the device", "in the file");
+    for (const auto& [field, in_device, in_file] : differences)
+      row(field, shown(in_device.value_or("(cannot be read)")), shown(in_file));
+    return differences.size();
+  }
+
+  stack::SettingsFile file;
+  MasterSession session;
+  stack::Contact device;
+  std::vector<stack::Setting> wanted;
+  std::string label;
+};
+
+void run_diff(const SettingsOptions& options) {
+  Comparison comparison{options, options.master};
+  if (const std::string remark = comparison.other_unit_text(); !remark.empty()) tell_user(remark);
+  const auto count = static_cast<std::int64_t>(comparison.show_differences());
+  if (count > 0) throw DeviceFailure(counted(count, "setting differs", "settings differ"));
+}
+
+void run_restore(const SettingsOptions& options) {
+  std::optional<Comparison> comparison;
+  MasterOptions master = options.master;
+  if (can_ask()) {
+    master.ask_consent = [&](const std::string& /*risk*/, const std::string& device) {
+      return is_answered_yes(fmt::format("Write the file's values to {}?", device), comparison->session.loop());
+    };
+  }
+  comparison.emplace(options, master);
+  if (const std::string remark = comparison->other_unit_text(); !remark.empty() && !options.allows_other_unit) {
+    throw Failure(remark + ": give --other-unit to restore it all the same");
+  }
+  const auto count = static_cast<std::int64_t>(comparison->show_differences());
+  if (count == 0) return;
+  comparison->session.require_consent(comparison->device, "the restore", "a restore writes to the device");
+  // Half a restore is worse than none, so Ctrl-C waits for the end.
+  catch_stop_requests();
+  const std::vector<std::string> problems =
+      restore_settings(comparison->session, comparison->device, comparison->wanted);
+  for (const std::string& problem : problems) write_results(printable(problem) + '\n');
+  if (!problems.empty())
+    throw DeviceFailure(counted(std::ssize(problems), "setting is", "settings are") +
+                        " not known to be as in the file");
+  write_results(counted(count, "setting was", "settings were") + " written and read back.\n");
+}
+
+}  // namespace
+
+Command settings_command() {
+  const std::string save = "hartwave settings save gd-204.toml --loop serial:/dev/ttyUSB0";
+  const std::string diff = "hartwave settings diff gd-204.toml --loop serial:/dev/ttyUSB0";
+  const std::string restore = "hartwave settings restore gd-204.toml --loop serial:/dev/ttyUSB0";
+  return {
+      "settings",
+      "Save a device's settings to a file, compare them with one, or restore them",
+      {save, diff, restore},
+      {},
+      {Command::make("save", "Read a device's settings into a file", {save}, declare_settings, run_save),
+       Command::make("diff", "Show where a device's settings differ from a file's", {diff}, declare_settings, run_diff),
+       Command::make("restore", "Write the settings that differ, and read them back", {restore}, declare_restore,
+                     run_restore)}};
+}
+
+}  // namespace hartwave

@@ -1,0 +1,24 @@
+#include "console/any_input.hpp"
+
+#include "console/console.hpp"
+#include "hartwave/analysis/failure.hpp"
+#include "io/journal_reader.hpp"
+
+namespace hartwave {
+
+void read_any_input(const InputOptions& options, const stack::Catalog& catalog, const ReportSinks& sinks) {
+  if (!may_be_journal(options.path)) {
+    const EventSink events = sinks.events ? sinks.events : [](const Event& /*event*/) {};
+    return report_file(options.path, {options.recording, options.analysis, catalog, reading_callbacks(), false},
+                       {sinks.records, events});
+  }
+  if (options.analysis.start_date) throw Failure("a journal has its own dates, so it takes no --start-time");
+  JournalReader journal{options.path, options.analysis, catalog};
+  for (const std::string& note : journal.notes()) tell_user(note);
+  ReportWriter writer{{.name = name_in_report(options.path), .filter = options.analysis.filter, .is_journal = true},
+                      sinks.records};
+  journal.give_report(writer);
+  if (sinks.events) static_cast<void>(journal.give_frames(sinks.events));
+}
+
+}  // namespace hartwave

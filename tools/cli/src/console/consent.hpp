@@ -1,0 +1,12 @@
+#pragma once
+
+#include "io/master_session.hpp"
+
+namespace hartwave {
+
+/// Whether there is someone at a terminal.
+[[nodiscard]] bool can_ask();
+/// Asks there. The loop is still heard while the user thinks.
+[[nodiscard]] bool is_answered_yes(const std::string& question, Loop& loop);
+
+}  // namespace hartwave

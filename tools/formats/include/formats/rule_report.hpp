@@ -1,0 +1,17 @@
+#pragma once
+
+#include "analysis/rule_judge.hpp"
+#include "formats/renderer.hpp"
+
+// The results of `check` in each format. Each gives whole lines.
+namespace hartwave {
+
+[[nodiscard]] std::string rules_text(const RuleResults& results, const TextStyle& style);
+/// An event for each rule and talker.
+[[nodiscard]] std::string rules_json(const RuleResults& results);
+/// What the results add up to, and what they leave open.
+[[nodiscard]] std::vector<std::string> rules_summary(const RuleResults& results);
+/// The table of rules in Markdown: docs/rules.md.
+[[nodiscard]] std::string rules_page();
+
+}  // namespace hartwave

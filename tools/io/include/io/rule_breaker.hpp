@@ -1,0 +1,69 @@
+#pragma once
+
+#include <deque>
+
+#include "analysis/rules.hpp"
+#include "hartwave/io/loop_options.hpp"
+#include "hartwave/link/station.hpp"
+
+// The simulator's faults: one for each rule that `check` judges.
+namespace hartwave {
+
+/// At this, the usual -6 dBFS is HART's usual 500 mVpp.
+constexpr double kSimulatedFullScaleV = 0.5;
+
+/// Throws Failure for a code that is no rule's, or whose rule is never judged.
+[[nodiscard]] std::vector<RuleId> rules_to_break(const SimulationFiles& simulation);
+/// Throws Failure if one of them takes a master to break.
+void require_only_device_faults(const SimulationFiles& simulation);
+
+/// Stands between a simulated device and its line, and spoils what the device sends and hears.
+class RuleBreaker final : public link::Station {
+ public:
+  RuleBreaker(link::Station& device, const SimulationFiles& simulation);
+
+  void carrier_on(Time time) override { device_.carrier_on(time); }
+  void carrier_off(Time time) override { device_.carrier_off(time); }
+  void foretold(const link::Frame& header, TimeSpan span) override { device_.foretold(header, span); }
+  void heard(const link::HeardFrame& frame) override;
+  [[nodiscard]] std::optional<link::Transmission> poll(Time now) override;
+  [[nodiscard]] Time next_poll() const override;
+  void set_round_trip(Duration round_trip) override;
+
+ private:
+  link::Station& device_;
+  std::vector<RuleId> rules_;
+  std::optional<double> squelch_dbfs_;
+  Duration round_trip_{};
+  std::deque<link::Transmission> due_;
+};
+
+/// Sends the few requests that break a master's rules, and heeds no turn.
+class RudeMaster final : public link::Station {
+ public:
+  RudeMaster(const std::vector<RuleId>& rules, link::Address long_address, link::Address polling_address);
+
+  [[nodiscard]] bool is_done() const { return steps_.empty(); }
+
+  void carrier_on(Time /*time*/) override { quiet_since_.reset(); }
+  void carrier_off(Time time) override { quiet_since_ = time; }
+  void foretold(const link::Frame& /*header*/, TimeSpan /*span*/) override {}
+  void heard(const link::HeardFrame& frame) override;
+  [[nodiscard]] std::optional<link::Transmission> poll(Time now) override;
+  [[nodiscard]] Time next_poll() const override { return {}; }
+  void set_round_trip(Duration round_trip) override { round_trip_ = round_trip; }
+
+ private:
+  struct Step {
+    link::Frame request;
+    Duration pause;  ///< Of quiet, before it.
+    bool awaits_reply = false;
+  };
+
+  std::deque<Step> steps_;
+  std::optional<Time> quiet_since_ = Time{};
+  bool has_reply_ = false;
+  Duration round_trip_{};
+};
+
+}  // namespace hartwave

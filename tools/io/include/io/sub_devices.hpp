@@ -1,0 +1,36 @@
+#pragma once
+
+#include <map>
+
+#include "hartwave/stack/host.hpp"
+
+namespace hartwave {
+
+/// Whether the device that was found says that it has others behind it.
+[[nodiscard]] bool is_io_system(const stack::Search& search);
+
+/// The way to the devices behind an I/O system, such as a multiplexer or a wireless gateway.
+class SubDevices {
+ public:
+  SubDevices(stack::Transact direct, stack::HostSettings settings)
+      : direct_(std::move(direct)), settings_(std::move(settings)) {}
+
+  /// Asks for its list, with commands 74 and 84. A request that fails is given to `on_failure`, and ends the list.
+  std::vector<link::Address> list(const stack::Contact& io_system,
+                                  const std::function<void(const stack::Exchange&)>& on_failure);
+  /// Inside command 77 if the request is for a device of that list, and directly if not.
+  [[nodiscard]] link::Outcome transact(const link::Request& request) const;
+
+ private:
+  struct Route {
+    std::uint8_t card = 0;
+    std::uint8_t channel = 0;
+  };
+
+  stack::Transact direct_;
+  stack::HostSettings settings_;
+  stack::Contact io_system_;
+  std::map<link::Address, Route> routes_;
+};
+
+}  // namespace hartwave

@@ -1,0 +1,152 @@
+#include "io/commissioning.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "master/device_values.hpp"
+#include "stack/codes.hpp"
+#include "stack/strings.hpp"
+
+namespace hartwave {
+namespace {
+
+using Settings = std::vector<stack::Setting>;
+
+std::string type_text(const std::string& model, std::uint16_t device_type) {
+  return fmt::format("{}{}type {:04X}", model, model.empty() ? "" : ", ", device_type);
+}
+
+std::string model_of(const stack::Contact& device) { return device.profile != nullptr ? device.profile->model : ""; }
+
+Settings written_by(const stack::Command& write, Settings settings) {
+  std::erase_if(settings, [&](const stack::Setting& setting) {
+    return std::ranges::count(write.request, setting.field, &stack::Field::name) == 0;
+  });
+  return settings;
+}
+
+/// Two devices at one address would both be lost to every host that polls.
+void check_address_is_free(MasterSession& session, const stack::Contact& device, std::uint8_t polling_address) {
+  const stack::Search search = session.host().identify(link::Address::polling(polling_address));
+  if (is_io_system(search) || (search.contact && search.contact->identity.device_type == stack::kBridgeDeviceType))
+    return;
+  const bool is_free = search.contact ? search.contact->identity.address() == device.identity.address()
+                                      : search.exchange.outcome.failure == link::Failure::kNoReply;
+  if (!is_free) throw DeviceFailure(fmt::format("another device answers at polling address {}", polling_address));
+}
+
+/// Returns the device's echo, or nothing if there was no need to write. Throws DeviceFailure.
+std::optional<stack::Decoded> write_if_different(MasterSession& session, const stack::Contact& device,
+                                                 const stack::Command& write, Settings settings) {
+  // An earlier write may have changed these too, as a unit changes a range.
+  DeviceValues values{session, device};
+  if (std::ranges::all_of(settings,
+                          [&](const stack::Setting& each) { return values.text_of(each.field) == each.text; }))
+    return std::nullopt;
+  Bytes data;
+  try {
+    // Left out, even an optional field may change: a new polling address switches the loop current.
+    for (const stack::Field* const field : stack::fields_of(write, device)) {
+      if (!(field->optional || field->default_text) ||
+          std::ranges::count(settings, field->name, &stack::Setting::field) != 0)
+        continue;
+      if (const auto text = values.text_of(field->name)) settings.push_back({field->name, *text});
+    }
+    values.complete(write, settings);
+    data = stack::encode(write.request, settings, device.identity.revision);
+  } catch (const std::invalid_argument& mistake) {
+    throw DeviceFailure(mistake.what());
+  }
+  if (write.number == command::kWritePollingAddress) check_address_is_free(session, device, data.at(0));
+  const stack::Exchange exchange = session.host().send(device, write.number, data);
+  if (!exchange.succeeded()) throw DeviceFailure(session.complaint(device, exchange));
+  return stack::decode(write.reply, exchange.payload().value().data, device.identity.revision);
+}
+
+}  // namespace
+
+std::string save_settings(MasterSession& session, const stack::Contact& device) {
+  const auto tell = session.options().loop.callbacks.tell;
+  DeviceValues values{session, device};
+  stack::SettingsFile file{
+      .model = model_of(device), .device_type = device.identity.device_type, .device_id = device.identity.device_id};
+  for (const stack::Command* const write : stack::restorable_writes(device)) {
+    for (const stack::Field* const field : stack::fields_of(*write, device)) {
+      if (std::ranges::count(file.entries, field->name, &stack::SettingsFile::Entry::field) != 0) continue;
+      const std::optional<std::string>& text =
+          file.entries.emplace_back(stack::SettingsFile::Entry{field->name, values.text_of(field->name)}).text;
+      if (!text) tell(field->name + " is not saved, since the device has no command that reads it");
+      if (text && !stack::can_restore(*field, *text))
+        tell(fmt::format("{} is not saved, since \"{}\" could not be written back", field->name, *text));
+    }
+  }
+  if (std::ranges::count(file.entries, "pv_unit", &stack::SettingsFile::Entry::field) == 0)
+    file.measures_in = values.text_of("pv_unit").value_or("");
+  if (device.profile == nullptr) tell("no profile knows this device, so only its universal settings are saved");
+  return stack::settings_text(file, device);
+}
+
+void check_same_type(MasterSession& session, const stack::Contact& device, const stack::SettingsFile& file) {
+  const auto is_in_profile = [&](std::uint16_t type) {
+    return device.profile != nullptr && std::ranges::count(device.profile->device_types, type) != 0;
+  };
+  const std::uint16_t type = device.identity.device_type;
+  if (file.device_type != type && !(is_in_profile(file.device_type) && is_in_profile(type))) {
+    throw Failure(fmt::format("{} is of another type of device ({}) than this one ({})", file.name,
+                              type_text(file.model, file.device_type), type_text(model_of(device), type)));
+  }
+  const auto unit = file.measures_in.empty() ? std::nullopt : DeviceValues{session, device}.text_of("pv_unit");
+  if (unit && *unit != file.measures_in) {
+    throw Failure(
+        fmt::format("{} is of a device that measures in {}, and this one measures in {}: check its values, and then "
+                    "change measures_in",
+                    file.name, file.measures_in, *unit));
+  }
+}
+
+std::vector<Difference> compare_settings(MasterSession& session, const stack::Contact& device, const Settings& wanted) {
+  DeviceValues values{session, device};
+  std::vector<Difference> differences;
+  for (const auto& [field, text] : wanted) {
+    if (auto present = values.text_of(field); present != text) differences.push_back({field, std::move(present), text});
+  }
+  return differences;
+}
+
+std::vector<std::string> restore_settings(MasterSession& session, const stack::Contact& device,
+                                          const Settings& wanted) {
+  std::map<std::string, std::string> causes;
+  std::map<std::string, std::string> echoes;
+  for (const stack::Command* const write : stack::restorable_writes(device)) {
+    const Settings settings = written_by(*write, wanted);
+    try {
+      const std::optional<stack::Decoded> echo = write_if_different(session, device, *write, settings);
+      for (const stack::Field* const field : stack::fields_of(*write, device)) {
+        if (const auto* const value = echo ? echo->find(field->name) : nullptr)
+          echoes[field->name] = stack::typed_text(*field, *value);
+      }
+    } catch (const DeviceFailure& failure) {
+      for (const stack::Setting& setting : settings) causes[setting.field] = failure.what();
+    }
+  }
+
+  std::vector<std::string> problems;
+  DeviceValues values{session, device};
+  for (const auto& [field, text] : wanted) {
+    try {
+      std::optional<std::string> present = values.text_of(field);
+      // With no read for it, the echo is all there is.
+      if (!present && echoes.contains(field)) present = echoes[field];
+      if (present == text) continue;
+      causes.try_emplace(field,
+                         present ? fmt::format("the device holds \"{}\"", *present) : "the device did not echo it");
+      problems.push_back(fmt::format("{} could not be restored: {}", field, causes[field]));
+    } catch (const DeviceFailure& failure) {
+      problems.push_back(fmt::format("{} could not be read back, so check it: {}", field, failure.what()));
+    }
+  }
+  return problems;
+}
+
+}  // namespace hartwave

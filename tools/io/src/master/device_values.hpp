@@ -1,0 +1,28 @@
+#pragma once
+
+#include <map>
+
+#include "io/master_session.hpp"
+
+namespace hartwave {
+
+/// What a device's fields hold now, as they would be typed. Each read is sent once, when it is first needed.
+/// Each call throws DeviceFailure if a read fails.
+class DeviceValues {
+ public:
+  DeviceValues(MasterSession& session, const stack::Contact& device) : session_(session), device_(device) {}
+
+  /// Nothing if the device has no read that shows it. `selectors` choose among several, such as burst messages.
+  [[nodiscard]] std::optional<std::string> text_of(const std::string& field,
+                                                   const std::vector<stack::Setting>& selectors = {});
+  /// Adds the fields that a write needs and lacks, as far as the device can report them.
+  /// Throws std::invalid_argument rather than carry a number over into another unit.
+  void complete(const stack::Command& write, std::vector<stack::Setting>& settings);
+
+ private:
+  MasterSession& session_;
+  const stack::Contact& device_;
+  std::map<std::uint16_t, stack::Exchange> reads_;
+};
+
+}  // namespace hartwave
