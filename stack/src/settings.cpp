@@ -29,14 +29,15 @@ std::string toml_key(const std::string& name) {
   return is_bare ? name : toml_string(name);
 }
 
+bool is_text(const Field& field) { return field.type == FieldType::kPacked || field.type == FieldType::kText; }
+
 std::string entry_line(const Field& field, const std::optional<std::string>& text) {
   const std::string key = toml_key(field.name);
   if (!text) return "# " + key + " cannot be read from the device. It takes " + accepted_text(field) + ".\n";
   if (!can_restore(field, *text))
     return "# " + key + " is " + in_quotes(*text) + ", which could not be written back.\n";
-  const bool is_text = field.type == FieldType::kPacked || field.type == FieldType::kText;
   const bool is_number =
-      !is_text && parse_number(*text) && number_text(*parse_number(*text)) == *text && *text != "NaN";
+      !is_text(field) && parse_number(*text) && number_text(*parse_number(*text)) == *text && *text != "NaN";
   std::string line = key + " = " + (is_number ? *text : toml_string(*text)) + "  ";
   line.resize(std::max(line.size(), kCommentColumn), ' ');
   return line + "# " + accepted_text(field) + '\n';
@@ -88,7 +89,7 @@ bool can_restore(const Field& field, std::string_view text) {
 
 std::string settings_text(const SettingsFile& file, const Contact& device) {
   std::string text =
-      "# For `hartwave settings`. Change a value, or delete its line to leave that setting alone.\nversion = "
+      "# For `hartwave settings`. Under [settings], change a value, or delete its line to leave it alone.\nversion = "
       "1\n\n[device]\n";
   if (!file.model.empty()) text += "model = " + toml_string(file.model) + '\n';
   text += "device_type = 0x" + to_hex(file.device_type, 4) + "\ndevice_id = 0x" + to_hex(file.device_id, 6) + '\n';
@@ -115,7 +116,8 @@ SettingsFile parse_settings(std::string_view text, std::string_view file_name) {
     if (const Node* unit = device.find("measures_in")) file.measures_in = unit->as_typed();
     for (const Node& entry : root.at("settings").table()) {
       if (entry.kind() == Node::Kind::kDateOrTime) entry.fail("put the date in quotes");
-      file.entries.push_back({entry.key(), entry.as_typed(), entry.line()});
+      file.entries.push_back({entry.key(), entry.as_typed(), entry.line(),
+                              entry.kind() == Node::Kind::kInteger || entry.kind() == Node::Kind::kReal});
     }
     if (file.entries.empty()) root.at("settings").fail("there is no setting under [settings]");
   } catch (const Mistake& mistake) {
@@ -137,6 +139,8 @@ std::vector<Setting> settings_for(const Contact& device, const SettingsFile& fil
                      in_quotes(entry.field) + " is not a setting that this device's profile lets a file restore" +
                          did_you_mean(entry.field, names));
     }
+    if (entry.is_number && is_text(*field))
+      throw error_at(file.name, entry.line, entry.field + " is text, so put it in quotes");
     try {
       if (entry.text) settings.push_back({entry.field, usual_spelling(*field, *entry.text)});
     } catch (const std::invalid_argument& mistake) {

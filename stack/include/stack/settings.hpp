@@ -24,6 +24,7 @@ struct SettingsFile {
     std::string field;
     std::optional<std::string> text;  ///< Nothing if the device cannot report it.
     std::size_t line = 0;
+    bool is_number = false;  ///< It stood without quotes, so its spelling is lost.
   };
 
   std::string name;  ///< Of the file, for messages.

@@ -134,6 +134,61 @@ TEST_F(Check, NeverPassesAFileWithNothingInIt) {
   EXPECT_THAT(outcome.err, HasSubstr("nothing was checked"));
 }
 
+TEST_F(Check, BlamesTheDeviceThatWasAskedForAReplyThatCannotBeRead) {
+  const std::vector<std::pair<std::string, std::string>> faults{
+      {"--framing 8E1", "character-format"}, {"--framing 8N1", "character-format"},
+      {"--gap-bits 20", "character-gap"},    {"--baud 1270", "bit-rate"},
+      {"--baud 2400", "bit-rate"},           {"--preambles 1", "preamble-count"}};
+  for (const auto& [flags, code] : faults) {
+    const Outcome outcome = shell.run(
+        "hartwave encode 82A1B50000640100F3 --pause 0.03 -o request.wav && "
+        "hartwave encode 86A1B5000064010700003940B0000039 --pause 0.03 -o reply.wav " +
+        flags +
+        " && sox request.wav reply.wav loop.wav pad 0.3 0.3 && hartwave check loop.wav --talkers devices --format "
+        "json");
+    const std::string broken = where(outcome.out, "/verdict", "broken");
+    EXPECT_THAT(pick(broken, "/code"), ElementsAre(code)) << flags;
+    EXPECT_THAT(pick(broken, "/address"), ElementsAre("21B5000064")) << flags;
+  }
+}
+
+TEST_F(Check, DoesNotBlameASenderForWhereTheRecordingBeginsOrEnds) {
+  for (int step = 0; step < 24; ++step) {
+    const Outcome outcome = shell.run(fmt::format(
+        "sox $CAPTURES/sd-1.wav loop.wav trim {} 2 && hartwave check loop.wav --format json", 3.09 + 0.0211 * step));
+    EXPECT_EQ(outcome.status, 0) << step << outcome.err;
+  }
+}
+
+TEST_F(Check, OnADisturbedLoopBlamesOnlyASenderWhoseFaultRecurs) {
+  for (const std::string trouble : {"--clicks 5", "--ebn0 19", "--pulses 300:6", "--hum 60:20"}) {
+    const auto broken = [&](const std::string& fault) {
+      return rules_that_are("broken", shell.run(fmt::format("hartwave simulate sd-1 --duration 25 --level -36 {} {} -o "
+                                                            "loop.wav && hartwave check loop.wav --format json",
+                                                            trouble, fault)));
+    };
+    EXPECT_THAT(broken(""), IsEmpty()) << trouble;
+    EXPECT_THAT(broken("--break preamble-count"), ElementsAre("preamble-count")) << trouble;
+  }
+}
+
+TEST_F(Check, DoesNotBlameASenderForClipping) {
+  const Outcome outcome =
+      shell.run("hartwave simulate sd-1 --duration 5 --hum 50:8 -o loop.wav && hartwave check loop.wav");
+  EXPECT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_THAT(outcome.out, HasSubstr("The input clips"));
+}
+
+TEST_F(Check, TimesRepliesOnALoopWithNoEcho) {
+  shell.output_of("mkfifo up down");
+  for (const std::string delay : {"", "--break reply-time"}) {
+    const Job device = shell.start("exec hartwave simulate sd-1 --loop raw:down,up " + delay);
+    const Outcome outcome = shell.run("hartwave check --loop raw:up,down --format json");
+    EXPECT_THAT(pick(where(outcome.out, "/code", "reply-time"), "/verdict"),
+                ElementsAre(delay.empty() ? "kept" : "broken"));
+  }
+}
+
 TEST_F(Check, DoesNotBlameASenderForNoise) {
   const Outcome outcome = shell.run(
       "hartwave simulate sd-1 --duration 30 --level -30 --ebn0 6 -o loop.wav && hartwave check loop.wav --format json");

@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include <random>
@@ -70,7 +71,8 @@ class Settings : public ::testing::Test {
     const std::string saved = shell.output_of("hartwave settings save - " + loop);
     shell.write("saved.toml", saved);
     set_lossy(false);
-    for (const std::string& change : changes) shell.output_of("hartwave send --allow-writes " + change + loop);
+    for (const std::string& change : changes)
+      shell.output_of(fmt::format("hartwave send --allow-writes {}{}", change, loop));
     shell.output_of("hartwave send --allow-writes 6 polling_address=5" + loop);
     set_lossy(true);
     const Outcome diff = shell.run("hartwave settings diff saved.toml --address 5" + loop);
@@ -95,7 +97,8 @@ const std::vector<std::pair<std::string, Strings>> kChanges{
 };
 
 TEST_F(Settings, EndWhereTheyBeganOnAWire) {
-  for (const auto& [name, changes] : kChanges) go_round(" --state " + name + ".state --loop sim:" + name, changes);
+  for (const auto& [name, changes] : kChanges)
+    go_round(fmt::format(" --state {0}.state --loop sim:{0}", name), changes);
 }
 
 TEST_F(Settings, EndWhereTheyBeganWithATenthOfTheRepliesLost) {
@@ -134,6 +137,15 @@ TEST_F(Settings, AFileCannotSetAModeOrAPassword) {
   EXPECT_THAT(refusal(run("settings restore saved.toml --allow-writes", bench)),
               HasSubstr("\"inhibit\" is not a setting"));
   EXPECT_THAT(bench.writes(), ElementsAre());
+}
+
+TEST_F(Settings, SavingKeepsAnEarlierFileAndANumberIsNotTakenForText) {
+  const Bench bench{"sd-1"};
+  run("settings save saved.toml", bench);
+  edit("tag", "1.10");
+  EXPECT_THAT(refusal(run("settings diff saved.toml", bench)), HasSubstr("put it in quotes"));
+  run("settings save saved.toml", bench);
+  EXPECT_THAT(shell.read("saved.1.toml"), HasSubstr("tag = 1.10"));
 }
 
 TEST_F(Settings, AnotherTypeIsRefusedAndAnotherUnitNeedsAFlag) {

@@ -40,7 +40,7 @@ struct RuleResult {
 
 struct TalkerResults {
   int channel = 1;
-  std::string name;  ///< "primary master", or a device's label.
+  std::string name;  ///< "primary master", a device's label, or "unidentified".
   std::optional<link::Master> master;
   std::optional<Subject> device;
   std::int64_t frames = 0;
@@ -51,6 +51,7 @@ struct RuleResults {
   std::vector<TalkerResults> talkers;  ///< By channel, with masters first.
   std::int64_t frames_not_judged = 0;  ///< Noise may have damaged them, or their sender is not known.
   std::int64_t unanswered_requests = 0;
+  bool is_clipped = false;  ///< Then the waveform is not judged.
 
   [[nodiscard]] std::int64_t count(RuleVerdict verdict) const;
 };
@@ -66,7 +67,11 @@ class RuleJudge {
   /// What a test showed of a device. `evidence` is its reply, or else the request.
   void add_test(const stack::Device& device, const Observation& observation, const FrameEvent& evidence);
 
-  [[nodiscard]] RuleResults results() const;
+  void add(const Finding& finding);
+  /// A frame that breaks off there was not cut short by its sender.
+  void end_recording(Time end);
+
+  [[nodiscard]] RuleResults finish();
 
  private:
   struct State;

@@ -6,6 +6,7 @@
 // HART's rules, as far as public sources give them. docs/rules.md is made from this table.
 namespace hartwave {
 
+/// Those up to kPreambleCount are judged from the waveform, and those from kReplyTime to kRequestFirst from turns.
 enum class RuleId {
   kTones,
   kBitRate,

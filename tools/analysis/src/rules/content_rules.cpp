@@ -60,7 +60,9 @@ void observe_answer(const stack::Message& message, const link::Frame& frame, Obs
                 counted(std::ssize(payload.data), "byte", "bytes"));
   }
 
-  const int revision = message.device.identity ? message.device.identity->revision : 0;
+  const int revision = message.device.identity ? message.device.identity->revision
+                       : frame.address.is_long ? stack::kOldestRevision
+                                               : 0;
   const stack::Command* const universal = stack::built_in_profile("universal")->command(payload.command);
   if (universal != nullptr && !payload.status->is_communication_error() &&
       revision >= (payload.command > command::kLastUniversal ? stack::kNewestRevision : universal->since_revision)) {

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <utility>
 
 #include "analysis/readings.hpp"
 #include "analysis/words.hpp"
@@ -10,6 +11,16 @@ namespace hartwave {
 namespace {
 
 constexpr std::size_t kMaxTalkers = 1024;
+/// Below this, one frame in some dozens is measured well beyond the usual doubt.
+constexpr double kQuietEbn0Db = 25;
+
+enum class Hearing { kQuiet, kDisturbed, kClipped };
+
+bool rests_on_waveform(RuleId rule) { return rule <= RuleId::kPreambleCount; }
+/// A frame that goes unheard makes those around it seem out of turn.
+bool rests_on_turns(RuleId rule) { return rule >= RuleId::kReplyTime && rule <= RuleId::kRequestFirst; }
+
+int channel_of(const FrameEvent& event) { return event.origin ? event.origin->channel : 1; }
 
 std::string number_text(double number, const Rule& rule) {
   const double tenths = std::round(10 * number) / 10 + 0.0;  // Adding 0 turns -0 into 0.
@@ -19,6 +30,8 @@ std::string number_text(double number, const Rule& rule) {
 std::string range_text(double least, double most, const Rule& rule) {
   const std::string from = number_text(least, rule);
   const std::string to = number_text(most, rule);
+  if (from == "1" && to == "1" && (rule.unit == "bits" || rule.unit == "preambles"))
+    return fmt::format("1 {}", rule.unit.substr(0, rule.unit.size() - 1));
   return fmt::format("{}{}{}", from == to ? from : from + " to " + to, rule.unit.starts_with("°") ? "" : " ",
                      rule.unit);
 }
@@ -39,20 +52,34 @@ struct Tally {
     if (observation.number) result.measured = range_text(*observation.number, *observation.number, rule);
   }
 
+  [[nodiscard]] bool may_be_noise(RuleId rule) const {
+    constexpr double kMaxJumpFromNoiseDeg = 30;
+    if (result.broken == 0 || !(rests_on_waveform(rule) || rests_on_turns(rule))) return false;
+    return result.broken < result.seen / 3.0 || (rule == RuleId::kContinuousPhase && most < kMaxJumpFromNoiseDeg);
+  }
+
   RuleResult result;
   double least = INFINITY;
   double most = -INFINITY;
 };
 
 struct Record {
-  [[nodiscard]] TalkerResults results() const {
+  [[nodiscard]] TalkerResults results(Hearing hearing) const {
     TalkerResults all = talker;
     for (const Rule& rule : all_rules()) {
-      if (rule.of != Rule::Of::kAny && (rule.of == Rule::Of::kMaster) != talker.master.has_value()) continue;
-      const Tally& tally = tallies.at(static_cast<std::size_t>(rule.id));
+      if (rule.of != Rule::Of::kAny &&
+          !(rule.of == Rule::Of::kMaster ? talker.master.has_value() : talker.device.has_value()))
+        continue;
+      const bool is_spoilt = hearing == Hearing::kClipped && rests_on_waveform(rule.id);
+      const Tally tally = is_spoilt ? Tally{} : tallies.at(static_cast<std::size_t>(rule.id));
       RuleResult& result = all.rules.emplace_back(tally.result);
       result.rule = &rule;
       if (result.broken == 0 && tally.least <= tally.most) result.measured = range_text(tally.least, tally.most, rule);
+      if (hearing != Hearing::kQuiet && tally.may_be_noise(rule.id)) {
+        result = {.rule = &rule,
+                  .measured = fmt::format("{} in {} of {}, which the loop's noise may explain", result.measured,
+                                          result.broken, result.seen)};
+      }
     }
     return all;
   }
@@ -78,7 +105,7 @@ std::int64_t RuleResults::count(RuleVerdict verdict) const {
 }
 
 struct RuleJudge::State {
-  using Key = std::pair<int, std::variant<link::Master, link::Address>>;
+  using Key = std::pair<int, std::variant<link::Master, link::Address, std::monostate>>;
 
   Record& record_of(int channel, link::Master master) {
     Record& record = records[{channel, master}];
@@ -97,8 +124,52 @@ struct RuleJudge::State {
     return &records[key];
   }
 
+  /// Null if it is not known.
+  Record* sender_of(const FrameEvent& event, const Observations& seen) {
+    const int channel = channel_of(event);
+    const std::optional<link::Frame>& frame = event.message.frame;
+    if (frame && frame->kind == link::FrameKind::kRequest) return &record_of(channel, frame->master);
+    if (frame || seen.sender) return record_of(channel, seen.sender.value_or(event.message.device));
+    Record& stranger = records[{channel, std::monostate{}}];
+    stranger.talker.channel = channel;
+    stranger.talker.name = "unidentified";
+    return &stranger;
+  }
+
+  void judge(const FrameEvent& event, bool is_own) {
+    const std::optional<link::Frame>& frame = event.message.frame;
+    TurnWatch& turn = turns[channel_of(event)];
+    Observations seen;
+    if (event.heard.has(link::Problem::kNoStart)) {
+      observe_unreadable(event.heard, seen);
+      if (event.heard.signal) seen.sender = turn.device_asked(event.heard.signal->span.start);
+    } else if (frame) {
+      observe_signal(event, seen);
+    }
+    if (frame && event.heard.is_usable()) {
+      observe_content(event, seen);
+      turn.observe(event, seen);
+    } else {
+      turn.lose_track();
+    }
+    if (is_own) return;
+
+    Record* const record = seen.list.empty() ? nullptr : sender_of(event, seen);
+    if (record == nullptr) {
+      ++frames_not_judged;
+      return;
+    }
+    ++record->talker.frames;
+    for (const Observation& observation : seen.list) record->add(observation, event);
+  }
+
+  void worsen(int channel, Hearing hearing) { hearings[channel] = std::max(hearings[channel], hearing); }
+
   std::map<Key, Record> records;
-  std::map<int, TurnWatch> turns;  ///< By channel.
+  // Each of these is by channel.
+  std::map<int, TurnWatch> turns;
+  std::map<int, FrameEvent> broken_off;  ///< It waits for a sign that the recording went on.
+  std::map<int, Hearing> hearings;
   std::int64_t frames_not_judged = 0;
 };
 
@@ -107,39 +178,36 @@ RuleJudge::~RuleJudge() = default;
 
 void RuleJudge::add(const FrameEvent& event, bool is_own) {
   if (event.heard.has(link::Problem::kCrosstalk)) return;
-  const int channel = event.origin ? event.origin->channel : 1;
-  const std::optional<link::Frame>& frame = event.message.frame;
-  Observations seen;
-  if (frame) observe_signal(event, seen);
-  if (frame && event.heard.is_usable()) {
-    observe_content(event, seen);
-    state_->turns[channel].observe(event, seen);
-  } else {
-    state_->turns[channel].lose_track();
-  }
-  if (is_own) return;
+  if (event.heard.signal && event.heard.signal->ebn0_db < kQuietEbn0Db)
+    state_->worsen(channel_of(event), Hearing::kDisturbed);
+  if (const auto earlier = state_->broken_off.extract(channel_of(event))) state_->judge(earlier.mapped(), false);
+  if (is_own || event.heard.is_usable() || !event.heard.signal) return state_->judge(event, is_own);
+  state_->broken_off.emplace(channel_of(event), event);
+}
 
-  Record* record = nullptr;
-  if (frame && !seen.list.empty()) {
-    record = frame->kind == link::FrameKind::kRequest
-                 ? &state_->record_of(channel, frame->master)
-                 : state_->record_of(channel, seen.sender.value_or(event.message.device));
-  }
-  if (record == nullptr) {
-    ++state_->frames_not_judged;
-    return;
-  }
-  ++record->talker.frames;
-  for (const Observation& observation : seen.list) record->add(observation, event);
+void RuleJudge::add(const Finding& finding) {
+  if (finding.code == "clipping") state_->worsen(finding.origin.channel, Hearing::kClipped);
+  if (finding.code == "hum" || finding.code == "interference" || finding.code == "noise")
+    state_->worsen(finding.origin.channel, Hearing::kDisturbed);
+}
+
+void RuleJudge::end_recording(Time end) {
+  const auto runs_to_end = [&](const auto& entry) {
+    return entry.second.heard.signal.value().span.end > end - kCharacterTime;
+  };
+  state_->frames_not_judged += static_cast<std::int64_t>(std::erase_if(state_->broken_off, runs_to_end));
 }
 
 void RuleJudge::add_test(const stack::Device& device, const Observation& observation, const FrameEvent& evidence) {
   if (Record* const record = state_->record_of(1, device)) record->add(observation, evidence);
 }
 
-RuleResults RuleJudge::results() const {
+RuleResults RuleJudge::finish() {
+  for (const auto& [channel, event] : std::exchange(state_->broken_off, {})) state_->judge(event, false);
   RuleResults results{.frames_not_judged = state_->frames_not_judged};
-  for (const auto& [key, record] : state_->records) results.talkers.push_back(record.results());
+  for (const auto& [channel, hearing] : state_->hearings) results.is_clipped |= hearing == Hearing::kClipped;
+  for (const auto& [key, record] : state_->records)
+    results.talkers.push_back(record.results(state_->hearings[key.first]));
   for (const auto& [channel, turns] : state_->turns) results.unanswered_requests += turns.unanswered_requests();
   return results;
 }

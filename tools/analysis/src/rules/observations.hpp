@@ -26,6 +26,8 @@ struct Observations {
 
 /// Tones, level, carrier edges, characters and preambles. Nothing, for a frame that noise may have damaged.
 void observe_signal(const FrameEvent& event, Observations& seen);
+/// A burst whose start could not be read. Nothing, unless the line was quiet enough to blame its sender.
+void observe_unreadable(const link::HeardFrame& heard, Observations& seen);
 /// Status and lengths, of a valid frame.
 void observe_content(const FrameEvent& event, Observations& seen);
 
@@ -36,6 +38,8 @@ class TurnWatch {
   void observe(const FrameEvent& event, Observations& seen);
   /// Something was on the line that could not be read.
   void lose_track();
+  /// The device whose turn it is at that time, if a request awaits its reply.
+  [[nodiscard]] std::optional<stack::Device> device_asked(Time time) const;
 
   /// But for those that only look for a device.
   [[nodiscard]] std::int64_t unanswered_requests() const { return unanswered_; }

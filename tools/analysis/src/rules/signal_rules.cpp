@@ -47,6 +47,33 @@ void observe_level(double level_mvpp, Observations& seen) {
   seen.measure(kSendLevel, level_mvpp, std::nullopt);
 }
 
+/// Returns whether they are short enough.
+bool observe_gaps(const link::HeardFrame& heard, Observations& seen) {
+  Duration longest_gap{};
+  for (std::size_t index = 1; index < heard.characters.size(); ++index) {
+    longest_gap = std::max(longest_gap, heard.characters[index].span.start - heard.characters[index - 1].span.end);
+  }
+  const bool is_short = longest_gap < kCharacterTime + kBitTime / 2;
+  seen.measure(kCharacterGap, in_ms(longest_gap), is_short);
+  return is_short;
+}
+
+/// The recording may have begun in the middle of such a burst.
+bool lacks_its_start(const link::HeardFrame& heard) {
+  return heard.signal && heard.signal->span.start < Time{2 * kBitTime};
+}
+
+double lead_bits_of(const link::HeardFrame& heard) {
+  if (!heard.signal || heard.characters.empty()) return 0;
+  return std::max(in_bits(heard.characters.front().span.start - heard.signal->span.start), 0.0);
+}
+
+/// A click, or a carrier that starts with it, hides the first preamble, which then looks like a long lead-in.
+bool may_hide_preamble(const link::HeardFrame& heard) {
+  return heard.preambles == link::kUsualPreambles - 1 &&
+         lead_bits_of(heard) >= in_bits(kCharacterTime) - kEdgeMarginBits;
+}
+
 /// Returns whether the carrier was cut, which explains any damage to the last character.
 bool observe_edges(const link::HeardFrame& heard, TimeSpan carrier, Observations& seen) {
   if (heard.characters.empty()) return false;
@@ -55,15 +82,13 @@ bool observe_edges(const link::HeardFrame& heard, TimeSpan carrier, Observations
   if (is_cut || heard.is_usable()) seen.expect(kCarrierCut, !is_cut, "it stops {:.1f} bits early", -tail_bits);
   if (!heard.is_usable()) return is_cut;
   if (!is_cut) seen.measure(kCarrierTail, std::max(tail_bits, 0.0), std::nullopt);
-  const double lead_bits = std::max(in_bits(heard.characters.front().span.start - carrier.start), 0.0);
-  seen.measure(kLeadIn, lead_bits,
-               lead_bits >= kMinLeadBits - kEdgeMarginBits || heard.preambles > link::kUsualPreambles);
+  const double lead_bits =
+      std::max(lead_bits_of(heard) - (may_hide_preamble(heard) ? in_bits(kCharacterTime) : 0), 0.0);
+  if (!lacks_its_start(heard))
+    seen.measure(kLeadIn, lead_bits,
+                 lead_bits >= kMinLeadBits - kEdgeMarginBits || heard.preambles > link::kUsualPreambles);
 
-  Duration longest_gap{};
-  for (std::size_t index = 1; index < heard.characters.size(); ++index) {
-    longest_gap = std::max(longest_gap, heard.characters[index].span.start - heard.characters[index - 1].span.end);
-  }
-  seen.measure(kCharacterGap, in_ms(longest_gap), longest_gap < kCharacterTime + kBitTime / 2);
+  observe_gaps(heard, seen);
   return is_cut;
 }
 
@@ -72,9 +97,9 @@ void observe_preambles(const FrameEvent& event, Observations& seen) {
   // A log or a network may leave them out, and a hardware modem may lose the first.
   const int most_sent = heard.preambles + (heard.signal ? 0 : 1);
   if (!heard.signal && (heard.preambles == 0 || most_sent == link::kUsualPreambles)) return;
-  if (heard.signal && !is_clear(heard)) return;
+  if (heard.signal && (!is_clear(heard) || lacks_its_start(heard))) return;
   const bool is_usual = heard.preambles >= link::kUsualPreambles && heard.preambles <= link::kMostPreambles;
-  seen.measure(kPreambleCount, heard.preambles, is_usual);
+  seen.measure(kPreambleCount, heard.preambles, may_hide_preamble(heard) ? std::nullopt : std::optional{is_usual});
 
   const link::Frame& frame = event.message.frame.value();
   const std::optional<stack::Identity>& identity = event.message.device.identity;
@@ -85,7 +110,7 @@ void observe_preambles(const FrameEvent& event, Observations& seen) {
 
 /// Whether the damage was sent so. In a log it can only be taken as it stands.
 bool is_senders_damage(const link::HeardFrame& heard) {
-  if (heard.has(Problem::kNoStart) || heard.has(Problem::kAmbiguous)) return false;
+  if (heard.has(Problem::kAmbiguous)) return false;
   if (!heard.signal) return true;
   constexpr float kClearConfidence = 0.8F;
   return is_clear(heard) && heard.signal->fit_ebn0_db >= kClearEbn0Db && !heard.characters.empty() &&
@@ -110,6 +135,19 @@ void observe_damage(const link::HeardFrame& heard, Observations& seen) {
 }
 
 }  // namespace
+
+void observe_unreadable(const link::HeardFrame& heard, Observations& seen) {
+  if (!is_clear(heard) || lacks_its_start(heard) || heard.characters.empty()) return;
+  // A click spoils a character or two, and a wrong setting most of them.
+  if (4 * heard.bad_bytes.size() >= heard.bytes.size()) {
+    // At a wrong bit rate, the phase seems to jump.
+    if (heard.signal.value().phase_jump_deg < kMinJumpDeg) return observe_damage(heard, seen);
+    return seen.expect(kBitRate, false, "a strong burst that cannot be read at 1200 bit/s, or two at once");
+  }
+  if (!heard.bad_bytes.empty() || !is_senders_damage(heard)) return;
+  if (observe_gaps(heard, seen) && heard.preambles < link::kUsualPreambles)
+    seen.measure(kPreambleCount, heard.preambles, false);
+}
 
 void observe_signal(const FrameEvent& event, Observations& seen) {
   const link::HeardFrame& heard = event.heard;

@@ -14,7 +14,7 @@ constexpr auto kRules = std::to_array<Rule>({
     {kTones, "tones", kAny, "The tones are 1200 and 2200 Hz.", "±1 %", "%", kRecalled, ""},
     {kBitRate, "bit-rate", kAny, "The bit rate is 1200 bit/s.", "±1 %", "%", kOneSource, "the DAC8740H data sheet"},
     {kContinuousPhase, "continuous-phase", kAny, "The phase runs on when the tone changes.",
-     "no jump; 10° RMS can be told from none", "° RMS", kTwoSources, "the AD5700 and DS8500 data sheets"},
+     "under 10° RMS; uneven bit edges look the same", "° RMS", kTwoSources, "the AD5700 and DS8500 data sheets"},
     {kLevel, "level", kAny, "The level is one that a receiver must hear.", "120 to 1500 mVpp", "mVpp", kOneSource,
      "Texas Instruments' test reports and Elcon's Mux 2700 manual"},
     {kSendLevel, "send-level", kAny, "The level is a sender's usual one, which for a device depends on the load.",

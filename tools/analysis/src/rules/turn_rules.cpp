@@ -66,6 +66,12 @@ void TurnWatch::lose_track() {
   may_lack_request_ = true;
 }
 
+std::optional<stack::Device> TurnWatch::device_asked(Time time) const {
+  if (!last_ || last_->frame.kind != FrameKind::kRequest || time - last_->end > link::kSlaveTimeOut)
+    return std::nullopt;
+  return last_->device;
+}
+
 void TurnWatch::observe_pause(const Heard& now, Observations& seen) const {
   if (!last_ || !last_->carrier || !now.carrier) return;
   const link::Frame& before = last_->frame;

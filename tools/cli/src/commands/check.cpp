@@ -84,8 +84,9 @@ void check_device(const CheckOptions& options, RuleJudge& judge, const RecordSin
 void check_file(const CheckOptions& options, RuleJudge& judge, const RecordSink& records) {
   const EventSink sink = [&](const Event& event) {
     if (const auto* const frame = std::get_if<FrameEvent>(&event)) judge.add(*frame);
+    if (const auto* const finding = std::get_if<Finding>(&event)) judge.add(*finding);
   };
-  read_any_input(options, catalog_of(options.profiles), {records, sink});
+  read_any_input(options, catalog_of(options.profiles), {records, sink, [&](Time end) { judge.end_recording(end); }});
 }
 
 void check_and_print(const CheckOptions& options, const RecordSink& records) {
@@ -97,9 +98,9 @@ void check_and_print(const CheckOptions& options, const RecordSink& records) {
   } catch (const DeviceFailure& failure) {
     let_down = failure;
   }
-  RuleResults results = judge.results();
+  RuleResults results = judge.finish();
   std::erase_if(results.talkers, [&](const TalkerResults& talker) {
-    return options.whose == (talker.master ? Whose::kDevices : Whose::kMasters);
+    return (talker.master && options.whose == Whose::kDevices) || (talker.device && options.whose == Whose::kMasters);
   });
   if (results.talkers.empty()) {
     if (let_down) throw DeviceFailure(*let_down);
@@ -126,9 +127,9 @@ void run_check(const CheckOptions& options) {
   if (options.lists_rules) return write_results(rules_page());
   if (options.path.empty() == options.master.loop.place.empty())
     throw Failure("give either a FILE or --loop: see `hartwave check --help`");
-  if (!options.path.empty() &&
-      (options.device.address || !options.device.tag.empty() || options.master.allows_writes)) {
-    throw Failure("--address, --tag and --allow-writes are for --loop: a file's talkers are all checked");
+  if (!options.path.empty() && (options.device.address || !options.device.tag.empty() || options.master.allows_writes ||
+                                !options.master.loop.simulation.broken_rules.empty())) {
+    throw Failure("--address, --tag, --allow-writes and --break are for --loop: a file's talkers are all checked");
   }
   for (const std::string& input :
        {options.path, options.master.loop.simulation.scenario_path, options.master.loop.simulation.state_path})

@@ -5,6 +5,7 @@
 #include "console/arguments.hpp"
 #include "console/console.hpp"
 #include "io/port.hpp"
+#include "io/recorder.hpp"
 
 namespace hartwave {
 namespace {
@@ -56,6 +57,7 @@ void run_draft(const DraftOptions& options) {
   };
   read_any_input(options, catalog, {[](std::string_view /*records*/) {}, collect});
   const std::string text = the_one_meant(drafts).text();
+  keep_old_file(options.output_path, reading_callbacks());
   options.output_path == kStandardStream ? write_results(text) : replace_file(options.output_path, text);
 }
 

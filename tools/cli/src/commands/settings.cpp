@@ -5,6 +5,7 @@
 #include "console/console.hpp"
 #include "io/commissioning.hpp"
 #include "io/port.hpp"
+#include "io/recorder.hpp"
 #include "io/text_file.hpp"
 
 namespace hartwave {
@@ -37,6 +38,7 @@ void run_save(const SettingsOptions& options) {
   const stack::Contact device = session.find_device(options.device).contact.value();
   const std::string text = save_settings(session, device);
   if (options.path == kStandardStream) return write_results(text);
+  keep_old_file(options.path, reading_callbacks());
   replace_file(options.path, text);
   session.learn_tag(device);
   write_results(printable(fmt::format("The settings of {} are saved in {}.", session.label_of(device), options.path)) +
@@ -70,6 +72,7 @@ struct Comparison {
   /// Prints those that differ, and returns how many they are.
   std::size_t show_differences() {
     const std::vector<Difference> differences = compare_settings(session, device, wanted);
+    has_unreadable = std::ranges::any_of(differences, [](const Difference& each) { return !each.in_device; });
     if (differences.empty()) {
       write_results(
           printable(fmt::format("{} has the file's {}.", label, counted(std::ssize(wanted), "setting", "settings"))) +
@@ -91,13 +94,16 @@ struct Comparison {
   stack::Contact device;
   std::vector<stack::Setting> wanted;
   std::string label;
+  bool has_unreadable = false;
 };
 
 void run_diff(const SettingsOptions& options) {
   Comparison comparison{options, options.master};
   if (const std::string remark = comparison.other_unit_text(); !remark.empty()) tell_user(remark);
   const auto count = static_cast<std::int64_t>(comparison.show_differences());
-  if (count > 0) throw DeviceFailure(counted(count, "setting differs", "settings differ"));
+  if (count > 0)
+    throw DeviceFailure(counted(count, "setting differs", "settings differ") +
+                        (comparison.has_unreadable ? " or cannot be read" : ""));
 }
 
 void run_restore(const SettingsOptions& options) {
@@ -123,7 +129,9 @@ void run_restore(const SettingsOptions& options) {
   if (!problems.empty())
     throw DeviceFailure(counted(std::ssize(problems), "setting is", "settings are") +
                         " not known to be as in the file");
-  write_results(counted(count, "setting was", "settings were") + " written and read back.\n");
+  write_results(counted(count, "setting was", "settings were") +
+                (comparison->has_unreadable ? " written. For what cannot be read, only the echo confirms that.\n"
+                                            : " written and read back.\n"));
 }
 
 }  // namespace

@@ -105,7 +105,7 @@ void record(const std::vector<DeviceName>& names, const stack::Catalog& catalog,
 
 void serve(const std::vector<DeviceName>& names, const stack::Catalog& catalog, const SimulateOptions& options) {
   const LoopOptions loop = with_console(options.loop);
-  require_only_device_faults(loop.simulation);
+  require_faults_to_fit(loop);
   DeviceRack rack{names, catalog, loop.simulation};
   catch_stop_requests();
   const std::unique_ptr<Medium> medium = open_line(loop, Side::kDevices, {});

@@ -10,7 +10,7 @@ void read_any_input(const InputOptions& options, const stack::Catalog& catalog, 
   if (!may_be_journal(options.path)) {
     const EventSink events = sinks.events ? sinks.events : [](const Event& /*event*/) {};
     return report_file(options.path, {options.recording, options.analysis, catalog, reading_callbacks(), false},
-                       {sinks.records, events});
+                       {sinks.records, events, sinks.audio_end});
   }
   if (options.analysis.start_date) throw Failure("a journal has its own dates, so it takes no --start-time");
   JournalReader journal{options.path, options.analysis, catalog};

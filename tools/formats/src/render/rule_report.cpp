@@ -32,6 +32,11 @@ std::string time_text(const Origin& origin, const TextStyle& style) {
   return origin.utc ? local_text(*origin.utc, style.zone) : fmt::format("{:.3f} s", to_seconds(origin.time));
 }
 
+std::string measurement_text(const RuleResult& result) {
+  return fmt::format("{} ({}: {})", result.measured,
+                     result.rule->is_judged() ? "limit" : "not judged against the recalled limit", result.rule->limit);
+}
+
 void append_talker(const TalkerResults& talker, const TextStyle& style, std::string& out) {
   out += printable(fmt::format("{}{}: {}", talker.name,
                                style.channels ? fmt::format(" on channel {}", talker.channel) : "",
@@ -56,9 +61,7 @@ void append_talker(const TalkerResults& talker, const TextStyle& style, std::str
       if (result.measured.empty()) {
         bare_codes.emplace_back(rule.code);
       } else {
-        append(result.seen > 0 ? "kept" : "shown", rule.code,
-               fmt::format("{} ({}: {})", result.measured,
-                           rule.is_judged() ? "limit" : "not judged against the recalled limit", rule.limit));
+        append(result.seen > 0 ? "kept" : "shown", rule.code, measurement_text(result));
       }
     }
     if (!bare_codes.empty()) append(name_of(verdict), "", join(bare_codes, ", "));
@@ -98,6 +101,7 @@ std::vector<std::string> rules_summary(const RuleResults& results) {
                     "for the cause.",
                     counted(results.frames_not_judged, "frame", "frames")));
   }
+  if (results.is_clipped) lines.emplace_back("The input clips, so the waveform was not judged. Turn the gain down.");
   if (results.unanswered_requests > 0) {
     lines.push_back(
         fmt::format("No valid reply was heard to {}.", counted(results.unanswered_requests, "request", "requests")));

@@ -14,8 +14,8 @@ constexpr double kSimulatedFullScaleV = 0.5;
 
 /// Throws Failure for a code that is no rule's, or whose rule is never judged.
 [[nodiscard]] std::vector<RuleId> rules_to_break(const SimulationFiles& simulation);
-/// Throws Failure if one of them takes a master to break.
-void require_only_device_faults(const SimulationFiles& simulation);
+/// Throws Failure unless a device on this loop can break them all.
+void require_faults_to_fit(const LoopOptions& loop);
 
 /// Stands between a simulated device and its line, and spoils what the device sends and hears.
 class RuleBreaker final : public link::Station {

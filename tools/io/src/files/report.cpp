@@ -56,7 +56,9 @@ void report_decoded(Decoder& decoder, const std::string& name, const AnalysisOpt
   const std::optional<Failure>& failure = decoder.failure();
   std::vector<std::string> notes;
   if (failure) notes.push_back(fmt::format("The input broke off: {}.", failure->what()));
-  begun().finish(decoder.ending(), notes);
+  const Ending ending = decoder.ending();
+  begun().finish(ending, notes);
+  if (ending.audio_length) sinks.audio_end(ending.start.time + *ending.audio_length);
   if (failure) throw Failure(*failure);
   decoder.tell_assumptions();
 }

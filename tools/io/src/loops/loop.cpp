@@ -92,7 +92,7 @@ std::unique_ptr<Loop> open_loop(const LoopOptions& options, const link::MasterSe
   if (const auto* const sim = std::get_if<SimPlace>(&place)) {
     const SimulatedLine::Settings settings{.sample_rate_hz = options.sample_rate_hz.value_or(kSimulatedRateHz),
                                            .transmitter = options.transmitter};
-    require_only_device_faults(options.simulation);
+    require_faults_to_fit(options);
     auto devices = std::make_unique<DeviceRack>(sim->devices, catalog, options.simulation);
     return loop_on(std::make_unique<SimulatedLine>(std::move(devices), settings, monitor), master, options);
   }

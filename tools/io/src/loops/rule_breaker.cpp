@@ -3,10 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "hartwave/analysis/failure.hpp"
 #include "hartwave/stack/codec.hpp"
+#include "io/place.hpp"
 #include "stack/codes.hpp"
 #include "stack/strings.hpp"
 
@@ -58,7 +60,7 @@ void spoil_sending(RuleId rule, link::Transmission& sent) {
     sent.distortion = {.gap_before_byte = middle, .gap = 20ms, .detune = sent.distortion.detune};
   if (rule == kByteCount) sent.bytes.resize(middle);
   if (rule == kCheckByte) sent.bytes.back() ^= 0xFFU;
-  if (rule == kReplyTime) sent.start += 230ms;
+  if (rule == kReplyTime) sent.start += 245ms;
 }
 
 /// Frames that no one asked for, after a reply.
@@ -107,10 +109,15 @@ std::vector<RuleId> rules_to_break(const SimulationFiles& simulation) {
   return rules;
 }
 
-void require_only_device_faults(const SimulationFiles& simulation) {
-  for (const RuleId rule : rules_to_break(simulation)) {
+void require_faults_to_fit(const LoopOptions& loop) {
+  constexpr std::array kNeedSamples{kBitRate,          kContinuousPhase, kLevel,     kLeadIn,
+                                    kCarrierCut,       kCharacterFormat, kBadParity, kGapInRequest,
+                                    kBitRateTolerance, kSensitivity,     kSquelch};
+  for (const RuleId rule : rules_to_break(loop.simulation)) {
     if (takes_master(rule))
       throw Failure(fmt::format("it takes a master to break {}, and only `simulate -o` has one", rule_of(rule).code));
+    if (std::ranges::count(kNeedSamples, rule) != 0 && std::holds_alternative<SerialPlace>(parse_loop(loop.place)))
+      throw Failure(fmt::format("it takes a loop that carries audio to break {}", rule_of(rule).code));
   }
 }
 

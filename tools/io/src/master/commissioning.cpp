@@ -96,8 +96,12 @@ void check_same_type(MasterSession& session, const stack::Contact& device, const
     throw Failure(fmt::format("{} is of another type of device ({}) than this one ({})", file.name,
                               type_text(file.model, file.device_type), type_text(model_of(device), type)));
   }
-  const auto unit = file.measures_in.empty() ? std::nullopt : DeviceValues{session, device}.text_of("pv_unit");
-  if (unit && *unit != file.measures_in) {
+  if (std::ranges::count(file.entries, "pv_unit", &stack::SettingsFile::Entry::field) != 0) return;
+  const auto unit = DeviceValues{session, device}.text_of("pv_unit");
+  if (unit && file.measures_in.empty()) {
+    session.options().loop.callbacks.tell(
+        fmt::format("{} has no measures_in, so its values are taken to be for {}", file.name, *unit));
+  } else if (unit && *unit != file.measures_in) {
     throw Failure(
         fmt::format("{} is of a device that measures in {}, and this one measures in {}: check its values, and then "
                     "change measures_in",

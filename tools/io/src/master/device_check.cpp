@@ -20,6 +20,8 @@ constexpr double kTimeOutS = 1.2;
 constexpr int kTries = 3;
 /// Stacks wait 20 ms for a character, and some longer behind a USB adapter.
 constexpr Duration kGap = 100ms;
+/// How long a USB adapter may sit on a byte.
+constexpr Duration kPortDelay = 16ms;
 constexpr double kTolerance = 0.01;
 constexpr double kMaxIgnoredMvpp = 80;
 constexpr int kLevelStepDb = 3;
@@ -61,17 +63,24 @@ class DeviceCheck::WatchedLoop : public Loop {
     link::Request watched = request;
     watched.frame.master = role_;
     const auto own_frame = [&] { return Pending{link::frames_in(link::to_bytes(watched.frame), now()).at(0), true}; };
-    watched.on_sent = [&] { pending_.push_back(own_frame()); };
+    Time last_sent;
+    watched.on_sent = [&] {
+      pending_.push_back(own_frame());
+      last_sent = now();
+    };
     const Pending unannounced = own_frame();
     link::Outcome outcome = loop_->transact(watched);
     const auto last_try =
         std::find_if(pending_.rbegin(), pending_.rend(), [](const Pending& each) { return each.is_own; });
+    const bool needs_timing = last_try != pending_.rend() && !(outcome.echo && outcome.echo->signal);
     if (last_try == pending_.rend()) {
       pending_.insert(pending_.begin(), outcome.tries, unannounced);
     } else if (outcome.echo) {
       last_try->heard = *outcome.echo;
     }
     pass_on();
+    if (needs_timing && outcome.reply && request.preambles && request.distortion.gap == Duration{})
+      time_reply(watched, last_sent);
     return outcome;
   }
 
@@ -95,6 +104,19 @@ class DeviceCheck::WatchedLoop : public Loop {
     link::HeardFrame heard;
     bool is_own = false;
   };
+
+  /// With no echo, the request's end is known only from when it was handed over, so the delay includes the round trip.
+  void time_reply(const link::Request& request, Time sent) {
+    const link::HeardFrame& reply = last_event_.heard;
+    if (!reply.is_usable() || last_event_.message.frame.value().kind != link::FrameKind::kReply) return;
+    const Time request_end = sent + link::kCarrierDetectTime +
+                             (request.preambles.value() + std::ssize(link::to_bytes(request.frame))) * kCharacterTime;
+    const Time reply_start =
+        reply.signal ? reply.signal->span.start : reply.span.start - reply.preambles * kCharacterTime;
+    const Duration delay = std::max(reply_start - request_end, Duration{});
+    const bool is_kept = delay <= link::kSlaveTimeOut + round_trip().value_or(reply.signal ? Duration{} : kPortDelay);
+    judge_.add_test(last_event_.message.device, {kReplyTime, is_kept, 1000 * to_seconds(delay)}, last_event_);
+  }
 
   void pass_on() {
     for (const auto& [heard, is_own] : std::exchange(pending_, {})) {
@@ -166,7 +188,8 @@ void DeviceCheck::ask_reads() {
     if (outcome.failure == link::Failure::kLineBusy || outcome.failure == link::Failure::kRoundTripTooLong) {
       throw DeviceFailure(session_.complaint(device_, exchange));
     }
-    if (outcome.failure == link::Failure::kNoReply)
+    // A reply to the other master is none for us, but breaks another rule.
+    if (outcome.failure == link::Failure::kNoReply && !loop_->last_event().message.status)
       note(kReplyTime, false, fmt::format("no reply to command {} in {} tries", number, outcome.tries));
     if (!exchange.succeeded() || (number != command::kReadTag && number != command::kReadLongTag)) continue;
     const std::uint8_t search = number == command::kReadTag ? command::kIdentifyByTag : command::kIdentifyByLongTag;

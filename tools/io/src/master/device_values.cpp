@@ -35,8 +35,11 @@ void DeviceValues::complete(const stack::Command& write, std::vector<stack::Sett
   const std::vector<stack::Setting> given = settings;
   const std::vector<const stack::Field*> fields = stack::fields_of(write, device_);
   for (const stack::Field* const field : fields) {
+    const bool is_given = std::ranges::count(given, field->name, &stack::Setting::field) != 0;
+    if (field->optional && !is_given && !field->default_text)
+      session_.options().loop.callbacks.tell(field->name + " is left out, so the device chooses it, and may change it");
     if (field->optional || field->in_slot) break;
-    if (field->default_text || std::ranges::count(given, field->name, &stack::Setting::field) != 0) continue;
+    if (field->default_text || is_given) continue;
     const std::optional<std::string> text = text_of(field->name, given);
     if (!text) continue;
     const auto unit = std::ranges::find(given, field->unit_from, &stack::Setting::field);
