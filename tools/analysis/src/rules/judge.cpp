@@ -178,7 +178,7 @@ RuleJudge::~RuleJudge() = default;
 
 void RuleJudge::add(const FrameEvent& event, bool is_own) {
   if (event.heard.has(link::Problem::kCrosstalk)) return;
-  if (event.heard.signal && event.heard.signal->ebn0_db < kQuietEbn0Db)
+  if (!is_own && event.heard.is_usable() && event.heard.signal && event.heard.signal->ebn0_db < kQuietEbn0Db)
     state_->worsen(channel_of(event), Hearing::kDisturbed);
   if (const auto earlier = state_->broken_off.extract(channel_of(event))) state_->judge(earlier.mapped(), false);
   if (is_own || event.heard.is_usable() || !event.heard.signal) return state_->judge(event, is_own);
