@@ -139,6 +139,24 @@ TEST_F(Settings, AFileCannotSetAModeOrAPassword) {
   EXPECT_THAT(bench.writes(), ElementsAre());
 }
 
+TEST_F(Settings, ARestoreHoldsTheCurrentOnlyForMultidropAndWarnsOfIt) {
+  Bench bench{"sd-1"};
+  run("settings save saved.toml", bench);
+  edit("loop_current_mode", "\"disabled\"");
+  EXPECT_THAT(run("settings restore saved.toml --allow-writes", bench).out,
+              HasSubstr("loop_current_mode could not be restored"));
+  EXPECT_THAT(bench.writes(), ElementsAre());
+  edit("polling_address", "3");
+  EXPECT_THAT(run("settings restore saved.toml --allow-writes", bench).err, HasSubstr("the current stays at 4 mA"));
+  EXPECT_THAT(bench.writes(), ElementsAre(6));
+}
+
+TEST_F(Settings, SavingLeavesAPipeAsItIs) {
+  shell.output_of("mkfifo pipe");
+  EXPECT_THAT(refusal(run("settings save pipe", Bench{"sd-1"})), HasSubstr("not a file"));
+  EXPECT_EQ(shell.run("test -p pipe").status, 0);
+}
+
 TEST_F(Settings, SavingKeepsAnEarlierFileAndANumberIsNotTakenForText) {
   const Bench bench{"sd-1"};
   run("settings save saved.toml", bench);

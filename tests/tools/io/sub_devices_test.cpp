@@ -33,12 +33,15 @@ class Multiplexer : public ::testing::Test {
   }
 
   std::atomic<bool> has_lost_its_devices = false;
+  std::atomic<bool> loses_every_third_reply = false;
+  std::atomic<int> refused_index = 0;
 
  private:
   std::string data_for(const Frame& request) {
     if (request.command == 0) return "0000 FE 264E 05 07 04 01 0E 0C 0000D2 05 02 0002 00 0026 0026 84";
     if (request.command == 74) return "0000 01 02 08 0003 02 01 03";
     if (request.command == 84) {
+      if (request.data.at(1) == refused_index) return "0200";
       const std::size_t channel = request.data.at(1) - 1;
       const stack::Identity identity = devices_.at(channel).identity();
       return fmt::format("0000 {} 00 {:02X} 0000 {:04X} {:06X} 07 {:064}", to_hex(request.data), channel,
@@ -49,12 +52,14 @@ class Multiplexer : public ::testing::Test {
     inner.push_back(link::check_byte(inner));
     const auto answer = devices_.at(request.data.at(1)).answer(link::parse_frame(inner).value(), Time{});
     if (!answer || (has_lost_its_devices && answer->reply.command != 0)) return "2300";
+    if (loses_every_third_reply && ++replies_ % 3 == 0) return "0200";
     Bytes reply = link::to_bytes(answer->reply);
     reply.pop_back();
     return fmt::format("0000 00 {:02X} {}", request.data.at(1), to_hex(reply));
   }
 
   std::vector<stack::SimulatedDevice> devices_;
+  int replies_ = 0;
 
  protected:
   Shell shell;
@@ -82,6 +87,29 @@ TEST_F(Multiplexer, ItsOwnStatusNeverPassesForADevices) {
   const Outcome outcome = run("send 1 --address 21B5000066");
   EXPECT_EQ(outcome.status, 1);
   EXPECT_EQ(outcome.out, "");
+}
+
+TEST_F(Multiplexer, AnEntryThatItRefusesHidesNoOtherAndFailsTheScan) {
+  refused_index = 1;
+  const Outcome outcome = run("scan --format json");
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(pick(outcome.out, "/profile"), ElementsAre("-", "observer-i"));
+}
+
+TEST_F(Multiplexer, IsNotTakenForTheDeviceThatWasMeant) {
+  EXPECT_THAT(run("send 17 message=X --allow-writes --address 2").err, HasSubstr("command 17 was not sent"));
+  EXPECT_THAT(server.commands(), ::testing::Not(Contains(17)));
+  EXPECT_THAT(run("send 1 --tag NOPE").err, HasSubstr("was not found behind the I/O system"));
+}
+
+TEST_F(Multiplexer, SettingsComeBackThoughItLosesReplies) {
+  const std::string saved = run("settings save - --address 21B5000066").out;
+  shell.write("saved.toml", saved);
+  ASSERT_EQ(run("send 134 alarm_point=40 --allow-writes --address 21B5000066").status, 0);
+  loses_every_third_reply = true;
+  EXPECT_THAT(run("settings restore saved.toml --allow-writes --address 21B5000066").out,
+              HasSubstr("1 setting was written and read back"));
+  EXPECT_EQ(run("settings save - --address 21B5000066").out, saved);
 }
 
 }  // namespace

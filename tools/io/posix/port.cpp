@@ -159,8 +159,11 @@ void Port::drain() {
 }
 
 void replace_file(const std::string& path, std::string_view content) {
-  // Renaming onto a link would replace the link, and not the file that it names.
   std::error_code unresolved;
+  // Renaming onto a device or a pipe would destroy it.
+  if (std::filesystem::is_other(path, unresolved))
+    throw Failure(fmt::format("cannot write {}: it is a device or a pipe, and not a file", path));
+  // Renaming onto a link would replace the link, and not the file that it names.
   const std::string resolved = std::filesystem::canonical(path, unresolved);
   const std::string& target = unresolved ? path : resolved;
   const std::string draft = fmt::format("{}.{}.new", target, getpid());

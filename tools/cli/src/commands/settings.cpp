@@ -86,6 +86,8 @@ struct Comparison {
     row("setting", "in the device", "in the file");
     for (const auto& [field, in_device, in_file] : differences)
       row(field, shown(in_device.value_or("(cannot be read)")), shown(in_file));
+    if (std::ranges::any_of(differences, [&](const Difference& each) { return parks_current(device, each); }))
+      tell_user("with the file's values the current stays at 4 mA, whatever is measured: that is only for multidrop");
     return differences.size();
   }
 

@@ -19,6 +19,8 @@ struct Difference {
 void check_same_type(MasterSession& session, const stack::Contact& device, const stack::SettingsFile& file);
 [[nodiscard]] std::vector<Difference> compare_settings(MasterSession& session, const stack::Contact& device,
                                                        const std::vector<stack::Setting>& wanted);
+/// Whether the file's value would hold the loop current at 4 mA.
+[[nodiscard]] bool parks_current(const stack::Contact& device, const Difference& difference);
 
 /// Writes those that differ, without asking, and reads all back. Returns a line on each that is still not as wanted.
 [[nodiscard]] std::vector<std::string> restore_settings(MasterSession& session, const stack::Contact& device,

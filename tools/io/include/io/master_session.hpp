@@ -2,7 +2,6 @@
 
 #include <deque>
 #include <map>
-#include <set>
 
 #include "hartwave/io/loop_master.hpp"
 #include "hartwave/stack/host.hpp"
@@ -19,6 +18,10 @@ namespace hartwave {
 class MasterSession {
  public:
   using LoopOpener = std::function<std::unique_ptr<Loop>(const MasterOptions&, const link::FrameSink& monitor)>;
+  struct SubDeviceList {
+    std::vector<link::Address> addresses;
+    bool is_whole = true;  ///< If not, the user has been told why.
+  };
 
   /// Throws Failure.
   explicit MasterSession(MasterOptions options, const LoopOpener& open = open_master_loop);
@@ -34,9 +37,9 @@ class MasterSession {
   /// On a HART-IP loop, it remembers the first I/O system that it is shown.
   void note_if_io_system(const stack::Search& search);
   /// The devices behind that one, which host() reaches through it from now on.
-  std::vector<link::Address> list_sub_devices();
+  SubDeviceList list_sub_devices();
   /// Returns only if `what` may be sent to the device. `risk` says why it needs consent. Throws ConsentFailure, or
-  /// DeviceFailure for a device that was found by a tag and then would not report its own.
+  /// DeviceFailure for a device that may not be the one that was asked for.
   void require_consent(const stack::Contact& device, const std::string& what, const std::string& risk);
   /// Asks for the device's tag, by which later events then name it. Empty if the device will not say.
   std::string learn_tag(const stack::Contact& device);
@@ -71,7 +74,7 @@ class MasterSession {
   SubDevices sub_devices_;
   stack::Host host_;
   std::optional<stack::Contact> io_system_;
-  std::set<link::Address> uncertain_;
+  std::map<link::Address, std::string> uncertain_;  ///< Why each may not be the device that was meant.
   std::map<link::Address, Poller> pollers_;
 };
 

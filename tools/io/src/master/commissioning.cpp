@@ -29,11 +29,21 @@ Settings written_by(const stack::Command& write, Settings settings) {
 /// Two devices at one address would both be lost to every host that polls.
 void check_address_is_free(MasterSession& session, const stack::Contact& device, std::uint8_t polling_address) {
   const stack::Search search = session.host().identify(link::Address::polling(polling_address));
-  if (is_io_system(search) || (search.contact && search.contact->identity.device_type == stack::kBridgeDeviceType))
-    return;
+  if (search.contact && search.contact->identity.device_type == stack::kBridgeDeviceType) return;
+  if (is_io_system(search)) {
+    return session.options().loop.callbacks.tell(
+        fmt::format("the I/O system does not show whether polling address {} is free", polling_address));
+  }
   const bool is_free = search.contact ? search.contact->identity.address() == device.identity.address()
                                       : search.exchange.outcome.failure == link::Failure::kNoReply;
   if (!is_free) throw DeviceFailure(fmt::format("another device answers at polling address {}", polling_address));
+}
+
+/// At address 0 a control system reads the current, and would take 4 mA for clean air.
+void check_current_stays_live(DeviceValues& values, ByteView request) {
+  if (request.size() < 2 || request[0] != 0 || request[1] != 0 || values.text_of("loop_current_mode") == "disabled")
+    return;
+  throw DeviceFailure("at polling address 0 that would hold the current at 4 mA, which only `send 6` does");
 }
 
 /// Returns the device's echo, or nothing if there was no need to write. Throws DeviceFailure.
@@ -58,7 +68,10 @@ std::optional<stack::Decoded> write_if_different(MasterSession& session, const s
   } catch (const std::invalid_argument& mistake) {
     throw DeviceFailure(mistake.what());
   }
-  if (write.number == command::kWritePollingAddress) check_address_is_free(session, device, data.at(0));
+  if (write.number == command::kWritePollingAddress) {
+    check_current_stays_live(values, data);
+    check_address_is_free(session, device, data.at(0));
+  }
   const stack::Exchange exchange = session.host().send(device, write.number, data);
   if (!exchange.succeeded()) throw DeviceFailure(session.complaint(device, exchange));
   return stack::decode(write.reply, exchange.payload().value().data, device.identity.revision);
@@ -116,6 +129,13 @@ std::vector<Difference> compare_settings(MasterSession& session, const stack::Co
     if (auto present = values.text_of(field); present != text) differences.push_back({field, std::move(present), text});
   }
   return differences;
+}
+
+bool parks_current(const stack::Contact& device, const Difference& difference) {
+  if (difference.field == "loop_current_mode") return difference.in_file == "disabled";
+  // HART 5 has no such mode: any address but 0 does it.
+  return device.identity.revision == stack::kOldestRevision && difference.field == "polling_address" &&
+         difference.in_device == "0";
 }
 
 std::vector<std::string> restore_settings(MasterSession& session, const stack::Contact& device,

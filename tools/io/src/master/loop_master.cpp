@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <set>
+
 #include "analysis/readings.hpp"
 #include "analysis/words.hpp"
 #include "io/master_session.hpp"
@@ -80,7 +82,8 @@ std::size_t LoopMaster::scan(const EventSink& sink, unsigned last_address) {
     return true;
   };
   static_cast<void>(session_->host().scan(0, last_address, on_tried));
-  for (const link::Address address : session_->list_sub_devices()) {
+  const MasterSession::SubDeviceList behind = session_->list_sub_devices();
+  for (const link::Address address : behind.addresses) {
     if (listed.contains(address)) continue;
     if (callbacks.should_stop()) throw Failure("stopped before all were asked");
     const stack::Search search = session_->host().identify(address);
@@ -92,6 +95,7 @@ std::size_t LoopMaster::scan(const EventSink& sink, unsigned last_address) {
                      session_->complaint("address " + address_text(address), search.exchange));
     }
   }
+  if (!behind.is_whole) throw DeviceFailure("not all devices behind the I/O system are known");
   return listed.size();
 }
 

@@ -35,6 +35,11 @@ bool hides_its_devices(const stack::Search& search) {
   return search.contact && is_io_system(search) && search.contact->identity.device_type != stack::kBridgeDeviceType;
 }
 
+std::string name_of(const DeviceChoice& choice) {
+  return choice.tag.empty() ? "address " + address_text(choice.address.value_or(link::Address::polling(0)))
+                            : "tag \"" + choice.tag + '"';
+}
+
 link::HeardFrame as_heard(const link::Frame& frame, Time start) {
   return link::frames_in(link::to_bytes(frame), start).at(0);
 }
@@ -68,7 +73,7 @@ MasterSession::MasterSession(MasterOptions options, const LoopOpener& open)
       interpreter_(options_.catalog),
       loop_(open(options_, [this](const link::HeardFrame& heard) { remember(heard); })),
       sub_devices_([this](const link::Request& request) { return loop_->transact(request); },
-                   host_settings(options_, *loop_)),
+                   host_settings(options_, *loop_), options_.loop.insists ? options_.retries : 0),
       host_([this](const link::Request& request) { return sub_devices_.transact(request); }, options_.catalog,
             host_settings(options_, *loop_)) {}
 
@@ -83,6 +88,8 @@ stack::Search MasterSession::find_device(const DeviceChoice& choice) {
     if (!behind) return search;
   } catch (const DeviceFailure&) {
     if (may_be_behind) behind = sub_device_for(choice);
+    if (!behind && may_be_behind && io_system_)
+      throw DeviceFailure(name_of(choice) + " was not found behind the I/O system: `hartwave scan` lists who is there");
     if (!behind) throw;
   }
   return search_for({.address = behind});
@@ -92,16 +99,19 @@ void MasterSession::note_if_io_system(const stack::Search& search) {
   if (!io_system_ && is_on_network(options_) && hides_its_devices(search)) io_system_ = search.contact;
 }
 
-std::vector<link::Address> MasterSession::list_sub_devices() {
-  if (!io_system_) return {};
-  return sub_devices_.list(*io_system_, [&](const stack::Exchange& exchange) {
-    options_.loop.callbacks.tell(complaint("the I/O system", exchange) + ", so not all of its devices are known");
+MasterSession::SubDeviceList MasterSession::list_sub_devices() {
+  SubDeviceList list;
+  if (!io_system_) return list;
+  list.addresses = sub_devices_.list(*io_system_, [&](const stack::Exchange& exchange) {
+    options_.loop.callbacks.tell(complaint("the I/O system", exchange));
+    list.is_whole = false;
   });
+  return list;
 }
 
 std::optional<link::Address> MasterSession::sub_device_for(const DeviceChoice& choice) {
   if (!io_system_) note_if_io_system(host_.identify(link::Address::polling(0)));
-  for (const link::Address address : list_sub_devices()) {
+  for (const link::Address address : list_sub_devices().addresses) {
     if (address == choice.address) return address;
     const std::optional<stack::Contact> device = choice.tag.empty() ? std::nullopt : host_.identify(address).contact;
     if (!device) continue;
@@ -118,10 +128,9 @@ std::optional<link::Address> MasterSession::sub_device_for(const DeviceChoice& c
 }
 
 void MasterSession::require_consent(const stack::Contact& device, const std::string& what, const std::string& risk) {
-  if (uncertain_.contains(device.identity.address())) {
-    throw DeviceFailure(
-        fmt::format("{0} answered to the tag but would not tell its own, so {1} was not sent: give --address {0}",
-                    address_text(device.identity.address()), what));
+  if (const auto doubt = uncertain_.find(device.identity.address()); doubt != uncertain_.end()) {
+    throw DeviceFailure(fmt::format("{0} {1}, so {2} was not sent: if you mean that one, give --address {0}",
+                                    address_text(doubt->first), doubt->second, what));
   }
   if (options_.allows_writes) return;
   if (!options_.ask_consent) throw ConsentFailure(risk + ", so it was not sent");
@@ -141,11 +150,11 @@ stack::Search MasterSession::search_for(const DeviceChoice& choice) {
   stack::Search search = choice.tag.empty() ? host_.find(address, show_progress) : host_.find_by_tag(choice.tag);
   callbacks.show_progress("");
   if (search.contact) uncertain_.erase(search.contact->identity.address());
-  const std::string whom = choice.tag.empty() ? "address " + address_text(address) : "tag \"" + choice.tag + '"';
+  const std::string whom = name_of(choice);
   std::optional<stack::Identity> other = search.other_device;
   if (search.contact && !choice.tag.empty()) {
     const std::optional<bool> has_it = has_tag(*search.contact, search.exchange.request);
-    if (!has_it) uncertain_.insert(search.contact->identity.address());
+    if (!has_it) uncertain_[search.contact->identity.address()] = "answered to the tag but would not tell its own";
     if (has_it == false) other = search.contact->identity;
   }
   if (other) {
@@ -161,6 +170,9 @@ stack::Search MasterSession::search_for(const DeviceChoice& choice) {
         whom + " is answered by a hartwave bridge, since no device is there: its status says nothing of the devices");
   }
   if (is_on_network(options_) && hides_its_devices(search) && !address.is_long) {
+    // It may answer at every polling address, and so in place of the device that has this one.
+    if (address.value != 0)
+      uncertain_[search.contact->identity.address()] = "is an I/O system that answered at " + whom;
     callbacks.tell(whom + " is an I/O system: `hartwave scan` lists the devices behind it");
   }
   static_cast<void>(event_of(search.exchange));

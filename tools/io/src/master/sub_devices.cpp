@@ -1,6 +1,9 @@
 #include "io/sub_devices.hpp"
 
+#include <algorithm>
+
 #include "formats/sub_device.hpp"
+#include "io/polling.hpp"
 #include "stack/byte_order.hpp"
 #include "stack/codes.hpp"
 
@@ -33,21 +36,24 @@ bool is_io_system(const stack::Search& search) {
 std::vector<link::Address> SubDevices::list(const stack::Contact& io_system,
                                             const std::function<void(const stack::Exchange&)>& on_failure) {
   const stack::Host host{direct_, {}, settings_};
+  bool is_answering = true;
   const auto ask = [&](std::uint8_t number, const Bytes& data) {
     const stack::Exchange exchange = host.send(io_system_, number, data);
     std::optional<stack::Decoded> reply = whole_reply(exchange);
     if (!reply) on_failure(exchange);
+    is_answering = exchange.outcome.reply && !is_not_implemented(exchange);
     return reply;
   };
   io_system_ = {io_system.identity};
   const std::optional<stack::Decoded> capabilities = ask(command::kReadIoCapabilities, {});
+  const std::uint32_t count = capabilities ? number_of(*capabilities, "devices_found") : 0;
   std::vector<link::Address> addresses;
   // The I/O system counts itself, at index 0.
-  for (std::uint32_t index = 1; capabilities && index < number_of(*capabilities, "devices_found"); ++index) {
+  for (std::uint32_t index = 1; index < count && is_answering; ++index) {
     Bytes data;
     append_number(data, index, 2);
     const std::optional<stack::Decoded> summary = ask(command::kReadSubDeviceSummary, data);
-    if (!summary) break;
+    if (!summary) continue;
     const stack::Identity identity{.device_type = static_cast<std::uint16_t>(number_of(*summary, "device_type")),
                                    .device_id = number_of(*summary, "device_id")};
     if (identity.address() == io_system_.identity.address() || identity.address() == link::Address::broadcast())
@@ -62,11 +68,21 @@ std::vector<link::Address> SubDevices::list(const stack::Contact& io_system,
 link::Outcome SubDevices::transact(const link::Request& request) const {
   const auto route = routes_.find(request.frame.address);
   if (route == routes_.end()) return direct_(request);
+  link::Outcome outcome = pass_on(request, route->second);
+  while (outcome.failure == link::Failure::kNoReply && request.is_repeatable && outcome.tries <= retries_) {
+    const int earlier_tries = std::max(outcome.tries, 1);
+    outcome = pass_on(request, route->second);
+    outcome.tries += earlier_tries;
+    outcome.lost_a_reply = true;
+  }
+  return outcome;
+}
 
+link::Outcome SubDevices::pass_on(const link::Request& request, Route route) const {
   Bytes data = link::to_bytes(request.frame);
   data.pop_back();  // The check byte.
-  data.insert(data.begin(), {route->second.card, route->second.channel,
-                             static_cast<std::uint8_t>(request.preambles.value_or(link::kMostPreambles))});
+  data.insert(data.begin(),
+              {route.card, route.channel, static_cast<std::uint8_t>(request.preambles.value_or(link::kMostPreambles))});
   const auto as_safely_as_inner = [&](link::Request outer) {
     outer.retries = request.retries;
     outer.is_repeatable = request.is_repeatable;
