@@ -21,7 +21,7 @@ constexpr std::size_t kPackedGroupBytes = 3;
 constexpr std::size_t kShortestPackedBytes = 6;
 
 bool is_usual_in_text(char32_t code) {
-  return is_alnum(code) || std::u32string_view{U" -_./"}.find(code) != std::u32string_view::npos;
+  return is_alnum(code) || std::u32string_view{U" -_./:#(),"}.find(code) != std::u32string_view::npos;
 }
 
 // Each of these is given bytes that are not all zeros.
@@ -65,7 +65,8 @@ class Guesser {
     }
     for (std::size_t size = kShortestText; size <= size_left && fits(offset, size, is_likely_text); ++size) {
       // Four letters are a plausible float too, and the letters are then the greater coincidence.
-      candidates.push_back({{{offset, size, FieldType::kText}}, 1.1 * size + 0.2});
+      // Each text costs a little, or one would be cut into several.
+      candidates.push_back({{{offset, size, FieldType::kText}}, 1.2 * size - 0.2});
     }
     for (std::size_t size = kShortestPackedBytes; size <= size_left; size += kPackedGroupBytes) {
       if (fits(offset, size, is_likely_packed))

@@ -24,6 +24,7 @@ constexpr std::uint8_t kPollSubDevice = 75;
 /// Carries a frame to or from a device behind an I/O system, without that frame's check byte.
 constexpr std::uint8_t kSendToSubDevice = 77;
 constexpr std::uint8_t kReadSubDeviceSummary = 84;
+constexpr std::uint8_t kBurstModeControl = 109;
 constexpr std::uint16_t kReadSubscription = 532;
 constexpr std::uint16_t kWriteSubscription = 533;
 }  // namespace command

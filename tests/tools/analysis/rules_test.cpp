@@ -9,6 +9,7 @@
 #include "hartwave/link/frame.hpp"
 #include "stack/strings.hpp"
 #include "support/events.hpp"
+#include "support/hart_ip_server.hpp"
 
 namespace hartwave::testing {
 namespace {
@@ -114,6 +115,9 @@ TEST_F(Check, JudgesTypedFramesByWhatTheyCanShow) {
       {"reply-length", {request, "86 A1CE080706 01 05 0000 8B 447A"}},
       {"identity", {"02 80 00 00", "06 80 00 0E 0000 00 2320 05 05 01 01 08 00 080706"}},
       {"request-first", {request, reply, reply}},
+      {"request-first", {request, request, "FFFFFFFFFF" + reply, "FFFFFFFFFF" + reply}},
+      {"reply-length", {"82 A1CE080706 22 04 40000000", "86 A1CE080706 22 02 0000"}},
+      {"burst-bit", {"81 E1CE080706 01 07 0000 8B 447A0000", request, reply, "81 61CE080706 01 07 0000 8B 447A0000"}},
   };
   for (const auto& [code, frames] : faults) EXPECT_THAT(rules_that_are("broken", check_hex(frames)), ElementsAre(code));
 }
@@ -150,6 +154,48 @@ TEST_F(Check, BlamesTheDeviceThatWasAskedForAReplyThatCannotBeRead) {
     EXPECT_THAT(pick(broken, "/code"), ElementsAre(code)) << flags;
     EXPECT_THAT(pick(broken, "/address"), ElementsAre("21B5000064")) << flags;
   }
+}
+
+// Only a finding tells of these, since they give no frame at all.
+TEST_F(Check, BlamesTheDeviceThatWasAskedForAnotherModemsWrongSettings) {
+  const std::vector<std::pair<std::string, std::string>> faults{{"1200", "character-format"},
+                                                                {"1300 -7 --stopbits 3", "bit-rate"}};
+  for (const auto& [flags, code] : faults) {
+    const Outcome outcome = shell.run(
+        "hartwave encode 82A1B50000640100F3 --pause 0.03 -o request.wav && echo "
+        "FFFFFFFFFFFF86A1B5000064010700003940B0000039 | basenc -d --base16 | minimodem --tx -v 0.5 -M 1200 -S 2200 -f "
+        "reply.wav " +
+        flags +
+        " && sox request.wav reply.wav one.wav pad 0.3 0.3 && sox one.wav loop.wav repeat 3 && hartwave check loop.wav "
+        "--format json");
+    const std::string broken = where(outcome.out, "/verdict", "broken");
+    EXPECT_THAT(pick(broken, "/code"), ElementsAre(code)) << flags;
+    EXPECT_THAT(pick(broken, "/address"), ElementsAre("21B5000064")) << flags;
+  }
+}
+
+TEST_F(Check, BlamesTheDeviceThatWasAskedForAReplyThatEndsInsideItsAddress) {
+  const Outcome outcome = shell.run(
+      "hartwave encode 82A1B50000640100F3 86A1B500 --pause 0.1 -o loop.wav && hartwave check loop.wav --format json");
+  EXPECT_THAT(pick(where(outcome.out, "/verdict", "broken"), "/address"), ElementsAre("21B5000064"));
+}
+
+TEST_F(Check, FailsADeviceThatGivesOnlyErrorsToItsReads) {
+  stack::SimulatedDevice device{*stack::built_in_profile("sd-1"), 0};
+  const HartIpServer server{{.device = [&](const link::Frame& request) {
+    link::Frame reply = device.answer(request, Time{}).value().reply;
+    if (request.command == 3) reply.data = {0x88, 0};
+    return reply;
+  }}};
+  const Outcome outcome = shell.run("hartwave check --timeout 30 --loop " + server.loop());
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.err, AllOf(HasSubstr("not every read could be checked"), HasSubstr("command 3")));
+}
+
+TEST_F(Check, ItsPageShowsTheBadRequestsAsBad) {
+  shell.output_of("hartwave check --loop sim:sd-1 --allow-writes -o rules.html");
+  for (const std::string problem : {"check-byte", "parity", "gap", "no-start"})
+    EXPECT_NE(shell.read("rules.html").find(R"("problems":[")" + problem), std::string::npos) << problem;
 }
 
 TEST_F(Check, DoesNotBlameASenderForWhereTheRecordingBeginsOrEnds) {

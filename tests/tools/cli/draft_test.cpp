@@ -56,5 +56,12 @@ TEST_F(Stranger, ItsUndocumentedBytesGetHintsOnlyInDetail) {
   EXPECT_THAT(shell.output_of("hartwave explain loop.hex"), ::testing::Not(HasSubstr("37.5")));
 }
 
+TEST(Guess, ATextIsOneField) {
+  Shell shell;
+  // "PUMP #3 (EAST)  "
+  EXPECT_THAT(shell.output_of("hartwave explain --detail 86A3A70102038412000050554D502023332028454153542920201E"),
+              HasSubstr("guess: text at byte 0: PUMP #3 (EAST)"));
+}
+
 }  // namespace
 }  // namespace hartwave::testing

@@ -65,7 +65,8 @@ class Monitor::State {
   void enter(const Origin& origin, const Complaint& complaint, bool is_always_told) {
     LoopWatch& watch = loop(origin.channel);
     if (is_always_told || watch.is_news(complaint, origin.time)) {
-      queue.add(Finding{origin, std::string{code_of(complaint.fault)}, complaint.text, complaint.device});
+      queue.add(Finding{origin, std::string{code_of(complaint.fault)}, complaint.text, complaint.device,
+                        complaint.unread_burst});
     }
     watch.enter(complaint, origin.time);
     release();

@@ -49,10 +49,11 @@ constexpr std::string_view kToneAdvice =
 /// A fault that a check has found. It may report it many times: the Monitor makes one finding and one episode of them.
 struct Complaint {
   Fault fault;
-  std::string text;                 ///< What was measured, and what to do.
-  std::optional<Subject> device{};  ///< If it is one device's fault.
-  std::optional<Time> since{};      ///< If it was seen before it could be reported.
-  int count = 1;                    ///< Of requests, for Fault::kNoReply.
+  std::string text;                           ///< What was measured, and what to do.
+  std::optional<Subject> device{};            ///< If it is one device's fault.
+  std::optional<Time> since{};                ///< If it was seen before it could be reported.
+  int count = 1;                              ///< Of requests, for Fault::kNoReply.
+  std::optional<dsp::Signal> unread_burst{};  ///< As in a Finding.
 
   bool operator==(const Complaint&) const = default;
 };

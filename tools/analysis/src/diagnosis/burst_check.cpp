@@ -69,6 +69,7 @@ void BurstCheck::Symptom::add(bool shows_it, const HeardBurst& burst, const Fram
   evidence.add(shows_it);
   if (!shows_it) return;
   signal = burst.signal;
+  is_read = burst.integrity.value_or(link::Integrity::kDamaged) != link::Integrity::kDamaged;
   sender = event != nullptr ? sender_of(*event) : "";
   if (sender.empty()) sender = "a sender";
   const bool is_answer = event != nullptr && event->message.status;
@@ -78,7 +79,10 @@ void BurstCheck::Symptom::add(bool shows_it, const HeardBurst& burst, const Fram
 
 Complaint BurstCheck::Symptom::complaint(Fault fault, std::string text) const {
   // If no burst was free of it, the cause may as well be the loop or the recorder.
-  return {fault, std::move(text), evidence.hits() < evidence.bursts() ? device : std::nullopt};
+  return {.fault = fault,
+          .text = std::move(text),
+          .device = evidence.hits() < evidence.bursts() ? device : std::nullopt,
+          .unread_burst = is_read ? std::nullopt : std::optional{signal}};
 }
 
 std::string BurstCheck::Symptom::share() const {
@@ -100,10 +104,12 @@ void BurstCheck::hear(const HeardBurst& burst, const FrameEvent* event, bool is_
            burst, event);
   unsent_bits_ = burst.unsent_bits.value_or(unsent_bits_);
   if (!burst.other_framing.empty()) {
-    pending_.push_back({Fault::kWrongFraming,
-                        fmt::format("The frame at {:.3f} s was sent as {}, and HART needs 8O1. Set the sender's serial "
-                                    "port to 8 data bits, odd parity and 1 stop bit.",
-                                    to_seconds(burst.signal.span.start), burst.other_framing)});
+    pending_.push_back(
+        {.fault = Fault::kWrongFraming,
+         .text = fmt::format("The frame at {:.3f} s was sent as {}, and HART needs 8O1. Set the sender's serial "
+                             "port to 8 data bits, odd parity and 1 stop bit.",
+                             to_seconds(burst.signal.span.start), burst.other_framing),
+         .unread_burst = event != nullptr ? std::nullopt : std::optional{burst.signal}});
   } else if (!burst.has_overlap) {
     check_keying(burst, event, is_noisy);
   }

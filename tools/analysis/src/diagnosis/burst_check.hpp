@@ -33,6 +33,7 @@ class BurstCheck {
   struct Symptom {
     Evidence evidence;
     dsp::Signal signal;  ///< Of the latest burst that showed it.
+    bool is_read = false;
     std::string sender;
     std::optional<Subject> device;  ///< If all the bursts that showed it were its own.
 

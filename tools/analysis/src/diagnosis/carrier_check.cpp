@@ -125,11 +125,12 @@ void CarrierCheck::look_at(TimeSpan burst) {
   wrong_rate_at_ = now_;
   trials_ = 0;
   pending_.push_back(
-      {Fault::kWrongBitRate,
-       fmt::format(
+      {.fault = Fault::kWrongBitRate,
+       .text = fmt::format(
            "The burst at {:.3f} s has HART's tones and preambles, but at about {:.0f} bit/s, and HART needs 1200. Set "
            "the sender's serial port to 1200 bit/s and 8O1.",
-           to_seconds(burst.start + dsp::kEdgeMargin), 10 * std::round(*rate / 10))});
+           to_seconds(burst.start + dsp::kEdgeMargin), 10 * std::round(*rate / 10)),
+       .unread_burst = dsp::Signal{.span = {burst.start + dsp::kEdgeMargin, burst.end}, .baud = *rate}});
 }
 
 void CarrierCheck::follow_idle(std::span<const float> block, Time carrier_start, std::optional<double> signal_dbfs) {

@@ -42,7 +42,8 @@ void observe_length(const stack::Message& message, const stack::Payload& payload
   const stack::Decoded decoded = stack::decode(payload.status ? command->reply : command->request, payload.data,
                                                has_one_form ? std::optional{identity->revision} : std::nullopt);
   // Common-practice commands have grown by whole fields, and the sources do not say when.
-  const bool may_end_early = !is_own && command->number > command::kLastUniversal;
+  const bool may_end_early =
+      !is_own && command->number > command::kLastUniversal && !(payload.status && payload.data.empty());
   const bool is_cut_in_field = std::ranges::count(decoded.fields, "cut short", &stack::Value::text) != 0;
   if (decoded.is_short && may_end_early && !is_cut_in_field) return;
   seen.expect(payload.status ? kReplyLength : kRequestLength, !decoded.is_short, "command {} ends after {}{}{}",
@@ -79,7 +80,6 @@ void observe_answer(const stack::Message& message, const link::Frame& frame, Obs
 void observe_content(const FrameEvent& event, Observations& seen) {
   const stack::Message& message = event.message;
   const link::Frame& frame = message.frame.value();
-  if (frame.kind == link::FrameKind::kBurst) seen.expect(kBurstBit, frame.burst_mode, "a burst frame without it");
   if (frame.kind != link::FrameKind::kRequest) return observe_answer(message, frame, seen);
 
   seen.expect(kBurstBit, !frame.burst_mode, "a request with it");
@@ -88,6 +88,9 @@ void observe_content(const FrameEvent& event, Observations& seen) {
     seen.expect(kShortFrame, frame.address.is_long || frame.command == command::kIdentify, "command {}",
                 message.command);
   }
+  if (frame.address == link::Address::broadcast())
+    seen.expect(kBroadcast, gives_identity(message.command) && message.command != command::kIdentify, "command {}",
+                message.command);
   observe_length(message, stack::payload_of(frame), seen);
 }
 

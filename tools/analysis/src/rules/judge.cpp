@@ -17,10 +17,18 @@ constexpr double kQuietEbn0Db = 25;
 enum class Hearing { kQuiet, kDisturbed, kClipped };
 
 bool rests_on_waveform(RuleId rule) { return rule <= RuleId::kPreambleCount; }
+/// Clipping can take whole bytes out, and leave the rest clear.
+bool is_spoilt_by_clipping(RuleId rule) { return rule <= RuleId::kCheckByte; }
 /// A frame that goes unheard makes those around it seem out of turn.
 bool rests_on_turns(RuleId rule) { return rule >= RuleId::kReplyTime && rule <= RuleId::kRequestFirst; }
 
 int channel_of(const FrameEvent& event) { return event.origin ? event.origin->channel : 1; }
+
+bool begins_as_request(const link::HeardFrame& heard) {
+  constexpr unsigned kKindBits = 0x07;
+  return !heard.has(link::Problem::kNoStart) && !heard.bytes.empty() &&
+         (heard.bytes[0] & kKindBits) == static_cast<unsigned>(link::FrameKind::kRequest);
+}
 
 std::string number_text(double number, const Rule& rule) {
   const double tenths = std::round(10 * number) / 10 + 0.0;  // Adding 0 turns -0 into 0.
@@ -53,9 +61,7 @@ struct Tally {
   }
 
   [[nodiscard]] bool may_be_noise(RuleId rule) const {
-    constexpr double kMaxJumpFromNoiseDeg = 30;
-    if (result.broken == 0 || !(rests_on_waveform(rule) || rests_on_turns(rule))) return false;
-    return result.broken < result.seen / 3.0 || (rule == RuleId::kContinuousPhase && most < kMaxJumpFromNoiseDeg);
+    return result.broken > 0 && 3 * result.broken < result.seen && (rests_on_waveform(rule) || rests_on_turns(rule));
   }
 
   RuleResult result;
@@ -70,12 +76,13 @@ struct Record {
       if (rule.of != Rule::Of::kAny &&
           !(rule.of == Rule::Of::kMaster ? talker.master.has_value() : talker.device.has_value()))
         continue;
-      const bool is_spoilt = hearing == Hearing::kClipped && rests_on_waveform(rule.id);
+      const bool is_spoilt = hearing == Hearing::kClipped && is_spoilt_by_clipping(rule.id);
       const Tally tally = is_spoilt ? Tally{} : tallies.at(static_cast<std::size_t>(rule.id));
       RuleResult& result = all.rules.emplace_back(tally.result);
       result.rule = &rule;
       if (result.broken == 0 && tally.least <= tally.most) result.measured = range_text(tally.least, tally.most, rule);
-      if (hearing != Hearing::kQuiet && tally.may_be_noise(rule.id)) {
+      // On any loop, one click can hide where a carrier began.
+      if ((hearing != Hearing::kQuiet || rule.id == RuleId::kLeadIn) && tally.may_be_noise(rule.id)) {
         result = {.rule = &rule,
                   .measured = fmt::format("{} in {} of {}, which the loop's noise may explain", result.measured,
                                           result.broken, result.seen)};
@@ -142,19 +149,25 @@ struct RuleJudge::State {
     Observations seen;
     if (event.heard.has(link::Problem::kNoStart)) {
       observe_unreadable(event.heard, seen);
-      if (event.heard.signal) seen.sender = turn.device_asked(event.heard.signal->span.start);
-    } else if (frame) {
+    } else if (frame || event.heard.signal) {
       observe_signal(event, seen);
     }
+    if (!frame && event.heard.signal && !begins_as_request(event.heard))
+      seen.sender = turn.device_asked(event.heard.signal->span.start);
     if (frame && event.heard.is_usable()) {
       observe_content(event, seen);
       turn.observe(event, seen);
     } else {
       turn.lose_track();
     }
-    if (is_own) return;
+    if (!is_own) enter(event, seen);
+  }
 
-    Record* const record = seen.list.empty() ? nullptr : sender_of(event, seen);
+  void enter(const FrameEvent& event, const Observations& seen) {
+    // A damaged frame that breaks no rule does not show that it keeps any.
+    const bool is_explained =
+        event.heard.is_usable() || std::ranges::count(seen.list, false, &Observation::is_kept) > 0;
+    Record* const record = is_explained ? sender_of(event, seen) : nullptr;
     if (record == nullptr) {
       ++frames_not_judged;
       return;
@@ -189,6 +202,11 @@ void RuleJudge::add(const Finding& finding) {
   if (finding.code == "clipping") state_->worsen(finding.origin.channel, Hearing::kClipped);
   if (finding.code == "hum" || finding.code == "interference" || finding.code == "noise")
     state_->worsen(finding.origin.channel, Hearing::kDisturbed);
+  if (!finding.unread_burst) return;
+  const Time start = finding.unread_burst->span.start;
+  Observations seen{.sender = state_->turns[finding.origin.channel].device_asked(start)};
+  observe_unread(finding, *finding.unread_burst, seen);
+  if (!seen.list.empty()) state_->enter({.origin = finding.origin.moved_to(start)}, seen);
 }
 
 void RuleJudge::end_recording(Time end) {

@@ -28,6 +28,8 @@ struct Observations {
 void observe_signal(const FrameEvent& event, Observations& seen);
 /// A burst whose start could not be read. Nothing, unless the line was quiet enough to blame its sender.
 void observe_unreadable(const link::HeardFrame& heard, Observations& seen);
+/// A burst that could not be read, of which a finding gives the cause.
+void observe_unread(const Finding& finding, const dsp::Signal& burst, Observations& seen);
 /// Status and lengths, of a valid frame.
 void observe_content(const FrameEvent& event, Observations& seen);
 
@@ -38,7 +40,7 @@ class TurnWatch {
   void observe(const FrameEvent& event, Observations& seen);
   /// Something was on the line that could not be read.
   void lose_track();
-  /// The device whose turn it is at that time, if a request awaits its reply.
+  /// The device whose turn it was at that time, if no valid reply took it.
   [[nodiscard]] std::optional<stack::Device> device_asked(Time time) const;
 
   /// But for those that only look for a device.
@@ -51,13 +53,18 @@ class TurnWatch {
     std::optional<TimeSpan> carrier;  ///< Only audio gives times that are exact enough.
     Time end;                         ///< Of its last stop bit.
     bool has_bits = false;
+    bool is_on_wire = false;
   };
 
   void observe_pause(const Heard& now, Observations& seen) const;
   void observe_reply(const Heard& reply, Observations& seen);
+  void observe_burst_mode(const link::Frame& frame, Observations& seen);
 
   std::optional<Heard> last_;
   std::deque<Heard> open_requests_;  ///< Oldest first. A network, or a late device, may have several.
+  std::deque<Heard> unused_turns_;   ///< The latest requests that no valid reply followed.
+  std::optional<link::Address> bursting_;
+  bool has_denied_bursting_ = false;  ///< In its latest reply.
   bool may_lack_request_ = true;
   std::int64_t unanswered_ = 0;
 };

@@ -17,9 +17,12 @@ using link::Problem;
 constexpr double kClearEbn0Db = 18;
 constexpr double kMaxBitRateError = 0.01;
 constexpr double kMinJumpDeg = 10;
+/// Noise, or bit edges that are 12 % off, stay below this.
+constexpr double kSureJumpDeg = 30;
 constexpr double kMaxReceivedMvpp = 1500;
-constexpr double kMinLeadBits = 6;
-/// A carrier fades in and out, so its edges are known no better than this.
+/// Six that were sent may measure as little as this.
+constexpr double kMinLeadBits = 4;
+/// A carrier fades in and out, so its edges are seldom known better than this.
 constexpr double kEdgeMarginBits = 1.5;
 constexpr double kLevelMargin = 0.03;
 
@@ -29,15 +32,22 @@ bool is_clear(const link::HeardFrame& heard) {
   return heard.signal && heard.signal->ebn0_db >= kClearEbn0Db && heard.overlapping.empty();
 }
 
+void observe_bit_rate(const dsp::Signal& signal, Observations& seen) {
+  const double error = signal.baud / dsp::kBaud - 1;
+  const double margin = keying_margin(std::max(signal.ebn0_db, kClearEbn0Db));
+  seen.measure(kBitRate, 100 * error, std::abs(error) <= kMaxBitRateError + margin);
+}
+
 void observe_keying(const dsp::Signal& signal, Observations& seen) {
   const bool is_steady = signal.phase_jump_deg < kMinJumpDeg;
-  seen.measure(kContinuousPhase, signal.phase_jump_deg, is_steady);
+  seen.measure(kContinuousPhase, signal.phase_jump_deg,
+               is_steady || signal.phase_jump_deg >= kSureJumpDeg ? std::optional{is_steady} : std::nullopt);
   // A step in the phase at every change of tone looks like a wrong tone, or a wrong bit rate.
   if (signal.phase_jump_deg > 0) return;
   const auto [mark, space, baud] = deviations_of(signal);
   seen.measure(kTones, 100 * mark, std::nullopt);
   seen.measure(kTones, 100 * space, std::nullopt);
-  seen.measure(kBitRate, 100 * baud, std::abs(baud) <= kMaxBitRateError + keying_margin(signal.ebn0_db));
+  observe_bit_rate(signal, seen);
 }
 
 void observe_level(double level_mvpp, Observations& seen) {
@@ -85,8 +95,7 @@ bool observe_edges(const link::HeardFrame& heard, TimeSpan carrier, Observations
   const double lead_bits =
       std::max(lead_bits_of(heard) - (may_hide_preamble(heard) ? in_bits(kCharacterTime) : 0), 0.0);
   if (!lacks_its_start(heard))
-    seen.measure(kLeadIn, lead_bits,
-                 lead_bits >= kMinLeadBits - kEdgeMarginBits || heard.preambles > link::kUsualPreambles);
+    seen.measure(kLeadIn, lead_bits, lead_bits >= kMinLeadBits || heard.preambles > link::kUsualPreambles);
 
   observe_gaps(heard, seen);
   return is_cut;
@@ -145,8 +154,18 @@ void observe_unreadable(const link::HeardFrame& heard, Observations& seen) {
     return seen.expect(kBitRate, false, "a strong burst that cannot be read at 1200 bit/s, or two at once");
   }
   if (!heard.bad_bytes.empty() || !is_senders_damage(heard)) return;
-  if (observe_gaps(heard, seen) && heard.preambles < link::kUsualPreambles)
-    seen.measure(kPreambleCount, heard.preambles, false);
+  if (!observe_gaps(heard, seen)) return;
+  if (heard.preambles < link::kUsualPreambles) return seen.measure(kPreambleCount, heard.preambles, false);
+  // The check byte shows that the first byte was meant so, and that none was lost.
+  if (!heard.bytes.empty() && link::check_byte(heard.bytes) == 0)
+    seen.expect(kDelimiter, link::is_delimiter(heard.bytes[0]), "{:02X}", heard.bytes[0]);
+}
+
+void observe_unread(const Finding& finding, const dsp::Signal& burst, Observations& seen) {
+  if (finding.code == code_of(Fault::kWrongFraming)) seen.expect(kCharacterFormat, false, "even parity, or none");
+  if (finding.code == code_of(Fault::kWrongBitRate) ||
+      (finding.code == code_of(Fault::kOffTolerance) && burst.ebn0_db >= kClearEbn0Db))
+    observe_bit_rate(burst, seen);
 }
 
 void observe_signal(const FrameEvent& event, Observations& seen) {
@@ -156,6 +175,7 @@ void observe_signal(const FrameEvent& event, Observations& seen) {
     if (!is_cut && is_senders_damage(heard)) observe_damage(heard, seen);
     return;
   }
+  seen.expect(kDelimiter, true, "");
   seen.expect(kByteCount, true, "");
   seen.expect(kCheckByte, true, "");
   if (heard.signal) seen.expect(kCharacterFormat, true, "");

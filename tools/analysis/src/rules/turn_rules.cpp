@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <utility>
 
 #include "analysis/words.hpp"
 #include "hartwave/link/station.hpp"
@@ -39,7 +40,9 @@ bool is_search(const link::Frame& request) { return gives_identity(request.comma
 
 void TurnWatch::observe(const FrameEvent& event, Observations& seen) {
   const link::HeardFrame& heard = event.heard;
-  Heard now{event.message.frame.value(), event.message.device, std::nullopt, heard.span.end, !heard.characters.empty()};
+  Heard now{
+      event.message.frame.value(),        event.message.device, std::nullopt, heard.span.end, !heard.characters.empty(),
+      heard.signal || heard.preambles > 0};
   if (heard.signal) {
     now.carrier = heard.signal->span;
     // With no pause between them, two frames' carriers are one.
@@ -51,9 +54,12 @@ void TurnWatch::observe(const FrameEvent& event, Observations& seen) {
   }
 
   now.frame.kind == FrameKind::kReply ? observe_reply(now, seen) : observe_pause(now, seen);
+  observe_burst_mode(now.frame, seen);
   if (now.frame.kind == FrameKind::kRequest) {
-    if (open_requests_.size() == kMaxOpenRequests) open_requests_.pop_front();
-    open_requests_.push_back(now);
+    for (std::deque<Heard>* const requests : {&open_requests_, &unused_turns_}) {
+      if (requests->size() == kMaxOpenRequests) requests->pop_front();
+      requests->push_back(now);
+    }
     unanswered_ += is_search(now.frame) ? 0 : 1;
     may_lack_request_ = false;
   }
@@ -63,13 +69,26 @@ void TurnWatch::observe(const FrameEvent& event, Observations& seen) {
 void TurnWatch::lose_track() {
   last_.reset();
   open_requests_.clear();
+  bursting_.reset();
   may_lack_request_ = true;
 }
 
 std::optional<stack::Device> TurnWatch::device_asked(Time time) const {
-  if (!last_ || last_->frame.kind != FrameKind::kRequest || time - last_->end > link::kSlaveTimeOut)
-    return std::nullopt;
-  return last_->device;
+  const auto request = std::find_if(unused_turns_.rbegin(), unused_turns_.rend(),
+                                    [&](const Heard& each) { return each.end - kCharacterTime <= time; });
+  if (request == unused_turns_.rend() || time - request->end > link::kSlaveTimeOut) return std::nullopt;
+  return request->device;
+}
+
+// Only the next burst frame shows that the device had not left burst mode.
+void TurnWatch::observe_burst_mode(const link::Frame& frame, Observations& seen) {
+  if (frame.kind == FrameKind::kRequest && frame.command == command::kBurstModeControl) bursting_.reset();
+  if (frame.kind == FrameKind::kReply && frame.address == bursting_) has_denied_bursting_ = !frame.burst_mode;
+  if (frame.kind != FrameKind::kBurst) return;
+  const bool has_denied = std::exchange(has_denied_bursting_, false) && frame.address == bursting_;
+  seen.expect(kBurstBit, frame.burst_mode && !has_denied, "{} without it",
+              frame.burst_mode ? "the reply before this burst frame" : "a burst frame");
+  bursting_ = frame.address;
 }
 
 void TurnWatch::observe_pause(const Heard& now, Observations& seen) const {
@@ -105,6 +124,7 @@ void TurnWatch::observe_reply(const Heard& reply, Observations& seen) {
   };
   auto request = std::find_if(open_requests_.rbegin(), open_requests_.rend(), is_answered);
   const bool follows_request = last_ && last_->frame.kind == FrameKind::kRequest;
+  if (follows_request) unused_turns_.pop_back();
   if (request == open_requests_.rend() && follows_request) request = open_requests_.rbegin();
   if (request == open_requests_.rend()) {
     // A journal does not say where hartwave was not listening.
@@ -132,6 +152,8 @@ void TurnWatch::observe_reply(const Heard& reply, Observations& seen) {
   }
   unanswered_ -= is_search(asked) ? 0 : 1;
   open_requests_.erase(std::next(request).base());
+  // On a wire this ends the earlier tries too. A network may yet answer each.
+  if (reply.is_on_wire) std::erase_if(open_requests_, is_answered);
 }
 
 }  // namespace hartwave

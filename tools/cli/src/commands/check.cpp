@@ -113,13 +113,14 @@ void check_and_print(const CheckOptions& options, const RecordSink& records) {
     write_results(options.is_json ? rules_json(results) : rules_text(results, text_style({}, has_several_loops)));
   }
   if (options.is_json) std::ranges::for_each(rules_summary(results), tell_user);
-  if (let_down) throw DeviceFailure(*let_down);
   std::vector<std::string> codes;
   for (const TalkerResults& talker : results.talkers) {
     for (const RuleResult& result : talker.rules) {
       if (result.broken > 0 && std::ranges::count(codes, result.rule->code) == 0) codes.emplace_back(result.rule->code);
     }
   }
+  if (let_down && codes.empty()) throw DeviceFailure(*let_down);
+  if (let_down) tell_user(let_down->what());
   if (!codes.empty()) throw DeviceFailure("broken: " + join(codes, ", "));
 }
 

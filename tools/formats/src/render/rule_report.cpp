@@ -51,7 +51,8 @@ void append_talker(const TalkerResults& talker, const TextStyle& style, std::str
     append("broken", result.rule->code, text_of(result));
     const auto& [origin, bytes] = *result.first_broken;
     append("", " ",
-           fmt::format("The first{}: {}", origin ? ", at " + time_text(*origin, style) : "", to_hex(bytes, " ")));
+           fmt::format("The first{}: {}", origin ? ", at " + time_text(*origin, style) : "",
+                       bytes.empty() ? "no byte could be read" : to_hex(bytes, " ")));
   }
   for (const RuleVerdict verdict : {RuleVerdict::kKept, RuleVerdict::kNotSeen}) {
     std::vector<std::string> bare_codes;

@@ -15,14 +15,16 @@ class DeviceCheck {
   [[nodiscard]] MasterSession& session() { return session_; }
 
   /// Asks each universal read. Then, with consent and no other master on the loop, it sends command 0 badly. The user
-  /// is told of what is left out. Throws DeviceFailure if the device is not found.
+  /// is told of what is left out. Throws DeviceFailure if the device is not found, or fails a read.
   void run(const DeviceChoice& choice);
 
  private:
   class WatchedLoop;
   using Spoil = std::function<void(link::Request&)>;
 
-  void ask_reads();
+  /// Returns a line on each that the device answered without its data.
+  [[nodiscard]] std::vector<std::string> ask_reads();
+  void send_bad_requests();
   [[nodiscard]] bool may_test();
   [[nodiscard]] link::Outcome ask(const Spoil& spoil, int tries);
   [[nodiscard]] bool answers(const Spoil& spoil);

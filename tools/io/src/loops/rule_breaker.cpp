@@ -30,7 +30,7 @@ bool takes_master(RuleId rule) {
 
 void detune(RuleId rule, dsp::Transmitter& modem) {
   if (rule == kBitRate) modem.baud *= 1.02;
-  if (rule == kContinuousPhase) modem.unsteadiness.phase_jump_deg = 40;
+  if (rule == kContinuousPhase) modem.unsteadiness.phase_jump_deg = 90;
   if (rule == kLevel) modem.peak /= 5;
   if (rule == kLeadIn) modem.lead_bits = 2;
 }
@@ -45,6 +45,7 @@ void spoil_frame(RuleId rule, link::Frame& reply) {
   if (rule == kMasterBitEcho)
     reply.master = reply.master == link::Master::kPrimary ? link::Master::kSecondary : link::Master::kPrimary;
   if (rule == kCommandEcho) reply.command = command::kReadLoopCurrent;
+  if (rule == kBurstAlternation) reply.burst_mode = true;
   if (rule == kStatusBytes) reply.data.resize(1);
   if (rule == kErrorWithoutData) reply.data.at(0) = response::kDeviceSpecificError;
   if (rule == kReplyLength) reply.data.pop_back();
@@ -58,6 +59,10 @@ void spoil_sending(RuleId rule, link::Transmission& sent) {
   if (rule == kCharacterFormat) sent.distortion.bad_parity_byte = middle;
   if (rule == kCharacterGap)
     sent.distortion = {.gap_before_byte = middle, .gap = 20ms, .detune = sent.distortion.detune};
+  if (rule == kDelimiter) {
+    sent.bytes.front() ^= 1U;
+    sent.bytes.back() ^= 1U;
+  }
   if (rule == kByteCount) sent.bytes.resize(middle);
   if (rule == kCheckByte) sent.bytes.back() ^= 0xFFU;
   if (rule == kReplyTime) sent.start += 245ms;
@@ -191,6 +196,8 @@ RudeMaster::RudeMaster(const std::vector<RuleId>& rules, link::Address long_addr
     if (rule == kRequestedPreambles) steps_.push_back({read, kPolitePause});
     if (rule == kRequestLength)
       steps_.push_back({stack::make_request(long_address, command::kIdentifyByTag, Bytes(3)), kPolitePause});
+    if (rule == kBroadcast)
+      steps_.push_back({stack::make_request(link::Address::broadcast(), command::kReadPrimaryVariable), kPolitePause});
     if (rule == kShortFrame)
       steps_.push_back({stack::make_request(polling_address, command::kReadPrimaryVariable), kPolitePause});
   }

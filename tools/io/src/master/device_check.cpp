@@ -8,6 +8,7 @@
 
 #include "io/place.hpp"
 #include "stack/codes.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave {
 namespace {
@@ -39,6 +40,22 @@ std::function<void(link::Request&)> with_gain(double gain) {
   };
 }
 
+/// What a request that was spoilt on purpose has wrong, for its event.
+std::optional<link::Problem> problem_of(const link::Request& request) {
+  if (request.has_wrong_check_byte) return link::Problem::kCheckByte;
+  if (request.distortion.bad_parity_byte) return link::Problem::kParity;
+  if (request.distortion.gap > Duration{}) return link::Problem::kGap;
+  return request.preambles == 1 ? std::optional{link::Problem::kNoStart} : std::nullopt;
+}
+
+FrameEvent with_problem(FrameEvent event, std::optional<link::Problem> problem) {
+  if (!problem || !event.heard.is_usable()) return event;
+  event.heard.integrity = link::Integrity::kDamaged;
+  event.heard.problems = {*problem};
+  if (problem == link::Problem::kCheckByte) event.heard.bytes.back() ^= 0xFFU;
+  return event;
+}
+
 /// Thrown when another master turns up during the tests.
 struct Interruption {};
 
@@ -62,7 +79,9 @@ class DeviceCheck::WatchedLoop : public Loop {
   link::Outcome transact(const link::Request& request) override {
     link::Request watched = request;
     watched.frame.master = role_;
-    const auto own_frame = [&] { return Pending{link::frames_in(link::to_bytes(watched.frame), now()).at(0), true}; };
+    const auto own_frame = [&] {
+      return Pending{link::frames_in(link::to_bytes(watched.frame), now()).at(0), true, problem_of(request)};
+    };
     Time last_sent;
     watched.on_sent = [&] {
       pending_.push_back(own_frame());
@@ -103,6 +122,7 @@ class DeviceCheck::WatchedLoop : public Loop {
   struct Pending {
     link::HeardFrame heard;
     bool is_own = false;
+    std::optional<link::Problem> problem{};
   };
 
   /// With no echo, the request's end is known only from when it was handed over, so the delay includes the round trip.
@@ -118,14 +138,21 @@ class DeviceCheck::WatchedLoop : public Loop {
     judge_.add_test(last_event_.message.device, {kReplyTime, is_kept, 1000 * to_seconds(delay)}, last_event_);
   }
 
+  /// A damaged request in our own role may be our echo, and a reply to us may have the wrong master bit.
+  [[nodiscard]] bool shows_other_master(const link::Frame& frame, bool is_valid) const {
+    if (frame.kind == link::FrameKind::kRequest) return is_valid || frame.master != role_;
+    return frame.kind == link::FrameKind::kReply && is_valid && frame.master != role_ && !was_own_;
+  }
+
   void pass_on() {
-    for (const auto& [heard, is_own] : std::exchange(pending_, {})) {
+    for (const auto& [heard, is_own, problem] : std::exchange(pending_, {})) {
       last_event_ = {Origin{heard.span.start}, heard, interpreter_.interpret(heard)};
       if (heard.signal) last_event_.level_mvpp = scale_.mvpp(heard.signal->level_dbfs);
       const std::optional<link::Frame>& frame = last_event_.message.frame;
-      has_other_master_ |= !is_own && heard.is_usable() && frame && frame->kind == link::FrameKind::kRequest;
+      if (!is_own && frame) has_other_master_ |= shows_other_master(*frame, heard.is_usable());
+      was_own_ = is_own;
       judge_.add(last_event_, is_own);
-      sink_(last_event_);
+      sink_(with_problem(last_event_, problem));
     }
   }
 
@@ -136,6 +163,7 @@ class DeviceCheck::WatchedLoop : public Loop {
   stack::Interpreter interpreter_;
   std::vector<Pending> pending_;
   FrameEvent last_event_;
+  bool was_own_ = false;
   bool has_other_master_ = false;
   std::unique_ptr<Loop> loop_;
 };
@@ -149,10 +177,14 @@ DeviceCheck::DeviceCheck(MasterOptions options, Scale scale, RuleJudge& judge, E
         return loop;
       }) {}
 
-void DeviceCheck::run(const DeviceChoice& choice) try {
+void DeviceCheck::run(const DeviceChoice& choice) {
   device_ = session_.find_device(choice).contact.value();
-  ask_reads();
-  if (!may_test()) return;
+  const std::vector<std::string> complaints = ask_reads();
+  if (may_test()) send_bad_requests();
+  if (!complaints.empty()) throw DeviceFailure("not every read could be checked: " + join(complaints, "; "));
+}
+
+void DeviceCheck::send_bad_requests() try {
   const std::size_t command_byte = device_.polling_address ? 2 : 6;
   expect_error(kBadCheckByte, response::kWrongCheckByte,
                [](link::Request& request) { request.has_wrong_check_byte = true; });
@@ -176,7 +208,8 @@ void DeviceCheck::run(const DeviceChoice& choice) try {
   session_.options().loop.callbacks.tell("another master is on the loop, so no more bad requests were sent");
 }
 
-void DeviceCheck::ask_reads() {
+std::vector<std::string> DeviceCheck::ask_reads() {
+  std::vector<std::string> complaints;
   std::vector<stack::ReadStep> steps = stack::read_plan(nullptr, device_.identity.revision);
   // A tag is asked for once it is known, so the list grows.
   for (std::size_t index = 0; index < steps.size(); ++index) {
@@ -191,6 +224,8 @@ void DeviceCheck::ask_reads() {
     // A reply to the other master is none for us, but breaks another rule.
     if (outcome.failure == link::Failure::kNoReply && !loop_->last_event().message.status)
       note(kReplyTime, false, fmt::format("no reply to command {} in {} tries", number, outcome.tries));
+    if (outcome.reply && !exchange.succeeded() && !is_not_implemented(exchange))
+      complaints.push_back(session_.complaint(device_, exchange));
     if (!exchange.succeeded() || (number != command::kReadTag && number != command::kReadLongTag)) continue;
     const std::uint8_t search = number == command::kReadTag ? command::kIdentifyByTag : command::kIdentifyByLongTag;
     const std::size_t size = stack::find_command(nullptr, search)->request.front().size;
@@ -199,6 +234,7 @@ void DeviceCheck::ask_reads() {
       steps.push_back({search, Bytes{data.begin(), data.begin() + static_cast<std::ptrdiff_t>(size)}});
   }
   session_.options().loop.callbacks.show_progress("");
+  return complaints;
 }
 
 bool DeviceCheck::may_test() {

@@ -60,6 +60,7 @@ struct Finding {
   std::string code;
   std::string text;  ///< What was measured, and what to do.
   std::optional<Subject> device{};
+  std::optional<dsp::Signal> unread_burst{};  ///< The burst that it tells of, if that could not be read.
 };
 
 /// Something that is so for a while, of one device or of the loop. docs/episodes.md has the codes.
