@@ -155,6 +155,28 @@ TEST_F(Episodes, ASlowFlickerSoonBecomesOne) {
   EXPECT_EQ(counts.back(), "90");
 }
 
+TEST_F(Episodes, AReturnLongAfterAFlickerIsANewOne) {
+  Strings replies;
+  for (int second = 0; second < 1000; ++second)
+    replies.emplace_back((second < 600 && second % 30 < 5) || second == 900 ? "30 00 10 00 04" : "30 00 00 00 00");
+  EXPECT_EQ(pick(ended(of_replies("A1 B5 00 00 01", replies), "alarm"), "/start").back(), "900.0");
+}
+
+TEST_F(Episodes, AStatusThatCameAndWentUnreadIsNoAllClear) {
+  const std::string quiet = "01 00 00 A1 00 00 00 00";
+  const std::string events = of_replies("A1 B5 00 00 01", {quiet, "01 00 10 A1 42 70 00 00", quiet});
+  EXPECT_THAT(pick(ended(events, "more-status"), "/length"), ElementsAre("1.0"));
+}
+
+TEST_F(Episodes, AnObserverIsLowCurrentIsATestUnlessAFaultExplainsIt) {
+  const auto inhibits = [&](const std::string& status) {
+    const Strings replies{"03 00 " + status + " 40 60 00 00 9C 42 DC 00 00", "03 00 00 40 A0 00 00 9C 42 34 00 00"};
+    return pick(ended(of_replies("9F 96 00 00 01", replies), "inhibited"), "/state");
+  };
+  EXPECT_THAT(inhibits("00"), ElementsAre("end"));
+  EXPECT_THAT(inhibits("90"), IsEmpty());
+}
+
 TEST_F(Episodes, AQuietStatusEndsAnAlarmOnlyIfTheDeviceAnnouncesAlarms) {
   const auto states_after = [&](const std::string& address, const std::string& additional_status) {
     return pick(ended(of_replies(address, {"30 " + additional_status, "01 00 00 9C 00 00 00 00"}), "alarm"), "/state");

@@ -82,6 +82,33 @@ TEST_F(Journal, SaysAllIsWellOnlyOfWhatItHeardInTheStretch) {
               ElementsAre("GD-101", "GD-101"));
 }
 
+TEST_F(Journal, ATagFindsItsDeviceInARunThatDidNotHearIt) {
+  keep("gas-alarm");
+  shell.output_of("sox \"$CAPTURES/gas-alarm.wav\" late.wav trim 7 && hartwave decode late.wav --journal j.db");
+  EXPECT_THAT(pick(where(history("--format json --device GD-101"), "/code", "alarm"), "/state"),
+              ElementsAre("begin", "end", "begin", "end"));
+}
+
+TEST_F(Journal, ReadingsOfOtherDatesStayOutOfAStretch) {
+  keep("multidrop", "--start-time 2027-03-04T11:00Z");
+  keep("gas-alarm", "--start-time 2027-03-04T10:00Z");
+  EXPECT_THAT(history("--from 2027-03-04T11:00Z"), Not(HasSubstr("60 %LEL")));
+}
+
+TEST_F(Journal, NamesAChannelThatGaveNothing) {
+  shell.output_of("sox \"$CAPTURES/multidrop.wav\" two.wav remix 1 0 && hartwave decode two.wav --journal j.db");
+  EXPECT_THAT(history("2>&1"), AllOf(HasSubstr("no frame from channel 2"), Not(HasSubstr("channel 1."))));
+}
+
+TEST_F(Journal, AnAlarmHasItsPeakWhileItGoesOn) {
+  shell.write("plan.toml", "version = 1\n[[device]]\nsteps = [{ at = 0, level = 60 }]\n");
+  const Job reader = shell.start("exec hartwave read --loop sim:sd-1 --scenario plan.toml --every 0.6 --journal j.db");
+  ASSERT_TRUE(eventually([&] {
+    return shell.run("hartwave history j.db").out.find("Its highest reading was 60 %LEL. No end") != std::string::npos;
+  }));
+  EXPECT_EQ(sql("SELECT state, peak, length > 0 FROM episodes WHERE code = 'alarm'"), "open|60.0|1\n");
+}
+
 TEST_F(Journal, OneThatIsDeletedIsNotWrittenInSilence) {
   Job reader = shell.start("exec hartwave read --loop sim:sd-1 --every 0.6 --journal j.db");
   ASSERT_TRUE(eventually([&] { return !reader.out().empty(); }));

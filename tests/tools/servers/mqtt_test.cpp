@@ -93,6 +93,20 @@ TEST_F(Mqtt, AStateIsRetainedIsNeverClearInASilenceAndAKillLeavesTheWill) {
   EXPECT_TRUE(eventually([&] { return retained("p/status") == "offline\n"; }));
 }
 
+TEST_F(Mqtt, AStateThatAKilledRunLeftIsUnknownOnceTheNextIsOnline) {
+  start_broker();
+  const std::string flags = " --every 1 --mqtt 127.0.0.1:" + port + "/p";
+  const auto state = [&](const std::string& key) { return pick(retained("p/devices/1/21B5000064"), key).at(0); };
+  Job first = shell.start("exec hartwave read --loop sim:sd-1" + flags);
+  ASSERT_TRUE(eventually([&] { return state("/state") == "clear"; }));
+  first.signal(SIGKILL);
+  ASSERT_TRUE(eventually([&] { return retained("p/status") == "offline\n"; }));
+  const Job second = shell.start("exec hartwave read --loop sim:sec-5000" + flags);
+  ASSERT_TRUE(eventually([&] { return retained("p/status") == "online\n"; }));
+  EXPECT_EQ(state("/state"), "unknown");
+  EXPECT_EQ(state("/alarm"), "null");
+}
+
 TEST_F(Mqtt, TakesTlsAndAPasswordThatIsNotOnTheCommandLine) {
   shell.output_of(R"(
     for name in broker stranger; do

@@ -48,6 +48,8 @@ std::string text_of(const Reading& reading) {
   return fmt::format("{:.6g}{}{}", reading.value, reading.unit.empty() ? "" : " ", reading.unit);
 }
 
+std::string peak_text(const Reading& peak) { return " Its highest reading was " + text_of(peak) + '.'; }
+
 std::string no_end_text(std::string_view extent) { return fmt::format(" No end was heard in {}.", extent); }
 
 std::vector<std::string> verdict_of(const Ending& ending) {

@@ -19,6 +19,8 @@ namespace hartwave {
 
 /// "60 %LEL"
 [[nodiscard]] std::string text_of(const Reading& reading);
+/// What follows the text of an alarm.
+[[nodiscard]] std::string peak_text(const Reading& peak);
 /// What follows the text of an episode that is open after so long.
 [[nodiscard]] std::string no_end_text(std::string_view extent);
 /// For how much of the time hartwave was listening, whether all was well then, and what could not be known.

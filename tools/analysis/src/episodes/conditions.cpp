@@ -63,6 +63,10 @@ bool Conditions::hear_answer(const stack::Message& message) {
     if (field == nullptr && ((is_quiet && watch.is_announced == true) || std::ranges::any_of(watches_, clears_it))) {
       reasons.emplace();
     }
+    // A fault may set the same current as a test does.
+    if (sign.condition == stack::Condition::kInhibited && sign.field == "loop_current" && !is_quiet && reasons &&
+        !reasons->empty())
+      reasons.reset();
     watch.is_fresh = reasons.has_value();
     if (reasons) watch.reasons = std::move(*reasons);
     tells_of_alarm |= watch.is_fresh && sign.condition == stack::Condition::kAlarm;

@@ -89,7 +89,7 @@ bool DeviceWatch::hear_answer(const FrameEvent& event, Time time) {
   if (auto reading = primary_variable_of(event)) primary_variable_ = std::move(reading);
   tell_conditions(time);
   tell_unexplained_status(message, time);
-  return answers_since_alarm_check_ < kMaxAnswersSinceCheck;
+  return answers_since_alarm_check_ < kMaxAnswersSinceCheck && !unexplained_since_;
 }
 
 // A detector that has failed or is inhibited drops its alarm, whatever is in the air.
@@ -103,7 +103,7 @@ void DeviceWatch::check_presence(Time now) {
   book_->raise(key(episode::kDeviceSilent), {}, {rhythm_.last(), subject_});
 }
 
-void DeviceWatch::finish() {
+void DeviceWatch::raise_unexplained_status() {
   if (unexplained_since_) book_->raise(key(episode::kMoreStatus), {}, {*unexplained_since_, subject_, unknown_flags_});
 }
 
@@ -189,6 +189,8 @@ void DeviceWatch::tell_unexplained_status(const stack::Message& message, Time ti
   }
   if (conditions_.has_any()) unknown_flags_.clear();
   if (conditions_.has_any() || (unknown_flags_.empty() && (is_status || !has_more))) {
+    // It came and went before any master had asked what it was.
+    if (!is_status && !conditions_.has_any()) raise_unexplained_status();
     unexplained_since_.reset();
     unexplained_answers_ = 0;
     return book_->clear(key(episode::kMoreStatus), time);
@@ -197,7 +199,7 @@ void DeviceWatch::tell_unexplained_status(const stack::Message& message, Time ti
   if (has_more) unexplained_answers_ = std::min(unexplained_answers_, kMaxUnexplainedAnswers) + 1;
   if (is_status ||
       (unexplained_answers_ > kMaxUnexplainedAnswers && time - *unexplained_since_ > kMaxUnexplainedTime)) {
-    book_->raise(key(episode::kMoreStatus), {}, {*unexplained_since_, subject_, unknown_flags_});
+    raise_unexplained_status();
   }
 }
 

@@ -26,7 +26,7 @@ class DeviceWatch {
   /// Others are being heard at this time.
   void check_presence(Time now);
   void excuse_until(Time time) { rhythm_.excuse_until(time); }
-  void finish();
+  void finish() { raise_unexplained_status(); }
 
  private:
   /// A bit of the device status that each master is shown for itself, so that one cause raises it twice.
@@ -55,6 +55,8 @@ class DeviceWatch {
   void tell_write(const stack::Message& message, Time time);
   void tell_conditions(Time time);
   void tell_unexplained_status(const stack::Message& message, Time time);
+  /// If there is one.
+  void raise_unexplained_status();
 
   EpisodeBook* book_;
   int channel_;

@@ -10,10 +10,10 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/// What has come back this often, each time within kLongHold, is flickering slowly, and is then given that hold.
+/// What has come back this often, each time within kLongHold, is flickering slowly, and is given a hold to match.
 constexpr int kMaxRelapses = 10;
 constexpr Duration kLongHold = 10min;
-/// A spell that is this much longer than those before it is no flicker.
+/// A spell or a pause that is this much longer than those before it is no flicker.
 constexpr int kSteadyRatio = 4;
 constexpr std::size_t kMaxDetails = 8;
 
@@ -28,9 +28,14 @@ void EpisodeBook::raise(const Key& key, const Rules& rules, const Evidence& evid
   Track& track = tracks_[key];
   const Duration pause = track.cleared ? evidence.since - *track.cleared : Duration::max();
   if (!track.episode) {
-    track = {.rules = rules, .details = evidence.details, .relapses = pause < kLongHold ? track.relapses + 1 : 0};
+    const bool is_relapse = pause < kLongHold;
+    track = {.rules = rules,
+             .details = evidence.details,
+             .relapses = is_relapse ? track.relapses + 1 : 0,
+             .longest_pause = is_relapse ? std::max(track.longest_pause, pause) : Duration{}};
     if (pause < kUsualHold) track.rules.hold = std::max(rules.hold, kUsualHold);
-    if (track.relapses >= kMaxRelapses) track.rules.hold = kLongHold;
+    if (track.relapses >= kMaxRelapses)
+      track.rules.hold = std::clamp(kSteadyRatio * track.longest_pause, track.rules.hold, kLongHold);
     begin(key, track, evidence.since, evidence.device);
   } else if (track.cleared && pause > rules.slack) {
     close_spell(track, *track.cleared);

@@ -64,7 +64,8 @@ class EpisodeBook {
     std::optional<Time> cleared;
     std::string remark;
     int frames_since = 0;
-    int relapses = 0;  ///< Episodes in a row that each began soon after the last.
+    int relapses = 0;          ///< Episodes in a row that each began soon after the last.
+    Duration longest_pause{};  ///< Between those.
 
     // A spell is a stretch in which it was so without a pause. All but the first two are of the earlier ones.
     Time spell_start;

@@ -66,7 +66,7 @@ std::string sentence_of(const Episode& episode, const std::vector<std::string>& 
                       : std::string{is_stranger ? " does not answer" : phrases->begin};
   if (!details.empty()) text += " (" + join(details, ", ") + ')';
   text += '.';
-  if (episode.peak) text += " Its highest reading was " + text_of(*episode.peak) + '.';
+  if (episode.peak) text += peak_text(*episode.peak);
   if (spells > 1) text += fmt::format(" It came {} times, for {} in all.", spells, length_text(episode.length));
   return episode.state == Episode::State::kOpen ? text + no_end_text(extent_of(episode)) : text;
 }

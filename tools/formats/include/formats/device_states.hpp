@@ -8,6 +8,9 @@
 
 namespace hartwave {
 
+/// A state that DeviceStates gave earlier, with no claim that all is well. Any other text stays as it is.
+[[nodiscard]] std::string as_unknown_state(std::string json);
+
 /// Each device's present state as JSON, from the stream of events. docs/mqtt.md has the keys.
 class DeviceStates {
  public:

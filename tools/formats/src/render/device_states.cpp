@@ -15,6 +15,16 @@ constexpr std::size_t kMaxReadings = 64;
 
 }  // namespace
 
+std::string as_unknown_state(std::string json) {
+  constexpr std::string_view kStart = R"({"state":")";
+  constexpr std::string_view kNoAlarm = R"(,"alarm":false)";
+  if (!json.starts_with(kStart)) return json;
+  json.replace(kStart.size(), json.find('"', kStart.size()) - kStart.size(), "unknown");
+  if (const std::size_t at = json.find(kNoAlarm); at != std::string::npos)
+    json.replace(at, kNoAlarm.size(), R"(,"alarm":null)");
+  return json;
+}
+
 void DeviceStates::add(const Event& event) {
   if (const auto* const frame = std::get_if<FrameEvent>(&event)) add_frame(*frame);
   if (const auto* const episode = std::get_if<Episode>(&event)) add_episode(*episode);

@@ -48,7 +48,10 @@ void read_episode(Database::Rows& row, std::vector<Episode>& events) {
   if (state == State::kEnd) second.end = end;
   if (peak) second.peak = {"pv", peak_unit, *peak};
   if (state != State::kMoment) events.push_back(first);
-  events.push_back(state == State::kBegin ? left_open(first, run_end.moved_to(std::max(run_end.time, begun))) : second);
+  if (state != State::kBegin) return events.push_back(second);
+  first.peak = second.peak;
+  if (first.peak) first.text += peak_text(*first.peak);
+  events.push_back(left_open(first, run_end.moved_to(std::max(run_end.time, begun))));
 }
 
 }  // namespace

@@ -105,7 +105,7 @@ void JournalReader::give_audio(const std::function<void(const Origin&, const Byt
   }
 }
 
-// The frame in which a device gave its long address is most often before the stretch.
+// The frame in which a device gave its long address or its tag is most often before the stretch, or in another run.
 void JournalReader::resolve_devices() {
   std::vector<std::string>& names = options_.filter.devices;
   for (const std::string& name : std::vector{names}) {
@@ -115,8 +115,7 @@ void JournalReader::resolve_devices() {
       Subject device;
       row.read(device.address, device.polling_address, device.profile, device.tag);
       is_known = is_known || goes_by(device, name);
-      if (device.polling_address && name == std::to_string(*device.polling_address))
-        names.push_back(address_text(device.address));
+      if (device.address.is_long && goes_by(device, name)) names.push_back(address_text(device.address));
     }
     if (is_known) continue;
     notes_.push_back(fmt::format("The journal has no device that goes by \"{}\".", printable(name)));
@@ -138,6 +137,14 @@ void JournalReader::write_notes() {
                           span_.end)) {
     notes_.emplace_back("The journal was written through a filter, so it may lack frames and episodes.");
     is_in_doubt_ = true;
+  }
+  for (Database::Rows row = database_->query(
+           "SELECT DISTINCT channel FROM run_channel JOIN run ON run.id = run WHERE end_ns >= ? AND start_ns <= ? "
+           "AND NOT EXISTS (SELECT 1 FROM activity WHERE activity.channel = run_channel.channel)",
+           span_.start, span_.end);
+       row.next();) {
+    if (const int channel = row.take<int>(); is_wanted(channel))
+      notes_.push_back(fmt::format("The journal has no frame from channel {}.", channel));
   }
   for (Database::Rows row = database_->query("SELECT DISTINCT profile FROM device WHERE profile != ''"); row.next();) {
     const auto name = row.take<std::string>();
@@ -188,16 +195,24 @@ Ending JournalReader::sum_up(std::vector<Episode>& episodes) {
 // Whole minutes have their figures ready. Those that the stretch cuts are counted from their frames, if it has them.
 std::vector<Talker> JournalReader::talkers() {
   std::map<std::tuple<int, bool, std::optional<link::Address>, std::string>, Talker> sums;
-  const auto add = [&](Time /*minute*/, const Talker& talker) {
+  const auto add = [&](const Talker& talker) {
     const bool is_last = talker.name == "unidentified";
     if (is_wanted(talker.channel))
       merge(sums[{talker.channel, is_last, talker.address, talker.address ? "" : talker.name}], talker);
   };
+  // Where dates go back, the span holds other dates too.
+  const bool has_stretch = options_.stretch.from || options_.stretch.to;
+  Origin minute_start{Time::min()};
+  const auto add_minute = [&](Time minute, const Talker& talker) {
+    if (has_stretch && minute != minute_start.time) minute_start = dated(minute);
+    if (!has_stretch || is_within_dates(minute_start, minute_start.moved_to(minute + 1min))) add(talker);
+  };
   const auto count_frames = [&](TimeSpan span) {
     Talkers counted;
-    journal::each_frame(*database_, span, catalog_,
-                        [&](const Event& event) { counted.count(std::get<FrameEvent>(event)); });
-    for (const Talker& talker : counted.list()) add({}, talker);
+    journal::each_frame(*database_, span, catalog_, [&](const Event& event) {
+      if (is_within_dates(origin_of(event), origin_of(event))) counted.count(std::get<FrameEvent>(event));
+    });
+    for (const Talker& talker : counted.list()) add(talker);
   };
   const Time first =
       database_->one<Time>("SELECT min(time_ns) FROM minute WHERE time_ns >= ?", span_.start).value_or(span_.end);
@@ -206,12 +221,12 @@ std::vector<Talker> JournalReader::talkers() {
           ? end_ + 1ns
           : database_->one<Time>("SELECT max(time_ns) FROM minute WHERE time_ns <= ?", span_.end).value_or(first);
   if (dropped_until("frames").value_or(Time::min()) >= span_.start) {
-    journal::each_talker(*database_, minutes_span(), add);
+    journal::each_talker(*database_, minutes_span(), add_minute);
   } else if (first >= last) {
     count_frames(span_);
   } else {
     count_frames({span_.start, first - 1ns});
-    journal::each_talker(*database_, {first, last - 1ns}, add);
+    journal::each_talker(*database_, {first, last - 1ns}, add_minute);
     count_frames({last, span_.end});
   }
   std::vector<Talker> list;

@@ -4,6 +4,8 @@
 -- UTC and ADDRESS are not SQL: format.cpp spells them out.
 
 CREATE TABLE run(id INTEGER PRIMARY KEY, start_ns, start_us, end_ns, end_us, is_filtered);
+-- The channels of a run that listened to several.
+CREATE TABLE run_channel(run, channel, PRIMARY KEY(run, channel)) WITHOUT ROWID;
 -- What a limit has dropped: 'frames', 'minutes' or 'episodes', up to this time.
 CREATE TABLE dropped(what TEXT PRIMARY KEY, until_ns) WITHOUT ROWID;
 
@@ -71,7 +73,9 @@ CREATE VIEW findings AS SELECT
 CREATE VIEW episodes AS SELECT
   id, code, replace(state, 'begin', 'open') AS state, channel, ADDRESS(address) AS address, nullif(tag, '') AS tag,
   start_ns / 1e9 AS start, UTC(start_us) AS start_utc, end_ns / 1e9 AS "end", UTC(end_us) AS end_utc,
-  length_ns / 1e9 AS length, nullif(count, 0) AS count, peak, peak_unit, text
+  coalesce(length_ns, iif(state = 'begin', (SELECT end_ns FROM run WHERE run.id = episode.run) - start_ns, NULL)) / 1e9
+    AS length,
+  nullif(count, 0) AS count, peak, peak_unit, text
   FROM episode;
 
 CREATE VIEW audio AS SELECT id, channel, start_ns / 1e9 AS start, end_ns / 1e9 AS "end", UTC(utc_us) AS utc, wav FROM clip;

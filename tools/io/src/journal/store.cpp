@@ -58,6 +58,8 @@ void Store::write(const Batch& batch) {
   Placement placement;
   transact([&] {
     placement = placement_ ? *placement_ : begin_run(*batch.start);
+    for (const int channel : batch.channels)
+      database_.change("INSERT OR IGNORE INTO run_channel VALUES(?, ?)", placement.run, channel);
     write_events(batch, placement);
     for (const ChannelClip& clip : batch.clips) write_clip(clip, placement);
     for (const auto& [time, minute] : batch.minutes) write_minute(minute, placement);
@@ -108,6 +110,7 @@ Placement Store::begin_run(const Origin& start) {
 
 void Store::write_events(const Batch& batch, const Placement& placement) {
   Time last_frame = database_.one<Time>("SELECT max(time_ns) FROM frame").value_or(Time{-1s});
+  const Time written_until = last_frame;
   for (const Event& event : batch.events) {
     if (const auto* const finding = std::get_if<Finding>(&event)) insert(database_, placement, *finding);
     if (const auto* const episode = std::get_if<Episode>(&event)) insert(database_, placement, *episode);
@@ -116,6 +119,14 @@ void Store::write_events(const Batch& batch, const Placement& placement) {
       insert(database_, last_frame, *frame);
     }
   }
+  // An alarm's second event brings its peak, but a reader or a crash may come first.
+  database_.change(
+      "UPDATE episode SET peak = value, peak_unit = unit FROM ("
+      "SELECT alarm.id, max(value) AS value, unit FROM episode AS alarm CROSS JOIN series USING(channel, address) "
+      "CROSS JOIN reading ON time_ns > ?2 AND time_ns >= start_ns AND reading.series = series.id "
+      "WHERE run = ?1 AND state = 'begin' AND code = 'alarm' AND name = 'pv' GROUP BY alarm.id) AS highest "
+      "WHERE episode.id = highest.id AND value >= coalesce(peak, value)",
+      placement.run, written_until);
 }
 
 void Store::write_clip(const ChannelClip& each, const Placement& placement) {

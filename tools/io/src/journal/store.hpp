@@ -22,6 +22,7 @@ struct Batch {
   std::deque<Event> events;
   std::deque<ChannelClip> clips;
   std::map<Time, Minute> minutes;
+  std::vector<int> channels{};  ///< Of the run, if it has several.
 };
 
 /// Adds one run to a journal's file. Its Failures give only the cause.

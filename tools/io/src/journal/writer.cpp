@@ -58,6 +58,8 @@ class JournalWriter::State {
   void expect_audio(const AudioFormat& format, const std::vector<int>& channels) {
     cutter_.emplace(format, channels);
     const std::lock_guard lock{mutex_};
+    channels_ = channels;
+    for (int channel = 1; channels.empty() && channel <= format.channels; ++channel) channels_.push_back(channel);
     minutes_ = journal::Minutes{Scale{format.full_scale_v}};
   }
 
@@ -157,6 +159,7 @@ class JournalWriter::State {
                   fmt::format("The journal could not be written for some time before this, and lacks {}.",
                               counted(std::exchange(unrecorded_losses_, 0), "event", "events"))});
     }
+    if (channels_.size() > 1) waiting_.channels = channels_;
     writing_events_ = waiting_.events.size();
     writing_clips_ = waiting_.clips.size();
     return std::exchange(waiting_, Batch{waiting_.start, waiting_.now});
@@ -217,6 +220,7 @@ class JournalWriter::State {
   std::mutex mutex_;
   std::condition_variable changed_;
   Batch waiting_;
+  std::vector<int> channels_;
   journal::Minutes minutes_{{}};
   std::size_t writing_events_ = 0;
   std::size_t writing_clips_ = 0;

@@ -116,10 +116,14 @@ class MqttPublisher::State {
         throw Failure("it does not answer");
     };
     while (!session.is_connected()) exchange();
+    session.ask_retained("devices");
+    while (session.retained() == nullptr) exchange();
 
-    // A broker that was restarted may have forgotten what it retained.
     std::unique_lock lock{mutex_};
     error_.reset();
+    // A run that was killed has left its last states, and their devices may never be heard again.
+    for (const auto& [topic, state] : *session.retained()) states_.try_emplace(topic, as_unknown_state(state));
+    // A broker that was restarted may have forgotten what it retained.
     for (const auto& [topic, state] : states_) changed_topics_.insert(topic);
     lock.unlock();
     for (auto& [number, json] : unconfirmed_) in_flight.insert(number = session.publish("events", json, false));

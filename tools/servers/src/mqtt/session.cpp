@@ -35,6 +35,12 @@ struct Libmosquitto {
   decltype(&mosquitto_publish_callback_set) publish_callback_set =
       HARTWAVE_FUNCTION(library, mosquitto_publish_callback_set);
   decltype(&mosquitto_log_callback_set) log_callback_set = HARTWAVE_FUNCTION(library, mosquitto_log_callback_set);
+  decltype(&mosquitto_message_callback_set) message_callback_set =
+      HARTWAVE_FUNCTION(library, mosquitto_message_callback_set);
+  decltype(&mosquitto_unsubscribe_callback_set) unsubscribe_callback_set =
+      HARTWAVE_FUNCTION(library, mosquitto_unsubscribe_callback_set);
+  decltype(&mosquitto_subscribe) subscribe = HARTWAVE_FUNCTION(library, mosquitto_subscribe);
+  decltype(&mosquitto_unsubscribe) unsubscribe = HARTWAVE_FUNCTION(library, mosquitto_unsubscribe);
   decltype(&mosquitto_connect_async) connect_async = HARTWAVE_FUNCTION(library, mosquitto_connect_async);
   decltype(&mosquitto_loop) loop = HARTWAVE_FUNCTION(library, mosquitto_loop);
   decltype(&mosquitto_publish) publish = HARTWAVE_FUNCTION(library, mosquitto_publish);
@@ -97,6 +103,25 @@ int MqttSession::publish(const std::string& topic, const std::string& payload, b
   check(api().publish(client_.get(), &number, (topic_ + topic).c_str(), static_cast<int>(payload.size()),
                       payload.data(), kAtLeastOnce, is_retained));
   return number;
+}
+
+// Nothing marks the last retained message, but the answer to the next request follows it.
+void MqttSession::ask_retained(const std::string& topic) {
+  mosquitto* const client = client_.get();
+  api().message_callback_set(client, [](mosquitto* /*client*/, void* self, const mosquitto_message* message) {
+    auto& session = *static_cast<MqttSession*>(self);
+    const std::string_view name = message->topic;
+    if (!message->retain || message->payloadlen <= 0 || !name.starts_with(session.topic_)) return;
+    session.retained_.emplace(
+        name.substr(session.topic_.size()),
+        std::string_view{static_cast<const char*>(message->payload), static_cast<std::size_t>(message->payloadlen)});
+  });
+  api().unsubscribe_callback_set(client, [](mosquitto* /*client*/, void* self, int /*number*/) {
+    static_cast<MqttSession*>(self)->has_retained_ = true;
+  });
+  const std::string filter = topic_ + topic + "/#";
+  check(api().subscribe(client, nullptr, filter.c_str(), 0));
+  check(api().unsubscribe(client, nullptr, filter.c_str()));
 }
 
 std::vector<int> MqttSession::exchange(std::chrono::milliseconds longest) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <map>
 #include <memory>
 #include <vector>
 
@@ -24,6 +25,12 @@ class MqttSession {
   [[nodiscard]] bool is_connected() const { return is_connected_; }
   /// To be delivered at least once. `topic` is below the options' own. Returns the message's number.
   int publish(const std::string& topic, const std::string& payload, bool is_retained);
+  /// Asks what the broker has retained below this topic, which retained() has once it has told all.
+  void ask_retained(const std::string& topic);
+  /// The payloads, by topics as publish() takes them.
+  [[nodiscard]] const std::map<std::string, std::string>* retained() const {
+    return has_retained_ ? &retained_ : nullptr;
+  }
   /// Sends and receives for at most so long, and returns the numbers of the messages that the broker has taken.
   [[nodiscard]] std::vector<int> exchange(std::chrono::milliseconds longest);
   /// Leaves without the last will.
@@ -37,6 +44,8 @@ class MqttSession {
   bool is_connected_ = false;
   std::string error_;
   std::vector<int> taken_;
+  std::map<std::string, std::string> retained_;
+  bool has_retained_ = false;
   std::unique_ptr<mosquitto, void (*)(mosquitto*)> client_;
 };
 
