@@ -268,6 +268,23 @@ test("on the bench gas raises an alarm, noise breaks frames, and sound waits to 
     await page.waitForSelector("#bench-state:has-text('framing')");
   }));
 
+test("the bench goes on talking when one mild fault is turned on alone", () =>
+  onAnalyser("source=bench", async (page) => {
+    page.setDefaultTimeout(30e3);
+    await page.click("#to-overview");
+    await page.waitForSelector("#talkers tr:nth-child(2):has-text('SD-1')");
+    const replies = page.locator("#talkers tr:nth-child(2) td").first();
+    for (const [name, value] of Object.entries({ hum: 10, clicks: 5, "cable-rc": 100, jitter: 5 })) {
+      await slide(page, name, value);
+      const goal = parseInt(await replies.textContent()) + 4;
+      await page.waitForFunction(
+        (least) => parseInt(document.querySelector("#talkers tr:nth-child(2) td").textContent) >= least,
+        goal,
+      );
+      await page.click("#mend");
+    }
+  }));
+
 test("each link in the course opens its lesson, which fits a phone", async () => {
   const course = readFileSync(new URL("../../docs/course.md", import.meta.url), "utf8");
   const titles = [...course.matchAll(/^## (\d)\. (.*)/gm)].map(([, number, title]) => `Lesson ${number}: ${title}`);

@@ -231,6 +231,14 @@ TEST_F(Talking, SimulateWritesAConversationOfTwoMastersAndABurstingDevice) {
   EXPECT_THAT(pick(events, "/command"), IsSupersetOf({"0", "109", "3", "1"}));
 }
 
+TEST_F(Talking, ASimulatedConversationGoesOnUnderInterferenceWithNoOtherNoise) {
+  for (const std::string fault : {"--hum 50:10", "--clicks 5", "--tone 500:0", "--pulses 100:0"}) {
+    const std::string events = out("hartwave simulate sd-1 -o - --rate 16000 --level -30 --duration 6 " + fault +
+                                   " | hartwave decode - --format json");
+    EXPECT_GE(lines_of(where(events, "/kind", "reply")).size(), 5U) << fault;
+  }
+}
+
 TEST_F(Talking, ADeviceThatBurstsFromTheStartCanBeReached) {
   shell.write("burst.toml", "version = 1\n[[device]]\nprofile = 'transmitter'\nsettings = { burst_control = 'on' }\n");
   EXPECT_THAT(pick(out("hartwave send 1 --loop sim:transmitter --scenario burst.toml --format json"), "/kind"),

@@ -8,10 +8,15 @@ namespace {
 
 /// What is sent in one block is heard in the next, so this sets the round trip: 4 ms.
 constexpr int kBlocksPerS = 250;
+constexpr double kQuietLoopEbn0Db = 40;
 
 dsp::LoopFaults faults_of(const SimulatedLine::Settings& settings) {
   dsp::LoopFaults faults = settings.faults;
   faults.signal_peak = settings.transmitter.peak;
+  // Against perfect silence the faintest trace of these is a carrier, and no station would ever talk.
+  const bool is_disturbed = !faults.tones.empty() || faults.clicks_per_s > 0 || !faults.buzzes.empty() ||
+                            !faults.pulses.empty() || !faults.drives.empty() || !faults.bands.empty();
+  if (is_disturbed && !faults.ebn0_db) faults.ebn0_db = kQuietLoopEbn0Db;
   return faults;
 }
 
