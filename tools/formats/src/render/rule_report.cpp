@@ -32,6 +32,11 @@ std::string time_text(const Origin& origin, const TextStyle& style) {
   return origin.utc ? local_text(*origin.utc, style.zone) : fmt::format("{:.3f} s", to_seconds(origin.time));
 }
 
+std::string evidence_text(const RuleResult::Evidence& first, const TextStyle& style) {
+  return fmt::format("The first{}: {}", first.origin ? ", at " + time_text(*first.origin, style) : "",
+                     first.bytes.empty() ? "no byte could be read" : to_hex(first.bytes, " "));
+}
+
 std::string measurement_text(const RuleResult& result) {
   return fmt::format("{} ({}: {})", result.measured,
                      result.rule->is_judged() ? "limit" : "not judged against the recalled limit", result.rule->limit);
@@ -49,10 +54,7 @@ void append_talker(const TalkerResults& talker, const TextStyle& style, std::str
   for (const RuleResult& result : talker.rules) {
     if (!result.first_broken) continue;
     append("broken", result.rule->code, text_of(result));
-    const auto& [origin, bytes] = *result.first_broken;
-    append("", " ",
-           fmt::format("The first{}: {}", origin ? ", at " + time_text(*origin, style) : "",
-                       bytes.empty() ? "no byte could be read" : to_hex(bytes, " ")));
+    append("", " ", evidence_text(*result.first_broken, style));
   }
   for (const RuleVerdict verdict : {RuleVerdict::kKept, RuleVerdict::kNotSeen}) {
     std::vector<std::string> bare_codes;
