@@ -285,6 +285,20 @@ test("the bench goes on talking when one mild fault is turned on alone", () =>
     }
   }));
 
+test("the bench names a mistake in its link, and Back leaves its gas alone", () =>
+  onAnalyser("source=bench&framing=8e1", async (page) => {
+    await page.waitForSelector("#remarks :text('framing=8e1')");
+    await page.click("#to-conversation");
+    await slide(page, "gas", 60);
+    await page.waitForURL(/gas=60/);
+    await page.click("#to-overview");
+    await slide(page, "gas", 10);
+    await page.waitForURL(/gas=10/);
+    await page.goBack();
+    await page.waitForURL((address) => /view=conversation/.test(address.hash) && /gas=10/.test(address.hash));
+    assert.equal(await page.inputValue("#controls [name=gas]"), "10");
+  }));
+
 test("each link in the course opens its lesson, which fits a phone", async () => {
   const course = readFileSync(new URL("../../docs/course.md", import.meta.url), "utf8");
   const titles = [...course.matchAll(/^## (\d)\. (.*)/gm)].map(([, number, title]) => `Lesson ${number}: ${title}`);

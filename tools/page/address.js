@@ -2,11 +2,14 @@
 
 /** Browsers limit how often the address may change, and a drag would pass that limit. */
 const WRITE_DELAY_MS = 150;
+/** The state of a history entry that has been on show. */
+const VISITED = "visited";
 
 /** @typedef {Record<string, string | number | undefined>} Changes */
 
 let settings = new URLSearchParams(location.hash.slice(1));
 let writeTimer = 0;
+let hasReturned = false;
 
 /** @type {(() => void)[]} */
 const watchers = [];
@@ -14,13 +17,21 @@ const watchers = [];
 function readAddress() {
   clearTimeout(writeTimer);
   settings = new URLSearchParams(location.hash.slice(1));
+  hasReturned = history.state === VISITED;
+  history.replaceState(VISITED, "");
   for (const watcher of watchers) watcher();
 }
 
 /** @param {() => void} onChange Called when the user or go() has changed the address. */
 export function watchAddress(onChange) {
   watchers.push(onChange);
+  history.replaceState(VISITED, "");
   addEventListener("hashchange", readAddress);
+}
+
+/** Whether the address last changed through Back or Forward. */
+export function isRevisit() {
+  return hasReturned;
 }
 
 /** @param {string} name */
@@ -45,7 +56,7 @@ function changed(changes) {
 export function remember(changes) {
   settings = changed(changes);
   clearTimeout(writeTimer);
-  writeTimer = setTimeout(() => history.replaceState(null, "", `#${settings}`), WRITE_DELAY_MS);
+  writeTimer = setTimeout(() => history.replaceState(VISITED, "", `#${settings}`), WRITE_DELAY_MS);
 }
 
 /**

@@ -5,6 +5,7 @@ import { html, part, refresh, replace } from "../dom.js";
 import { showConnection } from "../viewer.js";
 import { VERDICTS, labelOf, verdictOf } from "../words.js";
 import { FAULTS, LOOPS } from "./controls.js";
+import { remark } from "./session.js";
 import { Speaker } from "./speaker.js";
 
 /** @import {Frame, PageRecord} from "../records.js" */
@@ -30,6 +31,19 @@ function valueOf({ name, range: [least, most], healthy }) {
 /** @param {Menu} menu */
 function choiceOf({ name, choices }) {
   return (choices.find(([value]) => value === setting(name)) ?? choices[0])[0];
+}
+
+/**
+ * A link with a mistake must not pass for the bench that it meant.
+ * @param {Slider | Menu} control
+ */
+function remarkIfMistaken(control) {
+  const given = setting(control.name);
+  const isMenu = "choices" in control;
+  const taken = isMenu ? choiceOf(control) : valueOf(control);
+  if (given === undefined || taken === (isMenu ? given : Number(given))) return;
+  const allowed = isMenu ? control.choices.map(([value]) => value).join(", ") : control.range.slice(0, 2).join(" to ");
+  remark(`The link has ${control.name}=${given}, but the bench takes ${allowed}. It uses ${taken}.`, "damaged");
 }
 
 /** @param {Slider | Menu} control */
@@ -93,6 +107,8 @@ export class Bench {
   #quietS = 0;
   #session;
   #drawn = "";
+  /** @type {Record<string, string | undefined>} What the controls now have in the address. */
+  #settings = {};
 
   /** @param {Session} session */
   constructor(session) {
@@ -119,8 +135,17 @@ export class Bench {
     this.followAddress();
   }
 
+  #controls() {
+    return [this.#gas, ...Object.values(FAULTS).flat()];
+  }
+
   #options() {
-    return [this.#gas, ...Object.values(FAULTS).flat()].flatMap(optionsOf);
+    return this.#controls().flatMap(optionsOf);
+  }
+
+  /** Back and Forward change the view, and not the gas. */
+  keepControls() {
+    remember(this.#settings);
   }
 
   /** Sets the controls as the page's address has them. */
@@ -137,6 +162,7 @@ export class Bench {
       label: "Detector",
       choices: Object.entries(LOOPS).map(([name, { label }]) => [name, label]),
     };
+    [loops, ...this.#controls()].forEach(remarkIfMistaken);
     // On a phone they would push the frames off the screen.
     const open = matchMedia("(min-width: 64rem)").matches;
     replace(
@@ -152,6 +178,7 @@ export class Bench {
 
   #apply() {
     this.#drawn = String(this.#options());
+    this.#settings = Object.fromEntries(this.#controls().map(({ name }) => [name, setting(name)]));
     this.#session.task?.send({ kind: "set", options: this.#options(), isRunning: this.#isRunning });
     replace(part("sound"), this.#speaker.isOn ? "Sound off" : "Sound on");
     replace(part("pause"), this.#isRunning ? "Pause" : "Go on");
@@ -183,7 +210,7 @@ export class Bench {
         html("b", { class: "warning" }, `⚠ ${labels}.`),
         " See the ",
         more,
-        ". A fault is named for a while after it has gone.",
+        ". A fault keeps its first figures, and is named for a while after it has gone.",
       ];
       return [quiet && html("b", { class: "damaged" }, quiet), ...(labels ? troubles : [])];
     });

@@ -33,7 +33,7 @@ export const LOOPS = {
   },
   multidrop: {
     label: "All three",
-    devices: "sd-1@1,observer-i@2,sec-5000@3",
+    devices: "sd-1@2,observer-i@1,sec-5000@3",
     gas: { label: "Gas at the SD-1", range: [0, 100, 1], healthy: 0, unit: "%LEL" },
   },
 };
@@ -63,8 +63,8 @@ export const FAULTS = {
     { name: "clicks", label: "Clicks", range: [0, 100, 1], healthy: 0, unit: "a second", none: "none" },
   ],
   "The detector's modem": [
-    { name: "mark", label: "Tone of a one", range: [1000, 1500, 10], healthy: 1200, unit: "Hz" },
-    { name: "space", label: "Tone of a zero", range: [1800, 2600, 10], healthy: 2200, unit: "Hz" },
+    { name: "mark", label: "Mark: the tone of a one", range: [1000, 1500, 10], healthy: 1200, unit: "Hz" },
+    { name: "space", label: "Space: the tone of a zero", range: [1800, 2600, 10], healthy: 2200, unit: "Hz" },
     { name: "baud", label: "Speed", range: [1100, 1300, 5], healthy: 1200, unit: "bit/s" },
     { name: "jitter", label: "Jitter", range: [0, 25, 1], healthy: 0, unit: "% of a bit", none: "none" },
     {

@@ -1,6 +1,6 @@
 // Where the whole analyser starts: it opens the source that the user, or the page's address, chooses.
 
-import { go, goAfresh, remember, setting, watchAddress } from "../address.js";
+import { go, goAfresh, isRevisit, remember, setting, watchAddress } from "../address.js";
 import { find, html, part, replace } from "../dom.js";
 import { startViewer } from "../viewer.js";
 import { asset, captures, download } from "./assets.js";
@@ -122,6 +122,7 @@ function followAddress() {
   }
   // Going back from a linked source leads to the start, where it was chosen.
   if (!link && linked) close();
+  if (isRevisit()) bench?.keepControls();
   bench?.followAddress();
   arrange();
 }
