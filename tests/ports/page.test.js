@@ -263,7 +263,7 @@ test("on the bench gas raises an alarm, noise breaks frames, and sound waits to 
     await page.locator("#recent .repaired").first().dispatchEvent("click");
     await page.waitForSelector("#frame-warning:has-text('changed bits are ringed')");
     await page.waitForURL(/gas=60&ebn0=5.5/);
-    await page.click("#mend");
+    await page.click("#no-faults");
     await page.selectOption("#controls [name=framing]", "8E1");
     await page.waitForSelector("#bench-state:has-text('framing')");
   }));
@@ -281,7 +281,7 @@ test("the bench goes on talking when one mild fault is turned on alone", () =>
         (least) => parseInt(document.querySelector("#talkers tr:nth-child(2) td").textContent) >= least,
         goal,
       );
-      await page.click("#mend");
+      await page.click("#no-faults");
     }
   }));
 

@@ -26,6 +26,12 @@ std::set<std::string> rules_that_are(const std::string& verdict, const Outcome& 
   return {codes.begin(), codes.end()};
 }
 
+void expect_device_blamed(const Outcome& outcome, const std::string& code, const std::string& flags) {
+  const std::string broken = where(outcome.out, "/verdict", "broken");
+  EXPECT_THAT(pick(broken, "/code"), ElementsAre(code)) << flags;
+  EXPECT_THAT(pick(broken, "/address"), ElementsAre("21B5000064")) << flags;
+}
+
 std::vector<Rule> judged_rules() {
   std::vector<Rule> rules;
   std::ranges::copy_if(all_rules(), std::back_inserter(rules), &Rule::is_judged);
@@ -150,9 +156,7 @@ TEST_F(Check, BlamesTheDeviceThatWasAskedForAReplyThatCannotBeRead) {
         flags +
         " && sox request.wav reply.wav loop.wav pad 0.3 0.3 && hartwave check loop.wav --talkers devices --format "
         "json");
-    const std::string broken = where(outcome.out, "/verdict", "broken");
-    EXPECT_THAT(pick(broken, "/code"), ElementsAre(code)) << flags;
-    EXPECT_THAT(pick(broken, "/address"), ElementsAre("21B5000064")) << flags;
+    expect_device_blamed(outcome, code, flags);
   }
 }
 
@@ -168,9 +172,7 @@ TEST_F(Check, BlamesTheDeviceThatWasAskedForAnotherModemsWrongSettings) {
         flags +
         " && sox request.wav reply.wav one.wav pad 0.3 0.3 && sox one.wav loop.wav repeat 3 && hartwave check loop.wav "
         "--format json");
-    const std::string broken = where(outcome.out, "/verdict", "broken");
-    EXPECT_THAT(pick(broken, "/code"), ElementsAre(code)) << flags;
-    EXPECT_THAT(pick(broken, "/address"), ElementsAre("21B5000064")) << flags;
+    expect_device_blamed(outcome, code, flags);
   }
 }
 

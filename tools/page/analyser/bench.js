@@ -119,7 +119,7 @@ export class Bench {
     part("sound").onclick = () => (this.#speaker.turn(!this.#speaker.isOn), this.#apply());
     part("pause").onclick = () => ((this.#isRunning = !this.#isRunning), this.#apply());
     part("follow").onclick = () => go({ view: undefined, frame: "latest" });
-    part("mend").onclick = () => {
+    part("no-faults").onclick = () => {
       remember(
         Object.fromEntries(Object.values(FAULTS).flatMap((group) => group.map(({ name }) => [name, undefined]))),
       );

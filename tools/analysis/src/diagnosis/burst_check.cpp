@@ -14,8 +14,6 @@ constexpr double kWeakLevelDbfs = -50;  ///< Used only if the voltage on the loo
 constexpr double kTolerance = 0.01;     ///< HART's, for the tones and the bit rate.
 /// The receiver's fit of a bit rate goes no further.
 constexpr double kMaxFitted = 0.04;
-/// From here on a receiver that uses the phase loses by it.
-constexpr double kMinJumpDeg = 10;
 /// The edges of a steady sender measure up to half of this.
 constexpr double kMinJitter = 0.04;
 /// Beyond this the phase is simply random.

@@ -11,6 +11,9 @@
 
 namespace hartwave {
 
+/// From here on a receiver that uses the phase loses by it.
+constexpr double kMinJumpDeg = 10;
+
 /// Judges the bursts on a loop: `weak-signal`, `off-tolerance`, `wrong-framing`, `carrier-cut`, `dropout` and
 /// `unsteady-sender`.
 class BurstCheck {

@@ -16,7 +16,6 @@ using link::Problem;
 /// From here on, noise damages no character and moves no edge by much.
 constexpr double kClearEbn0Db = 18;
 constexpr double kMaxBitRateError = 0.01;
-constexpr double kMinJumpDeg = 10;
 /// Noise, or bit edges that are 12 % off, stay below this.
 constexpr double kSureJumpDeg = 30;
 constexpr double kMaxReceivedMvpp = 1500;
