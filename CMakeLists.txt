@@ -45,6 +45,7 @@ include(cmake/install.cmake)
 
 if(PROJECT_IS_TOP_LEVEL)
   include(cmake/deb.cmake)
+  set(CMAKE_UNITY_BUILD OFF) # The tests' private names need not differ.
   # The tests run the program.
   if(BUILD_TESTING AND HARTWAVE_BUILD_PROGRAM)
     enable_testing()

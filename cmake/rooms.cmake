@@ -15,6 +15,10 @@ function(hartwave_compile_options target)
     target_compile_options(${target} PRIVATE
       -Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
   endif()
+  # g++ takes a source that is included in the joined text for a header.
+  if(CMAKE_UNITY_BUILD)
+    target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  endif()
 endfunction()
 
 # Parsing the system's headers would be nearly half of the build's time. Other targets may reuse what this one parses.

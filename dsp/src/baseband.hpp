@@ -25,6 +25,9 @@ constexpr Duration kSampleTime = kBitTime / kSamplesPerBit;
 /// That is what makes the split of the input into blocks irrelevant.
 constexpr Index kSlice = 256;
 
+/// Far below any signal, and added so that silence divides by no zero.
+constexpr float kTiny = 1e-20F;
+
 constexpr Time time_of(Index sample) { return Time{sample * kSampleTime}; }
 constexpr Index sample_at(Time time) { return time.time_since_epoch() / kSampleTime; }
 constexpr double in_samples(Duration duration) { return to_seconds(duration) * kBasebandRateHz; }

@@ -19,7 +19,7 @@ constexpr float kStaleness = 1.02F;
 constexpr Eigen::Index kNeighbours = 3;
 constexpr float kMinBenefit = 1.3F;         ///< A period with less counts as idle.
 constexpr float kMaxHarmfulBenefit = 0.5F;  ///< At this, the comb doubles the power in the band.
-constexpr float kTiny = 1e-24F;
+constexpr float kTinyVariance = 1e-24F;
 constexpr float kOneToneShare = 0.7F;  ///< With more of the power in one harmonic, it is a tone and not a buzz.
 constexpr float kSenderShare = 0.75F;  ///< With more near the two tones, the comb would cancel a sender.
 /// By this time it has settled, and its frequency is worth reporting.
@@ -31,7 +31,7 @@ Eigen::ArrayXf noise_around(const Eigen::ArrayXcf& residuals) {
   Eigen::ArrayXf noise(powers.size());
   for (Eigen::Index k = 0; k < powers.size(); ++k) {
     const Eigen::Index first = std::max<Eigen::Index>(k - kNeighbours, 0);
-    noise[k] = powers.segment(first, std::min(k + kNeighbours + 1, powers.size()) - first).mean() + kTiny;
+    noise[k] = powers.segment(first, std::min(k + kNeighbours + 1, powers.size()) - first).mean() + kTinyVariance;
   }
   // Preambles are nearly one tone, and far more than their neighbours show.
   return noise.max(powers / 2);
@@ -71,7 +71,7 @@ void Comb::end_period() {
   residuals.real() = residual_real_ * 2 / static_cast<float>(period_);
   residuals.imag() = residual_imag_ * 2 / static_cast<float>(period_);
   offset_ += residual_sum_ / static_cast<float>(period_);
-  benefit_ = power_in_band(residuals + amplitudes_) / (power_in_band(residuals) + kTiny);
+  benefit_ = power_in_band(residuals + amplitudes_) / (power_in_band(residuals) + kTinyVariance);
   idle_periods_ = benefit_ > kMinBenefit ? 0 : idle_periods_ + 1;
   harmful_periods_ = benefit_ < kMaxHarmfulBenefit ? harmful_periods_ + 1 : 0;
 
@@ -80,7 +80,7 @@ void Comb::end_period() {
   const Eigen::ArrayXf noise = noise_around(residuals);
   const Eigen::ArrayXf gains = variances_ / (variances_ + noise);
   amplitudes_ += gains * residuals;
-  variances_ = kStaleness * gains * noise + kAmplitudeWander * kAmplitudeWander * amplitudes_.abs2() + kTiny;
+  variances_ = kStaleness * gains * noise + kAmplitudeWander * kAmplitudeWander * amplitudes_.abs2() + kTinyVariance;
 
   smooth_hz_ += (fundamental_hz_ - smooth_hz_) / 16;
   lowest_hz_ = ++periods_ < kSettlingPeriods ? smooth_hz_ : std::min(lowest_hz_, smooth_hz_);

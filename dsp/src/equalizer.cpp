@@ -6,8 +6,8 @@
 namespace hartwave::dsp {
 namespace {
 
-constexpr Index kReach = kSamplesPerBit;
-constexpr Index kTaps = 2 * kReach + 1;
+constexpr Index kTapsEachSide = kSamplesPerBit;
+constexpr Index kTaps = 2 * kTapsEachSide + 1;
 constexpr std::size_t kMinCharacters = 4;
 constexpr std::size_t kEnoughCharacters = 32;
 /// The filter is used if it leaves less than this share of the error. On noise alone it leaves some 80 %.
@@ -15,11 +15,11 @@ constexpr double kMaxErrorShare = 0.6;
 
 using Precise = std::complex<double>;
 using Taps = Eigen::Matrix<Precise, kTaps, 1>;
-using Matrix = Eigen::Matrix<Precise, kTaps, kTaps>;
+using TapMatrix = Eigen::Matrix<Precise, kTaps, kTaps>;
 
 Taps samples_around(std::span<const Complex> samples, Index middle) {
   Taps around;
-  std::copy_n(&samples[middle - kReach], kTaps, around.data());
+  std::copy_n(&samples[middle - kTapsEachSide], kTaps, around.data());
   return around;
 }
 
@@ -28,7 +28,7 @@ std::vector<Complex> ideal_wave(std::span<const Complex> samples, Index first, c
                                 const Tuning& tuning, int places) {
   std::vector<Complex> wave;
   Complex match;
-  for (Index sample = first; sample + kReach < std::ssize(samples); ++sample) {
+  for (Index sample = first; sample + kTapsEachSide < std::ssize(samples); ++sample) {
     const double bits = (static_cast<double>(sample) - character.start) / tuning.bit_samples();
     const auto place = static_cast<int>(bits);
     if (place >= places) break;
@@ -56,11 +56,11 @@ std::optional<std::vector<Complex>> equalize(std::span<const Complex> samples,
   }
   if (varied.size() < kMinCharacters) return std::nullopt;
 
-  Matrix normal = Matrix::Zero();
+  TapMatrix normal = TapMatrix::Zero();
   Taps right = Taps::Zero();
   double energy = 0;
   for (const PlacedCharacter& character : varied) {
-    Index sample = std::max(kReach, static_cast<Index>(std::ceil(character.start)));
+    Index sample = std::max(kTapsEachSide, static_cast<Index>(std::ceil(character.start)));
     for (const Complex wanted : ideal_wave(samples, sample, character, tuning, framing.stop_place() + 1)) {
       const Taps heard = samples_around(samples, sample++);
       normal.noalias() += heard.conjugate().lazyProduct(heard.transpose());
@@ -69,17 +69,17 @@ std::optional<std::vector<Complex>> equalize(std::span<const Complex> samples,
     }
   }
   // Outside the band there is nothing to fit to. Diagonal loading keeps the gain there small.
-  const double heard_energy = normal(kReach, kReach).real();
+  const double heard_energy = normal(kTapsEachSide, kTapsEachSide).real();
   normal.diagonal().array() += 1e-3 * heard_energy + 1e-24;
   const Taps taps = normal.llt().solve(right);
 
   const double error_with = energy - right.dot(taps).real();
-  const double error_without = energy - std::norm(right[kReach]) / heard_energy;
+  const double error_without = energy - std::norm(right[kTapsEachSide]) / heard_energy;
   const bool helps = error_with < kMaxErrorShare * error_without;
   if (!helps) return std::nullopt;
 
   std::vector<Complex> filtered(samples.size());
-  for (Index i = kReach; i + kReach < std::ssize(samples); ++i) {
+  for (Index i = kTapsEachSide; i + kTapsEachSide < std::ssize(samples); ++i) {
     filtered[i] = Complex{samples_around(samples, i).cwiseProduct(taps).sum()};
   }
   return filtered;

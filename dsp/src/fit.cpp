@@ -32,10 +32,10 @@ enum Unknown {
   kStretch,     ///< And it grows by this with each place: the bit rate is off.
 };
 using Vector = Eigen::Vector4d;
-using Matrix = Eigen::Matrix4d;
+using ErrorMatrix = Eigen::Matrix4d;
 
 struct Sums {
-  Matrix normal = Matrix::Zero();
+  ErrorMatrix normal = ErrorMatrix::Zero();
   Vector right = Vector::Zero();
   double squares = 0;
   int freedom = 0;
@@ -93,13 +93,13 @@ Fit fit_steady(const Tuning& old, std::span<const HeardBits> characters, std::op
   const double space_rad = kTurn * old.space_turns();
   const auto stretch_for = [&](double baud) { return space_rad * (1 - old.baud / baud); };
   // Its weight goes by the scatter that no tuning explains, or a sender that is off would seem noisy, and less off.
-  const Vector plain = (sums.normal + Matrix::Identity()).inverse() * sums.right;
+  const Vector plain = (sums.normal + ErrorMatrix::Identity()).inverse() * sums.right;
   const double scatter = std::max(sums.squares - plain.dot(sums.right), 0.0) / std::max(sums.freedom - 4, 1) + 1e-4;
   const Vector spread{kTurn * kUsualError, 2 * kTurn * kUsualError, 1, space_rad * kUsualError};
   const Vector nominal{kTurn * (kMarkHz - old.mark_hz) / old.baud, kTurn * (Tuning{}.space_turns() - old.space_turns()),
                        0, stretch_for(kBaud)};
   const Vector prior_weights = scatter * spread.cwiseAbs2().cwiseInverse();
-  const Matrix inverse = (sums.normal + Matrix{prior_weights.asDiagonal()}).inverse();
+  const ErrorMatrix inverse = (sums.normal + ErrorMatrix{prior_weights.asDiagonal()}).inverse();
   Vector error = inverse * (sums.right + prior_weights.cwiseProduct(nominal));
 
   // The characters' pace gives a much finer bit rate, unless a small steady gap between them biases it.

@@ -11,7 +11,7 @@ namespace hartwave::dsp {
 namespace {
 
 /// A line is this many times the median of the bins around it.
-constexpr float kMinProminence = 6;
+constexpr float kMinLineProminence = 6;
 constexpr std::size_t kGroups = 16;
 /// In white noise the bins that look like lines hold less than this share of the power.
 constexpr float kMinShare = 0.1F;
@@ -35,7 +35,7 @@ bool remove_leftover_lines(std::span<Complex> samples, std::span<const Complex> 
     power = std::accumulate(powers.begin(), powers.end(), power);
     const float median = quantile(std::span{powers});
     for (Complex& bin : group) {
-      const float gain = std::max(1 - kMinProminence * median / (std::norm(bin) + 1e-30F), 0.0F);
+      const float gain = std::max(1 - kMinLineProminence * median / (std::norm(bin) + 1e-30F), 0.0F);
       line_power += gain * std::norm(bin);
       bin = std::conj(bin) * (gain / static_cast<float>(size));  // So that a forward transform turns it back.
     }

@@ -23,7 +23,7 @@ constexpr double kMinNoiseKurtosis = 1.65;
 constexpr float kWantedShare = 0.3F;
 constexpr float kMaxBandGain = 0.8F;     ///< Bins that the filter turns down further are reported as a band of noise.
 constexpr double kFloorQuantile = 0.06;  ///< A bin's noise floor. With a smaller share of pauses, bursts raise it.
-constexpr float kTiny = 1e-24F;
+constexpr float kTinyDensity = 1e-24F;
 
 constexpr std::size_t bin_at(double frequency_hz) {
   return static_cast<std::size_t>(frequency_hz / ShortSpectrum::kBinHz);
@@ -66,16 +66,16 @@ std::vector<NoiseBand> bands_in(const Powers& noise, const Powers& gains) {
 NoiseShape shape_of(const Powers& noise, float burst_density) {
   const float white = middle_of(noise);
   NoiseShape shape;
-  double before = kTiny;
-  double after = kTiny;
+  double before = kTinyDensity;
+  double after = kTinyDensity;
   for (std::size_t bin = 0; bin < noise.size(); ++bin) {
-    const float wanted = kWantedShare * burst_density * burst_shape_at(bin) + white + kTiny;
+    const float wanted = kWantedShare * burst_density * burst_shape_at(bin) + white + kTinyDensity;
     shape.gains[bin] = wanted / (wanted + std::max(noise[bin] - 3 * white, 0.0F));
     before += noise[bin];
     after += noise[bin] * shape.gains[bin] * shape.gains[bin];
   }
   shape.noise_cut = before / after;
-  shape.harm = (before - after) / (burst_density * (kEndBin - kFirstBin) + kTiny);
+  shape.harm = (before - after) / (burst_density * (kEndBin - kFirstBin) + kTinyDensity);
   shape.bands = bands_in(noise, shape.gains);
   return shape;
 }
@@ -107,7 +107,7 @@ std::vector<float> NoiseSurvey::whitened_levels() const {
   std::vector<float> powers(columns_.size());
   for (std::size_t bin = kFirstBin; bin < kEndBin; ++bin) {
     std::ranges::transform(columns_, powers.begin(), [&](const Column& column) { return column.powers[bin]; });
-    const float low = quantile(powers, kFloorQuantile) + kTiny;
+    const float low = quantile(powers, kFloorQuantile) + kTinyDensity;
     for (std::size_t i = 0; i < levels.size(); ++i) levels[i] += powers[i] / low;
   }
   return levels;

@@ -13,7 +13,7 @@ namespace {
 
 constexpr int kAnyPatternBits = 4;  // Every pattern of flips this short is weighed...
 constexpr int kPairBits = 10;       // ...and every pair of flips this near.
-constexpr int kMaxIdleBits = 14;
+constexpr int kMaxWeighedIdleBits = 14;
 constexpr float kPhaseJumpNats = 12;
 /// The residuals understate the noise: the band-pass has taken some, and the reading was chosen to fit the rest.
 /// With this factor, at 5 dB, a swap that costs c nats is the truth once in e^c times.
@@ -104,7 +104,7 @@ class RivalScorer {
     double end = characters.front().start - 2 * length;
     for (std::size_t index = 0; index < characters.size(); ++index) {
       const auto [start, bits] = characters[index];
-      add_idle(index, std::max(end, start - kMaxIdleBits * length), start);
+      add_idle(index, std::max(end, start - kMaxWeighedIdleBits * length), start);
       for (int place = 0; place <= framing.stop_place(); ++place) {
         const bool mark = (bits >> place & 1U) != 0;
         const Complex as_mark = gains_[1] * undo * correlator_.mark(start + place * length, length);

@@ -10,7 +10,7 @@ namespace {
 
 /// Impulsive noise is judged over so many samples either side. Steady noise seldom gets to this many times its
 /// mean there, and what is beyond that counts more, since the reading has explained a part of it away.
-constexpr Index kReach = 3 * kSamplesPerBit;
+constexpr Index kNoiseReach = 3 * kSamplesPerBit;
 constexpr float kChanceExcess = 2;
 constexpr float kLocalWeight = 2;
 
@@ -56,8 +56,10 @@ std::vector<float> swap_noises(std::span<const Complex> samples, std::span<const
   // For noise the median is ln 2 times the mean, and it ignores clicks.
   const float usual = quantile(std::move(powers)) / std::numbers::ln2_v<float>;
   for (Index i = 0; i < std::ssize(noises); ++i) {
-    const double sum = sums[std::min<Index>(i + kReach + 1, std::ssize(noises))] - sums[std::max<Index>(i - kReach, 0)];
-    noises[i] = std::max(usual, kLocalWeight * (static_cast<float>(sum / (2 * kReach + 1)) - kChanceExcess * usual));
+    const double sum =
+        sums[std::min<Index>(i + kNoiseReach + 1, std::ssize(noises))] - sums[std::max<Index>(i - kNoiseReach, 0)];
+    noises[i] =
+        std::max(usual, kLocalWeight * (static_cast<float>(sum / (2 * kNoiseReach + 1)) - kChanceExcess * usual));
   }
   return noises;
 }

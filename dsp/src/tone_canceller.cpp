@@ -9,7 +9,7 @@ namespace {
 constexpr std::size_t kMaxTones = 64;
 constexpr int kMaxNewTones = 6;
 /// A find this near a known tone means that the tone has changed faster than it was followed.
-constexpr double kSameToneHz = 3;
+constexpr double kSameSteadyToneHz = 3;
 
 // How far a tone is expected to wander in a block: in amplitude, and in radians a block.
 constexpr double kAmplitudeWander = 2e-3;
@@ -22,7 +22,7 @@ constexpr double kMaxGain = 0.25;
 constexpr double kBlockShare = 0.2;
 
 // A tone is forgotten when it has been under this share of the power for some seconds, pauses included.
-constexpr float kMinProminence = 0.003F;
+constexpr float kMinTrackedProminence = 0.003F;
 constexpr float kProminenceFade = 0.995F;
 
 }  // namespace
@@ -70,7 +70,7 @@ void ToneCanceller::cancel(Baseband& baseband) {
 
 void ToneCanceller::end_block() {
   for (Tracker& tracker : trackers_) tracker.update(residual_power_);
-  std::erase_if(trackers_, [](const Tracker& tracker) { return tracker.prominence < kMinProminence; });
+  std::erase_if(trackers_, [](const Tracker& tracker) { return tracker.prominence < kMinTrackedProminence; });
   residual_power_ = 0;
 }
 
@@ -101,7 +101,7 @@ bool ToneCanceller::learn(Baseband& baseband, Index window_end, const std::funct
     if (!tone || (found == 0 && !tone->is_faint && reads_well())) return found > 0;
     Tracker tracker{.frequency_hz = tone->frequency_hz};
     const auto known = std::find_if(trackers_.begin(), trackers_.end(), [&](const Tracker& other) {
-      return std::abs(other.frequency_hz - tone->frequency_hz) < kSameToneHz;
+      return std::abs(other.frequency_hz - tone->frequency_hz) < kSameSteadyToneHz;
     });
     if (known == trackers_.end() && trackers_.size() == kMaxTones) return false;
 

@@ -14,7 +14,6 @@ constexpr auto kMinOffBlocks = static_cast<Index>(0.05 * kBlocksPerS);
 constexpr auto kMinStillBlocks = static_cast<Index>(4 * kBlocksPerS);
 constexpr double kStillHz = 1.5;
 constexpr double kMaxGlideHz = 600 / kBlocksPerS;  ///< In a block: 600 Hz a second.
-constexpr float kTiny = 1e-20F;
 constexpr float kMaxOversize = 1.03F;  ///< Of the tone's usual size. The excess is the signal's, and must stay.
 
 bool is_near_mark(double frequency_hz) { return std::abs(frequency_hz - kMarkHz) < kMarkGuardHz; }

@@ -11,7 +11,6 @@ namespace {
 
 constexpr int kMaxPeaksTried = 3;
 constexpr float kFaintShare = 0.003F;  ///< 25 dB below the loudest block: see FoundTone::is_faint.
-constexpr float kTiny = 1e-20F;
 /// A peak must be this many times the spectrum's mean. Noise gets there once in many hours.
 constexpr float kMinPeak = 22;
 

@@ -14,6 +14,8 @@
 
 namespace hartwave {
 
+constexpr std::size_t kNowhere = std::string_view::npos;
+
 // Unlike those of <cctype>, these do not depend on the locale of the program that we are linked into.
 [[nodiscard]] constexpr bool is_digit(char32_t code) { return code >= '0' && code <= '9'; }
 [[nodiscard]] constexpr bool is_ascii_letter(char32_t code) { return (code | 0x20U) >= 'a' && (code | 0x20U) <= 'z'; }

@@ -29,14 +29,20 @@ enum Mode : unsigned {
   kSb100Test = 0x0040,
   kAlarmTest = 0x0080,
   kPiezoCalibration = 0x0200,
-  kAlarm = 0x0400,
+  kAlarmMode = 0x0400,
 };
-enum SubMode : unsigned { kApplyCalibrator = 0x01, kInProgress = 0x02, kAdjusting = 0x04, kOk = 0x08, kError = 0x10 };
+enum SubMode : unsigned {
+  kApplyCalibrator = 0x01,
+  kInProgress = 0x02,
+  kInAdjustment = 0x04,
+  kOk = 0x08,
+  kError = 0x10
+};
 enum MaintenanceCause : unsigned { kAcousticTested = 4, kAlarmTested = 8, kPiezoCalibrated = 9, kSb100Tested = 10 };
 enum CalibrationCause : unsigned { kFoundRight = 4, kAdjusted = 5, kFailed = 6 };
 enum EnhancedOutput { kDiscreteSpl = 1, kDiscrete = 2, kFullSpl = 3 };
 
-enum CommandNumber {
+enum ObserverCommand {
   kDoAlarmTest = 132,
   kResetAlarm = 139,
   kResetEventFlag = 142,
@@ -168,13 +174,13 @@ class ObserverI final : public Instrument {
 
   [[nodiscard]] Mode mode() const {
     if (!stages_.empty()) return stages_.front().mode;
-    if (alarm_.is_on()) return kAlarm;
+    if (alarm_.is_on()) return kAlarmMode;
     return errors_ == 0 ? kOperational : kFault;
   }
 
   [[nodiscard]] double output_ma() const override {
     if (mode() == kAlarmTest) return kAlarmMa;
-    if (mode() != kOperational && mode() != kAlarm) return store_.is_on("current_range") ? 1.25 : 3.5;
+    if (mode() != kOperational && mode() != kAlarmMode) return store_.is_on("current_range") ? 1.25 : 3.5;
     const double fraction = std::clamp(fraction_of_range(), 0.0, 1.0);
     const double output = store_.number("enhanced_output");
     if (!store_.is_on("detection_mode") || output == double{kFullSpl}) return 4 + 16 * fraction;
@@ -218,7 +224,7 @@ class ObserverI final : public Instrument {
     add_stage(kApplyCalibrator);
     add_stage(kInProgress);
     if ((errors_ & kAcousticError) != 0) return add_stage(kError, kFailed);
-    if (has_drifted_) add_stage(kAdjusting);
+    if (has_drifted_) add_stage(kInAdjustment);
     add_stage(kOk, has_drifted_ ? kAdjusted : kFoundRight);
     has_drifted_ = false;
   }

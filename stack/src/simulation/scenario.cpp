@@ -13,9 +13,9 @@ constexpr double kLongestSeconds = 366 * 86'400.0;
 constexpr double kLargestLevel = 1e30;  // within what a float holds
 
 Duration read_seconds(const Node& node) {
-  const double seconds = node.number();
-  if (seconds < 0 || seconds > kLongestSeconds) node.fail(in_quotes(node.key()) + " takes seconds, from 0 to a year");
-  return from_seconds(seconds);
+  const double time_s = node.number();
+  if (time_s < 0 || time_s > kLongestSeconds) node.fail(in_quotes(node.key()) + " takes seconds, from 0 to a year");
+  return from_seconds(time_s);
 }
 
 Step read_step(const Node& table) {

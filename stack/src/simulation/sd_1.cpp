@@ -13,10 +13,10 @@ constexpr Duration kSelfTestTime = 2s;
 constexpr std::uint16_t kPerformSelfTest = 41;
 constexpr double kFaultMa = 0.5;
 constexpr double kLowMaintenanceMa = 2.5;
-constexpr double kMaxMa = 22;
+constexpr double kOverRangeMa = 22;
 // Our choices.
 constexpr Duration kInitialClearTime = 25s;
-constexpr double kLongestAlarmDelayS = 60;
+constexpr double kMaxAlarmDelayS = 60;
 
 enum MaintenanceOutput { kLow, kFour, kFollow, kHold };
 
@@ -111,7 +111,7 @@ class Sd1 final : public Instrument {
     };
     const double full_scale = store_.number("upper_range_value");
     const bool is_fine = is_within("alarm_point", full_scale) && is_within("suppress_value", full_scale) &&
-                         is_within("alarm_delay", kLongestAlarmDelayS);
+                         is_within("alarm_delay", kMaxAlarmDelayS);
     return is_fine ? response::kSuccess : response::kDeviceSpecificError;
   }
 
@@ -150,7 +150,7 @@ class Sd1 final : public Instrument {
     if (has_malfunction() || state_.failed_self_test) return kFaultMa;
     const double setting = store_.number("maintenance_output");
     const double resting_ma = setting == double{kLow} ? kLowMaintenanceMa : 4;
-    const double measured_ma = std::clamp(proportional_ma(), 4.0, kMaxMa);
+    const double measured_ma = std::clamp(proportional_ma(), 4.0, kOverRangeMa);
     if (state_.is_initial || store_.is_on("inhibit")) return resting_ma;
     if (state_.mode == kTest) return store_.is_on("test_output") ? measured_ma : 4;
     if (state_.mode != kAdjusting || setting == double{kFollow}) return measured_ma;

@@ -1,6 +1,6 @@
 // The bench: simulated detectors and a master, which run as the controls say.
 
-import { go, openFrame, remember, setting } from "../address.js";
+import { currentView, go, openFrame, remember, setting } from "../address.js";
 import { html, part, refresh, replace } from "../dom.js";
 import { showConnection } from "../viewer.js";
 import { VERDICTS, labelOf, verdictOf } from "../words.js";
@@ -203,14 +203,14 @@ export class Bench {
   #showState() {
     const labels = [...new Set(this.#troubles.values())].join(", ");
     const quiet = this.#quietS >= QUIET_S && `✕ No frame has been heard for ${this.#quietS} s. `;
-    refresh(part("bench-state"), [labels, quiet], () => {
+    const isOnOverview = currentView() === "overview";
+    refresh(part("bench-state"), [labels, quiet, isOnOverview], () => {
       const more = html("button", { class: "link" }, "Overview");
       more.onclick = () => go({ view: "overview" });
       const troubles = [
         html("b", { class: "warning" }, `⚠ ${labels}.`),
-        " See the ",
-        more,
-        ". A fault keeps its first figures, and is named for a while after it has gone.",
+        ...(isOnOverview ? [] : [" See the ", more, "."]),
+        " A fault keeps its first figures, and is named for a while after it has gone.",
       ];
       return [quiet && html("b", { class: "damaged" }, quiet), ...(labels ? troubles : [])];
     });

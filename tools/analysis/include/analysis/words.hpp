@@ -14,6 +14,8 @@ namespace hartwave {
 [[nodiscard]] std::string_view name_of(link::Master master);
 [[nodiscard]] std::string_view name_of(Episode::State state);
 
+[[nodiscard]] inline double in_ms(Duration duration) { return 1000 * to_seconds(duration); }
+
 /// Time 0 for a frame that has none.
 [[nodiscard]] Origin origin_of(const Event& event);
 

@@ -14,7 +14,7 @@ using Characters = std::span<const Character>;
 /// Below this, noise alone explains a bad reading.
 constexpr double kMinDiagnosisEbn0Db = 12;
 /// A trial of other framings costs two searches, so after this many failures only one burst in so many gets it.
-constexpr int kFullRateTrials = 16;
+constexpr int kFullRateFramingTrials = 16;
 constexpr double kPaceToleranceBits = 0.3;  ///< Two characters are back to back if they are 11 bits apart, within this.
 constexpr double kMinSlipBits = 0.6;  ///< A smaller shift of the characters' beat is not reported as missing samples.
 constexpr double kMinFarOffError = 0.035;  ///< Of a tone or the bit rate. Nearer, the receiver's own fit measures it.
@@ -117,7 +117,7 @@ void BurstExaminer::look_closer(const dsp::Receiver& receiver, Characters charac
                                 HeardBurst& burst) {
   if (burst.signal.ebn0_db < kMinDiagnosisEbn0Db) return;
   const bool is_unread = burst.integrity.value_or(link::Integrity::kDamaged) == link::Integrity::kDamaged;
-  if (is_unread && (++failed_trials_ < kFullRateTrials || failed_trials_ % kFullRateTrials == 0)) {
+  if (is_unread && (++failed_trials_ < kFullRateFramingTrials || failed_trials_ % kFullRateFramingTrials == 0)) {
     // Read with the wrong parity, a burst can seem to begin in its middle.
     TimeSpan span = burst.signal.span;
     if (!has_start) span.start = std::clamp(last_frame_end_, span.start - kLookBack, span.start);

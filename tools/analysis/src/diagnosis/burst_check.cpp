@@ -1,6 +1,7 @@
 #include "diagnosis/burst_check.hpp"
 #include "analysis/readings.hpp"
 #include "analysis/talkers.hpp"
+#include "analysis/words.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -23,8 +24,6 @@ constexpr float kWellReadConfidence = 0.9F;  ///< Below this, wrong bits may hav
 constexpr float kMinRestConfidence = 0.5F;   ///< The rest of a frame after a dropout is this clear...
 constexpr double kSameLevelDb = 3;           ///< ...and this near its first part in level. Else it is another burst.
 constexpr Duration kLongestDropout = std::chrono::milliseconds{150};
-
-double in_ms(Duration duration) { return 1000 * to_seconds(duration); }
 
 double margin_of(const HeardBurst& burst) {
   const dsp::Signal& signal = burst.signal;

@@ -22,7 +22,7 @@ constexpr Duration kRetrialTime = 10s;
 /// For so long, a fault that was found explains others.
 constexpr Duration kMemoryTime = 30s;
 /// Nearer than this to 1200 bit/s, a sender is only `off-tolerance`.
-constexpr double kMinRateError = 0.15;
+constexpr double kMinBaudError = 0.15;
 constexpr double kLoudPowerRatio = 100;  ///< 20 dB above the audio just before the burst.
 
 constexpr std::size_t kBlocksPerWindow = 8;
@@ -30,7 +30,7 @@ constexpr std::size_t kBlocksPerWindow = 8;
 constexpr Duration kLongCarrier = 600ms;
 /// A sender idles for some bits around its frame. This is three times what a master waits for a reply.
 constexpr Duration kLongestIdle = 1s;
-constexpr double kToneTolerance = 0.02;
+constexpr double kMaxToneError = 0.02;
 constexpr double kMinPurity = 0.85;  ///< Of the band's power in one tone. With less, the carrier is not idle.
 constexpr double kFaintestCarrierDbfs = -60;
 /// A tone that is further below the loop's frames is not a sender's.
@@ -43,9 +43,7 @@ double mean_power(std::span<const float> samples) {
   return std::inner_product(samples.begin(), samples.end(), samples.begin(), 0.0) / count - mean * mean;
 }
 
-bool is_near(double frequency_hz, double nominal_hz) {
-  return std::abs(frequency_hz / nominal_hz - 1) < kToneTolerance;
-}
+bool is_near(double frequency_hz, double nominal_hz) { return std::abs(frequency_hz / nominal_hz - 1) < kMaxToneError; }
 
 bool is_bell_202(const dsp::Tone& tone) {
   return is_near(tone.frequency_hz, dsp::kMarkHz) || is_near(tone.frequency_hz, dsp::kSpaceHz);
@@ -121,7 +119,7 @@ void CarrierCheck::look_at(TimeSpan burst) {
   }
   if (++trials_ > kFullRateTrials && trials_ % std::min(std::bit_floor(trials_ / 4), kRarestTrials) != 0) return;
   const std::optional<double> rate = dsp::measure_bit_rate(samples, sample_rate_hz_);
-  if (!rate || std::abs(*rate / dsp::kBaud - 1) < kMinRateError) return;
+  if (!rate || std::abs(*rate / dsp::kBaud - 1) < kMinBaudError) return;
   wrong_rate_at_ = now_;
   trials_ = 0;
   pending_.push_back(

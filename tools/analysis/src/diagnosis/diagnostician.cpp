@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "analysis/talkers.hpp"
+#include "analysis/words.hpp"
 #include "diagnosis/glance.hpp"
 
 namespace hartwave {
@@ -135,7 +136,7 @@ Complaint Diagnostician::nothing_heard(Time now) const {
     cause = fmt::format(
         "there is a burst of sound of {:.0f} ms, but no HART frame in it. If it is a sender's, check that its "
         "serial port is set to 1200 bit/s.",
-        1000 * to_seconds(*length));
+        in_ms(*length));
   } else {
     cause = fmt::format(
         "the input has no carrier above its noise, and peaks at {}. Check that the tap is across the load and not the "

@@ -17,7 +17,7 @@ constexpr double kFaintDb = 15;
 /// An echo, a codec or a machine's noise leaves no burst this clean.
 constexpr double kCleanFitEbn0Db = 21;
 constexpr double kMaxCleanExcessDb = 2;
-constexpr double kMaxJumpDeg = 20;
+constexpr double kDentingJumpDeg = 20;
 constexpr int kMinCleanBursts = 2;
 constexpr std::string_view kCollisionAdvice =
     "Look for two primary or two secondary masters, or two devices with one address or in burst mode.";
@@ -85,7 +85,7 @@ void OverlapCheck::hear_beat(const HeardBurst& burst) {
   const std::optional<TimeSpan>& beat = burst.flaws.beat;
   const bool is_read = burst.integrity.value_or(link::Integrity::kDamaged) != link::Integrity::kDamaged;
   // A sender's own jumps in phase dent its envelope.
-  const bool is_explained = is_read && burst.signal.phase_jump_deg > kMaxJumpDeg;
+  const bool is_explained = is_read && burst.signal.phase_jump_deg > kDentingJumpDeg;
   if (beat && !is_explained && (burst.has_preambles || beat->length() >= 6 * kCharacterTime)) {
     last_overlap_ = burst.signal.span.end;
     if (!beat_) clean_since_beat_ = 0;
@@ -107,9 +107,9 @@ void OverlapCheck::complain(bool is_end, Complaints& complaints) {
   const bool is_enough_at_end =
       is_end && doubtful_bursts_ <= kMinCleanBursts && (has_clean_burst_ || !needs_clean_burst_);
   if (beat_ && has_frames_ && (clean_since_beat_ >= kMinCleanBursts || is_enough_at_end)) {
-    pending_.push_back({Fault::kCollision,
-                        fmt::format("Two senders talk at once at {:.3f} s, for about {:.0f} ms. {}",
-                                    to_seconds(beat_->start), 1000 * to_seconds(beat_->length()), kCollisionAdvice)});
+    pending_.push_back(
+        {Fault::kCollision, fmt::format("Two senders talk at once at {:.3f} s, for about {:.0f} ms. {}",
+                                        to_seconds(beat_->start), in_ms(beat_->length()), kCollisionAdvice)});
     beat_.reset();
   }
   complaints.insert(complaints.end(), pending_.begin(), pending_.end());

@@ -51,8 +51,8 @@ void ReplyCheck::hear(const FrameEvent& event, bool is_echo) {
   pending_.push_back({Fault::kLateReply,
                       fmt::format("{} begins its reply at {:.3f} s only {:.0f} ms after the request, and HART allows "
                                   "{:.0f} ms (STO). A master will give up or talk over it: have the device checked.",
-                                  message.device.label(), to_seconds(event.heard.span.start),
-                                  1000 * to_seconds(reply_time), 1000 * to_seconds(link::kSlaveTimeOut)),
+                                  message.device.label(), to_seconds(event.heard.span.start), in_ms(reply_time),
+                                  in_ms(link::kSlaveTimeOut)),
                       subject_of(message), event.heard.span.start});
 }
 
@@ -78,8 +78,7 @@ bool ReplyCheck::blame_haste(const FrameEvent& next_request) {
        fmt::format("No reply comes from {} to command {} at {:.3f} s, but the {} master sends {:.0f} ms after it, and "
                    "a device may take {:.0f} ms (STO). Lengthen that master's time-out.",
                    waiting_->device.label, waiting_->command, to_seconds(waiting_->span.start),
-                   name_of(next_request.message.frame.value().master), 1000 * to_seconds(pause),
-                   1000 * to_seconds(link::kSlaveTimeOut)),
+                   name_of(next_request.message.frame.value().master), in_ms(pause), in_ms(link::kSlaveTimeOut)),
        waiting_->device, waiting_->span.start});
   waiting_.reset();
   return true;

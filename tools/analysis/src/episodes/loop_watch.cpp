@@ -10,7 +10,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr Duration kShortestSilence = 10s;
+constexpr Duration kShortestLoopSilence = 10s;
 constexpr Duration kSettlingTime = 10s;
 constexpr Duration kPresenceInterval = 5s;
 constexpr std::size_t kMaxDevices = 1024;
@@ -27,7 +27,8 @@ bool is_of_the_line(Fault fault) {
 
 }  // namespace
 
-LoopWatch::LoopWatch(EpisodeBook& book, int channel) : book_(&book), channel_(channel), rhythm_(kShortestSilence, {}) {}
+LoopWatch::LoopWatch(EpisodeBook& book, int channel)
+    : book_(&book), channel_(channel), rhythm_(kShortestLoopSilence, {}) {}
 
 bool LoopWatch::hear(const FrameEvent& event, Time time) {
   if (watches_silence_ && rhythm_.is_overdue(time)) {

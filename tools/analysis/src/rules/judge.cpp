@@ -10,11 +10,11 @@
 namespace hartwave {
 namespace {
 
-constexpr std::size_t kMaxTalkers = 1024;
+constexpr std::size_t kMaxJudgedTalkers = 1024;
 /// Below this, one frame in some dozens is measured well beyond the usual doubt.
 constexpr double kQuietEbn0Db = 25;
 
-enum class Hearing { kQuiet, kDisturbed, kClipped };
+enum class Reception { kQuiet, kDisturbed, kClipped };
 
 bool rests_on_waveform(RuleId rule) { return rule <= RuleId::kPreambleCount; }
 /// Clipping can take whole bytes out, and leave the rest clear.
@@ -70,19 +70,19 @@ struct Tally {
 };
 
 struct Record {
-  [[nodiscard]] TalkerResults results(Hearing hearing) const {
+  [[nodiscard]] TalkerResults results(Reception reception) const {
     TalkerResults all = talker;
     for (const Rule& rule : all_rules()) {
       if (rule.of != Rule::Of::kAny &&
           !(rule.of == Rule::Of::kMaster ? talker.master.has_value() : talker.device.has_value()))
         continue;
-      const bool is_spoilt = hearing == Hearing::kClipped && is_spoilt_by_clipping(rule.id);
+      const bool is_spoilt = reception == Reception::kClipped && is_spoilt_by_clipping(rule.id);
       const Tally tally = is_spoilt ? Tally{} : tallies.at(static_cast<std::size_t>(rule.id));
       RuleResult& result = all.rules.emplace_back(tally.result);
       result.rule = &rule;
       if (result.broken == 0 && tally.least <= tally.most) result.measured = range_text(tally.least, tally.most, rule);
       // On any loop, one click can hide where a carrier began.
-      if ((hearing != Hearing::kQuiet || rule.id == RuleId::kLeadIn) && tally.may_be_noise(rule.id)) {
+      if ((reception != Reception::kQuiet || rule.id == RuleId::kLeadIn) && tally.may_be_noise(rule.id)) {
         result = {.rule = &rule,
                   .measured = fmt::format("{} in {} of {}, which the loop's noise may explain", result.measured,
                                           result.broken, result.seen)};
@@ -123,7 +123,7 @@ struct RuleJudge::State {
   /// Null if there are too many.
   Record* record_of(int channel, const stack::Device& device) {
     const Key key{channel, device.address};
-    if (records.size() >= kMaxTalkers && !records.contains(key)) return nullptr;
+    if (records.size() >= kMaxJudgedTalkers && !records.contains(key)) return nullptr;
     TalkerResults& talker = records[key].talker;
     talker.channel = channel;
     talker.device = subject_of({.device = device});
@@ -176,13 +176,13 @@ struct RuleJudge::State {
     for (const Observation& observation : seen.list) record->add(observation, event);
   }
 
-  void worsen(int channel, Hearing hearing) { hearings[channel] = std::max(hearings[channel], hearing); }
+  void worsen(int channel, Reception reception) { receptions[channel] = std::max(receptions[channel], reception); }
 
   std::map<Key, Record> records;
   // Each of these is by channel.
   std::map<int, TurnWatch> turns;
   std::map<int, FrameEvent> broken_off;  ///< It waits for a sign that the recording went on.
-  std::map<int, Hearing> hearings;
+  std::map<int, Reception> receptions;
   std::int64_t frames_not_judged = 0;
 };
 
@@ -192,16 +192,16 @@ RuleJudge::~RuleJudge() = default;
 void RuleJudge::add(const FrameEvent& event, bool is_own) {
   if (event.heard.has(link::Problem::kCrosstalk)) return;
   if (!is_own && event.heard.is_usable() && event.heard.signal && event.heard.signal->ebn0_db < kQuietEbn0Db)
-    state_->worsen(channel_of(event), Hearing::kDisturbed);
+    state_->worsen(channel_of(event), Reception::kDisturbed);
   if (const auto earlier = state_->broken_off.extract(channel_of(event))) state_->judge(earlier.mapped(), false);
   if (is_own || event.heard.is_usable() || !event.heard.signal) return state_->judge(event, is_own);
   state_->broken_off.emplace(channel_of(event), event);
 }
 
 void RuleJudge::add(const Finding& finding) {
-  if (finding.code == "clipping") state_->worsen(finding.origin.channel, Hearing::kClipped);
+  if (finding.code == "clipping") state_->worsen(finding.origin.channel, Reception::kClipped);
   if (finding.code == "hum" || finding.code == "interference" || finding.code == "noise")
-    state_->worsen(finding.origin.channel, Hearing::kDisturbed);
+    state_->worsen(finding.origin.channel, Reception::kDisturbed);
   if (!finding.unread_burst) return;
   const Time start = finding.unread_burst->span.start;
   Observations seen{.sender = state_->turns[finding.origin.channel].device_asked(start)};
@@ -223,9 +223,9 @@ void RuleJudge::add_test(const stack::Device& device, const Observation& observa
 RuleResults RuleJudge::finish() {
   for (const auto& [channel, event] : std::exchange(state_->broken_off, {})) state_->judge(event, false);
   RuleResults results{.frames_not_judged = state_->frames_not_judged};
-  for (const auto& [channel, hearing] : state_->hearings) results.is_clipped |= hearing == Hearing::kClipped;
+  for (const auto& [channel, reception] : state_->receptions) results.is_clipped |= reception == Reception::kClipped;
   for (const auto& [key, record] : state_->records)
-    results.talkers.push_back(record.results(state_->hearings[key.first]));
+    results.talkers.push_back(record.results(state_->receptions[key.first]));
   for (const auto& [channel, turns] : state_->turns) results.unanswered_requests += turns.unanswered_requests();
   return results;
 }

@@ -22,8 +22,6 @@ struct Observations {
   std::optional<stack::Device> sender;  ///< If that is not the device that the frame names.
 };
 
-[[nodiscard]] inline double in_ms(Duration duration) { return 1000 * to_seconds(duration); }
-
 /// Tones, level, carrier edges, characters and preambles. Nothing, for a frame that noise may have damaged.
 void observe_signal(const FrameEvent& event, Observations& seen);
 /// A burst whose start could not be read. Nothing, unless the line was quiet enough to blame its sender.

@@ -6,7 +6,7 @@
 namespace hartwave {
 namespace {
 
-constexpr std::string_view kRow = "{:>6}  {:>6}  {:>7}  {:>9}  {:<10}  {}\n";
+constexpr std::string_view kCardRow = "{:>6}  {:>6}  {:>7}  {:>9}  {:<10}  {}\n";
 
 std::string_view role_of(const SoundCard& card) {
   if (card.is_input_busy || card.is_output_busy) return "  (busy with another program)";
@@ -18,9 +18,9 @@ void run_soundcards() {
   mute_sound_system();
   const SoundSystem system;
   if (system.cards().empty()) throw Failure("no sound card was found");
-  write_results(fmt::format(kRow, "number", "inputs", "outputs", "rate (Hz)", "system", "name"));
+  write_results(fmt::format(kCardRow, "number", "inputs", "outputs", "rate (Hz)", "system", "name"));
   for (const SoundCard& card : system.cards()) {
-    write_results(fmt::format(kRow, card.number < 0 ? "-" : std::to_string(card.number), card.input_channels,
+    write_results(fmt::format(kCardRow, card.number < 0 ? "-" : std::to_string(card.number), card.input_channels,
                               card.output_channels, card.default_rate_hz, card.system,
                               printable(card.name).append(role_of(card))));
   }

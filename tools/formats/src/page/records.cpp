@@ -19,7 +19,7 @@
 namespace hartwave {
 namespace {
 
-constexpr int kTimeDecimals = 6;
+constexpr int kPageTimeDecimals = 6;
 
 std::string base64(const std::vector<std::int16_t>& samples) {
   constexpr std::string_view kDigits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
@@ -74,7 +74,7 @@ void write_amplitude(JsonWriter& json, float amplitude) {
 
 void write_clip(JsonWriter& json, const Clip& clip) {
   json.key("clip").object([&] {
-    json.key("start").fixed(to_seconds(clip.start), kTimeDecimals);
+    json.key("start").fixed(to_seconds(clip.start), kPageTimeDecimals);
     json.key("rate_hz").real(clip.rate_hz);
     json.key("scale").real(clip.scale);
     json.key("samples").string(base64(clip.samples));
@@ -98,7 +98,7 @@ void write_characters(JsonWriter& json, const std::vector<dsp::Character>& chara
   for (const dsp::Character& character : characters) total += character.span.length();
   const auto length = std::chrono::round<microseconds>(total / std::ssize(characters));
   Time expected = characters.front().span.start;
-  json.key("start").fixed(to_seconds(expected), kTimeDecimals);
+  json.key("start").fixed(to_seconds(expected), kPageTimeDecimals);
   json.key("length_us").integer(length.count());
   json.key("gaps_us").array([&] {
     for (const dsp::Character& character : characters) {
@@ -123,7 +123,7 @@ void write_trend_point(JsonWriter& json, const Reading& reading) {
   });
 }
 
-void write_frame(JsonWriter& json, const FrameEvent& event) {
+void write_frame_record(JsonWriter& json, const FrameEvent& event) {
   const stack::Message& message = event.message;
   json.key("route").string(printable(route_of(message)));
   json.key("gist").string(printable(join(gist_of(event, true), " ")));
@@ -169,8 +169,8 @@ void write_talker(JsonWriter& json, const Talker& talker) {
   }
   if (!talker.reply_times) return;
   json.key("reply_ms").array([&] {
-    json.fixed(1000 * to_seconds(talker.reply_times->least), 0);
-    json.fixed(1000 * to_seconds(talker.reply_times->most), 0);
+    json.fixed(in_ms(talker.reply_times->least), 0);
+    json.fixed(in_ms(talker.reply_times->most), 0);
   });
 }
 
@@ -208,7 +208,7 @@ std::string event_record(std::int64_t number, const Event& event) {
   const auto* const episode = std::get_if<Episode>(&event);
   const auto write_members = [&](JsonWriter& json) {
     json.key("number").integer(number);
-    if (frame != nullptr) write_frame(json, *frame);
+    if (frame != nullptr) write_frame_record(json, *frame);
     if (episode != nullptr && episode->device) json.key("label").string(episode->device->label);
   };
   if (frame != nullptr) return record("frame", write_members, &event);
@@ -230,7 +230,7 @@ std::string clock_record(Time time, Date date) {
   return record("clock", [&](JsonWriter& json) {
     // The date is written to a millisecond, so the time is that of its start.
     json.key("time").fixed(to_seconds(time - (date - std::chrono::floor<std::chrono::milliseconds>(date))),
-                           kTimeDecimals);
+                           kPageTimeDecimals);
     json.key("utc").string(utc_text(date));
   });
 }
@@ -290,8 +290,8 @@ std::string levels_record(int channel, Duration step, const std::vector<float>& 
 
 std::string end_record(const Ending& ending, const std::vector<std::string>& notes) {
   return record("end", [&](JsonWriter& json) {
-    json.key("start").fixed(to_seconds(ending.start.time), kTimeDecimals);
-    if (ending.audio_length) json.key("duration").fixed(to_seconds(*ending.audio_length), kTimeDecimals);
+    json.key("start").fixed(to_seconds(ending.start.time), kPageTimeDecimals);
+    if (ending.audio_length) json.key("duration").fixed(to_seconds(*ending.audio_length), kPageTimeDecimals);
     json.key("notes").strings(notes);
   });
 }

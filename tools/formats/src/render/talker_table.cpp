@@ -4,12 +4,13 @@
 #include <array>
 
 #include "analysis/levels.hpp"
+#include "analysis/words.hpp"
 #include "stack/strings.hpp"
 
 namespace hartwave {
 namespace {
 
-using Row = std::array<std::string, 8>;
+using TalkerRow = std::array<std::string, 8>;
 
 std::string level_text(const Talker::Means& means) {
   if (!means.level_mvpp) return fmt::format("{:.1f} dBFS", means.level_dbfs);
@@ -22,12 +23,12 @@ std::string level_text(const Talker::Means& means) {
 }
 
 std::string reply_text(const Talker::ReplyTimes& times) {
-  const auto ms = [](Duration time) { return std::lround(1000 * to_seconds(time)); };
+  const auto ms = [](Duration time) { return std::lround(in_ms(time)); };
   if (ms(times.least) == ms(times.most)) return fmt::format("{} ms", ms(times.mean));
   return fmt::format("{} ms ({}-{})", ms(times.mean), ms(times.least), ms(times.most));
 }
 
-Row row_of(const Talker& talker, bool with_channel) {
+TalkerRow row_of(const Talker& talker, bool with_channel) {
   const auto& means = talker.signal;
   return {fmt::format("  {}{}", with_channel ? fmt::format("ch{}  ", talker.channel) : "", printable(talker.name)),
           std::to_string(talker.frames),
@@ -43,15 +44,16 @@ Row row_of(const Talker& talker, bool with_channel) {
 
 std::string talker_table(const std::vector<Talker>& talkers, bool with_channels) {
   if (talkers.empty()) return "";
-  std::vector<Row> rows{{"Talkers:", "frames", "errors", "retries", "level", "tones, Hz", "bit/s", "replies after"}};
+  std::vector<TalkerRow> rows{
+      {"Talkers:", "frames", "errors", "retries", "level", "tones, Hz", "bit/s", "replies after"}};
   for (const Talker& talker : talkers) rows.push_back(row_of(talker, with_channels));
 
-  std::array<std::size_t, std::tuple_size_v<Row>> widths{};
-  for (const Row& row : rows) {
+  std::array<std::size_t, std::tuple_size_v<TalkerRow>> widths{};
+  for (const TalkerRow& row : rows) {
     for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], count_characters(row[i]));
   }
   std::string text;
-  for (const Row& row : rows) {
+  for (const TalkerRow& row : rows) {
     for (std::size_t i = 0; i < row.size(); ++i) {
       const std::string blanks(widths[i] - count_characters(row[i]), ' ');
       const bool is_count = i >= 1 && i <= 3;

@@ -20,7 +20,6 @@
 namespace hartwave {
 namespace {
 
-constexpr auto kNowhere = std::string_view::npos;
 constexpr std::size_t kSampleBytes = 16'000;
 /// A date, a time, a zone, a port, a direction and a count fit.
 constexpr std::size_t kMaxSkippedWords = 14;

@@ -15,7 +15,6 @@ namespace {
 
 using Word = LogLine::Word;
 
-constexpr auto kNowhere = std::string_view::npos;
 /// No dump's line is longer, and looking no further keeps a long line quick.
 constexpr std::size_t kLongestDumpLineBytes = 300;
 

@@ -14,7 +14,7 @@
 namespace hartwave {
 namespace {
 
-constexpr std::size_t kMaxQuotedBytes = 12;
+constexpr std::size_t kMaxShownBytes = 12;
 /// "0x8O". A longer argument that is not hex may be a time or a label.
 constexpr std::size_t kLongestTypo = 4;
 
@@ -45,8 +45,8 @@ void report_notes(const std::vector<HexLog>& logs, const Callbacks& callbacks) {
 std::string no_frame_in(const HexLog& log, const Burst& burst) {
   return fmt::format("{}no HART frame in {}{}: a frame starts with a delimiter such as 02, 06, 82 or 86",
                      log.place(burst.lines.front()),
-                     to_hex(ByteView{burst.bytes}.first(std::min(burst.bytes.size(), kMaxQuotedBytes)), " "),
-                     burst.bytes.size() > kMaxQuotedBytes ? " …" : "");
+                     to_hex(ByteView{burst.bytes}.first(std::min(burst.bytes.size(), kMaxShownBytes)), " "),
+                     burst.bytes.size() > kMaxShownBytes ? " …" : "");
 }
 
 std::string why_no_frames(const HexLog& log) {

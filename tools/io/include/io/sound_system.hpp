@@ -12,6 +12,11 @@
 // The only wrapper of PortAudio.
 namespace hartwave {
 
+/// How long decoding or the recording's disk may stall before samples are lost.
+constexpr std::size_t kCardBufferS = 10;
+/// The callback may not signal a condition variable, which would take a lock, so waiting is polling.
+constexpr std::chrono::milliseconds kCardPollInterval{5};
+
 /// What asks this system's sound interface to leave a stream's samples as they are, or null.
 [[nodiscard]] void* plain_stream_settings();
 

@@ -5,7 +5,6 @@
 namespace hartwave {
 namespace {
 
-constexpr std::size_t kBufferS = 10;
 /// The lead swings by this much in any case, as the two streams' callbacks come and go.
 constexpr double kUsualSwingS = 0.015;
 
@@ -18,8 +17,8 @@ CardDuplex::CardDuplex(const std::string& names, std::optional<int> sample_rate_
                .sample_rate_hz = input_.sample_rate_hz(),
                .latency_s = latency_s}),
       lead_samples_(static_cast<std::size_t>(latency_s * input_.sample_rate_hz())) {
-  CaptureBuffer& heard = heard_.emplace(1, kBufferS * input_.sample_rate_hz());
-  Ring<float>& to_play = to_play_.emplace(kBufferS * input_.sample_rate_hz());
+  CaptureBuffer& heard = heard_.emplace(1, kCardBufferS * input_.sample_rate_hz());
+  Ring<float>& to_play = to_play_.emplace(kCardBufferS * input_.sample_rate_hz());
   output_.start([&to_play](auto /*input*/, std::span<float> output, bool /*overflowed*/) {
     std::ranges::fill(output.subspan(to_play.pop(output)), 0.0F);
   });

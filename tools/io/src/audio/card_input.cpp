@@ -13,11 +13,6 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/// How long decoding or the recording's disk may stall before samples are lost.
-constexpr std::size_t kBufferS = 10;
-
-/// The callback may not signal a condition variable, which would take a lock, so waiting is polling.
-constexpr auto kPollInterval = 5ms;
 /// After so long without samples, the clock on the wall shows whether they are lost or only late.
 constexpr auto kLongestPause = 400ms;
 /// A sound server may take seconds to start a stream.
@@ -39,7 +34,7 @@ CardInput::CardInput(const CardInputOptions& options, int channels, Callbacks ca
   format_.sample_rate_hz = stream_->sample_rate_hz();
   card_name_ = stream_->card_name();
   if (options.duration_s) last_sample_ = std::llround(*options.duration_s * format_.sample_rate_hz);
-  buffer_.emplace(channels, kBufferS * format_.sample_rate_hz);
+  buffer_.emplace(channels, kCardBufferS * format_.sample_rate_hz);
   filler_ = StallFiller{format_};
   start();
 }
@@ -99,7 +94,7 @@ AudioBlock CardInput::next_block() {
   if (next_sample_ == last_sample_) return {};
   const Clock::time_point since = Clock::now();
   // Counting polls, and not reading a clock, keeps a suspended program from blaming the card when it wakes.
-  for (auto waited = 0ms;; waited += kPollInterval) {
+  for (auto waited = 0ms;; waited += kCardPollInterval) {
     if (AudioBlock silence = filler_.take(next_sample_); !silence.samples.empty()) return silence;
     if (stalled_since_) {
       watch_stall();
@@ -111,7 +106,7 @@ AudioBlock CardInput::next_block() {
       stalled_since_ = since;
       next_reopening_ = since + kStreamRecoveryTime;
     }
-    std::this_thread::sleep_for(kPollInterval);
+    std::this_thread::sleep_for(kCardPollInterval);
   }
 }
 

@@ -18,8 +18,6 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/// The callback may not signal a condition variable, which would take a lock, so waiting is polling.
-constexpr auto kPollInterval = 5ms;
 constexpr auto kStallTime = 10s;
 constexpr auto kClosingTime = 2s;
 constexpr unsigned long kCallbacksPerS = 100;
@@ -158,9 +156,9 @@ bool SoundStream::is_running() const { return portaudio().is_stream_active(strea
 
 void SoundStream::wait_until(const std::function<bool()>& ready) const {
   // Counting polls, and not reading a clock, keeps a suspended program from blaming the card when it wakes.
-  for (auto waited = 0ms; !ready(); waited += kPollInterval) {
+  for (auto waited = 0ms; !ready(); waited += kCardPollInterval) {
     if (waited > kStallTime || !is_running()) fail_as_unplugged();
-    std::this_thread::sleep_for(kPollInterval);
+    std::this_thread::sleep_for(kCardPollInterval);
   }
 }
 

@@ -6,14 +6,14 @@
 namespace hartwave {
 namespace {
 
-constexpr std::int64_t kBlockSamples = 4096;
+constexpr std::int64_t kFillerSamples = 4096;
 /// Each part is as long as all before it, within these limits.
 constexpr std::int64_t kShortestPartS = 30;
 constexpr std::int64_t kLongestPartS = 600;
 
 }  // namespace
 
-StallFiller::StallFiller(AudioFormat format) : format_(format), silence_(kBlockSamples * format.channels) {}
+StallFiller::StallFiller(AudioFormat format) : format_(format), silence_(kFillerSamples * format.channels) {}
 
 void StallFiller::go_on(std::int64_t lost_samples) {
   const std::int64_t part =
@@ -34,7 +34,7 @@ void StallFiller::owe_up_to(std::int64_t lost_samples) {
 }
 
 AudioBlock StallFiller::take(std::int64_t at_sample) {
-  const std::int64_t length = std::min(owed_, kBlockSamples);
+  const std::int64_t length = std::min(owed_, kFillerSamples);
   owed_ -= length;
   total_ += length;
   AudioBlock block{.samples = std::span{silence_}.first(length * format_.channels)};

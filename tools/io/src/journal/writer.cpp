@@ -27,7 +27,7 @@ constexpr std::size_t kMaxWaitingClips = 100;
 constexpr std::size_t kMaxWaitingMinutes = 5000;
 
 /// A receiver that decodes the clip again must first learn the noise.
-constexpr Duration kLeadIn = 1s;
+constexpr Duration kClipLeadIn = 1s;
 constexpr Duration kLeadOut = 1s;
 /// How far back an episode's audio goes from when it was found.
 constexpr Duration kLongestLookBack = 5s;
@@ -133,7 +133,7 @@ class JournalWriter::State {
   void keep_audio(const Origin& origin, TimeSpan span) {
     TimeSpan& last = last_clips_[origin.channel];
     if (span.start >= last.start && span.end <= last.end) return;
-    last = {span.start - kLeadIn, span.end + kLeadOut};
+    last = {span.start - kClipLeadIn, span.end + kLeadOut};
     cutter_.value().order(origin.channel, last, [this, origin](Clip clip) {
       const std::unique_lock lock = wait_for_room();
       if (waiting_.clips.size() + writing_clips_ < kMaxWaitingClips)

@@ -17,7 +17,7 @@ using namespace std::chrono_literals;
 constexpr auto kStep = 20ms;
 /// A server's answer to a keep-alive may take nearly this long.
 constexpr Duration kLongestStep = 5s;
-constexpr Duration kRetryInterval = 1s;
+constexpr Duration kReopenInterval = 1s;
 /// A frame is known only once it has ended, and the longest takes this long.
 constexpr Duration kLongestFrame = 2600ms;
 
@@ -103,7 +103,7 @@ void FrameTap::try_to_reopen() {
     loss_.reset();
     options_.callbacks.tell(options_.place + " is back");
   } catch (const Failure&) {
-    next_try_ = clock_.now() + kRetryInterval;
+    next_try_ = clock_.now() + kReopenInterval;
   }
 }
 

@@ -14,10 +14,10 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr double kUsualLatencyMs = 20;
-constexpr int kBlocksPerS = 100;
+constexpr double kUsualPipeLatencyMs = 20;
+constexpr int kPipeBlocksPerS = 100;
 constexpr auto kWaitSlice = 20ms;
-constexpr auto kStallTime = 10s;
+constexpr auto kPipeStallTime = 10s;
 
 /// Waits in slices for the other end. Devices wait until they are asked to stop, and a master gives up.
 struct Waiter {
@@ -25,8 +25,8 @@ struct Waiter {
   void until(const std::string& complaint, Attempt attempt) const {
     for (auto waited = 0ms; !attempt(); waited += kWaitSlice) {
       if (side == Side::kDevices && should_stop()) return;
-      if (side == Side::kMaster && waited > kStallTime) {
-        throw Failure(fmt::format("{} for {} s: is anything at its other end?", complaint, kStallTime.count()));
+      if (side == Side::kMaster && waited > kPipeStallTime) {
+        throw Failure(fmt::format("{} for {} s: is anything at its other end?", complaint, kPipeStallTime.count()));
       }
     }
   }
@@ -52,14 +52,14 @@ class RawMedium : public Medium {
       : waiter_{side, options.callbacks.should_stop},
         format_(options.sample_format),
         sample_rate_hz_(options.sample_rate_hz.value_or(kUsualSampleRateHz)),
-        lead_(from_seconds(options.latency_ms.value_or(kUsualLatencyMs) / 1000)),
+        lead_(from_seconds(options.latency_ms.value_or(kUsualPipeLatencyMs) / 1000)),
         key_(options.key_port),
         input_(Port::input(place.input_path, side == Side::kDevices)),
         output_(open_output(place.output_path, waiter_)),
         modem_(sample_rate_hz_,
                {.transmitter = options.transmitter, .round_trip = lead_, .has_echo = !options.lacks_echo},
                without_echoes(monitor)),
-        block_(sample_rate_hz_ / kBlocksPerS * sample_bytes(format_)) {
+        block_(sample_rate_hz_ / kPipeBlocksPerS * sample_bytes(format_)) {
     if (side == Side::kMaster) drop_stale_input();
     write(std::vector<float>(std::lround(to_seconds(lead_) * sample_rate_hz_)));
   }

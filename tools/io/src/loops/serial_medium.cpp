@@ -13,8 +13,8 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr auto kPollInterval = 2ms;
-constexpr auto kStallTime = 10s;
+constexpr auto kReadTimeout = 2ms;
+constexpr auto kWriteTimeout = 10s;
 /// How long a port may sit on a byte: USB adapters commonly take 16 ms.
 constexpr Duration kPortDelay = 30ms;
 
@@ -64,7 +64,7 @@ class SerialMedium : public Medium {
 
   void step() override {
     std::array<std::uint8_t, 1024> bytes{};
-    const std::size_t count = port_.read(bytes, kPollInterval);
+    const std::size_t count = port_.read(bytes, kReadTimeout);
     // Dating bytes from the last look keeps a stall of this program from seeming a gap in the frame.
     input_.push(std::span{bytes}.first(count), now_);
     now_ = clock_.now();
@@ -88,7 +88,7 @@ class SerialMedium : public Medium {
   /// Returns once the last has left the port, with the time of that.
   Time write_out(ByteView bytes) {
     for (ByteView left = bytes; !left.empty();) {
-      const std::size_t count = port_.write(left, kStallTime);
+      const std::size_t count = port_.write(left, kWriteTimeout);
       if (count == 0 && !should_stop_()) throw Failure(port_.name() + " takes no more bytes");
       left = left.subspan(count);
     }

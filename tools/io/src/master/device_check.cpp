@@ -6,6 +6,7 @@
 #include <cmath>
 #include <utility>
 
+#include "analysis/words.hpp"
 #include "io/place.hpp"
 #include "stack/codes.hpp"
 #include "stack/strings.hpp"
@@ -22,7 +23,7 @@ constexpr int kTries = 3;
 /// Stacks wait 20 ms for a character, and some longer behind a USB adapter.
 constexpr Duration kGap = 100ms;
 /// How long a USB adapter may sit on a byte.
-constexpr Duration kPortDelay = 16ms;
+constexpr Duration kAdapterDelay = 16ms;
 constexpr double kTolerance = 0.01;
 constexpr double kMaxIgnoredMvpp = 80;
 constexpr int kLevelStepDb = 3;
@@ -134,8 +135,9 @@ class DeviceCheck::WatchedLoop : public Loop {
     const Time reply_start =
         reply.signal ? reply.signal->span.start : reply.span.start - reply.preambles * kCharacterTime;
     const Duration delay = std::max(reply_start - request_end, Duration{});
-    const bool is_kept = delay <= link::kSlaveTimeOut + round_trip().value_or(reply.signal ? Duration{} : kPortDelay);
-    judge_.add_test(last_event_.message.device, {kReplyTime, is_kept, 1000 * to_seconds(delay)}, last_event_);
+    const bool is_kept =
+        delay <= link::kSlaveTimeOut + round_trip().value_or(reply.signal ? Duration{} : kAdapterDelay);
+    judge_.add_test(last_event_.message.device, {kReplyTime, is_kept, in_ms(delay)}, last_event_);
   }
 
   /// A damaged request in our own role may be our echo, and a reply to us may have the wrong master bit.

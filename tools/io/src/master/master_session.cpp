@@ -50,7 +50,7 @@ std::string round_trip_complaint(std::optional<Duration> round_trip) {
           ? fmt::format(
                 "the round trip of {:.0f} ms is too long to take turns with it: lower --latency until "
                 "that is under {:.0f} ms",
-                1000 * to_seconds(*round_trip), 1000 * to_seconds(kLongestEcho))
+                in_ms(*round_trip), in_ms(kLongestEcho))
           : "the round trip is too long to take turns with it, or unknown because no echo was heard: see --latency "
             "and --no-echo";
   return "another master or a bursting device is on the loop, and " + cause;

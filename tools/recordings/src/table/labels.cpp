@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "stack/strings.hpp"
+
 namespace hartwave {
 namespace {
 
@@ -21,7 +23,6 @@ const Words kTimeWords{"t",    "time", "timestamp", "zeit",  "temps", "tiempo", 
                        "tijd", "tid",  "czas",      "Время", "时间",  "時間"};
 const Words kVoltageWords{"voltage", "spannung", "tension", "tensione", "voltaje", "电压", "電圧"};
 
-constexpr std::size_t kNone = std::string_view::npos;
 /// Settings beside the rows end before this many.
 constexpr std::size_t kRowsWithSettings = 40;
 
@@ -34,10 +35,10 @@ std::size_t match_at(std::string_view lower, std::size_t at, std::string_view na
     if (wanted == ' ' ? found == ' ' || found == '_' || found == '-' : found == wanted) {
       ++at;
     } else if (wanted != ' ') {
-      return kNone;
+      return kNowhere;
     }
   }
-  return at < lower.size() && is_small_letter(lower[at]) ? kNone : at;
+  return at < lower.size() && is_small_letter(lower[at]) ? kNowhere : at;
 }
 
 /// Where the first of the names ends in the line. A lone word counts only where no other word leads up to it, since
@@ -45,15 +46,15 @@ std::size_t match_at(std::string_view lower, std::size_t at, std::string_view na
 std::size_t find_name(std::string_view line, Words wanted) {
   const std::string lower = ascii_lower(line);
   for (const std::string_view name : wanted) {
-    for (std::size_t at = lower.find(name[0]); at != kNone; at = lower.find(name[0], at + 1)) {
+    for (std::size_t at = lower.find(name[0]); at != kNowhere; at = lower.find(name[0], at + 1)) {
       if (at >= 1 && is_small_letter(lower[at - 1])) continue;
       const bool follows_word =
           at >= 2 && (lower[at - 1] == ' ' || lower[at - 1] == '_') && is_small_letter(lower[at - 2]);
-      if (follows_word && name.find(' ') == kNone) continue;
-      if (const std::size_t end = match_at(lower, at, name); end != kNone) return end;
+      if (follows_word && name.find(' ') == kNowhere) continue;
+      if (const std::size_t end = match_at(lower, at, name); end != kNowhere) return end;
     }
   }
-  return kNone;
+  return kNowhere;
 }
 
 /// The unit that the text begins with. "MS/s" is a rate, though "ms" is a time.
@@ -61,7 +62,7 @@ Unit leading_unit(std::string_view text) {
   text = text.substr(0, text.find_first_of(";,\t0123456789"));
   const std::vector<std::string> words = words_of(text);
   if (words.empty()) return {};
-  return unit_named(ascii_lower(text).find("s/s") != kNone && words[0].size() <= 2 ? words[0] + 'a' : words[0]);
+  return unit_named(ascii_lower(text).find("s/s") != kNowhere && words[0].size() <= 2 ? words[0] + 'a' : words[0]);
 }
 
 /// In seconds or hertz. "48,000" and "48.000" are thousands to some and a fraction to others. Before a prefix, as in
@@ -69,7 +70,7 @@ Unit leading_unit(std::string_view text) {
 std::optional<double> parse_setting(std::string_view text, Unit unit, const Layout& layout) {
   const std::size_t mark = text.find_first_of(".,");
   const bool is_unclear =
-      unit.scale == 1 && mark != kNone && could_group_thousands(text, mark) && is_digit(text.back());
+      unit.scale == 1 && mark != kNowhere && could_group_thousands(text, mark) && is_digit(text.back());
   const auto number =
       parse_cell(text, is_unclear && (text[mark] == ',' || layout.has_decimal_commas) ? text[mark] : '\0');
   if (!number || !std::isnormal(number->value) || number->value < 0) return std::nullopt;
@@ -92,7 +93,7 @@ std::optional<double> value_after_name(std::string_view text, const Layout& layo
   skip(")]:=,;|\t\" ");
   const bool is_quoted = before.substr(0, before.size() - text.size()).ends_with('"');
   constexpr std::size_t kLongestChannelTag = 8;  // As in "Analog:".
-  if (const std::size_t colon = text.substr(0, kLongestChannelTag).find(':'); colon != kNone)
+  if (const std::size_t colon = text.substr(0, kLongestChannelTag).find(':'); colon != kNowhere)
     text.remove_prefix(colon + 1);
 
   std::string_view digits = text.substr(
@@ -110,7 +111,7 @@ std::optional<double> find_setting(std::span<const std::string> lines, Words wan
   for (std::size_t at = 0; at < lines.size(); ++at) {
     const std::string_view line = lines[at];
     const std::size_t end = find_name(line, wanted);
-    if (end == kNone) continue;
+    if (end == kNowhere) continue;
     if (const auto value = value_after_name(line.substr(end), layout)) return value;
 
     split_cells(line.substr(0, end), layout.delimiter, cells);
@@ -129,7 +130,7 @@ std::vector<Unit> find_units(std::span<const std::string> lines, Words wanted) {
   std::vector<Unit> units;
   for (const std::string_view line : lines) {
     const std::size_t end = find_name(line, wanted);
-    if (end == kNone) continue;
+    if (end == kNowhere) continue;
     for (const std::string& word : words_of(ascii_lower(line.substr(end)))) {
       // Other units, such as "A" or "mA", keep their place. Channels' names and exponents do not.
       const Unit unit = unit_named(word);
@@ -155,7 +156,7 @@ Cells split_headings(std::string_view line, const Layout& layout) {
     if (cells.size() == width) return cells;
   }
   cells.clear();
-  for (std::size_t end = 0; (end = line.find_first_of(")]")) != kNone; line.remove_prefix(end + 1)) {
+  for (std::size_t end = 0; (end = line.find_first_of(")]")) != kNowhere; line.remove_prefix(end + 1)) {
     cells.push_back(line.substr(0, end + 1));
   }
   if (cells.size() != width) cells.clear();
@@ -178,7 +179,7 @@ void learn_heading(std::string_view cell, Heading& heading) {
   const std::size_t bracket = std::min(cell.find_first_of("(["), cell.size());
   const bool has_brackets = bracket < cell.size();
   // A setting, such as "Range: 50 mV", is no heading.
-  if ((!has_brackets && cell.find_first_of(":=") != kNone) || is_number(cell)) return;
+  if ((!has_brackets && cell.find_first_of(":=") != kNowhere) || is_number(cell)) return;
   const std::vector<std::string> words = words_of(ascii_lower(cell));
   const std::vector<std::string> bracketed = words_of(ascii_lower(cell.substr(bracket)));
   if (heading.unit.quantity == Quantity::kUnknown) heading.unit = unit_in_heading(cell, words, bracketed);

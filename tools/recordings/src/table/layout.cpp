@@ -8,20 +8,19 @@
 
 #include "hartwave/analysis/failure.hpp"
 #include "recordings/limits.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave {
 namespace {
 
 using Lines = std::span<const std::string>;
 
-constexpr std::size_t kNone = std::string_view::npos;
-
 /// Settings come first, so the last lines that are not blank show best what a row looks like.
 std::vector<std::string> last_rows(Lines lines) {
   constexpr std::size_t kMaxRows = 400;
   std::vector<std::string> rows;
   for (std::size_t at = lines.size(); at > lines.size() / 2 && rows.size() < kMaxRows; --at) {
-    if (lines[at - 1].find_first_not_of("\t;|, \"'") != kNone) rows.push_back(lines[at - 1]);
+    if (lines[at - 1].find_first_not_of("\t;|, \"'") != kNowhere) rows.push_back(lines[at - 1]);
   }
   return rows;
 }
@@ -31,18 +30,18 @@ bool is_in_word(char character) { return is_alnum(character) || character == '_'
 /// A tag is words that begin with letters, and then a colon or an equals sign before a number.
 std::vector<std::string> tags_in(std::string_view line) {
   std::vector<std::string> tags;
-  std::size_t begin = kNone;
+  std::size_t begin = kNowhere;
   for (std::size_t at = 0; at < line.size(); ++at) {
     const char character = line[at];
     if (is_in_word(character)) {
       const bool begins_word = at == 0 || !is_in_word(line[at - 1]);
-      if (begins_word) begin = is_ascii_letter(character) ? std::min(begin, at) : kNone;
+      if (begins_word) begin = is_ascii_letter(character) ? std::min(begin, at) : kNowhere;
     } else if (character != ' ') {
-      if (begin != kNone && (character == ':' || character == '=')) {
+      if (begin != kNowhere && (character == ':' || character == '=')) {
         const std::size_t next = line.find_first_not_of(" \t+-", at + 1);
         if (next < line.size() && is_digit(line[next])) tags.emplace_back(line.substr(begin, at + 1 - begin));
       }
-      begin = kNone;
+      begin = kNowhere;
     }
   }
   return tags;
@@ -94,7 +93,7 @@ Split split_by(char delimiter, Lines rows) {
 /// No one writes two whole numbers as "-0,5", "24,031" or "1,5e-3".
 bool is_cut_number(std::string_view before, std::string_view after) {
   return before == "-0" || (after.size() > 1 && after[0] == '0') ||
-         (is_number(after) && after.find_first_of("eE") != kNone);
+         (is_number(after) && after.find_first_of("eE") != kNowhere);
 }
 
 /// Whether cutting at commas has cut numbers in two.
@@ -104,7 +103,7 @@ bool commas_are_decimal(const std::vector<Cells>& rows, bool has_two_headings) {
   bool has_lone_number = false;
   bool has_pair = false;
   for (const Cells& row : rows) {
-    if (std::ranges::any_of(row, [](auto cell) { return cell.find_first_of(".,") != kNone; })) return false;
+    if (std::ranges::any_of(row, [](auto cell) { return cell.find_first_of(".,") != kNowhere; })) return false;
     has_lone_number = has_lone_number || (row.size() == 1 && is_number(row[0]));
     if (row.size() < 2 || !is_number(row[0])) continue;
     const bool is_padded = row[0].size() > 1 && row[0][0] == '0';
@@ -128,7 +127,7 @@ Split best_split(Lines rows, std::string_view first_line) {
 
   std::vector<Cells> cut_rows;
   for (const std::string& row : rows) split_cells(row, ',', cut_rows.emplace_back());
-  if (!commas_are_decimal(cut_rows, first_line.find(',') != kNone && !is_number(first_line))) return best;
+  if (!commas_are_decimal(cut_rows, first_line.find(',') != kNowhere && !is_number(first_line))) return best;
   if (std::ranges::any_of(cut_rows, [](const Cells& row) { return row.size() > 2; })) {
     throw Failure("its commas both part the columns and mark the decimals: save it with semicolons or tabs");
   }
@@ -166,7 +165,7 @@ struct Marks {
     // A clock's stamp, or a mark of a missing reading, is often written by another program than the values.
     if (!number || number->is_time_of_day || std::isnan(number->value)) return;
     const std::size_t at = cell.find_first_of(".,");
-    if (at == kNone) {
+    if (at == kNowhere) {
       has_hundreds = has_hundreds || std::abs(number->value) >= 100;
     } else if (at != cell.find_last_of(".,")) {
       decimal.insert(other_mark(cell[at]));
@@ -207,7 +206,7 @@ std::string Layout::without_tags(std::string_view line) const {
   std::string bare;
   for (const std::string& tag : tags) {
     const std::size_t at = line.find(tag);
-    if (at == kNone) break;
+    if (at == kNowhere) break;
     bare += line.substr(0, at);
     line.remove_prefix(at + tag.size());
   }

@@ -11,7 +11,7 @@
 namespace hartwave {
 namespace {
 
-constexpr std::size_t kReadBytes = 65536;
+constexpr std::size_t kTextBlockBytes = 65536;
 
 [[noreturn]] void refuse_long_line(std::int64_t number) {
   throw Failure(fmt::format("line {} is longer than the {} bytes allowed: a table has one row for each instant", number,
@@ -45,7 +45,7 @@ bool TextLines::refill() {
   whole_lines_end_ = 0;
   if (text_.size() > kLongestLineBytes) refuse_long_line(count_ + 1);
 
-  std::array<char, kReadBytes> block;
+  std::array<char, kTextBlockBytes> block;
   const std::size_t count = read_(block);
   bytes_.append(block.data(), count);
   if (!encoding_ && count > 0 && bytes_.size() < kBytesThatShowEncoding) return true;
