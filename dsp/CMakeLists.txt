@@ -43,7 +43,9 @@ target_link_libraries(hartwave_dsp PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> hwy:
 hartwave_precompile(hartwave_dsp)
 if(NOT MSVC)
   target_compile_options(hartwave_dsp PRIVATE -fno-math-errno)
-  hartwave_source_options(-funroll-loops src/kernels.cpp)
+  # Under sanitizers, these checks would keep each vector in memory. ASan still sees every load and store of samples.
+  set(in_registers -fno-sanitize-address-use-after-scope -fno-sanitize=null,alignment,pointer-overflow,object-size)
+  hartwave_source_options("-funroll-loops;$<$<CONFIG:Sanitize,Fuzz>:${in_registers}>" src/kernels.cpp)
   # Eigen 3.4.0 loads a std::complex<float> as one double, by an SSE instruction that needs no alignment.
   hartwave_source_options(-fno-sanitize=alignment src/buzz_canceller.cpp src/comb.cpp src/fir.cpp src/separation.cpp)
 endif()

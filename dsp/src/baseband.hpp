@@ -15,6 +15,8 @@ namespace hartwave::dsp {
 
 using Complex = std::complex<float>;
 
+constexpr double kTurn = 2 * std::numbers::pi;  ///< In radians.
+
 constexpr int kSamplesPerBit = 4;
 constexpr double kBasebandRateHz = kSamplesPerBit * kBaud;
 /// Real samples on their way to the band-pass come at this rate. They still hold the mains' low harmonics.

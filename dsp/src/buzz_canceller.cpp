@@ -18,7 +18,7 @@ constexpr std::size_t kMinLines = 4;
 /// Equal bytes have evenly spaced lines too, but none this low.
 constexpr double kHighestFirstLineHz = 750;
 /// A line is this many times the median of the bins around it. One bin of noise in 30,000 is.
-constexpr float kMinProminence = 15;
+constexpr float kMinBuzzProminence = 15;
 constexpr std::size_t kSurroundingBins = 64;
 /// The longest frame is over by then, and a pause has come.
 constexpr int kMaxIdlePeriods = 250;
@@ -85,7 +85,7 @@ std::vector<Tone> BuzzCanceller::lines_in(std::span<const float> window) {
     std::ranges::copy(powers.subspan(first, kSurroundingBins), around.begin());
     const float median = quantile(around);
     for (std::size_t bin = first; bin < first + kSurroundingBins; ++bin) {
-      if (powers[bin] <= kMinProminence * median + 1e-20F) continue;
+      if (powers[bin] <= kMinBuzzProminence * median + 1e-20F) continue;
       if (const std::optional<Tone> line = peak_at(powers, bin, kBinHz)) lines.push_back(*line);
     }
   }

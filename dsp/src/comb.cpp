@@ -3,18 +3,17 @@
 namespace hartwave::dsp {
 namespace {
 
-constexpr double kTurn = 2 * std::numbers::pi;
 /// The band-pass lets nothing through from here up.
-constexpr double kTopHz = 3250;
+constexpr double kCombTopHz = 3250;
 constexpr double kBandLowHz = 700;
 constexpr double kBandHighHz = 2800;
 
 /// How far the fundamental's drift may change in a period, in radians. A generator's changes by 0.0014.
-constexpr double kDriftWander = 1.2e-3;
+constexpr double kMainsDriftWander = 1.2e-3;
 /// And how far off the first guess of it may be.
 constexpr double kFirstDrift = 5e-3;
 /// How far a harmonic may wander in a period, as a share of its size, and how fast what was learnt grows stale.
-constexpr float kAmplitudeWander = 0.015F;
+constexpr float kHarmonicWander = 0.015F;
 constexpr float kStaleness = 1.02F;
 constexpr Eigen::Index kNeighbours = 3;
 constexpr float kMinBenefit = 1.3F;         ///< A period with less counts as idle.
@@ -45,7 +44,7 @@ Comb::Comb(double fundamental_hz)
       smooth_hz_(fundamental_hz),
       lowest_hz_(fundamental_hz),
       highest_hz_(fundamental_hz) {
-  const auto count = static_cast<Eigen::Index>(kTopHz / fundamental_hz);
+  const auto count = static_cast<Eigen::Index>(kCombTopHz / fundamental_hz);
   numbers_.setLinSpaced(count, 1, static_cast<float>(count));
   amplitudes_.setZero(count);
   variances_.setConstant(count, 1e30F);
@@ -80,7 +79,7 @@ void Comb::end_period() {
   const Eigen::ArrayXf noise = noise_around(residuals);
   const Eigen::ArrayXf gains = variances_ / (variances_ + noise);
   amplitudes_ += gains * residuals;
-  variances_ = kStaleness * gains * noise + kAmplitudeWander * kAmplitudeWander * amplitudes_.abs2() + kTinyVariance;
+  variances_ = kStaleness * gains * noise + kHarmonicWander * kHarmonicWander * amplitudes_.abs2() + kTinyVariance;
 
   smooth_hz_ += (fundamental_hz_ - smooth_hz_) / 16;
   lowest_hz_ = ++periods_ < kSettlingPeriods ? smooth_hz_ : std::min(lowest_hz_, smooth_hz_);
@@ -102,7 +101,7 @@ void Comb::follow_phase(Eigen::ArrayXcf& residuals, const Eigen::ArrayXf& noise)
   fundamental_hz_ += change_rad[1] / kTurn * kMiddleRateHz / static_cast<double>(period_);
   const Eigen::Matrix2d onward = (Eigen::Matrix2d{} << 1, 1, 0, 1).finished();
   phase_covariance_ = onward * (phase_covariance_ - gain * phase_covariance_.row(0)) * onward.transpose();
-  phase_covariance_ += kDriftWander * kDriftWander * (Eigen::Matrix2d{} << 1.0 / 3, 0.5, 0.5, 1).finished();
+  phase_covariance_ += kMainsDriftWander * kMainsDriftWander * (Eigen::Matrix2d{} << 1.0 / 3, 0.5, 0.5, 1).finished();
 }
 
 void Comb::begin_period() {

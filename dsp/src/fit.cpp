@@ -10,8 +10,6 @@
 namespace hartwave::dsp {
 namespace {
 
-constexpr double kTurn = 2 * std::numbers::pi;
-
 /// Senders are expected to be about this far off, and a fit is limited to kMaxError.
 constexpr double kUsualError = 0.012;
 constexpr double kMaxError = 0.04;

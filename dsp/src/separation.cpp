@@ -12,7 +12,6 @@
 namespace hartwave::dsp {
 namespace {
 
-constexpr double kTurn = 2 * std::numbers::pi;
 /// A start bit of the stronger sender has at least this share of its usual size, and the weaker one's has less.
 constexpr float kMinStartBit = 0.62F;
 /// In samples, RMS.
@@ -23,8 +22,8 @@ constexpr Index kEdgeReach = 2;
 constexpr Index kLineTaps = 5;
 /// What is left is a carrier if some two characters of it are within 22 dB of the burst, and 8 dB above the noise.
 constexpr Index kCarrierWindow = 22 * kSamplesPerBit;
-constexpr float kMinShare = 0.006F;
-constexpr float kMinCarrierToNoise = 6;
+constexpr float kMinRestShare = 0.006F;
+constexpr float kMinRestToNoise = 6;
 
 /// One sender's burst, as a continuous phase through all of its characters.
 struct Model {
@@ -263,7 +262,7 @@ Reading read_without(std::span<const Character> burst, const Stretch& stretch, s
   if (other.empty()) centre(rest, wave);
   const std::vector<float> powers = window_powers(rest);
   const float highest = std::ranges::max(powers);
-  if (highest <= std::max(kMinShare * highest_power(wave), kMinCarrierToNoise * stretch.noise_power.value_or(0)))
+  if (highest <= std::max(kMinRestShare * highest_power(wave), kMinRestToNoise * stretch.noise_power.value_or(0)))
     return {};
 
   // A search would find characters in the silence around the carrier, and measure that too.
