@@ -176,6 +176,13 @@ TEST_F(Logs, SayWhatIsWrongWithADamagedFrame) {
               AllOf(HasSubstr("sensor status missing"), Not(HasSubstr("no flag set"))));
 }
 
+TEST_F(Logs, AreNotWellOnceTheRepliesStop) {
+  const std::string log =
+      fmt::format("10:00:00 {0}\n10:00:01 {1}\n10:00:02 {0}\n10:00:03 {0}\n10:00:04 {0}\n", kRequest, kReply);
+  EXPECT_THAT(explained(log, "--episodes").out,
+              AllOf(HasSubstr("No reply was heard to 2 requests."), Not(HasSubstr("Nothing wrong"))));
+}
+
 TEST(OtherText, GivesNoFrame) {
   std::mt19937 random{1};
   const auto below = [&](unsigned limit) { return static_cast<unsigned>(random() % limit); };

@@ -19,6 +19,7 @@ using ::testing::Each;
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::IsEmpty;
+using ::testing::Not;
 
 // A SEC-5000 is asked for its reading, and answers 1000 ppm.
 const std::string kRequest = "82A1CE0807060100E5";
@@ -193,6 +194,22 @@ TEST_F(Capture, AfterALostPacketEachFrameKeepsItsTimeAndTheLossIsNamed) {
   EXPECT_THAT(pick(events, "/retry"), Each("-"));
   // Only the client's acknowledgements show that there were more replies.
   EXPECT_THAT(out("editcap whole.pcap - 4 6 8 | hartwave decode -"), HasSubstr("The capture lost 24 bytes"));
+}
+
+TEST_F(Capture, IsNotWellWhileRequestsLackReplies) {
+  const auto verdicts = [&](const std::string& packets) {
+    out("rm -f j.db && editcap -r whole.pcap part.pcap " + packets);
+    return Strings{out("hartwave decode part.pcap --journal j.db"), out("hartwave history j.db")};
+  };
+  const auto doubts = [](const std::string& line) {
+    return Each(AllOf(HasSubstr(line), Not(HasSubstr("Nothing wrong"))));
+  };
+  capture(polling_session(5), "-u");
+  EXPECT_THAT(verdicts("1-3 5 7 9"), doubts("No reply was heard to 3 requests."));
+  EXPECT_THAT(verdicts("1-3 5-10"), doubts("No reply was heard to 1 request."));
+  EXPECT_THAT(verdicts("1 3"), doubts("No device was heard."));
+  // It may begin and end between a request and its reply.
+  EXPECT_THAT(verdicts("2-9"), Each(HasSubstr("Nothing wrong")));
 }
 
 TEST_F(Capture, MayBeginWithAKeepAliveOrInsideAMessage) {

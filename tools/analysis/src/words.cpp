@@ -4,9 +4,33 @@
 #include <fmt/format.h>
 #include <array>
 #include <cmath>
+#include <map>
 
 namespace hartwave {
 namespace {
+
+/// What went wrong with frames and replies, whether or not an episode gives the cause.
+std::vector<std::string> doubts_about(const std::vector<Talker>& talkers) {
+  std::int64_t flawed = 0;
+  std::int64_t unanswered = 0;
+  std::map<int, bool> has_device;
+  for (const Talker& talker : talkers) {
+    flawed += talker.errors + talker.suspects;
+    unanswered += talker.unanswered;
+    has_device[talker.channel] |= talker.address.has_value();
+  }
+  std::vector<std::string> lines;
+  if (flawed > 0)
+    lines.push_back(fmt::format("No cause was found for the {} that went wrong.", counted(flawed, "frame", "frames")));
+  for (const auto& [channel, is_heard] : has_device) {
+    if (!is_heard)
+      lines.push_back(has_device.size() > 1 ? fmt::format("No device was heard on channel {}.", channel)
+                                            : "No device was heard.");
+  }
+  if (unanswered > 0)
+    lines.push_back(fmt::format("No reply was heard to {}.", counted(unanswered, "request", "requests")));
+  return lines;
+}
 
 void add_unknown_alarms(const std::vector<Talker>& talkers, std::vector<std::string>& lines) {
   // A master asks who a device is before it asks how it is.
@@ -56,18 +80,15 @@ std::vector<std::string> verdict_of(const Ending& ending) {
   const Duration length = ending.audio_length.value_or(Duration{}) + ending.outside;
   const Duration unheard = ending.unheard + ending.outside;
   if (length <= Duration{} || (ending.talkers.empty() && unheard == Duration{})) return {};
-  std::int64_t flawed = 0;
-  for (const Talker& talker : ending.talkers) flawed += talker.errors + talker.suspects;
+  const std::vector<std::string> doubts = doubts_about(ending.talkers);
   // Rounded down, so that no gap is hidden in "100 %".
   const double percent = std::floor(1000 * std::max(1 - to_seconds(unheard) / to_seconds(length), 0.0)) / 10;
   const std::string listening = fmt::format("for {} % of {}.", percent, length_text(length));
-  const bool is_well = ending.troubles == 0 && flawed == 0 && !ending.talkers.empty();
+  const bool is_well = ending.troubles == 0 && doubts.empty() && !ending.talkers.empty();
   std::vector<std::string> lines{
       (is_well ? "Nothing wrong was found while hartwave was listening, which was " : "hartwave was listening ") +
       listening};
-  if (ending.troubles == 0 && flawed > 0) {
-    lines.push_back(fmt::format("No cause was found for the {} that went wrong.", counted(flawed, "frame", "frames")));
-  }
+  if (ending.troubles == 0) lines.insert(lines.end(), doubts.begin(), doubts.end());
   for (const int channel : ending.silent_channels)
     lines.push_back(fmt::format("Nothing was heard on channel {}.", channel));
   add_unknown_alarms(ending.talkers, lines);

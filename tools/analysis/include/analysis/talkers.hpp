@@ -38,10 +38,12 @@ class Talkers {
   };
   struct Loop {
     [[nodiscard]] Sums& sums_of(const Key& key, bool is_valid);
+    void count_unanswered(const FrameEvent& event);
     void list(int channel, const Scale& scale, std::vector<Talker>& list) const;
 
     std::map<Key, Sums> talkers;
     Sums unidentified;
+    std::optional<Key> last_asker;  ///< Its request is the latest frame, so the reply may be still to come.
   };
 
   Scale scale_;

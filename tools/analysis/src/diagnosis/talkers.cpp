@@ -52,8 +52,8 @@ void merge(Talker& sum, const Talker& later) {
                        std::max(old.most, times->most)};
   }
   if (later.highest && (!sum.highest || later.highest->value > sum.highest->value)) sum.highest = later.highest;
-  for (std::int64_t Talker::*const count :
-       {&Talker::frames, &Talker::errors, &Talker::retries, &Talker::suspects, &Talker::alarm_known}) {
+  for (std::int64_t Talker::*const count : {&Talker::frames, &Talker::errors, &Talker::retries, &Talker::suspects,
+                                            &Talker::alarm_known, &Talker::unanswered}) {
     sum.*count += later.*count;
   }
   sum.channel = later.channel;
@@ -67,9 +67,26 @@ Talkers::Sums& Talkers::Loop::sums_of(const Key& key, bool is_valid) {
   return has_room ? talkers[key] : unidentified;
 }
 
+// A balance, since a HART-IP client may send several requests before the first reply.
+void Talkers::Loop::count_unanswered(const FrameEvent& event) {
+  last_asker.reset();
+  const std::optional<link::Frame>& frame = event.message.frame;
+  // Most addresses of a scan are silent.
+  if (!frame || (event.message.command == 0 && !frame->address.is_long)) return;
+  if (frame->kind == link::FrameKind::kRequest && event.heard.is_usable()) {
+    ++talkers[frame->master].talker.unanswered;
+    last_asker = frame->master;
+  } else if (const auto asker = talkers.find(frame->master);
+             frame->kind == link::FrameKind::kReply && asker != talkers.end()) {
+    std::int64_t& unanswered = asker->second.talker.unanswered;
+    unanswered = std::max<std::int64_t>(unanswered - 1, 0);
+  }
+}
+
 void Talkers::count(const FrameEvent& event) {
   if (event.heard.has(link::Problem::kCrosstalk)) return;
   Loop& loop = loops_[event.origin.value_or(Origin{}).channel];
+  loop.count_unanswered(event);
   const stack::Message& message = event.message;
   const bool is_valid = event.heard.integrity != link::Integrity::kDamaged;
   // A gateway sends a communication failure in the name of a device that is not there.
@@ -118,6 +135,7 @@ void Talkers::Loop::list(int channel, const Scale& scale, std::vector<Talker>& l
     }
     Talker& talker = list.emplace_back(sums.talker);
     talker.channel = channel;
+    if (key == last_asker) --talker.unanswered;
     if (talker.reply_times) talker.reply_times->mean /= sums.timed;
     if (auto& means = talker.signal) {
       for (double* sum : {&means->level_dbfs, &means->mark_hz, &means->space_hz, &means->baud}) {

@@ -120,11 +120,12 @@ void insert(Database& database, Time minute, int place, const Talker& talker) {
   const Reading highest = talker.highest.value_or(Reading{.value = NAN});
   const Talker::Means signal = talker.signal.value_or(Talker::Means{.level_dbfs = NAN});
   const Talker::ReplyTimes times = talker.reply_times.value_or(Talker::ReplyTimes{});
-  database.change("INSERT OR REPLACE INTO activity VALUES(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                  minute, place, talker.channel, talker.name, talker.address, talker.frames, talker.errors,
-                  talker.retries, talker.suspects, talker.alarm_known, highest.value, highest.unit, signal.level_dbfs,
-                  signal.level_mvpp, signal.mark_hz, signal.space_hz, signal.baud,
-                  talker.reply_times ? std::optional{times.least} : std::nullopt, times.mean, times.most);
+  database.change(
+      "INSERT OR REPLACE INTO activity VALUES(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", minute,
+      place, talker.channel, talker.name, talker.address, talker.frames, talker.errors, talker.retries, talker.suspects,
+      talker.alarm_known, highest.value, highest.unit, signal.level_dbfs, signal.level_mvpp, signal.mark_hz,
+      signal.space_hz, signal.baud, talker.reply_times ? std::optional{times.least} : std::nullopt, times.mean,
+      times.most, talker.unanswered);
 }
 
 void each_talker(Database& database, TimeSpan span, const std::function<void(Time minute, const Talker&)>& sink) {
@@ -140,7 +141,7 @@ void each_talker(Database& database, TimeSpan span, const std::function<void(Tim
     Talker::ReplyTimes times;
     row.read(minute, place, talker.channel, talker.name, talker.address, talker.frames, talker.errors, talker.retries,
              talker.suspects, talker.alarm_known, highest.value, highest.unit, signal.level_dbfs, signal.level_mvpp,
-             signal.mark_hz, signal.space_hz, signal.baud, least, times.mean, times.most);
+             signal.mark_hz, signal.space_hz, signal.baud, least, times.mean, times.most, talker.unanswered);
     if (!std::isnan(highest.value)) talker.highest = highest;
     if (!std::isnan(signal.level_dbfs)) talker.signal = signal;
     if (least) talker.reply_times = {*least, times.mean, times.most};

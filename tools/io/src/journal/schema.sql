@@ -44,7 +44,7 @@ CREATE TABLE minute(time_ns INTEGER PRIMARY KEY, utc_us);
 CREATE TABLE trend(time_ns, series, low, high, PRIMARY KEY(time_ns, series)) WITHOUT ROWID;
 CREATE TABLE activity(
   time_ns, place, channel, name, address, frames, errors, retries, suspects, alarm_known, highest, highest_unit,
-  level_dbfs, level_mvpp, mark_hz, space_hz, baud, least_reply_ns, mean_reply_ns, most_reply_ns,
+  level_dbfs, level_mvpp, mark_hz, space_hz, baud, least_reply_ns, mean_reply_ns, most_reply_ns, unanswered,
   PRIMARY KEY(time_ns, place)) WITHOUT ROWID;
 
 CREATE VIEW frames AS SELECT

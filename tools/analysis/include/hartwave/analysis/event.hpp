@@ -119,6 +119,7 @@ struct Talker {
   std::int64_t suspects = 0;               ///< `ok` frames that have a problem or lack fields.
   std::int64_t alarm_known = 0;            ///< Replies at which it was known whether it was in alarm.
   std::optional<Reading> highest{};        ///< Of its primary variable.
+  std::int64_t unanswered = 0;  ///< A master's requests, but for calls to polling addresses and one just sent.
 };
 
 /// What is known only when the input has ended.
