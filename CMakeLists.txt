@@ -11,6 +11,7 @@ option(HARTWAVE_BUILD_IO "Build hartwave::io and the C and Python interfaces" OF
 option(HARTWAVE_BUILD_ANALYSIS "Build hartwave::analysis, hartwave::formats and hartwave::recordings" OFF)
 option(HARTWAVE_WITH_SNDFILE "Read audio files, with libsndfile" ON)
 option(HARTWAVE_WITH_LIBZIP "Read sigrok sessions, with libzip" ON)
+option(HARTWAVE_JOINED "Compile each room as one text: far quicker from nothing, but slower after a small edit" ON)
 if(HARTWAVE_BUILD_PROGRAM)
   set(HARTWAVE_BUILD_IO ON)
 endif()
@@ -34,6 +35,10 @@ if(CMAKE_SIZEOF_VOID_P EQUAL 4 OR WIN32)
   add_compile_definitions(_FILE_OFFSET_BITS=64)
 endif()
 
+# These hold for this folder only, so a project that fetches hartwave keeps its own choice.
+set(CMAKE_UNITY_BUILD ${HARTWAVE_JOINED})
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+
 include(cmake/rooms.cmake)
 add_subdirectory(dsp)
 add_subdirectory(link)
@@ -45,7 +50,6 @@ include(cmake/install.cmake)
 
 if(PROJECT_IS_TOP_LEVEL)
   include(cmake/deb.cmake)
-  set(CMAKE_UNITY_BUILD OFF) # The tests' private names need not differ.
   # The tests run the program.
   if(BUILD_TESTING AND HARTWAVE_BUILD_PROGRAM)
     enable_testing()

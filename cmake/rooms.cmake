@@ -6,6 +6,12 @@ function(hartwave_compile_options target)
   if(EMSCRIPTEN AND NOT target MATCHES "_(dsp|link|recordings)$")
     target_compile_options(${target} PRIVATE -Oz)
   endif()
+  # Only the rooms that handle every sample gain from -O3, and only those that handle every frame from -O2.
+  if(NOT EMSCRIPTEN AND NOT MSVC AND target MATCHES "^hartwave_(stack|analysis|formats)$")
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O2>)
+  elseif(NOT EMSCRIPTEN AND NOT MSVC AND target MATCHES "^hartwave_(io|flags|servers|web|c|cli)$")
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+  endif()
   # There a call that may need cleaning up after goes through JavaScript. These catch nothing, and an exception that
   # passes through them ends the worker.
   if(EMSCRIPTEN AND target MATCHES "_(dsp|link)$")

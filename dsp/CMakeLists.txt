@@ -47,7 +47,7 @@ if(NOT MSVC)
   set(in_registers -fno-sanitize-address-use-after-scope -fno-sanitize=null,alignment,pointer-overflow,object-size)
   hartwave_source_options("-funroll-loops;$<$<CONFIG:Sanitize,Fuzz>:${in_registers}>" src/kernels.cpp)
   # Eigen 3.4.0 loads a std::complex<float> as one double, by an SSE instruction that needs no alignment.
-  hartwave_source_options(-fno-sanitize=alignment src/buzz_canceller.cpp src/comb.cpp src/fir.cpp src/separation.cpp)
+  target_compile_options(hartwave_dsp PRIVATE $<$<CONFIG:Sanitize,Fuzz>:-fno-sanitize=alignment>)
 endif()
 # Samples are finite from the front end on, so complex products need no check for infinities.
 target_compile_options(hartwave_dsp PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)

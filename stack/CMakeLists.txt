@@ -65,5 +65,4 @@ hartwave_library(stack
 target_link_libraries(hartwave_stack PUBLIC hartwave::link PRIVATE tomlplusplus::tomlplusplus)
 target_precompile_headers(hartwave_stack REUSE_FROM hartwave_link)
 # g++ 14 takes the inside of a std::variant that is moved for uninitialised.
-set_source_files_properties(src/gateway/scheduler.cpp
-  PROPERTIES COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+target_compile_options(hartwave_stack PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)

@@ -12,7 +12,7 @@ namespace {
 
 using Bytes = std::vector<std::uint8_t>;
 
-constexpr double kRateHz = 16000;
+constexpr double kReceiverRateHz = 16000;
 constexpr Time kBurstStart{std::chrono::milliseconds{500}};
 
 Bytes random_bytes(std::size_t count) {
@@ -24,11 +24,11 @@ Bytes random_bytes(std::size_t count) {
 
 /// Half a second of quiet, the burst, and a little more quiet.
 std::vector<float> burst(const Bytes& bytes, const Transmitter& transmitter, const LoopFaults& faults) {
-  std::vector<float> samples(static_cast<std::size_t>(to_seconds(kBurstStart) * kRateHz));
-  const std::vector<float> carrier = modulate(bytes, kRateHz, transmitter);
+  std::vector<float> samples(static_cast<std::size_t>(to_seconds(kBurstStart) * kReceiverRateHz));
+  const std::vector<float> carrier = modulate(bytes, kReceiverRateHz, transmitter);
   samples.insert(samples.end(), carrier.begin(), carrier.end());
   samples.resize(samples.size() + 800);
-  LoopModel(kRateHz, faults, 1).apply(samples);
+  LoopModel(kReceiverRateHz, faults, 1).apply(samples);
   return samples;
 }
 
@@ -36,7 +36,7 @@ std::vector<float> burst(const Bytes& bytes, const Transmitter& transmitter, con
 struct EventRecorder : CharacterSink {
   explicit EventRecorder(const std::vector<float>& samples) {
     for (std::size_t i = 0; i < samples.size(); ++i) {
-      input = time_of_sample(static_cast<std::int64_t>(i), kRateHz);
+      input = time_of_sample(static_cast<std::int64_t>(i), kReceiverRateHz);
       receiver.push({&samples[i], 1}, *this);
     }
   }
@@ -49,7 +49,7 @@ struct EventRecorder : CharacterSink {
   }
   [[nodiscard]] Reading reading() const { return receiver.final_reading({kBurstStart, off_reported}); }
 
-  Receiver receiver{kRateHz};
+  Receiver receiver{kReceiverRateHz};
   Time input;
   Time on_reported;
   Time off_reported;
@@ -115,12 +115,13 @@ TEST(Receiver, OffersRivalsInNoiseAndNoneOnACleanLine) {
 TEST(Receiver, RefusesARateOrFramingOutOfRange) {
   EXPECT_THROW(Receiver(7999), std::invalid_argument);
   EXPECT_THROW(Receiver(std::nan("")), std::invalid_argument);
-  EXPECT_THROW(Receiver(kRateHz, {.data_bits = 9}), std::invalid_argument);
+  EXPECT_THROW(Receiver(kReceiverRateHz, {.data_bits = 9}), std::invalid_argument);
 }
 
 Bytes transcribed(const std::vector<float>& samples, Framing framing) {
   Bytes bytes;
-  Transcriber transcriber(kRateHz, framing, [&](const Character& character) { bytes.push_back(character.value()); });
+  Transcriber transcriber(kReceiverRateHz, framing,
+                          [&](const Character& character) { bytes.push_back(character.value()); });
   transcriber.push(samples);
   transcriber.finish();
   return bytes;
@@ -145,7 +146,7 @@ TEST(Transcriber, ReadsABurstLongerThanTheReceiversMemoryAfterALongIdle) {
 
 TEST(Transcriber, FindsNothingInNoise) {
   std::vector<float> samples(160000);
-  LoopModel(kRateHz, {.ebn0_db = 0, .clicks_per_s = 5}, 1).apply(samples);
+  LoopModel(kReceiverRateHz, {.ebn0_db = 0, .clicks_per_s = 5}, 1).apply(samples);
   EXPECT_THAT(transcribed(samples, {}), testing::IsEmpty());
 }
 

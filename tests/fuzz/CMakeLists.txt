@@ -2,6 +2,7 @@ find_package(nlohmann_json REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(modbus REQUIRED libmodbus)
 
+set(CMAKE_UNITY_BUILD OFF) # Each target has its own entry point, under one name.
 set(targets commands frames hart_ip hex modbus profiles receiver tables)
 
 # Outside the fuzz preset nothing here is built. The sources are only named, so that the linter knows their flags.

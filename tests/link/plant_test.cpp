@@ -14,8 +14,8 @@ using link::HeardFrame;
 using link::Integrity;
 using link::Problem;
 
-const Bytes kRequest = sealed("82 A1 B5 00 02 04 01 00");
-const Bytes kReply = sealed("86 A1 B5 00 02 04 01 07 00 00 A1 40 60 00 00");
+const Bytes kPlantRequest = sealed("82 A1 B5 00 02 04 01 00");
+const Bytes kPlantReply = sealed("86 A1 B5 00 02 04 01 07 00 00 A1 40 60 00 00");
 
 class InTheField : public testing::TestWithParam<std::size_t> {
  protected:
@@ -31,7 +31,7 @@ TEST_P(InTheField, NineFramesInTenArriveAndNoWrongOne) {
 }
 
 TEST(UnsteadySender, HasAFrameThatItSentWrongStayDamaged) {
-  Bytes wrong = kReply;
+  Bytes wrong = kPlantReply;
   wrong.at(10) ^= 0x03U;  // Two neighbours swapped, which is what noise most often does.
   for (const FieldCondition& condition : field_conditions()) {
     Wire wire{.transmitter = {.peak = 0.2, .unsteadiness = condition.sender}};
@@ -43,7 +43,7 @@ TEST(UnsteadySender, HasAFrameThatItSentWrongStayDamaged) {
 }
 
 dsp::Signal signal_of(dsp::Transmitter transmitter) {
-  return listen(Wire{.transmitter = transmitter}.send(kReply).pause(0.1).samples, 16000).at(0).signal.value();
+  return listen(Wire{.transmitter = transmitter}.send(kPlantReply).pause(0.1).samples, 16000).at(0).signal.value();
 }
 
 TEST(UnsteadySender, HasItsFaultMeasured) {
@@ -118,8 +118,8 @@ TEST(Collision, IsNotSeenInAnEcho) {
   EXPECT_EQ(tally(heard, recording.frames).recovered(), 6);
 }
 
-Wire polled(int times, double reply_peak, double pause_s, const Bytes& request = kRequest,
-            const Bytes& reply = kReply) {
+Wire polled(int times, double reply_peak, double pause_s, const Bytes& request = kPlantRequest,
+            const Bytes& reply = kPlantReply) {
   Wire wire;
   for (int i = 0; i < times; ++i) {
     wire.transmitter.peak = 0.2;
@@ -140,7 +140,7 @@ TEST(Crosstalk, MarksTheNeighboursFramesOnceItHasTalkedOverOurs) {
   int marked = 0;
   for (const HeardFrame& frame : heard) {
     if (frame.integrity != Integrity::kOk) continue;
-    const bool is_ours = frame.bytes == kRequest || frame.bytes == kReply;
+    const bool is_ours = frame.bytes == kPlantRequest || frame.bytes == kPlantReply;
     // From the first on, none of theirs goes unmarked.
     if (is_ours || marked > 0) {
       EXPECT_EQ(frame.is_usable(), is_ours) << to_seconds(frame.span.start);

@@ -11,7 +11,7 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr const char* kRequest = "02 80 00 00 82";
-constexpr const char* kReply = "06 80 00 02 40 00 C4";
+constexpr const char* kStationReply = "06 80 00 02 40 00 C4";
 constexpr const char* kReplyToSecondary = "06 00 00 02 40 00 44";
 constexpr const char* kBurstForPrimary = "01 C5 01 02 00 00 C7";
 constexpr const char* kBurstForSecondary = "01 45 01 02 00 00 47";
@@ -92,9 +92,9 @@ TEST(Master, LeavesTheNextTurnToTheOtherMaster) {
   loop.request();
   loop.request("02 81 00 00 83");
   loop.next_talk();
-  const Time reply_end = loop.say(kReply);
+  const Time reply_end = loop.say(kStationReply);
   EXPECT_EQ(loop.next_talk().start(), reply_end + kLinkGrantTime);
-  EXPECT_EQ(loop.outcomes.at(0).reply, parse_frame(hex(kReply)));
+  EXPECT_EQ(loop.outcomes.at(0).reply, parse_frame(hex(kStationReply)));
   EXPECT_EQ(loop.outcomes.at(0).tries, 1);
 }
 
@@ -153,7 +153,7 @@ TEST(Master, WaitsForASlowDeviceIfToldTo) {
   MasterOnLoop loop({.time_out = 1s});
   loop.request();
   loop.next_talk();
-  loop.say(kReply, 900ms);
+  loop.say(kStationReply, 900ms);
   EXPECT_EQ(loop.outcomes.at(0).failure, Failure::kNone);
   EXPECT_EQ(loop.collisions(), 0);
 }
@@ -172,7 +172,7 @@ TEST(Master, NamesTheCauseOfAFailure) {
     frame.integrity = Integrity::kRepaired;
     return true;
   };
-  EXPECT_EQ(loop.outcome_of(kRequest, kReply), Failure::kDamagedReply);
+  EXPECT_EQ(loop.outcome_of(kRequest, kStationReply), Failure::kDamagedReply);
 }
 
 TEST(Master, GivesUpOnACarrierThatNeverEnds) {
@@ -186,12 +186,12 @@ TEST(Master, GivesUpOnACarrierThatNeverEnds) {
 TEST(Master, BehindALongRoundTripTalksOnlyWhenAlone) {
   for (const char* company : {kReplyToSecondary, kBurstForSecondary}) {
     MasterOnLoop loop({}, 80ms);
-    EXPECT_EQ(loop.outcome_of(kRequest, kReply), Failure::kNone);
+    EXPECT_EQ(loop.outcome_of(kRequest, kStationReply), Failure::kNone);
     loop.say(company);
     loop.request();
     EXPECT_TRUE(loop.next_talk().transmission.bytes.empty());
     EXPECT_EQ(loop.outcomes.at(1).failure, Failure::kRoundTripTooLong);
-    EXPECT_EQ(loop.outcome_of(kRequest, kReply), Failure::kNone) << "a minute later";
+    EXPECT_EQ(loop.outcome_of(kRequest, kStationReply), Failure::kNone) << "a minute later";
   }
 }
 
@@ -232,7 +232,7 @@ TEST(Slave, AnswersAfterItsDelayOrNotAtAll) {
   SlaveOnLoop loop;
   const Time end = loop.say(kRequest);
   const FakeLoop::Talk talk = loop.next_talk();
-  EXPECT_EQ(talk.transmission.bytes, hex(kReply));
+  EXPECT_EQ(talk.transmission.bytes, hex(kStationReply));
   EXPECT_EQ(talk.start(), end + 50ms);
   loop.delay = kSlaveTimeOut + 1ms;
   EXPECT_EQ(loop.reply_to(kRequest), Bytes{});
@@ -301,7 +301,7 @@ TEST(ByteFramer, EndsAFrameByItsByteCountAndIgnoresDribble) {
   line.receive("FF 02 FF FF 06 80 00 02 40 00 C4 00 00");
   ASSERT_EQ(line.frames.size(), 1);
   EXPECT_EQ(line.frames[0].integrity, Integrity::kOk);
-  EXPECT_EQ(line.frames[0].bytes, hex(kReply));
+  EXPECT_EQ(line.frames[0].bytes, hex(kStationReply));
   EXPECT_EQ(line.frames[0].span, (TimeSpan{Time{4 * kCharacterTime}, Time{11 * kCharacterTime}}));
   EXPECT_EQ(line.carriers, 1);
 }
@@ -327,8 +327,8 @@ TEST(ByteFramer, CarriesAMasterOverALineThatTakesNoTime) {
   EXPECT_FALSE(loop.master.poll(Time{}));
   EXPECT_TRUE(loop.master.poll(now));
   ByteFramer framer(loop.master);
-  for (const std::uint8_t byte : with_preambles(hex(kReply))) framer.push(byte, now + 1ms);
-  EXPECT_EQ(loop.outcomes.at(0).reply, parse_frame(hex(kReply)));
+  for (const std::uint8_t byte : with_preambles(hex(kStationReply))) framer.push(byte, now + 1ms);
+  EXPECT_EQ(loop.outcomes.at(0).reply, parse_frame(hex(kStationReply)));
 }
 
 TEST(SlaveAfterAStall, TriesEveryOtherReplySoThatTheRoundTripIsMeasuredAgain) {
@@ -366,7 +366,7 @@ TEST(Master, RepeatsWhatIsNotRepeatableOnlyIfTheDeviceFoundItGarbled) {
   EXPECT_EQ(outcome_after({}), std::tuple(Failure::kNoReply, 1, true));
   EXPECT_EQ(outcome_after({"06 80 00 02 40 00 C5"}), std::tuple(Failure::kDamagedReply, 1, true));
   EXPECT_EQ(outcome_after({"06 81 00 02 40 00 C5"}), std::tuple(Failure::kWrongReply, 1, true));
-  EXPECT_EQ(outcome_after({garbled, kReply}), std::tuple(Failure::kNone, 2, false));
+  EXPECT_EQ(outcome_after({garbled, kStationReply}), std::tuple(Failure::kNone, 2, false));
   EXPECT_EQ(outcome_after({garbled}), std::tuple(Failure::kNoReply, 2, true));
   // Neither a gateway's "communication failure" nor a reply with data says that the request was turned away.
   EXPECT_EQ(outcome_after({"06 80 00 02 84 00 00"}), std::tuple(Failure::kNoReply, 1, true));

@@ -14,10 +14,10 @@ using link::Failure;
 constexpr std::string_view kObserverIdentity = "FE DF 96 07 06 01 01 08 00 00 00 2A 05 00 00 00 00";
 
 /// A host whose requests are kept, and answered by a function. With none, nobody answers.
-struct Bench {
+struct HostBench {
   using Script = std::function<std::optional<link::Frame>(const link::Frame&)>;
 
-  explicit Bench(Script script = {})
+  explicit HostBench(Script script = {})
       : host([this, answer = std::move(script)](const link::Request& request) {
           requests.push_back(request);
           const std::optional<link::Frame> reply = answer ? answer(request.frame) : std::nullopt;
@@ -34,7 +34,7 @@ Contact observer() {
 }
 
 TEST(Host, FindsByShortFrameAndGoesOnInLongOnes) {
-  Bench bench([](const link::Frame& request) -> std::optional<link::Frame> {
+  HostBench bench([](const link::Frame& request) -> std::optional<link::Frame> {
     if (request.address != link::Address::polling(3)) return std::nullopt;
     return make_reply(request, {}, hex(kObserverIdentity));
   });
@@ -55,7 +55,7 @@ TEST(Host, FindsByShortFrameAndGoesOnInLongOnes) {
 }
 
 TEST(Host, ScanLooksAgainAtDamageAndStopsOnAnUnusableLoop) {
-  Bench bench;
+  HostBench bench;
   bench.silence = Failure::kDamagedReply;
   EXPECT_TRUE(bench.host.scan(0, 0).empty());
   EXPECT_EQ(bench.requests.size(), 2);
@@ -82,7 +82,7 @@ TEST(Host, ScansSixteenAddressesInUnderTwentySecondsOfLoopTime) {
 }
 
 TEST(Host, FindsByTagAndThenByLongTag) {
-  Bench bench([](const link::Frame& request) -> std::optional<link::Frame> {
+  HostBench bench([](const link::Frame& request) -> std::optional<link::Frame> {
     if (request.command != 21) return std::nullopt;
     return make_reply(request, {}, hex(kObserverIdentity));
   });
@@ -97,7 +97,7 @@ TEST(Host, FindsByTagAndThenByLongTag) {
 
 TEST(Host, RepeatsWhileBusyOrDelayedButNotForEver) {
   Bytes codes{32, 33, 34, 36, 0, 35, 32};
-  Bench bench([&](const link::Frame& request) {
+  HostBench bench([&](const link::Frame& request) {
     const Status status{codes.front()};
     if (codes.size() > 1) codes.erase(codes.begin());
     return make_reply(request, status);
@@ -112,7 +112,7 @@ TEST(Host, RepeatsWhileBusyOrDelayedButNotForEver) {
 }
 
 TEST(Host, ReadsAsManyLogEntriesAsAreCounted) {
-  Bench bench([](const link::Frame& request) {
+  HostBench bench([](const link::Frame& request) {
     return make_reply(request, {}, request.command == 143 ? hex("0000 0002 0000 0001 0000") : request.data);
   });
   std::string logs;
@@ -123,7 +123,7 @@ TEST(Host, ReadsAsManyLogEntriesAsAreCounted) {
 }
 
 TEST(Host, StopsReadingADeviceThatIsGone) {
-  const Bench bench;
+  const HostBench bench;
   int steps = 0;
   EXPECT_FALSE(bench.host.read_all(observer(), [&](const ReadStep&, const Exchange&) { ++steps; }));
   EXPECT_EQ(steps, 1);
@@ -182,13 +182,13 @@ TEST(Host, RepeatsOnlyReadsAndWritesOfPlainValues) {
                    "x.toml"),
                ProfileError);
 
-  Bench bench;
+  HostBench bench;
   EXPECT_TRUE(bench.host.send(observer(), 132).outcome.failure == Failure::kNoReply);
   EXPECT_FALSE(bench.requests.back().is_repeatable);
 }
 
 TEST(Host, PutsALogsIndexBackEvenIfTheReaderStops) {
-  Bench bench([](const link::Frame& request) -> std::optional<link::Frame> {
+  HostBench bench([](const link::Frame& request) -> std::optional<link::Frame> {
     if (request.command == 154) return make_reply(request, {}, request.data);
     return request.command == 155 ? make_reply(request, {}, hex("04")) : make_reply(request, {64, 0});
   });

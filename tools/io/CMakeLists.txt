@@ -81,10 +81,6 @@ if(NOT HARTWAVE_LINKED_LIBRARIES)
 endif()
 target_include_directories(hartwave_io SYSTEM PRIVATE ${ASIO_INCLUDE_DIR} ${PORTAUDIO_INCLUDE_DIR})
 target_link_libraries(hartwave_io PRIVATE SQLite::SQLite3 ${CMAKE_THREAD_LIBS_INIT} ${CMAKE_DL_LIBS})
-if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
-  # g++ 12 takes the inside of the std::optional that stands for NULL for uninitialised.
-  set_source_files_properties(
-    src/journal/event_rows.cpp src/journal/reader.cpp src/journal/store.cpp src/journal/stretch.cpp
-    PROPERTIES COMPILE_OPTIONS -Wno-maybe-uninitialized)
-endif()
+# g++ 12 takes the inside of the std::optional that stands for NULL for uninitialised.
+target_compile_options(hartwave_io PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 hartwave_watch_threads(hartwave_io "audio/(ca|sound_sy)|file_writer|decoder|platform|journal/(writer|minutes)")

@@ -85,13 +85,13 @@ TEST_F(Episodes, OneDetectorsMissedRepliesDoNotHideAnothersDeath) {
 }
 
 TEST_F(Episodes, EachPlantedOneComesBackOnceWithItsDeviceAndTimes) {
-  struct Planted {
+  struct PlantedEpisode {
     std::string code, tag;
     int start_s, end_s;
   };
   for (const unsigned seed : {1, 2}) {
     std::mt19937 random{seed};
-    std::vector<Planted> planted;
+    std::vector<PlantedEpisode> planted;
     std::string devices;
     for (const auto& [profile, tag, fault, gas, quiet] :
          std::vector<std::array<std::string, 5>>{{"observer-i", "UD", "acoustic error", "95", "45"},
@@ -112,7 +112,7 @@ TEST_F(Episodes, EachPlantedOneComesBackOnceWithItsDeviceAndTimes) {
       devices += device("profile = '" + profile + "'", steps, "settings = { tag = '" + tag + "' }");
     }
     const std::string events = only("episode", simulate("observer-i@1 sd-1@2 sec-5000@3 --duration 600", devices));
-    for (const Planted& each : planted) {
+    for (const PlantedEpisode& each : planted) {
       const auto is_it = [&](const std::string& line) {
         // Two silent devices stretch a round of polls to 6 s, and an SD-1 waits 2 s before it alarms or answers.
         return std::abs(first_number(line, "/start") - each.start_s) < 8 &&

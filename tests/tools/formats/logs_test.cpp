@@ -18,9 +18,9 @@ using ::testing::HasSubstr;
 using ::testing::IsEmpty;
 using ::testing::Not;
 
-const std::string kRequest = "82A1CE0807060100E5";
-const std::string kReply = "86A1CE080706010700008B447A000053";
-const Bytes kConversation = parse_hex("FFFFFFFFFF" + kRequest + "FFFFFFFFFF" + kReply);
+const std::string kLoggedRequest = "82A1CE0807060100E5";
+const std::string kLoggedReply = "86A1CE080706010700008B447A000053";
+const Bytes kConversation = parse_hex("FFFFFFFFFF" + kLoggedRequest + "FFFFFFFFFF" + kLoggedReply);
 
 class Logs : public ::testing::Test {
  protected:
@@ -42,16 +42,17 @@ class Logs : public ::testing::Test {
 };
 
 TEST_F(Logs, GiveEveryFrameAndCountTheOtherLines) {
-  const std::string request = "FF FF FF " + to_hex(parse_hex(kRequest), " ");
+  const std::string request = "FF FF FF " + to_hex(parse_hex(kLoggedRequest), " ");
   const std::vector<std::pair<std::string, std::string>> logs{
-      {"OUT " + request + "\npeer <A1 CE 08 07 06> is up, rc 82\n02/06/2024\nIN FFFF" + kReply + " (ok)\n", "2 lines"},
+      {"OUT " + request + "\npeer <A1 CE 08 07 06> is up, rc 82\n02/06/2024\nIN FFFF" + kLoggedReply + " (ok)\n",
+       "2 lines"},
       {"[01/06/2030 02:00:06] Write\n  " + request +
            "  \xFF\xFF\xFF.\xA1\xCE.....\xE5\n[01/06/2030 02:00:06] Read 18 bytes\n"
            "  ff ff 86 a1 ce 08 07 06 01 07 00 00 8b 44   ÿÿ.¡Î........D\n[01/06/2030 02:00:06] Read 4 bytes\n  "
            "7a 00 00 53   z..S\n",
        "3 lines"},
-      {R"({"id":12,"request":")" + kRequest + R"(","reply":")" + kReply + "\"}\n{\"id\":13}\n", "1 line"},
-      {"#1 TX " + kRequest + "\n#2 wait 100 ms\n#3 RX " + kReply + '\n', "1 line"},
+      {R"({"id":12,"request":")" + kLoggedRequest + R"(","reply":")" + kLoggedReply + "\"}\n{\"id\":13}\n", "1 line"},
+      {"#1 TX " + kLoggedRequest + "\n#2 wait 100 ms\n#3 RX " + kLoggedReply + '\n', "1 line"},
       {"Tick;Part;Byte;State\n" + byte_a_line("{0:06X};field {0};0x{1:02X};0x00"), "1 line"},
       {"sample,value\n" + byte_a_line("{},{}"), "1 line"},
       {"port open\n" + byte_a_line("12:00:00.{:03} got {:02x}"), "1 line"},
@@ -61,7 +62,7 @@ TEST_F(Logs, GiveEveryFrameAndCountTheOtherLines) {
        "1 line"}};
   for (const auto& [text, skipped] : logs) {
     const Outcome outcome = explained(text);
-    EXPECT_THAT(pick(outcome.out, "/bytes"), ElementsAre(kRequest, kReply)) << text;
+    EXPECT_THAT(pick(outcome.out, "/bytes"), ElementsAre(kLoggedRequest, kLoggedReply)) << text;
     EXPECT_THAT(outcome.err, HasSubstr("skipped " + skipped)) << text;
   }
 }
@@ -96,23 +97,26 @@ TEST_F(Logs, LoseNoFrameToADamagedOneInAnyLayout) {
                                     in_lines_of(8, false),
                                     in_lines_of(3, true)};
   const std::string flipped = "86A1CE080706010700008B457A000053";
-  const std::string cut = kReply.substr(0, 26);
-  const Strings frames{kRequest, kReply, kRequest, flipped, kRequest, kReply, kRequest, cut, kRequest, kReply};
+  const std::string cut = kLoggedReply.substr(0, 26);
+  const Strings frames{kLoggedRequest, kLoggedReply, kLoggedRequest, flipped,     kLoggedRequest, kLoggedReply,
+                       kLoggedRequest, cut,          kLoggedRequest, kLoggedReply};
   for (const Writer& writer : writers) {
     for (const std::string preambles : {"", "FFFFFFFFFF"}) {
       std::string text;
       for (const std::string& frame : frames)
-        text += writer(frame == kRequest ? "TX" : "RX", parse_hex(preambles + frame));
+        text += writer(frame == kLoggedRequest ? "TX" : "RX", parse_hex(preambles + frame));
       EXPECT_EQ(pick(explained(text).out, "/bytes"), frames) << text;
     }
   }
-  EXPECT_THAT(pick(explained("TX " + kRequest + " RX " + flipped + "\nTX " + kRequest + " RX " + kReply).out, "/bytes"),
-              ElementsAre(kRequest, flipped, kRequest, kReply));
+  EXPECT_THAT(
+      pick(explained("TX " + kLoggedRequest + " RX " + flipped + "\nTX " + kLoggedRequest + " RX " + kLoggedReply).out,
+           "/bytes"),
+      ElementsAre(kLoggedRequest, flipped, kLoggedRequest, kLoggedReply));
 }
 
 TEST_F(Logs, InDecimalSaySo) {
   const Outcome outcome = explained("255 255 134 161 206 8 7 6 1 7 0 0 139 68 122 0 0 83\n");
-  EXPECT_THAT(ok_frames(outcome.out), ElementsAre(kReply));
+  EXPECT_THAT(ok_frames(outcome.out), ElementsAre(kLoggedReply));
   EXPECT_THAT(outcome.err, HasSubstr("decimal"));
 }
 
@@ -134,7 +138,7 @@ TEST_F(Logs, KeepALogicAnalysersMarkOnItsByte) {
            {with_mark("data\tparity_err", "{:02X}\t0", "{:02X}\t1"), "parity"},
            {with_mark("", "uart-1: {:02X}", "uart-1: {:02X}\nuart-1: Parity error"), "parity"}}) {
     const std::string events = explained(text).out;
-    EXPECT_THAT(pick(events, "/bytes"), ElementsAre(kRequest, kReply)) << text;
+    EXPECT_THAT(pick(events, "/bytes"), ElementsAre(kLoggedRequest, kLoggedReply)) << text;
     EXPECT_THAT(pick(events, "/problems"), ElementsAre("[]", "[\"" + problem + "\"]")) << text;
     EXPECT_THAT(pick(events, "/bad_bytes"), ElementsAre("-", "[11]")) << text;
   }
@@ -146,20 +150,20 @@ TEST_F(Logs, KeepTheirTimesOutOfAFrameThoughTheCheckByteFitsThemToo) {
 }
 
 TEST_F(Logs, OfHartIpGiveTheFramesInside) {
-  const std::string messages = "01000000 0001 000D 01 00007530\n01000300 0002 0011" + kRequest +
-                               "\n01010300 0002 0018" + kReply + "\n01000200 0003 0008\n";
-  EXPECT_THAT(pick(explained(messages).out, "/bytes"), ElementsAre(kRequest, kReply));
-  shell.write("packet", "0 " + to_hex(parse_hex("01010300 0002 0018" + kReply), " ") + '\n');
+  const std::string messages = "01000000 0001 000D 01 00007530\n01000300 0002 0011" + kLoggedRequest +
+                               "\n01010300 0002 0018" + kLoggedReply + "\n01000200 0003 0008\n";
+  EXPECT_THAT(pick(explained(messages).out, "/bytes"), ElementsAre(kLoggedRequest, kLoggedReply));
+  shell.write("packet", "0 " + to_hex(parse_hex("01010300 0002 0018" + kLoggedReply), " ") + '\n');
   EXPECT_THAT(
       pick(shell.output_of("text2pcap -q -u 5094,40000 packet - | tshark -r - -x | hartwave explain - --format json"),
            "/bytes"),
-      ElementsAre(kReply));
+      ElementsAre(kLoggedReply));
 }
 
 TEST_F(Logs, MayBeDumpsWithTheirWordsSwapped) {
   shell.write("bytes", {kConversation.begin(), kConversation.end()});
   EXPECT_THAT(pick(shell.output_of("od -Ax -tx2 -v bytes | hartwave explain - --format json"), "/bytes"),
-              ElementsAre(kRequest, kReply));
+              ElementsAre(kLoggedRequest, kLoggedReply));
 }
 
 TEST_F(Logs, MayBeOneArgumentInBrackets) {
@@ -177,8 +181,8 @@ TEST_F(Logs, SayWhatIsWrongWithADamagedFrame) {
 }
 
 TEST_F(Logs, AreNotWellOnceTheRepliesStop) {
-  const std::string log =
-      fmt::format("10:00:00 {0}\n10:00:01 {1}\n10:00:02 {0}\n10:00:03 {0}\n10:00:04 {0}\n", kRequest, kReply);
+  const std::string log = fmt::format("10:00:00 {0}\n10:00:01 {1}\n10:00:02 {0}\n10:00:03 {0}\n10:00:04 {0}\n",
+                                      kLoggedRequest, kLoggedReply);
   EXPECT_THAT(explained(log, "--episodes").out,
               AllOf(HasSubstr("No reply was heard to 2 requests."), Not(HasSubstr("Nothing wrong"))));
 }

@@ -22,8 +22,8 @@ using ::testing::IsEmpty;
 using ::testing::Not;
 
 // A SEC-5000 is asked for its reading, and answers 1000 ppm.
-const std::string kRequest = "82A1CE0807060100E5";
-const std::string kReply = "86A1CE080706010700008B447A000053";
+const std::string kPacketRequest = "82A1CE0807060100E5";
+const std::string kPacketReply = "86A1CE080706010700008B447A000053";
 
 class Pcap : public ::testing::Test {
  protected:
@@ -60,7 +60,8 @@ TEST_F(Pcap, OnlyValidFramesShowValuesAndAllKeepTheirIntegrity) {
     file << PcapEncoder::header();
     PcapEncoder encoder;
     const auto write = [&](link::Integrity integrity, std::vector<link::Problem> problems) {
-      const link::HeardFrame heard{.integrity = integrity, .bytes = parse_hex(kReply), .problems = std::move(problems)};
+      const link::HeardFrame heard{
+          .integrity = integrity, .bytes = parse_hex(kPacketReply), .problems = std::move(problems)};
       file << encoder.record({.origin = Origin{.channel = 3}, .heard = heard});
     };
     write(link::Integrity::kOk, {});
@@ -111,7 +112,7 @@ O 0 01 00 03 00 00 03 00 0D 02 80 00 00 83
 }
 
 TEST_F(Pcap, NoOutputOverwritesAnInputAndNoFaultGoesUnsaid) {
-  out("hartwave encode -o in.wav " + kRequest + ' ' + kReply +
+  out("hartwave encode -o in.wav " + kPacketRequest + ' ' + kPacketReply +
       " && ln -s in.wav link && hartwave decode in.wav --pcap whole");
   const std::string before = shell.read("in.wav");
   EXPECT_THAT(refusal(shell.run("hartwave decode in.wav --pcap link")), HasSubstr("also an input"));
@@ -123,7 +124,7 @@ TEST_F(Pcap, NoOutputOverwritesAnInputAndNoFaultGoesUnsaid) {
 
   const Outcome cut = shell.run("head -c -5 whole > cut && hartwave decode cut --format json");
   EXPECT_EQ(cut.status, 2);
-  EXPECT_THAT(ok_frames(cut.out), ElementsAre(kRequest));
+  EXPECT_THAT(ok_frames(cut.out), ElementsAre(kPacketRequest));
   EXPECT_THAT(cut.err, HasSubstr("cannot read all of cut"));
 }
 
@@ -172,8 +173,8 @@ TEST(MessageStream, PutsTcpBackInOrderAndCarriesOnAfterALoss) {
 std::string polling_session(int count) {
   std::string text;
   for (int i = 0; i < count; ++i) {
-    text += fmt::format("O 00:00:{:02}.0 0 {}\n", i, to_hex(parse_hex("01000300 0001 0011" + kRequest), " "));
-    text += fmt::format("I 00:00:{:02}.5 0 {}\n", i, to_hex(parse_hex("01010300 0001 0018" + kReply), " "));
+    text += fmt::format("O 00:00:{:02}.0 0 {}\n", i, to_hex(parse_hex("01000300 0001 0011" + kPacketRequest), " "));
+    text += fmt::format("I 00:00:{:02}.5 0 {}\n", i, to_hex(parse_hex("01010300 0001 0018" + kPacketReply), " "));
   }
   return text;
 }
@@ -215,7 +216,9 @@ TEST_F(Capture, IsNotWellWhileRequestsLackReplies) {
 TEST_F(Capture, MayBeginWithAKeepAliveOrInsideAMessage) {
   for (const std::string stray : {"00", "01", "07 06 01 00 E5"}) {
     capture("O 00:00:00.0 0 " + stray + '\n' + polling_session(2));
-    EXPECT_THAT(pick(decoded("whole.pcap"), "/bytes"), ElementsAre(kRequest, kReply, kRequest, kReply)) << stray;
+    EXPECT_THAT(pick(decoded("whole.pcap"), "/bytes"),
+                ElementsAre(kPacketRequest, kPacketReply, kPacketRequest, kPacketReply))
+        << stray;
   }
 }
 
@@ -245,7 +248,7 @@ TEST(PacketAnalyser, ForgetsIdleSessionsAndKeepsABusyOne) {
   constexpr std::size_t kClients = 4 * PacketAnalyser::kMaxFlows;
   for (std::size_t client = 0; client < kClients; ++client) {
     push(10000 + client, "01000000 0001 000D 01 00007530");
-    push(10000, "01000300 0001 0011" + kRequest);
+    push(10000, "01000300 0001 0011" + kPacketRequest);
   }
   EXPECT_EQ(frames, kClients);
   EXPECT_LE(analyser.remembered(), 2 * PacketAnalyser::kMaxFlows);
@@ -254,17 +257,17 @@ TEST(PacketAnalyser, ForgetsIdleSessionsAndKeepsABusyOne) {
 TEST(LivePcap, ListenFeedsAPipeAsFramesHappenWithTodaysDate) {
   Shell shell;
   const VirtualLoop loop{shell};
-  shell.output_of("mkfifo pipe && hartwave encode -o sent.wav " + kRequest + ' ' + kReply);
+  shell.output_of("mkfifo pipe && hartwave encode -o sent.wav " + kPacketRequest + ' ' + kPacketReply);
   const std::time_t began = std::time(nullptr);
   Job reader = shell.start("tee copy.pcap < pipe | hartwave decode - --format json");
   Job listen = shell.start("exec hartwave listen --pcap pipe --record live.wav");
   ASSERT_TRUE(eventually([&] { return shell.read("live.wav").size() > 10'000; })) << listen.err();
 
   shell.output_of("paplay --latency-msec=2000 sent.wav");
-  EXPECT_TRUE(eventually([&] { return reader.out().find(kReply) != std::string::npos; }));
+  EXPECT_TRUE(eventually([&] { return reader.out().find(kPacketReply) != std::string::npos; }));
   listen.signal(SIGTERM);
   EXPECT_EQ(listen.wait().status, 0);
-  EXPECT_THAT(ok_frames(reader.wait().out), ElementsAre(kRequest, kReply));
+  EXPECT_THAT(ok_frames(reader.wait().out), ElementsAre(kPacketRequest, kPacketReply));
   const double date_s = std::stod(shell.output_of("tshark -r copy.pcap -c 1 -T fields -e frame.time_epoch"));
   EXPECT_THAT(date_s, AllOf(::testing::Ge(began), ::testing::Le(std::time(nullptr) + 2)));
 }

@@ -113,10 +113,10 @@ TEST_F(Live, ListenDatesItsEventsAndItsRecordingsAlike) {
 }
 
 TEST_F(Live, ListenStopsAfterExactlyItsDuration) {
-  constexpr std::size_t kHeaderBytes = 44 + 610;  // With its date.
+  constexpr std::size_t kRecordedHeaderBytes = 44 + 610;  // With its date.
   EXPECT_THAT(shell.output_of("hartwave listen --input default --rate 16000 --duration 0.25 --record live.wav"),
               HasSubstr("No HART frames in 0.2 s.\n"));
-  EXPECT_EQ(shell.read("live.wav").size(), kHeaderBytes + 4000 * sizeof(short));
+  EXPECT_EQ(shell.read("live.wav").size(), kRecordedHeaderBytes + 4000 * sizeof(short));
 }
 
 TEST_F(Live, AReaderThatStallsCostsNoSample) {

@@ -21,12 +21,12 @@ using ::testing::HasSubstr;
 using ::testing::IsEmpty;
 using ::testing::StartsWith;
 
-const std::string kInitiate = "010000000001000D0100007530";  // For 30 s.
+const std::string kInitiateHex = "010000000001000D0100007530";  // For 30 s.
 const std::string kInitiated = "010100000001000D0100007530";
 const std::string kKeepAlive = "0100020000020008";
 const std::string kKeptAlive = "0101020000020008";
 const std::string kPoll = "010003000003000D0282000080";
-const Address kSd1 = Address::unique(0x21B5000066);
+const Address kSd1Address = Address::unique(0x21B5000066);
 
 class Sessions : public ::testing::Test, private Peers {
  protected:
@@ -39,7 +39,7 @@ class Sessions : public ::testing::Test, private Peers {
     service.received(peer, parse_hex(hex));
     return sent_to(peer);
   }
-  std::string open(const Peer& peer, const std::string& hex = kInitiate) {
+  std::string open(const Peer& peer, const std::string& hex = kInitiateHex) {
     if (peer.transport == Transport::kTcp) service.connected(peer);
     return say(peer, hex);
   }
@@ -86,7 +86,7 @@ TEST_F(Sessions, InitiateSaysWhatWasChangedOrIsWrong) {
   EXPECT_EQ(open(tcp(1), "010000000001000D0000000000"), "010100080001000D0000015F90");
   EXPECT_EQ(open(tcp(2), "010000000001000D01FFFFFFFF"), "010100080001000D01000927C0");
   EXPECT_THAT(open(tcp(3), "020000000001000D0100007530"), StartsWith("0101000E"));
-  EXPECT_THAT(say(tcp(3), kInitiate), StartsWith("01010010"));
+  EXPECT_THAT(say(tcp(3), kInitiateHex), StartsWith("01010010"));
   EXPECT_THAT(open(tcp(4), "010000000001000D0200007530"), StartsWith("01010002"));
   EXPECT_THAT(say(tcp(4), "010000000001000901"), StartsWith("01010005"));
   EXPECT_EQ(say(tcp(4), kPoll), ".");
@@ -94,7 +94,7 @@ TEST_F(Sessions, InitiateSaysWhatWasChangedOrIsWrong) {
 }
 
 TEST_F(Sessions, SplitAndJoinedMessagesAreAnsweredBeforeTheClose) {
-  const std::string stream = kInitiate + kKeepAlive + kPoll + "0100010000040008";
+  const std::string stream = kInitiateHex + kKeepAlive + kPoll + "0100010000040008";
   std::string answers = open(tcp(1), "01");
   for (std::size_t digit = 2; digit < stream.size(); digit += 2) answers += say(tcp(1), stream.substr(digit, 2));
   EXPECT_EQ(answers, kInitiated + kKeptAlive);
@@ -113,8 +113,8 @@ TEST_F(Sessions, NothingMalformedReachesTheLoop) {
   EXPECT_EQ(say(tcp(1), "0100630000030008"), "010F634000030008");
   int port = 2;
   for (const char* const bad : {"0100030000030401", "0100030000030007", "474554202F204854"}) {
-    EXPECT_EQ(open(tcp(++port), kInitiate + bad), kInitiated + '.');
-    EXPECT_EQ(open(udp(port), kInitiate + bad), kInitiated);
+    EXPECT_EQ(open(tcp(++port), kInitiateHex + bad), kInitiated + '.');
+    EXPECT_EQ(open(udp(port), kInitiateHex + bad), kInitiated);
     EXPECT_EQ(say(udp(port), kKeepAlive), kKeptAlive);
   }
   EXPECT_FALSE(run_one());
@@ -124,7 +124,7 @@ TEST_F(Sessions, AGreedyClientHoldsUpOnlyItselfAndOneThatHasGoneNobody) {
   open(tcp(1));
   for (std::size_t count = 0; count < HartIpService::kMaxWaitingRequests; ++count) ASSERT_EQ(say(tcp(1), kPoll), "");
   EXPECT_EQ(say(tcp(1), kPoll), "010103000003000F068200022000A6");  // Busy.
-  open(udp(2), kInitiate + kPoll + kPoll);                          // The second only repeats the first.
+  open(udp(2), kInitiateHex + kPoll + kPoll);                       // The second only repeats the first.
   ASSERT_TRUE(run_one() && run_one());
   EXPECT_EQ(sent_to(udp(2)), "0101030600030008");
   service.lost(tcp(1));
@@ -170,7 +170,7 @@ TEST_F(Sessions, TheServerTellsOfItselfWithoutWaitingForTheLoop) {
 TEST_F(Sessions, ARepeatedDatagramDoesNotRepeatAWrite) {
   open(udp(1));
   for (const bool is_read : {true, false}) {
-    const link::Frame request = make_request(kSd1, is_read ? 1 : 132);
+    const link::Frame request = make_request(kSd1Address, is_read ? 1 : 132);
     say(udp(1), passing(request));
     queue.report({queue.take_job().value_or(RequestQueue::Job{}).client, stack::make_reply(request, {}), is_read});
     wait(1s);
@@ -182,7 +182,7 @@ TEST_F(Sessions, ARepeatedDatagramDoesNotRepeatAWrite) {
 }
 
 TEST_F(Sessions, GetTheBurstsThatTheySubscribeTo) {
-  link::Frame burst = stack::make_reply(make_request(kSd1, 3), {});
+  link::Frame burst = stack::make_reply(make_request(kSd1Address, 3), {});
   burst.kind = link::FrameKind::kBurst;
   for (HartIpService* const each : {&service, &subscribers_only_service}) {
     const auto ask = [&](int command, const std::string& data) {
@@ -193,7 +193,7 @@ TEST_F(Sessions, GetTheBurstsThatTheySubscribeTo) {
       each->advance({}, {.bursts = {burst}});
       return !sent_to(udp(1)).empty();
     };
-    each->received(udp(1), parse_hex(kInitiate));
+    each->received(udp(1), parse_hex(kInitiateHex));
     sent_to(udp(1));
     EXPECT_EQ(gets_burst(), each == &service);
     EXPECT_EQ(ask(533, "0000000000 0001"), "0000021500000000000001");
@@ -257,7 +257,7 @@ TEST(Relay, PassesNoWriteToAnAddressThatAnswersForAnother) {
     return link::Outcome{.reply = stack::make_reply(request.frame, {}, parse_hex("FEE1B5050501010800000001"))};
   };
   Relay relay{transact, {}, {.allows_writes = true}};
-  for (const int command : {0, 132, 1}) static_cast<void>(relay.pass(make_request(kSd1, command)));
+  for (const int command : {0, 132, 1}) static_cast<void>(relay.pass(make_request(kSd1Address, command)));
   EXPECT_THAT(passed, ElementsAre(0, 1));
 }
 
@@ -269,7 +269,7 @@ TEST(Relay, LetsTheLoopRetryOnlyWhatIsSafe) {
     return link::Outcome{.failure = link::Failure::kNoReply, .tries = 1, .lost_a_reply = true};
   };
   Relay relay{transact, {}, {.allows_writes = true, .tell = [&](const std::string& line) { told = line; }}};
-  for (const Address address : {kSd1, Address::unique(0x1F96000001), Address::polling(0)}) {
+  for (const Address address : {kSd1Address, Address::unique(0x1F96000001), Address::polling(0)}) {
     static_cast<void>(relay.pass(make_request(address, 132, Bytes{1})));
   }
   EXPECT_THAT(repeatable, ElementsAre(true, false, false));
@@ -282,14 +282,14 @@ TEST(Relay, PassesOnlyWhatIsKnownToBeARead) {
     passed.push_back(stack::payload_of(request.frame).command);
     return link::Outcome{};
   };
-  link::Frame expanded = make_request(kSd1, 1);
+  link::Frame expanded = make_request(kSd1Address, 1);
   expanded.expansion = {1};
-  const std::vector requests{make_request(kSd1, 3),
-                             make_request(kSd1, 6),
-                             make_request(kSd1, 140),
-                             make_request(kSd1, 77),
-                             make_request(kSd1, 253),
-                             make_request(kSd1, 31, Bytes{0, 6}),
+  const std::vector requests{make_request(kSd1Address, 3),
+                             make_request(kSd1Address, 6),
+                             make_request(kSd1Address, 140),
+                             make_request(kSd1Address, 77),
+                             make_request(kSd1Address, 253),
+                             make_request(kSd1Address, 31, Bytes{0, 6}),
                              expanded};
   for (const bool allows_writes : {false, true}) {
     Relay relay{transact, {}, {.allows_writes = allows_writes}};
@@ -357,8 +357,8 @@ TEST_F(Bridge, AHartIpClientFindsEveryDetectorAndWiresharkFollowsIt) {
   const std::uint16_t port = port_of(bridge);
   const Address server = Address::unique(0xFAFA000000U + port);
   const auto stalled = connect_to({"127.0.0.1", port}, Transport::kTcp, 60s);
-  stalled->send(parse_hex(kInitiate + "0100"));
-  connect_to({"127.0.0.1", port}, Transport::kTcp, 60s)->send(parse_hex(kInitiate + kPoll + kPoll));
+  stalled->send(parse_hex(kInitiateHex + "0100"));
+  connect_to({"127.0.0.1", port}, Transport::kTcp, 60s)->send(parse_hex(kInitiateHex + kPoll + kPoll));
 
   for (const Transport transport : {Transport::kTcp, Transport::kUdp}) {
     Client client{port, transport};
@@ -372,8 +372,8 @@ TEST_F(Bridge, AHartIpClientFindsEveryDetectorAndWiresharkFollowsIt) {
     EXPECT_EQ(client.command(server, 75, "000009"), "0200");
     EXPECT_THAT(client.command(server, 77, "000005 82A1B5000066 0100"), StartsWith("0000000086A1B5000066010700"));
     EXPECT_THAT(client.command(server, 77, "000005 82A1B5000066 8C0101"), StartsWith("0000000086A1B50000668C0210"));
-    EXPECT_THAT(client.command(kSd1, 140, "01"), StartsWith("10"));
-    EXPECT_THAT(client.command(kSd1, 1), ::testing::EndsWith("A100000000"));
+    EXPECT_THAT(client.command(kSd1Address, 140, "01"), StartsWith("10"));
+    EXPECT_THAT(client.command(kSd1Address, 1), ::testing::EndsWith("A100000000"));
     EXPECT_EQ(client.command(Address::polling(9), 0), "");
     client.ask(hart_ip::Id::kKeepAlive);
     client.ask(hart_ip::Id::kClose);
