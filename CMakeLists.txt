@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(hartwave VERSION 0.1.0 DESCRIPTION "A software Bell 202 modem and HART stack" LANGUAGES CXX)
+project(hartwave VERSION 0.2.0 DESCRIPTION "A software Bell 202 modem and HART stack" LANGUAGES CXX)
 
 include(GNUInstallDirs)
 include(cmake/embed.cmake)

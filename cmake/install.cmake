@@ -21,5 +21,5 @@ install(FILES cmake/FindSndfile.cmake
 
 # Laid out as in the source, so that the pages' links to each other hold.
 set(doc_dir ${CMAKE_INSTALL_DATAROOTDIR}/doc/hartwave)
-install(FILES README.md LICENSE DESTINATION ${doc_dir})
+install(FILES README.md CHANGELOG.md LICENSE DESTINATION ${doc_dir})
 install(DIRECTORY docs captures DESTINATION ${doc_dir} PATTERN remake EXCLUDE)

@@ -12,7 +12,11 @@ function(hartwave_compile_options target)
   elseif(NOT EMSCRIPTEN AND NOT MSVC AND target MATCHES "^hartwave_(io|flags|servers|web|c|cli)$")
     target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
   endif()
-  # There a call that may need cleaning up after goes through JavaScript. These catch nothing, and an exception that
+  # With sanitizers, -O1 takes longer to compile than it saves in the tests, except for those first rooms.
+  if(target MATCHES "^hartwave_(stack|analysis|formats|io|flags|servers|web|c|cli)$")
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Sanitize>:-Og>)
+  endif()
+  # In the page, a call that may need cleaning up after goes through JavaScript. These catch nothing, and an exception that
   # passes through them ends the worker.
   if(EMSCRIPTEN AND target MATCHES "_(dsp|link)$")
     target_compile_options(${target} PRIVATE -fignore-exceptions)

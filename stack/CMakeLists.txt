@@ -58,6 +58,7 @@ hartwave_library(stack
   src/simulation/store.cpp
   src/simulation/unit_conversion.cpp
   src/spelling.cpp
+  src/state_reads.cpp
   src/status.cpp
   src/strings.cpp
   src/text.cpp

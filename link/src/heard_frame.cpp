@@ -12,8 +12,8 @@ std::string_view name_of(Integrity integrity) {
 }
 
 std::string_view name_of(Problem problem) {
-  constexpr std::array kNames{"parity", "framing",   "check-byte", "truncated",
-                              "gap",    "ambiguous", "no-start",   "crosstalk"};
+  constexpr std::array kNames{"parity",    "framing",  "check-byte", "truncated", "gap",
+                              "ambiguous", "no-start", "crosstalk",  "input-edge"};
   return kNames.at(static_cast<std::size_t>(problem));
 }
 

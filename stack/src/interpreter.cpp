@@ -272,8 +272,9 @@ class Interpreter::State {
       if (request != nullptr) record.exchange = OpenExchange{message.command, request->fields};
     }
     const auto* polling_address = find_value<std::int64_t>(message.fields, "polling_address");
-    if (message.command == command::kWritePollingAddress && polling_address != nullptr &&
-        message.device.address.is_long) {
+    const bool gives_address =
+        message.command == command::kWritePollingAddress || message.command == command::kReadLoopConfiguration;
+    if (gives_address && polling_address != nullptr && message.device.address.is_long) {
       book_.set_polling_address(message.device.address, link::Address::polling(*polling_address));
     }
   }

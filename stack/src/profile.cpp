@@ -128,25 +128,6 @@ void read_commands(const Node& list, const LayoutReader& layouts, Profile& profi
   }
 }
 
-const Field* find_field(const std::vector<Command>& commands, const std::string& name) {
-  for (const Command& command : commands) {
-    for (const Layout* layout : {&command.reply, &command.request}) {
-      const auto found = std::ranges::find(*layout, name, &Field::name);
-      if (found != layout->end()) return &*found;
-    }
-  }
-  return nullptr;
-}
-
-/// The profile's own, or else a standard command's.
-const Field* find_field(const Profile& profile, const std::string& name) {
-  const Field* field = find_field(profile.commands, name);
-  for (const char* standard : {"universal", "common-practice"}) {
-    if (field == nullptr) field = find_field(built_in_profile(standard)->commands, name);
-  }
-  return field;
-}
-
 void read_defaults(const Node& table, Profile& profile) {
   for (const Node& entry : table.table()) {
     const Field* field = find_field(profile, entry.key());
@@ -187,6 +168,7 @@ void read_heading(const Node& root, Profile& profile) {
   }
   if (const Node* quirk = root.find("may_send_status_last")) profile.may_send_status_last = quirk->boolean();
   if (const Node* promise = root.find("announces_status")) profile.announces_status = promise->boolean();
+  if (const Node* detector = root.find("detector")) profile.is_detector = detector->boolean();
 
   const auto read_list = [&](std::string_view key, std::vector<std::uint16_t>& numbers) {
     if (const Node* list = root.find(key)) numbers = read_numbers<std::uint16_t>(*list, 0, 0xFFFF);
@@ -203,9 +185,26 @@ Profile read_profile(const Node& root) {
   if (version->integer(1, 0xFFFF) != kFormatVersion) {
     version->fail("this is version " + version->as_typed() + " of the profile format, and hartwave reads version 1");
   }
-  root.allow_only({"version", "name", "extends", "shares", "model", "about", "notes", "manufacturer", "device_types",
-                   "revision", "standard_commands", "reserved_commands", "may_send_status_last", "announces_status",
-                   "conditions", "defaults", "shared", "command"});
+  root.allow_only({"version",
+                   "name",
+                   "extends",
+                   "shares",
+                   "model",
+                   "about",
+                   "notes",
+                   "manufacturer",
+                   "device_types",
+                   "revision",
+                   "standard_commands",
+                   "reserved_commands",
+                   "may_send_status_last",
+                   "announces_status",
+                   "detector",
+                   "reading",
+                   "conditions",
+                   "defaults",
+                   "shared",
+                   "command"});
 
   const Node* base = root.find("extends");
   Profile profile = base == nullptr ? Profile{} : *built_in_profile(built_in_name(*base));
@@ -219,10 +218,8 @@ Profile read_profile(const Node& root) {
   if (shared != nullptr) layouts.share(*shared);
   if (commands != nullptr) read_commands(*commands, layouts, profile);
   if (const Node* defaults = root.find("defaults")) read_defaults(*defaults, profile);
-  if (const Node* conditions = root.find("conditions")) {
-    read_signs(
-        *conditions, [&](const std::string& name) { return find_field(profile, name); }, profile.signs);
-  }
+  if (const Node* reading = root.find("reading")) read_reading(*reading, profile);
+  if (const Node* conditions = root.find("conditions")) read_signs(*conditions, profile);
   return profile;
 }
 

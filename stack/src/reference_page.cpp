@@ -4,6 +4,7 @@
 #include "hartwave/stack/codec.hpp"
 #include "hartwave/stack/host.hpp"
 #include "signs.hpp"
+#include "stack/state_reads.hpp"
 #include "text.hpp"
 
 namespace hartwave::stack {
@@ -189,6 +190,11 @@ std::string reference_page(const Profile& profile) {
   for (const std::string& note : profile.notes) page += "- " + note + '\n';
   if (!profile.signs.empty()) page += "\n## Conditions\n" + table_head({"Condition", "Holds while"});
   for (const Sign& sign : profile.signs) page += row({std::string{name_of(sign.condition)}, text_of(sign)});
+  if (!profile.signs.empty() && !profile.device_types.empty()) {
+    std::vector<std::string> reads{"3"};
+    for (const std::uint16_t number : state_commands(&profile)) reads.push_back(std::to_string(number));
+    page += "\nIts state is read with commands " + joined(reads, " and ") + ".\n";
+  }
   page += command_table(profile) + lacking_commands(profile);
   if (!profile.commands.empty())
     page += "\nA reply's bytes are counted from the first one after its two status bytes.\n";

@@ -72,6 +72,10 @@ test("the live page shows frames as they come, to early and late browsers, and s
   job.child.kill("SIGKILL");
   await page.waitForSelector("#alert:has-text('connection is lost')");
   assert.deepEqual(await texts(page, "#rows button"), ["3", "2", "1"]);
+  await page.click("#to-overview");
+  assert.deepEqual(await texts(page, "#states .badge"), ["? unknown"]);
+  assert.equal(await page.textContent("#verdict"), "");
+  await page.click("#to-conversation");
   const again = await listen(job.url.port);
   await page.waitForSelector("#connection:has-text('Live')");
   await page.waitForSelector("#match-count:has-text('0 frames')");

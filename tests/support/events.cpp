@@ -50,6 +50,14 @@ std::string where(const std::string& json_lines, const std::string& pointer, con
   return chosen;
 }
 
+std::string without_states(const std::string& json_lines) {
+  std::string others;
+  for (const std::string& line : lines_of(json_lines)) {
+    if (pick(line, "/event").at(0) != "device") others += line + '\n';
+  }
+  return others;
+}
+
 Strings ok_frames(const std::string& json_lines) {
   const Strings integrity = pick(json_lines, "/integrity");
   const Strings bytes = pick(json_lines, "/bytes");

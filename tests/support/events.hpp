@@ -24,6 +24,9 @@ using Strings = std::vector<std::string>;
   return where(json_lines, "/event", event);
 }
 
+/// The JSON lines that are not `device` events.
+[[nodiscard]] std::string without_states(const std::string& json_lines);
+
 /// The bytes of the frames whose integrity is `ok`.
 [[nodiscard]] Strings ok_frames(const std::string& json_lines);
 

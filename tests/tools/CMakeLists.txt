@@ -5,12 +5,15 @@ hartwave_test(tools
   ../support/gateway.cpp
   ../support/hart_ip_server.cpp
   ../support/shell.cpp
+  ../support/story.cpp
   ../support/terminals.cpp
   analysis/analyser_test.cpp
   analysis/diagnosis_test.cpp
   analysis/episodes_test.cpp
   analysis/filters_test.cpp
   analysis/rules_test.cpp
+  analysis/states_test.cpp
+  analysis/stories_test.cpp
   cli/commands_test.cpp
   cli/draft_test.cpp
   cli/habits_test.cpp
@@ -24,6 +27,7 @@ hartwave_test(tools
   io/commissioning_test.cpp
   io/endurance_test.cpp
   io/frame_tap_test.cpp
+  io/journal_runs_test.cpp
   io/journal_test.cpp
   io/serial_port_test.cpp
   io/sound_card_test.cpp
@@ -33,9 +37,11 @@ hartwave_test(tools
   recordings/resampler_test.cpp
   recordings/table_forms_test.cpp
   servers/bridge_test.cpp
+  servers/gateway_states_test.cpp
   servers/gateway_test.cpp
   servers/mqtt_test.cpp
   servers/viewer_test.cpp)
+set_target_properties(tools_test PROPERTIES UNITY_BUILD_BATCH_SIZE 20) # So that two cores share the work.
 target_link_libraries(tools_test PRIVATE hartwave::servers nlohmann_json::nlohmann_json)
 foreach(room analysis formats recordings io servers)
   target_include_directories(tools_test PRIVATE ${PROJECT_SOURCE_DIR}/tools/${room}/src)

@@ -1,6 +1,17 @@
 hartwave_library(analysis
   src/analyser.cpp
   src/dates.cpp
+  src/devices/device_evidence.cpp
+  src/devices/device_table.cpp
+  src/devices/device_watch.cpp
+  src/devices/freshness.cpp
+  src/devices/loop_current.cpp
+  src/devices/loop_watch.cpp
+  src/devices/measuring.cpp
+  src/devices/moments.cpp
+  src/devices/signs.cpp
+  src/devices/state.cpp
+  src/devices/unexplained_status.cpp
   src/diagnosis/burst.cpp
   src/diagnosis/burst_check.cpp
   src/diagnosis/carrier_check.cpp
@@ -13,14 +24,12 @@ hartwave_library(analysis
   src/diagnosis/talkers.cpp
   src/diagnosis/tone_check.cpp
   src/echoes.cpp
-  src/episodes/conditions.cpp
-  src/episodes/device_watch.cpp
   src/episodes/episode_book.cpp
   src/episodes/event_queue.cpp
-  src/episodes/loop_watch.cpp
   src/episodes/sentences.cpp
   src/frame_analyser.cpp
   src/frame_filter.cpp
+  src/memory.cpp
   src/monitor.cpp
   src/readings.cpp
   src/rules/content_rules.cpp
@@ -29,6 +38,8 @@ hartwave_library(analysis
   src/rules/table.cpp
   src/rules/turn_rules.cpp
   src/stretch_filter.cpp
+  src/tally.cpp
+  src/verdict.cpp
   src/words.cpp)
 target_link_libraries(hartwave_analysis PUBLIC hartwave::stack fmt::fmt)
 hartwave_precompile(hartwave_analysis fmt/format.h)

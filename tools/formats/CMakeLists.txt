@@ -15,11 +15,11 @@ hartwave_library(formats
   src/page/report_writer.cpp
   src/page/trends.cpp
   src/render/csv.cpp
-  src/render/device_states.cpp
   src/render/json.cpp
   src/render/json_writer.cpp
   src/render/lines.cpp
   src/render/phrases.cpp
+  src/render/retained_states.cpp
   src/render/rule_report.cpp
   src/render/sheet.cpp
   src/render/summary.cpp

@@ -34,8 +34,9 @@ endif()
 find_package(SQLite3 3.35 REQUIRED)
 find_path(ASIO_INCLUDE_DIR asio.hpp REQUIRED)
 find_path(PORTAUDIO_INCLUDE_DIR portaudio.h REQUIRED)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS src/journal/schema.sql)
-hartwave_embed(${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp journal_files ${CMAKE_CURRENT_SOURCE_DIR} src/journal/schema.sql)
+set(schemas src/journal/schema.sql src/journal/version_2.sql)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${schemas})
+hartwave_embed(${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp journal_files ${CMAKE_CURRENT_SOURCE_DIR} ${schemas})
 target_sources(hartwave_io PRIVATE
   ${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp
   ${system}/file_lock.cpp
@@ -56,9 +57,11 @@ target_sources(hartwave_io PRIVATE
   src/journal/format.cpp
   src/journal/frame_rows.cpp
   src/journal/limits.cpp
+  src/journal/memory_rows.cpp
   src/journal/minutes.cpp
   src/journal/reader.cpp
   src/journal/report.cpp
+  src/journal/state_rows.cpp
   src/journal/store.cpp
   src/journal/stretch.cpp
   src/journal/writer.cpp

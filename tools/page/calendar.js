@@ -55,25 +55,25 @@ function elapsedLabel(time, stepS) {
 }
 
 export class Calendar {
-  /** @type {{time: number, offsetS: number}[]} In order of time. */
+  /** @type {{time: number, offsetS: number}[]} In order of time. The offset is NaN where dates are not known. */
   #anchors = [];
   isTimed = true;
 
   /** @param {import("./records.js").Clock} clock */
   add({ time, utc }) {
-    const offsetS = Date.parse(utc) / 1000 - time;
+    const offsetS = Date.parse(utc ?? "") / 1000 - time;
     if (Math.abs(time + offsetS - (this.#dateS(time) ?? Infinity)) < SAME_OFFSET_S) return;
     this.#anchors.splice(this.#anchors.findLastIndex((anchor) => anchor.time <= time) + 1, 0, { time, offsetS });
   }
 
   get isDated() {
-    return this.#anchors.length > 0;
+    return this.#anchors.some(({ offsetS }) => !isNaN(offsetS));
   }
 
   /** @param {number} time */
   #dateS(time) {
     const anchor = this.#anchors.findLast((each) => each.time <= time) ?? this.#anchors[0];
-    return anchor ? time + anchor.offsetS : undefined;
+    return anchor && !isNaN(anchor.offsetS) ? time + anchor.offsetS : undefined;
   }
 
   /** @param {number} time */
@@ -121,9 +121,10 @@ export class Calendar {
       if (time > end) break;
       marks.push({
         time,
-        label: this.isDated
-          ? tickLabel(Math.round(1000 * this.#shownS(time)) / 1000, stepS)
-          : elapsedLabel(shownS, stepS),
+        label:
+          this.#dateS(time) !== undefined
+            ? tickLabel(Math.round(1000 * this.#shownS(time)) / 1000, stepS)
+            : elapsedLabel(shownS, stepS),
       });
     }
     return marks;

@@ -26,6 +26,7 @@ function otherFindings({ findings, episodes }) {
 
 /** @param {Store} store */
 function withoutFrames({ isLive, end, start }) {
+  if (end?.lacks_frames) return "The frames of this time have been dropped.";
   if (start.is_filtered) return "No frame matches the filter.";
   return isLive && !end ? "Listening. No frame has come yet." : "No frame was found.";
 }
@@ -61,7 +62,8 @@ export class EpisodeList {
     if (store.isLive) all.reverse();
     this.#drawKinds(store, all);
 
-    const chosen = all.filter(({ event }) => (this.#code ? event.code === this.#code : event.state !== "moment"));
+    const isUsual = (/** @type {Episode} */ { event }) => event.state !== "moment" || event.code.startsWith("input-");
+    const chosen = all.filter((episode) => (this.#code ? episode.event.code === this.#code : isUsual(episode)));
     // An alarm is never among those left out.
     const weighty = new Set(chosen.toSorted(byWeight).slice(0, MOST_ROWS));
     const rows = chosen.filter((episode) => weighty.has(episode));
@@ -74,11 +76,12 @@ export class EpisodeList {
     const notes = [...(store.start.is_filtered ? [FILTERED] : []), ...(store.end?.notes ?? [])];
     const findings = otherFindings(store);
     const verdict = store.frames.length + store.trends.length === 0 ? [withoutFrames(store)] : store.verdict;
+    const shown = store.isCutOff ? [] : verdict;
     refresh(part("findings"), [findings, notes], () => [
       ...notes.map((note) => html("li", { class: "finding" }, html("p", {}, note))),
       ...findings.map((finding) => findingRow(store, finding)),
     ]);
-    refresh(part("verdict"), verdict, () => [verdict.join(" ")]);
+    refresh(part("verdict"), shown, () => [shown.join(" ")]);
   }
 
   /**

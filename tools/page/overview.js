@@ -4,6 +4,7 @@ import { html, part, refresh, replace } from "./dom.js";
 import { EpisodeList } from "./episode_list.js";
 import { drawLine } from "./line_view.js";
 import { drawRules } from "./rule_list.js";
+import { drawStates } from "./state_list.js";
 import { Timeline } from "./timeline.js";
 import { counted, duration, levelText, verdictOf } from "./words.js";
 
@@ -95,6 +96,7 @@ export class Overview {
     part("usual-levels").hidden = store.start.full_scale_v === undefined;
     part("timeline-card").hidden = store.frames.length + store.trends.length === 0 || !store.calendar.isTimed;
     part("overview").classList.toggle("live", store.isLive);
+    drawStates(store);
     drawRules(store);
     drawLine(store);
   }

@@ -147,6 +147,7 @@
  * @property {"end"} record
  * @property {number} start
  * @property {number} [duration]
+ * @property {boolean} [lacks_frames] A journal has dropped some.
  * @property {string[]} notes What the page lacks, and why.
  */
 
@@ -181,14 +182,23 @@
  */
 
 /**
+ * A device's last `device` event, just as `--format json` gives it, and for how much of the time it was clear.
+ * @typedef {object} DeviceSummary
+ * @property {string} label
+ * @property {string} share
+ * @property {{channel: number, address: string, state: string, alarm: boolean | null, text: string}} event
+ */
+
+/**
  * @typedef {{record: "rules", summary: string[], events: RuleEvent[]}} Rules
- * @typedef {{record: "talkers", talkers: Talker[], verdict: string[]}} Talkers
- * @typedef {{record: "clock", time: number, utc: string}} Clock From this time on, dates go by this one.
+ * @typedef {{record: "talkers", talkers: Talker[], states: DeviceSummary[], verdict: string[]}} Talkers
+ * @typedef {{record: "clock", time: number, utc?: string}} Clock From this time on, dates go by this one, or are not known.
  * @typedef {{record: "waveform", frame: number, clip: Clip}} Waveform
  * @typedef {{record: "probe", channel: number, peak: number, clip: Clip}} Probe A look at the line, frame or no frame.
  * @typedef {{record: "levels", channel: number, step_s: number, peaks: number[]}} Levels
  * @typedef {{record: "alive"}} Alive The server has nothing else to say.
- * @typedef {Start | Frame | Finding | Episode | Trend | Clock | Rules | Talkers | Waveform | Probe | Levels | Alive | End} PageRecord
+ * @typedef {{record: "device", event: DeviceSummary["event"]}} DeviceState Only in a report.
+ * @typedef {Start | Frame | Finding | Episode | DeviceState | Trend | Clock | Rules | Talkers | Waveform | Probe | Levels | Alive | End} PageRecord
  */
 
 export {};

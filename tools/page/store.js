@@ -2,7 +2,7 @@
 
 import { Calendar } from "./calendar.js";
 
-/** @import {Clip, End, Episode, Finding, Frame, PageRecord, Probe, Rules, Start, Talker, Trend} from "./records.js" */
+/** @import {Clip, DeviceSummary, End, Episode, Finding, Frame, PageRecord, Probe, Rules, Start, Talker, Trend} from "./records.js" */
 
 /** What a live page keeps, so that it can stay open for weeks. */
 export const LIVE_LIMITS = { frames: 10000, findings: 200, episodes: 2000, waveforms: 300, probes: 8, levels: 240 };
@@ -36,8 +36,12 @@ export class Store {
   trends = [];
   /** @type {Talker[]} */
   talkers = [];
+  /** @type {DeviceSummary[]} */
+  states = [];
   /** @type {string[]} */
   verdict = [];
+  /** A live page has lost its connection. */
+  isCutOff = false;
   /** @type {Rules | undefined} Only in a page that `check` wrote. */
   rules;
   calendar = new Calendar();
@@ -69,6 +73,7 @@ export class Store {
    * @param {PageRecord} record
    */
   add(record) {
+    this.isCutOff = false;
     switch (record.record) {
       case "frame":
         if (record.number > (this.frames.at(-1)?.number ?? 0)) this.#addFrame(record);
@@ -89,7 +94,7 @@ export class Store {
         if (this.isLive) this.now = Math.max(this.now, record.time);
         break;
       case "talkers":
-        [this.talkers, this.verdict] = [record.talkers, record.verdict];
+        [this.talkers, this.states, this.verdict] = [record.talkers, record.states, record.verdict];
         for (const { channel, address, name } of record.talkers)
           if (address) this.devices.set(`${channel}/${address}`, name);
         break;

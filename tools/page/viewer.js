@@ -93,8 +93,11 @@ export function takeLive(record) {
 }
 
 export function showLoss() {
-  if (!store?.end)
-    showConnection("✕ Not connected", "The connection is lost, so this page is out of date. Trying again…");
+  if (store?.end) return;
+  showConnection("✕ Not connected", "The connection is lost, so this page is out of date. Trying again…");
+  if (!store) return;
+  store.isCutOff = true;
+  if (shownView() === "overview") views.overview.update(store);
 }
 
 /**

@@ -12,6 +12,7 @@ const PROBLEMS = {
   ambiguous: "The signal fits another valid frame nearly as well.",
   "no-start": "The frame's preambles or its delimiter were lost.",
   crosstalk: "The frame is from another loop, whose signal leaks into this one.",
+  "input-edge": "The recording begins or ends within the frame, so the damage is no fault of the loop.",
   "no-status": "The reply is too short to hold its two status bytes.",
   "status-after-data": "The reply makes sense only with its status bytes last.",
   "error-with-data": "The reply has an error code, and yet data.",

@@ -40,8 +40,9 @@ constexpr std::size_t kThroughReceiveCount = 2301;
 constexpr std::size_t kThroughErrorCount = 2302;
 constexpr std::size_t kThroughLength = 2304;
 constexpr std::size_t kThroughData = 2306;
-constexpr Blocks kFloats{2600, 20};  ///< The later models' addition: command 3 without status and units.
-constexpr std::size_t kSize = kFloats.at(kMaxModules);
+constexpr Blocks kFloats{2600, 20};       ///< The later models' addition: command 3 without status and units.
+constexpr Blocks kDeviceStates{3000, 2};  ///< Our own addition.
+constexpr std::size_t kSize = kDeviceStates.at(kMaxModules);
 }  // namespace input
 
 namespace output {

@@ -47,7 +47,7 @@ void read(const Node& table, std::string_view key, Value& target,
 
 void read_hart(const Node& table, GatewayConfig& config) {
   table.allow_only({"interval_ms", "timeout_ms", "retries", "master", "auto_polling", "max_age_ms", "stale_data",
-                    "last_scanned_address", "counters", "state_4"});
+                    "last_scanned_address", "counters", "state_4", "state_reads"});
   read_ms(table, "interval_ms", config.interval, 75, 65535);
   read_ms(table, "timeout_ms", config.time_out, 305, 65535);
   read(table, "retries", config.retries, 0, 5);
@@ -58,6 +58,7 @@ void read_hart(const Node& table, GatewayConfig& config) {
   read(table, "last_scanned_address", config.last_scanned_address, 0, link::kLastPollingAddress);
   read(table, "counters", config.counts_only_user_commands, {{"all", false}, {"user-commands", true}});
   if (const Node* node = table.find("state_4")) config.shows_state_4 = node->boolean();
+  if (const Node* node = table.find("state_reads")) config.allows_state_reads = node->boolean();
 }
 
 void read_modbus(const Node& table, GatewayConfig& config) {

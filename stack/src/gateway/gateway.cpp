@@ -38,6 +38,7 @@ class Gateway::State {
   ByteView look_at(Area area, Time now) {
     if (area == Area::kOutput) return database.out;
     roster.expire(now);
+    roster.show_states(now);
     database.in[input::kState] = static_cast<std::uint8_t>(scheduler.activity(now));
     return database.in;
   }
@@ -121,6 +122,17 @@ void Gateway::heard(const link::HeardFrame& frame, Time now) {
   if (!valid || valid->kind != link::FrameKind::kBurst || !valid->burst_mode) return;
   state_->roster.take_burst(*valid, now);
   state_->scheduler.recall_modules(*valid, now);
+}
+
+void Gateway::show_state(link::Address device, std::uint16_t code, Time until) {
+  for (Module& module : state_->roster.modules) {
+    if (module.has_address(device)) module.state = {device, code, until};
+  }
+}
+
+Duration Gateway::round_length() const {
+  constexpr Duration kUsualExchange = std::chrono::milliseconds{600};
+  return state_->roster.exchanges_in_round() * (state_->config.interval + kUsualExchange);
 }
 
 std::string Gateway::diagnostics(Time now) {

@@ -120,6 +120,8 @@ std::string register_map(const GatewayConfig& config) {
 
   std::vector<Row> inputs = fixed_input_rows();
   std::vector<Row> outputs = fixed_output_rows();
+  for (std::size_t module = 0; module < roster.modules.size(); ++module)
+    inputs.push_back({input::kDeviceStates.at(module), 2, "module " + to_string(module) + ": the device's state"});
   for (const Task& task : roster.tasks) {
     const std::string label = task.label();
     inputs.push_back(

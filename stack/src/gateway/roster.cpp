@@ -138,9 +138,34 @@ void Roster::take_burst(const link::Frame& burst, Time now) {
   }
 }
 
+std::vector<std::uint16_t> Roster::to_add(std::size_t module, std::vector<std::uint16_t> state_reads) const {
+  const bool is_polled = modules[module].config.command_3 == CommandMode::kPolling;
+  if (!options_.reads_states || !config_.allows_state_reads || !is_polled) return {};
+  for (const Task& task : tasks) {
+    if (task.module == module && task.mode == CommandMode::kPolling) std::erase(state_reads, task.number);
+  }
+  return state_reads;
+}
+
+std::int64_t Roster::exchanges_in_round() const {
+  std::int64_t exchanges = std::ranges::count(tasks, CommandMode::kPolling, &Task::mode);
+  for (std::size_t index = 0; index < modules.size() && options_.reads_states; ++index)
+    exchanges += std::ssize(to_add(index, state_commands(profile_at(modules[index].config.address))));
+  return exchanges;
+}
+
+void Roster::show_states(Time now) {
+  for (std::size_t index = 0; const Module& module : modules) {
+    // Another device may have taken the module's place.
+    const bool holds = now < module.state.until && module.has_address(module.state.device);
+    const std::array<std::uint16_t, 1> code{holds ? module.state.code : std::uint16_t{0}};
+    put(std::span{database_.in}.subspan(input::kDeviceStates.at(index++), 2), from_registers(code));
+  }
+}
+
 Duration Roster::max_age() const {
   // A round, and one more command with all its retries. The second is for the frames themselves.
-  const auto exchanges = std::ranges::count(tasks, CommandMode::kPolling, &Task::mode) + config_.retries + 1;
+  const auto exchanges = exchanges_in_round() + config_.retries + 1;
   return config_.max_age.value_or(exchanges * (config_.interval + config_.time_out + std::chrono::seconds{1}));
 }
 

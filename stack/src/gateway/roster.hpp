@@ -5,8 +5,15 @@
 
 #include "gateway/database.hpp"
 #include "hartwave/stack/gateway.hpp"
+#include "stack/state_reads.hpp"
 
 namespace hartwave::stack::gateway {
+
+struct ShownState {
+  link::Address device;
+  std::uint16_t code = 0;
+  Time until;
+};
 
 struct Module {
   ModuleConfig config;
@@ -16,6 +23,9 @@ struct Module {
   bool must_identify = false;  ///< Nothing is sent to it until it has given its identity, whatever its configuration.
 
   bool is_sought = config.finds_address;  ///< It has no address yet. Once it has one, it keeps it.
+
+  StateReads state_reads{};
+  ShownState state{};
 
   /// After a silence it is asked again, since another device may have taken its place.
   [[nodiscard]] bool needs_identifying() const {
@@ -78,6 +88,12 @@ class Roster {
   void take_burst(const link::Frame& burst, Time now);
   /// Gives up data that is too old, whatever kept it from being refreshed.
   void expire(Time now);
+
+  /// Which of these reads the gateway is to add to a module's round. It leaves out those that are user commands.
+  [[nodiscard]] std::vector<std::uint16_t> to_add(std::size_t module, std::vector<std::uint16_t> state_reads) const;
+  /// At most.
+  [[nodiscard]] std::int64_t exchanges_in_round() const;
+  void show_states(Time now);
 
   void notify(const std::string& line) const;
 

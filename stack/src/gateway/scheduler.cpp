@@ -90,6 +90,12 @@ std::optional<Scheduler::Job> Scheduler::take_job() {
     triggered_.pop_front();
     return job;
   }
+  if (!database_.is_polling()) state_reads_.clear();
+  if (!state_reads_.empty()) {
+    Job job = std::move(state_reads_.front());
+    state_reads_.pop_front();
+    return job;
+  }
   const std::vector<Task>& tasks = roster_.tasks;
   if (const auto initial = std::ranges::find_if(tasks, awaits_turn); initial != tasks.end()) {
     return run_of(static_cast<std::size_t>(initial - tasks.begin()), false);
@@ -141,6 +147,8 @@ std::optional<link::Request> Scheduler::next_request(Time now) {
         database_.count(input::kRequestCount, task.user_index);
         return launch(*job, *request, now, &roster_.modules[task.module]);
       }
+    } else if (const StateRead* read = std::get_if<StateRead>(&*job)) {
+      return launch(*job, read->request, now, &roster_.modules[read->module]);
     } else if (const link::Request& request = std::get<Through>(*job).request; roster_.may_send(request.frame)) {
       ++database_.in[input::kThroughSendCount];
       return launch(*job, request, now);
@@ -169,6 +177,7 @@ link::Request Scheduler::launch(Job job, link::Request request, Time now, const 
   const link::Transmission sending{link::to_bytes(request.frame), request.preambles.value_or(link::kMostPreambles),
                                    now};
   sent_ = Sent{std::move(job), request.frame, sending.end(), request.is_repeatable};
+  sent_->preambles = request.preambles;
   return request;
 }
 
@@ -190,7 +199,18 @@ void Scheduler::finish(const link::Outcome& outcome, Time now) {
   if (std::holds_alternative<Probe>(sent.job)) return finish_probe(sent, outcome, now);
   next_send_ = now + config_.interval;
   if (const Run* run = std::get_if<Run>(&sent.job)) return finish_run(*run, sent, outcome, now);
-  show_through_reply(database_, outcome, sent.heard);
+  const StateRead* const read = std::get_if<StateRead>(&sent.job);
+  if (read == nullptr) return show_through_reply(database_, outcome, sent.heard);
+  if (outcome.reply)
+    roster_.modules[read->module].state_reads.hear(payload_of(*outcome.reply),
+                                                   roster_.profile_at(sent.request.address));
+}
+
+void Scheduler::plan_state_reads(std::size_t module, const Sent& poll, const link::Frame& reply) {
+  const std::vector<std::uint16_t> reads = roster_.modules[module].state_reads.after(
+      payload_of(reply).status.value_or(Status{}).device_status, roster_.profile_at(poll.request.address));
+  for (const std::uint16_t number : roster_.to_add(module, reads))
+    state_reads_.push_back({module, {make_request(poll.request.address, number), poll.preambles}});
 }
 
 void Scheduler::finish_run(Run run, const Sent& sent, const link::Outcome& outcome, Time now) {
@@ -209,6 +229,7 @@ void Scheduler::finish_run(Run run, const Sent& sent, const link::Outcome& outco
       unfinished_ = std::move(run);
     } else {
       roster_.succeed(task, *outcome.reply, now);
+      if (task.number == 3 && !task.user_index) plan_state_reads(task.module, sent, *outcome.reply);
     }
     return;
   }

@@ -42,7 +42,12 @@ class Scheduler {
     link::Request request;
   };
   struct Probe {};
-  using Job = std::variant<Run, Through, Probe>;
+  /// Its reply goes into no register or counter. It is for whoever works out the device's state from the frames.
+  struct StateRead {
+    std::size_t module = 0;
+    link::Request request;
+  };
+  using Job = std::variant<Run, Through, Probe, StateRead>;
 
   /// A request that has no outcome yet.
   struct Sent {
@@ -52,6 +57,7 @@ class Scheduler {
     bool is_repeatable = true;
     std::optional<link::HeardFrame> heard;  ///< The frame that followed it.
     bool is_reply_begun = false;
+    std::optional<int> preambles{};
   };
 
   [[nodiscard]] Run run_of(std::size_t task, bool is_triggered) const;
@@ -63,6 +69,7 @@ class Scheduler {
   [[nodiscard]] Module* sought_module() const;
 
   void finish_run(Run run, const Sent& sent, const link::Outcome& outcome, Time now);
+  void plan_state_reads(std::size_t module, const Sent& poll, const link::Frame& reply);
   void give_up_run(Task& task, const Sent& sent, const link::Outcome& outcome, ErrorStatus status);
   void finish_probe(const Sent& sent, const link::Outcome& outcome, Time now);
   void adopt(const link::Frame& identity_reply, Time now);
@@ -75,6 +82,7 @@ class Scheduler {
   std::optional<Sent> sent_;
   std::optional<Run> unfinished_;  ///< It is to be retried, or its module has just been identified.
   std::deque<Job> triggered_;
+  std::deque<StateRead> state_reads_;
   std::size_t next_in_round_ = 0;
   Time next_send_;
   Time next_recall_;

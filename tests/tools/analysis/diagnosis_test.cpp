@@ -39,7 +39,7 @@ Result analyse(const Samples& samples, AudioFormat format = {16000}, bool is_liv
                       if (const auto* const finding = std::get_if<Finding>(&event)) {
                         result.findings.push_back(*finding);
                         result.codes.push_back(finding->code);
-                      } else if (!std::holds_alternative<Episode>(event)) {
+                      } else if (std::holds_alternative<FrameEvent>(event)) {
                         result.frames.push_back(std::get<FrameEvent>(event));
                       }
                     }};

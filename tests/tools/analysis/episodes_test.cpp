@@ -5,8 +5,7 @@
 
 #include "hartwave/analysis/analyser.hpp"
 #include "hartwave/formats/json.hpp"
-#include "support/events.hpp"
-#include "support/wire.hpp"
+#include "support/reply_log.hpp"
 
 namespace hartwave {
 namespace {
@@ -44,17 +43,7 @@ class Episodes : public ::testing::Test {
 
   /// Of replies that come a second apart, each given from its command on.
   std::string of_replies(const std::string& address, const Strings& replies, const std::string& flags = "") {
-    std::string log;
-    for (std::size_t i = 0; i < replies.size(); ++i) {
-      Bytes frame = test::bytes_of("86 " + address + ' ' + replies[i]);
-      frame.insert(frame.begin() + 7, static_cast<std::uint8_t>(frame.size() - 7));
-      frame.push_back(link::check_byte(frame));
-      log += std::to_string(i) + ".0";
-      for (const std::uint8_t byte : frame)
-        log += std::string{' ', "0123456789ABCDEF"[byte / 16], "0123456789ABCDEF"[byte % 16]};
-      log += '\n';
-    }
-    shell.write("replies.log", log);
+    shell.write("replies.log", ReplyLog{}.rounds(1, address, replies).text());
     return shell.output_of("hartwave explain replies.log --episodes --format json " + flags);
   }
 
@@ -81,7 +70,7 @@ TEST_F(Episodes, OneDetectorsMissedRepliesDoNotHideAnothersDeath) {
     EXPECT_LE(std::exchange(last_s, std::stod(time)), std::stod(time));
   EXPECT_THAT(decode(""), AllOf(HasSubstr("Episodes:"), HasSubstr("SD-2 has stopped answering. No end"),
                                 Not(HasSubstr("Nothing wrong"))));
-  EXPECT_EQ(decode("--episodes --format json"), only("episode", events));
+  EXPECT_EQ(without_states(decode("--episodes --format json")), only("episode", events));
 }
 
 TEST_F(Episodes, EachPlantedOneComesBackOnceWithItsDeviceAndTimes) {
@@ -192,7 +181,7 @@ TEST_F(Episodes, AQuietStatusEndsAnAlarmOnlyIfTheDeviceAnnouncesAlarms) {
 
 TEST_F(Episodes, AStatusThatNobodyAsksForOrThatNoProfileExplainsIsNoAllClear) {
   const std::string events = of_replies("A1 B5 00 00 01", Strings(15, "01 00 10 A1 42 70 00 00"));
-  EXPECT_THAT(pick(events, "/code"), ElementsAre("more-status", "more-status"));
+  EXPECT_THAT(pick(without_states(events), "/code"), ElementsAre("more-status", "more-status"));
 
   shell.write("old.toml",
               "version = 1\nname = 'old'\ndevice_types = [0xF9A0]\n[[command]]\nnumber = 48\nname = 'Status'\n"
@@ -208,7 +197,7 @@ TEST_F(Episodes, WhatCouldNotBeKnownIsSaid) {
   replies.front() = "30 00 00 00 00 00 00 00 00 00 00";
   of_replies("9F 96 00 00 01", replies);
   EXPECT_THAT(shell.output_of("hartwave explain replies.log --episodes"),
-              HasSubstr("known for only 20 % of its replies"));
+              HasSubstr("answering at the end, and clear for 76.3 % of the time. Only command 48"));
   // The sensor fails, and so the alarm drops.
   EXPECT_THAT(ended(of_replies("A1 B5 00 00 01", {"30 00 10 00 04", "30 00 90 00 01"}), "alarm"),
               HasSubstr("may have stayed"));
@@ -223,7 +212,7 @@ TEST_F(Episodes, AProfileCanSetALevelAndNamesAMistakeInIt) {
   const Strings replies{"01 00 00 8B 44 7A 00 00", "01 00 00 8B 7F A0 00 00", "01 00 00 8B 00 00 00 00"};
   EXPECT_EQ(first_number(ended(of_replies("A1 CE 08 07 06", replies, "--profile ours.toml"), "alarm"), "/end"), 2);
   EXPECT_THAT(shell.output_of("hartwave explain replies.log --episodes"),
-              HasSubstr("Nothing that was heard says whether SEC-5000"));
+              HasSubstr("Nothing that was heard says whether it is in alarm"));
 
   shell.write("bad.toml", heading + "fault = [{ field = 'extended_status', flags = ['failur'] }]\n");
   EXPECT_THAT(refusal(shell.run("hartwave profiles bad.toml")), AllOf(HasSubstr("bad.toml:5"), HasSubstr("failure")));

@@ -53,7 +53,7 @@ TEST_F(CInterface, ReadsAFileToItsEnd) {
   hartwave_file* file = nullptr;
   ASSERT_EQ(hartwave_file_open(&file, HARTWAVE_SOURCE_DIR "/captures/sd-1.wav", nullptr), HARTWAVE_OK);
   for (int has_more = 1; has_more != 0;) ASSERT_EQ(hartwave_file_read(file, events, &has_more), HARTWAVE_OK);
-  EXPECT_THAT(taken(), SizeIs(22));  // 18 frames, two moments, and an alarm that stays open.
+  EXPECT_THAT(taken(), SizeIs(26));  // 18 frames, four states, two moments, and an alarm that stays open.
   hartwave_file_close(file);
 }
 

@@ -93,7 +93,7 @@ TEST_F(Usage, AnOutputThatCannotBeWrittenIsAFailure) {
 }
 
 TEST_F(Decode, GivesTimesValuesAndMeasurements) {
-  const std::string events = through_audio(kExchange + " --pause 0.2 --level -20");
+  const std::string events = without_states(through_audio(kExchange + " --pause 0.2 --level -20"));
   EXPECT_THAT(ok_frames(events), ElementsAre(kRequest, kReply));
   EXPECT_THAT(pick(events, "/kind"), ElementsAre("request", "reply"));
   EXPECT_THAT(pick(events, "/address"), Each("21CE080706"));
@@ -106,7 +106,7 @@ TEST_F(Decode, GivesTimesValuesAndMeasurements) {
 
 TEST_F(Decode, WritesCsvWithTheReadingInAColumnOfItsOwn) {
   EXPECT_EQ(out("hartwave encode -o - " + kExchange + " | hartwave decode - --format csv | cut -d, -f1,5,14,15"),
-            "event,kind,pv,pv_unit\nframe,request,,\nframe,reply,1000,ppm\n");
+            "event,kind,pv,pv_unit\nframe,request,,\nframe,reply,1000,ppm\ndevice,,,\n");
 }
 
 TEST_F(Decode, ReportsAFrameFromAPipeThatIsStillOpen) {
@@ -120,14 +120,14 @@ TEST_F(Decode, TakesEachChannelAsALoopOfItsOwn) {
   out("sox -M left.wav right.wav -b 24 both.wav");
   const std::string events = out("hartwave decode both.wav --format json");
   EXPECT_THAT(ok_frames(events), ElementsAre(kReply, kRequest));
-  EXPECT_THAT(pick(events, "/channel"), ElementsAre("2", "1"));
+  EXPECT_THAT(pick(events, "/channel"), ElementsAre("2", "2", "1"));
   EXPECT_THAT(ok_frames(out("hartwave decode both.wav --channel 1 --format json")), ElementsAre(kRequest));
   EXPECT_THAT(out("hartwave decode both.wav"), HasSubstr("ch2  SEC-5000"));
   EXPECT_THAT(refused("hartwave decode both.wav --channel 3"), HasSubstr("has no channel 3"));
 }
 
 TEST_F(Decode, TakesDamageAsAResult) {
-  const std::string events = through_audio("82A1CE0807060100E4 " + kReply);
+  const std::string events = without_states(through_audio("82A1CE0807060100E4 " + kReply));
   EXPECT_THAT(pick(events, "/integrity"), ElementsAre("damaged", "ok"));
   EXPECT_THAT(pick(events, "/problems"), ElementsAre(R"(["check-byte"])", "[]"));
   EXPECT_THAT(out("hartwave decode sent.wav"), AllOf(HasSubstr("DAMAGED: check-byte"), HasSubstr("1 ok, 1 damaged")));
@@ -191,7 +191,7 @@ TEST_F(Encode, WorksAtAnyRateAndAsFlac) {
 
 TEST_F(Encode, SendsWhatTheReceiverThenMeasures) {
   const std::string events = through_audio(kReply + " --mark 1208 --space 2185 --baud 1194 --ebn0 25 --preambles 9");
-  EXPECT_THAT(pick(events, "/preambles"), ElementsAre("9"));
+  EXPECT_THAT(pick(only("frame", events), "/preambles"), ElementsAre("9"));
   EXPECT_NEAR(first_number(events, "/signal/mark_hz"), 1208, 4);
   EXPECT_NEAR(first_number(events, "/signal/space_hz"), 2185, 4);
   EXPECT_NEAR(first_number(events, "/signal/baud"), 1194, 2);

@@ -72,7 +72,7 @@ TEST_F(Pcap, OnlyValidFramesShowValuesAndAllKeepTheirIntegrity) {
   EXPECT_THAT(
       lines_of(out("tshark -r out.pcap -Y '!_ws.malformed' -T fields -e hart_ip.message_type -e hart_ip.pt.rsp.pv")),
       ElementsAre("1\t1000", "3\t", "3\t", "3\t"));
-  const std::string events = decoded("out.pcap");
+  const std::string events = without_states(decoded("out.pcap"));
   EXPECT_THAT(pick(events, "/integrity"), ElementsAre("ok", "repaired", "damaged", "ok"));
   EXPECT_THAT(pick(events, "/problems"),
               ElementsAre("[]", R"(["parity"])", R"(["framing","ambiguous"])", R"(["crosstalk"])"));
@@ -104,7 +104,7 @@ O 0 01 00 03 00 00 03 00 0D 02 80 00 00 83
 )");
   for (const std::string hosts : {"-4 192.0.2.1,192.0.2.2", "-6 2001:db8::1,2001:db8::2"}) {
     out("text2pcap -D " + hosts + " -T 40000,6000 session.txt session.pcapng");
-    const std::string events = decoded("session.pcapng");
+    const std::string events = without_states(decoded("session.pcapng"));
     EXPECT_THAT(pick(events, "/command"), ElementsAre("77", "1", "77", "1", "0"));
     EXPECT_THAT(pick(events, "/fields/pv/unit"), ElementsAre("-", "-", "-", "ppm", "-"));
     EXPECT_EQ(pick(events, "/problems").back(), R"(["check-byte"])");
@@ -189,7 +189,7 @@ class Capture : public Pcap {
 
 TEST_F(Capture, AfterALostPacketEachFrameKeepsItsTimeAndTheLossIsNamed) {
   capture(polling_session(4));
-  const std::string events = out("editcap whole.pcap - 4 | hartwave decode - --format json");
+  const std::string events = without_states(out("editcap whole.pcap - 4 | hartwave decode - --format json"));
   EXPECT_THAT(pick(events, "/time"), ElementsAre("0.0", "0.5", "1.0", "2.0", "2.0", "2.5", "3.0", "3.5"));
   EXPECT_THAT(pick(events, "/code"), ::testing::Contains("dropout"));
   EXPECT_THAT(pick(events, "/retry"), Each("-"));
@@ -200,7 +200,7 @@ TEST_F(Capture, AfterALostPacketEachFrameKeepsItsTimeAndTheLossIsNamed) {
 TEST_F(Capture, IsNotWellWhileRequestsLackReplies) {
   const auto verdicts = [&](const std::string& packets) {
     out("rm -f j.db && editcap -r whole.pcap part.pcap " + packets);
-    return Strings{out("hartwave decode part.pcap --journal j.db"), out("hartwave history j.db")};
+    return Strings{out("hartwave decode part.pcap --alarm-at 2000 --journal j.db"), out("hartwave history j.db")};
   };
   const auto doubts = [](const std::string& line) {
     return Each(AllOf(HasSubstr(line), Not(HasSubstr("Nothing wrong"))));
@@ -216,7 +216,7 @@ TEST_F(Capture, IsNotWellWhileRequestsLackReplies) {
 TEST_F(Capture, MayBeginWithAKeepAliveOrInsideAMessage) {
   for (const std::string stray : {"00", "01", "07 06 01 00 E5"}) {
     capture("O 00:00:00.0 0 " + stray + '\n' + polling_session(2));
-    EXPECT_THAT(pick(decoded("whole.pcap"), "/bytes"),
+    EXPECT_THAT(pick(without_states(decoded("whole.pcap")), "/bytes"),
                 ElementsAre(kPacketRequest, kPacketReply, kPacketRequest, kPacketReply))
         << stray;
   }
@@ -241,7 +241,8 @@ TEST_F(Capture, WithNoFramesSaysWhatItHoldsInstead) {
 
 TEST(PacketAnalyser, ForgetsIdleSessionsAndKeepsABusyOne) {
   std::size_t frames = 0;
-  PacketAnalyser analyser{{}, {}, [&](const Event& /*event*/) { ++frames; }};
+  PacketAnalyser analyser{
+      {}, {}, [&](const Event& event) { frames += std::holds_alternative<FrameEvent>(event) ? 1 : 0; }};
   const auto push = [&](std::uint16_t port, const std::string& hex) {
     analyser.push({}, LinkLayer::kNone, udp_packet({{10, 0, 0, 1}, port}, {{10, 0, 0, 2}, 6000}, parse_hex(hex)));
   };

@@ -121,9 +121,11 @@ TEST_F(AwkwardDevice, OneThatTellsItsIdentityOnlyInAShortFrameIsFoundByEitherAdd
 
 TEST_F(AwkwardDevice, TheStatusIsAskedInEveryRoundUnlessTheManualPromisesToAnnounceIt) {
   const std::string log = "read --every 0 --count 2 --format json";
-  const Outcome alarm =
-      run(log, answering({{0, kObserver}, {3, "0000" + kValues}, {48, "0000 0000 0000 00 00 02 00"}}));
-  EXPECT_THAT(commands, ElementsAre(0, 13, 3, 48, 3, 48));
+  const Outcome alarm = run(log, answering({{0, kObserver},
+                                            {3, "0000" + kValues},
+                                            {48, "0000 0000 0000 00 00 02 00"},
+                                            {163, "0000" + std::string(50, '0')}}));
+  EXPECT_THAT(commands, ElementsAre(0, 13, 3, 48, 163, 3, 48, 163));
   EXPECT_THAT(alarm.out, HasSubstr("alarm or warning"));
 
   run(log, answering({{0, kSd1}, {3, "0000" + kValues}}));

@@ -48,6 +48,32 @@ TEST(FrameTap, AModemIsHeardIsSentNothingAndMayBeUnplugged) {
   EXPECT_THAT(pick(outcome.out, "/utc"), Each(HasSubstr("Z")));
 }
 
+TEST(FrameTap, ALivePageWhoseModemIsUnpluggedShowsNothingAsClear) {
+  Shell shell;
+  auto modem = std::make_unique<Terminal>();
+  shell.output_of("ln -s " + modem->path() + " modem");
+  const Job listener = shell.start("exec hartwave listen --loop serial:modem --web 0");
+  ASSERT_TRUE(comes_to_say([&] { return listener.err(); }, "the page is at"));
+  std::smatch url;
+  const std::string said = listener.err();
+  ASSERT_TRUE(std::regex_search(said, url, std::regex{R"(http://\S+/)"}));
+  const Job browser = shell.start("exec curl -sN --noproxy '*' " + url.str() + "events");
+  const auto comes_to_show = [&](const std::string& words, const std::string& other_words) {
+    return eventually([&] {
+      const std::string records = browser.out();
+      const std::size_t start = records.rfind(R"({"record":"talkers")");
+      const std::string latest = start == std::string::npos ? "" : records.substr(start);
+      return latest.find(words) != std::string::npos && latest.find(other_words) != std::string::npos;
+    });
+  };
+  modem->type({"\xFF\xFF\xFF\x86\xA1\xB5\x00\x00\x64\x01\x07\x00\x00\xA1\x00\x00\x00\x00\x51", 19});
+  ASSERT_TRUE(comes_to_show(R"("state":"clear")", "Nothing wrong")) << browser.out();
+  shell.output_of("rm modem");
+  modem.reset();
+  EXPECT_TRUE(comes_to_show(R"("state":"unknown")", "\"hartwave was listening for")) << browser.out();
+  EXPECT_TRUE(eventually([&] { return std::regex_search(browser.out(), std::regex{R"(listening for [1-7]\d[. ])"}); }));
+}
+
 TEST(FrameTap, AHartIpServerIsSubscribedTo) {
   Shell shell;
   shell.write("burst.toml", "version = 1\n[[device]]\nsettings = { burst_control = 'on' }\n");

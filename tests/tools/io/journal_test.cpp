@@ -38,7 +38,8 @@ TEST_F(Journal, GivesBackTheFramesAndEpisodesThatWentIn) {
     shell.output_of("rm -f j.db");
     const std::string events = keep(capture, "--start-time 2027-03-04T23:55Z --full-scale 1.3");
     EXPECT_EQ(history("--frames --format json"), only("frame", events)) << capture;
-    EXPECT_THAT(differences(only("episode", events), history("--format json")), IsEmpty()) << capture;
+    EXPECT_THAT(differences(only("episode", events), only("episode", history("--format json"))), IsEmpty()) << capture;
+    EXPECT_EQ(only("device", history("--format json")), only("device", events)) << capture;
   }
 }
 
@@ -48,11 +49,11 @@ TEST_F(Journal, HasViewsAndKnowsItsDevicesInAnyStretch) {
             "GD-101|60.0|%LEL|2027-03-04T23:55:11.914Z\n");
   EXPECT_EQ(sql("SELECT code, state, address, peak FROM episodes; SELECT high FROM minutes WHERE name = 'pv'; PRAGMA "
                 "user_version"),
-            "alarm|end|21B5000064|60.0\n60.0\n1\n");
+            "alarm|end|21B5000064|60.0\n60.0\n2\n");
   EXPECT_EQ(sql("SELECT kind, address, bytes FROM frames LIMIT 1"), "request|0|0280000082\n");
   const std::string late = history("--frames --format json --device 0 --from 2027-03-04T23:55:19 --to -5s");
   EXPECT_THAT(pick(late, "/tag"), ElementsAre("GD-101", "GD-101", "GD-101", "GD-101"));
-  EXPECT_THAT(pick(history("--format json --from 12 --to 14"), "/state"), ElementsAre("begin", "open"));
+  EXPECT_THAT(pick(history("--format json --from 12 --to 14"), "/state"), ElementsAre("begin", "alarm", "open"));
   EXPECT_THAT(history("--device GD-7"), AllOf(HasSubstr("No episodes."), Not(HasSubstr("Nothing wrong"))));
   EXPECT_THAT(shell.run("hartwave history j.db --from 2028-01-01").err, HasSubstr("Nothing is known of that stretch"));
 }
@@ -63,7 +64,7 @@ TEST_F(Journal, TakesARestartAsNotListening) {
   const std::string gap = where(history("--format json"), "/state", "end");
   EXPECT_THAT(pick(gap, "/code"), ElementsAre("not-listening"));
   EXPECT_THAT(pick(gap, "/end_utc"), ElementsAre("2027-03-04T12:01:21.700Z"));
-  EXPECT_THAT(history(), HasSubstr("Nothing wrong was found while hartwave was listening, which was for 19.9 %"));
+  EXPECT_THAT(history(), HasSubstr("hartwave was listening for 19.9 %"));
   EXPECT_EQ(lines_of(history("--frames --format json --from 2027-03-04T12:01Z")).size(), 24U);
 }
 
@@ -72,14 +73,10 @@ TEST_F(Journal, SaysAllIsWellOnlyOfWhatItHeardInTheStretch) {
   keep("gas-alarm", "--start-time 2027-03-04T14:00Z");
   EXPECT_THAT(history("--from 2027-03-04T13:00 --to 2027-03-04T13:10"),
               AllOf(HasSubstr("for 0 % of 10 min"), Not(HasSubstr("Nothing wrong")), Not(HasSubstr("Highest"))));
-  EXPECT_THAT(history("--from 2027-03-04T11:59 --to 2027-03-04T12:00:06"), HasSubstr("which was for 9 % of 66.0 s"));
+  EXPECT_THAT(history("--from 2027-03-04T11:59 --to 2027-03-04T12:00:06"), HasSubstr("listening for 9 % of 66.0 s"));
   EXPECT_THAT(history("--from 2027-03-04T14:00 --to 2027-03-04T14:00:07"), HasSubstr("GD-101 20.625 %LEL"));
   EXPECT_THAT(history("--to 5 --device GD-7"), Not(HasSubstr("Nothing wrong")));
   EXPECT_THAT(history(), HasSubstr("goes from 2027-03-04 12:00:00+00:00 to 2027-03-04 14:00:26+00:00"));
-
-  keep("sd-1", "--start-time 2027-03-01T00:00Z");
-  EXPECT_THAT(pick(where(history("--format json --from 2027-03-04"), "/code", "alarm"), "/tag"),
-              ElementsAre("GD-101", "GD-101"));
 }
 
 TEST_F(Journal, ATagFindsItsDeviceInARunThatDidNotHearIt) {
@@ -87,12 +84,6 @@ TEST_F(Journal, ATagFindsItsDeviceInARunThatDidNotHearIt) {
   shell.output_of("sox \"$CAPTURES/gas-alarm.wav\" late.wav trim 7 && hartwave decode late.wav --journal j.db");
   EXPECT_THAT(pick(where(history("--format json --device GD-101"), "/code", "alarm"), "/state"),
               ElementsAre("begin", "end", "begin", "end"));
-}
-
-TEST_F(Journal, ReadingsOfOtherDatesStayOutOfAStretch) {
-  keep("multidrop", "--start-time 2027-03-04T11:00Z");
-  keep("gas-alarm", "--start-time 2027-03-04T10:00Z");
-  EXPECT_THAT(history("--from 2027-03-04T11:00Z"), Not(HasSubstr("60 %LEL")));
 }
 
 TEST_F(Journal, NamesAChannelThatGaveNothing) {
@@ -134,30 +125,34 @@ TEST_F(Journal, KeepsAudioInWhichTheDamageIsFoundAgain) {
 
 TEST_F(Journal, ALimitDropsAudioThenFramesAndKeepsTheEpisodes) {
   shell.output_of("hartwave simulate sd-1 --rate 8000 --duration 400 --every 0 -o quiet.wav");
+  int runs = 0;
+  // Files with the same content count as different if they begin at different dates.
+  const auto next_date = [&] { return " --start-time " + std::to_string(2000 + 5 * ++runs) + "-01-01"; };
   const auto add_quiet = [&](const std::string& limit) {
-    shell.output_of("hartwave decode quiet.wav --journal j.db " + limit);
+    shell.output_of("hartwave decode quiet.wav --journal j.db " + limit + next_date());
   };
-  for (int run = 0; run < 3; ++run) keep("gas-alarm");
-  add_quiet("--journal-max-size 400k");
+  for (int run = 0; run < 3; ++run) keep("gas-alarm", next_date());
+  add_quiet("--journal-max-size 440k");
   EXPECT_LT(count("audio"), 3);
   EXPECT_EQ(sql("SELECT min(time) < 1 FROM frames"), "1\n");
-  add_quiet("--journal-max-size 300k");
+  add_quiet("--journal-max-size 340k");
   EXPECT_EQ(count("audio"), 0);
   EXPECT_EQ(sql("SELECT min(time) > 90, max(time) > 870 FROM frames"), "1|1\n");
-  EXPECT_LE(shell.read("j.db").size(), 300'000U);
+  EXPECT_LE(shell.read("j.db").size(), 340'000U);
   add_quiet("--journal-max-age 1m");
   EXPECT_NEAR(std::stod(sql("SELECT max(time) - min(time) FROM frames")), 60, 1);
   EXPECT_EQ(count("episodes WHERE code = 'alarm'"), 3);
   EXPECT_THAT(shell.run("hartwave history j.db").err, HasSubstr("A limit has dropped the journal's frames"));
+  EXPECT_THAT(history("--frames --to 20"), AllOf(HasSubstr("have been dropped"), Not(HasSubstr("No HART frames"))));
 }
 
 TEST_F(Journal, WhatIsNoJournalIsRefusedAndLeftAsItWas) {
   keep("sd-1");
   shell.output_of(
-      "cp j.db newer.db; sqlite3 newer.db 'PRAGMA user_version = 2'; sqlite3 other.db 'CREATE TABLE t(x)'; cp "
+      "cp j.db newer.db; sqlite3 newer.db 'PRAGMA user_version = 3'; sqlite3 other.db 'CREATE TABLE t(x)'; cp "
       "\"$CAPTURES/sd-1.wav\" sound.wav");
   for (const auto& [name, cause] : std::map<std::string, std::string>{
-           {"newer.db", "version 2"}, {"other.db", "not a journal"}, {"sound.wav", "not a journal"}}) {
+           {"newer.db", "version 3"}, {"other.db", "not a journal"}, {"sound.wav", "not a journal"}}) {
     const std::string before = shell.read(name);
     EXPECT_THAT(refusal(shell.run("hartwave decode \"$CAPTURES/sd-1.wav\" --journal " + name)),
                 AllOf(HasSubstr(name), HasSubstr(cause)));
@@ -187,9 +182,10 @@ TEST_F(Journal, ALockCostsNoEventAndASecondWriterIsRefused) {
 TEST_F(Journal, AFullDiskStopsAFileButNotAPipeAndDamagesNothing) {
   keep("gas-alarm");
   shell.output_of("hartwave simulate sd-1 --rate 8000 --duration 600 --every 0 -o long.wav");
-  const std::size_t frames = lines_of(shell.output_of("hartwave decode long.wav --format json")).size();
+  const std::size_t frames = lines_of(only("frame", shell.output_of("hartwave decode long.wav --format json"))).size();
   const Outcome piped = shell.run(
-      "cat long.wav | (ulimit -f 400; hartwave decode - --format json --journal j.db; echo $? >status) | wc -l");
+      "cat long.wav | (ulimit -f 400; hartwave decode - --format json --journal j.db; echo $? >status) | grep -c "
+      "bytes");
   EXPECT_EQ(shell.read("status"), "2\n");
   EXPECT_EQ(std::stoul(piped.out), frames);
   EXPECT_THAT(piped.err, AllOf(HasSubstr("cannot write to journal j.db"), HasSubstr("so it lacks")));

@@ -64,7 +64,8 @@ class Talking : public ::testing::Test {
     EXPECT_THAT(pick(json("scan" + device), "/profile"), ElementsAre("sd-1"));
     out("hartwave send write-alarm-point alarm_point=40 --allow-writes" + device);
     EXPECT_EQ(first_number(json("send read-alarm-point" + device), "/fields/alarm_point/value"), 40);
-    EXPECT_THAT(pick(json("read --every 0 --count 2" + device), "/fields/pv/unit"), ElementsAre("%LEL", "%LEL"));
+    EXPECT_THAT(pick(only("frame", json("read --every 0 --count 2" + device)), "/fields/pv/unit"),
+                ElementsAre("%LEL", "%LEL"));
   }
 
   /// A log of the device, once it has a reading.
@@ -246,7 +247,7 @@ TEST_F(Talking, ADeviceThatBurstsFromTheStartCanBeReached) {
   const std::string events =
       out("hartwave simulate transmitter --scenario burst.toml -o - --rate 8000 --duration 3 | hartwave decode - "
           "--format json");
-  EXPECT_THAT(pick(events, "/integrity"), Each("ok"));
+  EXPECT_THAT(pick(without_states(events), "/integrity"), Each("ok"));
 }
 
 TEST_F(Talking, OverTwoPipes) {

@@ -5,7 +5,7 @@
 #include <set>
 
 #include "mqtt/backlog.hpp"
-#include "support/events.hpp"
+#include "support/broker.hpp"
 
 namespace hartwave::testing {
 namespace {
@@ -17,31 +17,14 @@ using ::testing::Not;
 
 class Mqtt : public ::testing::Test {
  protected:
-  void start_broker(const std::string& settings = "allow_anonymous true\n") {
-    shell.write("broker.conf", "listener " + port + " 127.0.0.1\npersistence true\n" + settings);
-    const std::string command =
-        "echo user $(id -un) >> broker.conf; PATH=$PATH:/usr/sbin exec mosquitto -c broker.conf";
-    // A job cannot be moved, so std::make_unique cannot take it.
-    broker.reset(new Job(shell.start(command)));  // NOLINT(modernize-make-unique)
-    ASSERT_TRUE(eventually([&] { return broker->err().find("running") != std::string::npos; })) << broker->err();
-  }
-  [[nodiscard]] std::string subscriber(const std::string& flags) const {
-    return "mosquitto_sub -h 127.0.0.1 -p " + port + " -q 1 " + flags;
-  }
-  std::string retained(const std::string& topic) { return shell.run(subscriber("-C 1 -W 20 -t " + topic)).out; }
-
   Shell shell;
-  const std::string port =
-      lines_of(
-          shell.output_of(
-              R"(python3 -c 'import socket; s = socket.socket(); s.bind(("127.0.0.1", 0)); print(s.getsockname()[1])')"))
-          .at(0);
-  std::unique_ptr<Job> broker;
+  Broker broker{shell};
+  const std::string port = broker.port();
 };
 
 TEST_F(Mqtt, ABrokerThatIsStoppedAndStartedGetsEveryEventInOrder) {
-  start_broker();
-  const std::string session = subscriber("-c -i control-room -t plant/north/events");
+  broker.start();
+  const std::string session = broker.subscriber("-c -i control-room -t plant/north/events");
   shell.output_of(session + " -E");
   Job reader = shell.start("exec hartwave read --loop sim:sd-1 --every 0.6 --format json --mqtt 127.0.0.1:" + port +
                            "/plant/north");
@@ -50,11 +33,11 @@ TEST_F(Mqtt, ABrokerThatIsStoppedAndStartedGetsEveryEventInOrder) {
     return eventually([&] { return lines_of(reader.out()).size() > count + 4; });
   };
   ASSERT_TRUE(waits_for_more());
-  broker->signal(SIGTERM);
-  broker->wait();
+  broker.job().signal(SIGTERM);
+  broker.job().wait();
   ASSERT_TRUE(eventually([&] { return reader.err().find("The events wait") != std::string::npos; }));
   ASSERT_TRUE(waits_for_more());
-  start_broker();
+  broker.start();
   ASSERT_TRUE(eventually([&] { return reader.err().find("is back") != std::string::npos; }));
   reader.signal(SIGINT);
   const Outcome outcome = reader.wait();
@@ -68,43 +51,70 @@ TEST_F(Mqtt, ABrokerThatIsStoppedAndStartedGetsEveryEventInOrder) {
   std::set<std::string> seen;
   std::erase_if(got, [&](const std::string& line) { return !seen.insert(line).second; });
   EXPECT_EQ(got, sent);
-  EXPECT_EQ(retained("plant/north/status"), "offline\n");
-  EXPECT_THAT(pick(retained("plant/north/devices/1/21B5000064"), "/state"), ElementsAre("unknown"));
+  EXPECT_EQ(broker.retained("plant/north/status"), "offline\n");
+  EXPECT_THAT(pick(broker.retained("plant/north/devices/1/21B5000064"), "/state"), ElementsAre("unknown"));
 }
 
 TEST_F(Mqtt, AStateIsRetainedIsNeverClearInASilenceAndAKillLeavesTheWill) {
-  start_broker();
+  broker.start();
   shell.write("plan.toml",
               "version = 1\n[[device]]\nsettings = { tag = 'A/#', alarm_delay = 0 }\n"
               "steps = [{ at = 5, level = 60 }, { at = 8, action = 'power-off' }]\n");
-  const Job states = shell.start("exec " + subscriber("-t 'p/devices/#'"));
-  ASSERT_TRUE(eventually([&] { return broker->err().find("New client") != std::string::npos; }));
+  const Job states = shell.start("exec " + broker.subscriber("-t 'p/devices/#'"));
+  ASSERT_TRUE(eventually([&] { return broker.job().err().find("New client") != std::string::npos; }));
   Job reader = shell.start(
       "exec hartwave read --loop sim:sd-1 --scenario plan.toml --every 1 --mqtt mqtt://127.0.0.1:" + port + "/p");
-  ASSERT_TRUE(eventually([&] { return states.out().find(R"("state":"unknown")") != std::string::npos; }))
-      << states.out();
+  ASSERT_TRUE(eventually([&] { return states.out().find("It does not answer") != std::string::npos; })) << states.out();
   EXPECT_THAT(states.out(), AllOf(HasSubstr(R"("state":"clear")"), HasSubstr(R"("state":"alarm")")));
-  const std::string state = retained("p/devices/1/21B5000064");
+  const std::string state = broker.retained("p/devices/1/21B5000064");
   EXPECT_THAT(pick(state, "/alarm"), ElementsAre("true"));
   EXPECT_THAT(pick(state, "/readings/pv/value"), ElementsAre("60.0"));
   EXPECT_THAT(pick(state, "/utc"), ElementsAre(HasSubstr("Z")));
-  EXPECT_EQ(retained("p/status"), "online\n");
+  EXPECT_EQ(broker.retained("p/status"), "online\n");
   reader.signal(SIGKILL);
-  EXPECT_TRUE(eventually([&] { return retained("p/status") == "offline\n"; }));
+  EXPECT_TRUE(eventually([&] { return broker.retained("p/status") == "offline\n"; }));
 }
 
 TEST_F(Mqtt, AStateThatAKilledRunLeftIsUnknownOnceTheNextIsOnline) {
-  start_broker();
+  broker.start();
   const std::string flags = " --every 1 --mqtt 127.0.0.1:" + port + "/p";
-  const auto state = [&](const std::string& key) { return pick(retained("p/devices/1/21B5000064"), key).at(0); };
+  const auto state = [&](const std::string& key) { return pick(broker.retained("p/devices/1/21B5000064"), key).at(0); };
   Job first = shell.start("exec hartwave read --loop sim:sd-1" + flags);
   ASSERT_TRUE(eventually([&] { return state("/state") == "clear"; }));
   first.signal(SIGKILL);
-  ASSERT_TRUE(eventually([&] { return retained("p/status") == "offline\n"; }));
+  ASSERT_TRUE(eventually([&] { return broker.retained("p/status") == "offline\n"; }));
   const Job second = shell.start("exec hartwave read --loop sim:sec-5000" + flags);
-  ASSERT_TRUE(eventually([&] { return retained("p/status") == "online\n"; }));
+  ASSERT_TRUE(eventually([&] { return broker.retained("p/status") == "online\n"; }));
   EXPECT_EQ(state("/state"), "unknown");
   EXPECT_EQ(state("/alarm"), "null");
+}
+
+TEST_F(Mqtt, AClearSaysWhenItRunsOutAndDoesNotOutliveThatOnTheBroker) {
+  broker.start();
+  Job reader = shell.start("exec hartwave read --loop sim:sd-1 --every 1 --mqtt 127.0.0.1:" + port + "/p");
+  std::string state;
+  ASSERT_TRUE(eventually([&] {
+    state = broker.retained("p/devices/1/21B5000064");
+    return pick(state, "/state").at(0) == "clear" && first_number(state, "/until") - first_number(state, "/time") < 15;
+  }));
+  EXPECT_GT(pick(state, "/until_utc").at(0), pick(state, "/utc").at(0));
+  // A program that hangs says no goodbye, and its broker does not yet miss it.
+  reader.signal(SIGSTOP);
+  EXPECT_TRUE(eventually([&] { return shell.run(broker.subscriber("-C 1 -W 1 -t 'p/devices/#'")).out.empty(); }));
+}
+
+TEST_F(Mqtt, AnAlarmStaysWhenTheMasterChangesFromShortFramesToLong) {
+  broker.start();
+  const std::string alarm = "0680300400100004A6 ";
+  shell.output_of("hartwave encode 02803000B2 " + alarm +
+                  "0280000082 068000180010FEE1B50507010108000000640501000000605B605B014F 82A1B50000640300F1 "
+                  "86A1B500006403100010410F5C29A141F800002041C800007F -o loop.wav && "
+                  "hartwave decode loop.wav --profile sd-1 --mqtt 127.0.0.1:" +
+                  port + "/p");
+  const std::string states = shell.run(broker.subscriber("-W 1 -t 'p/devices/#'")).out;
+  EXPECT_THAT(pick(states, "/address"), ElementsAre("21B5000064"));
+  EXPECT_THAT(pick(states, "/alarm"), ElementsAre("true"));
+  EXPECT_THAT(pick(states, "/episodes/0"), ElementsAre("alarm"));
 }
 
 TEST_F(Mqtt, TakesTlsAndAPasswordThatIsNotOnTheCommandLine) {
@@ -114,7 +124,7 @@ TEST_F(Mqtt, TakesTlsAndAPasswordThatIsNotOnTheCommandLine) {
         -addext subjectAltName=IP:127.0.0.1 -keyout $name.key -out $name.pem
     done
     mosquitto_passwd -c -b users tap 'open sesame'; printf 'open sesame\r\n' > secret)");
-  start_broker("certfile broker.pem\nkeyfile broker.key\npassword_file users\n");
+  broker.start("certfile broker.pem\nkeyfile broker.key\npassword_file users\n");
   const auto publish = [&](const std::string& flags, const std::string& password = "wrong") {
     return shell.run("HARTWAVE_MQTT_PASSWORD='" + password +
                      "' hartwave decode \"$CAPTURES/sd-1.wav\" --mqtt mqtts://tap@127.0.0.1:" + port + ' ' + flags);

@@ -17,6 +17,20 @@ namespace {
 
 constexpr Duration kLiveNoSignalTime = std::chrono::seconds{10};
 
+/// A carrier that is on so near to the input's start or end was cut there.
+constexpr Duration kEdgeOfInput = 2 * kBitTime;
+
+/// A burst that is whole, and wrong, was sent so even if it lies at an edge of the input.
+bool is_cut_by_edge(const Hearing& hearing, Time end) {
+  const HeardBurst& burst = hearing.burst;
+  if (burst.integrity == link::Integrity::kOk || !burst.other_framing.empty()) return false;
+  const auto lacks = [&](link::Problem problem) { return !hearing.frame || hearing.frame->has(problem); };
+  if (burst.signal.span.end + kEdgeOfInput > end &&
+      (lacks(link::Problem::kTruncated) || lacks(link::Problem::kNoStart) || burst.unsent_bits))
+    return true;
+  return burst.signal.span.start < Time{kEdgeOfInput} && lacks(link::Problem::kNoStart);
+}
+
 std::string text_of(const Dropout& dropout, int sample_rate_hz) {
   const double lost_s = static_cast<double>(dropout.lost_samples) / sample_rate_hz;
   if (dropout.cause == Dropout::Cause::kStall) {
@@ -33,6 +47,7 @@ class Analyser::State {
  public:
   State(AudioFormat format, const AnalysisOptions& options, const stack::Catalog& catalog, EventSink sink)
       : format_(format),
+        catalog_(catalog),
         window_samples_(Diagnostician::window_samples(format.sample_rate_hz)),
         monitor_(options, std::move(sink), Scale{options.full_scale_v ? options.full_scale_v : format.full_scale_v}) {
     if (options.full_scale_v) format_.full_scale_v = options.full_scale_v;
@@ -52,6 +67,7 @@ class Analyser::State {
   void push(const AudioBlock& block) {
     if (loops_.empty()) return;
     if (block.date) monitor_.set_date(time_of(static_cast<std::int64_t>(samples_seen_)), *block.date);
+    resume();
     for (const Dropout& dropout : block.dropouts) held_.emplace(Origin{time_of(dropout.at_sample)}, dropout);
     for (std::span rest = block.samples; std::ssize(rest) >= format_.channels;) {
       const std::size_t count =
@@ -69,7 +85,10 @@ class Analyser::State {
     }
   }
 
+  void remark(const std::string& text, bool is_flaw) { remarks_.emplace_back(text, is_flaw); }
+
   Ending finish() {
+    resume();
     const Time end = time_of(static_cast<std::int64_t>(samples_seen_));
     end_ = end;
     for (Loop& loop : loops_) {
@@ -78,6 +97,7 @@ class Analyser::State {
     }
     release_before(Time::max());
     review({.now = end, .is_end = true, .is_no_signal_due = true});
+    for (const auto& [text, is_flaw] : remarks_) monitor_.remark(text, is_flaw);
     Ending ending = monitor_.finish(end);
     for (const Loop& loop : loops_) {
       if (!loop.has_frames && loops_.size() > 1) ending.silent_channels.push_back(loop.channel);
@@ -115,6 +135,11 @@ class Analyser::State {
     });
   }
 
+  void resume() {
+    if (std::exchange(has_begun_, true)) return;
+    for (Loop& loop : loops_) monitor_.resume(loop.channel, catalog_, &loop.interpreter);
+  }
+
   void hear(Loop& loop, std::span<const float> samples, bool ends_window) const {
     loop.listener.push(samples);
     if (samples.size() < window_samples_) {
@@ -127,8 +152,10 @@ class Analyser::State {
   }
 
   void hold(Loop& loop, Hearing hearing) {
-    // Where the recording ends, it was not the sender that cut the carrier.
-    if (hearing.burst.signal.span.end + 2 * kBitTime > end_) hearing.burst.unsent_bits.reset();
+    // Where the recording begins or ends, it was not the sender that cut the carrier.
+    hearing.is_at_edge = is_cut_by_edge(hearing, end_);
+    if (hearing.burst.signal.span.end + kEdgeOfInput > end_) hearing.burst.unsent_bits.reset();
+    if (hearing.is_at_edge && hearing.frame) hearing.frame->problems.push_back(link::Problem::kInputEdge);
     if (loops_.size() > 1) echoes_.add(hearing);
     const Origin origin = hearing.origin;
     held_.emplace(origin, HeldHearing{&loop, std::move(hearing)});
@@ -168,6 +195,7 @@ class Analyser::State {
 
   void release(Loop& loop, Hearing& hearing) {
     const Echoes::Role role = loops_.size() > 1 ? echoes_.judge(hearing) : Echoes::Role::kOriginal;
+    if (!hearing.frame && hearing.is_at_edge && loop.has_frames) return loop.diagnostician.hear_cut();
     if (!hearing.frame && role == Echoes::Role::kOriginal) loop.diagnostician.hear(hearing.burst, nullptr);
     if (!hearing.frame || role == Echoes::Role::kBleed) return;
 
@@ -182,7 +210,7 @@ class Analyser::State {
       monitor_.hear_echo(frame);
       return;
     }
-    loop.diagnostician.hear(hearing.burst, &frame);
+    hearing.is_at_edge ? loop.diagnostician.hear_cut() : loop.diagnostician.hear(hearing.burst, &frame);
     monitor_.hear(std::move(frame));
   }
 
@@ -202,9 +230,12 @@ class Analyser::State {
   }
 
   AudioFormat format_;
+  stack::Catalog catalog_;
   std::size_t window_samples_;
   Monitor monitor_;
   bool is_live_ = false;
+  bool has_begun_ = false;
+  std::vector<std::pair<std::string, bool>> remarks_;
   Time end_ = Time::max();  ///< Of the input, once that is known.
   Time released_;           ///< The start of the last event. No finding is dated earlier.
   std::deque<Loop> loops_;  ///< Their listeners point back at them, so they must not move.
@@ -224,6 +255,7 @@ void Analyser::go_live() { state_->go_live(); }
 void Analyser::push(const AudioBlock& block) { state_->push(block); }
 Origin Analyser::now() const { return state_->monitor().now(); }
 bool Analyser::is_done() const { return state_->monitor().is_done(); }
+void Analyser::remark(const std::string& text, bool is_flaw) { state_->remark(text, is_flaw); }
 Ending Analyser::finish() { return state_->finish(); }
 
 }  // namespace hartwave

@@ -13,6 +13,7 @@ struct Hearing {
   Origin origin;
   HeardBurst burst;
   std::optional<link::HeardFrame> frame;
+  bool is_at_edge = false;  ///< The input's start or end has cut it.
 };
 
 /// Knows one burst on two channels: dual mono, bleed, or two taps on one loop.

@@ -1,5 +1,7 @@
 #include "analysis/frame_analyser.hpp"
 
+#include <utility>
+
 #include "analysis/readings.hpp"
 #include "diagnosis/reply_check.hpp"
 
@@ -7,13 +9,15 @@ namespace hartwave {
 
 FrameAnalyser::FrameAnalyser(Requests requests, const AnalysisOptions& options, const stack::Catalog& catalog,
                              EventSink sink)
-    : interpreter_(catalog),
+    : catalog_(catalog),
+      interpreter_(catalog),
       replies_(requests == Requests::kOverheard ? std::make_unique<ReplyCheck>() : nullptr),
       monitor_(options, std::move(sink)) {}
 
 FrameAnalyser::~FrameAnalyser() = default;
 
 Subject FrameAnalyser::hear(const link::HeardFrame& heard) {
+  resume();
   FrameEvent event{Origin{heard.span.start}, heard, interpreter_.interpret(heard)};
   Subject subject = subject_of(event.message);
   if (replies_) replies_->hear(event, false);
@@ -22,7 +26,12 @@ Subject FrameAnalyser::hear(const link::HeardFrame& heard) {
   return subject;
 }
 
+void FrameAnalyser::resume() {
+  if (!std::exchange(has_begun_, true)) monitor_.resume(1, catalog_, &interpreter_);
+}
+
 void FrameAnalyser::advance(Time now) {
+  resume();
   check_replies(now, false);
   monitor_.advance(now);
 }

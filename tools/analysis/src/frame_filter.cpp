@@ -31,8 +31,11 @@ bool goes_by(const Subject& device, std::string_view name) {
 }
 
 bool FrameChooser::passes(const Event& event) {
-  if (const auto* const episode = std::get_if<Episode>(&event); episode != nullptr && episode->device) {
-    const auto is_its_name = [&](const std::string& name) { return goes_by(*episode->device, name); };
+  const auto* const episode = std::get_if<Episode>(&event);
+  const auto* const state = std::get_if<DeviceState>(&event);
+  if (state != nullptr || (episode != nullptr && episode->device)) {
+    const Subject& device = state != nullptr ? state->device : episode->device.value();
+    const auto is_its_name = [&](const std::string& name) { return goes_by(device, name); };
     return filter_.devices.empty() || std::ranges::any_of(filter_.devices, is_its_name);
   }
   const auto* const frame = std::get_if<FrameEvent>(&event);

@@ -10,8 +10,8 @@
 #include "analysis/frame_filter.hpp"
 #include "analysis/readings.hpp"
 #include "analysis/stretch_filter.hpp"
-#include "analysis/talkers.hpp"
-#include "episodes/loop_watch.hpp"
+#include "analysis/tally.hpp"
+#include "devices/loop_watch.hpp"
 #include "hartwave/analysis/failure.hpp"
 
 namespace hartwave {
@@ -19,8 +19,6 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/// A smaller change of the dates is the drift of a clock.
-constexpr Duration kSmallestClockStep = 2s;
 /// A frame that lost audio cut into, or its missing reply, is complained of within this.
 constexpr Duration kAftermath = 3s;
 /// The next part of a loss that goes on is given within this.
@@ -35,35 +33,44 @@ class Monitor::State {
   State(const AnalysisOptions& options, EventSink its_sink, Scale scale)
       : stretch(options.stretch),
         has_fixed_date(options.start_date.has_value()),
+        book(queue, options.memory.get()),
+        context{book, queue, options.alarm_levels, options.memory},
         chooser(options.filter),
-        talkers(scale),
+        tally(scale),
         sink(std::move(its_sink)) {
     if (options.start_date) queue.set_date({}, *options.start_date);
   }
 
-  LoopWatch& loop(int channel) { return loops.try_emplace(channel, book, channel).first->second; }
+  LoopWatch& loop(int channel) { return loops.try_emplace(channel, context, devices, channel).first->second; }
 
   void advance(Time time) {
     now = std::max(now, time);
-    for (; !steps.empty() && steps.begin()->first <= now; steps.erase(steps.begin())) {
-      const auto [when, step] = *steps.begin();
-      book.add_moment({1, std::string{episode::kClockStepped}}, when, {},
-                      step < 0s ? fmt::format("The computer's clock was set back by {}.", length_text(-step))
-                                : fmt::format("The computer's clock jumped {} ahead. If the computer was asleep, "
-                                              "nothing was heard in that time.",
-                                              length_text(step)));
-    }
-    if (watches_silence && now >= next_silence_check) {
+    for (; !steps.empty() && steps.begin()->first <= now; steps.erase(steps.begin()))
+      tell_step(steps.begin()->first, steps.begin()->second);
+    devices.advance(now);
+    if (watches_silence() && now >= next_silence_check) {
       next_silence_check = now + kSilenceCheckInterval;
       for (auto& [channel, watch] : loops) watch.check_silence(now);
     }
     book.advance(now);
   }
 
+  void interrupt(TimeSpan span) {
+    devices.advance(span.start);
+    devices.for_each([&](DeviceWatch& device) {
+      device.interrupt(span);
+      devices.schedule(device);
+    });
+    for (auto& [number, watch] : loops) watch.excuse_until(span.end);
+  }
+
+  [[nodiscard]] bool watches_silence() const { return context.expected_interval == Duration{}; }
+
   void release() { queue.release_until(is_live ? Time::max() : book.first_pending_end()); }
 
   void enter(const Origin& origin, const Complaint& complaint, bool is_always_told) {
     LoopWatch& watch = loop(origin.channel);
+    devices.advance(origin.time);
     if (is_always_told || watch.is_news(complaint, origin.time)) {
       queue.add(Finding{origin, std::string{code_of(complaint.fault)}, complaint.text, complaint.device,
                         complaint.unread_burst});
@@ -78,27 +85,38 @@ class Monitor::State {
     const TimeSpan span{stretch.from ? time_of(*stretch.from) : Time{},
                         stretch.to ? time_of(*stretch.to) : Time::max()};
     if (stretch.from && span.end < span.start) throw Failure("--to is before --from");
+    tally.begin_at(span.start);
     return filter_.emplace(span, [this](const Event& event) { pass_on(event); });
   }
 
   Stretch stretch;
   bool has_fixed_date;
   bool is_live = false;
-  bool watches_silence = true;
   Time now;
   Time next_silence_check;
   Time deaf_until = Time::min();
   std::optional<Time> last_dated;
   std::map<Time, Duration> steps;  ///< Of the clock, until the events have come so far.
   EventQueue queue{[this](const Event& event) { filter().push(event); }};
-  EpisodeBook book{queue};
+  EpisodeBook book;
+  WatchContext context;
+  DeviceTable devices{context};
   std::map<int, LoopWatch> loops;
   FrameChooser chooser;
-  Talkers talkers;
-  Ending ending;
+  Tally tally;
   EventSink sink;
 
  private:
+  // The computer may have been asleep, or switched off with no battery for its clock.
+  void tell_step(Time when, Duration step) {
+    const bool is_unheard = step > 0s && step < kLongestClockStep;
+    const std::string text = step < 0s ? fmt::format("The computer's clock was set back by {}.", length_text(-step))
+                                       : fmt::format("The computer's clock jumped {} ahead.{}", length_text(step),
+                                                     is_unheard ? " That time counts as not heard." : "");
+    book.add_moment({1, std::string{episode::kClockStepped}}, when, {}, text, is_unheard ? step : Duration{});
+    if (is_unheard) interrupt({when, when});
+  }
+
   [[nodiscard]] Time time_of(const Stretch::Bound& bound) const {
     if (const auto* const offset = std::get_if<Duration>(&bound)) {
       if (*offset < 0s) throw Failure("only in a journal can --from and --to count back from the end");
@@ -110,8 +128,7 @@ class Monitor::State {
   }
 
   void pass_on(const Event& event) {
-    if (const auto* const frame = std::get_if<FrameEvent>(&event)) talkers.count(*frame);
-    if (const auto* const episode = std::get_if<Episode>(&event)) count_episode(*episode, filter().span(), ending);
+    tally.add(event);
     if (chooser.passes(event)) sink(event);
   }
 
@@ -123,7 +140,11 @@ Monitor::Monitor(const AnalysisOptions& options, EventSink sink, Scale scale)
 Monitor::~Monitor() = default;
 
 void Monitor::go_live() { state_->is_live = true; }
-void Monitor::ignore_silence() { state_->watches_silence = false; }
+void Monitor::expect_polls(Duration interval) { state_->context.expected_interval = std::max<Duration>(interval, 1s); }
+void Monitor::expect_device(const Subject& device) {
+  DeviceWatch* const watch = state_->devices.enter(1, device, state_->now, true);
+  if (watch != nullptr && device.polling_address) watch->set_polling_address(device.polling_address);
+}
 void Monitor::expect_frames(int channel) { state_->loop(channel); }
 
 void Monitor::set_date(Time time, Date date) {
@@ -137,6 +158,14 @@ void Monitor::set_date(Time time, Date date) {
   state_->steps.emplace(time, step);
 }
 
+void Monitor::resume(int channel, const stack::Catalog& catalog, stack::Interpreter* interpreter) {
+  const Memory* const memory = state_->context.memory.get();
+  if (memory == nullptr) return;
+  const auto is_here = [&](const DeviceMemory& device) { return device.channel == channel; };
+  if (std::ranges::none_of(memory->devices, is_here)) return;
+  state_->loop(channel).resume(memory->gap_before(state_->queue.dated({}).utc), catalog, interpreter);
+}
+
 void Monitor::hear(FrameEvent frame) {
   const Origin origin = frame.origin.value_or(Origin{});
   if (frame.heard.has(link::Problem::kCrosstalk)) {
@@ -145,10 +174,10 @@ void Monitor::hear(FrameEvent frame) {
   }
   LoopWatch& loop = state_->loop(origin.channel);
   state_->advance(origin.time);
-  if (state_->watches_silence) loop.check_silence(origin.time);
+  if (state_->watches_silence()) loop.check_silence(origin.time);
   // The frame comes before the episodes that it causes.
   FrameEvent& held = state_->queue.add(std::move(frame));
-  held.is_alarm_known = loop.hear(held, origin.time);
+  held.state_until = loop.hear(held, origin.time);
   const stack::Message& message = held.message;
   if (held.heard.is_usable() && message.status && message.status->is_communication_failure() &&
       message.device.address.is_long) {
@@ -159,8 +188,10 @@ void Monitor::hear(FrameEvent frame) {
 
 void Monitor::hear_echo(const FrameEvent& frame) {
   const Origin origin = frame.origin.value_or(Origin{});
-  if (const auto loop = state_->loops.find(origin.channel); loop != state_->loops.end())
-    loop->second.hear_echo(frame, origin.time);
+  const auto loop = state_->loops.find(origin.channel);
+  if (loop == state_->loops.end()) return;
+  state_->devices.advance(origin.time);
+  loop->second.hear_echo(frame, origin.time);
 }
 
 void Monitor::complain(const Origin& origin, const Complaint& complaint) {
@@ -176,12 +207,18 @@ void Monitor::miss(TimeSpan span, int channel, const std::string& cause) {
   state_->book.raise(key, {.hold = kLongestGapInALoss, .slack = 1ms}, {.since = span.start, .details = {cause}});
   state_->book.clear(key, span.end);
   state_->deaf_until = span.end;
-  for (auto& [number, loop] : state_->loops) loop.excuse_until(span.end);
+  state_->interrupt(span);
   state_->release();
 }
 
 void Monitor::pass(Finding finding) {
   state_->queue.add(std::move(finding));
+  state_->release();
+}
+
+void Monitor::remark(const std::string& text, bool is_flaw) {
+  const std::string_view code = is_flaw ? episode::kInputFlaw : episode::kInputNote;
+  state_->book.add_moment({1, std::string{code}}, state_->now, {}, text + '.');
   state_->release();
 }
 
@@ -197,16 +234,14 @@ bool Monitor::is_done() const { return state_->now - kStretchOverrun > state_->f
 
 Ending Monitor::finish(Time end) {
   state_->advance(end);
-  for (auto& [channel, loop] : state_->loops) loop.finish();
+  state_->devices.for_each([&](DeviceWatch& device) { device.finish(state_->now); });
   state_->book.finish(state_->now);
   state_->queue.release_until(Time::max());
+  state_->filter().advance(state_->now);
 
   const TimeSpan span = state_->filter().span();
-  Ending ending = state_->ending;
-  ending.start = state_->queue.dated(std::clamp(span.start, Time{}, end));
-  ending.audio_length = std::clamp(span.end, ending.start.time, end) - ending.start.time;
-  ending.devices = state_->talkers.devices();
-  ending.talkers = state_->talkers.list();
+  const Origin start = state_->queue.dated(std::clamp(span.start, Time{}, end));
+  Ending ending = state_->tally.sum_up(start, state_->queue.dated(std::clamp(span.end, start.time, end)));
   ending.frames_left_out = state_->chooser.left_out();
   return ending;
 }

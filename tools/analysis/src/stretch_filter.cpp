@@ -9,13 +9,25 @@
 
 namespace hartwave {
 
+void StretchFilter::advance(Time now) {
+  if (now < span_.start || std::exchange(has_started_, true)) return;
+  for (const auto& [id, begin] : begun_) pass(begin);
+  for (auto& [place, state] : std::exchange(states_, {})) {
+    state.origin = state.origin.moved_to(span_.start);
+    if (!state.same_as) sink_(state);
+  }
+}
+
 void StretchFilter::push(const Event& event) {
   const Time time = origin_of(event).time;
-  if (time >= span_.start && !std::exchange(has_started_, true)) {
-    for (const auto& [id, begin] : begun_) pass(begin);
-  }
+  advance(time);
+  if (const auto* const state = std::get_if<DeviceState>(&event); state != nullptr && !has_started_)
+    states_.insert_or_assign({state->origin.channel, state->device.address}, *state);
   const auto* const episode = std::get_if<Episode>(&event);
   if (episode != nullptr && episode->state != Episode::State::kMoment) return push_episode(*episode);
+  // What is said of the whole input is true of any stretch.
+  if (episode != nullptr && (episode->code == episode::kInputFlaw || episode->code == episode::kInputNote))
+    return pass(*episode);
   if (time >= span_.start && time <= span_.end) sink_(event);
 }
 
@@ -43,15 +55,6 @@ Episode left_open(Episode begin, const Origin& now, bool goes_on) {
   begin.length = now.time - begin.start.time;
   begin.text += goes_on ? " It outlasted this stretch." : no_end_text(length_text(begin.length));
   return begin;
-}
-
-void count_episode(const Episode& episode, TimeSpan span, Ending& ending) {
-  if (episode.code != episode::kNotListening) {
-    ending.troubles += episode.state == Episode::State::kBegin ? 1 : 0;
-    return;
-  }
-  const Time end = std::min(episode.end.value_or(episode.origin).time, span.end);
-  ending.unheard += std::clamp(end - std::max(episode.start.time, span.start), Duration{}, episode.length);
 }
 
 }  // namespace hartwave

@@ -4,53 +4,8 @@
 #include <fmt/format.h>
 #include <array>
 #include <cmath>
-#include <map>
 
 namespace hartwave {
-namespace {
-
-/// What went wrong with frames and replies, whether or not an episode gives the cause.
-std::vector<std::string> doubts_about(const std::vector<Talker>& talkers) {
-  std::int64_t flawed = 0;
-  std::int64_t unanswered = 0;
-  std::map<int, bool> has_device;
-  for (const Talker& talker : talkers) {
-    flawed += talker.errors + talker.suspects;
-    unanswered += talker.unanswered;
-    has_device[talker.channel] |= talker.address.has_value();
-  }
-  std::vector<std::string> lines;
-  if (flawed > 0)
-    lines.push_back(fmt::format("No cause was found for the {} that went wrong.", counted(flawed, "frame", "frames")));
-  for (const auto& [channel, is_heard] : has_device) {
-    if (!is_heard)
-      lines.push_back(has_device.size() > 1 ? fmt::format("No device was heard on channel {}.", channel)
-                                            : "No device was heard.");
-  }
-  if (unanswered > 0)
-    lines.push_back(fmt::format("No reply was heard to {}.", counted(unanswered, "request", "requests")));
-  return lines;
-}
-
-void add_unknown_alarms(const std::vector<Talker>& talkers, std::vector<std::string>& lines) {
-  // A master asks who a device is before it asks how it is.
-  constexpr std::int64_t kUsualUnknownReplies = 8;
-  std::vector<std::string> unknown;
-  for (const Talker& talker : talkers) {
-    const std::int64_t replies = talker.frames - talker.errors;
-    if (!talker.address) continue;
-    if (talker.alarm_known == 0) {
-      unknown.push_back(talker.name);
-    } else if (replies - talker.alarm_known > std::max(kUsualUnknownReplies, replies / 100)) {
-      lines.push_back(fmt::format("Whether {} was in alarm is known for only {} % of its replies.", talker.name,
-                                  100 * talker.alarm_known / replies));
-    }
-  }
-  if (!unknown.empty())
-    lines.push_back(fmt::format("Nothing that was heard says whether {} was in alarm.", join(unknown, ", ", " or ")));
-}
-
-}  // namespace
 
 std::string_view name_of(link::FrameKind kind) {
   if (kind == link::FrameKind::kRequest) return "request";
@@ -64,6 +19,12 @@ std::string_view name_of(Episode::State state) {
   return kNames.at(static_cast<std::size_t>(state));
 }
 
+std::string_view name_of(DeviceState::Code code) {
+  constexpr std::array kNames{"unknown",      "clear",     "answering",    "alarm",
+                              "device-fault", "inhibited", "out-of-range", "more-status"};
+  return kNames.at(static_cast<std::size_t>(code));
+}
+
 Origin origin_of(const Event& event) {
   return std::visit([](const auto& each) { return std::optional<Origin>{each.origin}.value_or(Origin{}); }, event);
 }
@@ -72,28 +33,19 @@ std::string text_of(const Reading& reading) {
   return fmt::format("{:.6g}{}{}", reading.value, reading.unit.empty() ? "" : " ", reading.unit);
 }
 
-std::string peak_text(const Reading& peak) { return " Its highest reading was " + text_of(peak) + '.'; }
+std::string text_of(const std::vector<Reading>& readings) {
+  std::vector<std::string> texts(readings.size());
+  std::ranges::transform(readings, texts.begin(), [](const Reading& reading) { return text_of(reading); });
+  return join(texts, ", ", " and ");
+}
+
+std::string setting_text(const stack::Value& field) { return field.name + '=' + stack::to_text(field); }
+
+std::string peak_text(const std::vector<Reading>& peaks, bool is_low) {
+  return peaks.empty() ? "" : fmt::format(" Its {} reading was {}.", is_low ? "lowest" : "highest", text_of(peaks));
+}
 
 std::string no_end_text(std::string_view extent) { return fmt::format(" No end was heard in {}.", extent); }
-
-std::vector<std::string> verdict_of(const Ending& ending) {
-  const Duration length = ending.audio_length.value_or(Duration{}) + ending.outside;
-  const Duration unheard = ending.unheard + ending.outside;
-  if (length <= Duration{} || (ending.talkers.empty() && unheard == Duration{})) return {};
-  const std::vector<std::string> doubts = doubts_about(ending.talkers);
-  // Rounded down, so that no gap is hidden in "100 %".
-  const double percent = std::floor(1000 * std::max(1 - to_seconds(unheard) / to_seconds(length), 0.0)) / 10;
-  const std::string listening = fmt::format("for {} % of {}.", percent, length_text(length));
-  const bool is_well = ending.troubles == 0 && doubts.empty() && !ending.talkers.empty();
-  std::vector<std::string> lines{
-      (is_well ? "Nothing wrong was found while hartwave was listening, which was " : "hartwave was listening ") +
-      listening};
-  if (ending.troubles == 0) lines.insert(lines.end(), doubts.begin(), doubts.end());
-  for (const int channel : ending.silent_channels)
-    lines.push_back(fmt::format("Nothing was heard on channel {}.", channel));
-  add_unknown_alarms(ending.talkers, lines);
-  return lines;
-}
 
 std::string address_text(link::Address address) {
   return address.is_long ? fmt::format("{:010X}", address.value) : std::to_string(address.value);
@@ -108,6 +60,7 @@ std::vector<std::string> problems_of(const FrameEvent& event) {
 }
 
 std::string cause_of(const link::HeardFrame& heard) {
+  if (heard.has(link::Problem::kInputEdge)) return "the input begins or ends within it";
   // After a parity error or a lost start, the byte count and the check byte may be what was misheard.
   const bool is_legible =
       heard.bad_bytes.empty() && link::parse_header(heard.bytes) && !heard.has(link::Problem::kNoStart);

@@ -12,10 +12,12 @@ hartwave_status hartwave_explain(const char* text, const char* const* options, h
     std::vector<std::string> profiles;
     ExplainSettings settings{.zone = local_offset};
     declare_profiles(flags, profiles);
+    declare_alarm_levels(flags, settings.analysis.alarm_levels);
     declare_filter(flags, settings.analysis.filter);
     declare_times(flags, settings.analysis);
     flags.toggle("--episodes", settings.finds_episodes, "");
     set_options(flags, options);
+    settings.finds_episodes |= !settings.analysis.alarm_levels.empty();
     const auto bursts = bursts_to_explain(typed_bursts({given(text, "text")}), given(events, "events")->callbacks());
     explain(bursts, load_catalog(profiles), settings, events->sink());
   });

@@ -35,7 +35,30 @@ Stretch::Bound parse_bound(std::string_view text) {
   return from_seconds(parse_seconds(text, -kLongestDurationS, kLongestDurationS));
 }
 
+AlarmLevel parse_alarm_level(std::string_view text) {
+  const std::size_t equals = text.rfind('=');
+  AlarmLevel level{equals == kNowhere ? "" : std::string{text.substr(0, equals)}};
+  const std::string_view value = text.substr(equals + 1);
+  const auto [end, error] = from_chars(value, level.value);
+  level.unit.assign(end, value.data() + value.size());
+  std::erase(level.unit, ' ');
+  if (error != std::errc{} || !std::isfinite(level.value) || equals == 0)
+    throw Failure(fmt::format("expected a number, such as 1000, 20%LEL or GD-101=20, not \"{}\"", text));
+  if (level.unit.empty()) return level;
+  for (int code = 0; code <= UINT8_MAX; ++code) {
+    const std::string_view symbol = stack::unit_symbol(static_cast<std::uint8_t>(code));
+    if (ascii_lower(symbol) == ascii_lower(level.unit)) return {level.device, level.value, std::string{symbol}};
+  }
+  throw Failure(fmt::format("\"{}\" is not a unit: write a level such as 1000, 2.5 or 20%LEL", level.unit));
+}
+
 }  // namespace
+
+Flag& declare_alarm_levels(Flags& flags, std::vector<AlarmLevel>& levels) {
+  return flags.repeated("--alarm-at", "[DEVICE=]VALUE",
+                        "Count an alarm from this reading on, as 1000ppm; may be repeated",
+                        [&](const std::string& value) { levels.push_back(parse_alarm_level(value)); });
+}
 
 void declare_profiles(Flags& flags, std::vector<std::string>& profiles) {
   flags.repeated("--profile", "NAME|FILE", "A profile file, or the profile to assume for unidentified devices",
@@ -91,6 +114,7 @@ void declare_full_scale(Flags& flags, std::optional<double>& full_scale_v, const
 void declare_analysis(Flags& flags, AnalysisOptions& options, const std::string& default_channels) {
   declare_channels(flags, options.channels, default_channels);
   declare_full_scale(flags, options.full_scale_v, "shows levels in mVpp");
+  declare_alarm_levels(flags, options.alarm_levels);
   declare_filter(flags, options.filter);
 }
 

@@ -89,6 +89,8 @@ class AnyRecording : public Recording {
     if (stored_.full_scale_v && !stored_.kinds.empty()) keep_volts_if_true_of(channels);
   }
 
+  [[nodiscard]] const std::vector<std::string>& flaws() const override { return flaws_; }
+
   void tell_assumptions() override {
     for (const std::string& assumption : source_->assumptions()) tell(assumption);
   }
@@ -151,12 +153,13 @@ class AnyRecording : public Recording {
   void tell_remarks() {
     callbacks_.show_progress("");
     if (std::exchange(has_told_remarks_, true)) return;
-    for (const std::string& remark : source_->remarks()) tell(remark);
+    flaws_ = source_->remarks();
     if (wild_.count() > 0) {
-      tell(fmt::format("{} of its samples are NaN, infinite or absurdly large: the one before stands in for each",
-                       wild_.count()));
+      flaws_.push_back(fmt::format(
+          "{} of its samples are NaN, infinite or absurdly large: the one before stands in for each", wild_.count()));
     }
-    if (seconds_read() < kShortestFrameS) tell(too_short());
+    if (seconds_read() < kShortestFrameS) flaws_.push_back(too_short());
+    for (std::string& flaw : flaws_) callbacks_.tell(flaw = fmt::format("{}: {}", name_, flaw));
   }
 
   void tell(const std::string& text) const { callbacks_.tell(fmt::format("{}: {}", name_, text)); }
@@ -169,6 +172,7 @@ class AnyRecording : public Recording {
   int rate_hz_;
   WildSamples wild_;
   std::optional<Resampler> resampler_;
+  std::vector<std::string> flaws_;
   std::vector<float> first_block_;
   bool has_first_block_ = false;
   bool has_ended_ = false;

@@ -23,6 +23,7 @@ enum class Problem {
   kAmbiguous,  ///< Another valid frame is nearly as likely.
   kNoStart,    ///< Its preambles or its delimiter were lost. The bytes are what followed the preambles.
   kCrosstalk,  ///< It is from another loop. It may be `ok`, and is still never to be acted on.
+  kInputEdge,  ///< The input begins or ends within it, so its damage is no fault of the loop.
 };
 
 /// The words used in events: "ok", "check-byte" and so on.

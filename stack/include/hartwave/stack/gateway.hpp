@@ -22,6 +22,9 @@ struct GatewayOptions {
   std::string version;        ///< Shown in the registers of the firmware version.
   /// Is given a line for the user when a device is found, or a command fails or recovers.
   std::function<void(std::string_view)> notify;
+  /// For a caller that watches the loop and calls show_state(): each poll of command 3 is followed by the other reads
+  /// that the device's state needs, unless the configuration forbids them.
+  bool reads_states = false;
 };
 
 /// The database and the scheduler of an ICP DAS HART-710. Modbus reads and writes the one, the other says what to
@@ -52,6 +55,11 @@ class Gateway {
   void finish(const link::Outcome& outcome, Time now);
   /// Any frame on the loop. Bursts update the database; the rest only explain why a request failed.
   void heard(const link::HeardFrame& frame, Time now);
+
+  /// Puts `code` in the state register of the module with this device. At `until` the register goes back to 0.
+  void show_state(link::Address device, std::uint16_t code, Time until);
+  /// About how long it takes to poll every module once.
+  [[nodiscard]] Duration round_length() const;
 
   /// For people: the counters, each command's status, and the error records.
   [[nodiscard]] std::string diagnostics(Time now);

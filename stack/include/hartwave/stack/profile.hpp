@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -121,6 +122,19 @@ struct Sign {
   std::optional<double> at_most;
   bool is_announced = false;  ///< While it holds, the device status says "more status available" or "malfunction".
   std::string cleared_by;     ///< Another sign's field, which shows all that this one does. Empty if none.
+
+  std::optional<std::array<double, 2>> between{};
+  /// The commands in whose replies the field has this meaning. None for `pv` and `loop_current`, which count in all.
+  std::vector<std::uint16_t> commands{};
+  std::string says{};   ///< What to tell people while it holds. If empty, the field and its flags or limits are named.
+  bool is_low = false;  ///< The worst reading during this alarm is the lowest one.
+};
+
+/// How a device's loop current follows its reading.
+struct CurrentScale {
+  double reading_at_4_ma = 0;
+  std::optional<double> reading_at_20_ma;  ///< Nothing if that differs from one device to the next.
+  bool may_be_lower = false;               ///< Some setting gives less current than the scale does.
 };
 
 /// All that is known of one kind of device, or of a set of standard commands. docs/profiles.md gives the file's form.
@@ -142,6 +156,10 @@ struct Profile {
   /// Whenever command 48 has anything to report, the device status says "more status available" or "malfunction".
   bool announces_status = false;
   std::vector<Sign> signs{};
+  bool is_detector = false;  ///< It can be in alarm, even if no sign says how that shows.
+  std::optional<CurrentScale> current_scale{};
+  std::vector<std::string> reading_fields{};  ///< Fields other than `pv` that hold the primary variable.
+  std::string source{};                       ///< The text of a user's file. Empty for a built-in profile.
 
   /// Among this profile's own commands. Null if it is not there.
   [[nodiscard]] const Command* command(std::uint16_t number) const;

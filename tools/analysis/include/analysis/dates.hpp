@@ -11,6 +11,11 @@
 // Dates and lengths of time as text.
 namespace hartwave {
 
+/// A smaller change of the dates is the drift of a clock.
+constexpr Duration kSmallestClockStep = std::chrono::seconds{2};
+/// Dates that are further apart come from a clock that was not set.
+constexpr Duration kLongestClockStep = std::chrono::years{3};
+
 /// How far local time is ahead of UTC at a date. An empty one is UTC itself.
 using Zone = std::function<std::chrono::seconds(Date)>;
 

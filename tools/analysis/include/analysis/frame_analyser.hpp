@@ -28,8 +28,11 @@ class FrameAnalyser {
   [[nodiscard]] Ending finish(Time end);
 
  private:
+  void resume();
   void check_replies(Time now, bool is_end);
 
+  stack::Catalog catalog_;
+  bool has_begun_ = false;
   stack::Interpreter interpreter_;
   std::unique_ptr<ReplyCheck> replies_;
   Monitor monitor_;

@@ -20,7 +20,7 @@ class FrameChooser {
  public:
   explicit FrameChooser(FrameFilter filter) : filter_(std::move(filter)) {}
 
-  /// Findings always pass, and an episode does unless it is of a device that was not chosen.
+  /// Findings always pass, and an episode or a state does unless it is of a device that was not chosen.
   [[nodiscard]] bool passes(const Event& event);
   /// How many frames have not passed.
   [[nodiscard]] std::int64_t left_out() const { return left_out_; }

@@ -9,7 +9,7 @@
 namespace hartwave {
 
 /// The model of state over time, and the last stage of every stream of events. It takes frames and complaints in order
-/// of time, adds the episodes, dates them all, and gives those that the options choose.
+/// of time, adds the devices' states and the episodes, dates them all, and gives those that the options choose.
 class Monitor {
  public:
   Monitor(const AnalysisOptions& options, EventSink sink, Scale scale = {});
@@ -19,12 +19,18 @@ class Monitor {
 
   /// No event is held back. So the end of a fault, which is known only some seconds later, comes after newer events.
   void go_live();
-  /// For a master's own polls, whose pauses are no silence of the loop.
-  void ignore_silence();
+  /// For our own master's polls, which come about this often. Their pauses are no silence of the loop.
+  void expect_polls(Duration interval);
+  /// For a device whose identity reply will not be given.
+  void expect_device(const Subject& device);
   /// For a loop that is known to be there before any frame is heard.
   void expect_frames(int channel);
   /// From this time on, dates go by this one, unless the options give the start's.
   void set_date(Time time, Date date);
+
+  /// Takes over the channel's devices and open episodes from the options' memory, if they have one. It must come after
+  /// the input's first date, and before its first frame.
+  void resume(int channel, const stack::Catalog& catalog, stack::Interpreter* interpreter = nullptr);
 
   void hear(FrameEvent frame);
   /// A frame that is reported from another channel, but was heard on its own too.
@@ -37,6 +43,8 @@ class Monitor {
   void miss(TimeSpan span, int channel, const std::string& cause);
   /// Passes on a finding that begins no episode.
   void pass(Finding finding);
+  /// Adds what the user is told of the input. With a flaw, some of the input may not have been heard.
+  void remark(const std::string& text, bool is_flaw);
 
   /// All that starts before this has been given. Throws Failure if the stretch has a date and the input none.
   void advance(Time now);

@@ -39,6 +39,7 @@ class Talkers {
   struct Loop {
     [[nodiscard]] Sums& sums_of(const Key& key, bool is_valid);
     void count_unanswered(const FrameEvent& event);
+    void forgive_last_request();
     void list(int channel, const Scale& scale, std::vector<Talker>& list) const;
 
     std::map<Key, Sums> talkers;

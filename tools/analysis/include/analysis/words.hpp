@@ -13,6 +13,7 @@ namespace hartwave {
 [[nodiscard]] std::string_view name_of(link::FrameKind kind);
 [[nodiscard]] std::string_view name_of(link::Master master);
 [[nodiscard]] std::string_view name_of(Episode::State state);
+[[nodiscard]] std::string_view name_of(DeviceState::Code code);
 
 [[nodiscard]] inline double in_ms(Duration duration) { return 1000 * to_seconds(duration); }
 
@@ -21,12 +22,14 @@ namespace hartwave {
 
 /// "60 %LEL"
 [[nodiscard]] std::string text_of(const Reading& reading);
-/// What follows the text of an alarm.
-[[nodiscard]] std::string peak_text(const Reading& peak);
+/// "500 ppm and 20 %LEL"
+[[nodiscard]] std::string text_of(const std::vector<Reading>& readings);
+/// "alarm_type=latching"
+[[nodiscard]] std::string setting_text(const stack::Value& field);
+/// What follows the text of an alarm. Empty if it has no peak.
+[[nodiscard]] std::string peak_text(const std::vector<Reading>& peaks, bool is_low);
 /// What follows the text of an episode that is open after so long.
 [[nodiscard]] std::string no_end_text(std::string_view extent);
-/// For how much of the time hartwave was listening, whether all was well then, and what could not be known.
-[[nodiscard]] std::vector<std::string> verdict_of(const Ending& ending);
 
 /// A polling address in decimal, or a long address as ten hex digits.
 [[nodiscard]] std::string address_text(link::Address address);

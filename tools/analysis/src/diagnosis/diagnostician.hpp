@@ -31,6 +31,8 @@ class Diagnostician {
   void hear(const HeardBurst& burst, const FrameEvent* event);
   /// A burst that gave no valid frame, and perhaps no characters.
   void hear_unread(TimeSpan burst) { carriers_.hear_unread(burst); }
+  /// A burst that the input's start or end has cut. It shows no fault, and it may have been a reply.
+  void hear_cut() { replies_.hear_unread(); }
   /// A frame that is reported from another channel.
   void hear_echo(const FrameEvent& event);
 

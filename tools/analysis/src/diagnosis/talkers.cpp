@@ -1,6 +1,7 @@
 #include "analysis/talkers.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "analysis/readings.hpp"
 #include "analysis/words.hpp"
@@ -9,7 +10,7 @@
 namespace hartwave {
 namespace {
 
-constexpr std::size_t kMaxTalkers = 256;
+constexpr std::size_t kMaxTalkers = 1024;
 /// Noise makes up addresses without end, and must leave room for real ones.
 constexpr std::size_t kMaxClaimed = kMaxTalkers / 2;
 
@@ -51,9 +52,9 @@ void merge(Talker& sum, const Talker& later) {
                        old.mean + from_seconds(share * to_seconds(times->mean - old.mean)),
                        std::max(old.most, times->most)};
   }
-  if (later.highest && (!sum.highest || later.highest->value > sum.highest->value)) sum.highest = later.highest;
-  for (std::int64_t Talker::*const count : {&Talker::frames, &Talker::errors, &Talker::retries, &Talker::suspects,
-                                            &Talker::alarm_known, &Talker::unanswered}) {
+  for (const Reading& reading : later.highest) keep_extreme(sum.highest, reading);
+  for (std::int64_t Talker::*const count :
+       {&Talker::frames, &Talker::errors, &Talker::retries, &Talker::suspects, &Talker::unanswered}) {
     sum.*count += later.*count;
   }
   sum.channel = later.channel;
@@ -83,9 +84,15 @@ void Talkers::Loop::count_unanswered(const FrameEvent& event) {
   }
 }
 
+void Talkers::Loop::forgive_last_request() {
+  if (const auto asker = std::exchange(last_asker, std::nullopt)) --talkers[*asker].talker.unanswered;
+}
+
 void Talkers::count(const FrameEvent& event) {
   if (event.heard.has(link::Problem::kCrosstalk)) return;
   Loop& loop = loops_[event.origin.value_or(Origin{}).channel];
+  // The rest of that exchange is in another recording.
+  if (event.heard.has(link::Problem::kInputEdge)) return loop.forgive_last_request();
   loop.count_unanswered(event);
   const stack::Message& message = event.message;
   const bool is_valid = event.heard.integrity != link::Integrity::kDamaged;
@@ -102,11 +109,7 @@ void Talkers::count(const FrameEvent& event) {
   talker.name = name_of_sender(message);
   if (event.heard.is_usable() && message.status) sums.device = message.device;
   if (!is_request(message)) talker.address = message.device.address;
-  talker.alarm_known += event.is_alarm_known ? 1 : 0;
-  if (auto reading = primary_variable_of(event);
-      reading && (!talker.highest || reading->value > talker.highest->value)) {
-    talker.highest = std::move(reading);
-  }
+  if (const auto reading = primary_variable_of(event)) keep_extreme(talker.highest, *reading);
   if (message.is_retry) {
     ++talker.retries;
     ++loop.sums_of(message.device.address, false).talker.retries;

@@ -19,6 +19,7 @@ class EventQueue {
   /// What it returns is valid until it is released.
   FrameEvent& add(FrameEvent frame);
   void add(Finding finding);
+  void add(DeviceState state);
   /// An end goes back among the events that are still held. Any other episode goes last.
   void add(Episode episode);
   void release_until(Time time);

@@ -26,6 +26,7 @@ constexpr auto kPhrases = std::to_array<Phrases>({
     {episode::kMoreStatus, " has a status whose meaning is not known, and may be an alarm",
      " had a status of unknown meaning"},
     {episode::kNoReply, " has stopped answering", " did not answer"},
+    {episode::kNoReading, " answers, but gives no reading", " gave no reading"},
     {episode::kDeviceSilent, " is no longer heard, so its state is not known", " was not heard"},
     {episode::kLoopSilent, "The loop has fallen silent, so no device's state is known", "The loop was silent"},
     {episode::kNotListening, "hartwave is not listening", "hartwave was not listening"},
@@ -54,7 +55,8 @@ std::string finding_sentence(const Episode& episode, const std::string& finding)
 
 bool has_own_sentences(std::string_view code) { return phrases_of(code) != nullptr; }
 
-std::string sentence_of(const Episode& episode, const std::vector<std::string>& details, std::int64_t spells) {
+std::string sentence_of(const Episode& episode, const std::vector<std::string>& details, const Peaks& peaks,
+                        std::int64_t spells) {
   const Phrases* const phrases = phrases_of(episode.code);
   if (phrases == nullptr || (episode.code == episode::kNoReply && !episode.device))
     return finding_sentence(episode, details.at(0));
@@ -66,7 +68,7 @@ std::string sentence_of(const Episode& episode, const std::vector<std::string>& 
                       : std::string{is_stranger ? " does not answer" : phrases->begin};
   if (!details.empty()) text += " (" + join(details, ", ") + ')';
   text += '.';
-  if (episode.peak) text += peak_text(*episode.peak);
+  text += peak_text(peaks.readings, peaks.is_low);
   if (spells > 1) text += fmt::format(" It came {} times, for {} in all.", spells, length_text(episode.length));
   return episode.state == Episode::State::kOpen ? text + no_end_text(extent_of(episode)) : text;
 }

@@ -7,11 +7,21 @@
 
 namespace hartwave {
 
+/// An alarm's worst reading, in each unit that the device gave.
+struct Peaks {
+  std::vector<Reading> readings;
+  bool is_low = false;
+
+  [[nodiscard]] std::optional<Reading> first() const {
+    return readings.empty() ? std::nullopt : std::optional{readings.front()};
+  }
+};
+
 /// False for an episode that is told in its finding's words.
 [[nodiscard]] bool has_own_sentences(std::string_view code);
 
 /// The text of an episode's event. That of its second event can be understood without the first.
 [[nodiscard]] std::string sentence_of(const Episode& episode, const std::vector<std::string>& details,
-                                      std::int64_t spells);
+                                      const Peaks& peaks, std::int64_t spells);
 
 }  // namespace hartwave

@@ -45,7 +45,7 @@ std::string range_text(double least, double most, const Rule& rule) {
 }
 
 /// All that has been seen of one rule and one talker.
-struct Tally {
+struct RuleTally {
   void add(const Observation& observation, const FrameEvent& event) {
     const Rule& rule = rule_of(observation.rule);
     if (observation.number) {
@@ -77,7 +77,7 @@ struct Record {
           !(rule.of == Rule::Of::kMaster ? talker.master.has_value() : talker.device.has_value()))
         continue;
       const bool is_spoilt = reception == Reception::kClipped && is_spoilt_by_clipping(rule.id);
-      const Tally tally = is_spoilt ? Tally{} : tallies.at(static_cast<std::size_t>(rule.id));
+      const RuleTally tally = is_spoilt ? RuleTally{} : tallies.at(static_cast<std::size_t>(rule.id));
       RuleResult& result = all.rules.emplace_back(tally.result);
       result.rule = &rule;
       if (result.broken == 0 && tally.least <= tally.most) result.measured = range_text(tally.least, tally.most, rule);
@@ -96,7 +96,7 @@ struct Record {
   }
 
   TalkerResults talker;
-  std::vector<Tally> tallies{all_rules().size()};
+  std::vector<RuleTally> tallies{all_rules().size()};
 };
 
 }  // namespace

@@ -81,12 +81,31 @@ void check_device(const CheckOptions& options, RuleJudge& judge, const RecordSin
   finish_page();
 }
 
-void check_file(const CheckOptions& options, RuleJudge& judge, const RecordSink& records) {
+std::vector<std::string> broken_codes_in(const RuleResults& results) {
+  std::vector<std::string> codes;
+  for (const TalkerResults& talker : results.talkers) {
+    for (const RuleResult& result : talker.rules) {
+      if (result.broken > 0 && std::ranges::count(codes, result.rule->code) == 0) codes.emplace_back(result.rule->code);
+    }
+  }
+  return codes;
+}
+
+RuleResults check_file(const CheckOptions& options, const RecordSink& records) {
+  RuleJudge judge;
+  RuleResults results;
+  const auto conclude = [&](Ending& ending, bool is_audio) {
+    if (is_audio) judge.end_recording(ending.end.time);
+    results = judge.finish();
+    if (const std::vector<std::string> codes = broken_codes_in(results); !codes.empty())
+      ending.doubts.push_back("These rules were broken: " + join(codes, ", ") + '.');
+  };
   const EventSink sink = [&](const Event& event) {
     if (const auto* const frame = std::get_if<FrameEvent>(&event)) judge.add(*frame);
     if (const auto* const finding = std::get_if<Finding>(&event)) judge.add(*finding);
   };
-  read_any_input(options, catalog_of(options.profiles), {records, sink, [&](Time end) { judge.end_recording(end); }});
+  read_any_input(options, catalog_of(options.profiles), {records, sink, conclude});
+  return results;
 }
 
 void check_and_print(const CheckOptions& options, const RecordSink& records) {
@@ -94,11 +113,11 @@ void check_and_print(const CheckOptions& options, const RecordSink& records) {
   // What was heard until then may show why the device was not found, or stopped answering.
   std::optional<DeviceFailure> let_down;
   try {
-    options.path.empty() ? check_device(options, judge, records) : check_file(options, judge, records);
+    if (options.path.empty()) check_device(options, judge, records);
   } catch (const DeviceFailure& failure) {
     let_down = failure;
   }
-  RuleResults results = judge.finish();
+  RuleResults results = options.path.empty() ? judge.finish() : check_file(options, records);
   std::erase_if(results.talkers, [&](const TalkerResults& talker) {
     return (talker.master && options.whose == Whose::kDevices) || (talker.device && options.whose == Whose::kMasters);
   });
@@ -113,12 +132,7 @@ void check_and_print(const CheckOptions& options, const RecordSink& records) {
     write_results(options.is_json ? rules_json(results) : rules_text(results, text_style({}, has_several_loops)));
   }
   if (options.is_json) std::ranges::for_each(rules_summary(results), tell_user);
-  std::vector<std::string> codes;
-  for (const TalkerResults& talker : results.talkers) {
-    for (const RuleResult& result : talker.rules) {
-      if (result.broken > 0 && std::ranges::count(codes, result.rule->code) == 0) codes.emplace_back(result.rule->code);
-    }
-  }
+  const std::vector<std::string> codes = broken_codes_in(results);
   if (let_down && codes.empty()) throw DeviceFailure(*let_down);
   if (let_down) tell_user(let_down->what());
   if (!codes.empty()) throw DeviceFailure("broken: " + join(codes, ", "));

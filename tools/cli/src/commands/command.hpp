@@ -10,9 +10,9 @@ struct Command {
   using Work = std::function<void()>;
 
   /// Its options live as long as its work does.
-  template <typename Options>
+  template <typename Options, typename Run>
   static Command make(std::string name, std::string about, std::vector<std::string> examples,
-                      void (*declare)(Flags&, Options&), void (*run)(const Options&)) {
+                      void (*declare)(Flags&, Options&), Run run) {
     return {std::move(name), std::move(about), std::move(examples), [declare, run](Flags& flags) -> Work {
               const auto options = std::make_shared<Options>();
               declare(flags, *options);

@@ -35,18 +35,24 @@ void declare_decode(Flags& flags, DecodeOptions& options) {
   for (const Flag* const bound : bounds) journal.excludes(*bound);
 }
 
-void run_decode(const DecodeOptions& options) {
+void run_decode(DecodeOptions options) {
   note_input(options.path);
   const stack::Catalog catalog = catalog_of(options.profiles, {options.pcap_path});
   if (may_be_journal(options.path)) {
     throw Failure(fmt::format("{} is a database, and no recording: `hartwave history` and `report` read a journal",
                               options.path));
   }
+  options.analysis.memory = options.keeping.memory;
   Decoder decoder{options.path, {options.recording, options.analysis, catalog, reading_callbacks()}};
 
+  if (!options.keeping.journal.path.empty() && !decoder.is_live() && options.path != kStandardStream)
+    options.keeping.journal.fingerprint =
+        fingerprint_of(options.path, options.analysis.start_date, options.analysis.channels);
   Keepers keepers{options.keeping, decoder.is_live() ? Pace::kPipe : Pace::kFile, path_of(options.path).stem().string(),
                   options.analysis.filter};
   if (const auto format = decoder.format()) keepers.expect_audio(*format, options.analysis);
+  // A recording that is too old for the journal is refused before anything is printed.
+  if (decoder.now().utc) keepers.advance(decoder.now());
   refuse_to_overwrite(options.keeping.journal.path, options.pcap_path);
   std::optional<PcapOutput> pcap;
   if (!options.pcap_path.empty()) pcap.emplace(options.pcap_path);
@@ -55,9 +61,9 @@ void run_decode(const DecodeOptions& options) {
                          decoder.is_live() ? write_results_now(lines) : write_results(lines);
                        }};
   const EventSink sink = [&](const Event& event) {
+    keepers.add(event);
     printer.print(event);
     if (pcap) pcap->write(event);
-    keepers.add(event);
   };
   const Decoder::AudioTap tap = [&](const AudioBlock& block) { keepers.hear(block); };
   while (decoder.step(sink, tap)) keepers.advance(decoder.now());

@@ -20,16 +20,17 @@ void declare_explain(Flags& flags, ExplainOptions& options) {
   declare_printing(flags, options.printing);
   declare_episodes(flags, options.printing);
   declare_profiles(flags, options.profiles);
+  declare_alarm_levels(flags, options.analysis.alarm_levels);
   declare_filter(flags, options.analysis.filter);
   declare_times(flags, options.analysis);
 }
 
 void run_explain(const ExplainOptions& options) {
   const stack::Catalog catalog = catalog_of(options.profiles);
-  const std::vector<Burst> bursts = bursts_to_explain(logs_of(options.hex), console_callbacks());
+  const FramesToExplain frames = bursts_to_explain(logs_of(options.hex), console_callbacks());
   EventPrinter printer{options.printing, false, write_results};
-  printer.end(
-      explain(bursts, catalog, {options.analysis, local_offset, options.printing.only_episodes}, printer.sink()));
+  const bool finds_episodes = options.printing.only_episodes || !options.analysis.alarm_levels.empty();
+  printer.end(explain(frames, catalog, {options.analysis, local_offset, finds_episodes}, printer.sink()));
 }
 
 }  // namespace

@@ -1,4 +1,5 @@
 #include <list>
+#include <map>
 #include <mutex>
 #include <utility>
 
@@ -32,6 +33,7 @@ struct GatewayOptions {
   std::vector<std::string> profiles;
   bool allows_writes = false;
   Format format = Format::kText;
+  std::vector<AlarmLevel> alarm_levels;
   KeepOptions keeping;
 };
 
@@ -49,6 +51,7 @@ void declare_gateway(Flags& flags, GatewayOptions& options) {
                 options.diagnostics_every_s, 0.1, kLongestPeriodS);
   declare_format(flags, options.format);
   declare_profiles(flags, options.profiles);
+  declare_alarm_levels(flags, options.alarm_levels);
   declare_loop_kinds(flags, options.loop);
   declare_keeping(flags, options.keeping);
 }
@@ -97,6 +100,36 @@ class SharedGateway {
   std::mutex mutex_;
   Gateway gateway_;
   WallClock clock_;
+};
+
+/// Copies the devices' states into the gateway, with the time at which each runs out by the gateway's own clock.
+class StateRegisters {
+ public:
+  explicit StateRegisters(SharedGateway& shared) : shared_(shared) {}
+
+  void add(const Event& event) {
+    if (const auto* const state = std::get_if<DeviceState>(&event)) states_[state->device.address] = *state;
+    const auto* const frame = std::get_if<FrameEvent>(&event);
+    const auto renewed = frame != nullptr ? states_.find(frame->message.device.address) : states_.end();
+    if (renewed != states_.end() && frame->state_until) renewed->second.until = *frame->state_until;
+    has_news_ = true;
+  }
+
+  void show(Time loop_time) {
+    if (!std::exchange(has_news_, false)) return;
+    shared_.use([&](Gateway& gateway, Time now) {
+      for (const auto& [address, state] : states_) {
+        if (state.same_as) continue;
+        gateway.show_state(address, static_cast<std::uint16_t>(state.code),
+                           state.until == Time::max() ? now : now + (state.until - loop_time));
+      }
+    });
+  }
+
+ private:
+  SharedGateway& shared_;
+  std::map<link::Address, DeviceState> states_;
+  bool has_news_ = false;
 };
 
 /// The servers that the flags ask for. They run for as long as this lives.
@@ -170,7 +203,7 @@ void run_gateway(const GatewayOptions& options) {
   Keepers keepers{options.keeping, Pace::kLive, options.loop.place};
   Notices notices;
   const auto notify = [&](std::string_view line) { notices.add(line); };
-  SharedGateway shared{Gateway{config, {catalog, options.allows_writes, HARTWAVE_VERSION, notify}}};
+  SharedGateway shared{Gateway{config, {catalog, options.allows_writes, HARTWAVE_VERSION, notify, true}}};
   catch_stop_requests();
   const Servers servers{options, config, shared, notices};
   if (config.swap == stack::SwapMode::kWord || config.swap == stack::SwapMode::kWordAndByte) {
@@ -182,13 +215,17 @@ void run_gateway(const GatewayOptions& options) {
   LoopOptions loop_options = with_console(options.loop);
   loop_options.is_real_time = true;
   EventPrinter printer{{.format = options.format, .only_episodes = true}, false, write_results_now};
-  FrameAnalyser analyser{FrameAnalyser::Requests::kUnchecked, {}, catalog, [&](const Event& event) {
+  StateRegisters registers{shared};
+  FrameAnalyser analyser{FrameAnalyser::Requests::kUnchecked,
+                         {.alarm_levels = options.alarm_levels, .memory = options.keeping.memory},
+                         catalog,
+                         [&](const Event& event) {
+                           registers.add(event);
                            keepers.add(event);
                            printer.print(event);
                          }};
   Monitor& episodes = analyser.monitor();
   episodes.go_live();
-  episodes.ignore_silence();
   DateFollower dates;
   const auto monitor = [&](const link::HeardFrame& frame) {
     analyser.hear(frame);
@@ -200,7 +237,9 @@ void run_gateway(const GatewayOptions& options) {
     notices.print();
     dates.observe(loop->now());
     episodes.set_date(loop->now(), dates.date_of(loop->now()).value());
-    episodes.advance(loop->now());
+    episodes.expect_polls(shared.use([](Gateway& gateway, Time /*now*/) { return gateway.round_length(); }));
+    analyser.advance(loop->now());
+    registers.show(loop->now());
     keepers.advance(episodes.now());
     take_turn(*loop, shared, analyser, config);
     if (options.diagnostics_every_s && to_seconds(loop->now() - last_printed) >= *options.diagnostics_every_s) {

@@ -196,7 +196,8 @@ void listen_to_frames(const ListenOptions& options, const stack::Catalog& catalo
   if (tap.loss()) throw Failure(options.loop.place + " had not come back by the end");
 }
 
-void run_listen(const ListenOptions& options) {
+void run_listen(ListenOptions options) {
+  options.analysis.memory = options.keeping.memory;
   if (options.record_path == kStandardStream || is_same_file(options.record_path, kStandardStream)) {
     throw Failure("standard output carries the events, so --record needs a file of its own");
   }

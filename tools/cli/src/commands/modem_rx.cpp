@@ -35,7 +35,7 @@ constexpr float kSilentPeak = 1e-4F;
 /// Beside a channel that is 20 dB louder, one with no characters counts as silent.
 constexpr float kLoudRatio = 10;
 
-struct Tally {
+struct Transcript {
   std::int64_t characters = 0;
   std::int64_t bad_characters = 0;
   std::int64_t dropouts = 0;
@@ -67,14 +67,14 @@ void append_for_terminal(std::string& text, std::uint8_t byte) {
   }
 }
 
-Tally transcribe(AudioSource& source, const ModemRxOptions& options,
-                 const std::function<void(std::string_view)>& print) {
-  Tally tally{.peaks = std::vector<float>(source.format().channels)};
+Transcript transcribe(AudioSource& source, const ModemRxOptions& options,
+                      const std::function<void(std::string_view)>& print) {
+  Transcript transcript{.peaks = std::vector<float>(source.format().channels)};
   std::string bytes;
   const bool to_terminal = is_terminal(stdout);
   dsp::Transcriber transcriber(source.format().sample_rate_hz, options.framing, [&](const dsp::Character& character) {
-    ++tally.characters;
-    if (character.parity_error() || character.framing_error()) ++tally.bad_characters;
+    ++transcript.characters;
+    if (character.parity_error() || character.framing_error()) ++transcript.bad_characters;
     if (to_terminal) {
       append_for_terminal(bytes, character.value());
     } else {
@@ -83,9 +83,9 @@ Tally transcribe(AudioSource& source, const ModemRxOptions& options,
   });
   std::vector<float> scratch;
   for (AudioBlock block = source.read(); !block.samples.empty(); block = source.read()) {
-    tally.dropouts += std::ssize(block.dropouts);
-    for (std::size_t i = 0; i < block.samples.size() && tally.characters == 0; ++i) {
-      float& peak = tally.peaks[i % tally.peaks.size()];
+    transcript.dropouts += std::ssize(block.dropouts);
+    for (std::size_t i = 0; i < block.samples.size() && transcript.characters == 0; ++i) {
+      float& peak = transcript.peaks[i % transcript.peaks.size()];
       peak = std::max(peak, std::abs(block.samples[i]));
     }
     transcriber.push(channel_of(block.samples, source.format().channels, options.channel, scratch));
@@ -93,20 +93,20 @@ Tally transcribe(AudioSource& source, const ModemRxOptions& options,
   }
   transcriber.finish();
   print(bytes);
-  return tally;
+  return transcript;
 }
 
-Tally receive_from_file(const ModemRxOptions& options) {
+Transcript receive_from_file(const ModemRxOptions& options) {
   refuse_to_overwrite(options.path, kStandardStream);
   const auto recording =
       open_recording_file(std::make_unique<Input>(options.path), options.recording, reading_callbacks());
   recording->require_channel(options.channel);
-  Tally tally = transcribe(*recording, options, write_results_now);
-  if (tally.characters == tally.bad_characters) recording->tell_assumptions();
-  return tally;
+  Transcript transcript = transcribe(*recording, options, write_results_now);
+  if (transcript.characters == transcript.bad_characters) recording->tell_assumptions();
+  return transcript;
 }
 
-Tally receive_from_card(const ModemRxOptions& options) {
+Transcript receive_from_card(const ModemRxOptions& options) {
   CardInputOptions input = options.input;
   if (const auto rate_hz = options.recording.rate_hz) {
     if (*rate_hz > dsp::kHighestSampleRateHz || *rate_hz != std::floor(*rate_hz)) {
@@ -117,20 +117,20 @@ Tally receive_from_card(const ModemRxOptions& options) {
   const auto card = open_card(input, options.channel);
   announce(*card);
   LiveConsole console;
-  Tally tally = transcribe(*card, options, [&](std::string_view bytes) { console.write(bytes); });
+  Transcript transcript = transcribe(*card, options, [&](std::string_view bytes) { console.write(bytes); });
   console.finish();
-  return tally;
+  return transcript;
 }
 
 void run_modem_rx(const ModemRxOptions& options) {
-  const Tally tally = options.path.empty() ? receive_from_card(options) : receive_from_file(options);
-  if (tally.characters == 0) report_why_nothing_came(tally.peaks, options.channel);
-  if (tally.bad_characters > 0) {
+  const Transcript transcript = options.path.empty() ? receive_from_card(options) : receive_from_file(options);
+  if (transcript.characters == 0) report_why_nothing_came(transcript.peaks, options.channel);
+  if (transcript.bad_characters > 0) {
     tell_user(fmt::format("{} of {} characters had a parity or framing error: the signal is poor or --framing is wrong",
-                          tally.bad_characters, tally.characters));
+                          transcript.bad_characters, transcript.characters));
   }
-  if (tally.dropouts > 0)
-    tell_user(fmt::format("the computer did not keep up, and lost audio {} times", tally.dropouts));
+  if (transcript.dropouts > 0)
+    tell_user(fmt::format("the computer did not keep up, and lost audio {} times", transcript.dropouts));
 }
 
 }  // namespace

@@ -1,4 +1,5 @@
 #include "analysis/monitor.hpp"
+#include "analysis/readings.hpp"
 #include "analysis/words.hpp"
 #include "commands/command.hpp"
 #include "console/console.hpp"
@@ -15,6 +16,7 @@ struct ReadOptions : DeviceOptions {
   std::optional<int> count;
   std::optional<double> duration_s;
   bool only_episodes = false;
+  std::vector<AlarmLevel> alarm_levels;
   KeepOptions keeping;
 };
 
@@ -23,7 +25,8 @@ void declare_read(Flags& flags, ReadOptions& options) {
       flags.seconds("--every", "Log the values this often, until Ctrl-C", options.every_s, 0.0, kLongestPeriodS);
   flags.number("--count", "N", "Stop after this many readings", options.count, 1, INT32_MAX).needs(every);
   flags.seconds("--duration", "Stop after this long", options.duration_s, 0.0, kLongestDurationS).needs(every);
-  flags.toggle("--episodes", options.only_episodes, "Print only the episodes: what happened, and when").needs(every);
+  flags.toggle("--episodes", options.only_episodes, "Print only the episodes and the device's state").needs(every);
+  declare_alarm_levels(flags, options.alarm_levels).needs(every);
   options.declare(flags);
   for (Flag* const flag : declare_keeping(flags, options.keeping)) flag->needs(every);
 }
@@ -31,13 +34,19 @@ void declare_read(Flags& flags, ReadOptions& options) {
 /// Turns polls into a stream of dated events with episodes, and gives that to the outputs.
 class PollLog {
  public:
-  PollLog(LoopMaster& master, Keepers& keepers, const ReadOptions& options)
+  PollLog(LoopMaster& master, const stack::Contact& device, Keepers& keepers, const ReadOptions& options)
       : master_(master),
         keepers_(keepers),
         printer_({.format = options.format, .only_episodes = options.only_episodes}, false, write_results_now),
-        monitor_({}, [this](const Event& event) { pass_on(event); }) {
+        monitor_({.alarm_levels = options.alarm_levels, .memory = options.keeping.memory},
+                 [this](const Event& event) { pass_on(event); }) {
     monitor_.go_live();
-    monitor_.ignore_silence();
+    monitor_.expect_polls(from_seconds(options.every_s.value_or(0)));
+    date(master.now());
+    monitor_.resume(1, options.master.catalog);
+    Subject subject = subject_of({.device = {device.identity.address(), device.identity, device.profile}});
+    subject.polling_address = device.polling_address;
+    monitor_.expect_device(subject);
   }
 
   void wait_until(Time due) {
@@ -93,7 +102,7 @@ class PollLog {
 void log_values(LoopMaster& master, const stack::Contact& device, const ReadOptions& options, Duration period) {
   Keepers keepers{options.keeping, Pace::kLive,
                   options.master.loop.place + '-' + address_text(device.identity.address())};
-  PollLog log{master, keepers, options};
+  PollLog log{master, device, keepers, options};
   const Time end = options.duration_s ? master.now() + from_seconds(*options.duration_s) : Time::max();
   std::int64_t readings = 0;
   std::int64_t failures = 0;
@@ -110,8 +119,9 @@ void log_values(LoopMaster& master, const stack::Contact& device, const ReadOpti
   }
 }
 
-void run_read(const ReadOptions& options) {
-  LoopMaster master{with_console(options.master, options.profiles)};
+void run_read(ReadOptions options) {
+  options.master = with_console(options.master, options.profiles);
+  LoopMaster master{options.master};
   const stack::Contact device = master.find(options.device);
   master.learn_tag(device);
   // Even after Ctrl-C, each log is to be left showing the entry that it showed before.

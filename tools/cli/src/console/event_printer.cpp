@@ -24,7 +24,7 @@ TextStyle text_style(const PrintOptions& options, bool has_several_loops) {
 }
 
 void declare_episodes(Flags& flags, PrintOptions& options) {
-  flags.toggle("--episodes", options.only_episodes, "Print only the episodes: what happened, and when");
+  flags.toggle("--episodes", options.only_episodes, "Print only the episodes and the devices' states");
 }
 
 void declare_printing(Flags& flags, PrintOptions& options) {
@@ -52,7 +52,7 @@ void EventPrinter::begin() {
 }
 
 void EventPrinter::print(const Event& event) {
-  if (only_episodes_ && !std::holds_alternative<Episode>(event)) return;
+  if (only_episodes_ && (std::holds_alternative<FrameEvent>(event) || std::holds_alternative<Finding>(event))) return;
   lines_.clear();
   renderer_->render(event, lines_);
   write_(lines_);

@@ -44,6 +44,7 @@ std::vector<Flag*> declare_keeping(Flags& flags, KeepOptions& options) {
                                  if (path.empty() || path == kStandardStream)
                                    throw Failure("expected the name of a file");
                                  options.journal.path = path;
+                                 options.memory = std::make_shared<Memory>();
                                });
   flags
       .seconds("--journal-max-age", "Drop audio and frames that are older than this, as 30d", options.journal.max_age_s,
@@ -52,6 +53,10 @@ std::vector<Flag*> declare_keeping(Flags& flags, KeepOptions& options) {
   flags
       .parsed("--journal-max-size", "SIZE", "Past this, as 2G, drop the oldest audio, then frames, and episodes last",
               [&](const std::string& size) { options.journal.max_bytes = parse_size(size, kSmallestJournalBytes); })
+      .needs(journal);
+  flags
+      .repeated("--journal-forget", "DEVICE", "This address or tag has been removed, so do not miss it",
+                [&](const std::string& name) { options.journal.forgotten_devices.push_back(name); })
       .needs(journal);
   Flag& mqtt =
       flags.parsed("--mqtt", "[mqtts://][USER@]HOST[:PORT][/TOPIC]", "Also publish them, and each device's state",
@@ -73,6 +78,12 @@ Keepers::Keepers(const KeepOptions& options, Pace pace, std::string_view source,
       throw Failure("standard output carries the events, so --journal needs a file of its own");
     journal.is_filtered = chooses_some(filter);
     journal_.emplace(journal, pace, console_callbacks());
+    if (journal_->has_recording()) {
+      tell_user(fmt::format("journal {} already has this recording, so nothing is added", journal.path));
+      journal_.reset();
+    } else {
+      *options.memory = journal_->memory();
+    }
   }
   if (mqtt) mqtt_.emplace(*mqtt, pace, console_callbacks());
 }
@@ -97,7 +108,7 @@ void Keepers::advance(const Origin& now) {
 }
 
 void Keepers::finish(const Ending& ending) {
-  advance(ending.start.moved_to(ending.start.time + ending.audio_length.value_or(Duration{})));
+  advance(ending.end);
   if (journal_) journal_->finish();
   if (mqtt_) mqtt_->finish();
 }

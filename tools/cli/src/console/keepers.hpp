@@ -8,7 +8,8 @@
 namespace hartwave {
 
 struct KeepOptions {
-  JournalOptions journal;  ///< Its path is empty for none.
+  JournalOptions journal;          ///< Its path is empty for none.
+  std::shared_ptr<Memory> memory;  ///< For the analysis. It is null without a journal, and Keepers fills it in.
   std::optional<MqttOptions> mqtt;
   std::string mqtt_password_path;
   std::string mqtt_ca_path;

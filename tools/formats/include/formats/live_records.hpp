@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "analysis/talkers.hpp"
+#include "analysis/tally.hpp"
 #include "formats/records.hpp"
 
 namespace hartwave {
@@ -33,18 +33,20 @@ class LiveRecords {
 
  private:
   void give(Kind kind, std::string record) { sink_(kind, std::move(record), nullptr); }
-  void sum_up();
+  [[nodiscard]] Ending sum_up() const;
   void add_frame(const FrameEvent& event);
 
   Sink sink_;
   std::optional<ClipCutter> cutter_;
-  Talkers talkers_;
+  Tally tally_;
+  bool is_filtered_;
   Time next_probe_;
   std::int64_t frames_ = 0;
   std::int64_t findings_ = 0;
   std::int64_t episodes_ = 0;
   Time next_clock_;
-  Ending ending_;  ///< As if it were now.
+  Origin now_;
+  bool has_news_ = false;  ///< The summary is out of date in more than its figures.
 };
 
 }  // namespace hartwave

@@ -64,7 +64,6 @@ class PacketAnalyser {
   void give_up_gaps_before(Time time);
   void forget_idle();
   void release();
-  void tell(Finding finding);
   void report(Time time, const Held& held);
   [[nodiscard]] bool is_wanted(int channel) const;
 
@@ -74,7 +73,6 @@ class PacketAnalyser {
   std::optional<std::chrono::microseconds> start_;
   Time now_;
   std::int64_t packets_ = 0;
-  std::int64_t findings_ = 0;
   std::int64_t frames_on_other_channels_ = 0;
   std::map<SocketAddress, Client> clients_;
   std::map<Ends, Flow> flows_;

@@ -28,13 +28,13 @@ struct PageSource {
 };
 
 [[nodiscard]] std::string start_record(const PageSource& source);
-/// Frames, findings and episodes' events are each numbered from 1.
+/// Each kind of event is numbered from 1.
 [[nodiscard]] std::string event_record(std::int64_t number, const Event& event);
-/// From this time on, dates go by this one.
-[[nodiscard]] std::string clock_record(Time time, Date date);
+/// From this time on, dates go by this one, or are not known.
+[[nodiscard]] std::string clock_record(Time time, std::optional<Date> date);
 [[nodiscard]] std::string trend_record(const Series& series, Time start, Duration step,
                                        const std::vector<Extremes>& steps);
-/// With the verdict on all that has been heard.
+/// With each device's state, and the verdict on all that has been heard.
 [[nodiscard]] std::string talkers_record(Ending ending);
 [[nodiscard]] std::string waveform_record(std::int64_t frame_number, const Clip& clip);
 [[nodiscard]] std::string probe_record(int channel, const Clip& clip);

@@ -17,12 +17,14 @@ class Renderer {
   virtual void frame(const FrameEvent& event, std::string& out) = 0;
   virtual void finding(const Finding& finding, std::string& out) = 0;
   virtual void episode(const Episode& /*episode*/, std::string& /*out*/) {}
+  virtual void state(const DeviceState& /*state*/, std::string& /*out*/) {}
   virtual void end(const Ending& /*ending*/, std::string& /*out*/) {}
 
   void render(const Event& event, std::string& out) {
     if (const auto* const each = std::get_if<FrameEvent>(&event)) frame(*each, out);
     if (const auto* const each = std::get_if<Finding>(&event)) finding(*each, out);
     if (const auto* const each = std::get_if<Episode>(&event)) episode(*each, out);
+    if (const auto* const each = std::get_if<DeviceState>(&event)) state(*each, out);
   }
 };
 
@@ -32,14 +34,14 @@ struct TextStyle {
   bool channels = false;  ///< Several loops are decoded, so each line says which.
   std::size_t width = 0;  ///< Longer lines are folded. 0 leaves each whole.
   Zone zone{};            ///< In which dates are shown.
-  bool is_brief = false;  ///< It is given only episodes, so its summary says only how well the loop was heard.
+  bool is_brief = false;  ///< It is given no frames, so its summary leaves them out.
 };
 
 [[nodiscard]] std::unique_ptr<Renderer> make_text_renderer(const TextStyle& style);
 [[nodiscard]] std::unique_ptr<Renderer> make_json_renderer();
 [[nodiscard]] std::unique_ptr<Renderer> make_csv_renderer();
 
-/// For episodes: a list with a line for each, in order of their starts.
+/// For episodes and states: a list with a line for each, in order of their starts.
 [[nodiscard]] std::unique_ptr<Renderer> make_history_renderer(const TextStyle& style);
 /// For replies of one device: each command's name, and below it the fields.
 [[nodiscard]] std::unique_ptr<Renderer> make_sheet_renderer();

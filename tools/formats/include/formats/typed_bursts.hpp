@@ -22,8 +22,16 @@ using HexFileReader = std::function<std::optional<HexLog>(const std::string& arg
 
 // Each of these two reports how the logs were read and what was skipped, and throws Failure if nothing is left.
 
-/// The bursts that hold frames.
-[[nodiscard]] std::vector<Burst> bursts_to_explain(std::vector<HexLog> logs, const Callbacks& callbacks);
+/// Something that the user is told of a log.
+struct LogRemark {
+  std::string text;
+  bool is_flaw = false;  ///< A frame may have been lost.
+};
+struct FramesToExplain {
+  std::vector<Burst> bursts;  ///< Those that hold frames.
+  std::vector<LogRemark> remarks;
+};
+[[nodiscard]] FramesToExplain bursts_to_explain(std::vector<HexLog> logs, const Callbacks& callbacks);
 /// All the bursts, frames or not.
 [[nodiscard]] std::vector<Burst> bursts_to_send(const std::vector<HexLog>& logs, const Callbacks& callbacks);
 
@@ -37,7 +45,7 @@ struct ExplainSettings {
 };
 
 /// Gives the events of the bursts' frames. What it returns is valid while the catalog lives. Throws Failure.
-Ending explain(const std::vector<Burst>& bursts, const stack::Catalog& catalog, const ExplainSettings& settings,
+Ending explain(const FramesToExplain& frames, const stack::Catalog& catalog, const ExplainSettings& settings,
                const EventSink& sink);
 
 }  // namespace hartwave

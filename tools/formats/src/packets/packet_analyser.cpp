@@ -81,11 +81,11 @@ Ending PacketAnalyser::finish() {
   for (const auto& [address, server] : servers_) {
     for (Finding& finding : server.tally.findings({now_})) {
       finding.origin.channel = channel_of(address);
-      if (is_wanted(finding.origin.channel)) tell(finding);
+      if (is_wanted(finding.origin.channel)) monitor_.pass(finding);
     }
   }
   if (servers_.empty() && packets_ > 0) {
-    tell(Finding{
+    monitor_.pass(Finding{
         {now_},
         std::string{code_of(Fault::kNoFrames)},
         fmt::format(
@@ -95,7 +95,6 @@ Ending PacketAnalyser::finish() {
 
   Ending ending = monitor_.finish(now_);
   ending.frames_left_out += frames_on_other_channels_;
-  ending.troubles += findings_;
   return ending;
 }
 
@@ -119,7 +118,8 @@ int PacketAnalyser::channel_of(const SocketAddress& server) {
   if (known) return *known;
   int channel = channel_of_host(server.host).value_or(1);
   while (loops_.contains(channel)) ++channel;
-  loops_.emplace(channel, Loop{stack::Interpreter{catalog_}, stack::Interpreter{catalog_}});
+  Loop& loop = loops_.emplace(channel, Loop{stack::Interpreter{catalog_}, stack::Interpreter{catalog_}}).first->second;
+  if (is_wanted(channel)) monitor_.resume(channel, catalog_, &loop.interpreter);
   return known.emplace(channel);
 }
 
@@ -165,22 +165,18 @@ void PacketAnalyser::release() {
   monitor_.advance(std::min(until, now_));
 }
 
-// What a capture lacks is no state of the loop, so it begins no episode.
-void PacketAnalyser::tell(Finding finding) {
-  ++findings_;
-  monitor_.pass(std::move(finding));
-}
-
 void PacketAnalyser::report(Time time, const Held& held) {
   const Origin origin{time, channel_of(held.server)};
   if (!is_wanted(origin.channel)) {
     frames_on_other_channels_ += held.frame ? 1 : 0;
     return;
   }
+  // What a capture lacks is no state of the loop, so it begins no episode.
   if (!held.frame) {
-    return tell(Finding{origin, std::string{code_of(Fault::kDropout)},
-                        fmt::format("The capture lost {} of a TCP session before this, so a frame may be missing here.",
-                                    counted(static_cast<std::int64_t>(held.lost_bytes), "byte", "bytes"))});
+    return monitor_.pass(
+        Finding{origin, std::string{code_of(Fault::kDropout)},
+                fmt::format("The capture lost {} of a TCP session before this, so a frame may be missing here.",
+                            counted(static_cast<std::int64_t>(held.lost_bytes), "byte", "bytes"))});
   }
   const auto emit = [&](link::HeardFrame frame, stack::Interpreter& interpreter) {
     frame.span = {time, time};

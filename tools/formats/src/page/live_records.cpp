@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "analysis/stretch_filter.hpp"
+#include "analysis/frame_filter.hpp"
 
 namespace hartwave {
 namespace {
@@ -13,9 +13,9 @@ constexpr std::chrono::seconds kClockPeriod{1};
 
 LiveRecords::LiveRecords(const std::string& name, std::optional<AudioFormat> format, const AnalysisOptions& options,
                          const std::string& run, Sink sink)
-    : sink_(std::move(sink)) {
+    : sink_(std::move(sink)), is_filtered_(chooses_some(options.filter)) {
   if (format && options.full_scale_v) format->full_scale_v = options.full_scale_v;
-  if (format) talkers_ = Talkers{Scale{format->full_scale_v}};
+  if (format) tally_ = Tally{Scale{format->full_scale_v}};
   const std::vector<int> channels = format ? cutter_.emplace(*format, options.channels).channels() : std::vector<int>{};
   give(kSource, start_record({name, format, channels, options.filter, run}));
 }
@@ -32,39 +32,37 @@ void LiveRecords::hear(const AudioBlock& block) {
 }
 
 void LiveRecords::add(const Event& event) {
+  tally_.add(event);
+  if (const auto* const frame = std::get_if<FrameEvent>(&event)) return add_frame(*frame);
+  has_news_ = true;
   if (std::holds_alternative<Finding>(event)) give(kFinding, event_record(++findings_, event));
-  if (const auto* const frame = std::get_if<FrameEvent>(&event)) add_frame(*frame);
-  if (const auto* const episode = std::get_if<Episode>(&event)) {
-    count_episode(*episode, {Time{}, Time::max()}, ending_);
-    sum_up();
+  if (const auto* const episode = std::get_if<Episode>(&event))
     sink_(kEpisode, event_record(++episodes_, event), episode);
-  }
 }
 
 void LiveRecords::advance(const Origin& now) {
-  if (now.time < next_clock_ || !now.utc) return;
-  next_clock_ = now.time + kClockPeriod;
-  give(kClock, clock_record(now.time, *now.utc));
-  ending_.audio_length = now.time.time_since_epoch();
-  sum_up();
+  now_ = now;
+  const bool is_due = now.time >= next_clock_;
+  if (is_due) next_clock_ = now.time + kClockPeriod;
+  if (is_due && now.utc) give(kClock, clock_record(now.time, now.utc));
+  if (std::exchange(has_news_, false) || is_due) give(kTalkers, talkers_record(sum_up()));
 }
 
 void LiveRecords::finish(const std::optional<Ending>& ending) {
-  if (ending) give(kTalkers, talkers_record(*ending));
+  const Ending last = ending ? *ending : sum_up();
+  give(kTalkers, talkers_record(last));
   if (cutter_) cutter_->finish();
-  give(kFinding, end_record(ending.value_or(ending_), {}));
+  give(kFinding, end_record(last, {}));
 }
 
-void LiveRecords::sum_up() {
-  ending_.talkers = talkers_.list();
-  ending_.devices = talkers_.devices();
-  give(kTalkers, talkers_record(ending_));
+Ending LiveRecords::sum_up() const {
+  Ending ending = tally_.sum_up(now_.moved_to({}), now_);
+  if (is_filtered_) ending.doubts.emplace_back("Nothing can be said here of what the filter leaves out.");
+  return ending;
 }
 
 void LiveRecords::add_frame(const FrameEvent& event) {
   give(kFrame, event_record(++frames_, event));
-  talkers_.count(event);
-  sum_up();
   if (!cutter_) return;
   const Kind kind = event.heard.integrity == link::Integrity::kOk ? kWaveform : kDoubtfulWaveform;
   cutter_->order(event,

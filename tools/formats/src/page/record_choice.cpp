@@ -34,6 +34,9 @@ Rank::Tier Ranker::tier_of(const FrameEvent& event) {
 
 Rank Ranker::rank(const Event& event, bool is_notable) {
   const auto* const frame = std::get_if<FrameEvent>(&event);
+  // The ending has each device's last state in any case.
+  if (std::holds_alternative<DeviceState>(event))
+    return {Rank::kDoubtful, with_bits_reversed(++counts_.at(Rank::kDoubtful)), ++events_};
   if (frame == nullptr) {
     const auto* const episode = std::get_if<Episode>(&event);
     const bool is_grave =

@@ -8,6 +8,7 @@
 #include "analysis/dates.hpp"
 #include "analysis/frame_filter.hpp"
 #include "analysis/readings.hpp"
+#include "analysis/verdict.hpp"
 #include "analysis/words.hpp"
 #include "formats/rule_report.hpp"
 #include "hartwave/formats/json.hpp"
@@ -174,6 +175,12 @@ void write_talker(JsonWriter& json, const Talker& talker) {
   });
 }
 
+void write_summary(JsonWriter& json, const DeviceSummary& device) {
+  json.key("label").string(printable(device.last.device.label));
+  json.key("share").string(clear_share_text(device));
+  json.key("event").object([&] { write_state(json, device.last); });
+}
+
 /// Takes the device out of the list, since two may have one name. Both lists are in order of address.
 void write_facts(JsonWriter& json, const Talker& talker, std::vector<Ending::HeardDevice>& devices) {
   const auto heard = std::ranges::find_if(devices, [&](const Ending::HeardDevice& each) {
@@ -212,6 +219,7 @@ std::string event_record(std::int64_t number, const Event& event) {
     if (episode != nullptr && episode->device) json.key("label").string(episode->device->label);
   };
   if (frame != nullptr) return record("frame", write_members, &event);
+  if (std::holds_alternative<DeviceState>(event)) return record("device", write_members, &event);
   return record(episode != nullptr ? "episode" : "finding", write_members, &event);
 }
 
@@ -226,12 +234,12 @@ std::string rules_record(const RuleResults& results) {
   });
 }
 
-std::string clock_record(Time time, Date date) {
+std::string clock_record(Time time, std::optional<Date> date) {
   return record("clock", [&](JsonWriter& json) {
     // The date is written to a millisecond, so the time is that of its start.
-    json.key("time").fixed(to_seconds(time - (date - std::chrono::floor<std::chrono::milliseconds>(date))),
-                           kPageTimeDecimals);
-    json.key("utc").string(utc_text(date));
+    if (date) time -= *date - std::chrono::floor<std::chrono::milliseconds>(*date);
+    json.key("time").fixed(to_seconds(time), kPageTimeDecimals);
+    if (date) json.key("utc").string(utc_text(*date));
   });
 }
 
@@ -251,6 +259,9 @@ std::string trend_record(const Series& series, Time start, Duration step, const 
 
 std::string talkers_record(Ending ending) {
   return record("talkers", [&](JsonWriter& json) {
+    json.key("states").array([&] {
+      for (const DeviceSummary& device : ending.states) json.object([&] { write_summary(json, device); });
+    });
     json.key("verdict").strings(verdict_of(ending));
     json.key("talkers").array([&] {
       for (const Talker& talker : ending.talkers) {
@@ -291,6 +302,7 @@ std::string levels_record(int channel, Duration step, const std::vector<float>& 
 std::string end_record(const Ending& ending, const std::vector<std::string>& notes) {
   return record("end", [&](JsonWriter& json) {
     json.key("start").fixed(to_seconds(ending.start.time), kPageTimeDecimals);
+    if (ending.lacks_frames) json.key("lacks_frames").boolean(true);
     if (ending.audio_length) json.key("duration").fixed(to_seconds(*ending.audio_length), kPageTimeDecimals);
     json.key("notes").strings(notes);
   });

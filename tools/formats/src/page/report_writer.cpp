@@ -55,6 +55,7 @@ void ReportWriter::add(const Event& event, const std::optional<Clip>& waveform) 
     return;
   }
   if (events_.wants(rank)) events_.keep(rank, event_record(number, event));
+  if (std::holds_alternative<DeviceState>(event)) return;
   frames_to_promote_ = kFramesNearEpisode;
   const bool is_start =
       std::holds_alternative<Episode>(event) && std::get<Episode>(event).state == Episode::State::kBegin;
@@ -72,9 +73,10 @@ Trends& ReportWriter::trends_of_all() {
 
 void ReportWriter::mark_date(const Origin& origin) {
   const std::optional<Date> expected = last_dated_ ? last_dated_->moved_to(origin.time).utc : std::nullopt;
-  if (!origin.utc || (expected && abs(*origin.utc - *expected) < kDateTolerance)) return;
+  const bool is_as_expected = origin.utc ? expected && abs(*origin.utc - *expected) < kDateTolerance : !expected;
+  if (last_dated_ && is_as_expected) return;
   last_dated_ = origin;
-  write_record(clock_record(origin.time, *origin.utc));
+  write_record(clock_record(origin.time, origin.utc));
 }
 
 void ReportWriter::keep_waveform(const RecentFrame& frame) {

@@ -53,12 +53,12 @@ Row row_of(std::string_view kind, const auto& event) {
   Row row;
   row.set_text("event", kind);
   set_origin(row, event.origin);
-  row.set_text("code", event.code);
   row.set_text("text", event.text);
-  if (!event.device) return row;
-  row.set_text("address", address_text(event.device->address));
-  row.set_text("profile", event.device->profile);
-  row.set_text("tag", event.device->tag);
+  if (const std::optional<Subject>& device = event.device) {
+    row.set_text("address", address_text(device->address));
+    row.set_text("profile", device->profile);
+    row.set_text("tag", device->tag);
+  }
   return row;
 }
 
@@ -121,10 +121,21 @@ class CsvRenderer : public Renderer {
     row.append_to(out);
   }
 
-  void finding(const Finding& finding, std::string& out) override { row_of("finding", finding).append_to(out); }
+  void finding(const Finding& finding, std::string& out) override {
+    Row row = row_of("finding", finding);
+    row.set_text("code", finding.code);
+    row.append_to(out);
+  }
+
+  void state(const DeviceState& state, std::string& out) override {
+    Row row = row_of("device", state);
+    row.set_text("state", name_of(state.code));
+    row.append_to(out);
+  }
 
   void episode(const Episode& episode, std::string& out) override {
     Row row = row_of("episode", episode);
+    row.set_text("code", episode.code);
     row.set_text("state", name_of(episode.state));
     row.set_number("id", static_cast<double>(episode.id));
     set_time(row, "start", "start_utc", episode.start);

@@ -144,6 +144,12 @@ class JsonRenderer : public Renderer {
     json.object([&] { write_episode(json, episode); });
     out += '\n';
   }
+
+  void state(const DeviceState& state, std::string& out) override {
+    JsonWriter json{out};
+    json.object([&] { write_state(json, state); });
+    out += '\n';
+  }
 };
 
 }  // namespace
@@ -157,6 +163,16 @@ void write_subject(JsonWriter& json, const Subject& device) {
   json.key("address").string(address_text(device.address));
   if (!device.profile.empty()) json.key("profile").string(device.profile);
   if (!device.tag.empty()) json.key("tag").string(device.tag);
+}
+
+void write_state(JsonWriter& json, const DeviceState& state) {
+  json.key("event").string("device");
+  write_origin(json, state.origin);
+  write_subject(json, state.device);
+  json.key("state").string(name_of(state.code));
+  json.key("alarm").boolean(state.is_in_alarm);
+  if (state.same_as) json.key("same_as").string(address_text(*state.same_as));
+  json.key("text").string(state.text);
 }
 
 void write_reading(JsonWriter& json, const Reading& reading) {

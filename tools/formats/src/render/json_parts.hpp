@@ -11,6 +11,8 @@ namespace hartwave {
 void write_origin(JsonWriter& json, const Origin& origin);
 /// `address`, `profile` and `tag`.
 void write_subject(JsonWriter& json, const Subject& device);
+/// All of a `device` event.
+void write_state(JsonWriter& json, const DeviceState& state);
 /// All of a `rule` event.
 void write_rule(JsonWriter& json, const TalkerResults& talker, const RuleResult& result);
 /// `value` and `unit`.

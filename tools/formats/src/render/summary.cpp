@@ -2,25 +2,52 @@
 
 #include <fmt/format.h>
 
+#include "analysis/verdict.hpp"
 #include "analysis/words.hpp"
 #include "render/lines.hpp"
 #include "render/phrases.hpp"
 
 namespace hartwave {
 
+void StateLines::add(const Episode& episode) {
+  if (!episode.device) return;
+  const std::pair key{episode.code, episode.device->address};
+  episode.state == Episode::State::kBegin ? static_cast<void>(just_begun_.insert(key))
+                                          : static_cast<void>(just_begun_.erase(key));
+}
+
+std::string StateLines::line_for(const DeviceState& state) {
+  const bool is_told = just_begun_.erase({std::string{name_of(state.code)}, state.device.address}) > 0;
+  if (is_told || state.is_passing) return "";
+  return fmt::format("{}: {}. {}", state.device.label, name_of(state.code), state.text);
+}
+
+void EpisodeList::add(const Origin& origin, std::string line) {
+  lines_.insert({{origin.time, INT64_MAX}, {origin, std::move(line)}});
+}
+
 void EpisodeList::add(const Episode& episode) {
   if (episode.state == Episode::State::kBegin || ++counts_[episode.code] > most_of_a_code_) return;
-  episodes_.emplace(std::pair{episode.start.time, episode.id}, episode);
+  lines_.insert({{episode.start.time, episode.id}, {episode.start, episode.code + ": " + episode.text}});
 }
 
 std::string EpisodeList::text(const TextStyle& style, const std::string& indent) const {
   std::string text;
-  for (const auto& [order, episode] : episodes_) {
-    const std::string margin = indent + margin_of(episode.start, style);
-    append_folded(text, margin, {episode.code + ": " + episode.text}, indent_after(margin, style), style.width);
+  for (const auto& [order, line] : lines_) {
+    const std::string margin = indent + margin_of(line.first, style);
+    append_folded(text, margin, {line.second}, indent_after(margin, style), style.width);
   }
   for (const auto& [code, count] : counts_) {
     if (count > most_of_a_code_) text += fmt::format("{}and {} more of {}\n", indent, count - most_of_a_code_, code);
+  }
+  return text;
+}
+
+std::string states_text(const Ending& ending, const TextStyle& style) {
+  std::string text;
+  for (const DeviceSummary& device : ending.states) {
+    const std::string channel = style.channels ? fmt::format("ch{}  ", device.last.origin.channel) : "";
+    append_folded(text, channel, {summary_line(device)}, 2, style.width);
   }
   return text;
 }
@@ -29,10 +56,10 @@ std::string verdict_text(const Ending& ending, const TextStyle& style) {
   std::vector<std::string> highest;
   for (const Talker& talker : ending.talkers) {
     const std::string channel = style.channels ? fmt::format("ch{} ", talker.channel) : "";
-    if (talker.highest) highest.push_back(channel + talker.name + ' ' + text_of(*talker.highest));
+    if (!talker.highest.empty()) highest.push_back(channel + talker.name + ' ' + text_of(talker.highest));
   }
   std::vector<std::string> lines = verdict_of(ending);
-  if (style.is_brief && ending.talkers.empty()) {
+  if (style.is_brief && ending.talkers.empty() && !ending.lacks_frames) {
     lines.insert(lines.begin(), "No frame was heard in " + length_text(ending.audio_length.value_or(Duration{})) + '.');
   }
   if (!highest.empty()) lines.insert(lines.begin(), "Highest readings: " + join(highest, "; ") + '.');
@@ -51,6 +78,7 @@ std::string Summary::text(const Ending& ending, const TextStyle& style) const {
   }
   const std::string length = ending.audio_length ? " in " + length_text(*ending.audio_length) : "";
   std::string text = total == 0 && findings_.empty() ? "" : "\n";
+  text += states_text(ending, style);
   const auto frames = [](std::int64_t count) { return counted(count, "frame", "frames"); };
   const std::int64_t left_out = ending.frames_left_out;
   if (total > 0) {
@@ -58,6 +86,8 @@ std::string Summary::text(const Ending& ending, const TextStyle& style) const {
                         left_out > 0 ? fmt::format(" The filter left out {} more.", left_out) : "");
   } else if (left_out > 0) {
     text += fmt::format("{}{}, but none matches the filter.\n", frames(left_out), length);
+  } else if (ending.lacks_frames) {
+    text += "The frames of that time have been dropped.\n";
   } else {
     text += fmt::format("No HART frames{}.\n", length);
   }

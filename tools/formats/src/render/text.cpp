@@ -52,6 +52,7 @@ class TextRenderer : public Renderer {
 
   void episode(const Episode& episode, std::string& out) override {
     summary_.count(episode);
+    states_.add(episode);
     // The summary follows at once, and has those that are open.
     if (episode.text == last_finding_ || (episode.state == Episode::State::kOpen && !style_.is_brief)) return;
     const std::string margin = margin_of(episode.origin, style_);
@@ -59,8 +60,14 @@ class TextRenderer : public Renderer {
                   indent_after(margin, style_), style_.width);
   }
 
+  void state(const DeviceState& state, std::string& out) override {
+    const std::string margin = margin_of(state.origin, style_);
+    if (const std::string line = states_.line_for(state); !line.empty())
+      append_folded(out, margin + "= ", {line}, indent_after(margin, style_), style_.width);
+  }
+
   void end(const Ending& ending, std::string& out) override {
-    if (!style_.is_brief) out += summary_.text(ending, style_);
+    out += style_.is_brief ? states_text(ending, style_) : summary_.text(ending, style_);
     out += verdict_text(ending, style_);
   }
 
@@ -69,6 +76,7 @@ class TextRenderer : public Renderer {
   std::size_t route_width_ = kMinRouteWidth;
   std::string last_finding_;  ///< An episode that begins with the same words needs no line of its own.
   Summary summary_;
+  StateLines states_;
 };
 
 class HistoryRenderer : public Renderer {
@@ -77,16 +85,23 @@ class HistoryRenderer : public Renderer {
 
   void frame(const FrameEvent& /*event*/, std::string& /*out*/) override {}
   void finding(const Finding& /*finding*/, std::string& /*out*/) override {}
-  void episode(const Episode& episode, std::string& /*out*/) override { list_.add(episode); }
+  void episode(const Episode& episode, std::string& /*out*/) override {
+    list_.add(episode);
+    states_.add(episode);
+  }
+  void state(const DeviceState& state, std::string& /*out*/) override {
+    if (std::string line = states_.line_for(state); !line.empty()) list_.add(state.origin, "= " + line);
+  }
 
   void end(const Ending& ending, std::string& out) override {
-    out += list_.empty() ? "No episodes.\n" : list_.text(style_, "");
-    out += verdict_text(ending, style_);
+    out += list_.text(style_, "") + (list_.empty() ? "No episodes.\n" : "");
+    out += states_text(ending, style_) + verdict_text(ending, style_);
   }
 
  private:
   TextStyle style_;
   EpisodeList list_{SIZE_MAX};
+  StateLines states_;
 };
 
 }  // namespace

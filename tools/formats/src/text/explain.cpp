@@ -48,7 +48,7 @@ class LogClock {
   Time now_;
 };
 
-Ending explain_stamped(const std::vector<Burst>& bursts, const stack::Catalog& catalog, const ExplainSettings& settings,
+Ending explain_stamped(const FramesToExplain& frames, const stack::Catalog& catalog, const ExplainSettings& settings,
                        const EventSink& sink) {
   AnalysisOptions options = settings.analysis;
   options.start_date.reset();
@@ -58,7 +58,7 @@ Ending explain_stamped(const std::vector<Burst>& bursts, const stack::Catalog& c
                          }};
   LogClock clock{settings};
   Origin now;
-  for (const Burst& burst : bursts) {
+  for (const Burst& burst : frames.bursts) {
     now = clock.origin_of(burst.stamp.value());
     if (now.utc) analyser.monitor().set_date(now.time, *now.utc);
     for (link::HeardFrame& heard : burst.frames()) {
@@ -66,6 +66,7 @@ Ending explain_stamped(const std::vector<Burst>& bursts, const stack::Catalog& c
       analyser.hear(heard);
     }
   }
+  for (const LogRemark& remark : frames.remarks) analyser.monitor().remark(remark.text, remark.is_flaw);
   Ending ending = analyser.finish(now.time);
   return settings.finds_episodes ? ending
                                  : Ending{.devices = ending.devices, .frames_left_out = ending.frames_left_out};
@@ -79,19 +80,20 @@ bool has_stamps(const std::vector<Burst>& bursts) {
   });
 }
 
-Ending explain(const std::vector<Burst>& bursts, const stack::Catalog& catalog, const ExplainSettings& settings,
+Ending explain(const FramesToExplain& frames, const stack::Catalog& catalog, const ExplainSettings& settings,
                const EventSink& sink) {
-  if (has_stamps(bursts)) return explain_stamped(bursts, catalog, settings, sink);
+  if (has_stamps(frames.bursts)) return explain_stamped(frames, catalog, settings, sink);
   const AnalysisOptions& options = settings.analysis;
-  if (settings.finds_episodes || options.start_date || options.stretch.from || options.stretch.to) {
-    throw Failure("--episodes, --start-time, --from and --to need a log with a time stamp for its frames");
+  if (settings.finds_episodes || !options.alarm_levels.empty() || options.start_date || options.stretch.from ||
+      options.stretch.to) {
+    throw Failure("--episodes, --alarm-at, --start-time, --from and --to need a log with a time stamp for its frames");
   }
 
   stack::Interpreter interpreter{catalog};
   FrameChooser chooser{options.filter};
   // Replies are paired with requests by time, so the bursts are timed as if each followed the last at once.
   Time start;
-  for (const Burst& burst : bursts) {
+  for (const Burst& burst : frames.bursts) {
     for (const link::HeardFrame& heard : burst.frames(start)) {
       const Event event = FrameEvent{.heard = heard, .message = interpreter.interpret(heard)};
       if (chooser.passes(event)) sink(event);

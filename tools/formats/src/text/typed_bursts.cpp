@@ -34,12 +34,31 @@ HexLog read_typed(const std::string& arguments) {
   return log;
 }
 
-void report_notes(const std::vector<HexLog>& logs, const Callbacks& callbacks) {
-  for (const HexLog& log : logs) {
-    for (const std::string& note : log.notes) callbacks.tell(note);
-    if (const std::string skipped = skipped_lines_of(log); !skipped.empty()) callbacks.tell(skipped);
-    if (!log.typo.empty()) callbacks.tell(log.typo + ", so that line was skipped");
+std::vector<bool> skipped_lines_in(const HexLog& log) {
+  std::vector<bool> is_skipped = log.has_content;
+  for (const Burst& burst : log.bursts) {
+    for (const std::size_t line : burst.lines) is_skipped[line - 1] = false;
   }
+  return is_skipped;
+}
+
+/// Lines above the first frame are a title or a heading.
+bool skips_lines_among_frames(const HexLog& log) {
+  const std::vector<bool> is_skipped = skipped_lines_in(log);
+  const auto first = log.bursts.empty() ? 0 : static_cast<std::ptrdiff_t>(log.bursts.front().lines.front() - 1);
+  return std::find(is_skipped.begin() + first, is_skipped.end(), true) != is_skipped.end();
+}
+
+std::vector<LogRemark> report_notes(const std::vector<HexLog>& logs, const Callbacks& callbacks) {
+  std::vector<LogRemark> remarks;
+  for (const HexLog& log : logs) {
+    for (const std::string& note : log.notes) remarks.push_back({note});
+    if (const std::string skipped = skipped_lines_of(log); !skipped.empty())
+      remarks.push_back({skipped, skips_lines_among_frames(log)});
+    if (!log.typo.empty()) remarks.push_back({log.typo + ", so that line was skipped", true});
+  }
+  for (const LogRemark& remark : remarks) callbacks.tell(remark.text);
+  return remarks;
 }
 
 std::string no_frame_in(const HexLog& log, const Burst& burst) {
@@ -85,10 +104,7 @@ std::vector<HexLog> typed_bursts(const std::vector<std::string>& arguments, cons
 }
 
 std::string skipped_lines_of(const HexLog& log) {
-  std::vector<bool> is_skipped = log.has_content;
-  for (const Burst& burst : log.bursts) {
-    for (const std::size_t line : burst.lines) is_skipped[line - 1] = false;
-  }
+  const std::vector<bool> is_skipped = skipped_lines_in(log);
   const auto count = std::count(is_skipped.begin(), is_skipped.end(), true);
   if (count == 0 || log.name.empty()) return "";
   const auto first = std::find(is_skipped.begin(), is_skipped.end(), true) - is_skipped.begin() + 1;
@@ -97,7 +113,7 @@ std::string skipped_lines_of(const HexLog& log) {
              : fmt::format("{}: skipped {} lines that hold no frame, the first being line {}", log.name, count, first);
 }
 
-std::vector<Burst> bursts_to_explain(std::vector<HexLog> logs, const Callbacks& callbacks) {
+FramesToExplain bursts_to_explain(std::vector<HexLog> logs, const Callbacks& callbacks) {
   std::vector<Burst> bursts;
   for (const HexLog& log : logs) std::ranges::copy_if(log.bursts, std::back_inserter(bursts), &Burst::holds_frames);
   if (bursts.empty()) throw Failure(why_no_frames(logs.front()));
@@ -107,8 +123,7 @@ std::vector<Burst> bursts_to_explain(std::vector<HexLog> logs, const Callbacks& 
     }
     std::erase_if(log.bursts, [](const Burst& burst) { return !burst.holds_frames; });
   }
-  report_notes(logs, callbacks);
-  return bursts;
+  return {std::move(bursts), report_notes(logs, callbacks)};
 }
 
 std::vector<Burst> bursts_to_send(const std::vector<HexLog>& logs, const Callbacks& callbacks) {

@@ -8,6 +8,9 @@
 namespace hartwave {
 
 class Database;
+namespace journal {
+struct Profiles;
+}
 
 /// Whether the file is an SQLite database, and so nothing that could be decoded.
 [[nodiscard]] bool may_be_journal(const std::string& path);
@@ -26,12 +29,13 @@ class JournalReader {
   [[nodiscard]] std::string extent_text();
 
   // What these two return is valid while the reader lives.
+  /// With the devices' states among them.
   Ending give_episodes(const EventSink& sink);
   Ending give_frames(const EventSink& sink);
   /// Gives each piece of audio as a WAV file, with the time of its start.
   void give_audio(const std::function<void(const Origin&, const Bytes&)>& sink);
-  /// Gives it all that a page shows, and finishes it.
-  void give_report(ReportWriter& report);
+  /// Gives it all that a page shows, and finishes it. `amend` may add to the ending first.
+  void give_report(ReportWriter& report, const std::function<void(Ending&)>& amend);
 
  private:
   void choose_stretch();
@@ -47,23 +51,27 @@ class JournalReader {
   /// The stretch, from the start of the minute that it begins in.
   [[nodiscard]] TimeSpan minutes_span();
   [[nodiscard]] std::optional<Time> dropped_until(std::string_view what);
-  /// For `episodes`, which are the events that the filter chooses.
-  [[nodiscard]] Ending sum_up(std::vector<Episode>& episodes);
+  /// How much more time the stretch's dates show than its runs do.
+  [[nodiscard]] Duration time_skipped();
+  [[nodiscard]] std::vector<Event> episodes_and_states();
+  /// `chosen` gets the episodes and states that the filter chooses.
+  [[nodiscard]] Ending sum_up(std::vector<Event>& chosen);
   /// Runs it, and names the journal in what it throws.
   void guard(const std::function<void()>& work) const;
 
   // For a page.
   [[nodiscard]] std::vector<TimeSpan> spans_worth_showing(const std::vector<Episode>& episodes);
-  void give_events(ReportWriter& report, const std::vector<TimeSpan>& spans, const std::vector<Episode>& episodes);
+  void give_events(ReportWriter& report, const std::vector<TimeSpan>& spans, const std::vector<Event>& chosen);
   void give_trends(ReportWriter& report);
 
   std::string path_;
   AnalysisOptions options_;
-  stack::Catalog catalog_;
+  std::unique_ptr<journal::Profiles> profiles_;
   std::unique_ptr<Database> database_;
   Time end_;
   TimeSpan span_;
   Duration outside_{};
+  bool outlasts_journal_ = false;
   bool is_in_doubt_ = false;  ///< It may lack what was asked for, so all is not known to be well.
   bool has_several_loops_ = false;
   std::vector<std::string> notes_;

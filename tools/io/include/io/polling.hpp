@@ -4,6 +4,7 @@
 
 #include "hartwave/stack/host.hpp"
 #include "stack/codes.hpp"
+#include "stack/state_reads.hpp"
 
 namespace hartwave {
 
@@ -15,10 +16,10 @@ class Poller {
  public:
   enum class StatusPolicy {
     kWhenAnnounced,  ///< Only when the device status says that there is some, as a plain host does.
-    kMissNothing,    ///< In every round, unless the profile promises that the device status will say so.
+    kMissNothing,    ///< All the reads that the device's state needs.
   };
 
-  Poller(const stack::Contact& device, StatusPolicy policy);
+  Poller(const stack::Contact& device, StatusPolicy policy) : device_(device), policy_(policy) {}
 
   [[nodiscard]] const stack::Contact& device() const { return device_; }
   /// One round. `sink` is given each exchange.
@@ -26,7 +27,8 @@ class Poller {
 
  private:
   stack::Contact device_;
-  bool always_asks_status_;
+  StatusPolicy policy_;
+  stack::StateReads state_reads_;
 };
 
 }  // namespace hartwave

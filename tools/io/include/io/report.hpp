@@ -15,8 +15,8 @@ struct ReportSinks {
   /// Is not called at all for an input that fails at once. For one that breaks off, it gets a whole report first.
   std::function<void(std::string_view)> records;
   EventSink events = [](const Event&) {};
-  /// Where a recording, or its stretch, ends.
-  std::function<void(Time)> audio_end = [](Time) {};
+  /// Is called after the last event, and may add to the ending's doubts before the page gets its verdict.
+  std::function<void(Ending&, bool is_audio)> before_end = [](Ending&, bool) {};
 };
 
 /// A report gets passed around, so it does not name the folder.

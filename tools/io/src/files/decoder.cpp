@@ -75,6 +75,14 @@ struct Decoder::State {
     }
   }
 
+  Ending finish() {
+    std::vector<std::string> flaws = recording ? recording->flaws() : std::vector<std::string>{};
+    if (failure) flaws.push_back(std::string{"The input broke off: "} + failure->what());
+    for (const std::string& flaw : flaws)
+      packets ? packets->monitor().remark(flaw, true) : analyser->remark(flaw, true);
+    return packets ? packets->finish() : analyser->finish();
+  }
+
   std::unique_ptr<Recording> recording;
   AudioSource* source = nullptr;
   std::optional<Analyser> analyser;
@@ -128,7 +136,7 @@ bool Decoder::step(const EventSink& sink, const AudioTap& tap) {
   if (state_->ending) return false;
   state_->sink = &sink;
   if (state_->packets ? state_->take_packet() : state_->take_audio(tap)) return true;
-  state_->ending = state_->packets ? state_->packets->finish() : state_->analyser->finish();
+  state_->ending = state_->finish();
   return false;
 }
 

@@ -17,7 +17,10 @@ bool is_file(const std::string& word) {
 }
 
 stack::Profile read_profile(const std::string& path) {
-  return stack::parse_profile(read_text_file(path, kMaxTomlBytes), path);
+  std::string text = read_text_file(path, kMaxTomlBytes);
+  stack::Profile profile = stack::parse_profile(text, path);
+  profile.source = std::move(text);
+  return profile;
 }
 
 [[noreturn]] void reject_name(const std::string& name, const stack::Catalog& catalog) {

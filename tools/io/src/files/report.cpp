@@ -54,11 +54,9 @@ void report_decoded(Decoder& decoder, const std::string& name, const AnalysisOpt
   while (decoder.step(sink, tap)) continue;
 
   const std::optional<Failure>& failure = decoder.failure();
-  std::vector<std::string> notes;
-  if (failure) notes.push_back(fmt::format("The input broke off: {}.", failure->what()));
-  const Ending ending = decoder.ending();
-  begun().finish(ending, notes);
-  if (ending.audio_length) sinks.audio_end(ending.start.time + *ending.audio_length);
+  Ending ending = decoder.ending();
+  sinks.before_end(ending, format.has_value());
+  begun().finish(ending, {});
   if (failure) throw Failure(*failure);
   decoder.tell_assumptions();
 }
@@ -83,20 +81,22 @@ void report_file(const std::string& path, const DecoderOptions& options, const R
 
 void report_logs(const std::string& name, std::vector<HexLog> logs, const DecoderOptions& options,
                  const ReportSinks& sinks) {
-  const std::vector<Burst> bursts = bursts_to_explain(std::move(logs), options.callbacks);
-  const bool is_timed = has_stamps(bursts);
+  const FramesToExplain frames = bursts_to_explain(std::move(logs), options.callbacks);
+  const bool is_timed = has_stamps(frames.bursts);
   std::optional<ReportWriter> writer;
   const auto begun = [&]() -> ReportWriter& {
     return writer ? *writer
                   : writer.emplace(PageSource{.name = name, .filter = options.analysis.filter}, sinks.records);
   };
-  const Ending ending =
-      explain(bursts, options.catalog, {options.analysis, local_offset, is_timed}, [&](const Event& event) {
-        begun().add(event);
-        sinks.events(event);
-      });
+  Ending ending = explain(frames, options.catalog, {options.analysis, local_offset, is_timed}, [&](const Event& event) {
+    begun().add(event);
+    sinks.events(event);
+  });
   std::vector<std::string> notes;
   if (!is_timed) notes.emplace_back("These frames have no times, so alarms and other episodes were not looked for.");
+  for (const LogRemark& remark : is_timed ? std::vector<LogRemark>{} : frames.remarks)
+    notes.push_back(remark.text + '.');
+  sinks.before_end(ending, false);
   begun().finish(ending, notes);
 }
 

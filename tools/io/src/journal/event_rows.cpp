@@ -50,7 +50,8 @@ void read_episode(Database::Rows& row, std::vector<Episode>& events) {
   if (state != State::kMoment) events.push_back(first);
   if (state != State::kBegin) return events.push_back(second);
   first.peak = second.peak;
-  if (first.peak) first.text += peak_text(*first.peak);
+  // Version 1 kept the text of an alarm that goes on as it was at the start.
+  first.text = first.peak && second.text == first.text ? first.text + peak_text({*first.peak}, false) : second.text;
   events.push_back(left_open(first, run_end.moved_to(std::max(run_end.time, begun))));
 }
 
@@ -89,7 +90,7 @@ void insert(Database& database, const Placement& placement, const Episode& episo
       "coalesce((SELECT begin_ns FROM episode WHERE id = ?1), ?8), "
       "coalesce((SELECT begin_text FROM episode WHERE id = ?1), ?9), "
       "?8, ?10, ?11, ?12, ?13, ?14, ?15, nullif(?16, ''), ?9, ?17, ?18, ?19, ?20, ?21)",
-      episode.id + placement.id_offset, placement.run, episode.origin.channel, episode.code, name_of(episode.state),
+      episode.id, placement.run, episode.origin.channel, episode.code, name_of(episode.state),
       episode.start.time + placement.offset, episode.start.utc, episode.origin.time + placement.offset, episode.text,
       episode.origin.utc, episode.end ? std::optional{episode.end->time + placement.offset} : std::nullopt,
       episode.end.value_or(Origin{}).utc, has_length ? std::optional{episode.length} : std::nullopt, episode.count,
@@ -116,16 +117,25 @@ std::vector<Episode> episodes_in(Database& database, TimeSpan span) {
   return events;
 }
 
-void insert(Database& database, Time minute, int place, const Talker& talker) {
-  const Reading highest = talker.highest.value_or(Reading{.value = NAN});
-  const Talker::Means signal = talker.signal.value_or(Talker::Means{.level_dbfs = NAN});
-  const Talker::ReplyTimes times = talker.reply_times.value_or(Talker::ReplyTimes{});
-  database.change(
-      "INSERT OR REPLACE INTO activity VALUES(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", minute,
-      place, talker.channel, talker.name, talker.address, talker.frames, talker.errors, talker.retries, talker.suspects,
-      talker.alarm_known, highest.value, highest.unit, signal.level_dbfs, signal.level_mvpp, signal.mark_hz,
-      signal.space_hz, signal.baud, talker.reply_times ? std::optional{times.least} : std::nullopt, times.mean,
-      times.most, talker.unanswered);
+void insert(Database& database, Time minute, const std::vector<Talker>& talkers) {
+  int place = 0;
+  const auto insert_row = [&](const Talker& talker, const Reading& highest) {
+    const Talker::Means signal = talker.signal.value_or(Talker::Means{.level_dbfs = NAN});
+    const Talker::ReplyTimes times = talker.reply_times.value_or(Talker::ReplyTimes{});
+    database.change("INSERT INTO activity VALUES(?, ?, ?, ?, ?, ?, ?, ?, ?, NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                    minute, ++place, talker.channel, talker.name, talker.address, talker.frames, talker.errors,
+                    talker.retries, talker.suspects, highest.value, highest.unit, signal.level_dbfs, signal.level_mvpp,
+                    signal.mark_hz, signal.space_hz, signal.baud,
+                    talker.reply_times ? std::optional{times.least} : std::nullopt, times.mean, times.most,
+                    talker.unanswered);
+  };
+  database.change("DELETE FROM activity WHERE time_ns = ?", minute);
+  for (const Talker& talker : talkers) {
+    insert_row(talker, talker.highest.empty() ? Reading{.value = NAN} : talker.highest.front());
+    // Each further unit has a row with no frames.
+    for (std::size_t unit = 1; unit < talker.highest.size(); ++unit)
+      insert_row({.channel = talker.channel, .name = talker.name, .address = talker.address}, talker.highest[unit]);
+  }
 }
 
 void each_talker(Database& database, TimeSpan span, const std::function<void(Time minute, const Talker&)>& sink) {
@@ -133,16 +143,16 @@ void each_talker(Database& database, TimeSpan span, const std::function<void(Tim
            database.query("SELECT * FROM activity WHERE time_ns BETWEEN ? AND ?", span.start, span.end);
        row.next();) {
     Time minute;
-    int place = 0;
+    int unused = 0;
     Talker talker;
     Reading highest{"pv"};
     Talker::Means signal;
     std::optional<Duration> least;
     Talker::ReplyTimes times;
-    row.read(minute, place, talker.channel, talker.name, talker.address, talker.frames, talker.errors, talker.retries,
-             talker.suspects, talker.alarm_known, highest.value, highest.unit, signal.level_dbfs, signal.level_mvpp,
-             signal.mark_hz, signal.space_hz, signal.baud, least, times.mean, times.most, talker.unanswered);
-    if (!std::isnan(highest.value)) talker.highest = highest;
+    row.read(minute, unused, talker.channel, talker.name, talker.address, talker.frames, talker.errors, talker.retries,
+             talker.suspects, unused, highest.value, highest.unit, signal.level_dbfs, signal.level_mvpp, signal.mark_hz,
+             signal.space_hz, signal.baud, least, times.mean, times.most, talker.unanswered);
+    if (!std::isnan(highest.value)) talker.highest = {highest};
     if (!std::isnan(signal.level_dbfs)) talker.signal = signal;
     if (least) talker.reply_times = {*least, times.mean, times.most};
     sink(minute, talker);

@@ -3,30 +3,45 @@
 #include <string>
 #include <vector>
 
+#include "analysis/memory.hpp"
 #include "formats/trends.hpp"
 #include "journal/database.hpp"
 
 // What the journal's writer and its reader agree on. schema.sql has the tables.
 namespace hartwave::journal {
 
-/// Whether the database holds a journal yet. Throws Failure if it holds anything else.
-[[nodiscard]] bool has_tables(Database& database);
-void create_tables(Database& database);
+constexpr int kVersion = 2;
 
-/// Where a run's events go in the journal, whose times and ids go on from the last run's.
+/// 0 if the database holds nothing yet. Throws Failure unless it holds a journal that can be read.
+[[nodiscard]] int version_of(Database& database);
+/// From this version to the present one, within the caller's transaction.
+void upgrade(Database& database, int version);
+/// The same for one connection, with no change to the file.
+void upgrade_in_memory(Database& database, int version);
+
+/// Where a run's events go in the journal, whose times go on from the last run's.
 struct Placement {
   std::int64_t run = 0;
   Duration offset{};
-  std::int64_t id_offset = 0;
 };
 
+/// The profiles by which stored frames are decoded.
+struct Profiles {
+  stack::Catalog given;  ///< A user's file among these wins.
+  stack::Catalog kept;   ///< Those in the journal, which count only by name.
+};
+
+/// `is_last` takes the device off the list.
+void insert(Database& database, const Placement& placement, const DeviceState& state, bool is_last = false);
+void insert(Database& database, const DeviceMemory& memory);
+/// Only a user's own is kept.
+void insert(Database& database, const stack::Profile& profile);
 void insert(Database& database, const Placement& placement, const Finding& finding);
 /// Its second event replaces its first, but for the time and the text of that.
 void insert(Database& database, const Placement& placement, const Episode& episode);
 /// With its readings. `time` is in the journal, and no other frame has it.
 void insert(Database& database, Time time, const FrameEvent& event);
-/// `place` numbers the talkers of one minute.
-void insert(Database& database, Time minute, int place, const Talker& talker);
+void insert(Database& database, Time minute, const std::vector<Talker>& talkers);
 [[nodiscard]] std::int64_t series_id(Database& database, int channel, link::Address address, const Reading& reading);
 
 // Each of these gives what a span holds, in order of time.
@@ -34,11 +49,18 @@ void insert(Database& database, Time minute, int place, const Talker& talker);
 void each_finding(Database& database, TimeSpan span, const EventSink& sink);
 /// Both events of each episode that reaches into the span.
 [[nodiscard]] std::vector<Episode> episodes_in(Database& database, TimeSpan span);
-/// The frames' fields are decoded anew, by the catalog's profiles.
-void each_frame(Database& database, TimeSpan span, const stack::Catalog& catalog, const EventSink& sink);
+/// Before those in the span comes each device's last before it.
+[[nodiscard]] std::vector<DeviceState> states_in(Database& database, TimeSpan span);
+/// The frames' fields are decoded anew.
+void each_frame(Database& database, TimeSpan span, const Profiles& profiles, const EventSink& sink);
 void each_talker(Database& database, TimeSpan span, const std::function<void(Time minute, const Talker&)>& sink);
 /// As it was last known by then. Nothing if no more than its address was.
 [[nodiscard]] std::optional<stack::Device> device_at(Database& database, int channel, link::Address address,
-                                                     const stack::Catalog& catalog);
+                                                     const Profiles& profiles);
+
+/// What the next run goes on from.
+[[nodiscard]] Memory recall(Database& database);
+/// `notes` gets a line for each that cannot be read.
+[[nodiscard]] stack::Catalog kept_profiles(Database& database, std::vector<std::string>& notes);
 
 }  // namespace hartwave::journal

@@ -55,7 +55,7 @@ std::optional<std::int64_t> device_id(Database& database, int channel, const Fra
   return known ? known : id_by("INSERT INTO device VALUES(NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id");
 }
 
-stack::Device device_by_id(Database& database, std::int64_t id, const stack::Catalog& catalog) {
+stack::Device device_by_id(Database& database, std::int64_t id, const Profiles& profiles) {
   Database::Rows row = database.query(
       "SELECT address, profile, tag, manufacturer, device_type, device_id, revision, preambles FROM device WHERE id = "
       "?",
@@ -67,8 +67,12 @@ stack::Device device_by_id(Database& database, std::int64_t id, const stack::Cat
   row.read(device.address, profile, device.tag, identity.manufacturer, identity.device_type, identity.device_id,
            identity.revision, identity.request_preambles);
   if (identity.revision != 0) device.identity = identity;
-  device.profile = device.identity ? catalog.for_identity(identity) : catalog.for_address(device.address);
-  if (device.profile == nullptr) device.profile = catalog.named(profile);
+  const stack::Catalog& given = profiles.given;
+  device.profile = device.identity ? given.for_identity(identity) : given.for_address(device.address);
+  if (device.profile == nullptr) device.profile = given.named(profile);
+  const stack::Profile* const kept = profiles.kept.named(profile);
+  if (kept != nullptr && !kept->source.empty() && (device.profile == nullptr || device.profile->source.empty()))
+    device.profile = kept;
   return device;
 }
 
@@ -93,7 +97,7 @@ void read_damage(Database::Rows& row, link::HeardFrame& heard) {
   std::string repaired_bits;
   row.read(problems, bad_bytes, repaired_bits, heard.trailing);
   for (const std::string_view name : split(problems, ",")) {
-    for (int number = 0; number <= static_cast<int>(link::Problem::kCrosstalk); ++number) {
+    for (int number = 0; number <= static_cast<int>(link::Problem::kInputEdge); ++number) {
       const auto problem = static_cast<link::Problem>(number);
       if (link::name_of(problem) == name) heard.problems.push_back(problem);
     }
@@ -125,10 +129,10 @@ void insert(Database& database, Time time, const FrameEvent& event) {
     return in_steps(part(heard.signal, [&](const dsp::Signal& signal) { return signal.*member; }), per_unit);
   };
   database.change(
-      "INSERT INTO frame VALUES(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, "
+      "INSERT INTO frame VALUES(?, ?, ?, ?, ?, ?, ?, ?, 0, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, "
       "?)",
       time, origin.utc, origin.channel, device_id(database, origin.channel, event), static_cast<int>(heard.integrity),
-      heard.bytes, heard.preambles, message.is_retry, event.is_alarm_known,
+      heard.bytes, heard.preambles, message.is_retry,
       part(message.request, [&](TimeSpan span) { return span.start - base; }),
       part(heard.signal, [&](const dsp::Signal& signal) { return signal.span.start - base; }),
       part(heard.signal, [&](const dsp::Signal& signal) { return signal.span.end - base; }),
@@ -150,7 +154,7 @@ void insert(Database& database, Time time, const FrameEvent& event) {
   }
 }
 
-void each_frame(Database& database, TimeSpan span, const stack::Catalog& catalog, const EventSink& sink) {
+void each_frame(Database& database, TimeSpan span, const Profiles& profiles, const EventSink& sink) {
   std::map<int, stack::Interpreter> interpreters;
   std::map<std::int64_t, stack::Device> devices;
   for (Database::Rows row =
@@ -162,18 +166,19 @@ void each_frame(Database& database, TimeSpan span, const stack::Catalog& catalog
     std::optional<std::int64_t> device;
     int integrity = 0;
     bool is_retry = false;
+    int unused = 0;
     std::optional<Duration> request;
-    row.read(origin.time, origin.utc, origin.channel, device, integrity, heard.bytes, heard.preambles, is_retry,
-             event.is_alarm_known, request);
+    row.read(origin.time, origin.utc, origin.channel, device, integrity, heard.bytes, heard.preambles, is_retry, unused,
+             request);
     heard.integrity =
         static_cast<link::Integrity>(std::clamp(integrity, 0, static_cast<int>(link::Integrity::kDamaged)));
     heard.span = {origin.time, origin.time + std::ssize(heard.bytes) * kCharacterTime};
     read_signal(row, event);
     read_damage(row, heard);
 
-    stack::Interpreter& interpreter = interpreters.try_emplace(origin.channel, catalog).first->second;
+    stack::Interpreter& interpreter = interpreters.try_emplace(origin.channel, profiles.given).first->second;
     if (const auto header = device ? link::parse_header(heard.bytes) : std::nullopt) {
-      if (!devices.contains(*device)) devices.emplace(*device, device_by_id(database, *device, catalog));
+      if (!devices.contains(*device)) devices.emplace(*device, device_by_id(database, *device, profiles));
       interpreter.introduce(header->address, devices.at(*device));
     }
     event.message = interpreter.interpret(heard);
@@ -186,10 +191,10 @@ void each_frame(Database& database, TimeSpan span, const stack::Catalog& catalog
 }
 
 std::optional<stack::Device> device_at(Database& database, int channel, link::Address address,
-                                       const stack::Catalog& catalog) {
+                                       const Profiles& profiles) {
   const auto id =
       database.one<std::int64_t>("SELECT max(id) FROM device WHERE channel = ? AND address = ?", channel, address);
-  return id ? std::optional{device_by_id(database, *id, catalog)} : std::nullopt;
+  return id ? std::optional{device_by_id(database, *id, profiles)} : std::nullopt;
 }
 
 }  // namespace hartwave::journal

@@ -28,6 +28,20 @@ bool drop_some_minutes(Database& database) {
   return true;
 }
 
+bool drop_some_states(Database& database) {
+  // Each device's last stays.
+  const auto until = database.one<Time>(
+      "SELECT max(time_ns) FROM (SELECT time_ns FROM state WHERE id NOT IN (SELECT max(id) FROM state GROUP BY "
+      "channel, "
+      "address) ORDER BY id LIMIT 100)");
+  if (!until) return false;
+  database.change(
+      "DELETE FROM state WHERE time_ns <= ? AND id NOT IN (SELECT max(id) FROM state GROUP BY channel, address)",
+      until);
+  database.change("UPDATE stateless SET until_ns = max(coalesce(until_ns, 0), ?)", until);
+  return true;
+}
+
 bool drop_some_episodes(Database& database) {
   // One that is still going on stays, and so does the last, from whose id the next run goes on.
   const auto until = database.one<Time>(
@@ -55,7 +69,7 @@ bool drop_some(Database& database) {
              database.one<Time>("SELECT max(time_ns) FROM (SELECT time_ns FROM frame ORDER BY time_ns LIMIT 500)")) ||
          drop_some_minutes(database) ||
          database.change("DELETE FROM finding WHERE id IN (SELECT id FROM finding ORDER BY id LIMIT 100)") > 0 ||
-         drop_some_episodes(database);
+         drop_some_states(database) || drop_some_episodes(database);
 }
 
 }  // namespace hartwave::journal

@@ -7,7 +7,8 @@
 #include "analysis/episode_codes.hpp"
 #include "analysis/frame_filter.hpp"
 #include "analysis/stretch_filter.hpp"
-#include "analysis/talkers.hpp"
+#include "analysis/tally.hpp"
+#include "analysis/verdict.hpp"
 #include "analysis/words.hpp"
 #include "hartwave/analysis/failure.hpp"
 #include "io/journal_reader.hpp"
@@ -37,11 +38,10 @@ std::unique_ptr<Database> open_database(const std::string& path) {
       database = std::make_unique<Database>(uri + "?immutable=1", SQLITE_OPEN_READONLY | SQLITE_OPEN_URI);
     }
   }
-  database->execute("PRAGMA query_only = ON; BEGIN");
-  if (journal::has_tables(*database)) return database;
-  // Its writer was stopped before it had made the tables.
-  database = std::make_unique<Database>(":memory:", SQLITE_OPEN_READWRITE);
-  journal::create_tables(*database);
+  database->execute("PRAGMA temp_store = MEMORY; BEGIN");
+  // Version 0 is of a writer that was stopped before it had made the tables.
+  journal::upgrade_in_memory(*database, journal::version_of(*database));
+  database->execute("PRAGMA query_only = ON");
   return database;
 }
 
@@ -56,9 +56,11 @@ bool may_be_journal(const std::string& path) {
 }
 
 JournalReader::JournalReader(std::string path, AnalysisOptions options, stack::Catalog catalog)
-    : path_(std::move(path)), options_(std::move(options)), catalog_(std::move(catalog)) {
+    : path_(std::move(path)), options_(std::move(options)), profiles_(std::make_unique<journal::Profiles>()) {
+  profiles_->given = std::move(catalog);
   guard([&] {
     database_ = open_database(path_);
+    profiles_->kept = journal::kept_profiles(*database_, notes_);
     choose_stretch();
     resolve_devices();
     write_notes();
@@ -71,20 +73,20 @@ JournalReader::JournalReader(std::string path, AnalysisOptions options, stack::C
 JournalReader::~JournalReader() = default;
 
 Ending JournalReader::give_episodes(const EventSink& sink) {
-  std::vector<Episode> episodes;
+  std::vector<Event> episodes;
   Ending ending;
   guard([&] { ending = sum_up(episodes); });
-  for (const Episode& episode : episodes) sink(episode);
+  for (const Event& event : episodes) sink(event);
   return ending;
 }
 
 Ending JournalReader::give_frames(const EventSink& sink) {
   FrameChooser chooser{options_.filter};
-  std::vector<Episode> episodes;
+  std::vector<Event> episodes;
   Ending ending;
   guard([&] {
     ending = sum_up(episodes);
-    journal::each_frame(*database_, span_, catalog_, [&](const Event& event) {
+    journal::each_frame(*database_, span_, *profiles_, [&](const Event& event) {
       const Origin origin = origin_of(event);
       if (is_wanted(origin.channel) && is_within_dates(origin, origin) && chooser.passes(event)) sink(event);
     });
@@ -127,8 +129,14 @@ void JournalReader::write_notes() {
   for (const std::string_view what : {"frames", "minutes", "episodes"}) {
     const std::optional<Time> until = dropped_until(what);
     if (!until || *until < span_.start) continue;
+    // With the minutes goes the count of the frames that went wrong.
+    is_in_doubt_ |= what == "minutes";
     notes_.push_back(fmt::format("A limit has dropped the journal's {} up to {}.", what == "minutes" ? "trends" : what,
                                  time_text(*until)));
+  }
+  if (const auto until = database_->one<Time>("SELECT until_ns FROM stateless"); until && *until >= span_.start) {
+    notes_.push_back(fmt::format("The journal has no states of its devices up to {}.", time_text(*until)));
+    is_in_doubt_ = true;
   }
   const bool has_stretch = options_.stretch.from || options_.stretch.to;
   if (has_stretch && dropped_until("frames").value_or(Time::min()) >= span_.start)
@@ -148,7 +156,7 @@ void JournalReader::write_notes() {
   }
   for (Database::Rows row = database_->query("SELECT DISTINCT profile FROM device WHERE profile != ''"); row.next();) {
     const auto name = row.take<std::string>();
-    if (catalog_.named(name) == nullptr)
+    if (profiles_->given.named(name) == nullptr && profiles_->kept.named(name) == nullptr)
       notes_.push_back(fmt::format("To show the fields of profile {}, give its file with --profile.", printable(name)));
   }
 }
@@ -161,33 +169,61 @@ std::optional<Time> JournalReader::dropped_until(std::string_view what) {
   return database_->one<Time>("SELECT until_ns FROM dropped WHERE what = ?", what);
 }
 
-Ending JournalReader::sum_up(std::vector<Episode>& episodes) {
-  Ending ending{.audio_length = std::max(span_.length(), Duration{}),
-                .start = dated(span_.start),
-                .troubles = is_in_doubt_ ? 1 : 0,
-                .outside = outside_};
-  if (span_.end < span_.start) return ending;
-  FrameChooser chooser{options_.filter};
-  StretchFilter stretch{span_, [&](const Event& event) {
-                          const auto& episode = std::get<Episode>(event);
-                          if (!is_wanted(episode.origin.channel) && episode.code != episode::kNotListening) return;
-                          count_episode(episode, span_, ending);
-                          if (chooser.passes(event)) episodes.push_back(episode);
-                        }};
+std::vector<Event> JournalReader::episodes_and_states() {
   const std::vector<Episode> all = journal::episodes_in(*database_, span_);
   std::set<std::int64_t> meant;
   for (const Episode& each : all) {
-    if (is_within_dates(each.start, each.end.value_or(each.origin))) meant.insert(each.id);
+    const bool is_of_all_loops = each.code == episode::kNotListening || each.code == episode::kInputFlaw;
+    if (is_within_dates(each.start, each.end.value_or(each.origin)) &&
+        (is_of_all_loops || is_wanted(each.origin.channel)))
+      meant.insert(each.id);
   }
+  std::vector<Event> events;
   for (const Episode& each : all) {
-    if (meant.contains(each.id)) stretch.push(each);
+    if (meant.contains(each.id)) events.emplace_back(each);
   }
+  for (const DeviceState& state : journal::states_in(*database_, span_)) {
+    if (is_wanted(state.origin.channel)) events.emplace_back(state);
+  }
+  std::ranges::stable_sort(events, {}, [](const Event& event) {
+    const auto* const episode = std::get_if<Episode>(&event);
+    return std::pair{origin_of(event).time, episode != nullptr && episode->state == Episode::State::kOpen};
+  });
+  return events;
+}
 
-  ending.talkers = talkers();
-  for (const Talker& talker : ending.talkers) {
+Ending JournalReader::sum_up(std::vector<Event>& chosen) {
+  const Origin start = dated(span_.start);
+  if (span_.end < span_.start) return {.audio_length = Duration{}, .start = start, .end = start};
+  const Origin end = dated(span_.end);
+  Tally tally;
+  tally.begin_at(span_.start);
+  FrameChooser chooser{options_.filter};
+  StretchFilter stretch{span_, [&](const Event& event) {
+                          tally.add(event);
+                          if (chooser.passes(event)) chosen.push_back(event);
+                        }};
+  for (const Event& event : episodes_and_states()) stretch.push(event);
+  stretch.advance(span_.end);
+  journal::each_finding(*database_, span_, [&](const Event& event) {
+    if (is_wanted(origin_of(event).channel)) tally.add(event);
+  });
+
+  const std::vector<Talker> heard = talkers();
+  std::vector<Ending::HeardDevice> devices;
+  for (const Talker& talker : heard) {
     auto device =
-        talker.address ? journal::device_at(*database_, talker.channel, *talker.address, catalog_) : std::nullopt;
-    if (device) ending.devices.push_back({talker.channel, std::move(*device)});
+        talker.address ? journal::device_at(*database_, talker.channel, *talker.address, *profiles_) : std::nullopt;
+    if (device) devices.push_back({talker.channel, std::move(*device)});
+  }
+  Ending ending = tally.sum_up(start, end, heard, std::move(devices));
+  ending.outside = outside_ + time_skipped();
+  ending.lacks_frames = dropped_until("frames").value_or(Time::min()) >= span_.start;
+  if (is_in_doubt_) ending.doubts.emplace_back("The journal lacks some of what would show that all was well.");
+  for (DeviceSummary& device : ending.states) {
+    if (outlasts_journal_) device.last = after_listening(device.last, end);
+    device.watched += ending.outside;
+    device.was_always_clear &= ending.outside == Duration{};
   }
   return ending;
 }
@@ -209,7 +245,7 @@ std::vector<Talker> JournalReader::talkers() {
   };
   const auto count_frames = [&](TimeSpan span) {
     Talkers counted;
-    journal::each_frame(*database_, span, catalog_, [&](const Event& event) {
+    journal::each_frame(*database_, span, *profiles_, [&](const Event& event) {
       if (is_within_dates(origin_of(event), origin_of(event))) counted.count(std::get<FrameEvent>(event));
     });
     for (const Talker& talker : counted.list()) add(talker);

@@ -102,26 +102,31 @@ std::vector<TimeSpan> merged(std::vector<TimeSpan> spans, TimeSpan whole) {
 
 }  // namespace
 
-void JournalReader::give_report(ReportWriter& report) {
+void JournalReader::give_report(ReportWriter& report, const std::function<void(Ending&)>& amend) {
   guard([&] {
+    std::vector<Event> chosen;
+    Ending ending = sum_up(chosen);
+    amend(ending);
     std::vector<Episode> episodes;
-    const Ending ending = sum_up(episodes);
+    for (const Event& event : chosen) {
+      if (const auto* const episode = std::get_if<Episode>(&event)) episodes.push_back(*episode);
+    }
     const bool is_whole = dropped_until("frames").value_or(Time::min()) < span_.start &&
                           !database_->one<int>("SELECT 1 FROM frame WHERE time_ns BETWEEN ? AND ? LIMIT 1 OFFSET ?",
                                                span_.start, span_.end, kMaxWholeFrames);
-    give_events(report, is_whole ? std::vector{span_} : spans_worth_showing(episodes), episodes);
+    give_events(report, is_whole ? std::vector{span_} : spans_worth_showing(episodes), chosen);
     if (!is_whole) give_trends(report);
     report.finish(ending, notes_);
   });
 }
 
 void JournalReader::give_events(ReportWriter& report, const std::vector<TimeSpan>& spans,
-                                const std::vector<Episode>& episodes) {
+                                const std::vector<Event>& chosen) {
   std::vector<Event> others;
   journal::each_finding(*database_, span_, [&](const Event& event) {
     if (is_wanted(origin_of(event).channel)) others.push_back(event);
   });
-  others.insert(others.end(), episodes.begin(), episodes.end());
+  others.insert(others.end(), chosen.begin(), chosen.end());
   std::ranges::stable_sort(others, {}, [](const Event& event) { return origin_of(event).time; });
 
   FrameChooser chooser{options_.filter};
@@ -134,7 +139,7 @@ void JournalReader::give_events(ReportWriter& report, const std::vector<TimeSpan
     const std::optional<Clip> waveform = waveforms.find(std::get<FrameEvent>(event));
     report.add(event, waveform);
   };
-  for (const TimeSpan span : spans) journal::each_frame(*database_, span, catalog_, add_frame);
+  for (const TimeSpan span : spans) journal::each_frame(*database_, span, *profiles_, add_frame);
   for (; next != others.end(); ++next) report.add(*next);
 }
 

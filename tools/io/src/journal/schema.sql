@@ -1,4 +1,4 @@
--- Version 1 of the journal. docs/journal.md describes the views, which are for everyone. The tables are hartwave's own.
+-- Version 1 of the journal, to which version_2.sql adds. docs/journal.md describes the views, which are for everyone. The tables are hartwave's own.
 -- A time is in nanoseconds from the journal's start, and a date in microseconds from 1970.
 -- A long address is its 38 bits, and polling address N is -1 - N.
 -- UTC and ADDRESS are not SQL: format.cpp spells them out.

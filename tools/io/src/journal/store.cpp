@@ -2,9 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "analysis/dates.hpp"
 #include "analysis/episode_codes.hpp"
+#include "analysis/frame_filter.hpp"
+#include "analysis/verdict.hpp"
+#include "analysis/words.hpp"
 #include "hartwave/analysis/failure.hpp"
 #include "io/path.hpp"
 #include "io/wav_header.hpp"
@@ -14,11 +18,6 @@ namespace hartwave::journal {
 namespace {
 
 using namespace std::chrono_literals;
-
-/// Files that were recorded one after the other are no further apart than this.
-constexpr Duration kShortestGap = 50ms;
-/// Dates that are further apart come from a clock that was not set.
-constexpr Duration kLongestGap = std::chrono::years{3};
 
 /// 12.1, and not 12.100000381.
 double shortest_double(float number) { return parse_all<double>(fmt::format("{}", number)).value_or(NAN); }
@@ -30,12 +29,28 @@ Store::Store(const JournalOptions& options)
     : options_(options),
       lock_(options.path),
       database_(std::filesystem::absolute(path_of(options.path)).string(), SQLITE_OPEN_READWRITE) {
-  const bool is_new = !has_tables(database_);
-  if (is_new) database_.execute("PRAGMA auto_vacuum = INCREMENTAL");
+  const int version = version_of(database_);
+  if (version == 0) database_.execute("PRAGMA auto_vacuum = INCREMENTAL");
   // With a write-ahead log, readers and the writer never wait for each other, and a crash loses no commit.
   database_.execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA journal_size_limit = 4194304");
-  if (is_new) create_tables(database_);
-  transact([] {});
+  transact([&] {
+    upgrade(database_, version);
+    memory_ = recall(database_);
+    has_recording_ =
+        database_.one<int>("SELECT 1 FROM recording WHERE fingerprint = ?", options.fingerprint).has_value();
+    latest_date_ = database_.one<Date>("SELECT end_us FROM run WHERE end_us NOT NULL ORDER BY id DESC");
+  });
+  forget_devices();
+}
+
+void Store::forget_devices() {
+  for (const std::string& name : options_.forgotten_devices) {
+    const auto stays = [&](const DeviceMemory& each) { return !goes_by(each.device, name); };
+    const auto gone = std::stable_partition(memory_.devices.begin(), memory_.devices.end(), stays);
+    forgotten_.insert(forgotten_.end(), gone, memory_.devices.end());
+    memory_.devices.erase(gone, memory_.devices.end());
+  }
+  for (DeviceMemory& each : forgotten_) each.is_forgotten = true;
 }
 
 void Store::transact(const std::function<void()>& work) {
@@ -51,16 +66,18 @@ void Store::transact(const std::function<void()>& work) {
 }
 
 void Store::write(const Batch& batch) {
-  if (!batch.start) return;
   int has_moved = 0;
   sqlite3_file_control(database_.connection(), "main", SQLITE_FCNTL_HAS_MOVED, &has_moved);
   if (has_moved != 0) throw Failure("it has been moved or deleted");
   Placement placement;
   transact([&] {
-    placement = placement_ ? *placement_ : begin_run(*batch.start);
+    placement = placement_ ? *placement_ : begin_run(batch.start.value());
     for (const int channel : batch.channels)
       database_.change("INSERT OR IGNORE INTO run_channel VALUES(?, ?)", placement.run, channel);
     write_events(batch, placement);
+    write_memories(batch);
+    if (batch.is_last && !options_.fingerprint.empty())
+      database_.change("INSERT OR REPLACE INTO recording VALUES(?, ?)", placement.run, options_.fingerprint);
     for (const ChannelClip& clip : batch.clips) write_clip(clip, placement);
     for (const auto& [time, minute] : batch.minutes) write_minute(minute, placement);
     database_.change("UPDATE run SET end_ns = ?, end_us = ? WHERE id = ?", batch.now.time + placement.offset,
@@ -70,63 +87,92 @@ void Store::write(const Batch& batch) {
 }
 
 Placement Store::begin_run(const Origin& start) {
-  std::optional<Origin> last_end;
-  if (Database::Rows row = database_.query("SELECT end_ns, end_us FROM run ORDER BY id DESC"); row.next()) {
-    last_end = Origin{row.take<Time>(), 1, row.take<std::optional<Date>>()};
-  }
-  const Duration gap =
-      last_end && last_end->utc && start.utc ? time_between(*last_end->utc, *start.utc) : Duration::max();
-  const bool is_gap_known = gap > -kShortestGap && gap < kLongestGap;
-  // The step keeps the first minute of this run apart from the last of the one before.
-  const Origin placed{last_end ? last_end->time + std::max<Duration>(is_gap_known ? gap : 0s, 1us) : Time{}, 1,
-                      start.utc};
-  Placement placement{.run = database_
-                                 .one<std::int64_t>("INSERT INTO run VALUES(NULL, ?1, ?2, ?1, ?2, ?3) RETURNING id",
-                                                    placed.time, placed.utc, options_.is_filtered)
-                                 .value(),
-                      .id_offset = database_.one<std::int64_t>("SELECT max(id) FROM episode").value_or(0)};
-
-  if (last_end && (!is_gap_known || gap > kShortestGap)) {
-    Episode episode{*last_end,
-                    Episode::State::kBegin,
-                    1,
-                    std::string{episode::kNotListening},
-                    "hartwave is not listening (between two runs).",
-                    {},
-                    *last_end};
-    insert(database_, placement, episode);
-    episode.state = Episode::State::kEnd;
-    episode.origin = episode.end.emplace(placed);
-    episode.length = placed.time - last_end->time;
-    episode.count = 1;
-    episode.text = "hartwave was not listening for " +
-                   (is_gap_known ? length_text(gap) : "a time that the dates do not give") + " (between two runs).";
-    insert(database_, placement, episode);
-    ++placement.id_offset;
-  }
+  const auto last_end = database_.one<Time>("SELECT end_ns FROM run ORDER BY id DESC");
+  const Memory::Gap gap = memory_.gap_before(start.utc);
+  const Origin placed{last_end ? *last_end + gap.step() : Time{}, 1, start.utc};
+  Placement placement{database_
+                          .one<std::int64_t>("INSERT INTO run VALUES(NULL, ?1, ?2, ?1, ?2, ?3) RETURNING id",
+                                             placed.time, placed.utc, options_.is_filtered)
+                          .value()};
+  if (last_end) write_gap({*last_end, 1, memory_.end}, placed, gap, placement);
   placement.offset = placed.time.time_since_epoch();
   return placement;
 }
 
+void Store::write_gap(const Origin& last_end, const Origin& start, const Memory::Gap& gap, const Placement& placement) {
+  // Only the run that follows directly may go on from a "yes".
+  database_.change("UPDATE fact SET left_ns = 0");
+  for (const DeviceMemory& each : forgotten_) insert(database_, each);
+  for (const DeviceState& state : states_in(database_, {start.time, start.time})) {
+    const std::pair place{state.origin.channel, state.device.address};
+    const auto is_it = [&](const DeviceMemory& each) { return std::pair{each.channel, each.device.address} == place; };
+    const bool stays = std::ranges::any_of(memory_.devices, is_it);
+    DeviceState closing = after_listening(state, last_end);
+    if (!stays) closing.text = "From here on it is not expected.";
+    if (stays && closing.text == state.text) continue;
+    insert(database_, placement, closing, !stays);
+    if (gap.is_seamless && stays) closing_rows_[place] = sqlite3_last_insert_rowid(database_.connection());
+  }
+  if (gap.is_seamless) return;
+
+  Episode episode{.origin = last_end,
+                  .id = memory_.last_episode_id,
+                  .code = std::string{episode::kNotListening},
+                  .text = "hartwave is not listening (between two runs).",
+                  .start = last_end};
+  insert(database_, placement, episode);
+  episode.state = Episode::State::kEnd;
+  episode.origin = episode.end.emplace(start);
+  episode.length = gap.step();
+  episode.count = 1;
+  episode.text = "hartwave was not listening for " +
+                 (gap.length ? length_text(*gap.length) : "a time that the dates do not give") + " (between two runs).";
+  insert(database_, placement, episode);
+}
+
+// A run begins with the state that it has taken over, which is no change.
+void Store::write_state(const DeviceState& state, const Placement& placement) {
+  const std::pair place{state.origin.channel, state.device.address};
+  if (state.origin.time == Time{}) {
+    if (const auto closing = closing_rows_.find(place); closing != closing_rows_.end())
+      database_.change("DELETE FROM state WHERE id = ? AND time_ns < ?", closing->second, Time{placement.offset});
+    const auto last = database_.one<std::string>(
+        "SELECT code FROM state WHERE channel = ? AND address = ? ORDER BY time_ns DESC, id DESC", place.first,
+        place.second);
+    if (closing_rows_.contains(place) && last == name_of(state.code)) return;
+  }
+  insert(database_, placement, state);
+}
+
 void Store::write_events(const Batch& batch, const Placement& placement) {
   Time last_frame = database_.one<Time>("SELECT max(time_ns) FROM frame").value_or(Time{-1s});
-  const Time written_until = last_frame;
+  std::set<const stack::Profile*> profiles;
   for (const Event& event : batch.events) {
     if (const auto* const finding = std::get_if<Finding>(&event)) insert(database_, placement, *finding);
     if (const auto* const episode = std::get_if<Episode>(&event)) insert(database_, placement, *episode);
+    if (const auto* const state = std::get_if<DeviceState>(&event)) write_state(*state, placement);
     if (const auto* const frame = std::get_if<FrameEvent>(&event)) {
       last_frame = std::max(frame->origin.value_or(Origin{}).time + placement.offset, last_frame + 1ns);
       insert(database_, last_frame, *frame);
+      const stack::Profile* const profile = frame->message.device.profile;
+      if (profile != nullptr && profiles.insert(profile).second) insert(database_, *profile);
     }
   }
+}
+
+void Store::write_memories(const Batch& batch) {
+  for (const auto& [place, memory] : batch.memories) {
+    insert(database_, memory);
+    if (memory.alarm && memory.alarm->peak) alarms_.insert_or_assign(memory.alarm->id, *memory.alarm);
+  }
   // An alarm's second event brings its peak, but a reader or a crash may come first.
-  database_.change(
-      "UPDATE episode SET peak = value, peak_unit = unit FROM ("
-      "SELECT alarm.id, max(value) AS value, unit FROM episode AS alarm CROSS JOIN series USING(channel, address) "
-      "CROSS JOIN reading ON time_ns > ?2 AND time_ns >= start_ns AND reading.series = series.id "
-      "WHERE run = ?1 AND state = 'begin' AND code = 'alarm' AND name = 'pv' GROUP BY alarm.id) AS highest "
-      "WHERE episode.id = highest.id AND value >= coalesce(peak, value)",
-      placement.run, written_until);
+  std::erase_if(alarms_, [&](const auto& each) {
+    const Reading& peak = each.second.peak.value();
+    database_.change("UPDATE episode SET peak = ?, peak_unit = ?, text = ? WHERE id = ? AND state = 'begin'",
+                     peak.value, peak.unit, each.second.text, each.first);
+    return database_.one<int>("SELECT 1 FROM episode WHERE id = ? AND run = (SELECT max(id) FROM run)", each.first)
+        .has_value();
+  });
 }
 
 void Store::write_clip(const ChannelClip& each, const Placement& placement) {
@@ -149,8 +195,7 @@ void Store::write_clip(const ChannelClip& each, const Placement& placement) {
 void Store::write_minute(const Minute& minute, const Placement& placement) {
   const Time time = minute.start.time + placement.offset;
   database_.change("INSERT OR REPLACE INTO minute VALUES(?, ?)", time, minute.start.utc);
-  database_.change("DELETE FROM activity WHERE time_ns = ?", time);
-  for (int place = 0; const Talker& talker : minute.talkers) insert(database_, time, ++place, talker);
+  insert(database_, time, minute.talkers);
   for (const auto& [key, extremes] : minute.readings) {
     const auto& [channel, address, name, unit] = key;
     database_.change("INSERT OR REPLACE INTO trend VALUES(?, ?, ?, ?)", time,

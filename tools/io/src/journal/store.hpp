@@ -23,12 +23,21 @@ struct Batch {
   std::deque<ChannelClip> clips;
   std::map<Time, Minute> minutes;
   std::vector<int> channels{};  ///< Of the run, if it has several.
+  std::map<std::pair<int, link::Address>, DeviceMemory> memories{};
+  bool is_last = false;  ///< The input has been read to its end.
 };
 
 /// Adds one run to a journal's file. Its Failures give only the cause.
 class Store {
  public:
   explicit Store(const JournalOptions& options);
+
+  /// What earlier runs have left, less the devices that the options forget.
+  [[nodiscard]] const Memory& memory() const { return memory_; }
+  /// Whether the journal holds the options' recording already.
+  [[nodiscard]] bool has_recording() const { return has_recording_; }
+  /// The end of the latest run that has dates.
+  [[nodiscard]] std::optional<Date> latest_date() const { return latest_date_; }
 
   /// Writes all of it or nothing.
   void write(const Batch& batch);
@@ -38,6 +47,10 @@ class Store {
  private:
   void transact(const std::function<void()>& work);
   [[nodiscard]] Placement begin_run(const Origin& start);
+  void forget_devices();
+  void write_gap(const Origin& last_end, const Origin& start, const Memory::Gap& gap, const Placement& placement);
+  void write_state(const DeviceState& state, const Placement& placement);
+  void write_memories(const Batch& batch);
   void write_events(const Batch& batch, const Placement& placement);
   void write_clip(const ChannelClip& each, const Placement& placement);
   void write_minute(const Minute& minute, const Placement& placement);
@@ -45,7 +58,14 @@ class Store {
   JournalOptions options_;
   FileLock lock_;  ///< It outlives the connection, whose own locks would go if any descriptor of the file were closed.
   Database database_;
+  Memory memory_;
+  std::vector<DeviceMemory> forgotten_;
+  bool has_recording_ = false;
+  std::optional<Date> latest_date_;
   std::optional<Placement> placement_;
+  /// After a seamless start: the rows that ended the last run's states, until this run takes each device over.
+  std::map<std::pair<int, link::Address>, std::int64_t> closing_rows_;
+  std::map<std::int64_t, Episode> alarms_;  ///< Those whose peak has changed, until their rows have it.
 };
 
 /// Drops the oldest audio, frames and readings that are older than this.

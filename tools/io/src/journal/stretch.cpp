@@ -34,15 +34,37 @@ void JournalReader::choose_stretch() {
   // What was asked for and is not there was not listened to.
   const std::optional<Date> start_date = dated(span_.start).utc;
   const std::optional<Date> end_date = dated(span_.end).utc;
+  const Duration after = last != nullptr && end_date ? time_between(*end_date, *last) : to - span_.end;
   outside_ =
       std::max(first != nullptr && start_date ? time_between(*first, *start_date) : span_.start - from, Duration{}) +
-      std::max(last != nullptr && end_date ? time_between(*end_date, *last) : to - span_.end, Duration{});
+      std::max(after, Duration{});
   if (outside_ < 1s) outside_ = {};
+  outlasts_journal_ = after >= 1s && span_.end == end_;
+}
+
+// A computer with no battery for its clock starts with a wrong date, and only a later step shows how long it was off.
+Duration JournalReader::time_skipped() {
+  constexpr Date kEarliestSetClock = std::chrono::sys_days{std::chrono::year{2000} / 1 / 1};
+  Duration skipped{};
+  std::optional<Origin> last;
+  for (Database::Rows row = database_->query(
+           "SELECT time_ns, utc_us FROM minute WHERE time_ns BETWEEN ?1 AND ?2 AND utc_us > ?3 UNION ALL "
+           "SELECT start_ns, start_us FROM run WHERE start_ns BETWEEN ?1 AND ?2 AND start_us > ?3 ORDER BY 1",
+           minutes_span().start, span_.end, kEarliestSetClock);
+       row.next();) {
+    const Origin next{row.take<Time>(), 1, row.take<Date>()};
+    const Duration step = last ? time_between(last->moved_to(next.time).utc.value(), next.utc.value()) : Duration{};
+    if (abs(step) >= kSmallestClockStep)
+      skipped = std::clamp(skipped + step, -10 * kLongestClockStep, 10 * kLongestClockStep);
+    last = next;
+  }
+  return skipped >= kSmallestClockStep && skipped < kLongestClockStep ? skipped : Duration{};
 }
 
 bool JournalReader::is_within_dates(const Origin& start, const Origin& end) const {
   const Date* const first = date_in(options_.stretch.from);
   const Date* const last = date_in(options_.stretch.to);
+  if (!start.utc && !end.utc) return first == nullptr && last == nullptr;
   if (!start.utc || !end.utc) return true;
   return (first == nullptr || std::max(*start.utc, *end.utc) >= *first) && (last == nullptr || *start.utc <= *last);
 }
@@ -50,6 +72,8 @@ bool JournalReader::is_within_dates(const Origin& start, const Origin& end) cons
 std::string JournalReader::extent_text() {
   if (end_ == Time{}) return "The journal holds nothing yet.";
   const std::optional<Date> end = dated(end_).utc;
+  if (end.has_value() != dated({}).utc.has_value())
+    return fmt::format("The journal covers {}, and not all of its runs have dates.", length_text(end_ - Time{}));
   const Duration age = end ? time_between(*end, DateFollower::Clocks::now().system) : 0s;
   return fmt::format("The journal goes from {} to {}{}.", time_text({}), time_text(end_),
                      age > 10s ? ", which is " + length_text(age) + " ago" : "");

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <bit>
 #include <condition_variable>
 #include <mutex>
 #include <thread>
@@ -8,7 +9,9 @@
 
 #include "analysis/words.hpp"
 #include "hartwave/analysis/failure.hpp"
+#include "io/input.hpp"
 #include "io/journal_writer.hpp"
+#include "io/system_clock.hpp"
 #include "journal/store.hpp"
 
 namespace hartwave {
@@ -55,6 +58,17 @@ class JournalWriter::State {
         }) {}
   ~State() { close(); }
 
+  // The store never changes what these two read.
+  [[nodiscard]] bool has_recording() const { return store_.has_recording(); }
+  [[nodiscard]] Memory memory() {
+    Memory memory = store_.memory();
+    memory.keep = [this](const DeviceMemory& device) {
+      const std::lock_guard lock{mutex_};
+      waiting_.memories.insert_or_assign({device.channel, device.device.address}, device);
+    };
+    return memory;
+  }
+
   void expect_audio(const AudioFormat& format, const std::vector<int>& channels) {
     cutter_.emplace(format, channels);
     const std::lock_guard lock{mutex_};
@@ -99,6 +113,10 @@ class JournalWriter::State {
 
   void finish() {
     if (cutter_) cutter_->finish();
+    {
+      const std::lock_guard lock{mutex_};
+      is_whole_ = true;
+    }
     close();
     const std::int64_t lost = lost_events_ + std::ssize(waiting_.events);
     if (error_) fail(fmt::format("{}, so it lacks {}", *error_, counted(lost, "event", "events")));
@@ -112,8 +130,22 @@ class JournalWriter::State {
     throw Failure(fmt::format("cannot write to journal {}: {}", path_, cause));
   }
 
+  // Each run goes on from what the last one knew. A live run is always the latest, whatever the clock says.
+  void require_order(std::optional<Date> start) const {
+    const std::optional<Date> end = store_.latest_date();
+    if (pace_ == Pace::kLive || !start || !end || time_between(*start, *end) <= store_.memory().longest_overlap())
+      return;
+    fail(fmt::format(
+        "the input begins at {}, and the journal already goes up to {}. Add recordings oldest first, or use "
+        "another journal",
+        local_text(*start, local_offset, false), local_text(*end, local_offset, false)));
+  }
+
   void advance_to(const Origin& now) {
-    if (!waiting_.start) waiting_.start = waiting_.now = now.moved_to({});
+    if (!waiting_.start) {
+      require_order(now.moved_to({}).utc);
+      waiting_.start = waiting_.now = now.moved_to({});
+    }
     if (now.time > waiting_.now.time) waiting_.now = now;
     minutes_.advance(now);
   }
@@ -160,6 +192,7 @@ class JournalWriter::State {
                               counted(std::exchange(unrecorded_losses_, 0), "event", "events"))});
     }
     if (channels_.size() > 1) waiting_.channels = channels_;
+    waiting_.is_last = is_whole_ && is_closed_;
     writing_events_ = waiting_.events.size();
     writing_clips_ = waiting_.clips.size();
     return std::exchange(waiting_, Batch{waiting_.start, waiting_.now});
@@ -169,6 +202,8 @@ class JournalWriter::State {
     std::ranges::move(waiting_.events, std::back_inserter(batch.events));
     std::ranges::move(waiting_.clips, std::back_inserter(batch.clips));
     while (batch.minutes.size() > kMaxWaitingMinutes) batch.minutes.erase(batch.minutes.begin());
+    waiting_.memories.merge(batch.memories);
+    batch.memories = std::move(waiting_.memories);
     batch.start = waiting_.start;
     batch.now = waiting_.now;
     waiting_ = std::move(batch);
@@ -187,6 +222,7 @@ class JournalWriter::State {
       if (!is_last && !error_ && waiting_.events.empty() && waiting_.clips.empty() &&
           waiting_.now.time < written_until + 500ms)
         continue;
+      if (!waiting_.start) continue;
       Batch batch = take_batch();
       written_until = batch.now.time;
       changed_.notify_all();
@@ -227,9 +263,27 @@ class JournalWriter::State {
   std::int64_t lost_events_ = 0;
   std::int64_t unrecorded_losses_ = 0;
   std::optional<std::string> error_;
+  bool is_whole_ = false;
   bool is_closed_ = false;
   std::thread thread_;
 };
+
+std::string fingerprint_of(const std::string& path, std::optional<Date> start, const std::vector<int>& channels) {
+  // FNV-1a, eight bytes at a time. std::hash may differ from one build to the next.
+  std::uint64_t hash = 0xCBF29CE484222325;
+  std::uint64_t size = 0;
+  Input input{path};
+  std::vector<std::uint64_t> words(1U << 16U);
+  const std::span bytes{reinterpret_cast<char*>(words.data()), 8 * words.size()};
+  while (const std::size_t count = input.read_some(bytes, static_cast<std::int64_t>(size))) {
+    std::ranges::fill(bytes.subspan(count), 0);
+    for (const std::uint64_t word : words) hash = (std::rotl(hash, 5) ^ word) * 0x100000001B3;
+    size += count;
+  }
+  std::string text = fmt::format("{:016x} {} {}", hash, size, start ? utc_text(*start) : "-");
+  for (const int channel : channels) text += fmt::format(" {}", channel);
+  return text;
+}
 
 JournalWriter::JournalWriter(const JournalOptions& options, Pace pace, Callbacks callbacks) try
     : state_(std::make_unique<State>(options, pace, std::move(callbacks))) {
@@ -238,6 +292,9 @@ JournalWriter::JournalWriter(const JournalOptions& options, Pace pace, Callbacks
 }
 
 JournalWriter::~JournalWriter() = default;
+
+bool JournalWriter::has_recording() const { return state_->has_recording(); }
+Memory JournalWriter::memory() { return state_->memory(); }
 
 void JournalWriter::expect_audio(const AudioFormat& format, const std::vector<int>& channels) {
   state_->expect_audio(format, channels);

@@ -20,6 +20,8 @@ class Recording : public AudioSource {
   /// The same for each of these. None means all, of which there may be too many. From now on, format() gives a voltage
   /// only if it holds for all that were chosen.
   virtual void choose_channels(std::span<const int> channels) = 0;
+  /// What the user has been told of its flaws, once it has been read to its end.
+  [[nodiscard]] virtual const std::vector<std::string>& flaws() const = 0;
   /// Tells the user what had to be assumed in reading it, and which flags settle that. For when nothing was heard.
   virtual void tell_assumptions() = 0;
 };

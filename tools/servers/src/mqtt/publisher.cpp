@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "analysis/words.hpp"
-#include "formats/device_states.hpp"
+#include "formats/retained_states.hpp"
 #include "hartwave/analysis/failure.hpp"
 #include "hartwave/formats/json.hpp"
 #include "mqtt/backlog.hpp"
@@ -27,6 +27,12 @@ constexpr auto kLastWait = 3s;
 constexpr std::size_t kMaxInFlight = 20;
 /// An input that can wait does so while this many do.
 constexpr std::size_t kMaxEagerEvents = 1000;
+
+/// A device's message, and when a `clear` or an `answering` in it runs out.
+struct Retained {
+  std::string json;
+  std::optional<Clock::time_point> expiry{};
+};
 
 }  // namespace
 
@@ -50,6 +56,7 @@ class MqttPublisher::State {
   void advance(const Origin& now) {
     std::unique_lock lock{mutex_};
     now_ = now;
+    take_states();
     const std::optional<std::string> error = error_;
     lock.unlock();
     if (error && pace_ == Pace::kFile) throw Failure(cannot_publish(*error));
@@ -73,11 +80,37 @@ class MqttPublisher::State {
     return fmt::format("cannot publish to the MQTT broker at {}: {}", options_.broker.text(), cause);
   }
 
+  // Between two steps of the input, so that no message shows a new reading beside the state before it.
+  void take_states() {
+    for (RetainedStates::Message& message : devices_.take_changes()) {
+      // A tag may hold anything, so a topic has only the address.
+      const std::string topic = fmt::format("devices/{}/{}", message.channel, address_text(message.address));
+      Retained& state = states_[topic] = {std::move(message.json)};
+      if (message.expiry)
+        state.expiry = Clock::now() + std::chrono::floor<Clock::duration>(*message.expiry - now_.time);
+      changed_topics_.insert(topic);
+    }
+  }
+
+  /// Returns the message's number.
+  int publish_state(MqttSession& session, const std::string& topic, const Retained& state) {
+    const auto left = std::chrono::floor<std::chrono::seconds>(state.expiry.value_or(Clock::now()) - Clock::now());
+    if (!state.expiry || left < 1s) {
+      unretained_topics_.erase(topic);
+      return session.publish(topic, state.expiry ? as_unknown_state(state.json) : state.json, true);
+    }
+    if (session.can_expire()) return session.publish(topic, state.json, true, left);
+    // This broker would keep it for ever, so it keeps none.
+    if (unretained_topics_.insert(topic).second) session.publish(topic, "", true);
+    return session.publish(topic, state.json, false);
+  }
+
   void close() {
     if (!thread_.joinable()) return;
     {
       const std::lock_guard lock{mutex_};
       devices_.stop(now_);
+      take_states();
       closed_at_ = Clock::now();
       changed_.notify_all();
     }
@@ -91,7 +124,11 @@ class MqttPublisher::State {
       lock.unlock();
       try {
         return hold_session();
+      } catch (const MqttSession::VersionRefused&) {
+        version_ = MqttSession::Version::k311;
+        is_last = false;
       } catch (const Failure& failure) {
+        version_ = MqttSession::Version::k5;
         lock.lock();
         error_ = failure.what();
         changed_.notify_all();
@@ -102,7 +139,8 @@ class MqttPublisher::State {
 
   /// Returns once all is sent and the publisher is closed.
   void hold_session() {
-    MqttSession session{options_};
+    MqttSession session{options_, version_};
+    unretained_topics_.clear();
     Clock::time_point last_progress = Clock::now();
     std::set<int> in_flight;
     const auto exchange = [&] {
@@ -122,7 +160,8 @@ class MqttPublisher::State {
     std::unique_lock lock{mutex_};
     error_.reset();
     // A run that was killed has left its last states, and their devices may never be heard again.
-    for (const auto& [topic, state] : *session.retained()) states_.try_emplace(topic, as_unknown_state(state));
+    for (const auto& [topic, state] : *session.retained())
+      states_.try_emplace(topic, Retained{as_unknown_state(state)});
     // A broker that was restarted may have forgotten what it retained.
     for (const auto& [topic, state] : states_) changed_topics_.insert(topic);
     lock.unlock();
@@ -140,7 +179,7 @@ class MqttPublisher::State {
 
   /// Returns whether there will be no more.
   bool send_more(MqttSession& session, std::set<int>& in_flight) {
-    std::vector<std::pair<std::string, std::string>> states;
+    std::vector<std::pair<std::string, Retained>> states;
     const std::size_t first_new = unconfirmed_.size();
     std::unique_lock lock{mutex_};
     if (in_flight.size() >= kMaxInFlight) return false;
@@ -155,7 +194,7 @@ class MqttPublisher::State {
     changed_.notify_all();
     lock.unlock();
 
-    for (const auto& [topic, state] : states) in_flight.insert(session.publish(topic, state, true));
+    for (const auto& [topic, state] : states) in_flight.insert(publish_state(session, topic, state));
     for (auto& [number, json] : std::span{unconfirmed_}.subspan(first_new))
       in_flight.insert(number = session.publish("events", json, false));
     return is_done;
@@ -171,18 +210,15 @@ class MqttPublisher::State {
   // The thread's own.
   std::vector<std::pair<int, std::string>> unconfirmed_;  ///< Events that were sent, by their messages' numbers.
   std::int64_t told_dropped_ = 0;
+  MqttSession::Version version_ = MqttSession::Version::k5;
+  std::set<std::string> unretained_topics_;
 
   std::mutex mutex_;
   std::condition_variable changed_;
   Backlog backlog_;
-  std::map<std::string, std::string> states_;  ///< By topic.
+  std::map<std::string, Retained> states_;  ///< By topic.
   std::set<std::string> changed_topics_;
-  // A tag may hold anything, so a topic has only the address.
-  DeviceStates devices_{[this](int channel, link::Address address, std::string json) {
-    const std::string topic = fmt::format("devices/{}/{}", channel, address_text(address));
-    states_[topic] = std::move(json);
-    changed_topics_.insert(topic);
-  }};
+  RetainedStates devices_;
   Origin now_;
   std::optional<std::string> error_;
   std::optional<Clock::time_point> closed_at_;

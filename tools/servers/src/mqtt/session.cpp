@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <mosquitto.h>
+#include <mqtt_protocol.h>
 
 #include <cerrno>
 #include <cstring>
@@ -43,7 +44,10 @@ struct Libmosquitto {
   decltype(&mosquitto_unsubscribe) unsubscribe = HARTWAVE_FUNCTION(library, mosquitto_unsubscribe);
   decltype(&mosquitto_connect_async) connect_async = HARTWAVE_FUNCTION(library, mosquitto_connect_async);
   decltype(&mosquitto_loop) loop = HARTWAVE_FUNCTION(library, mosquitto_loop);
-  decltype(&mosquitto_publish) publish = HARTWAVE_FUNCTION(library, mosquitto_publish);
+  decltype(&mosquitto_publish_v5) publish = HARTWAVE_FUNCTION(library, mosquitto_publish_v5);
+  decltype(&mosquitto_property_add_int32) property_add_int32 = HARTWAVE_FUNCTION(library, mosquitto_property_add_int32);
+  decltype(&mosquitto_property_free_all) property_free_all = HARTWAVE_FUNCTION(library, mosquitto_property_free_all);
+  decltype(&mosquitto_reason_string) reason_string = HARTWAVE_FUNCTION(library, mosquitto_reason_string);
   decltype(&mosquitto_disconnect) disconnect = HARTWAVE_FUNCTION(library, mosquitto_disconnect);
   decltype(&mosquitto_strerror) strerror = HARTWAVE_FUNCTION(library, mosquitto_strerror);
   decltype(&mosquitto_connack_string) connack_string = HARTWAVE_FUNCTION(library, mosquitto_connack_string);
@@ -69,16 +73,20 @@ void MqttSession::check_library(const MqttOptions& options) {
   }
 }
 
-MqttSession::MqttSession(const MqttOptions& options)
+MqttSession::MqttSession(const MqttOptions& options, Version version)
     : topic_(options.topic + '/'),
+      version_(version),
       deadline_(std::chrono::steady_clock::now() + kConnectTime),
       client_(api().create(client_id(options.topic).c_str(), true, this), api().destroy) {
   mosquitto* const client = client_.get();
   if (client == nullptr) throw Failure(std::strerror(errno));
+  if (version == Version::k5) check(api().int_option(client, MOSQ_OPT_PROTOCOL_VERSION, MQTT_PROTOCOL_V5));
   api().connect_callback_set(client, [](mosquitto* /*client*/, void* self, int code) {
     auto& session = *static_cast<MqttSession*>(self);
     session.is_connected_ = code == 0;
-    if (code != 0) session.error_ = api().connack_string(code);
+    session.has_refused_version_ =
+        code == MQTT_RC_UNSUPPORTED_PROTOCOL_VERSION || code == CONNACK_REFUSED_PROTOCOL_VERSION;
+    if (code != 0) session.error_ = code < MQTT_RC_UNSPECIFIED ? api().connack_string(code) : api().reason_string(code);
   });
   api().publish_callback_set(client, [](mosquitto* /*client*/, void* self, int number) {
     static_cast<MqttSession*>(self)->taken_.push_back(number);
@@ -98,10 +106,15 @@ MqttSession::MqttSession(const MqttOptions& options)
   check(api().connect_async(client, options.broker.host.c_str(), options.broker.port, kKeepAliveS));
 }
 
-int MqttSession::publish(const std::string& topic, const std::string& payload, bool is_retained) {
+int MqttSession::publish(const std::string& topic, const std::string& payload, bool is_retained,
+                         std::optional<std::chrono::seconds> lifetime) {
+  mosquitto_property* properties = nullptr;
+  if (lifetime) check(api().property_add_int32(&properties, MQTT_PROP_MESSAGE_EXPIRY_INTERVAL, lifetime->count()));
   int number = 0;
-  check(api().publish(client_.get(), &number, (topic_ + topic).c_str(), static_cast<int>(payload.size()),
-                      payload.data(), kAtLeastOnce, is_retained));
+  const int result = api().publish(client_.get(), &number, (topic_ + topic).c_str(), static_cast<int>(payload.size()),
+                                   payload.data(), kAtLeastOnce, is_retained, properties);
+  api().property_free_all(&properties);
+  check(result);
   return number;
 }
 
@@ -126,6 +139,9 @@ void MqttSession::ask_retained(const std::string& topic) {
 
 std::vector<int> MqttSession::exchange(std::chrono::milliseconds longest) {
   const int result = api().loop(client_.get(), static_cast<int>(longest.count()), 1);
+  // Some older brokers only hang up.
+  const bool is_refused = has_refused_version_ || result == MOSQ_ERR_CONN_LOST || result == MOSQ_ERR_PROTOCOL;
+  if (version_ == Version::k5 && !is_connected_ && is_refused) throw VersionRefused{};
   // What the broker took before it went is not to be sent again. The next call fails too.
   if (taken_.empty()) check(result);
   if (!is_connected_ && std::chrono::steady_clock::now() > deadline_) throw Failure("it does not answer");

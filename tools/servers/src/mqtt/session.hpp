@@ -14,17 +14,24 @@ namespace hartwave {
 /// One connection to a broker, with a last will that says "offline". Its Failures give only the cause.
 class MqttSession {
  public:
+  enum class Version { k5, k311 };
+  /// The broker may not speak MQTT 5.
+  struct VersionRefused {};
+
   /// Throws Failure unless libmosquitto is there, and can do what the options ask.
   static void check_library(const MqttOptions& options);
 
   /// Begins to connect.
-  explicit MqttSession(const MqttOptions& options);
+  MqttSession(const MqttOptions& options, Version version);
   MqttSession(const MqttSession&) = delete;
   MqttSession& operator=(const MqttSession&) = delete;
 
   [[nodiscard]] bool is_connected() const { return is_connected_; }
   /// To be delivered at least once. `topic` is below the options' own. Returns the message's number.
-  int publish(const std::string& topic, const std::string& payload, bool is_retained);
+  int publish(const std::string& topic, const std::string& payload, bool is_retained,
+              std::optional<std::chrono::seconds> lifetime = {});
+  /// Whether the broker drops a message at the end of its lifetime.
+  [[nodiscard]] bool can_expire() const { return version_ == Version::k5; }
   /// Asks what the broker has retained below this topic, which retained() has once it has told all.
   void ask_retained(const std::string& topic);
   /// The payloads, by topics as publish() takes them.
@@ -40,6 +47,8 @@ class MqttSession {
   void check(int result) const;
 
   std::string topic_;
+  Version version_;
+  bool has_refused_version_ = false;
   std::chrono::steady_clock::time_point deadline_;
   bool is_connected_ = false;
   std::string error_;

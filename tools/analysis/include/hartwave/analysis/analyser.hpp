@@ -23,12 +23,23 @@ struct Stretch {
   std::optional<Bound> to;
 };
 
+/// The reading from which the user counts an alarm.
+struct AlarmLevel {
+  std::string device;  ///< As in a FrameFilter. Empty for every device.
+  double value = 0;
+  std::string unit{};  ///< If it is not empty, readings in other units are not compared.
+};
+
+struct Memory;
+
 struct AnalysisOptions {
   std::vector<int> channels;           ///< Those to decode, counting from 1. None means all.
   std::optional<double> full_scale_v;  ///< In place of AudioFormat::full_scale_v.
   FrameFilter filter;                  ///< Findings and talkers still rest on every frame.
   std::optional<Date> start_date{};    ///< In place of the input's own dates.
   Stretch stretch{};                   ///< What came before it is still decoded, to learn what is going on.
+  std::vector<AlarmLevel> alarm_levels{};
+  std::shared_ptr<const Memory> memory{};  ///< Of a journal's earlier runs. It is first read when the input begins.
 };
 
 /// Turns audio into events. Each channel is a loop of its own, and the events of all come in order of time.
@@ -52,6 +63,8 @@ class Analyser {
   /// Whether the chosen stretch is over, so that more samples would add nothing. Throws Failure if the stretch is
   /// given by dates and the input has none.
   [[nodiscard]] bool is_done() const;
+  /// Adds what the user is told of the input to the events. With a flaw, some of the input may not have been heard.
+  void remark(const std::string& text, bool is_flaw);
   /// Gives the events that were still held back. What it returns is valid while the analyser lives.
   [[nodiscard]] Ending finish();
 

@@ -31,9 +31,9 @@ struct FrameEvent {
   std::optional<Origin> origin;  ///< A frame that was typed has none.
   link::HeardFrame heard;
   stack::Message message;
-  std::optional<unsigned> entry;     ///< Which entry of a log `read` asked for.
-  std::optional<double> level_mvpp;  ///< The burst's level on the loop, if the input's full scale is known.
-  bool is_alarm_known = false;       ///< This reply, or a recent one, shows whether its device is in alarm.
+  std::optional<unsigned> entry;      ///< Which entry of a log `read` asked for.
+  std::optional<double> level_mvpp;   ///< The burst's level on the loop, if the input's full scale is known.
+  std::optional<Time> state_until{};  ///< A reply renews its device's state. This is the new DeviceState::until.
 };
 
 /// The device that a finding or an episode is about.
@@ -82,12 +82,30 @@ struct Episode {
 
   // Only in its second event.
   std::optional<Origin> end;    ///< Nothing if it is open.
-  Duration length{};            ///< Without the pauses of one that came and went.
+  Duration length{};            ///< Without the pauses of one that came and went. Or how far a clock jumped ahead.
   std::int64_t count = 0;       ///< How often it came; for `no-reply`, the requests. 0 if that is not known.
-  std::optional<Reading> peak;  ///< The highest primary variable during an alarm.
+  std::optional<Reading> peak;  ///< The worst reading during an alarm.
 };
 
-using Event = std::variant<FrameEvent, Finding, Episode>;
+/// A device's state from this time on. docs/episodes.md says how each is earned.
+struct DeviceState {
+  /// The numbers are those in the gateway's state registers.
+  enum class Code { kUnknown, kClear, kAnswering, kAlarm, kDeviceFault, kInhibited, kOutOfRange, kMoreStatus };
+
+  Origin origin;
+  Subject device;
+  Code code = Code::kUnknown;
+  std::string text;                   ///< Why.
+  std::optional<bool> is_in_alarm{};  ///< Nothing if that is not known.
+  Time until = Time::max();           ///< When it runs out, unless another reply comes.
+
+  bool is_passing = false;          ///< The next reply is expected to settle it.
+  bool ends_first_moments = false;  ///< All the time before this went on getting to know a healthy device.
+  /// Only in the last event under a polling address: the long address that the device goes by from now on.
+  std::optional<link::Address> same_as{};
+};
+
+using Event = std::variant<FrameEvent, Finding, Episode, DeviceState>;
 using EventSink = std::function<void(const Event&)>;
 
 /// All that one master or one device has sent.
@@ -117,9 +135,16 @@ struct Talker {
 
   std::optional<link::Address> address{};  ///< Only a device has one.
   std::int64_t suspects = 0;               ///< `ok` frames that have a problem or lack fields.
-  std::int64_t alarm_known = 0;            ///< Replies at which it was known whether it was in alarm.
-  std::optional<Reading> highest{};        ///< Of its primary variable.
+  std::vector<Reading> highest{};          ///< Of its primary variable, for each unit.
   std::int64_t unanswered = 0;  ///< A master's requests, but for calls to polling addresses and one just sent.
+};
+
+/// How a device has fared.
+struct DeviceSummary {
+  DeviceState last;
+  Duration watched{};  ///< Since its first moments.
+  Duration clear{};
+  bool was_always_clear = false;
 };
 
 /// What is known only when the input has ended.
@@ -134,11 +159,15 @@ struct Ending {
   std::vector<Talker> talkers;
   std::int64_t frames_left_out = 0;  ///< By a filter, or by the choice of channels in a packet capture.
 
-  Origin start{};                      ///< Of the input or the stretch.
-  Duration unheard{};                  ///< How much of it hartwave was not listening for.
-  std::int64_t troubles = 0;           ///< Episodes that last, but for `not-listening`. No filter changes this.
-  Duration outside{};                  ///< How much more of a stretch was asked for than a journal holds.
+  Origin start{};  ///< Of the input or the stretch.
+  Origin end{};
+  Duration unheard{};  ///< How much of it hartwave was not listening for.
+  Duration outside{};  ///< Further time that was not heard: a clock jumped over it, or a journal does not reach it.
+  std::int64_t troubles = 0;           ///< Findings, and episodes that last. No filter changes this.
   std::vector<int> silent_channels{};  ///< Those of several on which nothing was heard.
+  std::vector<DeviceSummary> states{};
+  std::vector<std::string> doubts{};  ///< Sentences. Each is a further reason not to say that nothing was wrong.
+  bool lacks_frames = false;          ///< A journal has dropped some, so having none does not mean silence.
 };
 
 }  // namespace hartwave

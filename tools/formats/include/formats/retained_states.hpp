@@ -1,0 +1,53 @@
+#pragma once
+
+#include <map>
+#include <set>
+#include <string>
+
+#include "hartwave/analysis/event.hpp"
+
+namespace hartwave {
+
+/// A message that RetainedStates gave earlier, with no claim that all is well. Any other text stays as it is.
+[[nodiscard]] std::string as_unknown_state(std::string json);
+
+/// Each device's latest `device` event, with its readings and episodes, as the message that a broker retains.
+/// docs/mqtt.md has the keys.
+class RetainedStates {
+ public:
+  struct Message {
+    int channel = 1;
+    link::Address address;
+    std::string json;  ///< Empty if the device no longer goes by this address.
+    /// Of a `clear` or an `answering`, which must not be shown after that.
+    std::optional<Time> expiry;
+  };
+
+  void add(const Event& event);
+  /// hartwave has stopped listening.
+  void stop(const Origin& now);
+  /// Those that have changed since the last call.
+  [[nodiscard]] std::vector<Message> take_changes();
+
+ private:
+  using Place = std::pair<int, std::optional<link::Address>>;  ///< With no address, the loop.
+  struct Device {
+    std::optional<DeviceState> state;
+    Subject subject;
+    std::optional<Origin> heard;
+    std::map<std::string, std::pair<Reading, Origin>> readings;
+  };
+
+  void add_frame(const FrameEvent& event);
+  void add_episode(const Episode& episode);
+  void add_state(const DeviceState& state);
+  [[nodiscard]] std::vector<std::string> codes_of(const Place& place) const;
+  [[nodiscard]] std::string json_of(const Place& place, const Device& device, const DeviceState& state) const;
+
+  std::map<Place, Device> devices_;
+  std::map<std::int64_t, Place> episode_places_;  ///< Of those that are going on.
+  std::map<Place, std::map<std::int64_t, std::string>> codes_;
+  std::set<Place> changed_;
+};
+
+}  // namespace hartwave
