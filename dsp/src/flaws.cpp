@@ -11,6 +11,8 @@ namespace {
 /// The click blanker leaves shorter holes, and longer ones are pauses.
 constexpr Index kShortestHole = 6;
 constexpr Index kLongestHole = 36 * kSamplesPerBit;
+/// A peak of noise just before or after a burst is shorter, and the quiet between the two is no hole.
+constexpr Index kShortestCarrier = 2 * kSamplesPerBit;
 /// Below this, noise alone makes holes.
 constexpr float kMinCarrierToNoise = 12;
 constexpr float kLowDivisor = 4;     ///< A hole lasts while the power is 6 dB below the burst's median.
@@ -30,13 +32,18 @@ std::vector<TimeSpan> find_holes(std::span<const Complex> burst, Index first, fl
 
   std::vector<TimeSpan> holes;
   const auto is_low = [&](float power) { return power < usual / kLowDivisor; };
-  for (auto start = std::ranges::find_if_not(powers, is_low); start != powers.end();) {
-    start = std::find_if(start, powers.end(), is_low);
-    const auto end = std::find_if_not(start, powers.end(), is_low);
+  const auto find_carrier = [&](auto from, auto to) {
+    return std::search_n(from, to, kShortestCarrier, false,
+                         [&](float power, bool wanted) { return is_low(power) == wanted; });
+  };
+  const auto last = find_carrier(powers.rbegin(), powers.rend()).base();
+  for (auto start = find_carrier(powers.begin(), last); start != last;) {
+    start = std::find_if(start, last, is_low);
+    const auto end = std::find_if_not(start, last, is_low);
     const Index length = end - start;
     const Index empty =
         std::count_if(start, end, [&](float power) { return power < usual / kEmptyDivisor + 2 * noise_power; });
-    if (end != powers.end() && length >= kShortestHole && length <= kLongestHole && 2 * empty >= length) {
+    if (length >= kShortestHole && length <= kLongestHole && 2 * empty >= length) {
       holes.push_back({time_of(first + (start - powers.begin())), time_of(first + (end - powers.begin()))});
     }
     start = end;

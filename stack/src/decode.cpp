@@ -229,6 +229,9 @@ Decoded decode(const Layout& layout, ByteView data, std::optional<int> revision)
     value.offset = offset;
     if (!field->unit_from.empty()) take_unit(field->unit_from, value, decoded);
     (field->reserved ? decoded.supporting : decoded.fields).push_back(std::move(value));
+    if (!field->shows_raw) continue;
+    const Field plain{.name = field->name + "_raw", .type = field->type, .size = field->size, .mask = field->mask};
+    decoded.fields.emplace_back(decode_field(plain, data.subspan(offset, size), decoded)).offset = offset;
   }
   if (const ByteView rest = data.subspan(fit.end); !rest.empty()) {
     decoded.fields.push_back({.name = "data",

@@ -92,6 +92,7 @@ void read_quantity(const Node& table, Field& field) {
     field.classification_from = from->text();
   }
   if (const Node* scale = find_if_apt(table, "scale", is_integer)) field.scale = scale->number();
+  if (const Node* raw = find_if_apt(table, "raw", is_integer)) field.shows_raw = raw->boolean();
   if (const Node* min = find_if_apt(table, "min", has_limits)) field.min = min->number();
   if (const Node* max = find_if_apt(table, "max", has_limits)) field.max = max->number();
   if (field.type == FieldType::kTime) field.unit = "s";
@@ -279,8 +280,9 @@ Layout LayoutReader::read_slots(const Node& table) const {
 }
 
 Field LayoutReader::read_field(const Node& table, const std::string& name) const {
-  table.allow_only({"field", "like", "about", "type", "size", "unit", "unit_from", "classification_from", "scale",
-                    "values", "flags", "mask", "overlaps", "min", "max", "default", "optional", "since", "until"});
+  table.allow_only({"field",   "like",     "about",  "type",  "size", "unit",     "unit_from", "classification_from",
+                    "scale",   "raw",      "values", "flags", "mask", "overlaps", "min",       "max",
+                    "default", "optional", "since",  "until"});
   check_name(table, name);
   Field field;
   const Node* like = table.find("like");

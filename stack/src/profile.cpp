@@ -200,6 +200,7 @@ Profile read_profile(const Node& root) {
                    "may_send_status_last",
                    "announces_status",
                    "detector",
+                   "must_match",
                    "reading",
                    "conditions",
                    "defaults",
@@ -218,6 +219,15 @@ Profile read_profile(const Node& root) {
   if (shared != nullptr) layouts.share(*shared);
   if (commands != nullptr) read_commands(*commands, layouts, profile);
   if (const Node* defaults = root.find("defaults")) read_defaults(*defaults, profile);
+  if (const Node* names = root.find("must_match")) {
+    profile.must_match.clear();
+    for (const Node& name : names->list()) {
+      // A heading that is read alone has no commands.
+      if (commands != nullptr && find_field(profile, name.text()) == nullptr)
+        name.fail("no command has a field " + in_quotes(name.text()));
+      profile.must_match.push_back(name.text());
+    }
+  }
   if (const Node* reading = root.find("reading")) read_reading(*reading, profile);
   if (const Node* conditions = root.find("conditions")) read_signs(*conditions, profile);
   return profile;

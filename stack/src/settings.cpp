@@ -1,6 +1,7 @@
 #include "stack/settings.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "code_tables.hpp"
 #include "text.hpp"
@@ -10,6 +11,7 @@ namespace hartwave::stack {
 namespace {
 
 constexpr std::size_t kCommentColumn = 36;
+constexpr int kSettingsVersion = 2;
 
 std::vector<const Field*> restorable_fields(const Contact& device) {
   std::vector<const Field*> fields;
@@ -31,14 +33,24 @@ std::string toml_key(const std::string& name) {
 
 bool is_text(const Field& field) { return field.type == FieldType::kPacked || field.type == FieldType::kText; }
 
+bool is_finite(const Field& field, std::string_view text) {
+  return field.type != FieldType::kFloat ||
+         std::isfinite(std::get<double>(
+             decode({{.type = field.type, .size = field.size}}, encode(field, text)).fields.at(0).value));
+}
+
+std::string toml_value(const std::string& text, bool is_text) {
+  const auto number = parse_number(text);
+  return !is_text && number && std::isfinite(*number) && number_text(*number) == text ? text
+                                                                                      : toml_string(printable(text));
+}
+
 std::string entry_line(const Field& field, const std::optional<std::string>& text) {
   const std::string key = toml_key(field.name);
   if (!text) return "# " + key + " cannot be read from the device. It takes " + accepted_text(field) + ".\n";
   if (!can_restore(field, *text))
     return "# " + key + " is " + in_quotes(*text) + ", which could not be written back.\n";
-  const bool is_number =
-      !is_text(field) && parse_number(*text) && number_text(*parse_number(*text)) == *text && *text != "NaN";
-  std::string line = key + " = " + (is_number ? *text : toml_string(*text)) + "  ";
+  std::string line = key + " = " + toml_value(*text, is_text(field)) + "  ";
   line.resize(std::max(line.size(), kCommentColumn), ' ');
   return line + "# " + accepted_text(field) + '\n';
 }
@@ -56,6 +68,13 @@ std::vector<const Field*> fields_of(const Command& write, const Contact& device)
     if (!field.reserved && field.is_in(revision)) fields.push_back(&field);
   }
   return fields;
+}
+
+std::vector<std::string> fields_to_match(const Contact& device) {
+  std::vector<std::string> names = device.profile == nullptr ? std::vector<std::string>{} : device.profile->must_match;
+  const std::vector<const Field*> written = restorable_fields(device);
+  std::erase_if(names, [&](const std::string& name) { return field_named(written, name) != nullptr; });
+  return names;
 }
 
 std::string typed_text(const Field& field, const Value& value) {
@@ -79,9 +98,17 @@ std::string usual_spelling(const Field& field, std::string_view text) {
   return typed_text(field, decode({alone}, encode(field, text)).fields.at(0));
 }
 
+void require_finite_values(const Command& write, const std::vector<Setting>& settings) {
+  for (const auto& [name, text] : settings) {
+    const auto field = std::ranges::find(write.request, name, &Field::name);
+    if (write.is_restorable && field != write.request.end() && !is_finite(*field, text))
+      throw std::invalid_argument{name + " takes a number, not " + in_quotes(text)};
+  }
+}
+
 bool can_restore(const Field& field, std::string_view text) {
   try {
-    return printable(text) == text && usual_spelling(field, text) == text;
+    return printable(text) == text && usual_spelling(field, text) == text && is_finite(field, text);
   } catch (const std::invalid_argument&) {
     return false;
   }
@@ -89,11 +116,13 @@ bool can_restore(const Field& field, std::string_view text) {
 
 std::string settings_text(const SettingsFile& file, const Contact& device) {
   std::string text =
-      "# For `hartwave settings`. Under [settings], change a value, or delete its line to leave it alone.\nversion = "
-      "1\n\n[device]\n";
+      "# For `hartwave settings`. Under [settings], change a value, or delete its line to leave it alone.\nversion = " +
+      std::to_string(kSettingsVersion) + "\n\n[device]\n";
   if (!file.model.empty()) text += "model = " + toml_string(file.model) + '\n';
   text += "device_type = 0x" + to_hex(file.device_type, 4) + "\ndevice_id = 0x" + to_hex(file.device_id, 6) + '\n';
   if (!file.measures_in.empty()) text += "measures_in = " + toml_string(file.measures_in) + '\n';
+  if (!file.must_match.empty()) text += "\n[must_match]\n";
+  for (const auto& [field, value] : file.must_match) text += toml_key(field) + " = " + toml_value(value, false) + '\n';
   text += "\n[settings]\n";
   const std::vector<const Field*> fields = restorable_fields(device);
   for (const SettingsFile::Entry& entry : file.entries) {
@@ -106,14 +135,21 @@ SettingsFile parse_settings(std::string_view text, std::string_view file_name) {
   SettingsFile file{.name = std::string{file_name}};
   try {
     const Node root = Node::parse(text);
-    check_version(root, "settings file");
-    root.allow_only({"version", "device", "settings"});
+    check_version(root, "settings file", kSettingsVersion);
+    root.allow_only({"version", "device", "must_match", "settings"});
     const Node& device = root.at("device");
     device.allow_only({"model", "device_type", "device_id", "measures_in"});
     if (const Node* model = device.find("model")) file.model = model->text();
     file.device_type = device.at("device_type").integer(0, 0xFFFF);
     file.device_id = device.at("device_id").integer(0, 0xFF'FFFF);
     if (const Node* unit = device.find("measures_in")) file.measures_in = unit->as_typed();
+    if (const Node* table = root.find("must_match")) {
+      for (const Node& entry : table->table()) {
+        const std::string typed = entry.as_typed();
+        const auto number = entry.kind() == Node::Kind::kReal ? parse_number(typed) : std::nullopt;
+        file.must_match.push_back({entry.key(), number ? number_text(*number) : typed});
+      }
+    }
     for (const Node& entry : root.at("settings").table()) {
       if (entry.kind() == Node::Kind::kDateOrTime) entry.fail("put the date in quotes");
       file.entries.push_back({entry.key(), entry.as_typed(), entry.line(),

@@ -150,11 +150,12 @@ void Node::allow_only(std::initializer_list<std::string_view> keys) const {
   }
 }
 
-void check_version(const Node& root, const std::string& kind) {
+void check_version(const Node& root, const std::string& kind, int newest) {
   const Node* version = root.find("version");
   if (version == nullptr) root.fail("a " + kind + " begins with \"version = 1\"");
-  if (version->integer(1, 0xFFFF) != 1) {
-    version->fail("this " + kind + " has version " + version->as_typed() + ", and hartwave reads version 1");
+  if (version->integer(1, 0xFFFF) > newest) {
+    version->fail("this " + kind + " has version " + version->as_typed() + ", and hartwave reads " +
+                  (newest == 1 ? "" : "up to ") + "version " + std::to_string(newest));
   }
 }
 

@@ -60,7 +60,7 @@ class Node {
 };
 
 /// Throws Mistake unless the file has "version = 1". `kind` is what to call it, such as "scenario".
-void check_version(const Node& root, const std::string& kind);
+void check_version(const Node& root, const std::string& kind, int newest = 1);
 
 /// In quotes. The text is to have no control characters.
 [[nodiscard]] std::string toml_string(std::string_view text);

@@ -16,8 +16,8 @@ namespace {
 std::vector<Bytes> bursts_in(std::string_view text, Pieces kind = Pieces::kLines) {
   const HexLog log = read_hex_log(text, "log", kind);
   std::vector<Bytes> bursts;
-  for (const Burst& burst : log.bursts) {
-    REQUIRE(!burst.bytes.empty() && burst.lines.front() >= 1 && burst.lines.back() <= log.has_content.size());
+  for (const Burst& burst : log.bursts()) {
+    REQUIRE(!burst.bytes.empty() && burst.lines.front() >= 1 && burst.lines.back() <= log.lines.size());
     REQUIRE(burst.characters().size() == burst.bytes.size());
     bursts.push_back(burst.bytes);
   }

@@ -59,7 +59,7 @@ constexpr Example kObserverReplies[] = {
      "sound_level=-1 dB; peak_level=0 dB"},
     {164, "FF38 41C40000 0000", "temperature=-200; supply_voltage=24.5 V"},
     {165, "E0 E1 00000078 4F 01 00 E9 EA EB EC ED EE 03 F0 F1 F2 F3F4 02 F6 F7 01",
-     "full_scale=120; alarm_level=79 dB; relay_latching=latching; relay_energized=de-energized; alarm_delay=30 s; "
+     "full_scale=120; alarm_level=79 dB; relay_latching=latching; relay_energized=de-energized; alarm_delay=30 s; alarm_delay_raw=3; "
      "enhanced_output=discrete; current_range=1.25-20 mA"},
     {166, "42", "firmware_revision=B"},
 };

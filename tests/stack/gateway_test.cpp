@@ -132,23 +132,26 @@ TEST(Gateway, SwapsAlignedPairsBothWays) {
   }
 }
 
-TEST(Gateway, ScansInOrderAndServesEachDeviceAsItIsFound) {
+TEST(Gateway, ServesEachDeviceThatItFindsAtItsPollingAddress) {
   Plant plant{""};
   plant.exchange(16);
   EXPECT_THAT(plant.notices, HasSubstr("found no device"));
   plant.plug("sec-5000", 15);
   plant.plug("sd-1", 1);
   plant.exchange(3);
-  EXPECT_THAT(plant.read(1000, 2), ElementsAre(0, 0x0101));
+  EXPECT_THAT(plant.read(1000, 3), ElementsAre(0x0101, 0, 0x0101));
   plant.run_for(60s);
+  EXPECT_EQ(plant.bytes(514, 2).substr(0, 6), "FEE1B5");
+  EXPECT_EQ(plant.bytes(507 + 7 * 15, 2).substr(0, 6), "FEE1CE");
+  plant.plug("observer-i", 0);
+  plant.run_for(90s);
   EXPECT_THAT(plant.read(1000, 3), ElementsAre(0, 0, 0x0101));
-  EXPECT_EQ(plant.bytes(507, 2).substr(0, 6), "FEE1B5");
-  EXPECT_EQ(plant.bytes(514, 2).substr(0, 6), "FEE1CE");
+  EXPECT_EQ(plant.bytes(507, 2).substr(0, 6), "FEDF96");
   EXPECT_EQ(plant.at(501) >> 8, 0) << "an empty address is not an error";
 }
 
 TEST(Gateway, ShowsASilentDetectorAtOnceAndTakesItBack) {
-  Plant plant{kOneDetector};
+  Plant plant{kOneDetector + "hart = { counters = 'all' }"};
   EXPECT_EQ(plant.at(1000), 0x0101);
   EXPECT_THAT(plant.read(1300, 10), Each(0xFFFF));
   plant.plug("sd-1", 2);
@@ -345,17 +348,17 @@ TEST(Gateway, AsksEachModuleAsItsOwnKindOfMaster) {
               testing::UnorderedElementsAre("0281000083", "0202000000", "82A1B50000650300F0", "8221B5000066030073"));
 }
 
-TEST(Gateway, ShowsState4AndCountsOnlyUserCommandsIfToldTo) {
+TEST(Gateway, ShowsState4AndCountsOnlyUserCommandsUnlessToldNotTo) {
   for (const bool is_told : {false, true}) {
     Plant plant{kOneDetector + R"(command = [{ module = 0, number = 1, mode = "initial", in_size = 7 }])" +
-                (is_told ? "\nhart = { state_4 = true, counters = 'user-commands' }" : "")};
+                (is_told ? "\nhart = { state_4 = false, counters = 'all' }" : "")};
     plant.plug("sd-1", 2);
     plant.exchange(3);
-    EXPECT_EQ(plant.bytes(500, 2).substr(2), is_told ? "010100" : "030300");
+    EXPECT_EQ(plant.bytes(500, 2).substr(2), is_told ? "030300" : "010100");
     plant.next();
     plant.now += 300ms;
     plant.gateway.begin_reply();
-    EXPECT_EQ(plant.at(500) & 0xFF, is_told ? 4 : 3);
+    EXPECT_EQ(plant.at(500) & 0xFF, is_told ? 3 : 4);
   }
 }
 

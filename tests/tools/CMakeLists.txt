@@ -17,9 +17,11 @@ hartwave_test(tools
   cli/commands_test.cpp
   cli/draft_test.cpp
   cli/habits_test.cpp
+  cli/outputs_test.cpp
   formats/dates_test.cpp
   formats/logs_test.cpp
   formats/pcap_test.cpp
+  formats/stamps_test.cpp
   formats/text_test.cpp
   formats/typed_hex_test.cpp
   io/audio_parts_test.cpp
@@ -28,7 +30,9 @@ hartwave_test(tools
   io/endurance_test.cpp
   io/frame_tap_test.cpp
   io/journal_runs_test.cpp
+  io/journal_sharing_test.cpp
   io/journal_test.cpp
+  io/safe_writes_test.cpp
   io/serial_port_test.cpp
   io/sound_card_test.cpp
   io/sub_devices_test.cpp
@@ -48,8 +52,8 @@ foreach(room analysis formats recordings io servers)
 endforeach()
 target_compile_definitions(tools_test PRIVATE
   HARTWAVE_PROGRAM_DIR="$<TARGET_FILE_DIR:hartwave_cli>" HARTWAVE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-# One test stands in for a serial port's driver.
-target_link_options(tools_test PRIVATE LINKER:--wrap=ioctl)
+# Some tests stand in for a serial port's driver.
+target_link_options(tools_test PRIVATE LINKER:--wrap=ioctl,--wrap=write,--wrap=nanosleep)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(modbus_client REQUIRED IMPORTED_TARGET libmodbus)
 target_link_libraries(tools_test PRIVATE PkgConfig::modbus_client)

@@ -9,6 +9,7 @@ hartwave_library(analysis
   src/devices/loop_watch.cpp
   src/devices/measuring.cpp
   src/devices/moments.cpp
+  src/devices/plausibility.cpp
   src/devices/signs.cpp
   src/devices/state.cpp
   src/devices/unexplained_status.cpp
@@ -37,9 +38,15 @@ hartwave_library(analysis
   src/rules/signal_rules.cpp
   src/rules/table.cpp
   src/rules/turn_rules.cpp
+  src/stamps.cpp
   src/stretch_filter.cpp
   src/tally.cpp
+  src/timeline.cpp
   src/verdict.cpp
   src/words.cpp)
+find_path(DATE_INCLUDE_DIR date/date.h REQUIRED)
+target_include_directories(hartwave_analysis SYSTEM PRIVATE ${DATE_INCLUDE_DIR})
+# g++ 12 takes a variable in that header for uninitialised.
+target_compile_options(hartwave_analysis PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 target_link_libraries(hartwave_analysis PUBLIC hartwave::stack fmt::fmt)
 hartwave_precompile(hartwave_analysis fmt/format.h)

@@ -33,10 +33,12 @@ hartwave_library(formats
   src/text/hex_evidence.cpp
   src/text/hex_log.cpp
   src/text/log_cells.cpp
+  src/text/log_clock.cpp
   src/text/log_line.cpp
   src/text/log_stamps.cpp
   src/text/notation.cpp
   src/text/python_bytes.cpp
+  src/text/stamp_survey.cpp
   src/text/typed_bursts.cpp
   src/text/wrapped_frames.cpp)
 target_link_libraries(hartwave_formats PUBLIC hartwave::analysis)

@@ -10,6 +10,7 @@ hartwave_library(io
   src/date_follower.cpp
   src/files/decoder.cpp
   src/files/input.cpp
+  src/files/output_file.cpp
   src/files/pcap_reader.cpp
   src/files/profile_loading.cpp
   src/files/report.cpp
@@ -48,6 +49,7 @@ target_sources(hartwave_io PRIVATE
   src/audio/card_input.cpp
   src/audio/card_output.cpp
   src/audio/level_meter.cpp
+  src/audio/pulse_anchor.cpp
   src/audio/sound_card.cpp
   src/audio/sound_system.cpp
   src/files/file_writer.cpp
@@ -68,6 +70,7 @@ target_sources(hartwave_io PRIVATE
   src/loops/audio_medium.cpp
   src/loops/frame_tap.cpp
   src/loops/hart_ip_loop.cpp
+  src/loops/port_finder.cpp
   src/loops/raw_medium.cpp
   src/loops/serial_input.cpp
   src/loops/serial_medium.cpp
@@ -81,6 +84,11 @@ target_sources(hartwave_io PRIVATE
   src/net/server.cpp)
 if(NOT HARTWAVE_LINKED_LIBRARIES)
   target_sources(hartwave_io PRIVATE ${system}/shared_library.cpp)
+endif()
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+  find_path(PULSE_INCLUDE_DIR pulse/pulseaudio.h REQUIRED)
+  target_include_directories(hartwave_io SYSTEM PRIVATE ${PULSE_INCLUDE_DIR})
+  target_compile_definitions(hartwave_io PRIVATE HARTWAVE_HAS_PULSE)
 endif()
 target_include_directories(hartwave_io SYSTEM PRIVATE ${ASIO_INCLUDE_DIR} ${PORTAUDIO_INCLUDE_DIR})
 target_link_libraries(hartwave_io PRIVATE SQLite::SQLite3 ${CMAKE_THREAD_LIBS_INIT} ${CMAKE_DL_LIBS})

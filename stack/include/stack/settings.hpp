@@ -13,11 +13,15 @@ namespace hartwave::stack {
 [[nodiscard]] std::vector<const Command*> restorable_writes(const Contact& device);
 /// Those that the device's revision has, but for reserved bytes.
 [[nodiscard]] std::vector<const Field*> fields_of(const Command& write, const Contact& device);
+/// Those that give the settings their meaning, and that a restore does not write: a range, a calibration curve.
+[[nodiscard]] std::vector<std::string> fields_to_match(const Contact& device);
 
 /// As a person would type it: by its name if it has one.
 [[nodiscard]] std::string typed_text(const Field& field, const Value& value);
 /// The one spelling of what was typed: "1" becomes "latching". Throws std::invalid_argument, as encode() does.
 [[nodiscard]] std::string usual_spelling(const Field& field, std::string_view text);
+/// Throws std::invalid_argument for NaN or an infinity. No reading is ever above such an alarm point.
+void require_finite_values(const Command& write, const std::vector<Setting>& settings);
 
 struct SettingsFile {
   struct Entry {
@@ -32,6 +36,7 @@ struct SettingsFile {
   std::uint16_t device_type = 0;
   std::uint32_t device_id = 0;
   std::string measures_in;  ///< The primary variable's unit, in which a detector has its alarm point. It may be empty.
+  std::vector<Setting> must_match;  ///< What the device held of fields_to_match().
   std::vector<Entry> entries;
 };
 

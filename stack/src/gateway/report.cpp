@@ -105,7 +105,9 @@ std::string register_map(const GatewayConfig& config) {
   // The roster that a gateway would have, so that the map cannot differ from it.
   const GatewayOptions options;
   Database database{config, {}};
-  Roster roster{config, options, database};
+  GatewayConfig all = config;
+  if (all.modules.empty()) all.modules.resize(kMaxModules);
+  const Roster roster{all, options, database};
   std::string text;
   for (std::size_t index = 0; const ModuleConfig& module : config.modules) {
     text += "Module " + to_string(index++) + " is at " +
@@ -113,10 +115,7 @@ std::string register_map(const GatewayConfig& config) {
                                   : address_text(module.address)) +
             ".\n";
   }
-  if (config.modules.empty()) {
-    text = "Modules are numbered as the scan finds them.\n";
-    while (roster.modules.size() < kMaxModules) roster.add_module({});
-  }
+  if (config.modules.empty()) text = "A module's number is the polling address at which the scan finds it.\n";
 
   std::vector<Row> inputs = fixed_input_rows();
   std::vector<Row> outputs = fixed_output_rows();

@@ -17,7 +17,7 @@ std::string Task::label() const {
 
 Roster::Roster(const GatewayConfig& config, const GatewayOptions& options, Database& database)
     : config_(config), options_(options), database_(database) {
-  for (const ModuleConfig& module : config.modules) add_module(module);
+  for (const ModuleConfig& module : config.modules) place_module(modules.size(), module);
   for (std::size_t index = 0; const CommandConfig& command : config.commands) {
     tasks.push_back({.module = command.module,
                      .number = command.number,
@@ -35,14 +35,32 @@ Roster::Roster(const GatewayConfig& config, const GatewayOptions& options, Datab
   }
 }
 
-std::size_t Roster::add_module(const ModuleConfig& config) {
-  const std::size_t module = modules.size();
-  modules.push_back({config});
+void Roster::place_module(std::size_t module, const ModuleConfig& config) {
+  const Module vacant{.config = {.command_3 = CommandMode::kDisabled}, .is_sought = true};
+  modules.resize(std::max(modules.size(), module + 1), vacant);
+  modules[module] = {config};
   if (config.command_0 != CommandMode::kDisabled)
     tasks.push_back({module, 0, config.command_0, place_of_default(module, 0)});
   if (config.command_3 != CommandMode::kDisabled)
     tasks.push_back({module, 3, config.command_3, place_of_default(module, 3)});
-  return module;
+}
+
+void Roster::add_scanned(const link::Frame& identity_reply, Time now) {
+  const link::Address address = identity_reply.address;
+  if (address.value >= kMaxModules) {
+    if (unserved_.insert(address).second)
+      notify("the device at " + address_text(address) +
+             " is not served, since no module has that number: name it in a file");
+    return;
+  }
+  // A device that was moved still answers at its long address, and would hide the one that took its place.
+  const link::Address unique = parse_identity(payload_of(identity_reply).data).value().address();
+  for (std::size_t index = 0; index < modules.size(); ++index) {
+    if (modules[index].has_address(unique)) lose(index, ErrorStatus::kTimeOut);
+  }
+  const auto module = static_cast<std::size_t>(address.value);
+  place_module(module, {.address = address});
+  identify(module, identity_reply, now);
 }
 
 Task* Roster::default_task(std::size_t module, std::uint8_t number) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <set>
 #include <string>
 #include <vector>
 
@@ -22,7 +23,7 @@ struct Module {
 
   bool must_identify = false;  ///< Nothing is sent to it until it has given its identity, whatever its configuration.
 
-  bool is_sought = config.finds_address;  ///< It has no address yet. Once it has one, it keeps it.
+  bool is_sought = config.finds_address;  ///< It has no device yet. Once it has one, it keeps it.
 
   StateReads state_reads{};
   ShownState state{};
@@ -65,8 +66,8 @@ class Roster {
  public:
   Roster(const GatewayConfig& config, const GatewayOptions& options, Database& database);
 
-  /// Returns its index.
-  std::size_t add_module(const ModuleConfig& config);
+  /// Gives a device that a scan has found the module whose number is its polling address.
+  void add_scanned(const link::Frame& identity_reply, Time now);
 
   /// Only a command that is switched off has no task.
   [[nodiscard]] Task* default_task(std::size_t module, std::uint8_t number);
@@ -101,12 +102,14 @@ class Roster {
   std::vector<Task> tasks;
 
  private:
+  void place_module(std::size_t module, const ModuleConfig& config);
   void set_status(Task& task, ErrorStatus status);
   [[nodiscard]] Duration max_age() const;
 
   const GatewayConfig& config_;
   const GatewayOptions& options_;
   Database& database_;
+  std::set<link::Address> unserved_;
 };
 
 }  // namespace hartwave::stack::gateway

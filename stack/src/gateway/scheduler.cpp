@@ -16,6 +16,9 @@ link::Request identity_request(link::Address address) { return {make_request(add
 /// A bursting device that is not a module would otherwise keep the gateway asking for those that are absent.
 constexpr Duration kRecallInterval = std::chrono::seconds{10};
 
+/// Each try of an empty address takes a time-out, so the devices that are there must have most of the time.
+constexpr Duration kRescanPause = std::chrono::seconds{2};
+
 bool is_unanswered(const Task& task) { return task.mode == CommandMode::kInitial && !task.is_answered; }
 
 bool awaits_turn(const Task& task) { return task.is_recalled || (is_unanswered(task) && !task.has_had_turn); }
@@ -157,12 +160,13 @@ std::optional<link::Request> Scheduler::next_request(Time now) {
     }
   }
   // The scan uses the pauses between commands, so that the devices found so far are served meanwhile.
-  if (scan_address_)
+  if (scan_address_ && (!has_scanned_all_ || (database_.is_polling() && now >= next_rescan_)))
     return launch(Probe{}, identity_request(link::Address::polling(*scan_address_)), now, sought_module());
   return std::nullopt;
 }
 
 Module* Scheduler::sought_module() const {
+  if (config_.modules.empty()) return nullptr;
   const auto found = std::ranges::find(roster_.modules, true, &Module::is_sought);
   return found == roster_.modules.end() ? nullptr : &*found;
 }
@@ -274,7 +278,8 @@ void Scheduler::give_up_run(Task& task, const Sent& sent, const link::Outcome& o
 }
 
 void Scheduler::finish_probe(const Sent& sent, const link::Outcome& outcome, Time now) {
-  // An address that could not be asked is not empty, and passing it would renumber the modules after it.
+  next_rescan_ = now + kRescanPause;
+  // An address that could not be asked is not empty.
   if (outcome.tries == 0 && !outcome.reply) {
     if (scan_failures_++ == 0) roster_.notify("cannot scan: " + std::string{link::text_of(outcome.failure)});
     return;
@@ -292,7 +297,7 @@ void Scheduler::finish_probe(const Sent& sent, const link::Outcome& outcome, Tim
 void Scheduler::adopt(const link::Frame& identity_reply, Time now) {
   const link::Address address = identity_reply.address;
   Module* const module = sought_module();
-  if (module == nullptr) return roster_.identify(roster_.add_module({.address = address}), identity_reply, now);
+  if (module == nullptr) return roster_.add_scanned(identity_reply, now);
   const link::Address unique = parse_identity(payload_of(identity_reply).data).value().address();
   if (std::ranges::any_of(roster_.modules,
                           [&](const Module& other) { return other.has_address(address) || other.has_address(unique); }))
@@ -305,22 +310,36 @@ void Scheduler::adopt(const link::Frame& identity_reply, Time now) {
 }
 
 void Scheduler::scan_next() {
-  const std::size_t found = roster_.modules.size();
-  const bool wants_more = config_.modules.empty() ? found < kMaxModules : sought_module() != nullptr;
-  if (scan_address_ < config_.last_scanned_address && wants_more) {
-    scan_address_ = scan_address_.value_or(0) + 1;
-  } else if (found == 0) {
-    scan_address_ = 0;
-    roster_.notify("the scan found no device, and starts again");
-  } else if (sought_module() != nullptr) {
-    scan_address_ = 0;
-    for (std::size_t index = 0; index < found; ++index) {
-      if (roster_.modules[index].is_sought) roster_.lose(index, ErrorStatus::kTimeOut);
-    }
-  } else {
+  if (!config_.modules.empty() && sought_module() == nullptr) {
     scan_address_.reset();
-    roster_.notify("the scan is done, with " + std::to_string(found) + (found == 1 ? " module" : " modules"));
+    return tell_scan_is_done();
   }
+  const auto is_taken = [&](unsigned address) {
+    return config_.modules.empty() && address < roster_.modules.size() && !roster_.modules[address].is_sought;
+  };
+  unsigned address = scan_address_.value_or(0);
+  scan_address_.reset();
+  for (unsigned count = 0; count <= config_.last_scanned_address && !scan_address_; ++count) {
+    address = address < config_.last_scanned_address ? address + 1 : 0;
+    if (address == 0) end_scan_round();
+    if (!is_taken(address)) scan_address_ = address;
+  }
+}
+
+void Scheduler::end_scan_round() {
+  if (roster_.modules.empty()) return roster_.notify("the scan found no device, and starts again");
+  if (config_.modules.empty()) {
+    if (!std::exchange(has_scanned_all_, true)) tell_scan_is_done();
+    return;
+  }
+  for (std::size_t index = 0; index < roster_.modules.size(); ++index) {
+    if (roster_.modules[index].is_sought) roster_.lose(index, ErrorStatus::kTimeOut);
+  }
+}
+
+void Scheduler::tell_scan_is_done() const {
+  const auto found = std::ranges::count(roster_.modules, false, &Module::is_sought);
+  roster_.notify("the scan is done, with " + std::to_string(found) + (found == 1 ? " module" : " modules"));
 }
 
 Scheduler::Activity Scheduler::activity(Time now) const {
@@ -328,7 +347,8 @@ Scheduler::Activity Scheduler::activity(Time now) const {
   if (sent_) return now < sent_->sent_by ? Activity::kSending : Activity::kWaitingForReply;
   const bool has_task =
       std::ranges::any_of(roster_.tasks, [&](const Task& task) { return is_owed(task) || awaits_turn(task); });
-  return has_task || unfinished_ || !triggered_.empty() || scan_address_ ? Activity::kWaitingToSend : Activity::kIdle;
+  const bool is_scanning = scan_address_ && !has_scanned_all_;
+  return has_task || unfinished_ || !triggered_.empty() || is_scanning ? Activity::kWaitingToSend : Activity::kIdle;
 }
 
 }  // namespace hartwave::stack::gateway

@@ -74,6 +74,8 @@ class Scheduler {
   void finish_probe(const Sent& sent, const link::Outcome& outcome, Time now);
   void adopt(const link::Frame& identity_reply, Time now);
   void scan_next();
+  void end_scan_round();
+  void tell_scan_is_done() const;
 
   const GatewayConfig& config_;
   Database& database_;
@@ -89,6 +91,8 @@ class Scheduler {
 
   std::optional<unsigned> scan_address_;
   int scan_failures_ = 0;
+  bool has_scanned_all_ = false;  ///< From then on, empty addresses are tried only now and then.
+  Time next_rescan_;
 };
 
 }  // namespace hartwave::stack::gateway

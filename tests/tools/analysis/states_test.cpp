@@ -42,6 +42,58 @@ class States : public ::testing::Test {
   Shell shell;
 };
 
+TEST_F(States, ARareQuestionAmongFrequentOnesDoesNotCountForLong) {
+  ReplyLog log;
+  for (int round = 0; round < 3; ++round)
+    log.rounds(1, kAnObserver, {kObserverIsWell}).rounds(900, kAnObserver, {kQuietRoom});
+  EXPECT_EQ(states_of(log).back(), "answering");
+  EXPECT_THAT(explain(log), Not(HasSubstr("Nothing wrong")));
+}
+
+TEST_F(States, ThePaceIsThatOfThePollsAndNotOfTheGoodReplies) {
+  ReplyLog log;
+  for (int round = 0; round < 5; ++round) log.rounds(1, kAnSd1, {kCleanAir}).rounds(99, kAnSd1, {"03 20 00"});
+  EXPECT_THAT(explain(log), HasSubstr("unknown at the end, and clear for 1"));
+}
+
+TEST_F(States, AMasterThatPollsInClumpsHasThePaceOfItsClumps) {
+  ReplyLog log;
+  for (int round = 0; round < 30; ++round) log.rounds(5, kAnSd1, {kCleanAir}).pause(25);
+  EXPECT_LE(states_of(log).size(), 7U);
+}
+
+TEST_F(States, ADeviceThatMayBeADetectorIsNotClear) {
+  EXPECT_THAT(states_of(ReplyLog{}.rounds(30, "80", {"02 00 00 41 9D 99 9A 42 C4 00 00"})), ElementsAre("answering"));
+  EXPECT_THAT(states_of(ReplyLog{}.rounds(30, "80", {"01 00 00 20 41 C8 00 00"})), ElementsAre("clear"));  // 25 degC
+}
+
+TEST_F(States, ValuesThatAWorkingDetectorWouldNotGiveAreNotClear) {
+  for (const char* const reply : {"01 00 00 A1 C2 48 00 00", "01 00 00 A1 43 FA 00 00", "01 00 00 20 41 C8 00 00",
+                                  "03 00 00 7F A0 00 00 A1 00 00 00 00"}) {
+    EXPECT_THAT(states_of(ReplyLog{}.rounds(20, kAnSd1, {kCleanAir}).rounds(20, kAnSd1, {reply})),
+                ElementsAre("clear", "answering"))
+        << reply;
+  }
+}
+
+TEST_F(States, ALevelThatFitsNoReadingWithholdsTheAllClear) {
+  const ReplyLog log = ReplyLog{}.rounds(20, kAnSd1, {kCleanAir});
+  EXPECT_THAT(explain(log, "--alarm-at 10%LEL"), HasSubstr("Nothing wrong"));
+  for (const std::string level : {"10ppm", "GD-9=10"}) {
+    EXPECT_THAT(explain(log, "--alarm-at " + level),
+                AllOf(HasSubstr("No reading was held against"), Not(HasSubstr("Nothing wrong"))));
+  }
+}
+
+TEST_F(States, TheReadingOfAFaultyDetectorEndsNoAlarm) {
+  const std::string gas = "01 00 00 8B 45 3B 80 00";  // 3000 ppm
+  const ReplyLog log = ReplyLog{}
+                           .rounds(20, kASec5000, {gas})
+                           .rounds(40, kASec5000, {"01 00 80 8B 00 00 00 00"})
+                           .rounds(20, kASec5000, {gas});
+  EXPECT_THAT(pick(alarms_of(log, "--alarm-at 1000ppm"), "/state"), ElementsAre("begin", "open"));
+}
+
 TEST_F(States, ADetectorThatGivesNoUsableReadingIsUnknownAndTheCauseIsNamed) {
   for (const auto& [reply, cause] :
        std::map<std::string, std::string>{{"03 20 00", "busy"},

@@ -216,7 +216,7 @@ TEST(OtherText, GivesNoFrame) {
     std::string text;
     for (int line = 0; line < 300; ++line) text += writer(line) + '\n';
     std::vector<std::string> frames;
-    for (const Burst& burst : read_hex_log(text, "log").bursts) {
+    for (const Burst& burst : read_hex_log(text, "log").bursts()) {
       if (burst.holds_frames) frames.push_back(to_hex(burst.bytes));
     }
     EXPECT_THAT(frames, IsEmpty()) << text.substr(0, 100);

@@ -22,7 +22,7 @@ constexpr const char* kReplyHex = "86A1CE080706010700008B447A000053";
 
 std::vector<std::string> hex_of(const HexLog& log) {
   std::vector<std::string> bursts;
-  for (const Burst& burst : log.bursts) bursts.push_back(to_hex(burst.bytes));
+  for (const Burst& burst : log.bursts()) bursts.push_back(to_hex(burst.bytes));
   return bursts;
 }
 
@@ -32,7 +32,7 @@ std::vector<std::string> typed(const std::vector<std::string>& words) { return h
 
 std::string slip_in(std::string_view text) {
   const HexLog log = read_hex_log(text, "log");
-  return std::ranges::any_of(log.bursts, &Burst::holds_frames) ? "it gave a frame" : log.typo;
+  return log.has_frames() ? "it gave a frame" : log.typo;
 }
 
 TEST(TypedHex, IsFoundInSystemLogsProgramsAndBeforeLetters) {
@@ -187,7 +187,7 @@ TEST(TypedHex, JoinsAFrameThatALogSplitAnywhere) {
       text += "02:15:00 " + to_hex(ByteView{stream}.subspan(at, std::min(size, stream.size() - at)), " ") + '\n';
     }
     std::vector<std::string> frames;
-    for (const Burst& burst : read_hex_log(text, "log").bursts) {
+    for (const Burst& burst : read_hex_log(text, "log").bursts()) {
       for (const link::HeardFrame& heard : link::frames_in(burst.bytes)) frames.push_back(to_hex(heard.bytes));
     }
     EXPECT_THAT(frames, ElementsAre(kReplyHex, kReplyHex)) << text;

@@ -8,6 +8,7 @@
 #include "io/capture_buffer.hpp"
 #include "io/level_meter.hpp"
 #include "io/loop.hpp"
+#include "io/loss_counter.hpp"
 #include "io/medium.hpp"
 #include "io/sound_card.hpp"
 #include "support/events.hpp"
@@ -139,6 +140,25 @@ TEST(Loop, NeverHoldsBackAMediumWithAClockOfItsOwn) {
   const auto loop = loop_on(std::make_unique<FastCard>(), {}, {.is_real_time = true});
   loop->idle(std::chrono::hours{24});
   EXPECT_EQ(loop->now(), Time{std::chrono::hours{24}});
+}
+
+TEST(LossCounter, FindsLostSamplesButNotLateOnesOrDrift) {
+  const auto losses = [](const std::function<Duration(int)>& delay_of) {
+    LossCounter counter;
+    int count = 0;
+    for (int block = 0; block < 6000; ++block)
+      count +=
+          counter.count(std::chrono::milliseconds{10}, Time{block * std::chrono::milliseconds{10} + delay_of(block)})
+              ? 1
+              : 0;
+    return count;
+  };
+  EXPECT_EQ(losses([](int block) { return block * std::chrono::microseconds{5}; }), 0);
+  EXPECT_EQ(losses([](int block) {
+              return std::chrono::milliseconds{block >= 3000 ? std::max(0, 300 - 10 * (block - 3000)) : 0};
+            }),
+            0);
+  EXPECT_EQ(losses([](int block) { return std::chrono::milliseconds{block >= 3050 ? 20 : 0}; }), 1);
 }
 
 }  // namespace

@@ -222,5 +222,30 @@ TEST_F(Live, AMasterTakesOneCardForInputAndAnotherForOutput) {
               HasSubstr("with an output is called \"horn\""));
 }
 
+TEST_F(Live, OneChannelOfAStereoCardIsNotMixedWithTheOther) {
+  shell.output_of(R"(pactl load-module module-null-sink sink_name=two rate=48000 channels=2 norewinds=1 &&
+    hartwave encode 0280000082 -o left.wav && hartwave encode 0281000083 -o right.wav && sox -M left.wav right.wav both.wav)");
+  const Job listen =
+      shell.start("PULSE_SOURCE=two.monitor exec hartwave listen --channel 1 --format json --record live.wav");
+  ASSERT_TRUE(comes_to_listen(listen) && comes_to_record(10'000)) << listen.err();
+  play("-d two both.wav");
+  EXPECT_TRUE(eventually([&] { return ok_frames(listen.out()) == Strings{"0280000082"}; })) << listen.out();
+}
+
+TEST_F(Live, AStreamThatTheServerMovesToAnotherCardHearsNothingThere) {
+  const std::string plug_in = "pactl load-module module-null-sink sink_name=ours rate=48000 channels=1 norewinds=1";
+  const std::string module = shell.output_of(plug_in + " && pactl set-default-source ours.monitor");
+  const Job listen = shell.start("exec hartwave listen --format json --record live.wav");
+  ASSERT_TRUE(comes_to_listen(listen) && comes_to_record(10'000)) << listen.err();
+  shell.output_of("pactl unload-module " + module);
+  ASSERT_TRUE(comes_to_say(listen, "has stopped")) << listen.err();
+  shell.output_of("hartwave encode 0281000083 -o other.wav && hartwave encode 0280000082 -o poll.wav");
+  play("-d loop other.wav");
+  shell.output_of("pactl set-default-source loop.monitor && " + plug_in);
+  ASSERT_TRUE(comes_to_say(listen, "is back")) << listen.err();
+  play("-d ours poll.wav");
+  EXPECT_TRUE(eventually([&] { return ok_frames(listen.out()) == Strings{"0280000082"}; })) << listen.out();
+}
+
 }  // namespace
 }  // namespace hartwave::testing

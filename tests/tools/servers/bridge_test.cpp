@@ -55,7 +55,7 @@ class Sessions : public ::testing::Test, private Peers {
   RequestQueue queue;
   OwnDevice own{1};
   HartIpService service{*this, queue, own};
-  HartIpService subscribers_only_service{*this, queue, own, true};
+  HartIpService publishing_service{*this, queue, own, true};
 
  private:
   void send(const Peer& peer, ByteView bytes) override { sent_[peer] += to_hex(bytes); }
@@ -184,7 +184,7 @@ TEST_F(Sessions, ARepeatedDatagramDoesNotRepeatAWrite) {
 TEST_F(Sessions, GetTheBurstsThatTheySubscribeTo) {
   link::Frame burst = stack::make_reply(make_request(kSd1Address, 3), {});
   burst.kind = link::FrameKind::kBurst;
-  for (HartIpService* const each : {&service, &subscribers_only_service}) {
+  for (HartIpService* const each : {&service, &publishing_service}) {
     const auto ask = [&](int command, const std::string& data) {
       each->received(udp(1), parse_hex(passing(make_request(own.identity().address(), command, parse_hex(data)))));
       return data_in(sent_to(udp(1)));
@@ -195,7 +195,7 @@ TEST_F(Sessions, GetTheBurstsThatTheySubscribeTo) {
     };
     each->received(udp(1), parse_hex(kInitiateHex));
     sent_to(udp(1));
-    EXPECT_EQ(gets_burst(), each == &service);
+    EXPECT_EQ(gets_burst(), each == &publishing_service);
     EXPECT_EQ(ask(533, "0000000000 0001"), "0000021500000000000001");
     EXPECT_TRUE(gets_burst());
     EXPECT_EQ(ask(533, "E1B5000066 0004"), "00000215E1B50000660004");
@@ -392,8 +392,20 @@ TEST_F(Bridge, AHartIpClientFindsEveryDetectorAndWiresharkFollowsIt) {
   EXPECT_THAT(bridge.err(), HasSubstr("refused command 140"));
 }
 
+TEST_F(Bridge, OurGatewaySubscribesToBursts) {
+  const Job bridge = shell.start("exec hartwave bridge --loop sim:transmitter --hart-ip 0 --allow-writes");
+  const std::string loop = " --loop hart-ip:127.0.0.1:" + std::to_string(port_of(bridge));
+  shell.output_of("hartwave send 109 burst_control=on --allow-writes --timeout 60" + loop);
+  shell.write("gateway.toml", "version = 1\nmodule = [{ address = 0 }]\n");
+  const Job gateway = shell.start("exec hartwave gateway gateway.toml --tcp 0 --journal j.db" + loop);
+  EXPECT_TRUE(eventually([&] {
+    return shell.run("sqlite3 -readonly j.db 'SELECT kind FROM frames'").out.find("burst") != std::string::npos;
+  }));
+}
+
 TEST_F(Bridge, WithWritesAllowedADeviceCanBeMadeToBurstToEveryClient) {
-  Job bridge = shell.start("exec hartwave bridge --loop sim:transmitter --hart-ip 0 --pty modem --allow-writes");
+  Job bridge = shell.start(
+      "exec hartwave bridge --loop sim:transmitter --hart-ip 0 --pty modem --allow-writes --publish-to-all");
   const std::uint16_t port = port_of(bridge);
   Client over_tcp{port, Transport::kTcp};
   Client over_udp{port, Transport::kUdp};

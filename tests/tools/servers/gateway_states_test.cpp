@@ -34,5 +34,16 @@ TEST(GatewayStates, ShowAQuietAlarmAndRunOutWhenPollingIsSwitchedOff) {
   EXPECT_THAT(shell.output_of("hartwave history j.db"), HasSubstr("It was in alarm when that was last known."));
 }
 
+TEST(GatewayStates, ADetectorThatComesUpLateGetsItsOwnRegisters) {
+  Shell shell;
+  shell.write("gateway.toml", "version = 1\n[hart]\ninterval_ms = 75\ntimeout_ms = 305\nlast_scanned_address = 2\n");
+  shell.write("plan.toml",
+              "version = 1\n[[device]]\naddress = 1\nsteps = [{ at = 0, action = 'power-off' }, { at = 3, action = "
+              "'power-on' }]\n");
+  RunningGateway gateway{shell, "gateway.toml --loop sim:sec-5000@1,sd-1@2 --scenario plan.toml"};
+  const ModbusClient client{gateway.port()};
+  EXPECT_TRUE(eventually([&] { return client.inputs(1500, 3) == Registers{0, 2, 1}; })) << gateway.job().err();
+}
+
 }  // namespace
 }  // namespace hartwave::testing

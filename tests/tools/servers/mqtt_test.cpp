@@ -147,5 +147,51 @@ TEST(MqttBacklog, IsBoundedAndKeepsAnEpisodeThroughAnyNumberOfFrames) {
   EXPECT_EQ(backlog.take().front(), 'i');
 }
 
+TEST_F(Mqtt, MessagesThatTheBrokerDeniesAreNotDelivered) {
+  shell.write("rights", "topic readwrite plant/status\ntopic readwrite plant/devices/#\n");
+  broker.start("allow_anonymous true\nacl_file rights\n");
+  const Outcome outcome = shell.run("hartwave decode $CAPTURES/sd-1.wav --mqtt 127.0.0.1:" + port + "/plant");
+  EXPECT_EQ(outcome.status, 2);
+  EXPECT_THAT(outcome.err, HasSubstr("it refuses messages below plant/ (Not authorized)"));
+}
+
+TEST_F(Mqtt, TwoWithOneTopicAreToldTheCause) {
+  broker.start();
+  const std::string command = "exec hartwave read --loop sim:sd-1 --every 1 --mqtt 127.0.0.1:" + port;
+  const Job first = shell.start(command);
+  const Job second = shell.start(command);
+  EXPECT_TRUE(eventually([&] {
+    return (first.err() + second.err()).find("Another hartwave may have the topic") != std::string::npos;
+  })) << first.err();
+}
+
+TEST_F(Mqtt, ABrokerWithoutVersion5RetainsNoClear) {
+  broker.start();
+  // It answers version 5 as an old broker does, and passes all else on.
+  shell.write("old.py", R"(import select, socket, sys
+server = socket.create_server(("127.0.0.1", 0))
+print(server.getsockname()[1], flush=True)
+while True:
+    client = server.accept()[0]
+    data = client.recv(4096)
+    if b"MQTT\x05" in data:
+        client.send(b"\x20\x02\x00\x01")
+        continue
+    source, broker = client, socket.create_connection(("127.0.0.1", sys.argv[1]))
+    while data:
+        (broker if source is client else client).sendall(data)
+        source = select.select([client, broker], [], [])[0][0]
+        data = source.recv(4096)
+)");
+  const Job old = shell.start("exec python3 old.py " + port);
+  ASSERT_TRUE(eventually([&] { return old.out().ends_with('\n'); }));
+  const Job reader = shell.start(
+      "exec hartwave read --loop sim:sd-1 --every 0.6 --mqtt 127.0.0.1:" + lines_of(old.out()).at(0) + "/plant");
+  const Job watcher = shell.start("exec " + broker.subscriber("-t plant/devices/#"));
+  ASSERT_TRUE(eventually([&] { return watcher.out().find(R"("state":"clear")") != std::string::npos; }))
+      << reader.err();
+  EXPECT_EQ(shell.run(broker.subscriber("--retained-only -W 20 -t plant/devices/#")).out, "");
+}
+
 }  // namespace
 }  // namespace hartwave::testing

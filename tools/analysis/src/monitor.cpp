@@ -11,6 +11,7 @@
 #include "analysis/readings.hpp"
 #include "analysis/stretch_filter.hpp"
 #include "analysis/tally.hpp"
+#include "analysis/words.hpp"
 #include "devices/loop_watch.hpp"
 #include "hartwave/analysis/failure.hpp"
 
@@ -158,6 +159,8 @@ void Monitor::set_date(Time time, Date date) {
   state_->steps.emplace(time, step);
 }
 
+void Monitor::note_clock_set_back(Time time, Duration step) { state_->steps[time] = -step; }
+
 void Monitor::resume(int channel, const stack::Catalog& catalog, stack::Interpreter* interpreter) {
   const Memory* const memory = state_->context.memory.get();
   if (memory == nullptr) return;
@@ -243,6 +246,12 @@ Ending Monitor::finish(Time end) {
   const Origin start = state_->queue.dated(std::clamp(span.start, Time{}, end));
   Ending ending = state_->tally.sum_up(start, state_->queue.dated(std::clamp(span.end, start.time, end)));
   ending.frames_left_out = state_->chooser.left_out();
+  for (const AlarmLevel& level : state_->context.alarm_levels) {
+    if (state_->context.tried_levels.contains(&level)) continue;
+    ending.doubts.push_back(fmt::format("No reading was held against --alarm-at {}{}: check its device and its unit.",
+                                        level.device.empty() ? "" : level.device + '=',
+                                        text_of({"", level.unit, level.value})));
+  }
   return ending;
 }
 

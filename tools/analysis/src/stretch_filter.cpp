@@ -53,7 +53,7 @@ Episode left_open(Episode begin, const Origin& now, bool goes_on) {
   begin.state = Episode::State::kOpen;
   begin.origin = {now.time, begin.origin.channel, now.utc};
   begin.length = now.time - begin.start.time;
-  begin.text += goes_on ? " It outlasted this stretch." : no_end_text(length_text(begin.length));
+  begin.text += goes_on ? " It went on after the chosen time." : no_end_text(length_text(begin.length));
   return begin;
 }
 

@@ -7,6 +7,8 @@
 namespace hartwave {
 namespace {
 
+constexpr Duration kLongestUncountedStart = std::chrono::seconds{32};
+
 void count_until(DeviceSummary& device, Time time) {
   const Duration length = std::max(time - device.last.origin.time, Duration{});
   device.watched += length;
@@ -47,7 +49,9 @@ void Tally::add_state(const DeviceState& state) {
   const bool is_clear = state.code == DeviceState::Code::kClear;
   DeviceSummary& device = states_.try_emplace(place, DeviceSummary{state, {}, {}, is_clear}).first->second;
   count_until(device, state.origin.time);
-  if (state.ends_first_moments) device = {.was_always_clear = true};
+  if (state.ends_first_moments) device.was_always_clear = true;
+  if (state.ends_first_moments && device.clear == Duration{} && device.watched <= kLongestUncountedStart)
+    device.watched = {};
   device.was_always_clear &= is_clear;
   device.last = state;
 }

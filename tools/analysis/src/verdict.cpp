@@ -55,7 +55,7 @@ bool was_every_device_clear(const Ending& ending) {
 }  // namespace
 
 std::string clear_share_text(const DeviceSummary& device) {
-  if (device.was_always_clear) return "clear for 100 % of the time";
+  if (device.was_always_clear && device.clear == device.watched) return "clear for 100 % of the time";
   if (device.clear == Duration{})
     return device.last.code == DeviceState::Code::kClear ? "never clear before" : "never clear";
   return fmt::format("clear for {} % of the time", std::min(percent_of(device.clear, device.watched), 99.9));

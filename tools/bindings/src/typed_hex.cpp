@@ -18,7 +18,8 @@ hartwave_status hartwave_explain(const char* text, const char* const* options, h
     flags.toggle("--episodes", settings.finds_episodes, "");
     set_options(flags, options);
     settings.finds_episodes |= !settings.analysis.alarm_levels.empty();
-    const auto bursts = bursts_to_explain(typed_bursts({given(text, "text")}), given(events, "events")->callbacks());
+    const auto bursts = bursts_to_explain(typed_bursts({given(text, "text")}), settings.analysis.start_date,
+                                          given(events, "events")->callbacks());
     explain(bursts, load_catalog(profiles), settings, events->sink());
   });
 }

@@ -150,7 +150,7 @@ int main(int argc, char** argv) {
     return kExitDone;
   } catch (const std::exception& error) {
     std::fflush(stdout);
-    tell_user(error.what());
+    tell_user(dynamic_cast<const std::bad_alloc*>(&error) != nullptr ? "there is not enough memory" : error.what());
     return dynamic_cast<const DeviceFailure*>(&error) != nullptr ? kExitDeviceFailure : kExitFailure;
   }
 }

@@ -34,11 +34,16 @@ void declare_simulation(Flags& flags, SimulationFiles& files) {
   }
 }
 
+void declare_hart_ip(Flags& flags, LoopOptions& options) {
+  flags.choice<Transport>("--transport", "Of HART-IP (default TCP, or UDP if that cannot connect)", options.transport,
+                          {{"tcp", Transport::kTcp}, {"udp", Transport::kUdp}});
+  flags.toggle("--insecure", options.allows_insecure, "Do not ask before a HART-IP session with another computer");
+}
+
 void declare_loop_kinds(Flags& flags, LoopOptions& options) {
   declare_samples(flags, options);
   flags.heading("A hart-ip loop");
-  flags.choice<Transport>("--transport", "By default TCP, or UDP if that cannot connect", options.transport,
-                          {{"tcp", Transport::kTcp}, {"udp", Transport::kUdp}});
+  declare_hart_ip(flags, options);
   flags.heading("A sim loop");
   declare_simulation(flags, options.simulation);
 }

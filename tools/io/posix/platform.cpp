@@ -1,6 +1,7 @@
 #include "io/platform.hpp"
 
 #include <fcntl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <array>
@@ -24,7 +25,17 @@ std::string host_name() {
   return name.data();
 }
 
+// SQLite gives what root makes to the database's owner.
+bool is_own_file(const std::string& path) {
+  struct stat status {};
+  return geteuid() == 0 || (stat(path.c_str(), &status) == 0 && status.st_uid == geteuid());
+}
+
+bool may_write(const std::string& path) { return access(path.c_str(), W_OK) == 0; }
+
 bool is_terminal(std::FILE* stream) { return isatty(fileno(stream)) != 0; }
+
+bool store_on_disk(std::FILE* stream) { return fsync(fileno(stream)) == 0; }
 
 std::chrono::seconds local_offset(Date date) {
   const auto seconds =

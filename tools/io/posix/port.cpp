@@ -158,24 +158,4 @@ void Port::drain() {
   }
 }
 
-void replace_file(const std::string& path, std::string_view content) {
-  std::error_code unresolved;
-  // Renaming onto a device or a pipe would destroy it.
-  if (std::filesystem::is_other(path, unresolved))
-    throw Failure(fmt::format("cannot write {}: it is a device or a pipe, and not a file", path));
-  // Renaming onto a link would replace the link, and not the file that it names.
-  const std::string resolved = std::filesystem::canonical(path, unresolved);
-  const std::string& target = unresolved ? path : resolved;
-  const std::string draft = fmt::format("{}.{}.new", target, getpid());
-  std::FILE* const file = std::fopen(draft.c_str(), "wb");
-  if (file == nullptr) fail_to("write", path);
-  const bool is_stored = std::fwrite(content.data(), 1, content.size(), file) == content.size() &&
-                         std::fflush(file) == 0 && fsync(fileno(file)) == 0;
-  if (std::fclose(file) == 0 && is_stored && std::rename(draft.c_str(), target.c_str()) == 0) return;
-  const int error = errno;
-  std::remove(draft.c_str());
-  errno = error;
-  fail_to("write", path);
-}
-
 }  // namespace hartwave

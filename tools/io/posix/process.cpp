@@ -3,8 +3,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <array>
 #include <atomic>
 #include <cerrno>
+#include <climits>
 #include <csignal>
 #include <cstring>
 #include <ctime>
@@ -19,12 +21,19 @@ namespace {
 constexpr std::time_t kRepeatTimeS = 2;
 std::atomic<std::time_t> first_stop_request = 0;
 
+std::array<char, PATH_MAX> doomed_path{};
+
+void remove_and_end(int signal) {
+  unlink(doomed_path.data());
+  std::signal(signal, SIG_DFL);
+  std::raise(signal);
+}
+
 void note_stop_request(int signal) {
   const std::time_t now = std::time(nullptr);
   if (first_stop_request == 0) first_stop_request = now;
-  const bool is_second_request = now - first_stop_request >= kRepeatTimeS;
-  std::signal(signal, is_second_request ? SIG_DFL : note_stop_request);
-  if (is_second_request) std::raise(signal);
+  if (now - first_stop_request >= kRepeatTimeS) return remove_and_end(signal);
+  std::signal(signal, note_stop_request);
 }
 
 }  // namespace
@@ -63,6 +72,13 @@ bool is_same_file(const std::string& input, const std::string& output) {
   struct stat to {};
   return look_up(input, stdin, from) && look_up(output, stdout, to) && from.st_dev == to.st_dev &&
          from.st_ino == to.st_ino;
+}
+
+void remove_if_stopped(const std::string& path) {
+  doomed_path.at(path.copy(doomed_path.data(), doomed_path.size() - 1)) = '\0';
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
+    if (const auto earlier = std::signal(signal, remove_and_end); earlier != SIG_DFL) std::signal(signal, earlier);
+  }
 }
 
 void catch_stop_requests() {

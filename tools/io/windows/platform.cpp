@@ -28,6 +28,11 @@ std::string host_name() {
   return name.data();
 }
 
+// New files take their rights from their folder.
+bool is_own_file(const std::string& /*path*/) { return true; }
+
+bool may_write(const std::string& path) { return _access(path.c_str(), 2) == 0; }
+
 // _isatty() would take NUL and a serial port for terminals too.
 bool is_terminal(std::FILE* stream) {
   DWORD mode = 0;
@@ -35,6 +40,8 @@ bool is_terminal(std::FILE* stream) {
 }
 
 bool is_pipe(std::FILE* stream) { return GetFileType(handle_of(stream)) == FILE_TYPE_PIPE; }
+
+bool store_on_disk(std::FILE* stream) { return _commit(_fileno(stream)) == 0; }
 
 std::chrono::seconds local_offset(Date date) {
   using Ticks = std::chrono::duration<std::int64_t, std::ratio<1, 10'000'000>>;

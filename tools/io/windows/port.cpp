@@ -165,21 +165,4 @@ bool Port::set_rts(bool is_on) { return EscapeCommFunction(handle_of(descriptor_
 
 void Port::drain() { FlushFileBuffers(handle_of(descriptor_)); }
 
-void replace_file(const std::string& path, std::string_view content) {
-  const std::string draft = fmt::format("{}.{}.new", path, GetCurrentProcessId());
-  const int descriptor = open_descriptor(draft, GENERIC_WRITE, 0, CREATE_ALWAYS);
-  if (descriptor < 0) fail_to("write", path);
-  DWORD count = 0;
-  const HANDLE file = handle_of(descriptor);
-  const bool is_stored = WriteFile(file, content.data(), static_cast<DWORD>(content.size()), &count, nullptr) != 0 &&
-                         FlushFileBuffers(file) != 0;
-  DWORD error = GetLastError();
-  _close(descriptor);
-  if (is_stored && MoveFileExA(draft.c_str(), path.c_str(), MOVEFILE_REPLACE_EXISTING | MOVEFILE_WRITE_THROUGH) != 0)
-    return;
-  if (is_stored) error = GetLastError();
-  DeleteFileA(draft.c_str());
-  fail_to("write", path, error);
-}
-
 }  // namespace hartwave

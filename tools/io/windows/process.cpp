@@ -97,6 +97,9 @@ bool is_same_file(const std::string& input, const std::string& output) {
   return identity && identity == identity_of(output, stdout);
 }
 
+// A file that is open cannot be removed here.
+void remove_if_stopped(const std::string& /*path*/) {}
+
 void catch_stop_requests() {
   [[maybe_unused]] static const BOOL is_caught = SetConsoleCtrlHandler(note_stop_request, TRUE);
 }

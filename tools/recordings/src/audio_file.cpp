@@ -15,6 +15,8 @@
 #include "source/units.hpp"
 #include "virtual_file.hpp"
 
+#include "analysis/stamps.hpp"
+
 namespace hartwave {
 namespace {
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "analysis/stamps.hpp"
 #include "recordings/bext.hpp"
 #include "stack/byte_order.hpp"
 #include "stack/strings.hpp"
@@ -37,12 +38,13 @@ std::optional<Stamp> start_in(std::string_view body, int sample_rate_hz) {
   std::string time_text{body.substr(bext::kTimeAt, bext::kSampleCountAt - bext::kTimeAt)};
   time_text[2] = time_text[5] = ':';
   std::string_view rest = time_text;
-  const std::optional<Date::duration> time = take_time_of_day(rest);
+  const std::optional<nanoseconds> time = take_written_stamp(rest).value_or(WrittenStamp{}).time;
   // Recorders whose clock was never set write the first day of 1970.
-  if (!day || !time || *day == Date{}) return std::nullopt;
+  if (!day || !time || *time >= 24h || *day == Date{}) return std::nullopt;
   const duration<double> counted{static_cast<double>(read_unsigned(body.substr(bext::kSampleCountAt, 8), false)) /
                                  sample_rate_hz};
-  return Stamp{*day + (abs(counted - *time) < kLongestDisagreement ? round<Date::duration>(counted) : *time)};
+  return Stamp{*day + (abs(counted - *time) < kLongestDisagreement ? round<Date::duration>(counted)
+                                                                   : round<Date::duration>(*time))};
 }
 
 }  // namespace

@@ -62,9 +62,9 @@ struct GatewayConfig {
   std::vector<ModuleConfig> modules;  ///< With none, the gateway scans for them.
   std::vector<CommandConfig> commands;
 
-  bool counts_only_user_commands = false;  ///< As the box's utility shows its counters.
-  bool shows_state_4 = false;              ///< While a reply is coming in. Otherwise that is part of state 3.
-  bool allows_state_reads = true;          ///< See GatewayOptions::reads_states.
+  bool counts_only_user_commands = true;  ///< As the box's utility shows its counters.
+  bool shows_state_4 = true;              ///< While a reply is coming in. Otherwise that is part of state 3.
+  bool allows_state_reads = true;         ///< See GatewayOptions::reads_states.
 };
 
 /// A mistake in a gateway's configuration. `what()` reads "FILE:LINE: cause".

@@ -63,6 +63,8 @@ struct Field {
   bool in_slot = false;
   std::size_t slot_size = 0;  ///< In bytes, on a slot's first field only.
 
+  bool shows_raw = false;  ///< Its scale is in doubt, so its plain count is decoded too, as NAME_raw.
+
   [[nodiscard]] bool is_in(int revision) const { return since_revision <= revision && revision <= until_revision; }
 };
 
@@ -159,6 +161,7 @@ struct Profile {
   bool is_detector = false;  ///< It can be in alarm, even if no sign says how that shows.
   std::optional<CurrentScale> current_scale{};
   std::vector<std::string> reading_fields{};  ///< Fields other than `pv` that hold the primary variable.
+  std::vector<std::string> must_match{};      ///< Fields in which a spare must equal the unit whose settings it gets.
   std::string source{};                       ///< The text of a user's file. Empty for a built-in profile.
 
   /// Among this profile's own commands. Null if it is not there.

@@ -31,15 +31,6 @@ struct Stamp {
 /// Nothing for a day that no calendar has, or one outside 1970 to 2199.
 [[nodiscard]] std::optional<Date> date_of_day(int year, int month, int day);
 
-// Each of these three removes what it reads from the front of the text, and otherwise leaves the text as it is.
-
-/// "23:55", "23:55:00.120"
-[[nodiscard]] std::optional<Date::duration> take_time_of_day(std::string_view& text);
-/// "2027-03-04", "2027/03/04" or "04.03.2027"
-[[nodiscard]] std::optional<Date> take_day(std::string_view& text);
-/// A day, then perhaps a time of day, then perhaps "Z", "UTC" or "+01:00".
-[[nodiscard]] std::optional<Stamp> take_stamp(std::string_view& text);
-
 /// "2027-03-04T23:55:00.120Z"
 [[nodiscard]] std::string utc_text(Date date);
 /// "2027-03-05 00:55:00.120+01:00"

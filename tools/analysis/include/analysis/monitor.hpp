@@ -27,6 +27,8 @@ class Monitor {
   void expect_frames(int channel);
   /// From this time on, dates go by this one, unless the options give the start's.
   void set_date(Time time, Date date);
+  /// For an input whose own stamps show that.
+  void note_clock_set_back(Time time, Duration step);
 
   /// Takes over the channel's devices and open episodes from the options' memory, if they have one. It must come after
   /// the input's first date, and before its first frame.

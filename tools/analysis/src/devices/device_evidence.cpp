@@ -15,11 +15,38 @@ bool is_up_to_date(std::uint8_t response_code) {
          response_code == response::kReplyTruncated;
 }
 
+bool is_to_primary(const stack::Message& message) { return message.frame.value().master == link::Master::kPrimary; }
+
+std::int64_t source_of(const stack::Message& message) { return 2 * message.command + (is_to_primary(message) ? 0 : 1); }
+
 }  // namespace
 
 void DeviceEvidence::choose(const stack::Profile* its_profile, const AlarmLevel* level) {
   profile = its_profile;
   signs.choose(profile, level);
+}
+
+PollInterval DeviceEvidence::note_poll(const stack::Message& message, Time time) {
+  const std::int64_t source = source_of(message);
+  if (intervals_.size() >= kMaxIntervals && !intervals_.contains(source)) return {};
+  PollInterval& interval = intervals_[source];
+  interval.hear(time);
+  return interval;
+}
+
+Validity DeviceEvidence::validity_of(const stack::Message& message, const PollInterval& interval, Time time,
+                                     Duration expected_interval) const {
+  const std::optional<Duration> usual = interval.usual();
+  Duration length = usual ? std::max(Validity::kShortest, Validity::kIntervals * *usual) : Validity::kUntilPaceIsKnown;
+  if (const auto others = status.length(); others && status.holds(time))
+    length = std::min(length, std::max(*others, Validity::kLongestAmongOthers));
+  return {source_of(message), time, std::max(length, Validity::kIntervals * expected_interval), usual.has_value(),
+          is_to_primary(message)};
+}
+
+void DeviceEvidence::hear_request(const stack::Message& message, Time time) {
+  signs.hear_request(message);
+  if (last_reply) note_poll(message, time);
 }
 
 std::optional<DeviceEvidence::Lesson> DeviceEvidence::hear(const FrameEvent& event, Time time,
@@ -29,21 +56,14 @@ std::optional<DeviceEvidence::Lesson> DeviceEvidence::hear(const FrameEvent& eve
   const link::Frame& frame = message.frame.value();
   last_reply = time;
   silence = Silence::kNoCause;
+  const PollInterval interval = note_poll(message, time);
   if (!is_trusted_answer(event) || !stack::payload_of(frame).is_success()) {
     measuring.hear_error(message, time);
     return std::nullopt;
   }
 
-  const std::int64_t source = 2 * message.command + (frame.master == link::Master::kPrimary ? 0 : 1);
-  PollInterval spare;
-  PollInterval& interval =
-      intervals_.size() < kMaxIntervals || intervals_.contains(source) ? intervals_[source] : spare;
-  interval.hear(time);
-  const std::optional<Duration> usual = interval.usual();
-  const Duration length = std::max(usual ? Validity::kShortest : Validity::kUntilPaceIsKnown,
-                                   Validity::kIntervals * std::max(usual.value_or(Duration{}), expected_interval));
   const Answer answer{.message = message,
-                      .validity = {source, time, length, usual.has_value()},
+                      .validity = validity_of(message, interval, time, expected_interval),
                       .is_current = is_up_to_date(message.status.value().response_code),
                       .device_status = message.status.value().device_status,
                       .measurement = measurement_in(message),
@@ -55,6 +75,10 @@ std::optional<DeviceEvidence::Lesson> DeviceEvidence::hear(const FrameEvent& eve
   signs.hear(answer);
   current.hear(answer, polling_address, signs.explains_current());
   if (answer.measurement) has_detector_unit_ |= is_detector_unit(answer.measurement->reading.unit);
+  has_other_unit_ |= answer.measurement && !answer.number("percent_of_range") &&
+                     !answer.measurement->reading.unit.empty() &&
+                     (answer.measurement->is_primary || answer.measurement->reading.unit != "mA");
+  plausibility.hear(answer, is_detector());
   if (const Freshness* const free = signs.alarm_free(); free != nullptr && free->holds(time))
     has_inherited_alarm_ = false;
   return Lesson{answer.validity, interval.first(), unexplained.hear(answer, signs.shows_any())};
@@ -101,6 +125,7 @@ std::vector<Fact> DeviceEvidence::save(std::optional<Time> now) const {
   std::vector<Fact> facts{{"status", "", static_cast<double>(device_status_)}};
   status.save(time, facts.back());
   if (has_detector_unit_) facts.push_back({"detector unit"});
+  if (has_other_unit_) facts.push_back({"other unit"});
   if (now && last_reply) facts.push_back({.name = "last reply", .left = *last_reply - *now});
   for (const auto& [source, interval] : intervals_) {
     if (const auto usual = interval.usual())
@@ -126,6 +151,7 @@ void DeviceEvidence::restore(const std::vector<Fact>& facts, bool is_seamless) {
       status.restore(fact);
     }
     has_detector_unit_ |= fact.name == "detector unit";
+    has_other_unit_ |= fact.name == "other unit";
     if (fact.name == "last reply") last_reply = Time{fact.left};
     if (fact.name.starts_with(kIntervalFact))
       intervals_[parse_all<int>(fact.name.substr(kIntervalFact.size())).value_or(0)].assume(fact.length);

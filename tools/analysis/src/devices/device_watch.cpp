@@ -51,7 +51,7 @@ std::optional<Time> DeviceWatch::overdue_at() const {
 }
 
 void DeviceWatch::hear_request(const stack::Message& message, Time time, bool is_probe) {
-  evidence_.signs.hear_request(message);
+  evidence_.hear_request(message, time);
   if (evidence_.last_reply) return;
   if (++evidence_.unanswered > (is_probe ? kMinUnansweredProbes : kMinUnansweredRequests)) update(time);
 }
@@ -67,6 +67,7 @@ std::optional<DeviceEvidence::Lesson> DeviceWatch::hear_answer(const FrameEvent&
   const auto lesson = evidence_.hear(event, time, subject_.polling_address, context_->expected_interval);
   if (is_trusted_answer(event) && !is_echo) moments_.hear(event.message, time, subject_, key({}), book);
   if (lesson) {
+    if (evidence_.signs.has_tried_level()) context_->tried_levels.insert(level_);
     rhythm_.learn(lesson->validity, lesson->first_interval);
     is_polled_ |= evidence_.measuring.holds(time) || lesson->validity.is_pace_known;
     tell_conditions(time);
@@ -116,7 +117,7 @@ void DeviceWatch::update(Time now) {
                                     .is_passing = decision.is_passing(),
                                     .ends_first_moments = is_clear && ends_first_moments(now)});
     has_been_clear_ |= is_clear;
-    if (decision.reason == Decision::Reason::kCondition) first_moments_start_.reset();
+    if (decision.shows_trouble()) first_moments_start_.reset();
   }
   if (std::exchange(is_worth_remembering_, false) || is_news) remember();
 }
@@ -158,7 +159,8 @@ void DeviceWatch::set_polling_address(std::optional<unsigned> polling_address) {
 }
 
 void DeviceWatch::choose_signs(const stack::Profile* profile) {
-  evidence_.choose(profile, level_for(subject_, context_->alarm_levels));
+  level_ = level_for(subject_, context_->alarm_levels);
+  evidence_.choose(profile, level_);
   is_worth_remembering_ = true;
 }
 

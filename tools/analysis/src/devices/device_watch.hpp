@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "devices/moments.hpp"
 #include "devices/state.hpp"
 #include "episodes/episode_book.hpp"
@@ -11,8 +13,9 @@ struct WatchContext {
   EpisodeBook& book;
   EventQueue& queue;
   std::vector<AlarmLevel> alarm_levels;
-  std::shared_ptr<const Memory> memory;  ///< Null if there is no journal.
-  Duration expected_interval{};          ///< Zero unless our own master sets the pace.
+  std::shared_ptr<const Memory> memory;        ///< Null if there is no journal.
+  Duration expected_interval{};                ///< Zero unless our own master sets the pace.
+  std::set<const AlarmLevel*> tried_levels{};  ///< Those that some reading was held against.
 };
 
 /// Follows one device. It gives the device's states as events, and enters its episodes in the book.
@@ -68,6 +71,7 @@ class DeviceWatch {
   int channel_;
   Subject subject_;
   std::optional<stack::Identity> identity_;
+  const AlarmLevel* level_ = nullptr;
   DeviceEvidence evidence_;
   Moments moments_;
   Rhythm rhythm_;

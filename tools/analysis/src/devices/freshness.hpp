@@ -15,14 +15,15 @@ class PollInterval {
   void hear(Time time);
   /// Takes an interval from an earlier run.
   void assume(Duration interval);
-  /// The median, so that an outage teaches nothing. Nothing until two intervals were heard.
+  /// The median, so that an outage teaches nothing, or a longer pause that comes again and again. Nothing until two
+  /// intervals were heard.
   [[nodiscard]] std::optional<Duration> usual() const { return usual_; }
   /// The only interval so far, or zero.
-  [[nodiscard]] Duration first() const { return intervals_[0]; }
+  [[nodiscard]] Duration first() const { return count_ == 1 ? intervals_[0] : Duration{}; }
 
  private:
   std::optional<Time> last_;
-  std::array<Duration, 7> intervals_{};
+  std::array<Duration, 16> intervals_{};  ///< The latest comes first.
   std::size_t count_ = 0;
   std::optional<Duration> usual_;
 };
@@ -31,13 +32,17 @@ class PollInterval {
 struct Validity {
   /// A retry, or a round that another device holds up, must not make an answer run out.
   static constexpr Duration kShortest = std::chrono::seconds{10};
-  static constexpr Duration kUntilPaceIsKnown = std::chrono::seconds{30};
+  /// A little more than 30 s, at which many masters poll.
+  static constexpr Duration kUntilPaceIsKnown = std::chrono::seconds{32};
+  /// For a rare question to a device that is asked other things more often.
+  static constexpr Duration kLongestAmongOthers = std::chrono::minutes{10};
   static constexpr int kIntervals = 3;
 
   std::int64_t source = 0;  ///< The same for all replies to one master's polls with one command.
   Time time;
   Duration length{};
   bool is_pace_known = false;
+  bool is_to_primary = true;
 };
 
 /// A "yes" that runs out. Several kinds of reply may renew it, and the most frequent one sets the pace. So a handheld

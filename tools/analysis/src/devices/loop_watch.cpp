@@ -69,9 +69,9 @@ void LoopWatch::note_frame(Time time) {
 void LoopWatch::hear_answer(DeviceWatch& device, const FrameEvent& event, Time time, bool is_echo) {
   const bool is_unheard = !device.last_answer();
   if (const auto lesson = device.hear_answer(event, time, is_echo))
-    rhythm_.learn(
-        {lesson->validity.source << 16U | device.id(), time, lesson->validity.length, lesson->validity.is_pace_known},
-        lesson->first_interval);
+    rhythm_.learn({lesson->validity.source << 16U | device.id(), time, lesson->validity.length,
+                   lesson->validity.is_pace_known, lesson->validity.is_to_primary},
+                  lesson->first_interval);
   if (is_unheard) note_arrival(device, time);
   devices_->schedule(device);
   roll_call_.set(device.id(), device.overdue_at().value_or(Time::max()));

@@ -78,6 +78,7 @@ void Signs::choose(const stack::Profile* profile, const AlarmLevel* level) {
     if (old->sign.at_least == watch.sign.at_least) watch.absent = old->absent;
   }
   watches_ = std::move(chosen);
+  has_level_ = level != nullptr;
 }
 
 // From HART 7 on, a master that sends the status back silences its announcement, though the status stays.
@@ -93,7 +94,10 @@ std::optional<std::vector<std::string>> Signs::reasons_in(const Answer& answer, 
   if (is_level(sign)) {
     const Reading* const reading = answer.reading();
     if (reading == nullptr || (!watch.unit.empty() && watch.unit != ascii_lower(reading->unit))) return std::nullopt;
-    return reasons_of({.value = reading->value}, reading->value, sign);
+    std::vector<std::string> reasons = reasons_of({.value = reading->value}, reading->value, sign);
+    // A detector that has failed may read 0 in any gas.
+    if (reasons.empty() && answer.has(device_status::kMalfunction)) return std::nullopt;
+    return reasons;
   }
   if (sign.field == "loop_current") {
     if (!answer.current_ma) return std::nullopt;

@@ -27,6 +27,9 @@ class Signs {
   void add_reasons(stack::Condition condition, std::vector<std::string>& reasons) const;
 
   [[nodiscard]] bool has_alarm_sign() const;
+  /// Whether the latest answer had a reading that could be held against the user's level.
+  [[nodiscard]] bool has_tried_level() const { return has_level_ && watches_.back().is_read_now; }
+  [[nodiscard]] bool has_level() const { return has_level_; }
   /// Until when the replies show that there is no alarm. Null if there is no way to know that.
   [[nodiscard]] const Freshness* alarm_free() const;
   /// The commands that would show an alarm, and have not been heard lately.
@@ -60,6 +63,7 @@ class Signs {
   void learn_announcements(const Answer& answer);
 
   std::vector<Watch> watches_;
+  bool has_level_ = false;                ///< The user's. It is the last watch.
   bool is_silenced_ = false;              ///< A master has sent the status back, which ends its announcement.
   bool is_status_polled_ = false;         ///< Command 48 is asked regularly, with no announcement.
   std::array<bool, 2> was_announcing_{};  ///< To each master, in its latest reply.

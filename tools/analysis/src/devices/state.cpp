@@ -37,9 +37,10 @@ Reason why_unknown(const DeviceEvidence& evidence, Time now) {
 Reason what_is_missing(const DeviceEvidence& evidence, Time now) {
   if (evidence.unexplained.since()) return Reason::kStatusWaits;
   if (!evidence.current.misfit().empty()) return Reason::kCurrentMisfits;
+  if (!evidence.plausibility.doubt().empty()) return Reason::kImplausible;
   if (evidence.unexplained.alert().holds(now)) return Reason::kAlert;
   const Freshness* const alarm_free = evidence.signs.alarm_free();
-  if (!evidence.is_detector() || (alarm_free != nullptr && alarm_free->holds(now))) return Reason::kAllIsKnown;
+  if (!evidence.may_be_detector() || (alarm_free != nullptr && alarm_free->holds(now))) return Reason::kAllIsKnown;
   const bool may_be_next = alarm_free != nullptr && alarm_free->until() == Time::min() && !evidence.status.length();
   return may_be_next ? Reason::kAlarmNotAskedYet : Reason::kAlarmNotKnown;
 }
@@ -72,6 +73,8 @@ std::string conditions_text(const DeviceEvidence& evidence) {
 
 std::string missing_alarm_text(const DeviceEvidence& evidence, Time now) {
   const std::vector<std::string> commands = evidence.signs.missing_alarm_commands(now);
+  if (commands.empty() && evidence.signs.has_level())
+    return "No fresh reading can be held against --alarm-at: check its unit, and that it is within the range.";
   if (commands.empty()) return "Nothing that was heard says whether it is in alarm: give its level with --alarm-at.";
   return fmt::format("Only command {} is sure to show its alarm, and no fresh reply to that was heard.",
                      join(commands, ", ", " and "));
@@ -114,8 +117,9 @@ std::string explain_state(const Decision& decision, const DeviceEvidence& eviden
   };
   switch (decision.reason) {
     case Reason::kAllIsKnown:
-      return evidence.is_detector() ? "It measures, is in service, and is not in alarm."
-                                    : "It measures and is in service. It is not known to have any alarms.";
+      return evidence.is_detector()
+                 ? "It measures, is in service, and is not in alarm."
+                 : "It measures and is in service. It is not taken for a detector, so no alarm is looked for.";
     case Reason::kCondition:
       return conditions_text(evidence);
     case Reason::kNeverAnswered:
@@ -135,6 +139,8 @@ std::string explain_state(const Decision& decision, const DeviceEvidence& eviden
       return "It has more status, which no master has read yet.";
     case Reason::kCurrentMisfits:
       return evidence.current.misfit();
+    case Reason::kImplausible:
+      return evidence.plausibility.doubt();
     case Reason::kAlert:
       return "Its extended status says: " + evidence.unexplained.alert_text() + '.';
     default:

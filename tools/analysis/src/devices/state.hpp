@@ -17,6 +17,7 @@ struct Decision {
     kReadingIsOld,
     kStatusWaits,
     kCurrentMisfits,
+    kImplausible,
     kAlert,
     kAlarmNotAskedYet,
     kAlarmNotKnown,
@@ -29,6 +30,11 @@ struct Decision {
 
   [[nodiscard]] bool is_same_as(const Decision& other) const {
     return code == other.code && reason == other.reason && is_in_alarm == other.is_in_alarm;
+  }
+  /// More than that an answer is still missing, or has run out.
+  [[nodiscard]] bool shows_trouble() const {
+    return reason == Reason::kCondition || reason == Reason::kHindered || reason == Reason::kCurrentMisfits ||
+           reason == Reason::kImplausible;
   }
   /// Whether the next reply is expected to settle it.
   [[nodiscard]] bool is_passing() const {

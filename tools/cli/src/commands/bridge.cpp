@@ -21,7 +21,8 @@ struct BridgeOptions {
   std::string pty_path;  ///< Empty for none.
   std::optional<Endpoint> hart_ip;
   bool all_addresses = false;
-  bool only_subscribers = false;
+  bool only_subscribers = false;  ///< It only names the default.
+  bool publishes_to_all = false;
   bool allows_writes = false;
 };
 
@@ -32,10 +33,15 @@ void declare_bridge(Flags& flags, BridgeOptions& options) {
                    [&](const std::string& value) { options.hart_ip = parse_listening_endpoint(value); });
   flags.toggle("--all", options.all_addresses, "Look for devices at polling addresses 0 to 63, and not only 0 to 15")
       .needs(hart_ip);
+  const Flag& usual = flags
+                          .toggle("--subscribers-only", options.only_subscribers,
+                                  "Publish bursts only to sessions that ask, by command 533 (the default)")
+                          .needs(hart_ip);
   flags
-      .toggle("--subscribers-only", options.only_subscribers,
-              "Publish bursts only to sessions that ask, by command 533")
-      .needs(hart_ip);
+      .toggle("--publish-to-all", options.publishes_to_all,
+              "Publish bursts to every session, also one that has not asked")
+      .needs(hart_ip)
+      .excludes(usual);
   flags.toggle("--allow-writes", options.allows_writes, "Pass on what is not known to be a read, too");
   declare_master(flags, options.master, options.profiles);
 }
@@ -53,7 +59,7 @@ class Clients {
         server_(options.hart_ip ? listen_on(*options.hart_ip) : nullptr),
         // The port tells apart the bridges of one computer.
         own_device_(server_ ? server_->endpoint().port : 0) {
-    if (server_) service_.emplace(*server_, queue, own_device_, options.only_subscribers);
+    if (server_) service_.emplace(*server_, queue, own_device_, options.publishes_to_all);
     if (!options.pty_path.empty()) modem_.emplace(options.pty_path, queue);
     serving_ = std::async(std::launch::async, [this] { serve(); });
   }

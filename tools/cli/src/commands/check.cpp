@@ -149,7 +149,7 @@ void run_check(const CheckOptions& options) {
   for (const std::string& input :
        {options.path, options.master.loop.simulation.scenario_path, options.master.loop.simulation.state_path})
     note_input(input);
-  static_cast<void>(catalog_of(options.profiles, {options.page_path}));
+  static_cast<void>(catalog_of(options.profiles));
   if (options.page_path.empty()) return check_and_print(options, [](std::string_view /*records*/) {});
   write_page(options.page_path, [&](const RecordSink& records) { check_and_print(options, records); });
 }

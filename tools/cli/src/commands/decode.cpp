@@ -55,7 +55,7 @@ void run_decode(DecodeOptions options) {
   if (decoder.now().utc) keepers.advance(decoder.now());
   refuse_to_overwrite(options.keeping.journal.path, options.pcap_path);
   std::optional<PcapOutput> pcap;
-  if (!options.pcap_path.empty()) pcap.emplace(options.pcap_path);
+  if (!options.pcap_path.empty()) pcap.emplace(options.pcap_path, decoder.is_live());
   EventPrinter printer{options.printing, decoder.has_several_loops(), [&](std::string_view lines) {
                          if (options.pcap_path == kStandardStream) return;
                          decoder.is_live() ? write_results_now(lines) : write_results(lines);
@@ -70,6 +70,7 @@ void run_decode(DecodeOptions options) {
   // What came before a fault in the input is still worth having.
   printer.end(decoder.ending());
   keepers.finish(decoder.ending());
+  if (pcap) pcap->finish();
   if (decoder.failure()) throw Failure(*decoder.failure());
   decoder.tell_assumptions();
 }

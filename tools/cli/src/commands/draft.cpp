@@ -4,8 +4,6 @@
 #include "console/any_input.hpp"
 #include "console/arguments.hpp"
 #include "console/console.hpp"
-#include "io/port.hpp"
-#include "io/recorder.hpp"
 
 namespace hartwave {
 namespace {
@@ -46,7 +44,8 @@ const stack::ProfileDraft& the_one_meant(std::map<link::Address, stack::ProfileD
 
 void run_draft(const DraftOptions& options) {
   note_input(options.path);
-  const stack::Catalog catalog = catalog_of({}, {options.output_path});
+  const stack::Catalog catalog = catalog_of({});
+  OutputFile file = open_output(options.output_path);
   std::map<link::Address, stack::ProfileDraft> drafts;
   const EventSink collect = [&](const Event& event) {
     const auto* const frame = std::get_if<FrameEvent>(&event);
@@ -56,9 +55,7 @@ void run_draft(const DraftOptions& options) {
     if (drafts.size() < kMaxDeviceTypes || drafts.contains(type)) drafts[type].add(frame->message);
   };
   read_any_input(options, catalog, {[](std::string_view /*records*/) {}, collect});
-  const std::string text = the_one_meant(drafts).text();
-  keep_old_file(options.output_path, reading_callbacks());
-  options.output_path == kStandardStream ? write_results(text) : replace_file(options.output_path, text);
+  write_whole(std::move(file), the_one_meant(drafts).text());
 }
 
 }  // namespace

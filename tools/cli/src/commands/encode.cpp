@@ -22,11 +22,11 @@ void declare_encode(Flags& flags, EncodeOptions& options) {
 
 void run_encode(const EncodeOptions& options) {
   // Hex needs no profile, but a script that gives the flag to every command still learns of a mistake in it.
-  static_cast<void>(catalog_of(options.profiles, {options.output_path}));
+  static_cast<void>(catalog_of(options.profiles));
   const std::vector<HexLog> logs = logs_of(options.hex);
-  refuse_to_overwrite_inputs(options.output_path);
   const Synthesis synthesis{bursts_to_send(logs, console_callbacks()), options.synthesis};
-  FileWriter file{options.output_path, {.sample_rate_hz = options.synthesis.sample_rate_hz}};
+  FileWriter file{open_output(options.output_path, {.mark = kSynthesisedMark}),
+                  {.sample_rate_hz = options.synthesis.sample_rate_hz}};
   synthesis.play([&](std::span<float> samples) { file.write(samples); }, console_callbacks());
   file.finish();
 }

@@ -27,7 +27,8 @@ void declare_explain(Flags& flags, ExplainOptions& options) {
 
 void run_explain(const ExplainOptions& options) {
   const stack::Catalog catalog = catalog_of(options.profiles);
-  const FramesToExplain frames = bursts_to_explain(logs_of(options.hex), console_callbacks());
+  const FramesToExplain frames =
+      bursts_to_explain(logs_of(options.hex), options.analysis.start_date, console_callbacks());
   EventPrinter printer{options.printing, false, write_results};
   const bool finds_episodes = options.printing.only_episodes || !options.analysis.alarm_levels.empty();
   printer.end(explain(frames, catalog, {options.analysis, local_offset, finds_episodes}, printer.sink()));

@@ -200,6 +200,8 @@ void run_gateway(const GatewayOptions& options) {
   check_usage(options, config);
 
   const stack::Catalog catalog = catalog_of(options.profiles);
+  LoopOptions loop_options = with_console(options.loop);
+  loop_options.is_real_time = true;
   Keepers keepers{options.keeping, Pace::kLive, options.loop.place};
   Notices notices;
   const auto notify = [&](std::string_view line) { notices.add(line); };
@@ -212,8 +214,6 @@ void run_gateway(const GatewayOptions& options) {
         "before module 0's: read each status register by itself");
   }
 
-  LoopOptions loop_options = with_console(options.loop);
-  loop_options.is_real_time = true;
   EventPrinter printer{{.format = options.format, .only_episodes = true}, false, write_results_now};
   StateRegisters registers{shared};
   FrameAnalyser analyser{FrameAnalyser::Requests::kUnchecked,
@@ -227,11 +227,15 @@ void run_gateway(const GatewayOptions& options) {
   Monitor& episodes = analyser.monitor();
   episodes.go_live();
   DateFollower dates;
+  bool is_subscribed = false;  // The replies to that are no part of the loop's conversation.
   const auto monitor = [&](const link::HeardFrame& frame) {
+    if (!is_subscribed) return;
     analyser.hear(frame);
     shared.use([&](Gateway& gateway, Time now) { gateway.heard(frame, now); });
   };
   const auto loop = open_loop(loop_options, {.role = config.master, .time_out = config.time_out}, catalog, monitor);
+  if (std::holds_alternative<HartIpPlace>(parse_loop(options.loop.place))) subscribe_to_bursts(*loop);
+  is_subscribed = true;
 
   for (Time last_printed; !stop_requested();) {
     notices.print();

@@ -1,8 +1,8 @@
 #include "commands/command.hpp"
 #include "commands/manual.hpp"
+#include "console/arguments.hpp"
 #include "console/console.hpp"
 #include "io/path.hpp"
-#include "io/port.hpp"
 #include "stack/strings.hpp"
 
 namespace hartwave {
@@ -28,7 +28,7 @@ void write_man_pages(const std::string& folder) {
   std::filesystem::create_directories(path_of(folder), error);
   if (error) throw Failure(fmt::format("cannot make the folder {}: {}", folder, error.message()));
   for (const auto& [name, page] : man_pages(hartwave_command()))
-    replace_file(fmt::format("{}/{}.1", folder, name), page);
+    write_whole(open_output(fmt::format("{}/{}.1", folder, name), {.mark = ".TH hartwave"}), page);
 }
 
 void check_is_command(const std::vector<std::string>& words) {

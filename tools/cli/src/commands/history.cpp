@@ -7,7 +7,6 @@
 #include "console/event_printer.hpp"
 #include "io/journal_reader.hpp"
 #include "io/path.hpp"
-#include "io/port.hpp"
 
 namespace hartwave {
 namespace {
@@ -44,7 +43,7 @@ void save_audio(JournalReader& journal, const std::filesystem::path& folder) {
     std::string time = start.utc ? utc_text(*start.utc) : fmt::format("{:012.3f}s", to_seconds(start.time));
     std::erase_if(time, [](char letter) { return letter == '-' || letter == ':'; });
     const std::string path = (folder / fmt::format("{}-ch{}.wav", time, start.channel)).string();
-    replace_file(path, std::string{wav.begin(), wav.end()});
+    write_whole(open_output(path), std::string{wav.begin(), wav.end()});
     write_results(printable(path) + '\n');
     has_any = true;
   });

@@ -49,8 +49,7 @@ void declare_listen(Flags& flags, ListenOptions& options) {
       .parsed("--loop", "LOOP", "serial:DEVICE for a HART modem, or hart-ip:HOST[:PORT] (default: a sound card)",
               [&](const std::string& value) { choose_loop(value, options); })
       .excludes(input);
-  flags.choice<Transport>("--transport", "Of HART-IP (default TCP, or UDP if that cannot connect)",
-                          options.loop.transport, {{"tcp", Transport::kTcp}, {"udp", Transport::kUdp}});
+  declare_hart_ip(flags, options.loop);
   declare_rate(flags, options.input.sample_rate_hz);
   const Flag& record = flags.text("--record", "OUT.wav", "Also save the audio", options.record_path);
   flags
@@ -79,19 +78,16 @@ class Outputs {
     if (options.web) page_.emplace(*options.web);
     // A named pipe waits for its reader.
     std::error_code no_such_file;
-    if (std::filesystem::is_fifo(path_of(options.pcap_path), no_such_file)) pcap_.emplace(options.pcap_path);
+    if (std::filesystem::is_fifo(path_of(options.pcap_path), no_such_file)) pcap_.emplace(options.pcap_path, true);
   }
 
   /// Once the input is open, so that one that fails leaves earlier files where they were.
-  void make_way() {
+  void open_capture() {
     const auto require_separate_files = [&] {
       if (is_same_file(options_.pcap_path, options_.record_path)) throw Failure("--pcap and --record need a file each");
     };
     require_separate_files();
-    if (!options_.record_every_s) keep_old_file(options_.record_path, console_callbacks());
-    // The writer refuses standard output's own file, which must not move before that.
-    if (!is_same_file(options_.pcap_path, kStandardStream)) keep_old_file(options_.pcap_path, console_callbacks());
-    if (!pcap_ && !options_.pcap_path.empty()) pcap_.emplace(options_.pcap_path);
+    if (!pcap_ && !options_.pcap_path.empty()) pcap_.emplace(options_.pcap_path, true);
     // Two names for a new file show as one only once it is there.
     require_separate_files();
     if (pcap_) pcap_->go_live();
@@ -157,7 +153,7 @@ class Outputs {
 void listen_to_card(const ListenOptions& options, const stack::Catalog& catalog, Outputs& outputs) {
   const std::vector<int>& channels = options.analysis.channels;
   const auto card = open_card(options.input, channels.empty() ? 1 : std::ranges::max(channels));
-  outputs.make_way();
+  outputs.open_capture();
   std::optional<Recorder> recorder;
   if (!options.record_path.empty()) {
     recorder.emplace(Recorder::Options{options.record_path, options.record_every_s, options.input.duration_s},
@@ -184,7 +180,7 @@ void listen_to_card(const ListenOptions& options, const stack::Catalog& catalog,
 void listen_to_frames(const ListenOptions& options, const stack::Catalog& catalog, Outputs& outputs) {
   FrameTap tap{with_console(options.loop), options.analysis, catalog, [&](const Event& event) { outputs.add(event); }};
   catch_stop_requests();
-  outputs.make_way();
+  outputs.open_capture();
   tell_user(fmt::format("listening to {}; Ctrl-C stops", options.loop.place));
   outputs.begin(options.loop.place, std::nullopt, false);
   const Time end = options.input.duration_s ? tap.elapsed() + from_seconds(*options.input.duration_s) : Time::max();

@@ -2,6 +2,7 @@
 #include <utility>
 
 #include "commands/command.hpp"
+#include "console/arguments.hpp"
 #include "console/console.hpp"
 #include "flags/declarations.hpp"
 #include "io/card_output.hpp"
@@ -59,7 +60,8 @@ void run_modem_tx(const ModemTxOptions& options) {
     transmit(card, options, true);
   } else {
     refuse_to_overwrite(kStandardStream, options.output_path);
-    FileWriter file{options.output_path, {.sample_rate_hz = options.sample_rate_hz}};
+    FileWriter file{open_output(options.output_path, {.mark = kSynthesisedMark}),
+                    {.sample_rate_hz = options.sample_rate_hz}};
     transmit(file, options, options.output_path == kStandardStream);
   }
 }

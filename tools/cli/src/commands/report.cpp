@@ -22,8 +22,8 @@ void declare_report(Flags& flags, ReportOptions& options) {
 }
 
 void run_report(const ReportOptions& options) {
-  refuse_to_overwrite(options.path, options.output_path);
-  const stack::Catalog catalog = catalog_of(options.profiles, {options.output_path});
+  note_input(options.path);
+  const stack::Catalog catalog = catalog_of(options.profiles);
   write_page(options.output_path, [&](const RecordSink& records) {
     read_any_input(options, catalog, {records, nullptr});
   });

@@ -4,9 +4,8 @@
 #include "console/consent.hpp"
 #include "console/console.hpp"
 #include "io/commissioning.hpp"
-#include "io/port.hpp"
-#include "io/recorder.hpp"
 #include "io/text_file.hpp"
+#include "stack/strings.hpp"
 
 namespace hartwave {
 namespace {
@@ -32,15 +31,19 @@ void declare_restore(Flags& flags, SettingsOptions& options) {
   declare_settings(flags, options);
 }
 
+void tell_if_out_of_service(MasterSession& session, const stack::Contact& device) {
+  if (const auto reason = why_out_of_service(session, device))
+    tell_user(fmt::format("{} is not in service. {}", session.label_of(device), *reason));
+}
+
 void run_save(const SettingsOptions& options) {
   MasterSession session{with_console(options.master, options.profiles)};
-  refuse_to_overwrite_inputs(options.path);
+  OutputFile file = open_output(options.path);
   const stack::Contact device = session.find_device(options.device).contact.value();
-  const std::string text = save_settings(session, device);
-  if (options.path == kStandardStream) return write_results(text);
-  keep_old_file(options.path, reading_callbacks());
-  replace_file(options.path, text);
+  write_whole(std::move(file), save_settings(session, device));
   session.learn_tag(device);
+  tell_if_out_of_service(session, device);
+  if (options.path == kStandardStream) return;
   write_results(printable(fmt::format("The settings of {} are saved in {}.", session.label_of(device), options.path)) +
                 '\n');
 }
@@ -60,6 +63,29 @@ struct Comparison {
     wanted = stack::settings_for(device, file);
     session.learn_tag(device);
     label = session.label_of(device);
+    tell_if_out_of_service(session, device);
+  }
+
+  /// Why the file's values may mean something else in this device. Empty if they do not.
+  [[nodiscard]] std::string other_set_up_text() {
+    std::vector<std::string> unlike;
+    std::vector<std::string> unsaid;
+    for (const auto& [field, in_device, in_file] : compare_set_up(session, device, file)) {
+      const std::string present = in_device.value_or("unreadable");
+      in_file.empty() ? unsaid.push_back(fmt::format("{} = {}", field, present))
+                      : unlike.push_back(fmt::format("{} is {}, not {}", field, present, in_file));
+    }
+    if (!unlike.empty()) {
+      return fmt::format(
+          "{} is not set up as the device that {} is of: its {}. Check the file's values for that, and then change "
+          "[must_match]",
+          label, file.name, join(unlike, "; its "));
+    }
+    if (unsaid.empty() || other_unit_text().empty()) return "";
+    return fmt::format(
+        "{} does not say how its device was set up. If its values are right for this one, add these lines under "
+        "[must_match]: {}",
+        file.name, join(unsaid, ", "));
   }
 
   /// Empty if the file is this unit's own.
@@ -69,9 +95,21 @@ struct Comparison {
                        device.identity.device_id);
   }
 
+  /// Before anything is written, since half a restore is worse than none.
+  void require_finite_values() const {
+    std::vector<stack::Setting> changes;
+    for (const Difference& each : differences) changes.push_back({each.field, each.in_file});
+    try {
+      for (const stack::Command* const write : stack::restorable_writes(device))
+        stack::require_finite_values(*write, changes);
+    } catch (const std::invalid_argument& mistake) {
+      throw Failure(fmt::format("{}: {}, so nothing was written", file.name, mistake.what()));
+    }
+  }
+
   /// Prints those that differ, and returns how many they are.
   std::size_t show_differences() {
-    const std::vector<Difference> differences = compare_settings(session, device, wanted);
+    differences = compare_settings(session, device, wanted);
     has_unreadable = std::ranges::any_of(differences, [](const Difference& each) { return !each.in_device; });
     if (differences.empty()) {
       write_results(
@@ -95,6 +133,7 @@ struct Comparison {
   MasterSession session;
   stack::Contact device;
   std::vector<stack::Setting> wanted;
+  std::vector<Difference> differences;
   std::string label;
   bool has_unreadable = false;
 };
@@ -102,7 +141,11 @@ struct Comparison {
 void run_diff(const SettingsOptions& options) {
   Comparison comparison{options, options.master};
   if (const std::string remark = comparison.other_unit_text(); !remark.empty()) tell_user(remark);
+  const std::string other_set_up = comparison.other_set_up_text();
+  if (!other_set_up.empty()) tell_user(other_set_up);
   const auto count = static_cast<std::int64_t>(comparison.show_differences());
+  if (count == 0 && !other_set_up.empty() && !comparison.file.must_match.empty())
+    throw DeviceFailure("the device is set up differently");
   if (count > 0)
     throw DeviceFailure(counted(count, "setting differs", "settings differ") +
                         (comparison.has_unreadable ? " or cannot be read" : ""));
@@ -120,8 +163,10 @@ void run_restore(const SettingsOptions& options) {
   if (const std::string remark = comparison->other_unit_text(); !remark.empty() && !options.allows_other_unit) {
     throw Failure(remark + ": give --other-unit to restore it all the same");
   }
+  if (const std::string remark = comparison->other_set_up_text(); !remark.empty()) throw Failure(remark);
   const auto count = static_cast<std::int64_t>(comparison->show_differences());
   if (count == 0) return;
+  comparison->require_finite_values();
   comparison->session.require_consent(comparison->device, "the restore", "a restore writes to the device");
   // Half a restore is worse than none, so Ctrl-C waits for the end.
   catch_stop_requests();

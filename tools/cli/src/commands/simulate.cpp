@@ -85,12 +85,13 @@ void record(const std::vector<DeviceName>& names, const stack::Catalog& catalog,
                         .broken_rules = rules_to_break(loop.simulation)};
   std::ranges::transform(options.sends, std::back_inserter(plan.orders), parse_order);
   auto rack = std::make_unique<DeviceRack>(names, catalog, loop.simulation);
-  refuse_to_overwrite_inputs(options.output_path);  // A new state file is there only now.
   plan.end = Time{options.duration_s ? from_seconds(*options.duration_s) : rack->scenario().length() + kTailTime};
 
   const int sample_rate_hz = loop.sample_rate_hz.value_or(kUsualSampleRateHz);
-  FileWriter file{
-      options.output_path, {.sample_rate_hz = sample_rate_hz}, to_seconds(plan.end) + kLongestOverrunS, options.start};
+  FileWriter file{open_output(options.output_path, {.mark = kSynthesisedMark}),
+                  {.sample_rate_hz = sample_rate_hz},
+                  to_seconds(plan.end) + kLongestOverrunS,
+                  options.start};
   bool has_clipped = false;
   const auto write = [&](std::span<const float> samples) {
     has_clipped = has_clipped || std::ranges::any_of(samples, [](float sample) { return std::abs(sample) > 1; });

@@ -3,6 +3,7 @@
 #include "console/console.hpp"
 #include "hartwave/analysis/failure.hpp"
 #include "io/journal_reader.hpp"
+#include "io/output_file.hpp"
 
 namespace hartwave {
 

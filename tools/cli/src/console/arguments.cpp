@@ -1,5 +1,6 @@
 #include "console/arguments.hpp"
 
+#include "console/consent.hpp"
 #include "console/console.hpp"
 #include "formats/hex.hpp"
 #include "formats/typed_bursts.hpp"
@@ -53,6 +54,14 @@ void refuse_to_overwrite_inputs(const std::string& output) {
   for (const std::string& input : inputs) refuse_to_overwrite(input, output);
 }
 
+OutputFile open_output(const std::string& path, OutputFile::Options options) {
+  refuse_to_overwrite_inputs(path);
+  options.callbacks = console_callbacks();
+  OutputFile file{path, std::move(options)};
+  if (!file.draft_path().empty()) remove_if_stopped(file.draft_path());
+  return file;
+}
+
 stack::Catalog catalog_of(const std::vector<std::string>& profiles, const std::vector<std::string>& outputs) {
   std::ranges::for_each(profiles, note_input);
   std::ranges::for_each(outputs, refuse_to_overwrite_inputs);
@@ -69,6 +78,13 @@ LoopOptions with_console(LoopOptions options) {
   if (const auto* const raw = std::get_if<RawPlace>(&place)) {
     refuse_to_overwrite(raw->input_path, raw->output_path);
     refuse_to_overwrite_inputs(raw->output_path);
+  }
+  const auto* const network = std::get_if<HartIpPlace>(&place);
+  if (network != nullptr && !network->risk().empty() && !options.allows_insecure) {
+    if (!can_ask()) throw Failure(network->refusal());
+    tell_user(network->risk());
+    options.allows_insecure = is_answered_yes("Connect all the same?");
+    if (!options.allows_insecure) throw Failure("no connection was made");
   }
   return options;
 }

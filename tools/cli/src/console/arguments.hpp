@@ -3,6 +3,7 @@
 #include "flags/declarations.hpp"
 #include "formats/hex_log.hpp"
 #include "io/card_input.hpp"
+#include "io/output_file.hpp"
 
 // From a command's arguments to what the libraries take. Each call throws Failure.
 
@@ -11,6 +12,8 @@ namespace hartwave {
 /// Remembers a file that the command reads. Neither standard output nor any later output may be that file.
 void note_input(const std::string& path);
 void refuse_to_overwrite_inputs(const std::string& output);
+/// Opens an output that is none of the inputs so far, with the console's callbacks.
+[[nodiscard]] OutputFile open_output(const std::string& path, OutputFile::Options options = {});
 
 /// The catalog that the `--profile` flags describe. None of the outputs may be one of them, or an earlier input.
 [[nodiscard]] stack::Catalog catalog_of(const std::vector<std::string>& profiles,

@@ -6,6 +6,16 @@
 #include "stack/strings.hpp"
 
 namespace hartwave {
+namespace {
+
+bool reads_yes() {
+  std::array<std::uint8_t, 256> typed{};
+  const std::string line(typed.begin(), typed.begin() + read_standard_input(typed));
+  const std::string word = ascii_lower(line.substr(0, line.find_last_not_of(" \r\n") + 1));
+  return word == "y" || word == "yes";
+}
+
+}  // namespace
 
 bool can_ask() { return is_terminal(stdin) && is_terminal(message_stream()); }
 
@@ -16,10 +26,12 @@ bool is_answered_yes(const std::string& question, Loop& loop) {
     if (stop_requested()) return false;
     loop.idle(kKeyboardInterval);
   }
-  std::array<std::uint8_t, 256> typed{};
-  const std::string line(typed.begin(), typed.begin() + read_standard_input(typed));
-  const std::string word = ascii_lower(line.substr(0, line.find_last_not_of(" \r\n") + 1));
-  return word == "y" || word == "yes";
+  return reads_yes();
+}
+
+bool is_answered_yes(const std::string& question) {
+  ask_user(question + " [y/N] ");
+  return reads_yes();
 }
 
 }  // namespace hartwave

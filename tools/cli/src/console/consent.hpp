@@ -6,7 +6,9 @@ namespace hartwave {
 
 /// Whether there is someone at a terminal.
 [[nodiscard]] bool can_ask();
-/// Asks there. The loop is still heard while the user thinks.
+/// Asks there.
+[[nodiscard]] bool is_answered_yes(const std::string& question);
+/// The same, but the loop is still heard while the user thinks.
 [[nodiscard]] bool is_answered_yes(const std::string& question, Loop& loop);
 
 }  // namespace hartwave

@@ -1,64 +1,34 @@
 #include "console/page_file.hpp"
 
-#include <fmt/format.h>
-
-#include <cerrno>
-#include <cstring>
-#include <fstream>
 #include <utility>
 
-#include "console/console.hpp"
+#include "console/arguments.hpp"
 #include "hartwave/analysis/failure.hpp"
 #include "page/page.hpp"
 
 namespace hartwave {
-namespace {
-
-class Page {
- public:
-  explicit Page(std::string path) : path_(std::move(path)) {}
-
-  void add(std::string_view records) {
-    if (!std::exchange(is_begun_, true)) {
-      if (path_ != kStandardStream) file_.open(path_, std::ios::binary);
-      write(report_head());
-    }
-    write(records);
-  }
-
-  void close() {
-    if (!is_begun_ || !file_) return;
-    write(report_tail());
-    if (file_.is_open()) file_.close();
-    check(file_);
-  }
-
- private:
-  void write(std::string_view text) {
-    if (path_ == kStandardStream) return write_results(text);
-    check(file_.write(text.data(), std::ssize(text)));
-  }
-
-  void check(const std::ostream& file) const {
-    if (!file) throw Failure(fmt::format("cannot write {}: {}", path_, std::strerror(errno)));
-  }
-
-  std::string path_;
-  std::ofstream file_;
-  bool is_begun_ = false;
-};
-
-}  // namespace
 
 void write_page(const std::string& path, const std::function<void(const RecordSink&)>& work) {
-  Page page{path};
+  OutputFile file = open_output(path, {.mark = "<title>hartwave</title>"});
+  bool is_begun = false;
+  const auto end_page = [&](void (OutputFile::*finish)()) {
+    if (!is_begun || std::ferror(file.stream()) != 0) return;
+    file.write(report_tail());
+    (file.*finish)();
+  };
   try {
-    work([&](std::string_view records) { page.add(records); });
-  } catch (const std::runtime_error&) {
-    page.close();
+    work([&](std::string_view records) {
+      if (!std::exchange(is_begun, true)) file.write(report_head());
+      file.write(records);
+    });
+  } catch (const DeviceFailure&) {
+    end_page(&OutputFile::finish);  // That is a result, and the page shows it.
+    throw;
+  } catch (const Failure&) {
+    end_page(&OutputFile::finish_beside_earlier);
     throw;
   }
-  page.close();
+  end_page(&OutputFile::finish);
 }
 
 }  // namespace hartwave

@@ -8,9 +8,8 @@ namespace hartwave {
 
 using RecordSink = std::function<void(std::string_view)>;
 
-/// Writes the page with the records that `work` gives, to a file or to standard output. It is begun by the first
-/// record, so work that fails at once leaves an earlier page as it was. Work that breaks off still leaves a whole page.
-/// Throws Failure.
+/// Writes the page with the records that `work` gives, to a file or to standard output. Work that breaks off still
+/// leaves a whole page, but not in the place of an earlier one. Throws Failure.
 void write_page(const std::string& path, const std::function<void(const RecordSink&)>& work);
 
 }  // namespace hartwave

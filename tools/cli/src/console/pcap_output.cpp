@@ -1,31 +1,31 @@
 #include "console/pcap_output.hpp"
 
-#include <cerrno>
-#include <cstring>
-
+#include "console/arguments.hpp"
 #include "io/process.hpp"
 
 namespace hartwave {
+namespace {
+
+OutputFile open_capture(const std::string& path, bool is_live) {
+  if (path != kStandardStream && is_same_file(path, kStandardStream))
+    throw Failure("standard output carries the events, so --pcap needs a file of its own, or - to replace them");
+  if (path == kStandardStream && is_terminal(stdout))
+    throw Failure("standard output is a terminal: pipe --pcap - to a program, or name a file");
+  return open_output(path, {.is_live = is_live});
+}
+
+}  // namespace
 
 void declare_pcap(Flags& flags, std::string& path) {
   flags.text("--pcap", "OUT", "Also write the frames for Wireshark; - puts them in place of the events", path);
 }
 
-PcapOutput::PcapOutput(const std::string& path) : name_(path == kStandardStream ? "standard output" : path) {
-  if (path != kStandardStream) {
-    if (is_same_file(path, kStandardStream)) {
-      throw Failure("standard output carries the events, so --pcap needs a file of its own, or - to replace them");
-    }
-    file_ = {std::fopen(path.c_str(), "wb"), std::fclose};
-  } else if (is_terminal(stdout)) {
-    throw Failure("standard output is a terminal: pipe --pcap - to a program, or name a file");
-  }
-  if (!file_) fail();
+PcapOutput::PcapOutput(const std::string& path, bool is_live) : file_(open_capture(path, is_live)) {
   store(PcapEncoder::header());
 }
 
 void PcapOutput::go_live() {
-  background_.emplace(name_, [this](std::string_view bytes) { store(bytes); });
+  background_.emplace(file_.name(), [this](std::string_view bytes) { store(bytes); });
 }
 
 void PcapOutput::write(const Event& event) {
@@ -41,13 +41,12 @@ void PcapOutput::check() {
 
 void PcapOutput::finish() {
   if (background_) background_->finish();
+  file_.finish();
 }
 
 void PcapOutput::store(std::string_view bytes) {
-  const bool is_written = std::fwrite(bytes.data(), 1, bytes.size(), file_.get()) == bytes.size();
-  if (!is_written || std::fflush(file_.get()) != 0) fail();
+  file_.write(bytes);
+  file_.flush();
 }
-
-void PcapOutput::fail() const { throw Failure(fmt::format("cannot write to {}: {}", name_, std::strerror(errno))); }
 
 }  // namespace hartwave

@@ -1,10 +1,9 @@
 #pragma once
 
-#include <cstdio>
-
 #include "console/live_console.hpp"
 #include "flags/flags.hpp"
 #include "formats/pcap_encoder.hpp"
+#include "io/output_file.hpp"
 
 namespace hartwave {
 
@@ -14,7 +13,7 @@ void declare_pcap(Flags& flags, std::string& path);
 class PcapOutput {
  public:
   /// `path` may be kStandardStream. A named pipe is waited on until it has a reader.
-  explicit PcapOutput(const std::string& path);
+  PcapOutput(const std::string& path, bool is_live);
 
   /// From now on it writes from a thread of its own, so that a slow reader holds up nothing.
   void go_live();
@@ -25,10 +24,8 @@ class PcapOutput {
 
  private:
   void store(std::string_view bytes);
-  [[noreturn]] void fail() const;
 
-  std::string name_;
-  std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_{stdout, std::fflush};
+  OutputFile file_;
   PcapEncoder encoder_;
   std::optional<LiveConsole> background_;
 };

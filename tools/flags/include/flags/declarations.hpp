@@ -44,6 +44,7 @@ constexpr const char* kMasterPlaces =
 Flag& declare_place(Flags& flags, LoopOptions& options, const char* places);
 void declare_samples(Flags& flags, LoopOptions& options);
 void declare_simulation(Flags& flags, SimulationFiles& files);
+void declare_hart_ip(Flags& flags, LoopOptions& options);
 void declare_loop_kinds(Flags& flags, LoopOptions& options);
 void declare_device(Flags& flags, DeviceChoice& choice);
 void declare_master(Flags& flags, MasterOptions& options, std::vector<std::string>& profiles);

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "analysis/dates.hpp"
+#include "analysis/stamps.hpp"
 #include "hartwave/link/heard_frame.hpp"
 
 // A log breaks its lines where the port happened to be read, and a shell splits a frame at its blanks.
@@ -29,10 +29,10 @@ struct Piece {
 
 /// The time that a log gives for a line.
 struct LogStamp {
-  enum class Kind { kDate, kTimeOfDay, kSeconds };
+  enum class Kind { kDate, kDayOfYear, kTimeOfDay, kSeconds };
 
   Kind kind = Kind::kDate;
-  Stamp stamp;  ///< But for a date, it counts from the start of 1970.
+  WrittenStamp written;  ///< A count of seconds is its time.
 };
 
 /// What was sent in one go, with whatever preambles and stray bytes were typed.

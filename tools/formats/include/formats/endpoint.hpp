@@ -16,6 +16,10 @@ struct Endpoint {
   [[nodiscard]] std::string text() const;
 };
 
+// Both go by the spelling alone, and ask no name server.
+[[nodiscard]] bool is_ip_address(std::string_view host);
+[[nodiscard]] bool is_loopback(std::string_view host);
+
 /// Reads HOST[:PORT], where an IPv6 address needs brackets if a port follows. Throws Failure.
 [[nodiscard]] Endpoint parse_endpoint(std::string_view text, std::uint16_t usual_port);
 /// Reads [HOST:]PORT for a server. The host is 127.0.0.1 unless given, and port 0 lets the system choose.

@@ -1,11 +1,14 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
+#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "formats/bursts.hpp"
+#include "formats/stamp_survey.hpp"
 
 namespace hartwave {
 
@@ -14,15 +17,23 @@ constexpr std::size_t kMaxHexLines = 4'000'000;
 
 /// The frames in any text: hex as people type it, or a program's log. docs/typed-hex.md says how they are found.
 struct HexLog {
+  using BurstSink = std::function<void(const Burst&)>;
+  enum class Line : std::uint8_t { kBlank, kSkipped, kOtherBytes, kFrames };
+
   std::string name;  ///< For messages. Empty for arguments, which are not worth numbering.
-  /// Those that hold frames, and any other bytes that have a line or an argument to themselves.
-  std::vector<Burst> bursts;
-  std::vector<std::string> notes;  ///< For the user: what could have been read in another way.
-  std::vector<bool> has_content;   ///< For each line, whether it has more than blanks and a comment.
+  /// Gives the bursts that hold frames, and any other bytes that have a line or an argument to themselves.
+  /// It reads the text anew, since all of a long log's bursts would take gigabytes.
+  std::function<void(const BurstSink&)> for_each_burst;
+  std::vector<Line> lines;  ///< What each holds. A comment is blank.
+  StampSurvey stamps;
+  std::size_t line_of_unread_day = 0;  ///< Where something changes that may be a day in another spelling. Or 0.
+  std::vector<std::string> notes;      ///< For the user: what could have been read in another way.
   /// For the user: the first word that is nearly a byte, in a line that was skipped for it. Empty if there is none.
   std::string typo;
   std::string opening;  ///< For messages: the start of the first line that has content, in quotes.
 
+  [[nodiscard]] bool has_frames() const { return std::ranges::count(lines, Line::kFrames) > 0; }
+  [[nodiscard]] std::vector<Burst> bursts() const;
   /// "log.txt, line 7: ", to go before a message.
   [[nodiscard]] std::string place(std::size_t line) const;
 };

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "analysis/monitor.hpp"
+#include "analysis/timeline.hpp"
 #include "formats/message_stream.hpp"
 #include "formats/server_tally.hpp"
 #include "hartwave/analysis/analyser.hpp"
@@ -70,7 +71,7 @@ class PacketAnalyser {
   std::vector<int> wanted_channels_;
   stack::Catalog catalog_;
   Monitor monitor_;
-  std::optional<std::chrono::microseconds> start_;
+  std::optional<Timeline> timeline_;
   Time now_;
   std::int64_t packets_ = 0;
   std::int64_t frames_on_other_channels_ = 0;

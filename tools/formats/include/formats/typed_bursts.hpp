@@ -28,15 +28,17 @@ struct LogRemark {
   bool is_flaw = false;  ///< A frame may have been lost.
 };
 struct FramesToExplain {
-  std::vector<Burst> bursts;  ///< Those that hold frames.
+  std::vector<HexLog> logs;  ///< Those that hold frames.
   std::vector<LogRemark> remarks;
+
+  /// Whether all have time stamps, of one kind.
+  [[nodiscard]] bool has_stamps() const;
 };
-[[nodiscard]] FramesToExplain bursts_to_explain(std::vector<HexLog> logs, const Callbacks& callbacks);
+/// `start` is the user's date for the beginning.
+[[nodiscard]] FramesToExplain bursts_to_explain(std::vector<HexLog> logs, std::optional<Date> start,
+                                                const Callbacks& callbacks);
 /// All the bursts, frames or not.
 [[nodiscard]] std::vector<Burst> bursts_to_send(const std::vector<HexLog>& logs, const Callbacks& callbacks);
-
-/// Whether all have time stamps, of one kind.
-[[nodiscard]] bool has_stamps(const std::vector<Burst>& bursts);
 
 struct ExplainSettings {
   AnalysisOptions analysis;     ///< Its start date is the day of stamps that have none.

@@ -21,6 +21,16 @@ std::string Endpoint::text() const {
   return host.find(':') == std::string::npos ? fmt::format("{}:{}", host, port) : fmt::format("[{}]:{}", host, port);
 }
 
+// No name in the DNS ends in a number, and none holds a colon.
+bool is_ip_address(std::string_view host) {
+  const std::string_view digits = host.find(':') == std::string_view::npos ? "0123456789." : "0123456789abcdef:.";
+  return host.find_first_not_of(digits) == std::string_view::npos;
+}
+
+bool is_loopback(std::string_view host) {
+  return ascii_lower(host) == "localhost" || host == "::1" || (host.starts_with("127.") && is_ip_address(host));
+}
+
 Endpoint parse_endpoint(std::string_view text, std::uint16_t usual_port) {
   std::string_view host = text;
   std::uint16_t port = usual_port;

@@ -18,8 +18,6 @@ using std::chrono::microseconds;
 
 /// Dates in 1970 are times into a recording, as `decode --pcap` writes them.
 constexpr std::chrono::years kEarliestRealDate{1};
-/// Within what a Time can hold.
-constexpr std::chrono::years kLongestCapture{90};
 /// TCP would have sent a lost segment again by then, so it was only the capture that missed it.
 constexpr Duration kLongestRetransmission = std::chrono::seconds{10};
 
@@ -45,11 +43,17 @@ PacketAnalyser::PacketAnalyser(const AnalysisOptions& options, stack::Catalog ca
     : wanted_channels_(options.channels), catalog_(std::move(catalog)), monitor_(options, std::move(sink)) {}
 
 void PacketAnalyser::push(microseconds date, LinkLayer link, ByteView packet) {
-  if (!start_) {
-    start_ = date < kEarliestRealDate ? microseconds{} : date;
-    if (date >= kEarliestRealDate) monitor_.set_date({}, Date{date});
+  const bool is_dated = date >= kEarliestRealDate;
+  if (!timeline_) {
+    timeline_.emplace(is_dated ? Date{date} : Date{});
+    if (is_dated) monitor_.set_date({}, Date{date});
   }
-  now_ = std::max(now_, Time{std::clamp<microseconds>(date - *start_, {}, kLongestCapture)});
+  const auto [time, set_back] = timeline_->advance(Date{date});
+  now_ = time;
+  if (set_back > Duration{}) {
+    if (is_dated) monitor_.set_date(now_, Date{date});
+    monitor_.note_clock_set_back(now_, set_back);
+  }
   ++packets_;
   give_up_gaps_before(now_ - kLongestRetransmission);
 

@@ -41,7 +41,9 @@ void RetainedStates::add(const Event& event) {
 void RetainedStates::stop(const Origin& now) {
   codes_[{kEveryChannel, std::nullopt}] = {{0, std::string{episode::kNotListening}}};
   for (auto& [place, device] : devices_) {
-    if (device.state) add_state(after_listening(*device.state, now));
+    // Bad news stands, and its time of expiry shows how old it is.
+    if (device.state && device.state->code <= DeviceState::Code::kAnswering)
+      add_state(after_listening(*device.state, now));
   }
 }
 

@@ -25,6 +25,8 @@ constexpr std::size_t kSampleBytes = 16'000;
 constexpr std::size_t kMaxSkippedWords = 14;
 constexpr std::size_t kHeadingBytes = 2000;
 constexpr std::size_t kMaxColumns = 16;
+/// A quarter of it holds the longest frame at a byte a line, and it is enough to show what the lines are like.
+constexpr std::size_t kStretchPieces = 20'000;
 
 /// A terminal's log keeps the codes that coloured it, such as ESC [ 3 2 m.
 std::string without_colours(std::string_view text) {
@@ -145,66 +147,124 @@ LogLayout choose_layout(std::string_view text, std::string_view heading, Pieces 
   return best;
 }
 
-class LogReader {
+/// Joins pieces into bursts, a stretch of the text at a time.
+class BurstReader {
  public:
-  LogReader(std::string name, Pieces kind, const LogLayout& layout)
-      : log_{.name = std::move(name)}, kind_(kind), layout_(layout) {}
+  BurstReader(Pieces kind, const LogLayout& layout, std::function<void(Burst&)> sink)
+      : kind_(kind), layout_(layout), sink_(std::move(sink)) {}
 
-  void add(std::string_view text, std::size_t number, std::string_view heading) {
-    if (text.size() > kLongestHexLineBytes)
-      throw Failure(log_.place(number) + "the line is longer than the 1 MiB allowed");
-    const LogLine line{text, number, heading};
-    log_.has_content.push_back(line.has_content());
-    if (line.has_content() && log_.opening.empty()) log_.opening = excerpt_of(text);
+  void add(const LogLine& line, std::size_t size) {
     add_pieces(line, line.best_pieces(layout_), pieces_);
+    text_bytes_ += size;
+    if (pieces_.size() >= kStretchPieces || (text_bytes_ >= kLongestHexLineBytes && !pieces_.empty())) give(false);
   }
 
-  HexLog finish() && {
-    log_.bursts = bursts_of(std::move(pieces_), kind_);
-    weigh_evidence(log_.bursts, guesswork_in(layout_, kind_));
-    for (Burst& burst : log_.bursts) {
-      if (!burst.holds_frames && !burst.typo.empty() && log_.typo.empty()) {
-        const bool is_odd = std::ranges::all_of(burst.typo, is_hex_digit);
-        log_.typo = fmt::format("{}{} {}", log_.place(burst.lines.back()), excerpt_of(burst.typo),
-                                is_odd ? "has an odd number of hex digits" : "is not hex");
+  void give(bool is_end) {
+    // The last pieces may be the start of a frame, so they open the next stretch.
+    std::vector<Piece> tail{pieces_.end() - (is_end ? 0 : std::ssize(pieces_) / 4 + 1), pieces_.end()};
+    std::vector<Burst> bursts = bursts_of(std::exchange(pieces_, {}), kind_);
+    weigh_evidence(bursts, guesswork_in(layout_, kind_));
+    text_bytes_ = 0;
+    std::size_t last_line = 0;
+    for (Burst& burst : bursts) {
+      const std::size_t first_line = burst.lines.front();
+      if (!tail.empty() && first_line > std::max(tail.front().line, last_line)) {
+        std::erase_if(tail, [&](const Piece& piece) { return piece.line < first_line; });
+        pieces_ = std::move(tail);
+        return;
       }
-      burst.typo = {};
+      last_line = std::max(last_line, burst.lines.back());
+      sink_(burst);
     }
-    note_layout();
-    const auto doubted = std::ranges::find_if(log_.bursts, [](const Burst& burst) {
-      return burst.holds_frames && burst.is_joined_in_doubt && burst.marks.empty();
-    });
-    if (doubted != log_.bursts.end()) {
-      log_.notes.push_back(log_.place(doubted->lines.front()) +
-                           "its frame is taken to go on in the next line, though no check byte confirms that");
-    }
-    std::erase_if(log_.bursts, [&](const Burst& burst) {
-      return !burst.holds_frames && !burst.is_plain && kind_ == Pieces::kLines;
-    });
-    return std::move(log_);
   }
 
  private:
-  void note(const std::string& text) { log_.notes.push_back((log_.name.empty() ? "" : log_.name + ": ") + text); }
-
-  void note_layout() {
-    if (layout_.spelling == Spelling::kDecimal)
-      note("the numbers are read as decimal, since only so do they give frames");
-    if (layout_.spelling == Spelling::kSwappedWords) note("each four digits are read as two bytes, the second first");
-    if (layout_.skipped_words > 0)
-      note("the number before the bytes in each line is taken for a count, an offset or a time");
-    if (layout_.skips_last_number) note("the number after the bytes in each line is taken for a count or a time");
-    if (std::ranges::any_of(log_.bursts, &Burst::is_from_hart_ip))
-      note("the frames are taken from inside HART-IP messages");
-  }
-
-  HexLog log_;
   Pieces kind_;
   LogLayout layout_;
+  std::function<void(Burst&)> sink_;
   std::vector<Piece> pieces_;
+  std::size_t text_bytes_ = 0;
 };
 
+struct LogText {
+  std::string text;
+  Pieces kind = Pieces::kLines;
+  std::string heading = std::string{error_heading_of(text)};
+  LogLayout layout = choose_layout(text, heading, kind);
+
+  [[nodiscard]] bool keeps(const Burst& burst) const {
+    return burst.holds_frames || burst.is_plain || kind == Pieces::kArguments;
+  }
+
+  template <typename TakeLine>
+  void read(StampFinder& stamps, TakeLine take_line, const HexLog::BurstSink& sink) const {
+    BurstReader reader{kind, layout, [&](Burst& burst) {
+                         if (kind == Pieces::kLines) burst.stamp = stamps.stamp_for(burst.lines.front());
+                         sink(burst);
+                       }};
+    for_each_line(text, [&](std::string_view its_text, std::size_t number) {
+      const LogLine line{its_text, number, heading};
+      take_line(line, its_text);
+      reader.add(line, its_text.size());
+    });
+    reader.give(true);
+  }
+};
+
+void note_layout(const LogLayout& layout, bool has_hart_ip, HexLog& log) {
+  const auto note = [&](const std::string& text) {
+    log.notes.push_back((log.name.empty() ? "" : log.name + ": ") + text);
+  };
+  if (layout.spelling == Spelling::kDecimal) note("the numbers are read as decimal, since only so do they give frames");
+  if (layout.spelling == Spelling::kSwappedWords) note("each four digits are read as two bytes, the second first");
+  if (layout.skipped_words > 0)
+    note("the number before the bytes in each line is taken for a count, an offset or a time");
+  if (layout.skips_last_number) note("the number after the bytes in each line is taken for a count or a time");
+  if (has_hart_ip) note("the frames are taken from inside HART-IP messages");
+  if (log.stamps.kind() && log.stamps.counts_days()) note("the times are read as a spreadsheet's count of days");
+}
+
+void note_typo(const Burst& burst, HexLog& log) {
+  if (burst.holds_frames || burst.typo.empty() || !log.typo.empty()) return;
+  const bool is_odd = std::ranges::all_of(burst.typo, is_hex_digit);
+  log.typo = fmt::format("{}{} {}", log.place(burst.lines.back()), excerpt_of(burst.typo),
+                         is_odd ? "has an odd number of hex digits" : "is not hex");
+}
+
+/// Reads it once, for all that must be known before its first frame is given.
+void survey(const LogText& source, HexLog& log) {
+  StampFinder stamps{source.text};
+  std::size_t stamp_line = 0;
+  std::size_t doubted_line = 0;
+  bool has_hart_ip = false;
+  const auto take_line = [&](const LogLine& line, std::string_view text) {
+    log.lines.push_back(line.has_content() ? HexLog::Line::kSkipped : HexLog::Line::kBlank);
+    if (line.has_content() && log.opening.empty()) log.opening = excerpt_of(text);
+  };
+  source.read(stamps, take_line, [&](const Burst& burst) {
+    note_typo(burst, log);
+    has_hart_ip |= burst.is_from_hart_ip;
+    if (!source.keeps(burst)) return;
+    const HexLog::Line content = burst.holds_frames ? HexLog::Line::kFrames : HexLog::Line::kOtherBytes;
+    for (const std::size_t line : burst.lines) log.lines[line - 1] = std::max(log.lines[line - 1], content);
+    if (!burst.holds_frames) return;
+    log.stamps.add(burst.stamp, std::exchange(stamp_line, stamps.line()) != stamps.line());
+    if (doubted_line == 0 && burst.is_joined_in_doubt && burst.marks.empty()) doubted_line = burst.lines.front();
+  });
+  log.line_of_unread_day = stamps.line_of_unread_day();
+  note_layout(source.layout, has_hart_ip, log);
+  if (doubted_line != 0)
+    log.notes.push_back(log.place(doubted_line) +
+                        "its frame is taken to go on in the next line, though no check byte confirms that");
+}
+
 }  // namespace
+
+std::vector<Burst> HexLog::bursts() const {
+  std::vector<Burst> all;
+  for_each_burst([&](const Burst& burst) { all.emplace_back(burst).typo = {}; });
+  return all;
+}
 
 std::string HexLog::place(std::size_t line) const {
   return name.empty() ? "" : fmt::format("{}, line {}: ", name, line);
@@ -214,13 +274,21 @@ HexLog read_hex_log(std::string_view text, std::string name, Pieces kind) {
   if (std::cmp_greater(std::ranges::count(text, '\n'), kMaxHexLines)) {
     throw Failure(fmt::format("{} has more than the {} lines allowed", name, kMaxHexLines));
   }
-  std::string plain;
-  if (text.find('\x1B') != kNowhere) text = plain = without_colours(text);
-  const std::string_view heading = error_heading_of(text);
-  LogReader reader{std::move(name), kind, choose_layout(text, heading, kind)};
-  for_each_line(text, [&](std::string_view line, std::size_t number) { reader.add(line, number, heading); });
-  HexLog log = std::move(reader).finish();
-  if (kind == Pieces::kLines) stamp_bursts(text, log.bursts);
+  HexLog log{.name = std::move(name)};
+  const auto source = std::make_shared<const LogText>(LogText{without_colours(text), kind});
+  for_each_line(source->text, [&](std::string_view line, std::size_t number) {
+    if (line.size() > kLongestHexLineBytes)
+      throw Failure(log.place(number) + "the line is longer than the 1 MiB allowed");
+  });
+  survey(*source, log);
+  log.for_each_burst = [source](const HexLog::BurstSink& sink) {
+    StampFinder stamps{source->text};
+    source->read(
+        stamps, [](const LogLine& /*line*/, std::string_view /*text*/) {},
+        [&](const Burst& burst) {
+          if (source->keeps(burst)) sink(burst);
+        });
+  };
   return log;
 }
 

@@ -1,6 +1,7 @@
 #include "text/log_stamps.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "stack/strings.hpp"
 
@@ -18,69 +19,75 @@ constexpr double kLastUnixTimeS = 4e9;
 /// Whether the number goes on beyond this end of it, as 01:07:00 does in a frame that is written with colons.
 bool goes_on(char next, char after_next) { return is_alnum(next) || (next == ':' && is_hex_digit(after_next)); }
 
-std::optional<LogStamp> clock_at(std::string_view line, std::size_t at) {
-  const auto letter = [&](std::size_t place) { return place < line.size() ? line[place] : ' '; };
-  if (goes_on(letter(at - 1), letter(at - 2))) return std::nullopt;
-  std::string_view rest = line.substr(at);
-  const std::optional<Stamp> stamp = take_stamp(rest);
-  if (stamp && line.substr(at, line.size() - at - rest.size()).find(':') != std::string_view::npos) {
-    return LogStamp{LogStamp::Kind::kDate, *stamp};
-  }
-  rest = line.substr(at);
-  std::optional<Date::duration> time = take_time_of_day(rest);
+char letter_at(std::string_view line, std::size_t place) { return place < line.size() ? line[place] : ' '; }
+
+/// One that begins at `start`, and has the time whose first colon is at `colon`.
+std::optional<LogStamp> clock_at(std::string_view line, std::size_t start, std::size_t colon) {
+  if (!is_alnum(line[start]) || goes_on(letter_at(line, start - 1), letter_at(line, start - 2))) return std::nullopt;
+  std::string_view rest = line.substr(start);
+  const std::optional<WrittenStamp> stamp = take_written_stamp(rest);
   const std::size_t end = line.size() - rest.size();
-  if (!time || end - at < std::size("23:55:00") - 1 || goes_on(letter(end), letter(end + 1))) return std::nullopt;
-  if (rest.starts_with(" AM") || rest.starts_with(" PM")) *time = *time % 12h + (rest[1] == 'P' ? 12h : 0h);
-  return LogStamp{LogStamp::Kind::kTimeOfDay, {Date{*time}}};
+  if (!stamp || !stamp->time || end <= colon) return std::nullopt;
+  if (stamp->has_year) return LogStamp{LogStamp::Kind::kDate, *stamp};
+  if (!stamp->decimals || *stamp->time >= 24h || goes_on(letter_at(line, end), letter_at(line, end + 1)))
+    return std::nullopt;
+  return LogStamp{stamp->has_day() ? LogStamp::Kind::kDayOfYear : LogStamp::Kind::kTimeOfDay, *stamp};
 }
 
-/// "12.345" or "[1804204500.120]", at the start of the line.
+/// "12.345", "[1804204500.120]" or "46450,9965", at the start of the line.
 std::optional<LogStamp> seconds_in(std::string_view line) {
   line.remove_prefix(std::min(line.find_first_not_of(" \t[(\""), line.size()));
-  const std::string_view number = line.substr(0, line.find_first_not_of("0123456789."));
+  std::string number{line.substr(0, line.find_first_not_of("0123456789."))};
+  // Only a spreadsheet's days have so many digits on both sides of a comma.
+  if (number.size() == 5 && letter_at(line, 5) == ',' && line.find_first_not_of("0123456789", 6) > 8)
+    number += '.' + std::string{line.substr(6, line.find_first_not_of("0123456789", 6) - 6)};
   const std::string_view rest = line.substr(number.size());
   const double count = parse_all<double>(number).value_or(-1);
   if (count < 0 || count > kLastUnixTimeS || (!rest.empty() && is_ascii_letter(rest[0]) && rest[0] != 's') ||
       rest.starts_with(" ms") || number.find('.') >= number.size() - 1) {
     return std::nullopt;
   }
+  if (count < kFirstUnixTimeS)
+    return LogStamp{LogStamp::Kind::kSeconds, {.time = round<nanoseconds>(duration<double>{count})}};
   const Date date{round<Date::duration>(duration<double>{count})};
-  return LogStamp{count >= kFirstUnixTimeS ? LogStamp::Kind::kDate : LogStamp::Kind::kSeconds, {date, 0s}};
+  const sys_days day = floor<days>(date);
+  return LogStamp{LogStamp::Kind::kDate, {.days = {day, day, day}, .has_year = true, .time = date - day, .offset = 0s}};
 }
 
-std::optional<LogStamp> stamp_in(std::string_view line) {
-  for (std::size_t at = 0; at < std::min(line.size(), kSearchedBytes); ++at) {
-    if (const auto stamp = is_digit(line[at]) ? clock_at(line, at) : std::nullopt) return stamp;
+/// With the place at which it begins.
+std::pair<std::optional<LogStamp>, std::size_t> stamp_in(std::string_view line) {
+  const std::string_view searched = line.substr(0, kSearchedBytes);
+  std::size_t start = 0;
+  for (std::size_t colon = searched.find(':'); colon != std::string_view::npos; colon = searched.find(':', colon + 1)) {
+    if (!is_digit(letter_at(line, colon - 1)) || !is_digit(letter_at(line, colon + 1))) continue;
+    // The earliest start has the most of its day.
+    for (; start < colon; ++start) {
+      if (const auto stamp = clock_at(line, start, colon)) return {stamp, start};
+    }
   }
-  return seconds_in(line);
+  return {seconds_in(line), 0};
 }
 
 }  // namespace
 
-void stamp_bursts(std::string_view text, std::vector<Burst>& bursts) {
-  std::optional<LogStamp> latest;
-  std::size_t latest_line = 0;
-  std::size_t line = 0;
-  std::size_t stamps_used = 0;
-  std::size_t frames = 0;
-  bool is_whole = true;
-  for (Burst& burst : bursts) {
-    const std::size_t line_before = latest_line;
-    for (; line < burst.lines.front(); ++line) {
-      const std::string_view its_text = text.substr(0, text.find('\n'));
-      text.remove_prefix(std::min(its_text.size() + 1, text.size()));
-      if (const std::optional<LogStamp> stamp = stamp_in(its_text))
-        std::tie(latest, latest_line) = std::pair{stamp, line + 1};
-    }
-    burst.stamp = latest;
-    if (!burst.holds_frames) continue;
-    ++frames;
-    stamps_used += latest_line != line_before ? 1 : 0;
-    is_whole = is_whole && latest;
+const std::optional<LogStamp>& StampFinder::stamp_for(std::size_t line) {
+  while (lines_read_ < line) {
+    const std::string_view text = rest_.substr(0, rest_.find('\n'));
+    rest_.remove_prefix(std::min(text.size() + 1, rest_.size()));
+    ++lines_read_;
+    const auto [stamp, start] = stamp_in(text);
+    if (!stamp) continue;
+    stamp_ = stamp;
+    stamp_line_ = lines_read_;
+    if (stamp->kind == LogStamp::Kind::kTimeOfDay) note_words_before_time(text.substr(0, start));
   }
-  // A date in a log's heading is not that of each frame.
-  if (is_whole && 4 * stamps_used > frames) return;
-  for (Burst& burst : bursts) burst.stamp.reset();
+  return stamp_;
+}
+
+void StampFinder::note_words_before_time(std::string_view words) {
+  const bool has_changed = std::exchange(words_before_time_, words) != words && times_ > 0;
+  ++times_;
+  if (has_changed && std::ranges::any_of(words, is_digit) && changes_++ == 0) first_change_ = lines_read_;
 }
 
 }  // namespace hartwave

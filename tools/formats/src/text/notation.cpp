@@ -11,6 +11,8 @@
 #include "hartwave/dsp/receiver.hpp"
 #include "stack/strings.hpp"
 
+#include "analysis/stamps.hpp"
+
 namespace hartwave {
 
 double parse_number(std::string_view text, double lowest, double highest) {

@@ -23,34 +23,42 @@ HexLog read_typed(const std::string& arguments) {
   HexLog log = read_hex_log(arguments, "", Pieces::kArguments);
   if (!log.typo.empty()) throw Failure(log.typo);
   const auto is_valid = [](const Burst& burst) { return is_only_frames(burst.bytes); };
-  const bool has_frames = std::ranges::any_of(log.bursts, &Burst::holds_frames);
+  const bool has_frames = log.has_frames();
+  const std::vector<Burst> bursts = log.bursts();
   for (const std::string_view argument : split(arguments, "\n")) {
-    const bool may_be_in_frame = argument.size() <= kLongestTypo && !std::ranges::all_of(log.bursts, is_valid);
+    const bool may_be_in_frame = argument.size() <= kLongestTypo && !std::ranges::all_of(bursts, is_valid);
     if (!has_frames || (may_be_in_frame && argument.find_first_of("0123456789") != std::string_view::npos)) {
-      if (find_python_bytes(argument) == std::string_view::npos || log.bursts.empty())
+      if (find_python_bytes(argument) == std::string_view::npos || bursts.empty())
         static_cast<void>(parse_hex(argument));
     }
   }
   return log;
 }
 
-std::vector<bool> skipped_lines_in(const HexLog& log) {
-  std::vector<bool> is_skipped = log.has_content;
-  for (const Burst& burst : log.bursts) {
-    for (const std::size_t line : burst.lines) is_skipped[line - 1] = false;
-  }
-  return is_skipped;
-}
-
 /// Lines above the first frame are a title or a heading.
 bool skips_lines_among_frames(const HexLog& log) {
-  const std::vector<bool> is_skipped = skipped_lines_in(log);
-  const auto first = log.bursts.empty() ? 0 : static_cast<std::ptrdiff_t>(log.bursts.front().lines.front() - 1);
-  return std::find(is_skipped.begin() + first, is_skipped.end(), true) != is_skipped.end();
+  const auto first = log.has_frames() ? std::ranges::find(log.lines, HexLog::Line::kFrames) : log.lines.begin();
+  return std::find(first, log.lines.end(), HexLog::Line::kSkipped) != log.lines.end();
 }
 
-std::vector<LogRemark> report_notes(const std::vector<HexLog>& logs, const Callbacks& callbacks) {
-  std::vector<LogRemark> remarks;
+void add_doubts_of_days(const HexLog& log, std::optional<Date> start, std::vector<LogRemark>& remarks) {
+  if (!log.stamps.kind()) return;
+  if (log.line_of_unread_day != 0) {
+    remarks.push_back({log.place(log.line_of_unread_day) + "what stands before the time changes here. If that is a "
+                                                           "date, its spelling is not known, so days may be missing",
+                       true});
+  }
+  if (log.stamps.orders(start).size() < 2 || (start && !log.stamps.changes_day())) return;
+  const char* const outcome =
+      log.stamps.changes_day() ? "so the shortest gaps between its days are assumed" : "so its events have no dates";
+  remarks.push_back({fmt::format("{}: its dates do not show whether the day or the month comes first, {}. Give its "
+                                 "first day with --start-time",
+                                 log.name, outcome),
+                     log.stamps.changes_day()});
+}
+
+std::vector<LogRemark> report_notes(const std::vector<HexLog>& logs, const Callbacks& callbacks,
+                                    std::vector<LogRemark> remarks = {}) {
   for (const HexLog& log : logs) {
     for (const std::string& note : log.notes) remarks.push_back({note});
     if (const std::string skipped = skipped_lines_of(log); !skipped.empty())
@@ -70,9 +78,10 @@ std::string no_frame_in(const HexLog& log, const Burst& burst) {
 
 std::string why_no_frames(const HexLog& log) {
   if (!log.typo.empty()) return log.typo;
-  const auto lines = std::count(log.has_content.begin(), log.has_content.end(), true);
+  const auto lines = std::ssize(log.lines) - std::ranges::count(log.lines, HexLog::Line::kBlank);
   if (lines == 0) return "no bytes were given: expected frames as hex, such as 0280000082";
-  if (!log.bursts.empty() && (log.name.empty() || lines == 1)) return no_frame_in(log, log.bursts.front());
+  const std::vector<Burst> bursts = log.name.empty() || lines == 1 ? log.bursts() : std::vector<Burst>{};
+  if (!bursts.empty()) return no_frame_in(log, bursts.front());
   return fmt::format("no HART frame, as hex or as decimal bytes, in {}, which begins {}",
                      log.name.empty() ? "the input" : log.name, log.opening);
 }
@@ -104,26 +113,32 @@ std::vector<HexLog> typed_bursts(const std::vector<std::string>& arguments, cons
 }
 
 std::string skipped_lines_of(const HexLog& log) {
-  const std::vector<bool> is_skipped = skipped_lines_in(log);
-  const auto count = std::count(is_skipped.begin(), is_skipped.end(), true);
+  const auto count = std::ranges::count(log.lines, HexLog::Line::kSkipped);
   if (count == 0 || log.name.empty()) return "";
-  const auto first = std::find(is_skipped.begin(), is_skipped.end(), true) - is_skipped.begin() + 1;
+  const auto first = std::ranges::find(log.lines, HexLog::Line::kSkipped) - log.lines.begin() + 1;
   return count == 1
              ? fmt::format("{}: skipped 1 line that holds no frame, line {}", log.name, first)
              : fmt::format("{}: skipped {} lines that hold no frame, the first being line {}", log.name, count, first);
 }
 
-FramesToExplain bursts_to_explain(std::vector<HexLog> logs, const Callbacks& callbacks) {
-  std::vector<Burst> bursts;
-  for (const HexLog& log : logs) std::ranges::copy_if(log.bursts, std::back_inserter(bursts), &Burst::holds_frames);
-  if (bursts.empty()) throw Failure(why_no_frames(logs.front()));
+bool FramesToExplain::has_stamps() const {
+  return std::ranges::all_of(
+      logs, [&](const HexLog& log) { return log.stamps.kind() && log.stamps.kind() == logs.front().stamps.kind(); });
+}
+
+FramesToExplain bursts_to_explain(std::vector<HexLog> logs, std::optional<Date> start, const Callbacks& callbacks) {
+  if (std::ranges::none_of(logs, &HexLog::has_frames)) throw Failure(why_no_frames(logs.front()));
+  std::vector<LogRemark> remarks;
   for (HexLog& log : logs) {
-    for (const Burst& burst : log.bursts) {
-      if (!burst.holds_frames && log.name.empty()) log.notes.push_back(no_frame_in(log, burst));
+    for (const Burst& burst : log.name.empty() ? log.bursts() : std::vector<Burst>{}) {
+      if (!burst.holds_frames) log.notes.push_back(no_frame_in(log, burst));
     }
-    std::erase_if(log.bursts, [](const Burst& burst) { return !burst.holds_frames; });
+    std::ranges::replace(log.lines, HexLog::Line::kOtherBytes, HexLog::Line::kSkipped);
+    add_doubts_of_days(log, start, remarks);
   }
-  return {std::move(bursts), report_notes(logs, callbacks)};
+  remarks = report_notes(logs, callbacks, std::move(remarks));
+  std::erase_if(logs, std::not_fn(&HexLog::has_frames));
+  return {std::move(logs), std::move(remarks)};
 }
 
 std::vector<Burst> bursts_to_send(const std::vector<HexLog>& logs, const Callbacks& callbacks) {
@@ -131,7 +146,7 @@ std::vector<Burst> bursts_to_send(const std::vector<HexLog>& logs, const Callbac
   for (const HexLog& log : logs) {
     // To leave out a frame with a typing error in it would send another conversation than was meant.
     if (!log.typo.empty()) throw Failure(log.typo);
-    std::ranges::copy(log.bursts, std::back_inserter(bursts));
+    std::ranges::move(log.bursts(), std::back_inserter(bursts));
   }
   if (bursts.empty()) throw Failure(why_no_frames(logs.front()));
   report_notes(logs, callbacks);

@@ -48,6 +48,7 @@ class CardInput : public AudioSource {
   AudioFormat format_;
   std::string card_name_;
   std::optional<CardFinder> finder_;
+  std::shared_ptr<std::string> home_ = std::make_shared<std::string>();
   std::optional<SoundSystem> system_;
   std::optional<CaptureBuffer> buffer_;  ///< Sized by the stream's rate, yet it must outlive the stream.
   std::optional<SoundStream> stream_;

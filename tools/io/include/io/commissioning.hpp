@@ -17,8 +17,13 @@ struct Difference {
 
 /// Throws Failure unless the file is of this type of device.
 void check_same_type(MasterSession& session, const stack::Contact& device, const stack::SettingsFile& file);
+/// Of the values that the profile says must match. One that the file lacks is empty there.
+[[nodiscard]] std::vector<Difference> compare_set_up(MasterSession& session, const stack::Contact& device,
+                                                     const stack::SettingsFile& file);
 [[nodiscard]] std::vector<Difference> compare_settings(MasterSession& session, const stack::Contact& device,
                                                        const std::vector<stack::Setting>& wanted);
+/// A sentence, if the device is inhibited, in a test or faulty.
+[[nodiscard]] std::optional<std::string> why_out_of_service(MasterSession& session, const stack::Contact& device);
 /// Whether the file's value would hold the loop current at 4 mA.
 [[nodiscard]] bool parks_current(const stack::Contact& device, const Difference& difference);
 

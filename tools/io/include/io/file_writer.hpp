@@ -7,16 +7,20 @@
 #include <string>
 
 #include "hartwave/analysis/audio.hpp"
+#include "io/output_file.hpp"
 
 namespace hartwave {
 
+/// The mark of audio that was not heard, and so can be made again.
+constexpr std::string_view kSynthesisedMark = "hartwave, synthesised";
+
 /// Writes 16-bit audio: FLAC if the name ends in .flac, and otherwise WAV. The file is kept playable as it grows, so a
-/// program that is killed loses only the last moment.
+/// program that is killed loses only the last moment of a live one.
 class FileWriter : public AudioSink {
  public:
-  /// Creates a file, or writes to kStandardStream. `longest_s` may be infinite: a WAV file that could pass 4 GB needs
-  /// a longer header. Throws Failure.
-  FileWriter(const std::string& path, AudioFormat format, double longest_s = 0, std::optional<Date> start = {});
+  /// `longest_s` may be infinite: a WAV file that could pass 4 GB needs a longer header. The file gets its mark, if it
+  /// has one, as the name of the software. Throws Failure.
+  FileWriter(OutputFile file, AudioFormat format, double longest_s = 0, std::optional<Date> start = {});
   ~FileWriter() override;
 
   /// For a file that was given a start, before any samples.
@@ -31,9 +35,8 @@ class FileWriter : public AudioSink {
   void save();
   void note_error();
   void check() const;
-  [[noreturn]] void fail(const std::string& cause) const;
 
-  std::string name_;
+  OutputFile file_;
   AudioFormat format_;
   std::optional<Date> start_;
   bool is_flac_;
@@ -42,7 +45,6 @@ class FileWriter : public AudioSink {
   int error_ = 0;                      ///< The first errno. libsndfile's FLAC encoder passes none on.
   std::uint64_t samples_written_ = 0;  ///< Of all channels together.
   std::uint64_t samples_saved_ = 0;
-  std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_{stdout, std::fflush};
   std::unique_ptr<SNDFILE, int (*)(SNDFILE*)> encoder_{nullptr, sf_close};
 };
 

@@ -3,6 +3,7 @@
 #include "analysis/frame_analyser.hpp"
 #include "hartwave/io/loop_options.hpp"
 #include "io/platform.hpp"
+#include "io/port_finder.hpp"
 #include "io/system_clock.hpp"
 
 namespace hartwave {
@@ -34,6 +35,7 @@ class FrameTap {
   DateFollower dates_;
   std::vector<link::HeardFrame> heard_;
   std::function<void()> listen_;  ///< Holds the open port or session.
+  std::optional<PortFinder> port_;
   Time opened_at_;
   std::optional<std::string> loss_;
   Time listened_until_;

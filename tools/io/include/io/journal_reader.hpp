@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <memory>
 
 #include "formats/report_writer.hpp"
@@ -11,9 +12,6 @@ class Database;
 namespace journal {
 struct Profiles;
 }
-
-/// Whether the file is an SQLite database, and so nothing that could be decoded.
-[[nodiscard]] bool may_be_journal(const std::string& path);
 
 /// A stretch of a journal as it stood when it was opened, even while it is being written. Each call throws Failure.
 class JournalReader {
@@ -54,8 +52,9 @@ class JournalReader {
   /// How much more time the stretch's dates show than its runs do.
   [[nodiscard]] Duration time_skipped();
   [[nodiscard]] std::vector<Event> episodes_and_states();
-  /// `chosen` gets the episodes and states that the filter chooses.
+  /// `chosen` gets the episodes and states that the filter chooses. It ends the snapshot.
   [[nodiscard]] Ending sum_up(std::vector<Event>& chosen);
+  void end_snapshot();
   /// Runs it, and names the journal in what it throws.
   void guard(const std::function<void()>& work) const;
 
@@ -68,6 +67,7 @@ class JournalReader {
   AnalysisOptions options_;
   std::unique_ptr<journal::Profiles> profiles_;
   std::unique_ptr<Database> database_;
+  std::optional<std::filesystem::file_time_type> written_at_;
   Time end_;
   TimeSpan span_;
   Duration outside_{};

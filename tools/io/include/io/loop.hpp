@@ -33,6 +33,8 @@ class Loop {
 /// A session with a HART-IP version 1 server. With no transport it tries TCP and then UDP. Throws Failure.
 [[nodiscard]] std::unique_ptr<Loop> open_hart_ip(const Endpoint& server, const LoopOptions& options,
                                                  const link::MasterSettings& master, const link::FrameSink& monitor);
+/// Asks a HART-IP server for all that any device publishes. Returns whether it agreed.
+bool subscribe_to_bursts(Loop& server);
 
 /// `monitor`, if any, is given every frame that others send, bursts among them, valid or not. Throws Failure.
 [[nodiscard]] std::unique_ptr<Loop> open_loop(const LoopOptions& options, const link::MasterSettings& master,

@@ -28,6 +28,10 @@ struct SerialPlace {
 };
 struct HartIpPlace {
   Endpoint server;
+
+  /// What the user must agree to before a session is opened. Empty for a server on this computer.
+  [[nodiscard]] std::string risk() const;
+  [[nodiscard]] std::string refusal() const { return risk() + ": give --insecure to connect all the same"; }
 };
 struct SimPlace {
   std::vector<DeviceName> devices;

@@ -13,8 +13,14 @@ constexpr const char* kStandardStream = "-";
 
 [[nodiscard]] std::string host_name();
 
+/// Whether files that this user makes beside it would be its owner's too.
+[[nodiscard]] bool is_own_file(const std::string& path);
+[[nodiscard]] bool may_write(const std::string& path);
+
 [[nodiscard]] bool is_terminal(std::FILE* stream);
 [[nodiscard]] bool is_pipe(std::FILE* stream);
+/// Waits until what was flushed would outlast a power cut. Sets errno if it fails.
+[[nodiscard]] bool store_on_disk(std::FILE* stream);
 
 /// Discards what is written to standard error while it lives, for other libraries that chatter there. It may be nested.
 class MutedStandardError {

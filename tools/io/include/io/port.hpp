@@ -59,7 +59,4 @@ class Port {
   std::optional<Serial> serial_;
 };
 
-/// Gives a file new content in one step, so that a crash or a power cut leaves either the old or the new.
-void replace_file(const std::string& path, std::string_view content);
-
 }  // namespace hartwave

@@ -24,6 +24,8 @@ void prepare_standard_streams();
 /// Whether writing to `output` would overwrite `input`, by whatever names. Either may be kStandardStream.
 [[nodiscard]] bool is_same_file(const std::string& input, const std::string& output);
 
+/// Has Ctrl-C or a termination request remove this file, if it ends the program. Replaces the last such call.
+void remove_if_stopped(const std::string& path);
 /// From now on the first Ctrl-C or termination request only sets stop_requested(). A later one ends the program.
 void catch_stop_requests();
 [[nodiscard]] bool stop_requested();

@@ -5,10 +5,6 @@
 
 namespace hartwave {
 
-/// What was heard live or edited cannot be made again, so a file that is in the way gets the first free name:
-/// "tap.1.wav". Throws Failure.
-void keep_old_file(const std::string& path, const Callbacks& callbacks);
-
 /// Saves live audio with its date, in one file or in a new one every so often. Each call throws Failure.
 class Recorder {
  public:

@@ -46,6 +46,8 @@ class SoundStream {
     std::optional<End> output;
     std::optional<int> sample_rate_hz;  ///< By default kUsualSampleRateHz if the card has it, or else the card's own.
     double latency_s = 0.1;             ///< Each way: a margin against a busy computer.
+    /// The sound server's name for the card that the stream must stay on. It is filled in if it is empty.
+    std::shared_ptr<std::string> home = std::make_shared<std::string>();
   };
   /// Runs on the audio thread, so it must not allocate, lock or print. An end that is not open has no samples.
   using Callback = std::function<void(std::span<const float> input, std::span<float> output, bool input_overflowed)>;
@@ -78,6 +80,9 @@ class SoundStream {
 
   std::string card_name_;
   std::shared_ptr<Relay> relay_;
+  std::shared_ptr<std::string> home_;
+  std::optional<Direction> anchored_;  ///< Nothing if no sound server can move it.
+  std::shared_ptr<void> anchor_;
   int sample_rate_hz_ = 0;
   void* stream_ = nullptr;
   bool is_abandoned_ = false;

@@ -18,6 +18,7 @@ constexpr std::uint64_t kMaxWavDataBytes = 0xFFFF'FC00;
 ///
 /// libsndfile's own will not do: it writes none to a pipe, and its RF64 falls back to a WAV that simple readers refuse.
 [[nodiscard]] std::string wav_header(const AudioFormat& format, std::optional<std::uint64_t> data_bytes,
-                                     bool has_room_to_grow, std::optional<Date> start = {});
+                                     bool has_room_to_grow, std::optional<Date> start = {},
+                                     std::string_view software = {});
 
 }  // namespace hartwave

@@ -44,8 +44,8 @@ void CardInput::open(const SoundCard& card, std::optional<int> sample_rate_hz) {
     throw Failure(fmt::format("sound card \"{}\" has no channel {}: it has only {}", card.name, format_.channels,
                               card.input_channels));
   }
-  stream_.emplace(
-      SoundStream::Settings{.input = SoundStream::End{card, format_.channels}, .sample_rate_hz = sample_rate_hz});
+  stream_.emplace(SoundStream::Settings{
+      .input = SoundStream::End{card, format_.channels}, .sample_rate_hz = sample_rate_hz, .home = home_});
 }
 
 void CardInput::start() {

@@ -7,8 +7,11 @@
 #include <atomic>
 #include <future>
 #include <thread>
+#include <utility>
 
+#include "audio/pulse_anchor.hpp"
 #include "hartwave/analysis/failure.hpp"
+#include "io/loss_counter.hpp"
 #include "io/platform.hpp"
 #include "io/shared_library.hpp"
 #include "io/sound_card.hpp"
@@ -69,22 +72,40 @@ const SoundCard& main_card(const SoundStream::Settings& settings) {
 
 /// All that PortAudio's thread touches. It outlives the SoundStream if that thread cannot be ended.
 struct SoundStream::Relay {
-  std::size_t input_channels;
-  std::size_t output_channels;
+  std::size_t input_channels = 0;
+  std::size_t opened_input_channels = 0;
+  std::size_t output_channels = 0;
+  int sample_rate_hz = 0;
   Callback callback;
+  std::vector<float> chosen_input;
+  std::optional<LossCounter> losses;
+  WallClock clock;
+  bool has_missed = false;
+  std::atomic<bool> is_astray = false;
   std::atomic<bool> is_cut = false;
   std::atomic<bool> is_calling = false;
+
+  std::span<const float> choose_channels(const float* in, std::size_t length) {
+    if (opened_input_channels == input_channels) return {in, length * input_channels};
+    const std::span first = std::span{chosen_input}.first(std::min(length, chosen_input.size()));
+    for (std::size_t index = 0; index < first.size(); ++index) first[index] = in[index * opened_input_channels];
+    return first;
+  }
 
   static int pass_on(const void* in, void* out, unsigned long length, const PaStreamCallbackTimeInfo* /*times*/,
                      PaStreamCallbackFlags flags, void* self) {
     auto& relay = *static_cast<Relay*>(self);
     const std::span output{static_cast<float*>(out), length * relay.output_channels};
     relay.is_calling = true;
-    if (relay.is_cut) {
+    const Duration heard = time_of_sample(static_cast<std::int64_t>(length), relay.sample_rate_hz).time_since_epoch();
+    relay.has_missed |=
+        (flags & paInputOverflow) != 0 || (relay.losses && relay.losses->count(heard, relay.clock.now()));
+    if (relay.is_cut || relay.is_astray) {
       std::ranges::fill(output, 0.0F);
+      relay.has_missed = true;
     } else {
-      relay.callback({static_cast<const float*>(in), length * relay.input_channels}, output,
-                     (flags & paInputOverflow) != 0);
+      relay.callback(relay.choose_channels(static_cast<const float*>(in), length), output,
+                     std::exchange(relay.has_missed, false));
     }
     relay.is_calling = false;
     return paContinue;
@@ -121,10 +142,17 @@ SoundSystem::~SoundSystem() {
 }
 
 SoundStream::SoundStream(const Settings& settings)
-    : card_name_(main_card(settings).name), relay_(std::make_shared<Relay>()) {
+    : card_name_(main_card(settings).name), relay_(std::make_shared<Relay>()), home_(settings.home) {
   relay_->input_channels = settings.input ? settings.input->channels : 0;
   relay_->output_channels = settings.output ? settings.output->channels : 0;
-  const auto input_parameters = parameters_of(settings.input, settings.latency_s);
+  auto input_parameters = parameters_of(settings.input, settings.latency_s);
+  const SoundCard& card = main_card(settings);
+  // Asked for one channel, a sound server mixes left and right.
+  if (input_parameters && relay_->input_channels == 1 && card.input_channels > 1) input_parameters->channelCount = 2;
+  relay_->opened_input_channels = input_parameters ? input_parameters->channelCount : 0;
+  if (settings.input && card.system.ends_with("WASAPI")) relay_->losses.emplace();
+  if (card.system == "ALSA" && card.name.find("(hw:") == std::string::npos)
+    anchored_ = settings.input ? Direction::kInput : Direction::kOutput;
   const auto output_parameters = parameters_of(settings.output, settings.latency_s);
   const PaStreamParameters* const input = input_parameters ? &*input_parameters : nullptr;
   const PaStreamParameters* const output = output_parameters ? &*output_parameters : nullptr;
@@ -132,8 +160,10 @@ SoundStream::SoundStream(const Settings& settings)
   sample_rate_hz_ = settings.sample_rate_hz.value_or(kUsualSampleRateHz);
   if (!settings.sample_rate_hz &&
       portaudio().is_format_supported(input, output, sample_rate_hz_) != paFormatIsSupported) {
-    sample_rate_hz_ = main_card(settings).default_rate_hz;
+    sample_rate_hz_ = card.default_rate_hz;
   }
+  relay_->sample_rate_hz = sample_rate_hz_;
+  relay_->chosen_input.resize(sample_rate_hz_ / kCallbacksPerS);
 
   check(portaudio().open_stream(&stream_, input, output, sample_rate_hz_, sample_rate_hz_ / kCallbacksPerS, paDitherOff,
                                 Relay::pass_on, relay_.get()),
@@ -149,7 +179,9 @@ double SoundStream::output_latency_s() const { return portaudio().get_stream_inf
 
 void SoundStream::start(Callback callback) {
   relay_->callback = std::move(callback);
+  relay_->is_astray = !home_->empty();
   check(portaudio().start_stream(stream_), "start");
+  if (anchored_) anchor_ = anchor_stream(*anchored_, *home_, relay_->is_astray);
 }
 
 bool SoundStream::is_running() const { return portaudio().is_stream_active(stream_) == 1; }

@@ -12,23 +12,6 @@
 
 namespace hartwave {
 
-void keep_old_file(const std::string& path, const Callbacks& callbacks) {
-  namespace fs = std::filesystem;
-  std::error_code error;
-  const fs::path given = path_of(path);
-  if (path == kStandardStream || !fs::is_regular_file(given, error) || fs::file_size(given, error) == 0) return;
-  // A link is to go on pointing at the newest file.
-  const fs::path old = fs::is_symlink(given, error) ? fs::canonical(given, error) : given;
-  fs::path kept;
-  for (int number = 1; kept.empty() || fs::exists(fs::symlink_status(kept, error)); ++number) {
-    kept = fs::path{old}.replace_extension(path_of(fmt::format(".{}{}", number, old.extension().string())));
-  }
-  fs::rename(old, kept, error);
-  if (error)
-    throw Failure(fmt::format("{} exists, and cannot be kept as {}: {}", path, kept.string(), error.message()));
-  callbacks.tell(fmt::format("{} exists, and is kept as {}", path, kept.string()));
-}
-
 // The first file is begun at once, so that a path that cannot be written is refused before any audio is heard.
 Recorder::Recorder(Options options, AudioFormat format, Callbacks callbacks)
     : options_(std::move(options)), format_(format), callbacks_(std::move(callbacks)) {
@@ -62,9 +45,9 @@ void Recorder::begin_file(Date start) {
     std::erase_if(stamp, [](char letter) { return letter == '-' || letter == ':'; });
     path.replace_filename(path_of(fmt::format("{}-{}Z{}", path.stem().string(), stamp, path.extension().string())));
     room_ = static_cast<std::uint64_t>(std::llround(*options_.every_s * format_.sample_rate_hz)) * format_.channels;
-    keep_old_file(path.string(), callbacks_);
   }
-  file_.emplace(path.string(), format_, options_.every_s.value_or(options_.longest_s.value_or(INFINITY)), start);
+  file_.emplace(OutputFile{path.string(), {.is_live = true, .callbacks = callbacks_}}, format_,
+                options_.every_s.value_or(options_.longest_s.value_or(INFINITY)), start);
 }
 
 }  // namespace hartwave

@@ -33,7 +33,7 @@ std::optional<HexLog> log_in(const std::string& path) {
     throw Failure(fmt::format("{} holds hartwave's own events, or is a page: give the recording itself", path));
   }
   HexLog log = read_hex_log(text, path);
-  return std::ranges::any_of(log.bursts, &Burst::holds_frames) ? std::optional{std::move(log)} : std::nullopt;
+  return log.has_frames() ? std::optional{std::move(log)} : std::nullopt;
 }
 
 void report_decoded(Decoder& decoder, const std::string& name, const AnalysisOptions& options,
@@ -81,8 +81,8 @@ void report_file(const std::string& path, const DecoderOptions& options, const R
 
 void report_logs(const std::string& name, std::vector<HexLog> logs, const DecoderOptions& options,
                  const ReportSinks& sinks) {
-  const FramesToExplain frames = bursts_to_explain(std::move(logs), options.callbacks);
-  const bool is_timed = has_stamps(frames.bursts);
+  const FramesToExplain frames = bursts_to_explain(std::move(logs), options.analysis.start_date, options.callbacks);
+  const bool is_timed = frames.has_stamps();
   std::optional<ReportWriter> writer;
   const auto begun = [&]() -> ReportWriter& {
     return writer ? *writer

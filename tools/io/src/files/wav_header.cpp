@@ -26,17 +26,23 @@ std::string broadcast_chunk(Date start, int sample_rate_hz) {
   return chunk("bext", body);
 }
 
+std::string software_chunk(std::string name) {
+  name.append(2 - name.size() % 2, '\0');  // It ends in a zero, and has an even length.
+  return chunk("LIST", "INFO" + chunk("ISFT", name));
+}
+
 }  // namespace
 
 std::string wav_header(const AudioFormat& format, std::optional<std::uint64_t> data_bytes, bool has_room_to_grow,
-                       std::optional<Date> start) {
+                       std::optional<Date> start, std::string_view software) {
   const int instant_bytes = format.channels * kWavSampleBytes;
   const std::string description =
       chunk("fmt ", little_endian(1 /* PCM */, 2) + little_endian(format.channels, 2) +
                         little_endian(format.sample_rate_hz, 4) +
                         little_endian(format.sample_rate_hz * instant_bytes, 4) + little_endian(instant_bytes, 2) +
                         little_endian(8 * kWavSampleBytes, 2)) +
-      (start ? broadcast_chunk(*start, format.sample_rate_hz) : "");
+      (start ? broadcast_chunk(*start, format.sample_rate_hz) : "") +
+      (software.empty() ? "" : software_chunk(std::string{software}));
   std::string room = has_room_to_grow ? chunk("JUNK", std::string(kLongLengthsBytes, '\0')) : "";
   const std::uint64_t size = data_bytes.value_or(0);
   const std::uint64_t riff_size = 4 + room.size() + description.size() + 8 + size;

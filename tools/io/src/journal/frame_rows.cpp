@@ -154,20 +154,26 @@ void insert(Database& database, Time time, const FrameEvent& event) {
   }
 }
 
-void each_frame(Database& database, TimeSpan span, const Profiles& profiles, const EventSink& sink) {
-  std::map<int, stack::Interpreter> interpreters;
-  std::map<std::int64_t, stack::Device> devices;
+namespace {
+
+struct StoredFrame {
+  FrameEvent event;
+  std::optional<std::int64_t> device;
+  std::optional<Duration> request;
+  bool is_retry = false;
+};
+
+/// So few that no query is open for long.
+std::vector<StoredFrame> first_frames_in(Database& database, TimeSpan span) {
+  std::vector<StoredFrame> frames;
   for (Database::Rows row =
-           database.query("SELECT * FROM frame WHERE time_ns BETWEEN ? AND ?", span.start - kRunUp, span.end);
+           database.query("SELECT * FROM frame WHERE time_ns BETWEEN ? AND ? LIMIT 500", span.start, span.end);
        row.next();) {
-    FrameEvent event;
+    auto& [event, device, request, is_retry] = frames.emplace_back();
     Origin& origin = event.origin.emplace();
     link::HeardFrame& heard = event.heard;
-    std::optional<std::int64_t> device;
     int integrity = 0;
-    bool is_retry = false;
     int unused = 0;
-    std::optional<Duration> request;
     row.read(origin.time, origin.utc, origin.channel, device, integrity, heard.bytes, heard.preambles, is_retry, unused,
              request);
     heard.integrity =
@@ -175,7 +181,19 @@ void each_frame(Database& database, TimeSpan span, const Profiles& profiles, con
     heard.span = {origin.time, origin.time + std::ssize(heard.bytes) * kCharacterTime};
     read_signal(row, event);
     read_damage(row, heard);
+  }
+  return frames;
+}
 
+}  // namespace
+
+void each_frame(Database& database, TimeSpan span, const Profiles& profiles, const EventSink& sink) {
+  std::map<int, stack::Interpreter> interpreters;
+  std::map<std::int64_t, stack::Device> devices;
+  const auto give = [&](StoredFrame& stored) {
+    auto& [event, device, request, is_retry] = stored;
+    const Origin& origin = event.origin.value();
+    const link::HeardFrame& heard = event.heard;
     stack::Interpreter& interpreter = interpreters.try_emplace(origin.channel, profiles.given).first->second;
     if (const auto header = device ? link::parse_header(heard.bytes) : std::nullopt) {
       if (!devices.contains(*device)) devices.emplace(*device, device_by_id(database, *device, profiles));
@@ -187,6 +205,17 @@ void each_frame(Database& database, TimeSpan span, const Profiles& profiles, con
     if (!request) event.message.request.reset();
     if (request && !event.message.request) event.message.request = {origin.time + *request, origin.time};
     if (origin.time >= span.start) sink(event);
+  };
+  const auto dropped_until = [&] { return database.one<Time>("SELECT until_ns FROM dropped WHERE what = 'frames'"); };
+  for (Time from = span.start - kRunUp;;) {
+    std::vector<StoredFrame> frames = first_frames_in(database, {from, span.end});
+    if (frames.empty()) return;
+    const Time next = frames.back().event.origin.value().time + std::chrono::nanoseconds{1};
+    if (next <= from) throw DatabaseFailure("it is damaged");
+    std::ranges::for_each(frames, give);
+    from = next;
+    if (from <= span.end && dropped_until() >= from)
+      throw DatabaseFailure("a limit has dropped its next frames meanwhile");
   }
 }
 

@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <fstream>
 #include <set>
 
 #include "analysis/episode_codes.hpp"
@@ -13,6 +12,7 @@
 #include "hartwave/analysis/failure.hpp"
 #include "io/journal_reader.hpp"
 #include "io/path.hpp"
+#include "io/platform.hpp"
 #include "journal/format.hpp"
 
 namespace hartwave {
@@ -20,23 +20,29 @@ namespace {
 
 using namespace std::chrono_literals;
 
-std::unique_ptr<Database> open_database(const std::string& path) {
+std::unique_ptr<Database> open_as_unchanging(const std::string& name) {
+  std::string uri = "file:";
+  for (const unsigned char letter : name) uri += letter == '/' ? "/" : '%' + to_hex(letter, 2);
+  return std::make_unique<Database>(uri + "?immutable=1", SQLITE_OPEN_READONLY | SQLITE_OPEN_URI);
+}
+
+/// Sets `written_at` if the file is read with no lock, and so must not change.
+std::unique_ptr<Database> open_database(const std::string& path,
+                                        std::optional<std::filesystem::file_time_type>& written_at) {
   namespace fs = std::filesystem;
   std::error_code error;
   const fs::file_status status = fs::status(path_of(path), error);
   if (error || !fs::is_regular_file(status)) throw DatabaseFailure(error ? error.message() : "it is not a file");
-  const std::string name = fs::absolute(path_of(path)).string();
-  // A connection that may write tidies the log away when it closes. SQLite falls back to reading by itself.
-  auto database = std::make_unique<Database>(name, SQLITE_OPEN_READWRITE);
-  if (sqlite3_exec(database->connection(), "PRAGMA user_version", nullptr, nullptr, nullptr) != SQLITE_OK &&
-      !fs::exists(path_of(name + "-wal"), error)) {
-    const int code = sqlite3_errcode(database->connection());
-    // In a folder that cannot be written, there can be no log. With none there, nobody is writing either.
-    if (code == SQLITE_CANTOPEN || code == SQLITE_READONLY) {
-      std::string uri = "file:";
-      for (const unsigned char letter : name) uri += letter == '/' ? "/" : '%' + to_hex(letter, 2);
-      database = std::make_unique<Database>(uri + "?immutable=1", SQLITE_OPEN_READONLY | SQLITE_OPEN_URI);
-    }
+  const std::string name = fs::canonical(path_of(path)).string();
+  // With no log beside it, nobody is writing. A log that another user made would lock its owner out.
+  std::unique_ptr<Database> database;
+  if (!fs::exists(path_of(name + "-wal"), error) &&
+      !(is_own_file(name) && may_write(name) && may_write(path_of(name).parent_path().string()))) {
+    written_at = fs::last_write_time(path_of(name));
+    database = open_as_unchanging(name);
+  } else {
+    // A connection that may write tidies the log away when it closes. SQLite falls back to reading by itself.
+    database = std::make_unique<Database>(name, SQLITE_OPEN_READWRITE);
   }
   database->execute("PRAGMA temp_store = MEMORY; BEGIN");
   // Version 0 is of a writer that was stopped before it had made the tables.
@@ -47,19 +53,11 @@ std::unique_ptr<Database> open_database(const std::string& path) {
 
 }  // namespace
 
-bool may_be_journal(const std::string& path) {
-  constexpr std::string_view kSignature = "SQLite format 3";
-  std::error_code error;
-  std::string beginning(kSignature.size(), '\0');
-  return std::filesystem::is_regular_file(path_of(path), error) &&
-         std::ifstream{path, std::ios::binary}.read(beginning.data(), std::ssize(beginning)) && beginning == kSignature;
-}
-
 JournalReader::JournalReader(std::string path, AnalysisOptions options, stack::Catalog catalog)
     : path_(std::move(path)), options_(std::move(options)), profiles_(std::make_unique<journal::Profiles>()) {
   profiles_->given = std::move(catalog);
   guard([&] {
-    database_ = open_database(path_);
+    database_ = open_database(path_, written_at_);
     profiles_->kept = journal::kept_profiles(*database_, notes_);
     choose_stretch();
     resolve_devices();
@@ -96,15 +94,27 @@ Ending JournalReader::give_frames(const EventSink& sink) {
 }
 
 void JournalReader::give_audio(const std::function<void(const Origin&, const Bytes&)>& sink) {
-  for (Database::Rows row = database_->query(
-           "SELECT start_ns, channel, utc_us, wav FROM clip WHERE end_ns >= ? AND start_ns <= ? ORDER BY id",
-           span_.start, span_.end);
-       row.next();) {
-    Origin start;
-    Bytes wav;
-    row.read(start.time, start.channel, start.utc, wav);
-    if (is_wanted(start.channel)) sink(start, wav);
-  }
+  end_snapshot();
+  guard([&] {
+    for (std::int64_t id = 0;;) {
+      Origin start;
+      Bytes wav;
+      {
+        Database::Rows row = database_->query(
+            "SELECT id, start_ns, channel, utc_us, wav FROM clip WHERE id > ? AND end_ns >= ? AND start_ns <= ? ORDER "
+            "BY id",
+            id, span_.start, span_.end);
+        if (!row.next()) return;
+        row.read(id, start.time, start.channel, start.utc, wav);
+      }
+      if (is_wanted(start.channel)) sink(start, wav);
+    }
+  });
+}
+
+// Whoever takes the output may wait for hours, and the writer's log cannot be emptied while a transaction is open.
+void JournalReader::end_snapshot() {
+  if (sqlite3_get_autocommit(database_->connection()) == 0) guard([&] { database_->execute("COMMIT"); });
 }
 
 // The frame in which a device gave its long address or its tag is most often before the stretch, or in another run.
@@ -140,7 +150,7 @@ void JournalReader::write_notes() {
   }
   const bool has_stretch = options_.stretch.from || options_.stretch.to;
   if (has_stretch && dropped_until("frames").value_or(Time::min()) >= span_.start)
-    notes_.emplace_back("So the talkers' figures are of whole minutes.");
+    notes_.emplace_back("So the counts of frames are of whole minutes.");
   if (database_->one<int>("SELECT 1 FROM run WHERE is_filtered AND end_ns >= ? AND start_ns <= ?", span_.start,
                           span_.end)) {
     notes_.emplace_back("The journal was written through a filter, so it may lack frames and episodes.");
@@ -194,7 +204,10 @@ std::vector<Event> JournalReader::episodes_and_states() {
 
 Ending JournalReader::sum_up(std::vector<Event>& chosen) {
   const Origin start = dated(span_.start);
-  if (span_.end < span_.start) return {.audio_length = Duration{}, .start = start, .end = start};
+  if (span_.end < span_.start) {
+    end_snapshot();
+    return {.audio_length = Duration{}, .start = start, .end = start};
+  }
   const Origin end = dated(span_.end);
   Tally tally;
   tally.begin_at(span_.start);
@@ -219,12 +232,14 @@ Ending JournalReader::sum_up(std::vector<Event>& chosen) {
   Ending ending = tally.sum_up(start, end, heard, std::move(devices));
   ending.outside = outside_ + time_skipped();
   ending.lacks_frames = dropped_until("frames").value_or(Time::min()) >= span_.start;
-  if (is_in_doubt_) ending.doubts.emplace_back("The journal lacks some of what would show that all was well.");
+  if (is_in_doubt_)
+    ending.doubts.emplace_back("The journal's record of this time is incomplete, so something may have been missed.");
   for (DeviceSummary& device : ending.states) {
     if (outlasts_journal_) device.last = after_listening(device.last, end);
     device.watched += ending.outside;
     device.was_always_clear &= ending.outside == Duration{};
   }
+  end_snapshot();
   return ending;
 }
 
@@ -274,6 +289,9 @@ std::vector<Talker> JournalReader::talkers() {
 void JournalReader::guard(const std::function<void()>& work) const {
   try {
     work();
+    std::error_code error;
+    if (written_at_ && *written_at_ != std::filesystem::last_write_time(path_of(path_), error))
+      throw DatabaseFailure("a writer began while it was read, so read it again");
   } catch (const DatabaseFailure& failure) {
     throw Failure(fmt::format("cannot read journal {}: {}", path_, failure.what()));
   }

@@ -177,11 +177,13 @@ std::vector<TimeSpan> JournalReader::spans_worth_showing(const std::vector<Episo
 void JournalReader::give_trends(ReportWriter& report) {
   Trends& trends = report.trends_of_all();
   const TimeSpan span = minutes_span();
+  std::vector<Origin> minutes;
   for (Database::Rows row =
            database_->query("SELECT time_ns, utc_us FROM minute WHERE time_ns BETWEEN ? AND ?", span.start, span.end);
        row.next();) {
-    report.mark_date({row.take<Time>(), 1, row.take<std::optional<Date>>()});
+    minutes.push_back({row.take<Time>(), 1, row.take<std::optional<Date>>()});
   }
+  for (const Origin& minute : minutes) report.mark_date(minute);
   journal::each_talker(*database_, span, [&](Time minute, const Talker& talker) {
     if (is_wanted(talker.channel)) trends.add(minute, talker);
   });

@@ -11,6 +11,7 @@
 #include "analysis/words.hpp"
 #include "hartwave/analysis/failure.hpp"
 #include "io/path.hpp"
+#include "io/platform.hpp"
 #include "io/wav_header.hpp"
 #include "stack/strings.hpp"
 
@@ -22,15 +23,25 @@ using namespace std::chrono_literals;
 /// 12.1, and not 12.100000381.
 double shortest_double(float number) { return parse_all<double>(fmt::format("{}", number)).value_or(NAN); }
 
+/// Another user's SQLite may leave an empty log, which the owner cannot open. An absolute path cannot be one of the
+/// names that SQLite gives a meaning of their own.
+std::string cleared_path(const std::string& path) {
+  std::error_code error;
+  const std::string name = std::filesystem::weakly_canonical(path_of(path)).string();
+  const std::string log = name + "-wal";
+  if (std::filesystem::file_size(path_of(log), error) == 0 && !may_write(log)) {
+    for (const std::string& each : {log, name + "-shm"}) std::filesystem::remove(path_of(each), error);
+  }
+  return name;
+}
+
 }  // namespace
 
-// An absolute path cannot be one of the names that SQLite gives a meaning of their own.
 Store::Store(const JournalOptions& options)
-    : options_(options),
-      lock_(options.path),
-      database_(std::filesystem::absolute(path_of(options.path)).string(), SQLITE_OPEN_READWRITE) {
+    : options_(options), lock_(options.path), database_(cleared_path(options.path), SQLITE_OPEN_READWRITE) {
   const int version = version_of(database_);
-  if (version == 0) database_.execute("PRAGMA auto_vacuum = INCREMENTAL");
+  // Each commit writes some pages whole, so small pages spare a memory card.
+  if (version == 0) database_.execute("PRAGMA page_size = 1024; PRAGMA auto_vacuum = INCREMENTAL");
   // With a write-ahead log, readers and the writer never wait for each other, and a crash loses no commit.
   database_.execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA journal_size_limit = 4194304");
   transact([&] {
@@ -108,7 +119,7 @@ void Store::write_gap(const Origin& last_end, const Origin& start, const Memory:
     const auto is_it = [&](const DeviceMemory& each) { return std::pair{each.channel, each.device.address} == place; };
     const bool stays = std::ranges::any_of(memory_.devices, is_it);
     DeviceState closing = after_listening(state, last_end);
-    if (!stays) closing.text = "From here on it is not expected.";
+    if (!stays) closing.text = "It was removed with --journal-forget, so it is no longer missed.";
     if (stays && closing.text == state.text) continue;
     insert(database_, placement, closing, !stays);
     if (gap.is_seamless && stays) closing_rows_[place] = sqlite3_last_insert_rowid(database_.connection());
@@ -204,7 +215,7 @@ void Store::write_minute(const Minute& minute, const Placement& placement) {
   }
 }
 
-void Store::trim() {
+void Store::trim(bool is_last) {
   if (!options_.max_age_s && !options_.max_bytes) return;
   const auto number = [&](const char* sql) { return database_.one<double>(sql).value_or(0); };
   const auto is_too_large = [&] {
@@ -217,7 +228,11 @@ void Store::trim() {
   for (bool goes_on = true; goes_on;) {
     transact([&] {
       const Time end = database_.one<Time>("SELECT max(end_ns) FROM run").value_or(Time{});
-      if (options_.max_age_s) drop_older_than(database_, end - from_seconds(*options_.max_age_s));
+      // Dropping a few frames at every commit would double what is written.
+      if (options_.max_age_s && (is_last || end >= next_ageing_)) {
+        drop_older_than(database_, end - from_seconds(*options_.max_age_s));
+        next_ageing_ = end + std::min<Duration>(1min, from_seconds(*options_.max_age_s) / 10);
+      }
       for (int drops = 0; goes_on && drops < kDropsAtOnce; ++drops) goes_on = is_too_large() && drop_some(database_);
       database_.execute("PRAGMA incremental_vacuum");
     });

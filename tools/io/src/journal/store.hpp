@@ -42,7 +42,7 @@ class Store {
   /// Writes all of it or nothing.
   void write(const Batch& batch);
   /// Drops what the limits do not allow.
-  void trim();
+  void trim(bool is_last);
 
  private:
   void transact(const std::function<void()>& work);
@@ -63,6 +63,7 @@ class Store {
   bool has_recording_ = false;
   std::optional<Date> latest_date_;
   std::optional<Placement> placement_;
+  Time next_ageing_;
   /// After a seamless start: the rows that ended the last run's states, until this run takes each device over.
   std::map<std::pair<int, link::Address>, std::int64_t> closing_rows_;
   std::map<std::int64_t, Episode> alarms_;  ///< Those whose peak has changed, until their rows have it.

@@ -20,7 +20,8 @@ namespace {
 using namespace std::chrono_literals;
 using journal::Batch;
 
-constexpr auto kWriteInterval = 250ms;
+/// A kill is to lose less than a second, and each commit wears a memory card.
+constexpr auto kWriteInterval = 800ms;
 constexpr auto kRetryInterval = 1s;
 constexpr std::size_t kEagerEvents = 1000;
 /// What may wait for the disk: 40 minutes of a busy loop's frames, and four minutes of audio. Episodes get more room.
@@ -220,7 +221,7 @@ class JournalWriter::State {
       is_last = is_closed_;
       // A quiet loop is worth a write only now and then, to spare a memory card.
       if (!is_last && !error_ && waiting_.events.empty() && waiting_.clips.empty() &&
-          waiting_.now.time < written_until + 500ms)
+          waiting_.now.time < written_until + 1s)
         continue;
       if (!waiting_.start) continue;
       Batch batch = take_batch();
@@ -231,7 +232,7 @@ class JournalWriter::State {
       try {
         store_.write(batch);
         batch = {};
-        store_.trim();
+        store_.trim(is_last);
       } catch (const std::exception& failure) {
         error = failure.what();
       }

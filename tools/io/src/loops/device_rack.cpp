@@ -8,8 +8,8 @@
 
 #include "analysis/words.hpp"
 #include "hartwave/analysis/failure.hpp"
+#include "io/output_file.hpp"
 #include "io/path.hpp"
-#include "io/port.hpp"
 #include "io/text_file.hpp"
 
 namespace hartwave {
@@ -115,7 +115,7 @@ void DeviceRack::save() {
   for (const auto& [name, state] : states_) {
     text += fmt::format("{}{}\n{}{}", kDeviceMark, name, state, state.ends_with('\n') ? "" : "\n");
   }
-  replace_file(state_path_, text);
+  write_whole({state_path_, {.mark = kStateHeader}}, text);
 }
 
 }  // namespace hartwave

@@ -1,13 +1,10 @@
 #include "io/frame_tap.hpp"
 
-#include <array>
 #include <thread>
 #include <utility>
 
 #include "hartwave/analysis/failure.hpp"
-#include "hartwave/stack/codec.hpp"
 #include "io/loop.hpp"
-#include "stack/codes.hpp"
 
 namespace hartwave {
 namespace {
@@ -20,21 +17,6 @@ constexpr Duration kLongestStep = 5s;
 constexpr Duration kReopenInterval = 1s;
 /// A frame is known only once it has ended, and the longest takes this long.
 constexpr Duration kLongestFrame = 2600ms;
-
-/// Asks for all that any device publishes. The server takes that at the address of the device that it is itself.
-bool subscribe(Loop& server) {
-  const link::Outcome found = server.transact({stack::make_request(link::Address::polling(0), command::kIdentify)});
-  const auto identity = found.reply ? stack::parse_identity(stack::payload_of(*found.reply).data) : std::nullopt;
-  if (!identity) return false;
-  constexpr std::uint8_t kEverything = 0x0F;
-  constexpr std::uint8_t kProcessData = 0x01;
-  return std::ranges::any_of(std::array{kEverything, kProcessData}, [&](std::uint8_t flags) {
-    const Bytes any_device{0, 0, 0, 0, 0, 0, flags};
-    const link::Outcome outcome =
-        server.transact({stack::make_request(identity->address(), command::kWriteSubscription, any_device)});
-    return outcome.reply && stack::payload_of(*outcome.reply).is_success();
-  });
-}
 
 }  // namespace
 
@@ -50,10 +32,12 @@ void FrameTap::open() {
   const LoopPlace place = parse_loop(options_.place);
   opened_at_ = clock_.now();
   if (const auto* const serial = std::get_if<SerialPlace>(&place)) {
+    const std::string path = port_ ? port_->path() : serial->path;
     // With no station attached, it has nothing to send.
     const std::shared_ptr<Medium> modem =
-        open_serial(*serial, options_, [this](const link::HeardFrame& frame) { heard_.push_back(frame); });
+        open_serial({path}, options_, [this](const link::HeardFrame& frame) { heard_.push_back(frame); });
     opened_at_ = clock_.now();
+    if (!port_) port_.emplace(path);
     listen_ = [modem] { modem->step(); };
     return;
   }
@@ -63,7 +47,7 @@ void FrameTap::open() {
         if (listen_ || frame.frame().value_or(link::Frame{}).kind == link::FrameKind::kBurst) heard_.push_back(frame);
       });
   opened_at_ = Time{clock_.now() - server->now()};
-  if (!subscribe(*server))
+  if (!subscribe_to_bursts(*server))
     options_.callbacks.tell("the server took no subscription, so only what it publishes unasked is heard");
   listen_ = [server] { server->idle(kStep); };
 }

@@ -1,12 +1,16 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 
 #include "formats/hart_ip.hpp"
 #include "hartwave/analysis/failure.hpp"
+#include "hartwave/stack/codec.hpp"
 #include "io/loop.hpp"
+#include "io/place.hpp"
 #include "io/platform.hpp"
 #include "net/connection.hpp"
+#include "stack/codes.hpp"
 
 namespace hartwave {
 namespace {
@@ -37,7 +41,11 @@ class HartIpLoop : public Loop {
     // FieldComm's server ignores a secondary host's session, so only the frames say which master this is.
     const hart_ip::SessionTerms asked{link::Master::kPrimary, kAskedInactivityTime};
     const auto response = ask(Id::kInitiate, to_bytes(asked), kSessionTries).response;
-    if (!response) throw Failure("it does not answer");
+    if (!response)
+      throw Failure(
+          transport == Transport::kTcp
+              ? "it takes the connection but does not answer: it may need HART-IP version 2, which hartwave lacks"
+              : "it does not answer");
     if (const auto error = hart_ip::initiate_error(response->status)) throw Failure("it gave no session: " + *error);
     const auto granted = hart_ip::parse_terms(response->body);
     if (response->type != hart_ip::Type::kResponse || !granted) throw Failure("it gave no session");
@@ -174,8 +182,25 @@ class HartIpLoop : public Loop {
 
 }  // namespace
 
+// The server takes that at the address of the device that it is itself.
+bool subscribe_to_bursts(Loop& server) {
+  const link::Outcome found = server.transact({stack::make_request(link::Address::polling(0), command::kIdentify)});
+  const auto identity = found.reply ? stack::parse_identity(stack::payload_of(*found.reply).data) : std::nullopt;
+  if (!identity) return false;
+  constexpr std::uint8_t kEverything = 0x0F;
+  constexpr std::uint8_t kProcessData = 0x01;
+  return std::ranges::any_of(std::array{kEverything, kProcessData}, [&](std::uint8_t flags) {
+    const Bytes any_device{0, 0, 0, 0, 0, 0, flags};
+    const link::Outcome outcome =
+        server.transact({stack::make_request(identity->address(), command::kWriteSubscription, any_device)});
+    return outcome.reply && stack::payload_of(*outcome.reply).is_success();
+  });
+}
+
 std::unique_ptr<Loop> open_hart_ip(const Endpoint& server, const LoopOptions& options,
                                    const link::MasterSettings& master, const link::FrameSink& monitor) {
+  if (const HartIpPlace place{server}; !place.risk().empty() && !options.allows_insecure)
+    throw Failure(place.refusal());
   std::optional<Transport> transport = options.transport;
   const std::string name = "the HART-IP server at " + server.text();
   std::string causes;

@@ -22,6 +22,14 @@ DeviceName parse_device_name(std::string_view text) {
   return name;
 }
 
+std::string HartIpPlace::risk() const {
+  if (is_loopback(server.host)) return "";
+  return fmt::format(
+      "if {} is a new device that also has HART-IP version 2, a version 1 session switches its security off until a "
+      "factory reset",
+      server.host);
+}
+
 LoopPlace parse_loop(std::string_view text) {
   const std::string_view kind = text.substr(0, text.find(':'));
   const std::string rest{text.substr(std::min(text.size(), kind.size() + 1))};

@@ -6,6 +6,8 @@
 #include "hartwave/analysis/audio.hpp"
 #include "hartwave/analysis/failure.hpp"
 #include "io/medium.hpp"
+#include "io/output_file.hpp"
+#include "io/path.hpp"
 #include "loops/rts_key.hpp"
 #include "recordings/sample_format.hpp"
 
@@ -35,7 +37,10 @@ struct Waiter {
   std::function<bool()> should_stop;
 };
 
-Port open_output(const std::string& path, const Waiter& waiter) {
+Port open_output(const std::string& path, const Waiter& waiter, const Callbacks& callbacks) {
+  std::error_code no_such_file;
+  if (std::filesystem::is_regular_file(path_of(path), no_such_file))
+    OutputFile{path, {.is_live = true, .callbacks = callbacks}}.finish();
   std::optional<Port> port;
   waiter.until("output " + path + " has had no reader", [&] {
     port = Port::output(path, waiter.side == Side::kDevices);
@@ -55,7 +60,7 @@ class RawMedium : public Medium {
         lead_(from_seconds(options.latency_ms.value_or(kUsualPipeLatencyMs) / 1000)),
         key_(options.key_port),
         input_(Port::input(place.input_path, side == Side::kDevices)),
-        output_(open_output(place.output_path, waiter_)),
+        output_(open_output(place.output_path, waiter_, options.callbacks)),
         modem_(sample_rate_hz_,
                {.transmitter = options.transmitter, .round_trip = lead_, .has_echo = !options.lacks_echo},
                without_echoes(monitor)),

@@ -87,13 +87,14 @@ class SerialMedium : public Medium {
  private:
   /// Returns once the last has left the port, with the time of that.
   Time write_out(ByteView bytes) {
+    // From before the write, which on Windows returns only when most of the frame is out.
+    const Time end = clock_.now() + std::ssize(bytes) * kCharacterTime;
     for (ByteView left = bytes; !left.empty();) {
       const std::size_t count = port_.write(left, kWriteTimeout);
       if (count == 0 && !should_stop_()) throw Failure(port_.name() + " takes no more bytes");
       left = left.subspan(count);
     }
     // Draining alone would not do: a USB adapter says that it is done while its own buffer still holds the frame.
-    const Time end = clock_.now() + std::ssize(bytes) * kCharacterTime;
     port_.drain();
     std::this_thread::sleep_for(end - clock_.now());
     return end;

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "analysis/monitor.hpp"
+#include "analysis/readings.hpp"
 #include "master/device_values.hpp"
 #include "stack/codes.hpp"
 #include "stack/strings.hpp"
@@ -26,19 +28,6 @@ Settings written_by(const stack::Command& write, Settings settings) {
   return settings;
 }
 
-/// Two devices at one address would both be lost to every host that polls.
-void check_address_is_free(MasterSession& session, const stack::Contact& device, std::uint8_t polling_address) {
-  const stack::Search search = session.host().identify(link::Address::polling(polling_address));
-  if (search.contact && search.contact->identity.device_type == stack::kBridgeDeviceType) return;
-  if (is_io_system(search)) {
-    return session.options().loop.callbacks.tell(
-        fmt::format("the I/O system does not show whether polling address {} is free", polling_address));
-  }
-  const bool is_free = search.contact ? search.contact->identity.address() == device.identity.address()
-                                      : search.exchange.outcome.failure == link::Failure::kNoReply;
-  if (!is_free) throw DeviceFailure(fmt::format("another device answers at polling address {}", polling_address));
-}
-
 /// At address 0 a control system reads the current, and would take 4 mA for clean air.
 void check_current_stays_live(DeviceValues& values, ByteView request) {
   if (request.size() < 2 || request[0] != 0 || request[1] != 0 || values.text_of("loop_current_mode") == "disabled")
@@ -56,13 +45,6 @@ std::optional<stack::Decoded> write_if_different(MasterSession& session, const s
     return std::nullopt;
   Bytes data;
   try {
-    // Left out, even an optional field may change: a new polling address switches the loop current.
-    for (const stack::Field* const field : stack::fields_of(write, device)) {
-      if (!(field->optional || field->default_text) ||
-          std::ranges::count(settings, field->name, &stack::Setting::field) != 0)
-        continue;
-      if (const auto text = values.text_of(field->name)) settings.push_back({field->name, *text});
-    }
     values.complete(write, settings);
     data = stack::encode(write.request, settings, device.identity.revision);
   } catch (const std::invalid_argument& mistake) {
@@ -96,6 +78,9 @@ std::string save_settings(MasterSession& session, const stack::Contact& device) 
   }
   if (std::ranges::count(file.entries, "pv_unit", &stack::SettingsFile::Entry::field) == 0)
     file.measures_in = values.text_of("pv_unit").value_or("");
+  for (const std::string& field : stack::fields_to_match(device)) {
+    if (auto text = values.text_of(field)) file.must_match.push_back({field, std::move(*text)});
+  }
   if (device.profile == nullptr) tell("no profile knows this device, so only its universal settings are saved");
   return stack::settings_text(file, device);
 }
@@ -122,6 +107,19 @@ void check_same_type(MasterSession& session, const stack::Contact& device, const
   }
 }
 
+std::vector<Difference> compare_set_up(MasterSession& session, const stack::Contact& device,
+                                       const stack::SettingsFile& file) {
+  DeviceValues values{session, device};
+  std::vector<Difference> differences;
+  for (const std::string& field : stack::fields_to_match(device)) {
+    const auto saved = std::ranges::find(file.must_match, field, &stack::Setting::field);
+    const std::string in_file = saved == file.must_match.end() ? "" : saved->text;
+    std::optional<std::string> present = values.text_of(field);
+    if (present.value_or("") != in_file) differences.push_back({field, std::move(present), in_file});
+  }
+  return differences;
+}
+
 std::vector<Difference> compare_settings(MasterSession& session, const stack::Contact& device, const Settings& wanted) {
   DeviceValues values{session, device};
   std::vector<Difference> differences;
@@ -129,6 +127,22 @@ std::vector<Difference> compare_settings(MasterSession& session, const stack::Co
     if (auto present = values.text_of(field); present != text) differences.push_back({field, std::move(present), text});
   }
   return differences;
+}
+
+std::optional<std::string> why_out_of_service(MasterSession& session, const stack::Contact& device) {
+  std::optional<DeviceState> last;
+  Monitor monitor{{}, [&](const Event& event) {
+                    if (const auto* const state = std::get_if<DeviceState>(&event)) last = *state;
+                  }};
+  monitor.go_live();
+  monitor.expect_device(subject_of({.device = session.device_of(device)}));
+  session.poller_of(device).poll(session.host(), [&](const stack::Exchange& exchange) {
+    if (exchange.payload()) monitor.hear(session.event_of(exchange));
+  });
+  static_cast<void>(monitor.finish(session.loop().now()));
+  using enum DeviceState::Code;
+  if (!last || !(last->code == kInhibited || last->code == kDeviceFault)) return std::nullopt;
+  return last->text;
 }
 
 bool parks_current(const stack::Contact& device, const Difference& difference) {

@@ -36,11 +36,14 @@ void DeviceValues::complete(const stack::Command& write, std::vector<stack::Sett
   const std::vector<const stack::Field*> fields = stack::fields_of(write, device_);
   for (const stack::Field* const field : fields) {
     const bool is_given = std::ranges::count(given, field->name, &stack::Setting::field) != 0;
-    if (field->optional && !is_given && !field->default_text)
-      session_.options().loop.callbacks.tell(field->name + " is left out, so the device chooses it, and may change it");
-    if (field->optional || field->in_slot) break;
-    if (field->default_text || is_given) continue;
+    if (field->in_slot) break;
+    if (is_given) continue;
     const std::optional<std::string> text = text_of(field->name, given);
+    if (!text && field->optional && !field->default_text) {
+      session_.options().loop.callbacks.tell(field->name +
+                                             " cannot be read, so the device chooses it, and may change it");
+      break;
+    }
     if (!text) continue;
     const auto unit = std::ranges::find(given, field->unit_from, &stack::Setting::field);
     const auto unit_field = std::ranges::find(fields, field->unit_from, &stack::Field::name);
@@ -56,6 +59,18 @@ void DeviceValues::complete(const stack::Command& write, std::vector<stack::Sett
     }
     settings.push_back({field->name, *text});
   }
+}
+
+void check_address_is_free(MasterSession& session, const stack::Contact& device, std::uint8_t polling_address) {
+  const stack::Search search = session.host().identify(link::Address::polling(polling_address));
+  if (search.contact && search.contact->identity.device_type == stack::kBridgeDeviceType) return;
+  if (is_io_system(search)) {
+    return session.options().loop.callbacks.tell(
+        fmt::format("the I/O system does not show whether polling address {} is free", polling_address));
+  }
+  const bool is_free = search.contact ? search.contact->identity.address() == device.identity.address()
+                                      : search.exchange.outcome.failure == link::Failure::kNoReply;
+  if (!is_free) throw DeviceFailure(fmt::format("another device answers at polling address {}", polling_address));
 }
 
 }  // namespace hartwave

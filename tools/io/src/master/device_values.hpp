@@ -25,4 +25,7 @@ class DeviceValues {
   std::map<std::uint16_t, stack::Exchange> reads_;
 };
 
+/// Two devices at one address would both be lost to every host that polls. Throws DeviceFailure.
+void check_address_is_free(MasterSession& session, const stack::Contact& device, std::uint8_t polling_address);
+
 }  // namespace hartwave

@@ -9,6 +9,7 @@
 #include "io/master_session.hpp"
 #include "master/device_values.hpp"
 #include "master/typed_request.hpp"
+#include "stack/settings.hpp"
 #include "stack/strings.hpp"
 
 namespace hartwave {
@@ -35,8 +36,9 @@ TypedRequest request_of(MasterSession& session, const stack::Contact& device, co
   return parse_request(device, order.command, order.fields, order.data,
                        [&](const stack::Command& command, std::vector<stack::Setting>& settings) {
                          // A test or a calibration is never made up from what the device happens to hold.
-                         if (command.effect == stack::Effect::kWrite && !settings.empty())
-                           DeviceValues{session, device}.complete(command, settings);
+                         if (command.effect != stack::Effect::kWrite || settings.empty()) return;
+                         stack::require_finite_values(command, settings);
+                         DeviceValues{session, device}.complete(command, settings);
                        });
 }
 
@@ -45,12 +47,29 @@ std::string risk_of(const TypedRequest& request) {
   return describe(request) + (is_known ? " is not a read" : " is not known to be a read");
 }
 
+std::string outcome_unknown_text(const Failure& lost_loop, std::uint16_t command) {
+  return fmt::format("{}; the outcome of command {} is unknown", lost_loop.what(), command);
+}
+
+void check_move(MasterSession& session, const stack::Contact& device, ByteView request) {
+  check_address_is_free(session, device, request[0]);
+  const bool has_mode = request.size() > 1 && device.identity.revision > stack::kOldestRevision;
+  if (has_mode ? request[1] == 0 : request[0] != 0)
+    session.options().loop.callbacks.tell(
+        "after this the current stays at 4 mA, whatever is measured: that is only for multidrop");
+}
+
 /// Gives the state that a command may have changed. Returns what to tell the user of that.
 std::string read_back(MasterSession& session, const stack::Contact& device, std::uint16_t command,
                       const EventSink& sink) {
   const auto step = stack::read_back_for(device.profile, command, device.identity.revision);
   if (!step) return "no command is known that reads it back, so check the device itself";
-  const stack::Exchange state = session.host().send(device, step->command, step->data);
+  stack::Exchange state;
+  try {
+    state = session.host().send(device, step->command, step->data);
+  } catch (const Failure& lost_loop) {
+    throw Failure(outcome_unknown_text(lost_loop, command));
+  }
   if (!state.succeeded())
     return fmt::format("command {} could not read the state back, so check the device itself", step->command);
   sink(session.event_of(state));
@@ -156,6 +175,8 @@ void LoopMaster::send(const stack::Contact& device, const Order& order, const Ev
   const TypedRequest request = request_of(*session_, device, order);
   const link::Frame frame = stack::make_request(device.identity.address(), request.number, request.data);
   const bool is_read = !stack::needs_consent(device.profile, frame);
+  if (request.number == command::kWritePollingAddress && !request.data.empty())
+    check_move(*session_, device, request.data);
   if (!is_read) session_->require_consent(device, fmt::format("command {}", request.number), risk_of(request));
 
   stack::Exchange exchange;
@@ -163,7 +184,7 @@ void LoopMaster::send(const stack::Contact& device, const Order& order, const Ev
     exchange = session_->host().send(device, request.number, request.data);
   } catch (const Failure& lost_loop) {
     if (is_read) throw;
-    throw Failure(fmt::format("{}; the outcome of command {} is unknown", lost_loop.what(), request.number));
+    throw Failure(outcome_unknown_text(lost_loop, request.number));
   }
   const auto event = exchange.outcome.reply ? std::optional{session_->event_of(exchange)} : std::nullopt;
   if (event) sink(*event);

@@ -5,6 +5,8 @@
 #include <charconv>
 #include <cmath>
 
+#include "analysis/stamps.hpp"
+
 namespace hartwave {
 namespace {
 
@@ -109,16 +111,19 @@ std::optional<Number> parse_local(std::string_view cell, char grouping, Digits* 
 
 /// "14:48:30.254", with any date before it and any zone after it.
 std::optional<Number> parse_time_of_day(std::string_view cell, Digits* digits) {
-  const std::size_t colon = cell.find(':');
-  if (colon == 0 || colon == std::string_view::npos || cell.size() < colon + 6 || cell[colon + 3] != ':') return {};
-  const std::size_t hour_digits = colon >= 2 && is_digit(cell[colon - 2]) ? 2 : 1;
-  const std::string_view rest = cell.substr(colon + 4);
-  const auto hours = parse_plain(cell.substr(colon - hour_digits, hour_digits), nullptr);
-  const auto minutes = parse_plain(cell.substr(colon + 1, 2), nullptr);
-  const auto seconds = parse_local(rest.substr(0, rest.find_first_not_of("0123456789.,")), 0, digits);
-  if (!is_digit(cell.front()) || !hours || !minutes || !seconds) return std::nullopt;
-  if (digits != nullptr) digits->significant = std::numeric_limits<double>::max_digits10;
-  return Number{(hours->value * 60 + minutes->value) * 60 + seconds->value, {Quantity::kTime, 1}, true};
+  if (cell.find(':') == std::string_view::npos) return std::nullopt;
+  // A day in a spelling that is not known is passed over.
+  std::string_view from_time = cell.substr(cell.find_last_not_of("0123456789", cell.find(':') - 1) + 1);
+  const bool begins_with_digit = is_digit(cell.front());
+  std::optional<WrittenStamp> stamp = take_written_stamp(cell);
+  if ((!stamp || !stamp->time) && begins_with_digit) stamp = take_written_stamp(from_time);
+  if (!stamp || !stamp->time || !stamp->decimals) return std::nullopt;
+  if (digits != nullptr) *digits = {std::numeric_limits<double>::max_digits10, power_of_ten(-*stamp->decimals)};
+  const auto day = stamp->has_year ? stamp->sure_day() : std::nullopt;
+  return Number{std::chrono::duration<double>{*stamp->time}.count(),
+                {Quantity::kTime, 1},
+                true,
+                day ? static_cast<double>(day->time_since_epoch().count()) : kMissing};
 }
 
 bool marks_missing_reading(std::string_view cell) {

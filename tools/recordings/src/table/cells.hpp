@@ -20,6 +20,7 @@ struct Number {
   double value = 0;  ///< kMissing for a mark of a reading that is missing or out of range.
   Unit unit;         ///< If the cell names one, the value is already in seconds, volts or hertz.
   bool is_time_of_day = false;
+  double day = kMissing;  ///< Of a time of day, since 1970.
 };
 
 /// How finely a number was written.

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <iterator>
 
+#include "analysis/stamps.hpp"
 #include "dsp/quantile.hpp"
 #include "hartwave/analysis/failure.hpp"
 #include "hartwave/dsp/receiver.hpp"
@@ -138,6 +139,11 @@ void plan_times(Plan& plan, const Column& times, const Heading& heading, const L
   if (times.unit_in_cells.quantity == Quantity::kTime) unit_s = 1;
   if (!unit_s && named.quantity == Quantity::kTime) unit_s = named.scale;
   if (!unit_s && labels.rate_hz) unit_s = unit_that_fits(spacing.step, *labels.rate_hz, times.rounding);
+  // As seconds, these would be most of a gigahertz, ten hours into the recording.
+  constexpr double kDayS = 86400;
+  if (!unit_s && spacing.step * kDayS * dsp::kLowestSampleRateHz < 1.001 &&
+      may_count_days(dsp::quantile(numbers_in(times))))
+    unit_s = kDayS;
   // Some instruments give the unit of their screen here, and write seconds all the same.
   const bool may_be_seconds = spacing.step * dsp::kLowestSampleRateHz < 1.001;
   if (!unit_s && !may_be_seconds && labels.time_unit.quantity == Quantity::kTime) unit_s = labels.time_unit.scale;

@@ -15,11 +15,20 @@ namespace {
 constexpr std::size_t kMaxKeptRows = 65536;
 constexpr std::size_t kMaxKeptNumbers = 1U << 20U;
 
-/// Makes a time of day count on past midnight, from the stamp before it.
-double count_on(double time_of_day_s, double last_s) {
-  constexpr double kDayS = 86400;
-  return time_of_day_s + kDayS * std::max(std::round((last_s - time_of_day_s) / kDayS), 0.0);
-}
+/// Counts seconds from the first midnight. Times with no day are taken to pass midnight where they fall back.
+class ColumnClock {
+ public:
+  double count_on(const Number& stamp) {
+    constexpr double kDayS = 86400;
+    const double days_by_time = std::max(std::round((last_s_ - stamp.value) / kDayS), 0.0);
+    if (std::isnan(first_day_)) first_day_ = stamp.day - days_by_time;
+    return last_s_ = stamp.value + kDayS * (std::isnan(stamp.day) ? days_by_time : stamp.day - first_day_);
+  }
+
+ private:
+  double last_s_ = 0;
+  double first_day_ = kMissing;
+};
 
 class TableReader : public SampleSource {
  public:
@@ -30,7 +39,7 @@ class TableReader : public SampleSource {
         line_number_(static_cast<std::int64_t>(layout_.first_row)),
         row_(layout_.columns.size()),
         columns_(row_.size()),
-        last_clock_s_(row_.size()),
+        clocks_(row_.size()),
         plan_(learn_from_first_rows(options)),
         values_(plan_.channels.size()),
         grid_(plan_.is_even, plan_.rate_hz, values_.size()) {}
@@ -124,7 +133,7 @@ class TableReader : public SampleSource {
         continue;
       }
       has_number = true;
-      if (number->is_time_of_day) row_[k] = last_clock_s_[k] = count_on(row_[k], last_clock_s_[k]);
+      if (number->is_time_of_day) row_[k] = clocks_[k].count_on(*number);
       if (may_be_time && !std::isnan(row_[k])) columns_[k].rounding.learn(row_[k], digits);
       if (is_learning && number->unit.quantity != Quantity::kUnknown) columns_[k].unit_in_cells = number->unit;
     }
@@ -162,7 +171,7 @@ class TableReader : public SampleSource {
   Cells cells_;
   std::vector<double> row_;
   std::vector<Column> columns_;
-  std::vector<double> last_clock_s_;
+  std::vector<ColumnClock> clocks_;
   std::vector<std::int64_t> kept_lines_;
   std::size_t replayed_ = 0;
   Faults skipped_lines_;

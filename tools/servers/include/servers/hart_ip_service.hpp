@@ -27,10 +27,9 @@ class HartIpService : public Service {
   /// For so long after a write's response, the same datagram means that the response was lost.
   static constexpr Duration kResendingTime = std::chrono::seconds{10};
 
-  /// The first three must outlive the service. With `only_subscribers`, a session gets no bursts until it asks for
-  /// them.
-  HartIpService(Peers& peers, RequestQueue& queue, const OwnDevice& own, bool only_subscribers = false)
-      : peers_(peers), queue_(queue), own_(own), only_subscribers_(only_subscribers) {}
+  /// The first three must outlive the service. With `publishes_to_all`, a session gets bursts unasked.
+  HartIpService(Peers& peers, RequestQueue& queue, const OwnDevice& own, bool publishes_to_all = false)
+      : peers_(peers), queue_(queue), own_(own), publishes_to_all_(publishes_to_all) {}
 
   /// Passes on what the loop has brought, and runs the timers.
   void advance(Time now, const RequestQueue::News& news);
@@ -78,7 +77,7 @@ class HartIpService : public Service {
   Peers& peers_;
   RequestQueue& queue_;
   const OwnDevice& own_;
-  bool only_subscribers_;
+  bool publishes_to_all_;
   Time now_;
   std::map<Peer, Client> clients_;
 };

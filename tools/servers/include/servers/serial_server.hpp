@@ -5,6 +5,7 @@
 #include <thread>
 
 #include "io/port.hpp"
+#include "io/port_finder.hpp"
 #include "servers/serial_framing.hpp"
 
 namespace hartwave::modbus {
@@ -34,6 +35,7 @@ class SerialServer {
   Settings settings_;
   Handler handler_;
   Notify notify_;
+  PortFinder finder_;
   std::optional<Port> port_;
   std::atomic<bool> is_stopping_ = false;
   std::thread thread_;

@@ -12,7 +12,7 @@ class Subscriptions {
  public:
   static constexpr std::size_t kMaxDevices = 64;
 
-  Subscriptions() : Subscriptions(true) {}
+  Subscriptions() : Subscriptions(false) {}
   explicit Subscriptions(bool starts_with_all);
 
   /// Nothing for any other command.

@@ -130,7 +130,7 @@ void HartIpService::initiate(const Peer& peer, Client& client, const Message& me
   const std::chrono::milliseconds asked = terms->inactivity_time;
   terms->inactivity_time =
       asked < kShortestInactivityTime ? kUsualInactivityTime : std::min(asked, kLongestInactivityTime);
-  if (!client.inactivity_time) client.subscriptions = Subscriptions{!only_subscribers_};
+  if (!client.inactivity_time) client.subscriptions = Subscriptions{publishes_to_all_};
   client.last_write.reset();
   client.inactivity_time = terms->inactivity_time;
   client.last_active = now_;

@@ -25,6 +25,7 @@ SerialServer::SerialServer(Settings settings, Handler handler, Notify notify)
     : settings_(std::move(settings)),
       handler_(std::move(handler)),
       notify_(std::move(notify)),
+      finder_(settings_.path),
       port_(open()),
       thread_([this] { run(); }) {}
 
@@ -33,7 +34,7 @@ SerialServer::~SerialServer() {
   thread_.join();
 }
 
-Port SerialServer::open() const { return Port::serial(settings_.path, settings_.baud, settings_.framing); }
+Port SerialServer::open() const { return Port::serial(finder_.path(), settings_.baud, settings_.framing); }
 
 void SerialServer::run() {
   while (!is_stopping_) {

@@ -21,6 +21,7 @@ using Clock = std::chrono::steady_clock;
 
 constexpr auto kPollInterval = 20ms;
 constexpr auto kRetryInterval = 1s;
+constexpr auto kShortSession = 5s;
 /// At the end, a broker that takes nothing for so long is given up.
 constexpr auto kLastWait = 3s;
 /// libmosquitto would hold back any more.
@@ -123,7 +124,7 @@ class MqttPublisher::State {
       is_last = closed_at_.has_value();
       lock.unlock();
       try {
-        return hold_session();
+        return open_session();
       } catch (const MqttSession::VersionRefused&) {
         version_ = MqttSession::Version::k311;
         is_last = false;
@@ -137,15 +138,35 @@ class MqttPublisher::State {
     }
   }
 
-  /// Returns once all is sent and the publisher is closed.
-  void hold_session() {
+  // A broker ends a session when another client of the same name comes, and most do not say why.
+  void open_session() {
     MqttSession session{options_, version_};
+    const Clock::time_point start = Clock::now();
+    try {
+      hold_session(session);
+    } catch (const Failure& failure) {
+      short_sessions_ = session.was_cut_off() && Clock::now() - start < kShortSession ? short_sessions_ + 1 : 0;
+      if (short_sessions_ < 2) throw;
+      throw Failure(
+          fmt::format("it ends each session at once. Another hartwave may have the topic {}, as a computer of the same "
+                      "name does: give each its own",
+                      options_.topic));
+    }
+  }
+
+  /// Returns once all is sent and the publisher is closed.
+  void hold_session(MqttSession& session) {
     unretained_topics_.clear();
     Clock::time_point last_progress = Clock::now();
     std::set<int> in_flight;
+    std::set<int> first_messages;  // The broker is back only once it has taken these.
     const auto exchange = [&] {
       for (const int number : session.exchange(kPollInterval)) {
         in_flight.erase(number);
+        if (first_messages.erase(number) > 0 && first_messages.empty()) {
+          const std::lock_guard lock{mutex_};
+          error_.reset();
+        }
         std::erase_if(unconfirmed_, [&](const auto& event) { return event.first == number; });
         last_progress = Clock::now();
       }
@@ -158,7 +179,6 @@ class MqttPublisher::State {
     while (session.retained() == nullptr) exchange();
 
     std::unique_lock lock{mutex_};
-    error_.reset();
     // A run that was killed has left its last states, and their devices may never be heard again.
     for (const auto& [topic, state] : *session.retained())
       states_.try_emplace(topic, Retained{as_unknown_state(state)});
@@ -169,7 +189,10 @@ class MqttPublisher::State {
     for (bool is_online = false;; exchange()) {
       const bool is_done = send_more(session, in_flight);
       // Until the states are up to date, those that the broker has retained are not to be believed.
-      if (!std::exchange(is_online, true)) in_flight.insert(session.publish("status", "online", true));
+      if (!std::exchange(is_online, true)) {
+        in_flight.insert(session.publish("status", "online", true));
+        first_messages = in_flight;
+      }
       if (is_done && in_flight.empty()) break;
     }
     in_flight.insert(session.publish("status", "offline", true));
@@ -210,6 +233,7 @@ class MqttPublisher::State {
   // The thread's own.
   std::vector<std::pair<int, std::string>> unconfirmed_;  ///< Events that were sent, by their messages' numbers.
   std::int64_t told_dropped_ = 0;
+  int short_sessions_ = 0;
   MqttSession::Version version_ = MqttSession::Version::k5;
   std::set<std::string> unretained_topics_;
 

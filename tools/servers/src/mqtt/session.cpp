@@ -6,6 +6,7 @@
 
 #include <cerrno>
 #include <cstring>
+#include <thread>
 #include <utility>
 
 #include "hartwave/analysis/failure.hpp"
@@ -33,8 +34,8 @@ struct Libmosquitto {
   decltype(&mosquitto_int_option) int_option = HARTWAVE_FUNCTION(library, mosquitto_int_option);
   decltype(&mosquitto_connect_callback_set) connect_callback_set =
       HARTWAVE_FUNCTION(library, mosquitto_connect_callback_set);
-  decltype(&mosquitto_publish_callback_set) publish_callback_set =
-      HARTWAVE_FUNCTION(library, mosquitto_publish_callback_set);
+  decltype(&mosquitto_publish_v5_callback_set) publish_callback_set =
+      HARTWAVE_FUNCTION(library, mosquitto_publish_v5_callback_set);
   decltype(&mosquitto_log_callback_set) log_callback_set = HARTWAVE_FUNCTION(library, mosquitto_log_callback_set);
   decltype(&mosquitto_message_callback_set) message_callback_set =
       HARTWAVE_FUNCTION(library, mosquitto_message_callback_set);
@@ -42,7 +43,7 @@ struct Libmosquitto {
       HARTWAVE_FUNCTION(library, mosquitto_unsubscribe_callback_set);
   decltype(&mosquitto_subscribe) subscribe = HARTWAVE_FUNCTION(library, mosquitto_subscribe);
   decltype(&mosquitto_unsubscribe) unsubscribe = HARTWAVE_FUNCTION(library, mosquitto_unsubscribe);
-  decltype(&mosquitto_connect_async) connect_async = HARTWAVE_FUNCTION(library, mosquitto_connect_async);
+  decltype(&mosquitto_connect) connect = HARTWAVE_FUNCTION(library, mosquitto_connect);
   decltype(&mosquitto_loop) loop = HARTWAVE_FUNCTION(library, mosquitto_loop);
   decltype(&mosquitto_publish_v5) publish = HARTWAVE_FUNCTION(library, mosquitto_publish_v5);
   decltype(&mosquitto_property_add_int32) property_add_int32 = HARTWAVE_FUNCTION(library, mosquitto_property_add_int32);
@@ -74,36 +75,52 @@ void MqttSession::check_library(const MqttOptions& options) {
 }
 
 MqttSession::MqttSession(const MqttOptions& options, Version version)
-    : topic_(options.topic + '/'),
-      version_(version),
+    : version_(version),
       deadline_(std::chrono::steady_clock::now() + kConnectTime),
-      client_(api().create(client_id(options.topic).c_str(), true, this), api().destroy) {
+      news_(std::make_shared<News>(News{.topic = options.topic + '/'})),
+      client_(api().create(client_id(options.topic).c_str(), true, news_.get()),
+              [kept_alive = news_](mosquitto* client) { api().destroy(client); }) {
   mosquitto* const client = client_.get();
   if (client == nullptr) throw Failure(std::strerror(errno));
   if (version == Version::k5) check(api().int_option(client, MOSQ_OPT_PROTOCOL_VERSION, MQTT_PROTOCOL_V5));
-  api().connect_callback_set(client, [](mosquitto* /*client*/, void* self, int code) {
-    auto& session = *static_cast<MqttSession*>(self);
-    session.is_connected_ = code == 0;
-    session.has_refused_version_ =
-        code == MQTT_RC_UNSUPPORTED_PROTOCOL_VERSION || code == CONNACK_REFUSED_PROTOCOL_VERSION;
-    if (code != 0) session.error_ = code < MQTT_RC_UNSPECIFIED ? api().connack_string(code) : api().reason_string(code);
-  });
-  api().publish_callback_set(client, [](mosquitto* /*client*/, void* self, int number) {
-    static_cast<MqttSession*>(self)->taken_.push_back(number);
-  });
-  // Only the log says what was wrong with a certificate.
-  api().log_callback_set(client, [](mosquitto* /*client*/, void* self, int level, const char* text) {
-    std::string& error = static_cast<MqttSession*>(self)->error_;
-    if (level == MOSQ_LOG_ERR && error.empty()) error = text;
-  });
-  check(api().will_set(client, (topic_ + "status").c_str(), kWill.size(), kWill.data(), kAtLeastOnce, true));
+  set_callbacks();
+  check(api().will_set(client, (news_->topic + "status").c_str(), kWill.size(), kWill.data(), kAtLeastOnce, true));
   if (!options.user.empty())
     check(api().username_pw_set(client, options.user.c_str(), options.password ? options.password->c_str() : nullptr));
   if (options.uses_tls) {
     check(options.ca_path.empty() ? api().int_option(client, MOSQ_OPT_TLS_USE_OS_CERTS, 1)
                                   : api().tls_set(client, options.ca_path.c_str(), nullptr, nullptr, nullptr, nullptr));
   }
-  check(api().connect_async(client, options.broker.host.c_str(), options.broker.port, kKeepAliveS));
+  // Only the call that waits tries each of a name's addresses. It may wait for minutes, so it has a thread of its own.
+  std::packaged_task<std::pair<int, int>()> connect{[client = client_, broker = options.broker]() mutable {
+    const int result = api().connect(client.get(), broker.host.c_str(), broker.port, kKeepAliveS);
+    const int error = errno;
+    client.reset();
+    return std::pair{result, error};
+  }};
+  connecting_ = connect.get_future();
+  std::thread{std::move(connect)}.detach();
+}
+
+void MqttSession::set_callbacks() {
+  api().connect_callback_set(client_.get(), [](mosquitto* /*client*/, void* self, int code) {
+    News& news = *static_cast<News*>(self);
+    news.is_connected = code == 0;
+    news.has_refused_version = code == MQTT_RC_UNSUPPORTED_PROTOCOL_VERSION || code == CONNACK_REFUSED_PROTOCOL_VERSION;
+    if (code != 0) news.error = code < MQTT_RC_UNSPECIFIED ? api().connack_string(code) : api().reason_string(code);
+  });
+  api().publish_callback_set(client_.get(), [](mosquitto* /*client*/, void* self, int number, int code,
+                                               const mosquitto_property* /*properties*/) {
+    News& news = *static_cast<News*>(self);
+    if (code < MQTT_RC_UNSPECIFIED) return news.taken.push_back(number);
+    news.has_refused_message = true;
+    news.error = fmt::format("it refuses messages below {} ({})", news.topic, api().reason_string(code));
+  });
+  // Only the log says what was wrong with a certificate.
+  api().log_callback_set(client_.get(), [](mosquitto* /*client*/, void* self, int level, const char* text) {
+    std::string& error = static_cast<News*>(self)->error;
+    if (level == MOSQ_LOG_ERR && error.empty()) error = text;
+  });
 }
 
 int MqttSession::publish(const std::string& topic, const std::string& payload, bool is_retained,
@@ -111,8 +128,9 @@ int MqttSession::publish(const std::string& topic, const std::string& payload, b
   mosquitto_property* properties = nullptr;
   if (lifetime) check(api().property_add_int32(&properties, MQTT_PROP_MESSAGE_EXPIRY_INTERVAL, lifetime->count()));
   int number = 0;
-  const int result = api().publish(client_.get(), &number, (topic_ + topic).c_str(), static_cast<int>(payload.size()),
-                                   payload.data(), kAtLeastOnce, is_retained, properties);
+  const int result =
+      api().publish(client_.get(), &number, (news_->topic + topic).c_str(), static_cast<int>(payload.size()),
+                    payload.data(), kAtLeastOnce, is_retained, properties);
   api().property_free_all(&properties);
   check(result);
   return number;
@@ -122,37 +140,44 @@ int MqttSession::publish(const std::string& topic, const std::string& payload, b
 void MqttSession::ask_retained(const std::string& topic) {
   mosquitto* const client = client_.get();
   api().message_callback_set(client, [](mosquitto* /*client*/, void* self, const mosquitto_message* message) {
-    auto& session = *static_cast<MqttSession*>(self);
+    News& news = *static_cast<News*>(self);
     const std::string_view name = message->topic;
-    if (!message->retain || message->payloadlen <= 0 || !name.starts_with(session.topic_)) return;
-    session.retained_.emplace(
-        name.substr(session.topic_.size()),
+    if (!message->retain || message->payloadlen <= 0 || !name.starts_with(news.topic)) return;
+    news.retained.emplace(
+        name.substr(news.topic.size()),
         std::string_view{static_cast<const char*>(message->payload), static_cast<std::size_t>(message->payloadlen)});
   });
-  api().unsubscribe_callback_set(client, [](mosquitto* /*client*/, void* self, int /*number*/) {
-    static_cast<MqttSession*>(self)->has_retained_ = true;
-  });
-  const std::string filter = topic_ + topic + "/#";
+  api().unsubscribe_callback_set(
+      client, [](mosquitto* /*client*/, void* self, int /*number*/) { static_cast<News*>(self)->has_retained = true; });
+  const std::string filter = news_->topic + topic + "/#";
   check(api().subscribe(client, nullptr, filter.c_str(), 0));
   check(api().unsubscribe(client, nullptr, filter.c_str()));
 }
 
 std::vector<int> MqttSession::exchange(std::chrono::milliseconds longest) {
+  const bool is_late = !is_connected() && std::chrono::steady_clock::now() > deadline_;
+  if (is_late) throw Failure("it does not answer");
+  if (connecting_.valid()) {
+    if (connecting_.wait_for(longest) == std::future_status::timeout) return {};
+    const auto [result, error] = connecting_.get();
+    errno = error;
+    check(result);
+  }
+  if (news_->has_refused_message) throw Failure(news_->error);
   const int result = api().loop(client_.get(), static_cast<int>(longest.count()), 1);
   // Some older brokers only hang up.
-  const bool is_refused = has_refused_version_ || result == MOSQ_ERR_CONN_LOST || result == MOSQ_ERR_PROTOCOL;
-  if (version_ == Version::k5 && !is_connected_ && is_refused) throw VersionRefused{};
+  const bool is_refused = news_->has_refused_version || result == MOSQ_ERR_CONN_LOST || result == MOSQ_ERR_PROTOCOL;
+  if (version_ == Version::k5 && !is_connected() && is_refused) throw VersionRefused{};
   // What the broker took before it went is not to be sent again. The next call fails too.
-  if (taken_.empty()) check(result);
-  if (!is_connected_ && std::chrono::steady_clock::now() > deadline_) throw Failure("it does not answer");
-  return std::exchange(taken_, {});
+  if (news_->taken.empty()) check(result);
+  return std::exchange(news_->taken, {});
 }
 
 void MqttSession::disconnect() { api().disconnect(client_.get()); }
 
 void MqttSession::check(int result) const {
   if (result == MOSQ_ERR_SUCCESS) return;
-  std::string cause = error_;
+  std::string cause = news_->error;
   if (cause.empty()) cause = result == MOSQ_ERR_ERRNO ? std::strerror(errno) : api().strerror(result);
   if (result == MOSQ_ERR_EAI) cause = "there is no such host";
   if (cause.ends_with('.')) cause.pop_back();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <future>
 #include <map>
 #include <memory>
 #include <vector>
@@ -26,7 +27,7 @@ class MqttSession {
   MqttSession(const MqttSession&) = delete;
   MqttSession& operator=(const MqttSession&) = delete;
 
-  [[nodiscard]] bool is_connected() const { return is_connected_; }
+  [[nodiscard]] bool is_connected() const { return !connecting_.valid() && news_->is_connected; }
   /// To be delivered at least once. `topic` is below the options' own. Returns the message's number.
   int publish(const std::string& topic, const std::string& payload, bool is_retained,
               std::optional<std::chrono::seconds> lifetime = {});
@@ -36,26 +37,36 @@ class MqttSession {
   void ask_retained(const std::string& topic);
   /// The payloads, by topics as publish() takes them.
   [[nodiscard]] const std::map<std::string, std::string>* retained() const {
-    return has_retained_ ? &retained_ : nullptr;
+    return news_->has_retained ? &news_->retained : nullptr;
   }
   /// Sends and receives for at most so long, and returns the numbers of the messages that the broker has taken.
   [[nodiscard]] std::vector<int> exchange(std::chrono::milliseconds longest);
+  /// Whether it had been accepted, and was then cut off with no cause given.
+  [[nodiscard]] bool was_cut_off() const { return is_connected() && news_->error.empty(); }
   /// Leaves without the last will.
   void disconnect();
 
  private:
+  /// What the library's callbacks learn. A call that is still connecting may outlive the session.
+  struct News {
+    std::string topic;
+    bool is_connected = false;
+    bool has_refused_version = false;
+    bool has_refused_message = false;
+    std::string error;
+    std::vector<int> taken;
+    std::map<std::string, std::string> retained;
+    bool has_retained = false;
+  };
+
+  void set_callbacks();
   void check(int result) const;
 
-  std::string topic_;
   Version version_;
-  bool has_refused_version_ = false;
   std::chrono::steady_clock::time_point deadline_;
-  bool is_connected_ = false;
-  std::string error_;
-  std::vector<int> taken_;
-  std::map<std::string, std::string> retained_;
-  bool has_retained_ = false;
-  std::unique_ptr<mosquitto, void (*)(mosquitto*)> client_;
+  std::shared_ptr<News> news_;
+  std::shared_ptr<mosquitto> client_;
+  std::future<std::pair<int, int>> connecting_;  ///< Its result, and errno.
 };
 
 }  // namespace hartwave

@@ -41,6 +41,8 @@ struct LoopOptions {
   bool is_real_time = false;
   /// Repeats a request that a HART-IP server leaves unanswered, where otherwise the server's own retries are trusted.
   bool insists = false;
+  /// Without it, only a HART-IP server on this computer is used, since a session may switch a device's security off.
+  bool allows_insecure = false;
 };
 
 }  // namespace hartwave
