@@ -73,6 +73,7 @@ test("the live page shows frames as they come, to early and late browsers, and s
   await page.waitForSelector("#alert:has-text('connection is lost')");
   assert.deepEqual(await texts(page, "#rows button"), ["3", "2", "1"]);
   await page.click("#to-overview");
+  await page.waitForSelector("#states :text('out of date')");
   assert.deepEqual(await texts(page, "#states .badge"), ["? unknown"]);
   assert.equal(await page.textContent("#verdict"), "");
   await page.click("#to-conversation");

@@ -63,7 +63,7 @@ test("it overwrites neither its input, nor an earlier report when the input is b
     [["mine.wav", "-o", "link.html"], /also an input/],
     [["bad.wav", "-o", "old.html"], /bad\.wav/],
     [["mine.wav", "-o", "old.html", "--channel", "2"], /channel/],
-    [["mine.wav", "-o", "nowhere/new.html"], /cannot write nowhere\/new\.html: No such file/],
+    [["mine.wav", "-o", "nowhere/new.html"], /cannot write to nowhere\/new\.html: No such file/],
     [["mine.wav", "-o", "/dev/full"], /No space left/],
   ]) {
     const { status, stderr } = attempt(program, ["report", ...args]);

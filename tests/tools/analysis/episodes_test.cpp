@@ -197,7 +197,7 @@ TEST_F(Episodes, WhatCouldNotBeKnownIsSaid) {
   replies.front() = "30 00 00 00 00 00 00 00 00 00 00";
   of_replies("9F 96 00 00 01", replies);
   EXPECT_THAT(shell.output_of("hartwave explain replies.log --episodes"),
-              HasSubstr("answering at the end, and clear for 76.3 % of the time. Only command 48"));
+              HasSubstr("answering at the end, and clear for 81.5 % of the time. Only command 48"));
   // The sensor fails, and so the alarm drops.
   EXPECT_THAT(ended(of_replies("A1 B5 00 00 01", {"30 00 10 00 04", "30 00 90 00 01"}), "alarm"),
               HasSubstr("may have stayed"));

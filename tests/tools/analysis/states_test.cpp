@@ -120,8 +120,10 @@ TEST_F(States, ACurrentMustBeNormalAndFitTheReading) {
   EXPECT_EQ(last_state(kAnObserver, {"03 00 00 41 A0 00 00 9C 42 34 00 00", kObserverIsWell}), "answering");  // 20 mA
   EXPECT_EQ(last_state(kAnObserver, {"03 00 00 40 80 00 00 9C 42 8C 00 00", kObserverIsWell}), "clear");  // Discrete
   EXPECT_EQ(last_state("A6 06 00 00 01", {"03 00 00 41 B0 00 00 0C 42 34 00 00"}), "device-fault");       // 22 mA
-  EXPECT_EQ(last_state("A6 06 00 00 01", {"02 00 00 41 40 00 00 42 48 00 00"}), "clear");      // 12 mA at 50 %
-  EXPECT_EQ(last_state("A6 06 00 00 01", {"02 00 00 41 40 00 00 41 20 00 00"}), "answering");  // 12 mA at 10 %
+  EXPECT_EQ(last_state("A6 06 00 00 01", {"01 00 00 0C 42 34 00 00", "02 00 00 41 40 00 00 42 48 00 00"}),
+            "clear");  // 12 mA at 50 %
+  EXPECT_EQ(last_state("A6 06 00 00 01", {"01 00 00 0C 42 34 00 00", "02 00 00 41 40 00 00 41 20 00 00"}),
+            "answering");  // 12 mA at 10 %
 }
 
 TEST_F(States, AnAnswerRunsOutAtThePaceOfItsPollsAndOneOutageTeachesNothing) {
@@ -132,7 +134,7 @@ TEST_F(States, AnAnswerRunsOutAtThePaceOfItsPollsAndOneOutageTeachesNothing) {
         where(only("device", events_of(log.pause(900).rounds(1, "A6 06 00 00 01", {kCleanAir}))), "/profile", "sd-1");
     return first_number(lines_of(states).back(), "/time") - last_s;
   };
-  EXPECT_EQ(clear_for_s(ReplyLog{}.rounds(2, kAnSd1, {kCleanAir})), 30);
+  EXPECT_EQ(clear_for_s(ReplyLog{}.rounds(2, kAnSd1, {kCleanAir})), 32);
   EXPECT_EQ(clear_for_s(ReplyLog{}.rounds(13, kAnSd1, {kCleanAir})), 12);
   EXPECT_EQ(clear_for_s(ReplyLog{}.rounds(2, kAnSd1, {kCleanAir}).pause(300).rounds(8, kAnSd1, {kCleanAir})), 12);
   ReplyLog slow;

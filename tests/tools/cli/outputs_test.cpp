@@ -13,7 +13,7 @@ using ::testing::HasSubstr;
 
 class Outputs : public ::testing::Test {
  protected:
-  Strings files() { return lines_of(shell.output_of("LC_ALL=C ls | grep -v '^job-'")); }
+  Strings files() { return lines_of(shell.output_of("LC_ALL=C ls | grep -v -e '^job-' -e alsa.conf")); }
 
   Shell shell;
   /// Each lacks only its output's name.

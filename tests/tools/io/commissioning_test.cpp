@@ -153,7 +153,9 @@ TEST_F(Settings, ARestoreHoldsTheCurrentOnlyForMultidropAndWarnsOfIt) {
 
 TEST_F(Settings, SavingLeavesAPipeAsItIs) {
   shell.output_of("mkfifo pipe");
-  EXPECT_THAT(refusal(run("settings save pipe", Bench{"sd-1"})), HasSubstr("not a file"));
+  Job reader = shell.start("cat pipe");
+  EXPECT_EQ(run("settings save pipe", Bench{"sd-1"}).status, 0);
+  EXPECT_THAT(reader.wait().out, HasSubstr("[settings]"));
   EXPECT_EQ(shell.run("test -p pipe").status, 0);
 }
 

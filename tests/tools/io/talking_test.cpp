@@ -209,7 +209,7 @@ TEST_F(Talking, MistakesAreRefusedInOneLine) {
            {"read --loop sim:sd-2", "no device is called \"sd-2\""},
            {"read --loop sim:sd-1,sec-5000", "both answer polling address 0"},
            {"read --loop sim --state notes", "not a state file"},
-           {"read --loop sim --state lost/state", "cannot write lost/state"},
+           {"read --loop sim --state lost/state", "cannot write to lost/state"},
            {"read --loop serial:notes", "not a serial port"},
            {"read --loop raw:lost,out", "cannot open input lost"},
            {"read --loop raw:notes,/dev/null", "input notes has ended"},
