@@ -217,6 +217,20 @@ void Scheduler::plan_state_reads(std::size_t module, const Sent& poll, const lin
     state_reads_.push_back({module, {make_request(poll.request.address, number), poll.preambles}});
 }
 
+void Scheduler::take_reply(Run run, const Sent& sent, const link::Frame& reply, Time now) {
+  Task& task = roster_.tasks[run.task];
+  Module& module = roster_.modules[task.module];
+  const bool was_identifying = module.needs_identifying();
+  module.is_silent = false;
+  if (sent.request.command == 0) roster_.identify(task.module, reply, now);
+  if (was_identifying && task.number != 0) {
+    unfinished_ = std::move(run);
+  } else {
+    roster_.succeed(task, reply, now);
+    if (task.number == 3 && !task.user_index) plan_state_reads(task.module, sent, reply);
+  }
+}
+
 void Scheduler::finish_run(Run run, const Sent& sent, const link::Outcome& outcome, Time now) {
   Task& task = roster_.tasks[run.task];
   Module& module = roster_.modules[task.module];
@@ -227,14 +241,7 @@ void Scheduler::finish_run(Run run, const Sent& sent, const link::Outcome& outco
   if (outcome.reply) database_.count(input::kResponseCount, task.user_index);
 
   if (status == ErrorStatus::kNone && outcome.reply) {
-    module.is_silent = false;
-    if (sent.request.command == 0) roster_.identify(task.module, *outcome.reply, now);
-    if (was_identifying && task.number != 0) {
-      unfinished_ = std::move(run);
-    } else {
-      roster_.succeed(task, *outcome.reply, now);
-      if (task.number == 3 && !task.user_index) plan_state_reads(task.module, sent, *outcome.reply);
-    }
+    take_reply(std::move(run), sent, *outcome.reply, now);
     return;
   }
 

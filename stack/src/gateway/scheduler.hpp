@@ -68,6 +68,7 @@ class Scheduler {
   link::Request launch(Job job, link::Request request, Time now, const Module* module = nullptr);
   [[nodiscard]] Module* sought_module() const;
 
+  void take_reply(Run run, const Sent& sent, const link::Frame& reply, Time now);
   void finish_run(Run run, const Sent& sent, const link::Outcome& outcome, Time now);
   void plan_state_reads(std::size_t module, const Sent& poll, const link::Frame& reply);
   void give_up_run(Task& task, const Sent& sent, const link::Outcome& outcome, ErrorStatus status);

@@ -31,7 +31,8 @@ TEST_F(Stamps, EverySpellingOfADayKeepsATwoDayHole) {
        {"2027-03-{} 13:00:00", "03/{}/2027 13:00:00", "{}/03/2027 13:00:00", "3/{}/2027 1:00:00 PM",
         "{}-03-2027 13:00:00", "{}.3.2027, 13:00:00", "{}.03.27 13:00:00", "{} Mar 2027 13:00:00", "{}-MAR-2027 13:00",
         "March {}, 2027 1:00:00 pm", "[{}/Mar/2027:13:00:00 +0100]", "Wed Mar {} 13:00:00 2027",
-        "Wed, {} Mar 2027 12:00:00 GMT", "2027-03-{};13:00:00,000;"}) {
+        "Wed, {} Mar 2027 12:00:00 GMT", "2027-03-{};13:00:00,000;", "13:00:00.000 2027-03-{}", "202703{} 13:00:00",
+        "2027-03-{} 07:00:00 EST", "2027-03-{} 14:00:00 UTC+2"}) {
     const Outcome outcome = explain({fmt::format(fmt::runtime(form), 24), fmt::format(fmt::runtime(form), 26)});
     EXPECT_THAT(pick(outcome.out, "/utc"), ElementsAre("2027-03-24T12:00:00.000Z", "2027-03-26T12:00:00.000Z")) << form;
     EXPECT_EQ(outcome.err, "") << form;
@@ -81,6 +82,35 @@ TEST_F(Stamps, TimeGoesOnWhereTheClockGoesBack) {
     const Strings stamps{day + "12:00:00", day + "11:00:05", day + "11:10:05"};
     EXPECT_THAT(times_of(stamps), ElementsAre("0.0", "5.0", "605.0"));
     EXPECT_THAT(pick(where(explain(stamps, "--episodes").out, "/code", "clock-stepped"), "/time"), ElementsAre("5.0"));
+  }
+}
+
+TEST_F(Stamps, AClockThatWasNotSetForAWhileAddsNoYears) {
+  EXPECT_THAT(
+      times_of({"2027-03-04 12:00:00", "1970-01-02 00:00:10", "1970-01-02 00:00:20", "2027-03-04 12:00:30"}).back(),
+      ::testing::MatchesRegex("[1-7]0.0"));
+}
+
+TEST_F(Stamps, SeveralLogsAreSettledTogetherAndMustBeInOrder) {
+  const std::string reply = " 12:00:00 86 A1 B5 00 00 01 01 07 00 00 A1 00 00 00 00 34\n";
+  shell.write("old.log", "04/03/2027" + reply);
+  shell.write("new.log", "14/03/2027" + reply);
+  EXPECT_THAT(pick(shell.output_of("hartwave explain old.log new.log --format json"), "/time"),
+              ElementsAre("0.0", "864000.0"));
+  EXPECT_THAT(shell.output_of("hartwave explain new.log old.log --episodes"), HasSubstr("give them oldest first"));
+}
+
+TEST_F(Stamps, ALogOfUptimeBeginsAtItsFirstStamp) {
+  EXPECT_EQ(where(explain({"[5000.000]", "[5002.000]"}, "--episodes").out, "/code", "loop-silent"), "");
+}
+
+TEST_F(Stamps, ATableMayHaveDaysInItsTimes) {
+  for (const std::string print :
+       {R"("24 Mar 2027 23:59:%09.6f,%f\n", 50 + $1)", R"("%.12f,%f\n", 46450.5 + $1 / 86400)"}) {
+    shell.output_of("hartwave encode 0280000082 --rate 16000 -o - | sox -t wav - -t dat - | awk '!/^;/ { printf " + print +
+                    ", $2 }' > table.csv");
+    EXPECT_THAT(ok_frames(shell.output_of("hartwave decode table.csv --format json")), ElementsAre("0280000082"))
+        << print;
   }
 }
 

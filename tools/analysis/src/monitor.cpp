@@ -148,6 +148,11 @@ void Monitor::expect_device(const Subject& device) {
 }
 void Monitor::expect_frames(int channel) { state_->loop(channel); }
 
+void Monitor::begin_at(Time time) {
+  if (!state_->stretch.from && !state_->stretch.to) state_->stretch.from = time.time_since_epoch();
+  state_->loop(1).excuse_until(time);
+}
+
 void Monitor::set_date(Time time, Date date) {
   if (state_->has_fixed_date) return;
   const std::optional<Date> expected = state_->queue.dated(time).utc;

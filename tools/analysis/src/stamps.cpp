@@ -24,6 +24,8 @@ constexpr std::array kDaySpellings{DaySpelling{"%Y/%m/%d"},
                                    DaySpelling{"%Y.%m.%d"},
                                    DaySpelling{"%Y/%b/%d"},
                                    DaySpelling{"%Y %b %d"},
+                                   DaySpelling{"%Y%m%d"},
+                                   DaySpelling{"%d%b%Y"},
                                    DaySpelling{"%d.%m.%Y"},
                                    DaySpelling{"%d. %m. %Y"},
                                    DaySpelling{"%d.%m.%y"},
@@ -46,6 +48,28 @@ constexpr std::array kDaySpellings{DaySpelling{"%Y/%m/%d"},
                                    DaySpelling{"%m/%d", DayOrder::kMonthFirst},
                                    DaySpelling{"%d/%m", DayOrder::kDayFirst}};
 
+struct NamedZone {
+  std::string_view name;
+  int offset_h;
+};
+
+/// Names with several common meanings, such as CST and IST, are left out.
+constexpr auto kZones = std::to_array<NamedZone>({{"z", 0},
+                                                  {"utc", 0},
+                                                  {"gmt", 0},
+                                                  {"wet", 0},
+                                                  {"cet", 1},
+                                                  {"cest", 2},
+                                                  {"eet", 2},
+                                                  {"eest", 3},
+                                                  {"jst", 9},
+                                                  {"est", -5},
+                                                  {"edt", -4},
+                                                  {"mst", -7},
+                                                  {"mdt", -6},
+                                                  {"pst", -8},
+                                                  {"pdt", -7}});
+
 template <class Is>
 std::size_t count_leading(std::string_view text, Is is) {
   return static_cast<std::size_t>(std::ranges::find_if_not(text, is) - text.begin());
@@ -57,8 +81,10 @@ std::size_t size_of_part(std::string_view format, std::string_view text) {
   if (format[0] != '%') return text.starts_with(format[0]) || (format[0] == '/' && text.starts_with('-')) ? 1 : 0;
   if (format[1] == 'b') return count_leading(text, is_ascii_letter);
   const std::size_t digits = count_leading(text, is_digit);
+  const std::size_t width = format[1] == 'Y' ? 4 : 2;
+  if (format.substr(2).starts_with('%')) return digits >= width ? width : 0;
   const bool may_be_short = format[1] == 'd' || format[1] == 'm' || format[1] == 'H';
-  return digits == (format[1] == 'Y' ? 4 : 2) || (digits == 1 && may_be_short) ? digits : 0;
+  return digits == width || (digits == 1 && may_be_short) ? digits : 0;
 }
 
 /// The library would take "3" for a year, and is slow to refuse a text. So it gets only what has the right shape.
@@ -146,22 +172,51 @@ bool take_time(std::string_view& text, WrittenStamp& stamp) {
   return true;
 }
 
-std::optional<seconds> take_offset(std::string_view& text) {
-  if (text.empty()) return std::nullopt;
-  const bool is_named = take_word(text, {"z", " z", "utc", " utc", "gmt", " gmt"});
-  const std::string_view rest = text.substr(text.starts_with(' ') ? 1 : 0);
-  std::string digits{rest.substr(0, std::size("+01:00") - 1)};
-  const bool has_colon = digits.size() > 3 && digits[3] == ':';
-  if (has_colon) digits.erase(3, 1);
-  const std::size_t count = digits.find_first_of("+-") == 0 ? count_leading(digits.substr(1), is_digit) : 0;
-  // After a blank, two digits alone may be a log's first byte.
-  if (count != 4 && (count != 2 || has_colon || rest.size() < text.size()))
-    return is_named ? std::optional{0s} : std::nullopt;
-  const minutes offset =
-      hours{*parse_all<int>(digits.substr(1, 2))} + minutes{count == 4 ? *parse_all<int>(digits.substr(3, 2)) : 0};
+/// "+01:00" or "+0100". With `may_be_short`, also "+1" and "+01".
+std::optional<seconds> take_signed_offset(std::string_view& text, bool may_be_short) {
+  if (text.find_first_of("+-") != 0) return std::nullopt;
+  std::string digits{text.substr(1, std::size("01:00") - 1)};
+  const bool has_colon = digits.size() > 2 && digits[2] == ':';
+  if (has_colon) digits.erase(2, 1);
+  digits.resize(count_leading(digits, is_digit));
+  const bool is_short = may_be_short && !has_colon && (digits.size() == 1 || digits.size() == 2);
+  if (digits.size() != 4 && !is_short) return std::nullopt;
+  const int number = parse_all<int>(digits).value_or(0);
+  const minutes offset = is_short ? hours{number} : hours{number / 100} + minutes{number % 100};
   if (offset >= 15h) return std::nullopt;
-  text = rest.substr(1 + count + (has_colon ? 1 : 0));
-  return rest[0] == '-' ? -offset : offset;
+  const bool is_west = text[0] == '-';
+  text.remove_prefix(1 + digits.size() + (has_colon ? 1 : 0));
+  return is_west ? -offset : offset;
+}
+
+std::optional<seconds> take_offset(std::string_view& text) {
+  std::string_view rest = text.substr(text.starts_with(' ') ? 1 : 0);
+  const bool follows_blank = rest.size() < text.size();
+  std::optional<seconds> offset;
+  const std::string name = ascii_lower(rest.substr(0, count_leading(rest, is_ascii_letter)));
+  if (const auto* const zone = std::ranges::find(kZones, name, &NamedZone::name); zone != kZones.end()) {
+    text = rest.substr(name.size());
+    rest = text.substr(text.starts_with(" +") ? 1 : 0);
+    offset = hours{zone->offset_h};
+  }
+  // After a blank, two digits alone may be a log's first byte.
+  const std::optional<seconds> exact = take_signed_offset(rest, offset || !follows_blank);
+  if (exact) text = rest;
+  return exact ? exact : offset;
+}
+
+/// As in "12:00:00 2027-03-24". Only a year in four digits sets a day apart from the bytes that follow a time.
+void take_late_day(std::string_view& text, WrittenStamp& stamp) {
+  std::string_view rest = text.substr(std::min(text.find_first_not_of(" ,;\t"), text.size()));
+  const std::string_view start = rest;
+  WrittenStamp day;
+  take_day(rest, day);
+  const std::string_view written = start.substr(0, start.size() - rest.size());
+  const bool has_long_year = !std::ranges::search_n(written, 4, true, {}, is_digit).empty();
+  if (!day.has_year || !has_long_year || std::ranges::all_of(written, is_digit)) return;
+  stamp.days = day.days;
+  stamp.has_year = true;
+  text = rest;
 }
 
 /// As in "Thu Mar  4 12:00:00 2027" and "Thu Mar  4 12:00:00 CET 2027".
@@ -202,6 +257,7 @@ std::optional<WrittenStamp> take_written_stamp(std::string_view& text) {
   }
   stamp.offset = take_offset(text);
   if (stamp.has_day() && !stamp.has_year) take_late_year(text, stamp);
+  if (!stamp.has_day()) take_late_day(text, stamp);
   return stamp;
 }
 

@@ -25,6 +25,8 @@ class Monitor {
   void expect_device(const Subject& device);
   /// For a loop that is known to be there before any frame is heard.
   void expect_frames(int channel);
+  /// For an input whose times do not count from its own start. It must come before all else.
+  void begin_at(Time time);
   /// From this time on, dates go by this one, unless the options give the start's.
   void set_date(Time time, Date date);
   /// For an input whose own stamps show that.

@@ -9,7 +9,8 @@ class Timeline {
  public:
   struct Moment {
     Time time;
-    Duration set_back{};  ///< By how much, if the clock was set back just before.
+    Duration set_back{};       ///< By how much, if the clock was set back just before.
+    bool has_stepped = false;  ///< In either direction.
   };
 
   /// `zero` is the date of time 0.

@@ -57,7 +57,7 @@ void refuse_to_overwrite_inputs(const std::string& output) {
 OutputFile open_output(const std::string& path, OutputFile::Options options) {
   refuse_to_overwrite_inputs(path);
   options.callbacks = console_callbacks();
-  OutputFile file{path, std::move(options)};
+  OutputFile file{is_same_file(path, kStandardStream) ? kStandardStream : path, std::move(options)};
   if (!file.draft_path().empty()) remove_if_stopped(file.draft_path());
   return file;
 }

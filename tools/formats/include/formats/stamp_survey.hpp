@@ -12,6 +12,8 @@ class StampSurvey {
  public:
   /// For each burst that holds frames. `is_new` if its stamp is not that of the burst before.
   void add(const std::optional<LogStamp>& stamp, bool is_new);
+  /// Takes in the log that follows this one.
+  void append(const StampSurvey& next);
 
   /// Nothing unless the frames have stamps of their own, all of one kind. A date in a heading is not each frame's.
   [[nodiscard]] std::optional<LogStamp::Kind> kind() const;

@@ -48,12 +48,10 @@ void PacketAnalyser::push(microseconds date, LinkLayer link, ByteView packet) {
     timeline_.emplace(is_dated ? Date{date} : Date{});
     if (is_dated) monitor_.set_date({}, Date{date});
   }
-  const auto [time, set_back] = timeline_->advance(Date{date});
-  now_ = time;
-  if (set_back > Duration{}) {
-    if (is_dated) monitor_.set_date(now_, Date{date});
-    monitor_.note_clock_set_back(now_, set_back);
-  }
+  const Timeline::Moment moment = timeline_->advance(Date{date});
+  now_ = moment.time;
+  if (moment.has_stepped && is_dated) monitor_.set_date(now_, Date{date});
+  if (moment.set_back > Duration{}) monitor_.note_clock_set_back(now_, moment.set_back);
   ++packets_;
   give_up_gaps_before(now_ - kLongestRetransmission);
 

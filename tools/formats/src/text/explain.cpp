@@ -20,12 +20,18 @@ Ending explain_stamped(const FramesToExplain& frames, const stack::Catalog& cata
                          }};
   LogClock clock{settings.analysis.start_date, settings.zone};
   Time now;
+  bool has_begun = false;
   for (const HexLog& log : frames.logs) {
+    bool opens_log = true;
     clock.begin_log(log.stamps);
     log.for_each_burst([&](const Burst& burst) {
       if (!burst.holds_frames) return;
       const auto [moment, date] = clock.read(burst.stamp.value());
       now = moment.time;
+      if (!std::exchange(has_begun, true) && now > Time{}) analyser.monitor().begin_at(now);
+      if (std::exchange(opens_log, false) && moment.set_back > Duration{})
+        analyser.monitor().remark(log.name + " begins before the end of the log before it: give them oldest first",
+                                  true);
       if (date) analyser.monitor().set_date(now, *date);
       if (moment.set_back > Duration{}) analyser.monitor().note_clock_set_back(now, moment.set_back);
       for (link::HeardFrame& heard : burst.frames()) {

@@ -21,6 +21,23 @@ void StampSurvey::add(const std::optional<LogStamp>& stamp, bool is_new) {
   last_ = stamp;
 }
 
+void StampSurvey::append(const StampSurvey& next) {
+  add(next.first_, true);
+  last_ = next.last_;
+  is_whole_ &= next.kind().has_value();
+  changes_day_ |= next.changes_day_;
+  has_leap_day_ |= next.has_leap_day_;
+  repeats_hour_ |= next.repeats_hour_;
+  steps_ += next.steps_;
+  tiny_steps_ += next.tiny_steps_;
+  for (std::size_t index = 0; index < readings_.size(); ++index) {
+    const Reading& other = next.readings_.at(index);
+    Reading& own = readings_.at(index);
+    own = {own.is_possible && other.is_possible, own.has_gap || other.has_gap, own.goes_back || other.goes_back,
+           own.span + other.span};
+  }
+}
+
 void StampSurvey::add_step(const WrittenStamp& from, const WrittenStamp& to) {
   const nanoseconds step = to.time.value_or(0ns) - from.time.value_or(0ns);
   steps_ += step > 0ns ? 1 : 0;
@@ -71,7 +88,7 @@ std::vector<DayOrder> StampSurvey::orders(std::optional<Date> start) const {
 bool StampSurvey::counts_days() const {
   if (!first_ || !last_ || first_->kind != LogStamp::Kind::kSeconds) return false;
   const nanoseconds start = first_->written.time.value_or(0ns);
-  constexpr nanoseconds kShortestFrame = 40ms;
+  constexpr nanoseconds kShortestFrame = 45ms;
   const bool is_too_fast =
       4 * tiny_steps_ > 3 * steps_ || abs(last_->written.time.value_or(0ns) - start) < steps_ * kShortestFrame;
   return may_count_days(duration<double>{start}.count()) && is_too_fast;

@@ -128,8 +128,13 @@ bool FramesToExplain::has_stamps() const {
 
 FramesToExplain bursts_to_explain(std::vector<HexLog> logs, std::optional<Date> start, const Callbacks& callbacks) {
   if (std::ranges::none_of(logs, &HexLog::has_frames)) throw Failure(why_no_frames(logs.front()));
+  StampSurvey together;
+  for (const HexLog& log : logs) {
+    if (log.has_frames()) together.append(log.stamps);
+  }
   std::vector<LogRemark> remarks;
   for (HexLog& log : logs) {
+    if (together.kind() && log.has_frames()) log.stamps = together;
     for (const Burst& burst : log.name.empty() ? log.bursts() : std::vector<Burst>{}) {
       if (!burst.holds_frames) log.notes.push_back(no_frame_in(log, burst));
     }

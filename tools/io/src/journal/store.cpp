@@ -32,6 +32,9 @@ std::string cleared_path(const std::string& path) {
   if (std::filesystem::file_size(path_of(log), error) == 0 && !may_write(log)) {
     for (const std::string& each : {log, name + "-shm"}) std::filesystem::remove(path_of(each), error);
   }
+  if (std::filesystem::exists(path_of(log), error) && !may_write(log))
+    throw Failure(
+        fmt::format("{} is another user's: have that user close the journal, and delete it if it is empty", log));
   return name;
 }
 

@@ -113,11 +113,11 @@ std::optional<Number> parse_local(std::string_view cell, char grouping, Digits* 
 std::optional<Number> parse_time_of_day(std::string_view cell, Digits* digits) {
   if (cell.find(':') == std::string_view::npos) return std::nullopt;
   // A day in a spelling that is not known is passed over.
-  std::string_view from_time = cell.substr(cell.find_last_not_of("0123456789", cell.find(':') - 1) + 1);
+  const std::string_view from_time = cell.substr(cell.find_last_not_of("0123456789", cell.find(':') - 1) + 1);
   const bool begins_with_digit = is_digit(cell.front());
   std::optional<WrittenStamp> stamp = take_written_stamp(cell);
-  if ((!stamp || !stamp->time) && begins_with_digit) stamp = take_written_stamp(from_time);
-  if (!stamp || !stamp->time || !stamp->decimals) return std::nullopt;
+  if ((!stamp || !stamp->time) && begins_with_digit) stamp = take_written_stamp(cell = from_time);
+  if (!stamp || !stamp->time || !stamp->decimals || cell.find_first_of(".,") == 0) return std::nullopt;
   if (digits != nullptr) *digits = {std::numeric_limits<double>::max_digits10, power_of_ten(-*stamp->decimals)};
   const auto day = stamp->has_year ? stamp->sure_day() : std::nullopt;
   return Number{std::chrono::duration<double>{*stamp->time}.count(),
