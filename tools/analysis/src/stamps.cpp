@@ -212,7 +212,9 @@ void take_late_day(std::string_view& text, WrittenStamp& stamp) {
   WrittenStamp day;
   take_day(rest, day);
   const std::string_view written = start.substr(0, start.size() - rest.size());
-  const bool has_long_year = !std::ranges::search_n(written, 4, true, {}, is_digit).empty();
+  const bool has_long_year = std::search_n(written.begin(), written.end(), 4, true, [](char letter, bool /*wanted*/) {
+                               return is_digit(letter);
+                             }) != written.end();
   if (!day.has_year || !has_long_year || std::ranges::all_of(written, is_digit)) return;
   stamp.days = day.days;
   stamp.has_year = true;

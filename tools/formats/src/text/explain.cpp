@@ -10,6 +10,29 @@
 namespace hartwave {
 namespace {
 
+/// Returns the time of its last frame.
+Time hear_log(const HexLog& log, bool is_first_log, LogClock& clock, FrameAnalyser& analyser) {
+  Monitor& monitor = analyser.monitor();
+  std::optional<Time> now;
+  clock.begin_log(log.stamps);
+  log.for_each_burst([&](const Burst& burst) {
+    if (!burst.holds_frames) return;
+    const auto [moment, date] = clock.read(burst.stamp.value());
+    const bool opens_log = !std::exchange(now, moment.time);
+    const bool is_set_back = moment.set_back > Duration{};
+    if (opens_log && is_first_log && moment.time > Time{}) monitor.begin_at(moment.time);
+    if (opens_log && is_set_back)
+      monitor.remark(log.name + " begins before the end of the log before it: give them oldest first", true);
+    if (date) monitor.set_date(moment.time, *date);
+    if (is_set_back) monitor.note_clock_set_back(moment.time, moment.set_back);
+    for (link::HeardFrame& heard : burst.frames()) {
+      heard.span = {moment.time, moment.time};
+      analyser.hear(heard);
+    }
+  });
+  return now.value_or(Time{});
+}
+
 Ending explain_stamped(const FramesToExplain& frames, const stack::Catalog& catalog, const ExplainSettings& settings,
                        const EventSink& sink) {
   AnalysisOptions options = settings.analysis;
@@ -20,26 +43,7 @@ Ending explain_stamped(const FramesToExplain& frames, const stack::Catalog& cata
                          }};
   LogClock clock{settings.analysis.start_date, settings.zone};
   Time now;
-  bool has_begun = false;
-  for (const HexLog& log : frames.logs) {
-    bool opens_log = true;
-    clock.begin_log(log.stamps);
-    log.for_each_burst([&](const Burst& burst) {
-      if (!burst.holds_frames) return;
-      const auto [moment, date] = clock.read(burst.stamp.value());
-      now = moment.time;
-      if (!std::exchange(has_begun, true) && now > Time{}) analyser.monitor().begin_at(now);
-      if (std::exchange(opens_log, false) && moment.set_back > Duration{})
-        analyser.monitor().remark(log.name + " begins before the end of the log before it: give them oldest first",
-                                  true);
-      if (date) analyser.monitor().set_date(now, *date);
-      if (moment.set_back > Duration{}) analyser.monitor().note_clock_set_back(now, moment.set_back);
-      for (link::HeardFrame& heard : burst.frames()) {
-        heard.span = {now, now};
-        analyser.hear(heard);
-      }
-    });
-  }
+  for (const HexLog& log : frames.logs) now = hear_log(log, &log == frames.logs.data(), clock, analyser);
   for (const LogRemark& remark : frames.remarks) analyser.monitor().remark(remark.text, remark.is_flaw);
   Ending ending = analyser.finish(now);
   return settings.finds_episodes ? ending

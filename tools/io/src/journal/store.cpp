@@ -27,7 +27,7 @@ double shortest_double(float number) { return parse_all<double>(fmt::format("{}"
 /// names that SQLite gives a meaning of their own.
 std::string cleared_path(const std::string& path) {
   std::error_code error;
-  const std::string name = std::filesystem::weakly_canonical(path_of(path)).string();
+  std::string name = std::filesystem::weakly_canonical(path_of(path)).string();
   const std::string log = name + "-wal";
   if (std::filesystem::file_size(path_of(log), error) == 0 && !may_write(log)) {
     for (const std::string& each : {log, name + "-shm"}) std::filesystem::remove(path_of(each), error);
