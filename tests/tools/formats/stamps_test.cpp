@@ -107,8 +107,8 @@ TEST_F(Stamps, ALogOfUptimeBeginsAtItsFirstStamp) {
 TEST_F(Stamps, ATableMayHaveDaysInItsTimes) {
   for (const std::string print :
        {R"("24 Mar 2027 23:59:%09.6f,%f\n", 50 + $1)", R"("%.12f,%f\n", 46450.5 + $1 / 86400)"}) {
-    shell.output_of("hartwave encode 0280000082 --rate 16000 -o - | sox -t wav - -t dat - | awk '!/^;/ { printf " + print +
-                    ", $2 }' > table.csv");
+    shell.output_of("hartwave encode 0280000082 --rate 16000 -o - | sox -t wav - -t dat - | awk '!/^;/ { printf " +
+                    print + ", $2 }' > table.csv");
     EXPECT_THAT(ok_frames(shell.output_of("hartwave decode table.csv --format json")), ElementsAre("0280000082"))
         << print;
   }
