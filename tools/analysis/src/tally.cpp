@@ -3,11 +3,10 @@
 #include <algorithm>
 
 #include "analysis/episode_codes.hpp"
+#include "devices/freshness.hpp"
 
 namespace hartwave {
 namespace {
-
-constexpr Duration kLongestUncountedStart = std::chrono::seconds{32};
 
 void count_until(DeviceSummary& device, Time time) {
   const Duration length = std::max(time - device.last.origin.time, Duration{});
@@ -50,7 +49,7 @@ void Tally::add_state(const DeviceState& state) {
   DeviceSummary& device = states_.try_emplace(place, DeviceSummary{state, {}, {}, is_clear}).first->second;
   count_until(device, state.origin.time);
   if (state.ends_first_moments) device.was_always_clear = true;
-  if (state.ends_first_moments && device.clear == Duration{} && device.watched <= kLongestUncountedStart)
+  if (state.ends_first_moments && device.clear == Duration{} && device.watched <= Validity::kUntilPaceIsKnown)
     device.watched = {};
   device.was_always_clear &= is_clear;
   device.last = state;

@@ -8,12 +8,13 @@ using namespace std::chrono;
 
 void LogClock::begin_log(const StampSurvey& survey) {
   survey_ = survey;
+  kind_ = survey.kind();
   orders_ = survey.orders(start_);
 }
 
 LogClock::Reading LogClock::read(const LogStamp& stamp) {
-  const bool counts_seconds = survey_.kind() == LogStamp::Kind::kSeconds;
-  const bool is_dated = start_ || (survey_.kind() == LogStamp::Kind::kDate && orders_.size() <= 1);
+  const bool counts_seconds = kind_ == LogStamp::Kind::kSeconds;
+  const bool is_dated = start_ || (kind_ == LogStamp::Kind::kDate && orders_.size() <= 1);
   Date date = shown_by(stamp);
   last_shown_ = date;
   if (stamp.written.offset || (is_dated && !counts_seconds))

@@ -28,6 +28,7 @@ class LogClock {
   std::optional<Date> start_;
   Zone zone_;
   StampSurvey survey_;
+  std::optional<LogStamp::Kind> kind_;
   std::vector<DayOrder> orders_;
   std::optional<Timeline> timeline_;
   std::optional<Date> last_shown_;
