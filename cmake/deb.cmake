@@ -11,8 +11,8 @@ set(CPACK_PROJECT_CONFIG_FILE ${CMAKE_CURRENT_LIST_DIR}/deb_packages.cmake)
 if(EXISTS /etc/debian_version)
   set(licence_dir ${CMAKE_INSTALL_DATAROOTDIR}/doc/hartwave-cli)
   install(FILES LICENSE DESTINATION ${licence_dir} RENAME copyright COMPONENT cli)
-  foreach(library asio cli11 eigen3 howardhinnant-date)
-    install(FILES ${CMAKE_SYSROOT}/usr/share/doc/lib${library}-dev/copyright
+  foreach(library libasio libcli11 libeigen3 libhowardhinnant-date rapidjson)
+    install(FILES ${CMAKE_SYSROOT}/usr/share/doc/${library}-dev/copyright
       DESTINATION ${licence_dir} RENAME ${library}.copyright COMPONENT cli OPTIONAL)
   endforeach()
 endif()

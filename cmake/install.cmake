@@ -2,7 +2,7 @@
 include(CMakePackageConfigHelpers)
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/hartwave)
-# Any later version will do, because installed headers keep working.
+# Any later version will do, because the documented names keep working.
 write_basic_package_version_file(hartwave-config-version.cmake COMPATIBILITY AnyNewerVersion)
 set(dependencies hwy tomlplusplus)
 if(HARTWAVE_BUILD_ANALYSIS)
@@ -10,9 +10,6 @@ if(HARTWAVE_BUILD_ANALYSIS)
 endif()
 if(HARTWAVE_BUILD_IO OR (HARTWAVE_BUILD_ANALYSIS AND HARTWAVE_WITH_SNDFILE))
   list(APPEND dependencies Sndfile)
-endif()
-if(HARTWAVE_BUILD_IO)
-  list(APPEND dependencies SQLite3)
 endif()
 configure_file(cmake/hartwave-config.cmake.in hartwave-config.cmake @ONLY)
 install(EXPORT hartwave-targets NAMESPACE hartwave:: DESTINATION ${package_dir})

@@ -7,13 +7,13 @@ function(hartwave_compile_options target)
     target_compile_options(${target} PRIVATE -Oz)
   endif()
   # Only the rooms that handle every sample gain from -O3, and only those that handle every frame from -O2.
-  if(NOT EMSCRIPTEN AND NOT MSVC AND target MATCHES "^hartwave_(stack|analysis|formats)$")
+  if(NOT EMSCRIPTEN AND NOT MSVC AND target MATCHES "^hartwave_(stack|analysis|formats|logs)$")
     target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O2>)
-  elseif(NOT EMSCRIPTEN AND NOT MSVC AND target MATCHES "^hartwave_(io|flags|servers|web|c|cli)$")
+  elseif(NOT EMSCRIPTEN AND NOT MSVC AND target MATCHES "^hartwave_(master|io|outputs|flags|servers|web|c|cli)$")
     target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
   endif()
   # With sanitizers, -O1 takes longer to compile than it saves in the tests, except for those first rooms.
-  if(target MATCHES "^hartwave_(stack|analysis|formats|io|flags|servers|web|c|cli)$")
+  if(target MATCHES "^hartwave_(stack|analysis|formats|logs|master|io|outputs|flags|servers|web|c|cli)$")
     target_compile_options(${target} PRIVATE $<$<CONFIG:Sanitize>:-Og>)
   endif()
   # In the page, a call that may need cleaning up after goes through JavaScript. These catch nothing, and an exception that
@@ -60,7 +60,7 @@ function(hartwave_library name)
   hartwave_room(${name} ${ARGN})
   set_target_properties(hartwave_${name} PROPERTIES EXPORT_NAME ${name})
   install(TARGETS hartwave_${name} EXPORT hartwave-targets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-  install(DIRECTORY include/hartwave DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+  install(DIRECTORY include/hartwave DESTINATION ${CMAKE_INSTALL_INCLUDEDIR} OPTIONAL)
 endfunction()
 
 # Names the sources that start threads or share data between them. Only they are built for ThreadSanitizer. The rest is

@@ -2,50 +2,54 @@ find_package(Eigen3 3.3 REQUIRED NO_MODULE)
 find_package(hwy REQUIRED)
 
 hartwave_library(dsp
-  src/bit_rate.cpp
-  src/buzz_canceller.cpp
-  src/carrier_detector.cpp
-  src/cleaner.cpp
-  src/click_blanker.cpp
-  src/comb.cpp
-  src/conditioning.cpp
-  src/correlator.cpp
-  src/equalizer.cpp
-  src/fft.cpp
-  src/final_reading.cpp
-  src/fir.cpp
-  src/fit.cpp
-  src/flaws.cpp
-  src/front_end.cpp
-  src/kernels.cpp
-  src/leftover_lines.cpp
-  src/loop_model.cpp
-  src/low_pass.cpp
+  src/channel/loop_model.cpp
+  src/channel/plant_noise.cpp
+  src/front_end/band_pass.cpp
+  src/front_end/carrier_detector.cpp
+  src/front_end/click_blanker.cpp
+  src/front_end/quick_detector.cpp
+  src/interference/buzz_canceller.cpp
+  src/interference/cleaner.cpp
+  src/interference/comb.cpp
+  src/interference/noise_survey.cpp
+  src/interference/search_schedule.cpp
+  src/interference/tone_canceller.cpp
+  src/interference/tone_finder.cpp
+  src/interference/tone_follower.cpp
+  src/math/fft.cpp
+  src/math/fir.cpp
+  src/math/kernels.cpp
+  src/math/low_pass.cpp
+  src/math/polyphase.cpp
+  src/measurements/bit_rate.cpp
+  src/measurements/flaws.cpp
+  src/measurements/rough_measure.cpp
+  src/measurements/spectrum.cpp
   src/modulator.cpp
-  src/noise_survey.cpp
-  src/plant_noise.cpp
-  src/quick_detector.cpp
   src/receiver.cpp
-  src/remodulate.cpp
-  src/rivals.cpp
-  src/rough_measure.cpp
-  src/separation.cpp
-  src/sequence_search.cpp
-  src/spectrum.cpp
-  src/steadiness.cpp
-  src/swap_evidence.cpp
-  src/tone_canceller.cpp
-  src/tone_follower.cpp
-  src/tone_hunter.cpp
-  src/transcriber.cpp
-  src/trust.cpp)
+  src/sequence/burst_reader.cpp
+  src/sequence/burst_signal.cpp
+  src/sequence/burst_wave.cpp
+  src/sequence/conditioning.cpp
+  src/sequence/correlator.cpp
+  src/sequence/equalizer.cpp
+  src/sequence/final_reading.cpp
+  src/sequence/fit.cpp
+  src/sequence/leftover_lines.cpp
+  src/sequence/rivals.cpp
+  src/sequence/separation.cpp
+  src/sequence/sequence_search.cpp
+  src/sequence/steadiness.cpp
+  src/sequence/swap_evidence.cpp
+  src/sequence/trust.cpp
+  src/transcriber.cpp)
 target_link_libraries(hartwave_dsp PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> hwy::hwy)
 hartwave_precompile(hartwave_dsp)
 if(NOT MSVC)
   target_compile_options(hartwave_dsp PRIVATE -fno-math-errno)
   # Under sanitizers, these checks would keep each vector in memory. ASan still sees every load and store of samples.
   set(in_registers -fno-sanitize-address-use-after-scope -fno-sanitize=null,alignment,pointer-overflow,object-size)
-  hartwave_source_options("-funroll-loops;$<$<CONFIG:Sanitize,Fuzz>:${in_registers}>" src/kernels.cpp)
+  hartwave_source_options("-funroll-loops;$<$<CONFIG:Sanitize,Fuzz>:${in_registers}>" src/math/kernels.cpp)
   # Eigen 3.4.0 loads a std::complex<float> as one double, by an SSE instruction that needs no alignment.
   target_compile_options(hartwave_dsp PRIVATE $<$<CONFIG:Sanitize,Fuzz>:-fno-sanitize=alignment>)
 endif()

@@ -5,7 +5,7 @@
 #include <numbers>
 #include <stdexcept>
 
-#include "random.hpp"
+#include "math/random.hpp"
 
 namespace hartwave::dsp {
 namespace {

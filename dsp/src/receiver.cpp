@@ -5,15 +5,20 @@
 #include <stdexcept>
 #include <string>
 
-#include "carrier_detector.hpp"
-#include "cleaner.hpp"
-#include "final_reading.hpp"
-#include "fir.hpp"
-#include "flaws.hpp"
-#include "front_end.hpp"
-#include "quick_detector.hpp"
-#include "rough_measure.hpp"
-#include "separation.hpp"
+#include "front_end/band_pass.hpp"
+#include "front_end/carrier_detector.hpp"
+#include "front_end/click_blanker.hpp"
+#include "front_end/downsampler.hpp"
+#include "front_end/quick_detector.hpp"
+#include "interference/buzz_canceller.hpp"
+#include "interference/cleaner.hpp"
+#include "interference/search_schedule.hpp"
+#include "math/fir.hpp"
+#include "math/kernels.hpp"
+#include "measurements/flaws.hpp"
+#include "measurements/rough_measure.hpp"
+#include "sequence/final_reading.hpp"
+#include "sequence/separation.hpp"
 
 namespace hartwave::dsp {
 namespace {
@@ -21,13 +26,8 @@ namespace {
 constexpr Index kMemorySamples = Receiver::kMemory / kSampleTime;
 constexpr Index kLongestBurstSamples = std::chrono::seconds{3} / kSampleTime;
 constexpr Index kFloorSettlingSamples = std::chrono::milliseconds{500} / kSampleTime;
-constexpr Index kHuntInterval = 2 * kSlice;
-constexpr Index kFullRateHunts = 20;
-
-/// A buzz that is 27 dB below the weakest sender is left alone.
-constexpr float kNegligibleShare = 0.002F;
-/// With each character, so that a weak sender is forgotten after some hundreds of others.
-constexpr float kLevelRise = 1.01F;
+/// The most input samples that go through the chain at once.
+constexpr std::size_t kMaxBlock = 4096;
 
 void check(double sample_rate_hz) {
   if (std::isnan(sample_rate_hz) || sample_rate_hz < kLowestSampleRateHz || sample_rate_hz > kHighestSampleRateHz) {
@@ -58,28 +58,21 @@ void check(Framing framing) {
 class Receiver::Blocks {
  public:
   Blocks(double sample_rate_hz, Framing framing)
-      : sample_rate_hz_(sample_rate_hz), framing_(framing), front_end_(sample_rate_hz), quick_(framing) {}
+      : sample_rate_hz_(sample_rate_hz),
+        framing_(framing),
+        blanker_(sample_rate_hz),
+        downsampler_(sample_rate_hz),
+        audio_(downsampler_.memory() + blanker_.memory(), kMaxBlock),
+        quick_(framing) {}
 
   void push(std::span<const float> samples, CharacterSink& sink) {
-    while (!samples.empty()) {
-      const std::size_t count = std::min(samples.size(), FrontEnd::kMaxSamples);
-      front_end_.push(samples.first(count));
-      samples = samples.subspan(count);
-      samples_taken_ += static_cast<Index>(count);
-      while (front_end_.pull(baseband_)) {
-        silence_after_end(baseband_.end());
-        cleaner_.clean(baseband_);
-        silence_after_end(cleaner_.end());
-        quick_.measure(baseband_, cleaner_.end());
-        while (now_ + kSamplesPerBit <= cleaner_.end()) hear_bit(sink);
-        if (baseband_.end() % kHuntInterval == 0 && baseband_.end() < input_end_) hunt();
-      }
-    }
+    for (std::size_t done = 0; done < samples.size(); done += kMaxBlock)
+      run_chain(samples.subspan(done, std::min(samples.size() - done, kMaxBlock)), sink);
   }
 
   void finish(CharacterSink& sink) {
-    const Index rings_from = front_end_.buzz().is_active() ? -2 * kBandReach : 1;
-    input_end_ = sample_at(time_of_sample(samples_taken_, sample_rate_hz_)) + rings_from;
+    const Index rings_from = buzz_.is_active() ? -2 * kBandReach : 1;
+    input_end_ = sample_at(time_of_sample(audio_.end(), sample_rate_hz_)) + rings_from;
     const Duration delay = 8 * kBitTime + (cleaner_.is_looking_ahead() ? Cleaner::kMaxLag * kSampleTime : Duration{});
     const std::vector<float> silence(static_cast<std::size_t>(to_seconds(delay) * sample_rate_hz_));
     push(silence, sink);
@@ -115,7 +108,7 @@ class Receiver::Blocks {
 
   [[nodiscard]] std::vector<Tone> cancelled_tones() const { return cleaner_.tones(); }
   [[nodiscard]] Interference interference() const {
-    return {front_end_.buzz().buzzes(), cleaner_.moving_tones(), cleaner_.noise_bands()};
+    return {buzz_.buzzes(), cleaner_.moving_tones(), cleaner_.noise_bands()};
   }
 
   /// As much of the span as is in memory.
@@ -127,10 +120,27 @@ class Receiver::Blocks {
             framing,
             carrier_.noise_power(),
             cleaner_.noise_filter(),
-            front_end_.buzz().is_active()};
+            buzz_.is_active()};
   }
 
  private:
+  // The whole chain, with the rate at which each step works.
+  void run_chain(std::span<const float> samples, CharacterSink& sink) {
+    kernels::copy_sane(samples, audio_.extend(std::ssize(samples)).data());  // The input's rate
+    const Index end = blanker_.blank(audio_);                                // The input's rate
+    downsampler_.resample(audio_, end, real_band_);                          // To 9600 Hz
+    while (const Index count = BandPass::samples_ready(real_band_, baseband_)) {
+      buzz_.clean(real_band_, baseband_.end() + count + kBandReach);  // 9600 Hz
+      band_pass_.filter(real_band_, count, baseband_);                // To 4800 Hz, complex
+      silence_after_end(baseband_.end());
+      cleaner_.clean(baseband_);  // 4800 Hz: tones and bands of noise
+      silence_after_end(cleaner_.end());
+      quick_.measure(baseband_, cleaner_.end());                                    // 4800 Hz: mark against space
+      while (now_ + kSamplesPerBit <= cleaner_.end()) hear_bit(sink);               // 1200 Hz: carrier, and characters
+      if (baseband_.end() % SearchSchedule::kInterval == 0) review_interference();  // About 10 Hz
+    }
+  }
+
   // What is being cancelled would ring on in the silence that flushes the filters.
   void silence_after_end(Index end) {
     for (Index i = std::max(now_, input_end_); i < end; ++i) baseband_.set(i, 0);
@@ -147,7 +157,7 @@ class Receiver::Blocks {
     }
     if (carrier_.suspects_noise() && is_carrier_noise()) carrier_.confirm_noise();
     if (carrier_.is_on() && quick_.is_due(now_)) {
-      last_activity_ = now_;
+      schedule_.note_carrier(now_);
       if (const std::optional<Character> character = quick_.next(now_)) pass_on(*character, sink);
     }
     if (now() >= wake_time_) [[unlikely]] {
@@ -156,7 +166,7 @@ class Receiver::Blocks {
     }
   }
 
-  [[nodiscard]] bool is_cleaning() const { return cleaner_.is_looking_ahead() || front_end_.buzz().is_active(); }
+  [[nodiscard]] bool is_cleaning() const { return cleaner_.is_looking_ahead() || buzz_.is_active(); }
 
   [[nodiscard]] bool is_carrier_noise() const {
     // What the cleaning leaves of a noise may be as smooth as a carrier, or so narrow that it reads as an idle one.
@@ -164,7 +174,8 @@ class Receiver::Blocks {
                           now_ - carrier_.since() > kLongestBurstSamples)) {
       return !is_well_read(recent_characters());
     }
-    const bool is_unread_narrow = !cleaner_.noise_filter().empty() && now_ - last_sure_ > kHuntInterval;
+    const bool is_unread_narrow =
+        !cleaner_.noise_filter().empty() && now_ - schedule_.last_sure_character() > SearchSchedule::kInterval;
     return (carrier_.is_rough() || is_unread_narrow) && is_noise(recent_characters());
   }
 
@@ -179,59 +190,52 @@ class Receiver::Blocks {
   void pass_on(const Character& character, CharacterSink& sink) {
     provisional_.push_back(character);
     while (provisional_.front().span.start < now() - kMemory) provisional_.pop_front();
-    (is_sure(character) ? last_sure_ : last_unsure_) = now_;
-    if (last_sure_ - last_unsure_ > kSlice) {
-      const float power = *quick_.powers_at(now_ - 2 * kSamplesPerBit);
-      weakest_power_ = weakest_power_ > 0 ? std::min(kLevelRise * weakest_power_, power) : power;
-    }
+    schedule_.note_character(now_, is_sure(character), *quick_.powers_at(now_ - 2 * kSamplesPerBit));
     sink.character(character);
   }
 
-  // A hunt for interference costs more than all else on a good line. It is skipped while every character is clear, and
-  // is rare while the line is quiet. But if there has never been a pause, a tone may be filling them all.
-  void hunt() {
-    const float negligible_power = kNegligibleShare * weakest_power_;
-    front_end_.buzz().forget(negligible_power);
+  void review_interference() {
+    if (baseband_.end() >= input_end_) return;
+    buzz_.forget(schedule_.negligible_power());
     if (cleaner_.review()) last_cleaning_change_ = now_;
     carrier_.expect_narrow_noise(!cleaner_.noise_filter().empty());
-    const bool is_healthy = now_ - last_sure_ < 2 * kHuntInterval && now_ - last_unsure_ > kHuntInterval;
-    const bool ended_well = last_sure_ > last_unsure_ && last_activity_ - last_sure_ < kHuntInterval / 4;
-    const bool is_quiet = ended_well || now_ - last_activity_ > ToneHunter::kLongestWindow;
-    const bool has_paused = carrier_.noise_power().has_value();
-    if (is_healthy) failed_hunts_ = 0;
-    if (has_paused && (is_healthy || (is_quiet && baseband_.end() % (8 * kHuntInterval) != 0))) return;
-    // In white noise no hunt ever finds anything, so after kFullRateHunts failures only every third one runs.
-    if (++failed_hunts_ > kFullRateHunts && !is_quiet && !is_cleaning() && failed_hunts_ % 3 != 0) return;
+    if (schedule_.is_due(now_, baseband_.end(), carrier_.noise_power().has_value(), is_cleaning()))
+      search_interference();
+  }
+
+  // A buzz comes first, since its harmonics would each be taken for a tone.
+  void search_interference() {
     const auto reads_well = [this] { return is_well_read(recent_characters()); };
     const bool was_looking_ahead = cleaner_.is_looking_ahead();
-    if (front_end_.learn_buzz(negligible_power, reads_well)) {
+    if (buzz_.search(real_band_, schedule_.negligible_power(), reads_well)) {
       cleaner_.reset_at(baseband_.end());
-      last_activity_ = last_cleaning_change_ = now_;
-      failed_hunts_ = 0;
+      last_cleaning_change_ = now_;
+      schedule_.note_success(now_);
     } else if (cleaner_.learn(baseband_, reads_well)) {
-      last_activity_ = now_;
-      failed_hunts_ = 0;
       if (!was_looking_ahead) last_cleaning_change_ = now_;
+      schedule_.note_success(now_);
     }
   }
 
   double sample_rate_hz_;
   Framing framing_;
-  FrontEnd front_end_;
+
+  ClickBlanker blanker_;
+  Downsampler downsampler_;
+  Tape audio_;
+  RealBand real_band_{BuzzCanceller::kWindow / 2 + 2 * kBandReach, kMaxBlock};
+  BuzzCanceller buzz_;
+  BandPass band_pass_;
   Baseband baseband_{kMemorySamples + 2 * kSlice};
   Cleaner cleaner_;
   CarrierDetector carrier_;
   QuickDetector quick_;
   std::deque<Character> provisional_;
-  Index samples_taken_ = 0;
+  SearchSchedule schedule_;
+
   Index input_end_ = std::numeric_limits<Index>::max();
   Index now_ = 0;
-  Index last_sure_ = -kMemorySamples;
-  Index last_unsure_ = -kMemorySamples;
-  Index last_activity_ = 0;  ///< When there last was a carrier, or a new tone.
   Index last_cleaning_change_ = 0;
-  Index failed_hunts_ = 0;
-  float weakest_power_ = 0;  ///< Of the senders that have lately been read with ease.
   Time wake_time_ = Time::max();
 };
 

@@ -8,7 +8,7 @@
 namespace hartwave::link {
 namespace {
 
-/// While its carrier detect lags, a modem may add a stray byte or two to a frame.
+/// Because its carrier detect is late, a modem may add a stray byte or two to a frame.
 constexpr Duration kDribbleTime = 3 * kCharacterTime;
 
 }  // namespace

@@ -23,7 +23,7 @@ bool overlap(const HeardFrame& first, const HeardFrame& second) {
   return first.characters.front().span.start < second.span.end && second.characters.front().span.start < first.span.end;
 }
 
-// An echo is the same frame again, and so is what the model left of the burst. A poor reading may hide that.
+// An echo, or the residue of the subtracted burst, repeats the same frame. A poor reading may hide the similarity.
 bool may_be_copy(const HeardFrame& weaker, const HeardFrame& stronger) {
   if (weaker.integrity == Integrity::kOk && stronger.integrity == Integrity::kOk) return weaker.bytes == stronger.bytes;
   const auto size = std::min(std::ssize(weaker.bytes), std::ssize(stronger.bytes));
@@ -33,7 +33,7 @@ bool may_be_copy(const HeardFrame& weaker, const HeardFrame& stronger) {
   return stronger.integrity == Integrity::kDamaged ? 2 * alike > size : size - alike < kMinDifferentBytes;
 }
 
-// Where the two senders' preambles coincide, the first try takes out both. Its other characters put that right.
+// Where the two senders' preambles coincide, the first subtraction removes both. The other characters correct that.
 std::vector<FoundFrame> frames_beneath(const dsp::Receiver& receiver, TimeSpan stretch, const HeardFrame& stronger) {
   const dsp::Reading first = receiver.reading_without(stronger.characters, stretch);
   std::vector<FoundFrame> frames = find_frames(first, Preambles::kRequired);
@@ -42,7 +42,7 @@ std::vector<FoundFrame> frames_beneath(const dsp::Receiver& receiver, TimeSpan s
   return find_frames(receiver.reading_without(stronger.characters, stretch, first.characters), Preambles::kRequired);
 }
 
-// With both known, each is rebuilt better, and so the other's reading is surer and its measurements are its own.
+// With both frames known, each is rebuilt more exactly. That gives a more reliable reading and separate measurements.
 HeardFrame read_again(const dsp::Receiver& receiver, TimeSpan stretch, const HeardFrame& wanted,
                       const HeardFrame& other) {
   for (FoundFrame& found :

@@ -6,12 +6,12 @@
 namespace hartwave::link {
 
 struct Collision {
-  /// Two that overlap, in order. The weaker is valid, and the stronger may be damaged.
+  /// Two overlapping frames, in order. The weaker is valid, and the stronger may be damaged.
   std::vector<HeardFrame> frames;
   bool is_unfinished = false;  ///< The stretch ends inside the weaker, and so there are no frames yet.
 };
 
-/// Takes the strongest of the frames that were found in a stretch out of it, and looks for another beneath.
+/// Subtracts the strongest frame found in a stretch, and looks for a weaker frame under it.
 [[nodiscard]] Collision undo_collision(const dsp::Receiver& receiver, TimeSpan stretch,
                                        std::span<const FoundFrame> frames);
 

@@ -7,9 +7,9 @@ namespace {
 
 /// HART's weakest allowed signal is 14 dB below its strongest.
 constexpr double kFaintDb = 15;
-/// A neighbour's talkers differ among themselves by no more than this.
+/// The talkers on a neighbouring loop differ in level by at most this much.
 constexpr double kSpreadDb = 4;
-constexpr int kEnoughOverlaps = 3;  ///< Of this loop's frames that begin over a faint carrier, to be sure of it.
+constexpr int kEnoughOverlaps = 3;  ///< Frames that must start over a faint carrier to confirm crosstalk.
 constexpr Duration kMemory = std::chrono::minutes{5};
 constexpr std::size_t kMaxAddresses = 64;
 
@@ -20,7 +20,7 @@ void CrosstalkWatch::judge(HeardFrame& heard, const dsp::Receiver& receiver) {
   const Level level{heard.signal->level_dbfs, heard.span.end};
   const std::optional<Frame> frame = heard.frame();
   const bool is_found = overlaps_ >= kEnoughOverlaps;
-  // Once found, a neighbour stays one, even if this loop falls silent.
+  // Once a neighbouring loop is found, it is remembered, even if this loop falls silent.
   if (!is_found && own_ && level.time - own_->time > kMemory) *this = {};
   const bool is_faint = own_ && level.dbfs < own_->dbfs - kFaintDb + (is_found ? kSpreadDb : 0);
   if (!is_faint) {
@@ -42,7 +42,7 @@ void CrosstalkWatch::hear_own(const HeardFrame& heard, const std::optional<Frame
     request_ = frame;
     request_end_ = heard.span.end;
   }
-  // Every loop has a polling address 0, but a long address is one device's alone.
+  // Every loop has a polling address 0, but a long address belongs to only one device.
   if (frame->address.is_long && frame->address != Address::broadcast() &&
       std::ranges::count(own_addresses_, frame->address) == 0) {
     own_addresses_.push_back(frame->address);

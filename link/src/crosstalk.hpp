@@ -7,7 +7,7 @@
 
 namespace hartwave::link {
 
-/// Distinguishes the frames of a neighbouring loop from this one's. They are much fainter, and ignore its turns.
+/// Distinguishes a neighbouring loop's frames from this loop's. They are much fainter, and ignore this loop's turns.
 class CrosstalkWatch {
  public:
   /// Takes each frame as it is heard, and adds Problem::kCrosstalk where that is due.
@@ -26,7 +26,7 @@ class CrosstalkWatch {
   std::optional<Level> own_;    ///< Of the loop's strongest recent frames.
   std::optional<Level> faint_;  ///< Of the latest faint frame that had no part in this loop's conversation.
   std::deque<Address> own_addresses_;
-  std::optional<Frame> request_;  ///< This loop's latest.
+  std::optional<Frame> request_;  ///< This loop's latest request.
   Time request_end_;
   Time faint_end_;  ///< Of the latest faint frame that ran its full length.
   int overlaps_ = 0;

@@ -62,7 +62,7 @@ class Run {
     return found;
   }
 
-  /// A damaged frame of these first characters, which should have been `size`.
+  /// A damaged frame made of the first characters. `size` is its expected size.
   [[nodiscard]] FoundFrame as_heard(std::size_t size, std::size_t most_characters = kLongestFrame) const {
     const std::span characters = characters_.first(std::min({size, characters_.size(), most_characters}));
     HeardFrame heard = damaged_frame_of(characters);
@@ -98,7 +98,7 @@ class Run {
     return longest > kBitTime && 2 * small_gaps > characters_.size();
   }
 
-  // If so, a data byte stands in for the byte count. In a reply that is the response code, which is mostly 0.
+  // If a header byte was lost, a data byte is read as the byte count. In a reply that is the response code, usually 0.
   [[nodiscard]] bool may_lack_a_header_byte(ByteView bytes) const {
     const std::optional<Frame> header = parse_header(bytes);
     // A misheard delimiter may claim a header that is longer than the frame.
@@ -137,7 +137,7 @@ class Run {
       }
     }
     Verdict verdict = weigh_frame(characters, std::move(rivals), kMaxRepairNats - header_repair.cost_nats);
-    // A byte count heard too small cuts a frame short, and now and then the checks pass all the same.
+    // A byte count misread as too small truncates a frame, and sometimes the checks still pass.
     const bool runs_on = characters_.size() > size + 1 && !is_preamble(characters_[size + 1]);
     if (verdict.kind == Verdict::Kind::kClear && length_in_doubt && runs_on) return {.kind = Verdict::Kind::kAmbiguous};
     for (std::size_t i = 0; i < verdict.flips.size(); ++i) verdict.flips[i] ^= flips_in(header_repair, i);
@@ -212,7 +212,7 @@ class Finder {
     return found;
   }
 
-  // Noise and music spell out two preambles and a delimiter now and then, but faintly, and nothing clear follows.
+  // Noise and music sometimes decode as two preambles and a delimiter, but faintly, and with nothing clear after them.
   [[nodiscard]] bool is_chance(std::size_t delimiter, const FoundFrame& found) const {
     const auto confidence = [&](std::size_t first, std::size_t end) {
       return dsp::mean_confidence(std::span{characters_}.subspan(first, end - first));
@@ -224,7 +224,7 @@ class Finder {
     return !starts_clearly && !goes_on;
   }
 
-  // A damaged frame's byte count cannot be trusted, so it gives way to a frame that starts inside it.
+  // A damaged frame's byte count cannot be trusted, so the frame ends where another frame starts inside it.
   void end_damaged(std::size_t delimiter, FoundFrame& found) const {
     std::size_t last = found.end;
     while (last < characters_.size() && is_preamble(characters_[last])) ++last;
@@ -249,7 +249,7 @@ class Finder {
   const dsp::Reading& reading_;
   const std::vector<Character>& characters_;
   Preambles preambles_;
-  std::vector<bool> like_preamble_;  ///< Heard as one, or perhaps misheard.
+  std::vector<bool> like_preamble_;  ///< Read as a preamble, or perhaps a misread preamble.
 };
 
 void add_trailing(std::span<const Character> characters, std::size_t end, FoundFrame& found) {

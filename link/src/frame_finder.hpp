@@ -10,7 +10,7 @@ constexpr int kMinPreambles = 2;
 constexpr std::size_t kShortestFrame = 5;
 constexpr std::size_t kLongestFrame = 267;
 constexpr unsigned kPreambleBits = dsp::Framing{}.wrap(kPreamble);
-/// HART allows a character's length of idle. The rest is for a slow clock and for doubt about the edges.
+/// HART allows one character time of idle. The two extra bits allow for a slow clock and for uncertain edges.
 constexpr Duration kLongestGap = kCharacterTime + 2 * kBitTime;
 /// The most that a dropout takes out of one burst. A hole in the carrier takes the characters at both its edges too.
 constexpr Duration kLongestBreak = 6 * kCharacterTime;

@@ -13,14 +13,14 @@ constexpr std::size_t kMinCharacters = 4;
 constexpr float kMinConfidence = 3 * dsp::kNoiseConfidence;
 constexpr std::ptrdiff_t kMinClear = 4;  ///< Fewer clear characters just before a frame are its own damaged preambles.
 constexpr double kStrongEbn0Db = 15;     ///< In a weaker burst, noise could explain characters that make no frame.
-/// Nothing says how long such a frame is. While it lasts, the listener is to wait for this many characters at a time.
+/// The length of such a frame is unknown, so the listener waits for this many more characters at a time.
 constexpr std::size_t kCharactersToAwait = 32;
 
 bool is_break_before(Characters characters, std::size_t index) {
   return index == 0 || characters[index].span.start - characters[index - 1].span.end > kLongestBreak;
 }
 
-// Just past the last preamble, or 0 unless the run opens with some. Three in a row may be damaged among them.
+// The index after the last preamble, or 0 if the run starts with none. Up to three in a row may be damaged.
 std::size_t end_of_preambles(Characters run) {
   std::size_t end = 0;
   float evidence = 0;
@@ -68,7 +68,7 @@ FoundFrame without_start(Characters run, std::size_t preambles, std::size_t firs
 std::optional<FoundFrame> headless_frame(Characters all, std::size_t first, std::size_t end) {
   const Characters run = all.subspan(first, end - first);
   if (run.size() < kMinCharacters || dsp::mean_confidence(run) < kMinConfidence) return std::nullopt;
-  // Without either, this may be any Bell 202 data, or the end of a frame that began before the recording.
+  // Without a whole frame or preambles, this may be any Bell 202 data, or the end of a frame from before the recording.
   const std::optional<std::size_t> whole = start_of_whole_frame(run);
   const std::size_t preambles = whole.value_or(end_of_preambles(run));
   if ((!whole && (preambles == 0 || !is_beyond_chance(run, preambles))) || preambles == run.size()) return std::nullopt;
@@ -95,7 +95,7 @@ void add_headless_frames(Characters characters, std::vector<FoundFrame>& frames)
     }
     std::size_t end = first + 1;
     while (end < limit && !is_break_before(characters, end)) ++end;
-    // What runs on from a frame is the rest of it.
+    // Characters that follow a frame without a break belong to that frame.
     if (auto found = is_break_before(characters, first) ? headless_frame(characters, first, end) : std::nullopt) {
       next = frames.insert(next, std::move(*found)) + 1;
     }

@@ -36,7 +36,7 @@ bool LineWatch::heard(const std::optional<Frame>& frame, TimeSpan span) {
 }
 
 void LineWatch::sent(const Frame& frame, const Transmission& transmission, Time now) {
-  // A turn that is placed ahead is taken before the frame that gives it has been reported.
+  // A turn based on a predicted frame end is taken before that frame has been reported.
   stale_before_ = last_ && is_foretold_ ? std::max(now, last_->end + kOverhang) : now;
   last_ = {frame.kind, frame.master, frame.burst_mode, transmission.end()};
   is_foretold_ = false;

@@ -17,7 +17,7 @@ class LineWatch {
     FrameKind kind = FrameKind::kRequest;
     Master master = Master::kPrimary;
     bool burst_mode = false;
-    Time end;  ///< In the future, while the frame is only foretold or is this station's own.
+    Time end;  ///< In the future, if the frame is only predicted or is this station's own.
   };
 
   /// Nothing is known of the line before this time.

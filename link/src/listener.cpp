@@ -19,11 +19,11 @@ using dsp::kCarrierHang;
 using dsp::kEdgeMargin;
 
 constexpr Duration kLongestWait = std::chrono::milliseconds{600};
-/// Enough of the past for a frame whose delimiter is only just coming in.
+/// How much history to keep for a frame whose delimiter is just arriving.
 constexpr Duration kLongestPreamble = 22 * kCharacterTime;
 /// A frame that ended this long ago will not be read any better by waiting.
 constexpr Duration kSettling = 5 * kCharacterTime / 2;
-/// For so long after a frame, the loop is known to carry HART.
+/// For this long after a frame, the loop is known to carry HART.
 constexpr Duration kLongestSilence = std::chrono::minutes{1};
 /// After a damaged frame, a carrier that idles for longer than this is not waited for.
 constexpr Duration kLongestIdle = kSlaveTimeOut;
@@ -98,7 +98,7 @@ class Listener::State : public dsp::CharacterSink {
     if (stretch.length() >= kShortestBurst) {
       const dsp::Reading reading = receiver_.final_reading(stretch);
       std::vector<FoundFrame> frames = find_frames(reading, Preambles::kRequired);
-      // What follows a frame closely is its tail, and no frame of its own.
+      // Anything that follows a frame closely is that frame's tail, not a separate frame.
       const Duration pause = stretch.start - reported_;
       if (frames.empty() && reported_ > Time{} && pause > kShortestBurst && pause < kLongestSilence) {
         if (std::optional<FoundFrame> unreadable = as_unreadable_frame(reading))
@@ -171,7 +171,7 @@ class Listener::State : public dsp::CharacterSink {
     std::optional<HeardFrame> better;
     const bool is_ok = found.heard.integrity == Integrity::kOk;
     if (others >= (is_ok ? 1 : kUsualPreambles)) {
-      // The fit served several senders, or noise. This frame needs one of its own.
+      // The signal fit included other senders or noise, so this frame is fitted again alone.
       const Time start = reading.characters[found.first].span.start - kEdgeMargin;
       const Time next = is_last ? stretch.end : reading.characters[frames[index + 1].first].span.start;
       const Time last = reading.characters[found.trailing_end() - 1].span.end;
@@ -181,7 +181,7 @@ class Listener::State : public dsp::CharacterSink {
     pass_on(std::move(better).value_or(found.heard));
   }
 
-  // The two take the place of whatever was first made of their stretch.
+  // The two colliding frames replace whatever was first decoded from their stretch.
   void report_collision(const std::vector<HeardFrame>& pair, TimeSpan stretch, const dsp::Reading& reading,
                         const std::vector<FoundFrame>& frames) {
     if (pair.empty()) return;

@@ -9,14 +9,14 @@
 namespace hartwave::link {
 namespace {
 
-/// How long another talker is remembered. A host that asks less often than this is met as if for the first time.
+/// How long another talker is remembered. A host that polls less often than this is treated as new each time.
 constexpr Duration kOtherTalkerMemory = std::chrono::seconds{30};
 /// A burst frame follows every transaction, and the longest one takes less than this.
 constexpr Duration kBurstMemory = std::chrono::seconds{6};
 
 constexpr std::size_t kStatusSize = 2;
 constexpr std::uint8_t kCommunicationErrorBit = 0x80;
-/// FieldComm's HART-IP server answers so for an address that it cannot reach.
+/// FieldComm's HART-IP server returns this code for an address that it cannot reach.
 constexpr std::uint8_t kCommunicationFailure = 0x84;
 constexpr std::uint8_t kExtendedCommand = 31;
 constexpr std::size_t kExtendedNumberSize = 2;
@@ -50,7 +50,7 @@ Failure judge_reply(const Frame& request, const Frame& reply) {
   }
   // A communication error has no data. With data, the byte may be a value that a device sent before its status.
   const bool has_data = reply.data.size() > kStatusSize + (reply.command == kExtendedCommand ? kExtendedNumberSize : 0);
-  // The damage that it reports may have been in the command, so that is not compared.
+  // The reported error may have been in the command byte, so the command is not compared.
   if ((reply.data.front() & kCommunicationErrorBit) != 0 && !has_data) {
     return reply.data.front() == kCommunicationFailure ? Failure::kNoReply : Failure::kCommunicationError;
   }
@@ -137,13 +137,14 @@ class MasterStation::State {
     Bytes bytes;
     OutcomeSink done;
     int tries = 0;
-    int answers = 0;  ///< Tries that got a valid reply, if only a communication error.
-    std::optional<HeardFrame> echo{};
+    int answers = 0;  ///< Tries that got a valid reply, even a communication error.
+    std::optional<HeardFrame> heard_request{};
+    bool has_echo = false;
   };
   /// The first job, while it is on the line or waits for its reply.
   struct Try {
     Time end;                             ///< Of the request.
-    Failure failure = Failure::kNoReply;  ///< If nothing better comes.
+    Failure failure = Failure::kNoReply;  ///< The result unless a better one arrives.
   };
 
   [[nodiscard]] Master role() const { return jobs_.empty() ? settings_.role : jobs_.front().request.frame.master; }
@@ -171,7 +172,8 @@ class MasterStation::State {
     Job& job = jobs_.front();
     Transmission transmission{job.bytes, job.request.preambles.value_or(settings_.preambles), now + round_trip_,
                               job.request.distortion};
-    job.echo.reset();
+    job.heard_request = frames_in(job.bytes, transmission.end() - std::ssize(job.bytes) * kCharacterTime).at(0);
+    job.has_echo = false;
     if (job.request.on_sent) job.request.on_sent();
     if (transmission.start - line_.quiet_since() >= kBurstQuietTime) bursts_until_ = Time::min();
     line_.sent(job.request.frame, transmission, now);
@@ -183,7 +185,7 @@ class MasterStation::State {
     return transmission;
   }
 
-  // Whether two devices answer at once or one after the other, it is not known which was meant.
+  // If two devices answer, together or one after the other, it is unknown which device was meant.
   void note_identity(const Frame& reply) {
     if (!asked_ || asked_->command != kIdentify || reply.master != role() || !device_id_in(reply) ||
         judge_reply(*asked_, reply) != Failure::kNone)
@@ -220,7 +222,8 @@ class MasterStation::State {
       if (!is_echo) attempt.failure = Failure::kDamagedReply;
     } else if (heard.bytes == job.bytes) {
       attempt.end = heard.span.end;
-      job.echo = heard;
+      job.heard_request = heard;
+      job.has_echo = true;
     } else if (frame->kind != FrameKind::kReply || frame->master != role()) {
       // The loop has moved on, so any reply from now on is to somebody else's request.
       end_try({.failure = attempt.failure, .time = heard.span.end});
@@ -228,7 +231,7 @@ class MasterStation::State {
                failure == Failure::kWrongReply || failure == Failure::kNoReply) {
       end_try({.failure = failure, .time = heard.span.end});
     } else {
-      end_try({.failure = failure, .reply = frame, .time = heard.span.start});
+      end_try({.failure = failure, .reply = frame, .time = heard.span.start, .heard_reply = heard});
     }
   }
 
@@ -248,7 +251,8 @@ class MasterStation::State {
     const Job job = std::move(jobs_.front());
     jobs_.pop_front();
     outcome.tries = job.tries;
-    outcome.echo = job.echo;
+    outcome.heard_request = job.heard_request;
+    outcome.has_echo = job.has_echo;
     outcome.lost_a_reply = job.answers < job.tries;
     if (job.done) job.done(outcome);
   }
@@ -268,7 +272,7 @@ class MasterStation::State {
   std::optional<Address> bursting_device_;
 
   std::optional<Frame> asked_;      ///< The latest request that was sent.
-  std::vector<Frame> identities_;   ///< The different ones that have answered it.
+  std::vector<Frame> identities_;   ///< The different identities that answered that request.
   std::vector<Frame> two_replies_;  ///< The latest two that answered one request.
   Time contested_until_ = Time::min();
 };

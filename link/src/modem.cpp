@@ -12,9 +12,9 @@
 namespace hartwave::link {
 namespace {
 
-/// The same bytes heard later than this are somebody else's.
+/// The same bytes received later than this come from another station, and are not an echo.
 constexpr Duration kLongestRoundTrip = std::chrono::seconds{1};
-/// How well the listener places a frame.
+/// The accuracy of the listener's frame times.
 constexpr Duration kTimingTolerance = 2 * kBitTime;
 constexpr std::size_t kMaxAwaitedEchoes = 8;
 
@@ -103,7 +103,7 @@ class Modem::State : public LineSink {
 
   [[nodiscard]] Duration assumed_round_trip() const {
     if (measured_) return *measured_;
-    // An echo that should have come may have been lost in a collision, caused by a guess that was too short.
+    // A missing echo may have been lost in a collision, caused by underestimating the round trip.
     const bool is_in_doubt = settings_.has_echo && !awaited_.empty();
     return is_in_doubt ? std::max(settings_.round_trip, kLongestSharedRoundTrip + kBitTime) : settings_.round_trip;
   }
@@ -131,7 +131,7 @@ class Modem::State : public LineSink {
     if (awaited_.size() > kMaxAwaitedEchoes) awaited_.pop_front();
   }
 
-  // A valid echo is known by its bytes, and measures the round trip. A damaged one is known by when it comes.
+  // A valid echo is recognised by its bytes, and measures the round trip. A damaged echo is recognised by its timing.
   bool take_echo(const HeardFrame& frame) {
     for (std::size_t count = awaited_.size(); count > 0; --count) {
       const Sent& sent = awaited_[count - 1];

@@ -20,7 +20,7 @@ std::optional<std::uint8_t> communication_error(const HeardFrame& heard) {
   return static_cast<std::uint8_t>(0x80U | faults);
 }
 
-/// Whether the delimiter, the address and the byte count show no damage. Only the command may, in the header.
+/// Whether the delimiter, the address and the byte count are undamaged. In the header, only the command may be damaged.
 bool has_valid_header(const HeardFrame& heard) {
   const std::size_t size = header_size(heard.bytes.front());
   const auto is_vital = [&](std::size_t index) { return index < size && index != size - 2; };
@@ -43,7 +43,7 @@ class SlaveStation::State {
   void heard(const HeardFrame& heard) {
     const std::optional<Frame> frame = heard.integrity == Integrity::kOk ? heard.frame() : std::nullopt;
     if (!line_.heard(frame, heard.span)) return;
-    // Whatever it is, the loop has moved on, and a reply now could be taken for the answer to something else.
+    // After any new frame, a late reply could be mistaken for the answer to a different request.
     reply_.reset();
     const std::optional<Frame> request = frame ? frame : parse_header(heard.bytes);
     if (!request || request->kind != FrameKind::kRequest || !request->expansion.empty()) return;
@@ -59,11 +59,11 @@ class SlaveStation::State {
   }
 
   std::optional<Transmission> poll(Time now) {
-    // A primary master that is switched on at the same instant waits just as long as a first burst, and goes first.
+    // A primary master switched on at the same instant waits as long as a first burst would, and must go first.
     if (!now_) line_.begin(now + 2 * kHoldTime);
     now_ = now;
     if (reply_ && now + round_trip_ > reply_->latest) {
-      // A long round trip may have been a passing stall, and only the echo of another reply can show that.
+      // A long round trip may have been a temporary stall, and only the echo of another reply can show that.
       const bool is_worth_a_try = has_held_back_ && now + shortest_round_trip_ <= reply_->latest;
       has_held_back_ = true;
       if (!is_worth_a_try) reply_.reset();

@@ -21,7 +21,7 @@ static_assert(kPrimaryQuietTime + kLinkGrantTime == kSecondaryQuietTime);
 struct Rounds {
   Time start;
   Master leader = Master::kPrimary;
-  bool is_handed_over = false;  ///< By a frame, so that nobody can come before the leader.
+  bool is_handed_over = false;  ///< A frame passed the turn, so nobody can send before the leader.
 };
 
 Master other_than(Master master) { return master == Master::kPrimary ? Master::kSecondary : Master::kPrimary; }
@@ -31,8 +31,8 @@ Turn handed_over(Time frame_end, Duration round_trip) {
   return {frame_end + kTurnAroundTime - round_trip, frame_end + kHoldTime - round_trip};
 }
 
-// A turn that is safe only once the master has heard that nobody began by `rival_until`. Behind a round trip that can
-// be after `closes`; kLongestSharedRoundTrip keeps it clear of the other master's next turn all the same.
+// A turn that is safe only once the master has heard that nobody started by `rival_until`. With a long round trip, that
+// can be after `closes`, but kLongestSharedRoundTrip still keeps it clear of the other master's next turn.
 Turn after_rival(Time rival_until, Time opens, Time closes, Duration round_trip) {
   const Time first = std::max(opens - round_trip, rival_until + kCarrierDetectTime);
   return {first, std::max(closes - round_trip, first + kCarrierDetectTime)};
@@ -68,7 +68,8 @@ Turn next_turn(const LineWatch& line, TurnTaker master, Time now) {
     rounds = {last->end, other_than(last->master), true};
   }
 
-  // No turn is safe from a rival behind such a round trip. The master sends only if it has none, and so need not wait.
+  // With such a long round trip, no turn is safe from another master. So this master sends only if it is alone, and
+  // need not wait.
   if (master.round_trip > kLongestSharedRoundTrip) return {turn_in(rounds, 0, master).first, Time::max()};
 
   std::int64_t round = std::max<std::int64_t>((now - rounds.start) / kRound, 0);

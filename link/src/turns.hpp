@@ -4,7 +4,7 @@
 
 namespace hartwave::link {
 
-/// A bursting device restarts a quiet loop after one RT1, so after two there is none.
+/// A bursting device restarts a quiet loop after one RT1, so two RT1 of silence mean that no device is bursting.
 constexpr Duration kBurstQuietTime = 2 * kPrimaryQuietTime;
 
 /// When a master may decide to send. Its carrier then begins a round trip later.

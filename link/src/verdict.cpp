@@ -15,7 +15,7 @@ constexpr unsigned kDataBits = 0x1FE;
 constexpr unsigned kParityCheckedBits = 0x3FE;
 constexpr unsigned kStopBit = 0x400;
 
-/// Frames this much beyond the margin still add up to something.
+/// Frames up to this far beyond the margin still add a significant probability.
 constexpr float kHorizonNats = kMarginNats + 2;
 /// A frame that takes more tries than this has too many doubtful bits to be trusted anyway.
 constexpr int kMaxTries = 100'000;
@@ -77,7 +77,7 @@ class ValidFrameSearch {
     }
     for (std::size_t i = failure ? first_rival : 0; i < rivals_.size() && ++tries_ <= kMaxTries; ++i) {
       const dsp::Rival& rival = rivals_[i];
-      // From one valid frame to another takes at least two rivals. This is to be the cheapest of them.
+      // Going from one valid frame to another needs at least two rivals, and this rival must be the cheapest of them.
       if (cost_nats + (failure ? 1.0F : 2.0F) * rival.cost_nats > best_nats_ + kHorizonNats) break;
       if (failure && !failure->is_fixed_by(rival)) continue;
       if ((flips_[rival.character] & rival.flips) != 0 || (flips_[rival.character + 1] & rival.next_flips) != 0)
@@ -98,7 +98,7 @@ class ValidFrameSearch {
   std::vector<dsp::Rival> rivals_;
   float best_nats_;
   Flips flips_;
-  unsigned columns_ = 0;  ///< Those that the check byte does not balance.
+  unsigned columns_ = 0;  ///< The bit columns in which the check byte fails.
   std::map<Flips, float> valid_;
   int tries_ = 0;
 };

@@ -10,7 +10,7 @@ namespace hartwave::link {
 
 /// The winner must be e^8, about 3000, times as likely as all other valid frames together.
 constexpr float kMarginNats = 8;
-/// Beyond this it is likelier that the frame was sent wrong than that it was heard so wrong.
+/// Above this cost, it is more likely that the frame was sent wrong than that it was received with so many errors.
 constexpr float kMaxRepairNats = 7;
 
 /// For each character, the bits to flip.
@@ -19,7 +19,7 @@ using Flips = std::vector<std::uint16_t>;
 struct Verdict {
   enum class Kind { kNoValidFrame, kAmbiguous, kClear };
   Kind kind = Kind::kNoValidFrame;
-  Flips flips;  ///< What makes the clear winner out of the characters as heard.
+  Flips flips;  ///< The flips that turn the received characters into the clear winner.
 };
 
 /// Finds the likeliest frame that passes every check, among these characters and their rivals.

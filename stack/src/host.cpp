@@ -170,6 +170,7 @@ Exchange Host::ask_identity_again(const Contact& device, link::Request request) 
   if (result.other_device || (result.contact && result.contact->identity.address() != device.identity.address())) {
     result.exchange.outcome.failure = Failure::kWrongReply;
     result.exchange.outcome.reply.reset();
+    result.exchange.outcome.heard_reply.reset();
   }
   return result.exchange;
 }

@@ -157,6 +157,16 @@ class Interpreter::State {
     return *neighbour_;
   }
 
+  Message interpret_reply(const link::HeardFrame& request, const link::HeardFrame& reply) {
+    const Message asked = interpret(request);
+    // The time between the two does not matter, nor which master bit a server gave the reply.
+    if (asked.frame) requests_.fill(OpenRequest{*asked.frame, reply.span, asked.fields});
+    Message message = interpret(reply);
+    requests_ = {};
+    message.request.reset();
+    return message;
+  }
+
   Message interpret(const link::HeardFrame& heard) {
     Message message;
     std::optional<link::Frame> frame = heard.frame();
@@ -291,6 +301,9 @@ Interpreter& Interpreter::operator=(Interpreter&&) noexcept = default;
 Interpreter::~Interpreter() = default;
 
 Message Interpreter::interpret(const link::HeardFrame& heard) { return state_->for_loop_of(heard).interpret(heard); }
+Message Interpreter::interpret_reply(const link::HeardFrame& request, const link::HeardFrame& reply) {
+  return state_->interpret_reply(request, reply);
+}
 void Interpreter::introduce(link::Address address, const Device& device) { state_->introduce(address, device); }
 std::vector<Device> Interpreter::devices() const { return state_->devices(); }
 

@@ -52,7 +52,7 @@ void read_type(const Node& table, Field& field) {
   field.size = known->size;
 
   const Node* size = table.find("size");
-  if (known->size != 0 && size != nullptr) size->fail("the type " + type.text() + " has a size of its own");
+  if (known->size != 0 && size != nullptr) size->fail("the type " + type.text() + " has a fixed size");
   if (known->size != 0 || (field.type == FieldType::kBytes && size == nullptr)) return;
   field.size = table.at("size").integer(1, field.type == FieldType::kManufacturer ? 2 : kMaxDataBytes);
   if (field.type == FieldType::kPacked && field.size % 3 != 0) {
@@ -63,7 +63,7 @@ void read_type(const Node& table, Field& field) {
 /// The key's value, if it is there. It is a mistake where the field's type has no use for it.
 const Node* find_if_apt(const Node& table, std::string_view key, bool is_apt) {
   const Node* node = table.find(key);
-  if (node != nullptr && !is_apt) node->fail(in_quotes(key) + " does not go with this field's type");
+  if (node != nullptr && !is_apt) node->fail(in_quotes(key) + " cannot be used with this field's type");
   return node;
 }
 
@@ -72,7 +72,7 @@ void read_bits(const Node& table, Field& field) {
   std::uint32_t most = is_unsigned ? 0xFFFF'FFFFU >> (32 - 8 * field.size) : 0;
   if (const Node* mask = find_if_apt(table, "mask", is_unsigned)) field.mask = mask->integer(1, most);
   if (field.mask != 0) most = field.mask >> std::countr_zero(field.mask);
-  if ((most & (most + 1)) != 0) table.fail("a mask's bits must be neighbours");
+  if ((most & (most + 1)) != 0) table.fail("the bits of a mask must be contiguous");
 
   if (const Node* overlaps = table.find("overlaps")) field.overlaps = overlaps->boolean();
   if (const Node* values = find_if_apt(table, "values", is_unsigned)) field.values = read_names(*values, most);
@@ -143,9 +143,10 @@ void check_place(const Node& where, const Field& field, const std::vector<const 
   };
   const auto fail = [&](const std::string& cause) { where.fail("the field " + in_quotes(field.name) + cause); };
 
-  if (field.name.find('#') != std::string::npos) fail(" has a # that no slot's number takes the place of");
+  if (field.name.find('#') != std::string::npos)
+    fail(" has a # in its name, but there is no slot number to replace the #");
   if (!field.reserved && has(field.name)) fail(" comes twice");
-  if (field.name == "data" && field.size != 0) fail(" has the name kept for bytes beyond the layout");
+  if (field.name == "data" && field.size != 0) fail(" uses a name that is reserved for the bytes after the layout");
   if (!field.unit_from.empty() && !has(field.unit_from, FieldType::kUnit)) {
     fail(" needs an earlier field " + in_quotes(field.unit_from) + " of type unit");
   }
@@ -153,10 +154,10 @@ void check_place(const Node& where, const Field& field, const std::vector<const 
     fail(" needs an earlier unsigned field " + in_quotes(field.classification_from));
   }
   const Field* last = before.empty() ? nullptr : before.back();
-  if (last != nullptr && last->size == 0) fail(" follows one that takes all the bytes that are left");
+  if (last != nullptr && last->size == 0) fail(" comes after a field that takes all the remaining bytes");
   if (field.overlaps && (last == nullptr || last->size != field.size || last->mask == 0 || field.mask == 0 ||
                          (last->mask & field.mask) != 0)) {
-    fail(" overlaps, so it and the field before it need the same size and separate masks");
+    fail(" overlaps the previous field, so both fields need the same size and separate masks");
   }
 }
 
@@ -206,7 +207,7 @@ void LayoutReader::share(const Node& shared) {
   // Each round may use only those before it, so that no definition can lead back to itself.
   std::map<std::string, Field> fields;
   for (const Node& entry : shared.table()) {
-    if (entry.key() == "echo") entry.fail("the name \"echo\" is kept for a reply that repeats its request");
+    if (entry.key() == "echo") entry.fail("the name \"echo\" is reserved for a reply that repeats its request");
     if (entry.kind() == Node::Kind::kList) continue;
     if (const Node* name = entry.find("field")) name->fail("a shared field takes its name from its key");
     fields.emplace(entry.key(), read_field(entry, entry.key()));
@@ -262,7 +263,8 @@ Layout LayoutReader::read_slots(const Node& table) const {
   std::size_t size = 0;
   for (const Field& field : pattern) {
     const bool is_always_there = !field.optional && field.is_in(kOldestRevision) && field.is_in(kNewestRevision);
-    if (field.size == 0 || !is_always_there) table.fail("a slot's fields must always take the same bytes");
+    if (field.size == 0 || !is_always_there)
+      table.fail("the fields of a slot must have a fixed size and always be present");
     size += field.overlaps ? 0 : field.size;
   }
 
@@ -287,7 +289,7 @@ Field LayoutReader::read_field(const Node& table, const std::string& name) const
   Field field;
   const Node* like = table.find("like");
   const bool has_type = table.find("type") != nullptr || table.find("size") != nullptr;
-  if (like != nullptr && has_type) like->fail("a field that is like another has that one's type and size");
+  if (like != nullptr && has_type) like->fail("a field with \"like\" takes its type and size from the other field");
   if (like != nullptr) {
     field = shared_field(*like);
   } else if (!has_type && fields_.contains(name)) {

@@ -55,7 +55,8 @@ Command read_command(const Node& table, const LayoutReader& layouts) {
                     "log", "repeatable", "read_back", "restorable"});
   Command command;
   command.number = table.at("number").integer(0, 0xFFFF);
-  if (command.number == kExtendedCommand) table.at("number").fail("31 carries other commands: give the 16-bit number");
+  if (command.number == kExtendedCommand)
+    table.at("number").fail("command 31 only carries extended commands: give the 16-bit command number");
   command.name = table.at("name").text();
   command.effect = read_effect(table.at("effect"));
   if (const Node* about = table.find("about")) command.about = about->text();
@@ -140,7 +141,8 @@ void read_defaults(const Node& table, Profile& profile) {
 
 const std::string& built_in_name(const Node& name) {
   if (built_in_text(name.text()).empty()) {
-    name.fail(in_quotes(name.text()) + " is not built in; those are " + joined(built_in_names(), " and "));
+    name.fail(in_quotes(name.text()) + " is not built in; the built-in profiles are " +
+              joined(built_in_names(), " and "));
   }
   return name.text();
 }

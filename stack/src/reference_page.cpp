@@ -123,7 +123,7 @@ std::string command_section(const Profile& profile, const Command& command) {
   if (command.effect != Effect::kRead && !may_repeat(&profile, command.number))
     text += " It is not repeated if its reply is lost.";
   if (command.is_restorable) text += " `settings` saves and restores its fields.";
-  if (command.read_back) text += " Command " + std::to_string(*command.read_back) + " shows what came of it.";
+  if (command.read_back) text += " Command " + std::to_string(*command.read_back) + " shows the result.";
   text += command.about.empty() ? "\n" : ' ' + command.about + '\n';
 
   const int oldest = profile.revision.value_or(command.since_revision);

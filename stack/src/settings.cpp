@@ -172,7 +172,7 @@ std::vector<Setting> settings_for(const Contact& device, const SettingsFile& fil
       std::vector<std::string> names(fields.size());
       std::ranges::transform(fields, names.begin(), &Field::name);
       throw error_at(file.name, entry.line,
-                     in_quotes(entry.field) + " is not a setting that this device's profile lets a file restore" +
+                     in_quotes(entry.field) + " is not a restorable setting in this device's profile" +
                          did_you_mean(entry.field, names));
     }
     if (entry.is_number && is_text(*field))

@@ -3,10 +3,11 @@
 #include <array>
 #include <numeric>
 
-#include "click_blanker.hpp"
-#include "front_end.hpp"
+#include "front_end/band_pass.hpp"
+#include "front_end/click_blanker.hpp"
+#include "front_end/downsampler.hpp"
 #include "hartwave/dsp/loop_model.hpp"
-#include "tone_canceller.hpp"
+#include "interference/tone_canceller.hpp"
 
 namespace hartwave::dsp {
 namespace {
@@ -21,11 +22,17 @@ std::vector<float> sine(double frequency_hz, double rate_hz, double seconds) {
 }
 
 std::vector<Complex> baseband_of(std::span<const float> samples, double rate_hz, ToneCanceller* canceller = nullptr) {
-  FrontEnd front_end(rate_hz);
+  Downsampler downsampler(rate_hz);
+  const BandPass band_pass;
+  Tape audio(downsampler.memory(), 1000);
+  RealBand real_band(2 * kBandReach, 1300);
   Baseband baseband(20000);
   for (std::size_t i = 0; i < samples.size(); i += 1000) {
-    front_end.push(samples.subspan(i, std::min<std::size_t>(1000, samples.size() - i)));
-    while (front_end.pull(baseband)) {
+    const std::span block = samples.subspan(i, std::min<std::size_t>(1000, samples.size() - i));
+    std::ranges::copy(block, audio.extend(std::ssize(block)).begin());
+    downsampler.resample(audio, audio.end(), real_band);
+    while (const Index count = BandPass::samples_ready(real_band, baseband)) {
+      band_pass.filter(real_band, count, baseband);
       if (canceller == nullptr) continue;
       canceller->cancel(baseband);
       if (baseband.end() % (2 * kSlice) == 0) canceller->learn(baseband, baseband.end(), [] { return false; });

@@ -1,4 +1,4 @@
-#include "flaws.hpp"
+#include "measurements/flaws.hpp"
 
 #include <gtest/gtest.h>
 

@@ -1,4 +1,4 @@
-#include "kernels.hpp"
+#include "math/kernels.hpp"
 
 #include <gmock/gmock.h>
 #include <hwy/targets.h>
@@ -6,7 +6,7 @@
 #include <limits>
 #include <random>
 
-#include "baseband.hpp"
+#include "math/baseband.hpp"
 
 namespace hartwave::dsp::kernels {
 namespace {

@@ -1,11 +1,11 @@
 // HART-IP as a stream, as captured packets, and as the bridge's clients send it. The first byte chooses which.
 #include <map>
 
-#include "formats/packet_analyser.hpp"
+#include "formats/frame_messages.hpp"
 #include "fuzz.hpp"
 #include "hartwave/analysis/failure.hpp"
 #include "hartwave/stack/codec.hpp"
-#include "packets/frame_messages.hpp"
+#include "logs/packet_analyser.hpp"
 #include "servers/hart_ip_service.hpp"
 
 namespace hartwave::fuzz {

@@ -5,9 +5,9 @@
 
 #include "formats/encoding.hpp"
 #include "formats/hex.hpp"
-#include "formats/hex_log.hpp"
 #include "fuzz.hpp"
 #include "hartwave/analysis/failure.hpp"
+#include "logs/hex_log.hpp"
 #include "stack/strings.hpp"
 
 namespace hartwave::fuzz {

@@ -287,7 +287,7 @@ test("a log of hex makes a report, which has times only if the log has", async (
   writeFileSync(join(folder, "bare.log"), lines.join("\n"));
   await onPage(browser, report("bare.log"), async (page) => {
     assert.equal(await page.textContent("#summary"), "2 frames: 2 ok.");
-    assert.match(await page.textContent("#findings"), /no times, so alarms and other episodes were not looked for/);
+    assert.match(await page.textContent("#findings"), /no times, so they were not checked for alarms/);
     await page.click("#to-conversation");
     assert.match(await page.textContent("#rows tr:nth-child(2)"), /pv: 12.5 %LEL/);
     assert.deepEqual(await texts(page, "#rows .time"), ["", ""]);
@@ -296,14 +296,14 @@ test("a log of hex makes a report, which has times only if the log has", async (
   await onPage(browser, `${report("stamped.log")}#view=conversation`, async (page) =>
     assert.deepEqual(await texts(page, "#rows .time"), ["1.500", "2.500"]),
   );
-  assert.throws(() => report(capture("gas-alarm").replace(".wav", ".jsonl")), /holds hartwave's own events/);
+  assert.throws(() => report(capture("gas-alarm").replace(".wav", ".jsonl")), /is hartwave's own output/);
 });
 
 test("a broken rule leads to its frame", async () => {
   hartwave("simulate", "sd-1", "--break", "reply-time", "--duration", "2", "-o", "late.wav");
   assert.equal(attempt(program, ["check", "late.wav", "-o", "rules.html"]).status, 1);
   await onPage(browser, pathToFileURL(join(folder, "rules.html")).href, async (page) => {
-    assert.match(await page.textContent("#rules-summary"), /^1 broken.*not a HART conformance test/);
+    assert.match(await page.textContent("#rules-summary"), /^1 failed.*not a HART conformance test/);
     assert.deepEqual(await texts(page, "#rules li:has(.damaged) code"), ["reply-time"]);
     await page.click("#rules button");
     await page.waitForURL(/frame=6/);

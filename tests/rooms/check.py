@@ -10,8 +10,8 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-PURE = ["dsp", "link", "stack", "tools/analysis", "tools/formats", "tools/recordings"]
-LIBRARIES = PURE + ["tools/io", "tools/flags", "tools/page", "tools/servers"]
+PURE = ["dsp", "link", "stack", "tools/analysis", "tools/formats", "tools/logs", "tools/recordings", "tools/master"]
+LIBRARIES = PURE + ["tools/io", "tools/flags", "tools/page", "tools/outputs", "tools/servers"]
 ROOMS = LIBRARIES + ["tools/bindings", "tools/cli"]
 
 # Symbols, as nm demangles them.

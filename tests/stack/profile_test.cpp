@@ -72,19 +72,19 @@ TEST(ProfileMistake, InAFieldGetsFileLineAndCause) {
   expect(R"({ field = "a", type = "u9" })", R"(unknown type "u9")");
   expect(R"({ field = "A b", type = "u8" })", "may hold only");
   expect(R"({ field = "a", type = "u8", units = "s" })", R"(unknown key "units")");
-  expect(R"({ field = "a", type = "u8", size = 2 })", "size of its own");
+  expect(R"({ field = "a", type = "u8", size = 2 })", "has a fixed size");
   expect(R"({ field = "a", type = "text" })", R"("size" is missing)");
   expect(R"({ field = "a", type = "packed", size = 8 })", "multiple of 3");
-  expect(R"({ field = "a", type = "f32", values = { 0 = "x" } })", "does not go with");
+  expect(R"({ field = "a", type = "f32", values = { 0 = "x" } })", "cannot be used with");
   expect(R"({ field = "a", type = "u8", values = { 256 = "x" } })", "0 to 255");
   expect(R"({ field = "a", type = "u8", flags = { 8 = "x" } })", "0 to 7");
-  expect(R"({ field = "a", type = "u8", mask = 5 })", "neighbours");
+  expect(R"({ field = "a", type = "u8", mask = 5 })", "contiguous");
   expect(R"({ field = "a", type = "u8", min = 2, max = 1 })", "min is above max");
   expect(R"({ field = "a", type = "u8", max = 9, default = 10 })", "0 to 9");
   expect(R"({ field = "a", type = "u8", mask = 1, overlaps = true })", "overlaps");
   expect(R"({ field = "a", type = "f32", unit_from = "u" })", "earlier field");
   expect(R"({ field = "a", type = "u8" }, { field = "a", type = "u8" })", "comes twice");
-  expect(R"({ field = "a", type = "bytes" }, { field = "b", type = "u8" })", "all the bytes that are left");
+  expect(R"({ field = "a", type = "bytes" }, { field = "b", type = "u8" })", "all the remaining bytes");
   expect(R"({ reserved = 250 }, { field = "a", type = "f32" })", "254 bytes");
   expect(R"({ slots = 2, fields = [{ field = "a", type = "u8" }] })", "comes twice");
 }

@@ -240,8 +240,8 @@ TEST(Scenario, MistakesGetFileLineAndCause) {
   };
   expect("level = 3", R"(3: unknown key "level")");
   expect("steps = [\n{ level = 1 }]", R"(4: the key "at" is missing)");
-  expect("steps = [{ at = -1 }]", R"(3: "at" takes seconds)");
-  expect("steps = [{ at = 2 },\n{ at = 1 }]", "4: this step comes before");
+  expect("steps = [{ at = -1 }]", R"(3: "at" takes a time in seconds)");
+  expect("steps = [{ at = 2 },\n{ at = 1 }]", "4: this step is earlier than");
   expect("steps = [{ at = 2, over = 1 }]", R"(3: "over" needs)");
   expect("steps = [{ at = 2, level = nan }]", R"(3: "level" takes a number)");
   expect(R"(steps = [{ at = 2, faults = ["rust"] }])", R"(3: unknown fault "rust"; this device has ROM)");
@@ -249,7 +249,7 @@ TEST(Scenario, MistakesGetFileLineAndCause) {
   expect("settings.alarm_level = 3", R"(3: no command of sd-1 has a field "alarm_level")");
   expect("settings.alarm_type = 2", "3: alarm_type takes auto-resetting");
   expect("settings.date = 2025-01-01", "3: put the date in quotes");
-  expect("settings.pv = 3", R"(3: the device works out "pv")");
+  expect("settings.pv = 3", R"(3: the device calculates "pv")");
   expect("settings.write_protect = true", "3: sd-1 has no write protection");
   expect_mistake([] { return Scenario::parse("\nversion = 2\nnew = 1", "a"); }, "a:2: this scenario has version 2");
   expect_mistake([] { return Scenario::parse("", "a"); }, "a:1: a scenario begins");
@@ -308,7 +308,7 @@ TEST(SavedState, AMistakeChangesNothing) {
   };
   const std::string good = "version = 1\nprofile = \"observer-i\"\n[settings]\nalarm_level = 70\n";
   expect("", "s:1: a state file begins");
-  expect("version = 1\nprofile = \"sd-1\"", "s:2: this is the state of sd-1, not of observer-i");
+  expect("version = 1\nprofile = \"sd-1\"", "s:2: this saved state is for sd-1, not for observer-i");
   expect(good + "colour = 1", R"(s:5: observer-i has no setting "colour")");
   expect(good + "polling_address = 64", R"(s:5: "polling_address" cannot hold 64)");
   expect(good + "tag = \"00\"", R"(s:5: "tag" cannot hold)");

@@ -18,36 +18,38 @@ hartwave_test(tools
   cli/draft_test.cpp
   cli/habits_test.cpp
   cli/outputs_test.cpp
-  formats/dates_test.cpp
-  formats/logs_test.cpp
-  formats/pcap_test.cpp
-  formats/stamps_test.cpp
   formats/text_test.cpp
-  formats/typed_hex_test.cpp
   io/audio_parts_test.cpp
-  io/awkward_devices_test.cpp
-  io/commissioning_test.cpp
   io/endurance_test.cpp
   io/frame_tap_test.cpp
-  io/journal_runs_test.cpp
-  io/journal_sharing_test.cpp
-  io/journal_test.cpp
-  io/safe_writes_test.cpp
   io/serial_port_test.cpp
   io/sound_card_test.cpp
-  io/sub_devices_test.cpp
-  io/talking_test.cpp
+  logs/dates_test.cpp
+  logs/logs_test.cpp
+  logs/pcap_test.cpp
+  logs/stamps_test.cpp
+  logs/typed_hex_test.cpp
+  master/awkward_devices_test.cpp
+  master/commissioning_test.cpp
+  master/safe_writes_test.cpp
+  master/stepped_job_test.cpp
+  master/sub_devices_test.cpp
+  master/talking_test.cpp
+  outputs/journal_runs_test.cpp
+  outputs/journal_sharing_test.cpp
+  outputs/journal_test.cpp
+  outputs/live_commands_test.cpp
+  outputs/mqtt_test.cpp
+  outputs/viewer_test.cpp
   recordings/audio_forms_test.cpp
   recordings/resampler_test.cpp
   recordings/table_forms_test.cpp
   servers/bridge_test.cpp
   servers/gateway_states_test.cpp
-  servers/gateway_test.cpp
-  servers/mqtt_test.cpp
-  servers/viewer_test.cpp)
+  servers/gateway_test.cpp)
 set_target_properties(tools_test PROPERTIES UNITY_BUILD_BATCH_SIZE 20) # So that two cores share the work.
-target_link_libraries(tools_test PRIVATE hartwave::servers nlohmann_json::nlohmann_json)
-foreach(room analysis formats recordings io servers)
+target_link_libraries(tools_test PRIVATE hartwave::outputs hartwave::servers nlohmann_json::nlohmann_json)
+foreach(room analysis formats logs recordings io outputs servers)
   target_include_directories(tools_test PRIVATE ${PROJECT_SOURCE_DIR}/tools/${room}/src)
 endforeach()
 target_compile_definitions(tools_test PRIVATE

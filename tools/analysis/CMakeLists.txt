@@ -39,8 +39,8 @@ hartwave_library(analysis
   src/rules/table.cpp
   src/rules/turn_rules.cpp
   src/stamps.cpp
-  src/stretch_filter.cpp
   src/tally.cpp
+  src/time_range_filter.cpp
   src/timeline.cpp
   src/verdict.cpp
   src/words.cpp)

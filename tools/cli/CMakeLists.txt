@@ -29,23 +29,21 @@ add_executable(hartwave_cli
   src/console/consent.cpp
   src/console/console.cpp
   src/console/event_printer.cpp
-  src/console/keepers.cpp
-  src/console/live_console.cpp
+  src/console/output_options.cpp
   src/console/page_file.cpp
-  src/console/pcap_output.cpp
   src/main.cpp)
 add_executable(hartwave::cli ALIAS hartwave_cli)
 hartwave_compile_options(hartwave_cli)
 set_target_properties(hartwave_cli PROPERTIES OUTPUT_NAME hartwave RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_include_directories(hartwave_cli PRIVATE src)
 target_compile_definitions(hartwave_cli PRIVATE HARTWAVE_VERSION="${PROJECT_VERSION}")
-target_link_libraries(hartwave_cli PRIVATE hartwave::flags hartwave::servers CLI11::CLI11)
+target_link_libraries(hartwave_cli PRIVATE hartwave::flags hartwave::outputs hartwave::servers CLI11::CLI11)
 if(NOT MSVC)
   target_compile_options(hartwave_cli PRIVATE ${CMAKE_CXX_COMPILE_OPTIONS_PIC}) # As for the libraries, whose precompiled headers it shares.
   # Parsing flags takes microseconds, and optimising CLI11 takes longer than compiling all the rest.
   hartwave_source_options(-O0 src/main.cpp)
 endif()
-hartwave_watch_threads(hartwave_cli "bridge|gateway|listen|console/|process")
+hartwave_watch_threads(hartwave_cli "bridge|gateway|listen|read|console/|process")
 if(WIN32)
   enable_language(RC)
   target_sources(hartwave_cli PRIVATE ../io/windows/hartwave.rc)

@@ -1,12 +1,11 @@
+find_path(RAPIDJSON_INCLUDE_DIR rapidjson/encodedstream.h REQUIRED)
+
 hartwave_library(formats
   src/packets/endpoint.cpp
   src/packets/frame_messages.cpp
   src/packets/hart_ip.cpp
-  src/packets/message_stream.cpp
-  src/packets/packet_analyser.cpp
   src/packets/packets.cpp
   src/packets/pcap_encoder.cpp
-  src/packets/server_tally.cpp
   src/page/clip_cutter.cpp
   src/page/line_survey.cpp
   src/page/live_records.cpp
@@ -15,6 +14,7 @@ hartwave_library(formats
   src/page/report_writer.cpp
   src/page/trends.cpp
   src/render/csv.cpp
+  src/render/escape.cpp
   src/render/json.cpp
   src/render/json_writer.cpp
   src/render/lines.cpp
@@ -25,22 +25,11 @@ hartwave_library(formats
   src/render/summary.cpp
   src/render/talker_table.cpp
   src/render/text.cpp
-  src/text/bursts.cpp
+  src/text/cells.cpp
   src/text/encoding.cpp
-  src/text/escape.cpp
-  src/text/explain.cpp
   src/text/hex.cpp
-  src/text/hex_evidence.cpp
-  src/text/hex_log.cpp
-  src/text/log_cells.cpp
-  src/text/log_clock.cpp
-  src/text/log_line.cpp
-  src/text/log_stamps.cpp
-  src/text/notation.cpp
-  src/text/python_bytes.cpp
-  src/text/stamp_survey.cpp
-  src/text/typed_bursts.cpp
-  src/text/wrapped_frames.cpp)
+  src/text/notation.cpp)
+target_include_directories(hartwave_formats SYSTEM PRIVATE ${RAPIDJSON_INCLUDE_DIR})
 target_link_libraries(hartwave_formats PUBLIC hartwave::analysis)
 if(EMSCRIPTEN) # These handle every sample.
   hartwave_source_options(-O2 src/page/clip_cutter.cpp src/page/line_survey.cpp src/page/records.cpp src/render/json_writer.cpp)

@@ -16,30 +16,18 @@ hartwave_library(io
   src/files/report.cpp
   src/files/text_file.cpp
   src/files/wav_header.cpp
-  src/loops/device_rack.cpp
-  src/loops/loop.cpp
   src/loops/place.cpp
-  src/loops/port.cpp
-  src/loops/rule_breaker.cpp
-  src/loops/simulated_line.cpp
-  src/master/conversation.cpp
-  src/master/polling.cpp
-  src/master/typed_request.cpp)
+  src/loops/port.cpp)
 target_include_directories(hartwave_io PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/${system}/include>)
 target_include_directories(hartwave_io SYSTEM PRIVATE ${PCAP_INCLUDE_DIR})
-target_link_libraries(hartwave_io PUBLIC hartwave::recordings Sndfile::Sndfile)
+target_link_libraries(hartwave_io PUBLIC hartwave::logs hartwave::master hartwave::recordings Sndfile::Sndfile)
 if(EMSCRIPTEN)
   return() # A browser gives files, and nothing of the rest.
 endif()
 
-find_package(SQLite3 3.35 REQUIRED)
 find_path(ASIO_INCLUDE_DIR asio.hpp REQUIRED)
 find_path(PORTAUDIO_INCLUDE_DIR portaudio.h REQUIRED)
-set(schemas src/journal/schema.sql src/journal/version_2.sql)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${schemas})
-hartwave_embed(${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp journal_files ${CMAKE_CURRENT_SOURCE_DIR} ${schemas})
 target_sources(hartwave_io PRIVATE
-  ${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp
   ${system}/file_lock.cpp
   ${system}/pseudo_terminal.cpp
   ${system}/sound.cpp
@@ -53,33 +41,16 @@ target_sources(hartwave_io PRIVATE
   src/audio/sound_card.cpp
   src/audio/sound_system.cpp
   src/files/file_writer.cpp
-  src/files/recorder.cpp
-  src/journal/database.cpp
-  src/journal/event_rows.cpp
-  src/journal/format.cpp
-  src/journal/frame_rows.cpp
-  src/journal/limits.cpp
-  src/journal/memory_rows.cpp
-  src/journal/minutes.cpp
-  src/journal/reader.cpp
-  src/journal/report.cpp
-  src/journal/state_rows.cpp
-  src/journal/store.cpp
-  src/journal/stretch.cpp
-  src/journal/writer.cpp
   src/loops/audio_medium.cpp
   src/loops/frame_tap.cpp
   src/loops/hart_ip_loop.cpp
+  src/loops/loop_master.cpp
+  src/loops/master_traffic.cpp
+  src/loops/open_loop.cpp
   src/loops/port_finder.cpp
   src/loops/raw_medium.cpp
   src/loops/serial_input.cpp
   src/loops/serial_medium.cpp
-  src/master/commissioning.cpp
-  src/master/device_check.cpp
-  src/master/device_values.cpp
-  src/master/loop_master.cpp
-  src/master/master_session.cpp
-  src/master/sub_devices.cpp
   src/net/connection.cpp
   src/net/server.cpp)
 if(NOT HARTWAVE_LINKED_LIBRARIES)
@@ -91,7 +62,5 @@ if(CMAKE_SYSTEM_NAME STREQUAL Linux)
   target_compile_definitions(hartwave_io PRIVATE HARTWAVE_HAS_PULSE)
 endif()
 target_include_directories(hartwave_io SYSTEM PRIVATE ${ASIO_INCLUDE_DIR} ${PORTAUDIO_INCLUDE_DIR})
-target_link_libraries(hartwave_io PRIVATE SQLite::SQLite3 ${CMAKE_THREAD_LIBS_INIT} ${CMAKE_DL_LIBS})
-# g++ 12 takes the inside of the std::optional that stands for NULL for uninitialised.
-target_compile_options(hartwave_io PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
-hartwave_watch_threads(hartwave_io "audio/(ca|sound_sy)|file_writer|decoder|platform|journal/(writer|minutes)")
+target_link_libraries(hartwave_io PRIVATE ${CMAKE_THREAD_LIBS_INIT} ${CMAKE_DL_LIBS})
+hartwave_watch_threads(hartwave_io "audio/(ca|sound_sy)|file_writer|decoder|platform")

@@ -1,4 +1,4 @@
-// The live page's link to `hartwave listen --web`.
+// The live page's link to a hartwave that runs with `--web`.
 
 /** @import {PageRecord} from "./records.js" */
 

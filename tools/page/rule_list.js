@@ -25,9 +25,9 @@ function frameButton({ frames }, { bytes, time = 0, channel }) {
  */
 function ruleRow(store, rule) {
   const [style, word] = {
-    broken: ["damaged", "✕ broken"],
-    kept: ["ok", "✓ kept"],
-    "not-seen": ["note", rule.measured ? "shown" : "not seen"],
+    broken: ["damaged", "✕ fail"],
+    kept: ["ok", "✓ pass"],
+    "not-seen": ["note", "not tested"],
   }[rule.verdict];
   const text = html("span", {}, `${rule.text} `, rule.verdict === "broken" && frameButton(store, rule));
   return html("li", {}, html("b", { class: style }, word), html("code", {}, rule.code), text);
@@ -42,7 +42,7 @@ function talkerPart(store, name, rules) {
   const [broken, kept, unseen] = ["broken", "kept", "not-seen"].map((verdict) =>
     rules.filter((rule) => rule.verdict === verdict).map((rule) => ruleRow(store, rule)),
   );
-  const others = html("summary", {}, `${kept.length} kept and ${unseen.length} not seen`);
+  const others = html("summary", {}, `${kept.length} passed and ${unseen.length} not tested`);
   return html(
     "div",
     {},

@@ -184,7 +184,8 @@ void read_commands(const Node& list, GatewayConfig& config) {
   for (const Node& table : list.list()) {
     const std::size_t index = config.commands.size();
     if (index == kMaxUserCommands) table.fail("there can be 100 user commands at most");
-    if (config.modules.empty()) table.fail("a command needs a [[module]], since a scan's numbering may change");
+    if (config.modules.empty())
+      table.fail("a command needs a [[module]], because the module numbers from a scan may change");
     table.allow_only({"module", "number", "mode", "in_size", "out_size", "in_register", "out_register", "output"});
     CommandConfig command{
         .module = static_cast<std::size_t>(table.at("module").integer(0, std::ssize(config.modules) - 1)),

@@ -50,7 +50,7 @@ void Roster::add_scanned(const link::Frame& identity_reply, Time now) {
   if (address.value >= kMaxModules) {
     if (unserved_.insert(address).second)
       notify("the device at " + address_text(address) +
-             " is not served, since no module has that number: name it in a file");
+             " is not served, because there is no module with that number: add the device to a configuration file");
     return;
   }
   // A device that was moved still answers at its long address, and would hide the one that took its place.

@@ -19,7 +19,7 @@ std::string one_of(const std::vector<std::string>& names, const Node& typed, con
 
 void check_is_setting(const Store& store, const Node& entry) {
   if (!store.is_shown(entry.key())) return;
-  entry.fail("the device works out " + in_quotes(entry.key()) + R"( itself, from "level", "faults" and its settings)");
+  entry.fail("the device calculates " + in_quotes(entry.key()) + R"( itself, from "level", "faults" and its settings)");
 }
 
 }  // namespace

@@ -48,7 +48,7 @@ Cells read_state(const Store& store, std::string_view text) {
   root.allow_only({"version", "profile", "settings"});
   const std::string& device = store.profile().name;
   if (const Node& profile = root.at("profile"); profile.text() != device) {
-    profile.fail("this is the state of " + profile.text() + ", not of " + device);
+    profile.fail("this saved state is for " + profile.text() + ", not for " + device);
   }
   Cells cells;
   for (const Node& entry : root.at("settings").table()) {

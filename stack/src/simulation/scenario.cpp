@@ -14,7 +14,8 @@ constexpr double kLargestLevel = 1e30;  // within what a float holds
 
 Duration read_seconds(const Node& node) {
   const double time_s = node.number();
-  if (time_s < 0 || time_s > kLongestSeconds) node.fail(in_quotes(node.key()) + " takes seconds, from 0 to a year");
+  if (time_s < 0 || time_s > kLongestSeconds)
+    node.fail(in_quotes(node.key()) + " takes a time in seconds, from 0 to one year");
   return from_seconds(time_s);
 }
 
@@ -47,7 +48,7 @@ Script read_script(const Node& table, std::string_view file_name) {
     for (const Node& item : steps->list()) {
       Step step = read_step(item);
       if (!script.steps.empty() && step.at < script.steps.back().at) {
-        item.at("at").fail("this step comes before the one above it: list them in order of time");
+        item.at("at").fail("this step is earlier than the step above it: list the steps in time order");
       }
       script.steps.push_back(std::move(step));
     }
@@ -89,8 +90,9 @@ void Scenario::check_applies_to(const std::vector<Member>& members) const {
   const auto unused = std::find(is_used.begin(), is_used.end(), false);
   if (unused == is_used.end()) return;
   const Script& script = *scripts_[unused - is_used.begin()];
-  throw SimulationError{script.file_name, script.line,
-                        "no simulated device is left for this table; there are " + joined(names, " and ")};
+  throw SimulationError{
+      script.file_name, script.line,
+      "no simulated device is left for this table; the simulated devices are " + joined(names, " and ")};
 }
 
 Duration Scenario::length() const {

@@ -200,7 +200,7 @@ TEST_F(Episodes, WhatCouldNotBeKnownIsSaid) {
               HasSubstr("answering at the end, and clear for 81.5 % of the time. Only command 48"));
   // The sensor fails, and so the alarm drops.
   EXPECT_THAT(ended(of_replies("A1 B5 00 00 01", {"30 00 10 00 04", "30 00 90 00 01"}), "alarm"),
-              HasSubstr("may have stayed"));
+              HasSubstr("may still be present"));
   shell.output_of("sox \"$CAPTURES/multidrop.wav\" loop.wav remix 1 0 1");
   EXPECT_THAT(decode("--episodes"), AllOf(HasSubstr("Nothing was heard on channel 2."), Not(HasSubstr("channel 3"))));
 }
@@ -212,7 +212,7 @@ TEST_F(Episodes, AProfileCanSetALevelAndNamesAMistakeInIt) {
   const Strings replies{"01 00 00 8B 44 7A 00 00", "01 00 00 8B 7F A0 00 00", "01 00 00 8B 00 00 00 00"};
   EXPECT_EQ(first_number(ended(of_replies("A1 CE 08 07 06", replies, "--profile ours.toml"), "alarm"), "/end"), 2);
   EXPECT_THAT(shell.output_of("hartwave explain replies.log --episodes"),
-              HasSubstr("Nothing that was heard says whether it is in alarm"));
+              HasSubstr("do not show whether the device is in alarm"));
 
   shell.write("bad.toml", heading + "fault = [{ field = 'extended_status', flags = ['failur'] }]\n");
   EXPECT_THAT(refusal(shell.run("hartwave profiles bad.toml")), AllOf(HasSubstr("bad.toml:5"), HasSubstr("failure")));

@@ -81,7 +81,7 @@ TEST_F(States, ALevelThatFitsNoReadingWithholdsTheAllClear) {
   EXPECT_THAT(explain(log, "--alarm-at 10%LEL"), HasSubstr("Nothing wrong"));
   for (const std::string level : {"10ppm", "GD-9=10"}) {
     EXPECT_THAT(explain(log, "--alarm-at " + level),
-                AllOf(HasSubstr("No reading was held against"), Not(HasSubstr("Nothing wrong"))));
+                AllOf(HasSubstr("No reading was compared with"), Not(HasSubstr("Nothing wrong"))));
   }
 }
 
@@ -220,16 +220,15 @@ TEST_F(States, AnAddressThatNeverAnswersIsNamedButOneScanIsNot) {
   for (int tries = 0; tries < 4; ++tries) log.add(tries, "83", "00", true);
   EXPECT_THAT(explain(log.rounds(9, kAnSd1, {kCleanAir})), HasSubstr("Nothing wrong"));
   for (int tries = 0; tries < 4; ++tries) log.add(13 + tries, "83", "00", true);
-  EXPECT_THAT(explain(log),
-              AllOf(HasSubstr("address 3: unknown at the end, and never clear. It was asked again and again"),
-                    Not(HasSubstr("Nothing wrong"))));
+  EXPECT_THAT(explain(log), AllOf(HasSubstr("address 3: unknown at the end, and never clear. It was polled repeatedly"),
+                                  Not(HasSubstr("Nothing wrong"))));
 }
 
 TEST_F(States, ADevicePastTheLimitIsSaidToBeUnwatched) {
   ReplyLog log;
   for (int number = 1; number <= 1030; ++number)
     log.add(number / 1000.0, fmt::format("A1 B5 00 {:02X} {:02X}", number / 256, number % 256), kCleanAir);
-  EXPECT_THAT(explain(log), AllOf(HasSubstr("SD-1 21B5000401 and any further device are not watched"),
+  EXPECT_THAT(explain(log), AllOf(HasSubstr("SD-1 21B5000401 and any further devices are not monitored"),
                                   Not(HasSubstr("Nothing wrong"))));
 }
 
@@ -262,7 +261,7 @@ TEST_F(States, APageWithABrokenRuleGivesNoAllClear) {
   log.rounds(5, kAnSd1, {kCleanAir, "0C 00 00 41"});
   shell.write("replies.log", log.rounds(1, kAnSd1, {"0D 40 00"}).text());
   const Outcome outcome = shell.run("hartwave check replies.log -o - | grep '^{.record'");
-  EXPECT_THAT(outcome.out, AllOf(HasSubstr("These rules were broken"), Not(HasSubstr("Nothing wrong"))));
+  EXPECT_THAT(outcome.out, AllOf(HasSubstr("These rules failed"), Not(HasSubstr("Nothing wrong"))));
   EXPECT_THAT(where(events_of(log), "/code", "no-reading"), IsEmpty());
 }
 

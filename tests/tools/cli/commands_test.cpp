@@ -84,7 +84,8 @@ TEST_F(Usage, NoOutputOverwritesItsInput) {
   EXPECT_THAT(refused("hartwave encode - -o ./frames < frames"), HasSubstr("would be overwritten"));
   EXPECT_THAT(refused("ln -s frames alias; hartwave modem tx -o alias < frames"), HasSubstr("would be overwritten"));
   EXPECT_THAT(refused("hartwave decode frames >> frames"), HasSubstr("would be overwritten"));
-  EXPECT_THAT(refused("hartwave listen --profile frames --record frames"), HasSubstr("would be overwritten"));
+  shell.write("own", "version = 1\nname = \"own\"\n");
+  EXPECT_THAT(refused("hartwave listen --profile own --record own"), HasSubstr("would be overwritten"));
   EXPECT_EQ(shell.read("frames"), kRequest);
 }
 
@@ -232,7 +233,7 @@ TEST_F(Encode, EveryFaultChangesTheAudioAndASeedRepeatsIt) {
 
 TEST_F(Encode, NamesWhatIsWrongWithANoisesFigures) {
   for (const auto& [fault, cause] : {std::pair{"--buzz 50", "expected HZ:DB[:DRIFT_HZ]"},
-                                     {"--noise-band 700:200:0", "lower frequency comes first"},
+                                     {"--noise-band 700:200:0", "give the lower frequency first"},
                                      {"--pulses 300:0:9000", "shorter than"},
                                      {"--drive 1:2:3:4:5:6", "expected LOW_HZ"},
                                      {"--jitter 25 --mark-delay 45 --edge-clock 2400", "less than a bit"}}) {
@@ -241,7 +242,8 @@ TEST_F(Encode, NamesWhatIsWrongWithANoisesFigures) {
 }
 
 TEST_F(Encode, TurnsLoudFaultsDownAndDoesNotClipThem) {
-  EXPECT_THAT(shell.run("hartwave encode -o hum.wav --tone 50:20 " + kReply).err, HasSubstr("turned all down by 14.8"));
+  EXPECT_THAT(shell.run("hartwave encode -o hum.wav --tone 50:20 " + kReply).err,
+              HasSubstr("reduced the overall level by 14.8"));
   EXPECT_THAT(ok_frames(out("hartwave decode hum.wav --format json")), ElementsAre(kReply));
 }
 

@@ -43,7 +43,9 @@ TEST_F(Outputs, ARecordingIsKeptUnderAnotherName) {
   for (const std::string& command : commands) {
     shell.output_of("rm -f *.wav; sox -n -r 8000 -b 16 tap.wav synth 0.1 sine 1200");
     const std::string recording = shell.read("tap.wav");
-    EXPECT_THAT(shell.run(command + "tap.wav").err, HasSubstr("tap.wav exists, and is kept as tap.1.wav")) << command;
+    EXPECT_THAT(shell.run(command + "tap.wav").err,
+                HasSubstr("tap.wav already exists, so the old file is kept as tap.1.wav"))
+        << command;
     EXPECT_EQ(shell.read("tap.1.wav"), recording) << command;
   }
 }

@@ -7,11 +7,11 @@
 #include "formats/hex.hpp"
 #include "formats/notation.hpp"
 #include "formats/renderer.hpp"
+#include "render/escape.hpp"
 #include "render/json_writer.hpp"
 #include "stack/strings.hpp"
 #include "support/events.hpp"
 #include "support/failure_of.hpp"
-#include "text/escape.hpp"
 
 namespace hartwave {
 namespace {

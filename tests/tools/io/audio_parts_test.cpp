@@ -7,10 +7,10 @@
 
 #include "io/capture_buffer.hpp"
 #include "io/level_meter.hpp"
-#include "io/loop.hpp"
 #include "io/loss_counter.hpp"
-#include "io/medium.hpp"
+#include "io/open_loop.hpp"
 #include "io/sound_card.hpp"
+#include "master/medium.hpp"
 #include "support/events.hpp"
 #include "support/failure_of.hpp"
 

@@ -35,7 +35,7 @@ TEST(FrameTap, AModemIsHeardIsSentNothingAndMayBeUnplugged) {
   // Its number may go to another test's terminal.
   shell.output_of("rm modem");
   modem.reset();
-  ASSERT_TRUE(comes_to_say(err, "has gone"));
+  ASSERT_TRUE(comes_to_say(err, "has disappeared"));
   modem = std::make_unique<Terminal>();
   shell.output_of("ln -s " + modem->path() + " modem");
   ASSERT_TRUE(comes_to_say(err, "is back"));

@@ -7,7 +7,7 @@
 #include <thread>
 
 #include "hartwave/analysis/failure.hpp"
-#include "io/loop.hpp"
+#include "io/open_loop.hpp"
 #include "io/port.hpp"
 #include "io/port_finder.hpp"
 #include "support/shell.hpp"

@@ -14,8 +14,6 @@ using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::IsEmpty;
 
-constexpr int kMaxModemRetries = 10;
-
 TEST(NoSoundCard, EachLiveCommandSaysSoInOneLine) {
   Shell shell;
   EXPECT_THAT(refusal(shell.run("hartwave soundcards")), HasSubstr("no sound card was found"));
@@ -138,7 +136,7 @@ TEST_F(Live, ListenFailsIfTheCardIsStillUnpluggedAtTheEnd) {
   const Outcome outcome = listen.wait();
   EXPECT_EQ(outcome.status, 2);
   EXPECT_THAT(lines_of(outcome.err), ElementsAre(HasSubstr("listening"), HasSubstr("\"default\" has stopped"),
-                                                 HasSubstr("had not come back")));
+                                                 HasSubstr("was still unavailable")));
   EXPECT_EQ(shell.run("hartwave decode live.wav").status, 0);
 }
 
@@ -187,18 +185,8 @@ TEST_F(Live, SoundcardsListsWhatInputTakes) {
 TEST_F(Live, ModemTalksToItself) {
   Job receiver = shell.start("exec hartwave modem rx");
   ASSERT_TRUE(comes_to_listen(receiver) && loop.comes_to_be_recorded()) << receiver.err();
-  // The sender plays in real time, so a stall of it cuts a line. A marker that paplay sends, with seconds in hand,
-  // tells when the receiver has had all of the line.
-  const auto has_come = [&](const std::string& text) { return receiver.out().find(text) != std::string::npos; };
-  int retries = -1;
-  while (retries < kMaxModemRetries && !has_come("Over the wire.\n")) {
-    const std::string marker = "Marker " + std::to_string(++retries);
-    shell.output_of("echo 'Over the wire.' | hartwave modem tx && echo " + marker + " | hartwave modem tx -o end.wav");
-    play("end.wav");
-    ASSERT_TRUE(eventually([&] { return has_come(marker); })) << receiver.out();
-  }
-  std::cout << "retries: " << retries << '\n';
-  EXPECT_THAT(receiver.out(), HasSubstr("Over the wire.\n"));
+  shell.output_of("echo 'Over the wire.' | hartwave modem tx");
+  EXPECT_TRUE(eventually([&] { return receiver.out() == "Over the wire.\n"; })) << receiver.out();
   receiver.signal(SIGINT);
   EXPECT_EQ(receiver.wait().status, 0);
 }
@@ -208,7 +196,8 @@ TEST_F(Live, ListenKeepsAnOldRecordingAndCaptureUnderOtherNames) {
   for (const std::string run : {"1", "2"}) {
     shell.write("live.wav", "recording " + run);
     shell.write("live.pcap", "capture " + run);
-    EXPECT_THAT(shell.run(listen).err, HasSubstr("live.wav exists, and is kept as live." + run + ".wav"));
+    EXPECT_THAT(shell.run(listen).err,
+                HasSubstr("live.wav already exists, so the old file is kept as live." + run + ".wav"));
   }
   EXPECT_EQ(shell.output_of("cat live.[12].*"), "capture 1recording 1capture 2recording 2");
   EXPECT_EQ(shell.run("hartwave decode live.wav && hartwave decode live.pcap").status, 0);

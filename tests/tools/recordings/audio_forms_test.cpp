@@ -169,7 +169,7 @@ TEST_F(AudioForms, WildFloatsDoNotPoisonWhatFollows) {
     for (const std::size_t at : {0, 4000, 4001, 4002, 20000}) samples[at] = wild;
     shell.write("saved", wav_header(3, 1, 48000, 32, 4, 4 * samples.size()) + bytes_of(samples));
     const Outcome outcome = expect_same_frames("saved");
-    EXPECT_THAT(outcome.err, HasSubstr("5 of its samples are NaN, infinite or absurdly large"));
+    EXPECT_THAT(outcome.err, HasSubstr("5 of its samples are NaN, infinite or far too large"));
     EXPECT_NEAR(first_number(outcome.out, "/signal/level_dbfs"), -6, 0.3);
     shell.write("raw", bytes_of(samples));
     EXPECT_THAT(expect_same_frames("raw", "--sample-format f32 --rate 48000").err, HasSubstr("5 of its samples"));

@@ -129,12 +129,12 @@ TEST_F(TableForms, UnitsInHeadingsOrInCells) {
 TEST_F(TableForms, AUnitThatIsNotNamedIsAskedFor) {
   const std::string table =
       rows(20000, [](Row row) { return fmt::format("{:.3f},{:.0f}", row.time_s * 1e3, row.volts * 1e3); });
-  EXPECT_THAT(refusal_of(table), AllOf(HasSubstr("as seconds they give 20 Hz"), HasSubstr("--time-unit")));
+  EXPECT_THAT(refusal_of(table), AllOf(HasSubstr("they give a sample rate of 20 Hz"), HasSubstr("--time-unit")));
   EXPECT_THAT(expect_frames(table, "--time-unit ms").out, Not(HasSubstr("level_mvpp")));
   expect_millivolts(table, "--time-unit ms --value-unit mV");
 
   shell.write("table", rows(20000, [](Row row) { return fmt::format("{:.6f},0", row.time_s); }));
-  EXPECT_THAT(shell.run("hartwave decode table").err, HasSubstr("were taken as seconds"));
+  EXPECT_THAT(shell.run("hartwave decode table").err, HasSubstr("were read as seconds"));
 }
 
 TEST_F(TableForms, AsPeopleSaveThemAgain) {
@@ -154,7 +154,8 @@ TEST_F(TableForms, AsPeopleSaveThemAgain) {
                       const long millivolts = std::lround(row.volts * 1000);
                       return fmt::format("{:.2f}\t{},{:03}.0", row.time_s * 1e3, millivolts / 1000, millivolts % 1000);
                     }));
-  EXPECT_THAT(refusal_of(replaced(table, '.', ",")), HasSubstr("commas both part the columns and mark the decimals"));
+  EXPECT_THAT(refusal_of(replaced(table, '.', ",")),
+              HasSubstr("commas both as column separators and as decimal marks"));
 }
 
 TEST_F(TableForms, AllCellsTogetherShowTheDecimalMark) {
@@ -179,7 +180,7 @@ TEST_F(TableForms, AllCellsTogetherShowTheDecimalMark) {
     expect_millivolts(in_german(english));
   }
   const std::string unclear = table("Rate;20000\nU (mV)\n", nothing, "");
-  EXPECT_THAT(expect_frames(unclear).err, AllOf(HasSubstr("parts thousands"), HasSubstr("--value-unit V")));
+  EXPECT_THAT(expect_frames(unclear).err, AllOf(HasSubstr("thousands separator"), HasSubstr("--value-unit V")));
   expect_millivolts(unclear, "--value-unit V");
 }
 
@@ -187,10 +188,10 @@ TEST_F(TableForms, TimesWinOverSettingsUnlessTheirStepWasRounded) {
   for (const int step_us : {20, 21}) {
     const Spell spell = [&](Row row) { return fmt::format("{},{:.4f}", row.index * step_us, row.volts); };
     EXPECT_THAT(expect_frames("; Samplerate: 48 kHz\nmicroseconds,V DC\n" + rows(48000, spell)).err,
-                AllOf(HasSubstr("the settings were followed"), Not(HasSubstr("jumps"))));
+                AllOf(HasSubstr("the settings were used"), Not(HasSubstr("jumps"))));
   }
   for (const std::string setting : {"Sample Interval,2.5e-5\n", "Sample rate: 21 kHz\n"}) {
-    EXPECT_THAT(expect_frames(setting + kHeadings + rows(20000)).err, HasSubstr("disagree: the times were followed"));
+    EXPECT_THAT(expect_frames(setting + kHeadings + rows(20000)).err, HasSubstr("disagree: the timestamps were used"));
   }
 }
 
@@ -231,7 +232,7 @@ TEST_F(TableForms, UnevenTimesThatAreTooCoarseAreTold) {
   shell.write("table",
               kHeadings + rows_at([&] { return 4e-5 * (random() / 0x1p32); },
                                   [](Row row) { return fmt::format("{:.2E},{:.4f}", row.time_s, row.volts); }));
-  EXPECT_THAT(shell.run("hartwave decode table").err, HasSubstr("uneven, and too coarse"));
+  EXPECT_THAT(shell.run("hartwave decode table").err, HasSubstr("uneven and too coarse"));
 }
 
 TEST_F(TableForms, TimesThatAreRounded) {
@@ -306,7 +307,7 @@ TEST_F(TableForms, TimeThatJumpsIsTold) {
     EXPECT_THAT(outcome.err, HasSubstr(remark));
   }
   const std::string falling = rows(20000, [](Row row) { return plain({.time_s = -row.time_s, .volts = row.volts}); });
-  EXPECT_THAT(refusal_of(kHeadings + falling), HasSubstr("its times run backwards"));
+  EXPECT_THAT(refusal_of(kHeadings + falling), HasSubstr("its timestamps run backwards"));
 }
 
 TEST_F(TableForms, LinesAndColumnsAreLimited) {

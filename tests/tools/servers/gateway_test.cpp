@@ -302,7 +302,7 @@ TEST_F(GatewayCommand, OutlivesASerialPortAndShowsADetectorThatFallsSilent) {
   // The link goes first, since another test may be given the same terminal next.
   std::filesystem::remove(shell_.path("port"));
   plc.reset();
-  EXPECT_TRUE(has_said("port has gone"));
+  EXPECT_TRUE(has_said("port has disappeared"));
   plc = std::make_unique<Terminal>();
   std::filesystem::create_symlink(plc->path(), shell_.path("port"));
   EXPECT_TRUE(has_said("port is back"));

@@ -34,10 +34,10 @@ bool is_cut_by_edge(const Hearing& hearing, Time end) {
 std::string text_of(const Dropout& dropout, int sample_rate_hz) {
   const double lost_s = static_cast<double>(dropout.lost_samples) / sample_rate_hz;
   if (dropout.cause == Dropout::Cause::kStall) {
-    return fmt::format("The sound card gave nothing for {:.1f} s: check its cable and its power.", lost_s);
+    return fmt::format("The sound card delivered no audio for {:.1f} s: check its cable and its power.", lost_s);
   }
   const std::string loss = lost_s > 0 ? fmt::format("{:.0f} ms of audio were lost", 1000 * lost_s)
-                                      : "some audio was lost, which makes later times early";
+                                      : "some audio was lost, so later timestamps are too early";
   return fmt::format("The computer did not keep up, and {}: close other programs.", loss);
 }
 
@@ -189,8 +189,9 @@ class Analyser::State {
                      std::string{code_of(Fault::kDropout)},
                      text_of(dropout, format_.sample_rate_hz)});
     }
-    monitor_.miss(span, loops_.front().channel,
-                  dropout.cause == Dropout::Cause::kStall ? "the sound card gave nothing" : "the computer fell behind");
+    monitor_.miss(
+        span, loops_.front().channel,
+        dropout.cause == Dropout::Cause::kStall ? "the sound card delivered no audio" : "the computer fell behind");
   }
 
   void release(Loop& loop, Hearing& hearing) {

@@ -9,8 +9,8 @@
 #include "analysis/episode_codes.hpp"
 #include "analysis/frame_filter.hpp"
 #include "analysis/readings.hpp"
-#include "analysis/stretch_filter.hpp"
 #include "analysis/tally.hpp"
+#include "analysis/time_range_filter.hpp"
 #include "analysis/words.hpp"
 #include "devices/loop_watch.hpp"
 #include "hartwave/analysis/failure.hpp"
@@ -81,7 +81,7 @@ class Monitor::State {
   }
 
   /// It is made once the input has had its chance to give a date.
-  StretchFilter& filter() {
+  TimeRangeFilter& filter() {
     if (filter_) return *filter_;
     const TimeSpan span{stretch.from ? time_of(*stretch.from) : Time{},
                         stretch.to ? time_of(*stretch.to) : Time::max()};
@@ -90,7 +90,7 @@ class Monitor::State {
     return filter_.emplace(span, [this](const Event& event) { pass_on(event); });
   }
 
-  Stretch stretch;
+  TimeRange stretch;
   bool has_fixed_date;
   bool is_live = false;
   Time now;
@@ -113,18 +113,18 @@ class Monitor::State {
     const bool is_unheard = step > 0s && step < kLongestClockStep;
     const std::string text = step < 0s ? fmt::format("The computer's clock was set back by {}.", length_text(-step))
                                        : fmt::format("The computer's clock jumped {} ahead.{}", length_text(step),
-                                                     is_unheard ? " That time counts as not heard." : "");
+                                                     is_unheard ? " That period counts as not monitored." : "");
     book.add_moment({1, std::string{episode::kClockStepped}}, when, {}, text, is_unheard ? step : Duration{});
     if (is_unheard) interrupt({when, when});
   }
 
-  [[nodiscard]] Time time_of(const Stretch::Bound& bound) const {
+  [[nodiscard]] Time time_of(const TimeRange::Bound& bound) const {
     if (const auto* const offset = std::get_if<Duration>(&bound)) {
-      if (*offset < 0s) throw Failure("only in a journal can --from and --to count back from the end");
+      if (*offset < 0s) throw Failure("--from and --to can count back from the end only in a journal");
       return Time{*offset};
     }
     const std::optional<Date> start = queue.dated({}).utc;
-    if (!start) throw Failure("--from and --to can be dates only if the input has one: give --start-time");
+    if (!start) throw Failure("--from and --to can be dates only if the input has a date: give --start-time");
     return Time{time_between(*start, std::get<Date>(bound))};
   }
 
@@ -133,7 +133,7 @@ class Monitor::State {
     if (chooser.passes(event)) sink(event);
   }
 
-  std::optional<StretchFilter> filter_;
+  std::optional<TimeRangeFilter> filter_;
 };
 
 Monitor::Monitor(const AnalysisOptions& options, EventSink sink, Scale scale)
@@ -253,9 +253,9 @@ Ending Monitor::finish(Time end) {
   ending.frames_left_out = state_->chooser.left_out();
   for (const AlarmLevel& level : state_->context.alarm_levels) {
     if (state_->context.tried_levels.contains(&level)) continue;
-    ending.doubts.push_back(fmt::format("No reading was held against --alarm-at {}{}: check its device and its unit.",
-                                        level.device.empty() ? "" : level.device + '=',
-                                        text_of({"", level.unit, level.value})));
+    ending.doubts.push_back(
+        fmt::format("No reading was compared with --alarm-at {}{}: check the device name and the unit.",
+                    level.device.empty() ? "" : level.device + '=', text_of({"", level.unit, level.value})));
   }
   return ending;
 }

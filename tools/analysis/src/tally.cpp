@@ -88,7 +88,8 @@ Ending Tally::sum_up(const Origin& start, const Origin& now, std::vector<Talker>
                 .unheard = unheard_ + std::max(now.time - deaf_since_.value_or(now.time), Duration{}),
                 .outside = skipped_,
                 .troubles = troubles_};
-  if (has_input_flaw_) ending.doubts.emplace_back("The input has a flaw, so something may have been missed.");
+  if (has_input_flaw_)
+    ending.doubts.emplace_back("There is a problem with the input, so something may have been missed.");
 
   // A tag may have been heard since the last change of state.
   std::map<Place, const stack::Device*> latest;

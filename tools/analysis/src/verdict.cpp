@@ -30,7 +30,7 @@ std::vector<std::string> doubts_about(const std::vector<Talker>& talkers) {
   }
   std::vector<std::string> lines;
   if (flawed > 0)
-    lines.push_back(fmt::format("No cause was found for the {} that went wrong.", counted(flawed, "frame", "frames")));
+    lines.push_back(fmt::format("No cause was found for the {} with errors.", counted(flawed, "frame", "frames")));
   for (const auto& [channel, is_heard] : has_device) {
     if (!is_heard)
       lines.push_back(has_device.size() > 1 ? fmt::format("No device was heard on channel {}.", channel)

@@ -67,11 +67,11 @@ hartwave_status hartwave_master_poll(hartwave_master* master, const char* device
 hartwave_status hartwave_master_send(hartwave_master* master, const char* device, const char* command,
                                      const char* const* fields, const char* data_hex, hartwave_events* events) {
   return with_events(master, events, [&](const EventSink& sink) {
-    Order order{given(command, "command"), strings_in(fields)};
-    if (data_hex != nullptr) order.data = parse_hex(data_hex);
-    if (order.data && !order.fields.empty()) throw Failure("give either the fields or the data, not both");
+    CommandRequest request{given(command, "command"), strings_in(fields)};
+    if (data_hex != nullptr) request.data = parse_hex(data_hex);
+    if (request.data && !request.fields.empty()) throw Failure("give either the fields or the data, not both");
     master->contacts.clear();
-    master->master->send(master->find(device), order, sink);
+    master->master->send(master->find(device), request, sink);
   });
 }
 

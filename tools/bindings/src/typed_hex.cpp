@@ -1,8 +1,8 @@
 // Hex to events, and to audio.
-#include "formats/typed_bursts.hpp"
 #include "interface.hpp"
 #include "io/profile_loading.hpp"
 #include "io/system_clock.hpp"
+#include "logs/typed_bursts.hpp"
 
 using namespace hartwave;
 
@@ -37,8 +37,8 @@ hartwave_status hartwave_encode(const char* text, const char* const* options, ha
     const Callbacks callbacks = given(events, "events")->callbacks();
 
     std::vector<float> audio;
-    Synthesis{bursts_to_send(typed_bursts({given(text, "text")}), callbacks), settings}.play(
-        [&](std::span<float> block) { audio.insert(audio.end(), block.begin(), block.end()); }, callbacks);
+    Synthesis{bursts_to_send(typed_bursts({given(text, "text")}), settings.transmitter.framing, callbacks), settings}
+        .play([&](std::span<float> block) { audio.insert(audio.end(), block.begin(), block.end()); }, callbacks);
     *samples = new float[audio.size()];
     *count = audio.size();
     std::ranges::copy(audio, *samples);

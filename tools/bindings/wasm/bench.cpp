@@ -2,8 +2,8 @@
 #include <cmath>
 
 #include "host.hpp"
-#include "io/conversation.hpp"
 #include "io/place.hpp"
+#include "master/conversation.hpp"
 
 namespace hartwave {
 namespace {
@@ -17,7 +17,7 @@ class Bench {
  public:
   Bench(const std::vector<DeviceName>& devices, int rate_hz)
       : conversation_(std::make_unique<SimulatedLine>(
-                          std::make_unique<DeviceRack>(devices, catalog_, SimulationFiles{}),
+                          std::make_unique<DeviceRack>(devices, catalog_),
                           SimulatedLine::Settings{
                               .sample_rate_hz = rate_hz,
                               .transmitter = kHealthySender,

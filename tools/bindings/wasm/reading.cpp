@@ -1,9 +1,9 @@
 // Files and pasted hex to a report's records.
 
-#include "formats/typed_bursts.hpp"
 #include "hartwave/formats/json.hpp"
 #include "host.hpp"
 #include "io/report.hpp"
+#include "logs/typed_bursts.hpp"
 #include "page/page.hpp"
 #include "stack/strings.hpp"
 

@@ -11,8 +11,8 @@
 namespace hartwave {
 namespace {
 
-/// CLI11 takes an argument in square brackets for a list, and splits it. This ends each such argument until it is
-/// taken.
+/// CLI11 treats an argument in square brackets as a list, and splits it. To prevent that, this mark is appended to each
+/// such argument, and removed when the argument is read.
 constexpr char kNoListMark = '\0';
 
 std::string unmarked(std::string argument) {
@@ -20,7 +20,7 @@ std::string unmarked(std::string argument) {
   return argument;
 }
 
-/// Last first, as CLI11 takes them.
+/// In reverse order, as CLI11 expects.
 std::vector<std::string> marked(const std::vector<std::string>& arguments) {
   std::vector<std::string> reversed(arguments.rbegin(), arguments.rend());
   for (std::string& argument : reversed) {
@@ -84,7 +84,7 @@ void set_up(CLI::App& app, const Command& command) {
     set_up(*app.require_subcommand(1)->add_subcommand(member.name, member.about), member);
   }
   if (!command.prepare) return;
-  // To declare every command's flags would take as long as to decode half a minute.
+  // Flags are declared lazily: declaring all of them would take as long as decoding half a minute of audio.
   app.preparse_callback([&app, prepare = command.prepare](std::size_t /*arguments*/) {
     Flags flags;
     app.callback(prepare(flags));
@@ -132,7 +132,7 @@ void run_command_line(const std::vector<std::string>& arguments) {
     throw Failure(usage_mistake(app, error));
   } catch (const ConsentFailure& refusal) {
     if (can_ask()) throw;
-    throw Failure(fmt::format("{}: give --allow-writes, or answer at a terminal", refusal.what()));
+    throw Failure(fmt::format("{}: give --allow-writes, or confirm at a terminal", refusal.what()));
   }
 }
 

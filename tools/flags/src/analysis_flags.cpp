@@ -28,7 +28,7 @@ void declare_choices(Flags& flags, const std::string& name, const std::string& h
   });
 }
 
-Stretch::Bound parse_bound(std::string_view text) {
+TimeRange::Bound parse_bound(std::string_view text) {
   // Only a date has a hyphen, a slash or a second point after its start.
   if (text.find_first_of("-/:", 1) != std::string_view::npos || std::ranges::count(text, '.') > 1)
     return parse_date(text, local_offset);
@@ -56,7 +56,7 @@ AlarmLevel parse_alarm_level(std::string_view text) {
 
 Flag& declare_alarm_levels(Flags& flags, std::vector<AlarmLevel>& levels) {
   return flags.repeated("--alarm-at", "[DEVICE=]VALUE",
-                        "Count an alarm from this reading on, as 1000ppm; may be repeated",
+                        "Treat readings from this level as an alarm, such as 1000ppm; may be repeated",
                         [&](const std::string& value) { levels.push_back(parse_alarm_level(value)); });
 }
 
@@ -69,29 +69,28 @@ void declare_filter(Flags& flags, FrameFilter& filter) {
   using link::FrameKind;
   using link::Integrity;
   flags.heading("Show only some frames (each flag may be repeated)");
-  flags.repeated("--device", "NAME", "To or from this address, tag or profile",
+  flags.repeated("--device", "NAME", "Only frames to or from this address, tag or profile",
                  [&](const std::string& name) { filter.devices.push_back(name); });
-  declare_list(flags, "--command", "N,...", "With this command", [&](const std::string& number) {
+  declare_list(flags, "--command", "N,...", "Only frames with this command", [&](const std::string& number) {
     filter.commands.push_back(Flags::parse_as<std::uint16_t>(number, 0, UINT16_MAX));
   });
-  declare_choices(flags, "--kind", "Of this kind", filter.kinds,
+  declare_choices(flags, "--kind", "Only frames of this kind", filter.kinds,
                   {FrameKind::kRequest, FrameKind::kReply, FrameKind::kBurst});
-  declare_choices(flags, "--integrity", "Of this integrity", filter.integrities,
+  declare_choices(flags, "--integrity", "Only frames with this integrity", filter.integrities,
                   {Integrity::kOk, Integrity::kRepaired, Integrity::kDamaged});
 }
 
 Flag& declare_start_time(Flags& flags, std::optional<Date>& start) {
   return flags.parsed("--start-time", "DATE",
-                      "When it began, as 2027-03-04T23:55:00; local time unless Z or +01:00 follows",
+                      "The start time, such as 2027-03-04T23:55:00; local time unless Z or +01:00 follows",
                       [&](const std::string& value) { start = parse_date(value, local_offset); });
 }
 
-std::vector<Flag*> declare_stretch(Flags& flags, Stretch& stretch) {
+std::vector<Flag*> declare_stretch(Flags& flags, TimeRange& stretch) {
   flags.heading("When");
-  return {&flags.parsed("--from", "DATE|TIME",
-                        "Show only what is from this date on, or from this long after the start, as 2h",
+  return {&flags.parsed("--from", "DATE|TIME", "Start at this date, or this long after the input begins, such as 2h",
                         [&](const std::string& value) { stretch.from = parse_bound(value); }),
-          &flags.parsed("--to", "DATE|TIME", "The same for the end. In a journal, -1d is a day before its end",
+          &flags.parsed("--to", "DATE|TIME", "End at this date or time. In a journal, -1d is a day before its end",
                         [&](const std::string& value) { stretch.to = parse_bound(value); })};
 }
 

@@ -16,11 +16,11 @@ void declare_samples(Flags& flags, LoopOptions& options) {
   flags.heading("An audio or raw loop");
   declare_rate(flags, options.sample_rate_hz);
   declare_level(flags, options.transmitter);
-  flags.number("--latency", "MS", "The margin against a busy computer (default 40 for audio, 20 for raw)",
+  flags.number("--latency", "MS", "Buffer time, in case the computer is busy (default 40 for audio, 20 for raw)",
                options.latency_ms, 1.0, 200.0);
-  flags.toggle("--no-echo", options.lacks_echo, "The input does not hear the output, so go by --latency");
+  flags.toggle("--no-echo", options.lacks_echo, "The input does not hear the output, so use --latency for timing");
   flags.text("--rts", "DEVICE", "A serial port whose RTS keys a relay while sending", options.key_port);
-  flags.parsed("--sample-format", "s16|s32|f32|u8|u16", "Of a raw loop, low byte first (default s16)",
+  flags.parsed("--sample-format", "s16|s32|f32|u8|u16", "Sample format of a raw loop, little-endian (default s16)",
                [&](const std::string& value) { options.sample_format = parse_sample_format(value); });
 }
 
@@ -35,8 +35,8 @@ void declare_simulation(Flags& flags, SimulationFiles& files) {
 }
 
 void declare_hart_ip(Flags& flags, LoopOptions& options) {
-  flags.choice<Transport>("--transport", "Of HART-IP (default TCP, or UDP if that cannot connect)", options.transport,
-                          {{"tcp", Transport::kTcp}, {"udp", Transport::kUdp}});
+  flags.choice<Transport>("--transport", "HART-IP transport (default TCP, or UDP if TCP cannot connect)",
+                          options.transport, {{"tcp", Transport::kTcp}, {"udp", Transport::kUdp}});
   flags.toggle("--insecure", options.allows_insecure, "Do not ask before a HART-IP session with another computer");
 }
 
@@ -57,7 +57,7 @@ void declare_device(Flags& flags, DeviceChoice& choice) {
 void declare_master(Flags& flags, MasterOptions& options, std::vector<std::string>& profiles) {
   declare_place(flags, options.loop, kMasterPlaces).required();
   flags.toggle("--secondary", options.is_secondary, "Be the secondary master, as a handheld is");
-  flags.number("--retries", "N", "After a request that fails (default 3)", options.retries, 0, 100);
+  flags.number("--retries", "N", "How many times to retry a failed request (default 3)", options.retries, 0, 100);
   flags.seconds("--timeout", "How long a reply may take (default: as HART says)", options.time_out_s, 0.3, 600.0);
   declare_profiles(flags, profiles);
   declare_loop_kinds(flags, options.loop);

@@ -4,22 +4,22 @@
 
 namespace hartwave {
 std::vector<Flag*> declare_recording(Flags& flags, RecordingOptions& options) {
-  flags.heading("Where the recording does not say, or is wrong");
+  flags.heading("If the recording lacks this information, or has it wrong");
   flags.number("--rate", "HZ", "The true sample rate", options.rate_hz, dsp::kLowestSampleRateHz,
                kHighestRecordingRateHz);
-  Flag& raw = flags.parsed("--sample-format", "s16|s32|f32|u8|u16", "Read raw samples, low byte first",
+  Flag& raw = flags.parsed("--sample-format", "s16|s32|f32|u8|u16", "Read raw samples, little-endian",
                            [&](const std::string& value) { options.sample_format = parse_sample_format(value); });
   return {
       &raw,
       &flags
-           .number("--raw-channels", "N", "How many channels take turns in raw samples (default 1)",
+           .number("--raw-channels", "N", "The number of interleaved channels in raw samples (default 1)",
                    options.raw_channels, 1, kMaxChannels)
            .needs(raw),
-      &flags.number("--time-column", "N", "Which of a table's columns of numbers holds the times; 0 for none",
+      &flags.number("--time-column", "N", "Which numeric column of a table holds the times; 0 for none",
                     options.time_column, 0, kMaxChannels),
-      &flags.choice<double>("--time-unit", "Of a table's times", options.time_unit_s,
+      &flags.choice<double>("--time-unit", "The unit of a table's times", options.time_unit_s,
                             {{"s", 1}, {"ms", 1e-3}, {"us", 1e-6}, {"ns", 1e-9}}),
-      &flags.choice<double>("--value-unit", "Of a table's values", options.value_unit_v,
+      &flags.choice<double>("--value-unit", "The unit of a table's values", options.value_unit_v,
                             {{"V", 1}, {"mV", 1e-3}, {"uV", 1e-6}}),
   };
 }

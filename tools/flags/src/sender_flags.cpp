@@ -5,21 +5,21 @@
 namespace hartwave {
 
 void declare_level(Flags& flags, dsp::Transmitter& transmitter) {
-  flags.parsed("--level", "DBFS", "The signal's peak against full scale (default -6)",
+  flags.parsed("--level", "DBFS", "The signal's peak relative to full scale (default -6)",
                [&](const std::string& value) { transmitter.peak = std::pow(10, parse_number(value, -90, 0) / 20); });
 }
 
 Flag& declare_tolerance(Flags& flags, double& tolerance) {
-  return flags.parsed("--tolerance", "PERCENT", "Move the tones and bit rate at random, by at most this",
+  return flags.parsed("--tolerance", "PERCENT", "Offset the tones and bit rate randomly, by up to this percentage",
                       [&](const std::string& value) { tolerance = parse_number(value, 0, 20) / 100; });
 }
 
 Flag& declare_seed(Flags& flags, std::uint64_t& seed) {
-  return flags.number<std::uint32_t>("--seed", "N", "Chooses the random faults (default 1)", seed, 0, UINT32_MAX);
+  return flags.number<std::uint32_t>("--seed", "N", "The seed for random faults (default 1)", seed, 0, UINT32_MAX);
 }
 
 std::vector<Flag*> declare_loop_faults(Flags& flags, dsp::LoopFaults& faults) {
-  flags.heading("The loop (decibels are against the signal)");
+  flags.heading("The loop (decibels are relative to the signal)");
   return {
       &flags.parsed("--cable-rc", "MICROSECONDS", "The cable's time constant; HART allows 65",
                     [&](const std::string& value) { faults.cable_rc_s = parse_number(value, 0, 1e4) * 1e-6; }),
@@ -37,7 +37,7 @@ std::vector<Flag*> declare_loop_faults(Flags& flags, dsp::LoopFaults& faults) {
       &flags.repeated("--pulses", "PER_SECOND:DB[:MICROSECONDS[:RING_HZ]]", "Add a rectifier's notches, or ringing",
                       [&](const std::string& value) { faults.pulses.push_back(parse_pulses(value)); }),
       &flags.repeated("--drive", "LOW_HZ:HIGH_HZ:DB[:HZ_PER_SECOND[:SECONDS]]",
-                      "Add a tone that hunts, glides or switches",
+                      "Add a tone that wanders, sweeps or switches",
                       [&](const std::string& value) { faults.drives.push_back(parse_drive(value)); }),
       &flags.repeated("--noise-band", "LOW_HZ:HIGH_HZ:DB", "Add a band of noise",
                       [&](const std::string& value) { faults.bands.push_back(parse_band(value)); }),
@@ -56,9 +56,9 @@ void declare_sender(Flags& flags, dsp::Transmitter& sender) {
   flags.heading("The sender");
   declare_level(flags, sender);
   declare_framing(flags, sender.framing);
-  flags.number("--mark", "HZ", "The tone of a one (default 1200)", sender.mark_hz, 100.0, 20000.0);
-  flags.number("--space", "HZ", "The tone of a zero (default 2200)", sender.space_hz, 100.0, 20000.0);
-  flags.number("--baud", "N", "Bits a second (default 1200)", sender.baud, 100.0, 4000.0);
+  flags.number("--mark", "HZ", "The frequency of a 1 bit (default 1200)", sender.mark_hz, 100.0, 20000.0);
+  flags.number("--space", "HZ", "The frequency of a 0 bit (default 2200)", sender.space_hz, 100.0, 20000.0);
+  flags.number("--baud", "N", "Bits per second (default 1200)", sender.baud, 100.0, 4000.0);
   flags.choice<dsp::Wave>("--wave", "The wave's shape (default sine)", sender.wave,
                           {{"sine", dsp::Wave::kSine}, {"trapezoid", dsp::Wave::kTrapezoid}});
   flags.number("--lead-bits", "N", "Idle carrier before the first character (default 6)", sender.lead_bits, 0.0, 1e4);
@@ -66,12 +66,12 @@ void declare_sender(Flags& flags, dsp::Transmitter& sender) {
   flags.number("--gap-bits", "N", "Idle carrier between characters (default 0)", sender.gap_bits, 0.0, 100.0);
 
   dsp::Unsteadiness& faults = sender.unsteadiness;
-  flags.parsed("--jitter", "PERCENT", "Move each bit edge at random, by at most this share of a bit",
+  flags.parsed("--jitter", "PERCENT", "Move each bit edge randomly, by up to this percentage of a bit",
                [&](const std::string& value) { faults.jitter = parse_number(value, 0, 25) / 100; });
-  flags.parsed("--mark-delay", "PERCENT", "Return to mark late by this share of a bit",
+  flags.parsed("--mark-delay", "PERCENT", "Delay each return to mark by this percentage of a bit",
                [&](const std::string& value) { faults.mark_delay = parse_number(value, -45, 45) / 100; });
   flags.number("--edge-clock", "HZ", "Change the tone only at this clock's ticks", faults.edge_clock_hz, 2400.0, 1e7);
-  flags.number("--phase-jump", "DEGREES", "Jump at random by at most this at each change of tone",
+  flags.number("--phase-jump", "DEGREES", "Add a random phase jump of up to this size at each tone change",
                faults.phase_jump_deg, 0.0, 180.0);
   flags.choice<dsp::ToneSource>("--tone-source", "How the tones are made (default continuous)", faults.source,
                                 {{"continuous", dsp::ToneSource::kOneOscillator},
@@ -81,11 +81,12 @@ void declare_sender(Flags& flags, dsp::Transmitter& sender) {
 
 void declare_synthesis(Flags& flags, SynthesisOptions& options, std::vector<std::string>& profiles) {
   declare_rate(flags, options.sample_rate_hz);
-  flags.seconds("--pause", "Around and between the bursts (default 0.1)", options.pause_s, 0.0, 60.0);
+  flags.seconds("--pause", "The pause before, between and after the bursts (default 0.1)", options.pause_s, 0.0, 60.0);
   declare_seed(flags, options.seed);
   declare_profiles(flags, profiles);
   declare_sender(flags, options.transmitter);
-  flags.number("--preambles", "N", "For frames typed without any (default 5)", options.preambles, 0, 255);
+  flags.number("--preambles", "N", "Preambles to add to frames typed without any (default 5)", options.preambles, 0,
+               255);
   declare_tolerance(flags, options.tolerance);
   declare_loop_faults(flags, options.faults);
 }

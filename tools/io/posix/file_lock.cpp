@@ -19,7 +19,8 @@ FileLock::FileLock(const std::string& path)
   const bool is_file = fstat(descriptor_, &status) == 0 && S_ISREG(status.st_mode);
   if (is_file && (flock(descriptor_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK)) return;
   close(descriptor_);
-  throw Failure(is_file ? "another program is writing to it: give each its own" : "it is not a file");
+  throw Failure(is_file ? "another program is writing to it: use a separate file for each program"
+                        : "it is not a file");
 }
 
 FileLock::~FileLock() { close(descriptor_); }

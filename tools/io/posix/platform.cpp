@@ -25,7 +25,7 @@ std::string host_name() {
   return name.data();
 }
 
-// SQLite gives what root makes to the database's owner.
+// When run as root, SQLite assigns the files that it creates to the database's owner.
 bool is_own_file(const std::string& path) {
   struct stat status {};
   return geteuid() == 0 || (stat(path.c_str(), &status) == 0 && status.st_uid == geteuid());

@@ -107,7 +107,7 @@ Port Port::open_serial(const std::string& path, unsigned baud, dsp::Framing fram
   return port;
 }
 
-// A pipe that is open both ways never lacks a reader or a writer.
+// A pipe opened for both reading and writing always has a reader and a writer.
 Port Port::input(const std::string& path, bool outlasts_peers) {
   std::string name = "input " + path;
   const int access = outlasts_peers && is_named_pipe(path) ? O_RDWR : O_RDONLY;

@@ -17,7 +17,7 @@
 namespace hartwave {
 namespace {
 
-/// `timeout` and some shells deliver one request twice, so only a later one is a second request.
+/// `timeout` and some shells send one stop signal twice, so a signal counts as a second request only after this delay.
 constexpr std::time_t kRepeatTimeS = 2;
 std::atomic<std::time_t> first_stop_request = 0;
 
@@ -84,7 +84,7 @@ void remove_if_stopped(const std::string& path) {
 void catch_stop_requests() {
   std::signal(SIGINT, note_stop_request);
   std::signal(SIGTERM, note_stop_request);
-  // A terminal that closes is a request too, unless `nohup` has said otherwise.
+  // Closing the terminal is also a stop request, unless `nohup` has disabled SIGHUP.
   if (std::signal(SIGHUP, note_stop_request) == SIG_IGN) std::signal(SIGHUP, SIG_IGN);
 }
 
@@ -101,7 +101,7 @@ std::FILE* message_stream() {
 }
 
 void mute_sound_system() {
-  // It is never destroyed, as a card that is stuck goes on chattering while the program ends.
+  // Never destroyed, because a stuck card keeps printing errors while the program exits.
   [[maybe_unused]] static const auto* volatile muted = new MutedStandardError;
 }
 

@@ -16,7 +16,7 @@ namespace hartwave {
 namespace fs = std::filesystem;
 
 PseudoTerminal::PseudoTerminal(fs::path path) : path_(std::move(path)) {
-  // A bridge that was killed leaves a link to nothing. Anything else at the path is somebody's.
+  // A killed bridge leaves a dangling link. Anything else at the path belongs to someone else.
   std::error_code error;
   if (fs::is_symlink(path_, error) && !fs::exists(path_, error)) fs::remove(path_, error);
 

@@ -16,7 +16,7 @@ DateFollower::Clocks DateFollower::Clocks::now() {
   return {floor<microseconds>(steady_clock::now().time_since_epoch()), floor<microseconds>(system_clock::now())};
 }
 
-// A busy computer only ever sees samples late, so the least lag of the last few seconds is the true one.
+// A busy computer can only delay samples, so the smallest lag of the last few seconds is the true lag.
 void DateFollower::observe(Time time, const Clocks& clocks) {
   steady_start_ = clocks.system - clocks.steady;
   const Lag lag = clocks.steady - round<Lag>(time.time_since_epoch());

@@ -9,7 +9,7 @@ FileLock::FileLock(const std::string& path)
     : descriptor_(
           open_descriptor(path, GENERIC_READ | GENERIC_WRITE, FILE_SHARE_READ | FILE_SHARE_WRITE, OPEN_ALWAYS)) {
   if (descriptor_ < 0) throw Failure(error_text());
-  // A lock keeps others from reading its bytes, so it is on one that no file reaches.
+  // A lock stops others from reading the locked bytes, so lock a byte far beyond the end of any file.
   OVERLAPPED place{};
   place.OffsetHigh = 1U << 30U;
   const HANDLE file = handle_of(descriptor_);
@@ -19,7 +19,8 @@ FileLock::FileLock(const std::string& path)
     return;
   }
   _close(descriptor_);
-  throw Failure(is_file ? "another program is writing to it: give each its own" : "it is not a file");
+  throw Failure(is_file ? "another program is writing to it: use a separate file for each program"
+                        : "it is not a file");
 }
 
 FileLock::~FileLock() { _close(descriptor_); }

@@ -56,7 +56,7 @@ std::chrono::seconds local_offset(Date date) {
   return std::chrono::round<std::chrono::seconds>(is_known ? std::bit_cast<Ticks>(time) - utc : Ticks{});
 }
 
-// No sound system chatters here.
+// No sound system prints to standard error on Windows.
 MutedStandardError::MutedStandardError() = default;
 MutedStandardError::~MutedStandardError() {}  // NOLINT(modernize-use-equals-default): only here is it trivial.
 

@@ -16,7 +16,7 @@ using std::chrono::milliseconds;
 
 constexpr DWORD kShareAll = FILE_SHARE_READ | FILE_SHARE_WRITE;
 constexpr DWORD kSerialBufferBytes = 4096;
-/// The most bytes that one becomes when errors are marked.
+/// The most bytes that one input byte can expand to when errors are marked.
 constexpr std::size_t kMarkedBytes = 3;
 
 [[noreturn]] void fail_to(std::string_view action, const std::string& name, DWORD error = GetLastError()) {
@@ -50,7 +50,7 @@ bool set_time_out(HANDLE port, milliseconds time_out) {
   return SetCommTimeouts(port, &limits) != 0;
 }
 
-/// As a POSIX driver would. Returns how many bytes that makes.
+/// Marks errors as a POSIX driver would. Returns the number of bytes written.
 std::size_t mark(std::span<const std::uint8_t> bytes, bool is_damaged, std::span<std::uint8_t> marked) {
   auto next = marked.begin();
   for (const std::uint8_t byte : bytes) {
@@ -61,7 +61,7 @@ std::size_t mark(std::span<const std::uint8_t> bytes, bool is_damaged, std::span
   return next - marked.begin();
 }
 
-/// Asks until `is_done`, since a pipe cannot be waited for.
+/// Polls until `is_done`, since Windows cannot wait on a pipe.
 template <typename Done>
 bool poll_for(milliseconds time_out, Done is_done) {
   for (const auto deadline = std::chrono::steady_clock::now() + time_out; !is_done(); Sleep(1)) {

@@ -19,7 +19,7 @@
 namespace hartwave {
 namespace {
 
-/// As elsewhere, only a later request is a second one.
+/// As on POSIX, a signal counts as a second stop request only after this delay.
 constexpr std::time_t kRepeatTimeS = 2;
 std::atomic<std::time_t> first_stop_request = 0;
 
@@ -58,7 +58,7 @@ void prepare_standard_streams() {
   }
   // Without a buffer, the C library would give the console a character's bytes one at a time.
   std::setvbuf(stdout, nullptr, _IOFBF, 1U << 16U);
-  std::setvbuf(stderr, nullptr, _IONBF, 0);  // In a pipe it would have one.
+  std::setvbuf(stderr, nullptr, _IONBF, 0);  // Otherwise it is buffered when it is a pipe.
   static const UINT shells_code_page = GetConsoleOutputCP();
   SetConsoleOutputCP(CP_UTF8);
   std::atexit([] { SetConsoleOutputCP(shells_code_page); });

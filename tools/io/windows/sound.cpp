@@ -4,7 +4,7 @@
 
 namespace hartwave {
 
-// Noise suppression takes a steady tone for noise. WASAPI's raw mode bypasses it, where the driver has that mode.
+// Noise suppression treats a steady tone as noise. WASAPI's raw mode bypasses it, if the driver has that mode.
 void* plain_stream_settings() {
   static PaWasapiStreamInfo settings{
       .size = sizeof settings, .hostApiType = paWASAPI, .version = 1, .streamOption = eStreamOptionRaw};

@@ -116,7 +116,7 @@ async function listenUntilStopped(session, settings, { deviceId, channel }) {
 
     const stop = () => session.task?.send({ kind: "stop" });
     part("stop").onclick = stop;
-    track.onended = () => (remark("The audio input has gone: was it unplugged?", "damaged"), stop());
+    track.onended = () => (remark("The audio input has disappeared: was it unplugged?", "damaged"), stop());
     context.onstatechange = () => {
       if (context.state === "running") return;
       showConnection("✕ Not listening", "The browser has stopped the sound, so this page is out of date.");

@@ -45,7 +45,7 @@ class RawSamples : public SampleSource {
   }
 
   [[nodiscard]] std::vector<std::string> assumptions() const override {
-    return {"it was read as raw samples, so nothing in it confirms --rate, --sample-format and --raw-channels"};
+    return {"it was read as raw samples, so there is no header to confirm --rate, --sample-format and --raw-channels"};
   }
 
  private:

@@ -10,7 +10,7 @@ namespace hartwave {
 namespace {
 
 std::unique_ptr<SampleSource> open_text(ByteStream& stream, std::string_view text, const RecordingOptions& options) {
-  if (is_hex_log(text)) throw Failure("it is not audio but a log of bytes in hex: use hartwave explain");
+  if (is_hex_log(text)) throw Failure("it is a log of hex bytes, not audio: use hartwave explain");
   if (text.starts_with("Title:") && text.find("\nPlotname:") != std::string_view::npos) {
     throw Failure(std::string{kInstrumentFileReason});
   }

@@ -83,8 +83,8 @@ class AnyRecording : public Recording {
   void choose_channels(std::span<const int> channels) override {
     for (const int channel : channels) require_channel(channel);
     if (channels.empty() && stored_.channels > kMaxDecodedChannels) {
-      throw Failure(fmt::format("{} has {} channels, and at most {} are decoded unasked: choose with --channel", name_,
-                                stored_.channels, kMaxDecodedChannels));
+      throw Failure(fmt::format("{} has {} channels, and at most {} are decoded by default: choose with --channel",
+                                name_, stored_.channels, kMaxDecodedChannels));
     }
     if (stored_.full_scale_v && !stored_.kinds.empty()) keep_volts_if_true_of(channels);
   }
@@ -109,8 +109,8 @@ class AnyRecording : public Recording {
     if (in_volts == 0 || other != 0) stored_.full_scale_v.reset();
     if (other == 0) return;
     tell(fmt::format("channel {} is not in volts, so the table gives no levels in millivolts: {}", other,
-                     in_volts == 0 ? "--full-scale gives the volts of one of its units"
-                                   : fmt::format("for those, give --channel {}", in_volts)));
+                     in_volts == 0 ? "use --full-scale to give the volts per unit"
+                                   : fmt::format("to get them, give --channel {}", in_volts)));
   }
 
   [[nodiscard]] double seconds_read() const { return static_cast<double>(instants_read_) / stored_.rate_hz; }
@@ -155,8 +155,9 @@ class AnyRecording : public Recording {
     if (std::exchange(has_told_remarks_, true)) return;
     flaws_ = source_->remarks();
     if (wild_.count() > 0) {
-      flaws_.push_back(fmt::format(
-          "{} of its samples are NaN, infinite or absurdly large: the one before stands in for each", wild_.count()));
+      flaws_.push_back(
+          fmt::format("{} of its samples are NaN, infinite or far too large: each was replaced by the previous sample",
+                      wild_.count()));
     }
     if (seconds_read() < kShortestFrameS) flaws_.push_back(too_short());
     for (std::string& flaw : flaws_) callbacks_.tell(flaw = fmt::format("{}: {}", name_, flaw));

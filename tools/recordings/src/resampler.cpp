@@ -2,9 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
-
-#include "dsp/low_pass.hpp"
 
 namespace hartwave {
 namespace {
@@ -12,14 +9,8 @@ namespace {
 constexpr double kMaxRatio = 8;
 constexpr double kStopBandDb = 80;
 constexpr double kKeptShare = 0.375;
-/// An output is then early by at most 1/256 of an input sample: 0.4° of the higher tone at 8 kHz.
-constexpr std::size_t kPhases = 256;
-
-/// By Kaiser's formula, raised to whole vectors of 8 floats. The transition band's width is in cycles a sample.
-std::size_t filter_length(double transition) {
-  const auto length = static_cast<std::size_t>((kStopBandDb - 7.95) / (14.26 * transition));
-  return (length / 8 + 1) * 8;
-}
+/// An output is then off by at most 1/512 of an input sample: 0.2° of the higher tone at 8 kHz.
+constexpr int kPhaseBits = 8;
 
 }  // namespace
 
@@ -42,41 +33,33 @@ std::span<float> Resampler::push(std::span<const float> samples) {
 }
 
 Resampler::Stage::Stage(double from_hz, double to_hz, double pass_hz, std::size_t channels)
-    : ratio_(from_hz / to_hz), phases_(ratio_ == std::floor(ratio_) ? 1 : kPhases), recent_(channels) {
-  const double lower_hz = std::min(from_hz, to_hz);
-  length_ = filter_length((lower_hz - 2 * pass_hz) / from_hz);
-  const std::vector<float> fine =
-      dsp::low_pass_taps(static_cast<int>(length_ * phases_ + 1), lower_hz / 2 / from_hz / phases_, kStopBandDb);
-  for (std::size_t phase = 0; phase < phases_; ++phase) {
-    for (std::size_t k = 1; k <= length_; ++k) taps_.push_back(fine[k * phases_ - phase]);
-    // With the same gain at DC in every row, an offset does not turn into a whistle.
-    const std::span row = std::span{taps_}.last(length_);
-    const double sum = std::accumulate(row.begin(), row.end(), 0.0);
-    for (float& tap : row) tap = static_cast<float>(tap / sum);
-  }
-}
+    : filter_({from_hz, to_hz, pass_hz, kStopBandDb, kPhaseBits}), recent_(channels) {}
 
 std::span<float> Resampler::Stage::push(std::span<const float> samples, bool is_last) {
   const std::size_t channels = recent_.size();
   if (!samples.empty()) {
-    if (last_.empty()) append(samples.first(channels), length_ / 2 - 1);
+    if (last_.empty()) append(samples.first(channels), -filter_.next_input());
     for (std::size_t channel = 0; channel < channels; ++channel) {
       for (std::size_t at = channel; at < samples.size(); at += channels) recent_[channel].push_back(samples[at]);
     }
     last_.assign(samples.end() - static_cast<std::ptrdiff_t>(channels), samples.end());
   }
-  if (is_last) append(last_, length_ / 2);
+  if (is_last) append(last_, filter_.row_length() / 2);
 
   out_.clear();
-  for (; static_cast<std::size_t>(position_) + length_ <= recent_[0].size(); position_ += ratio_) {
-    const auto first = static_cast<std::size_t>(position_);
-    const float* const row = &taps_[static_cast<std::size_t>((position_ - first) * phases_) * length_];
-    for (const auto& channel : recent_)
-      out_.push_back(std::transform_reduce(row, row + length_, &channel[first], 0.0F));
+  const std::int64_t first = filter_.next_input();
+  const std::int64_t end = first + std::ssize(recent_[0]);
+  while (const auto count = filter_.outputs_before(std::min(end, filter_.next_input() + dsp::Polyphase::kMaxWaiting))) {
+    one_channel_.resize(count + dsp::Polyphase::kSlack);
+    const std::size_t start = out_.size();
+    out_.resize(start + count * channels);
+    for (std::size_t channel = 0; channel < channels; ++channel) {
+      filter_.filter(&recent_[channel][filter_.next_input() - first], std::span{one_channel_}.first(count));
+      for (std::int64_t k = 0; k < count; ++k) out_[start + k * channels + channel] = one_channel_[k];
+    }
+    filter_.advance(count);
   }
-  const auto used = static_cast<std::ptrdiff_t>(position_);
-  for (auto& channel : recent_) channel.erase(channel.begin(), channel.begin() + used);
-  position_ -= static_cast<double>(used);
+  for (auto& channel : recent_) channel.erase(channel.begin(), channel.begin() + (filter_.next_input() - first));
   return out_;
 }
 

@@ -7,8 +7,9 @@
 
 namespace hartwave {
 
-/// Where the header of a WAV, RF64, Wave64, AIFF, CAF or AU file puts the samples. libsndfile believes the length that
-/// it finds there, and a recorder that crashed or was streaming leaves a wrong one.
+/// Where the header of a WAV, RF64, Wave64, AIFF, CAF or AU file puts the samples. A recorder that crashed or was
+/// streaming leaves a wrong length there, and libsndfile 1.2 believes it: from a file with 8000 samples and a header
+/// that says 800, it reads 800, with no error.
 struct SampleChunk {
   std::int64_t begin = 0;
   std::optional<std::int64_t> length;  ///< Nothing if it is marked as unknown.

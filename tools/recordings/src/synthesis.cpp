@@ -19,7 +19,7 @@ void require_below_nyquist(double frequency_hz, int sample_rate_hz) {
 }
 
 /// Gives the same samples each time it is called.
-void modulate(const std::vector<Burst>& bursts, const SynthesisOptions& options, const Synthesis::SampleSink& sink) {
+void modulate(const Synthesis::Bursts& bursts, const SynthesisOptions& options, const Synthesis::SampleSink& sink) {
   dsp::LoopFaults faults = options.faults;
   faults.signal_peak = options.transmitter.peak;
   dsp::LoopModel loop(options.sample_rate_hz, faults, options.seed);
@@ -32,14 +32,16 @@ void modulate(const std::vector<Burst>& bursts, const SynthesisOptions& options,
   const std::vector<float> pause(std::lround(options.pause_s * options.sample_rate_hz));
 
   send(pause);
-  for (const Burst& burst : bursts) {
+  for (const std::vector<dsp::Character>& burst : bursts) {
     dsp::Transmitter transmitter = dsp::within_tolerance(options.transmitter, options.tolerance, random);
     transmitter.unsteadiness.seed = ++burst_seed;
     dsp::Modulator modulator(options.sample_rate_hz, transmitter);
     std::vector<float> samples;
     modulator.start_carrier(samples);
-    if (burst.bytes.front() != link::kPreamble) modulator.send(link::with_preambles({}, options.preambles), samples);
-    for (const dsp::Character& character : burst.characters(options.transmitter.framing)) {
+    // With fewer than 8 data bits, a preamble has fewer ones.
+    if (burst.front().value() != link::kPreamble >> (8 - transmitter.framing.data_bits))
+      modulator.send(link::with_preambles({}, options.preambles), samples);
+    for (const dsp::Character& character : burst) {
       modulator.send_bits(character.bits, samples);
       if (samples.size() >= kBlockSamples) send(std::exchange(samples, {}));
     }
@@ -50,7 +52,7 @@ void modulate(const std::vector<Burst>& bursts, const SynthesisOptions& options,
 }
 
 /// Hum and noise may be far louder than the signal, and the file must add no clipping that was not asked for.
-float gain_to_fit(const std::vector<Burst>& bursts, const SynthesisOptions& options) {
+float gain_to_fit(const Synthesis::Bursts& bursts, const SynthesisOptions& options) {
   float peak = 1;
   modulate(bursts, options, [&](std::span<float> samples) {
     for (const float sample : samples) peak = std::max(peak, std::abs(sample));
@@ -60,7 +62,7 @@ float gain_to_fit(const std::vector<Burst>& bursts, const SynthesisOptions& opti
 
 }  // namespace
 
-Synthesis::Synthesis(std::vector<Burst> bursts, SynthesisOptions options)
+Synthesis::Synthesis(Bursts bursts, SynthesisOptions options)
     : bursts_(std::move(bursts)), options_(std::move(options)) {
   require_below_nyquist(std::max(options_.transmitter.mark_hz, options_.transmitter.space_hz), options_.sample_rate_hz);
   for (const auto& tone : options_.faults.tones) require_below_nyquist(tone.frequency_hz, options_.sample_rate_hz);
@@ -75,7 +77,8 @@ void Synthesis::play(const SampleSink& sink, const Callbacks& callbacks) const {
     for (float& sample : samples) sample *= gain_;
     sink(samples);
   });
-  if (gain_ < 1) callbacks.tell(fmt::format("turned all down by {:.1f} dB to fit full scale", -20 * std::log10(gain_)));
+  if (gain_ < 1)
+    callbacks.tell(fmt::format("reduced the overall level by {:.1f} dB to fit full scale", -20 * std::log10(gain_)));
 }
 
 }  // namespace hartwave

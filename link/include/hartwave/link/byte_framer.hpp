@@ -29,7 +29,7 @@ class ByteFramer {
 
   LineSink* sink_;
   Duration gap_time_;
-  HeardFrame frame_;  ///< So far.
+  HeardFrame frame_;  ///< The frame received so far.
   bool carrier_ = false;
   Time last_byte_;
   Time dribble_until_ = Time::min();

@@ -18,7 +18,7 @@ namespace hartwave::link {
 constexpr std::uint8_t kPreamble = 0xFF;
 constexpr int kUsualPreambles = 5;
 constexpr unsigned kLastPollingAddress = 63;
-/// Before HART 6 there were none beyond this, and most hosts still look no further.
+/// The highest polling address before HART 6. Most hosts still scan no further.
 constexpr unsigned kLastUsualPollingAddress = 15;
 
 /// The values are the delimiter's low three bits.
@@ -45,7 +45,7 @@ struct Frame {
   Address address;
   Bytes expansion;  ///< At most 3.
   std::uint8_t command = 0;
-  Bytes data;  ///< All that the byte count counts, so a reply's begins with its two status bytes. At most 255.
+  Bytes data;  ///< The bytes in the byte count, including a reply's two status bytes. At most 255.
 
   bool operator==(const Frame&) const = default;
 };
@@ -54,7 +54,7 @@ struct Frame {
 [[nodiscard]] bool is_delimiter(std::uint8_t byte);
 /// How many bytes run from this delimiter to the byte count, both included.
 [[nodiscard]] std::size_t header_size(std::uint8_t delimiter);
-/// The size, from delimiter to check byte, of the frame that begins so. Nothing until the byte count is there.
+/// The size, from delimiter to check byte, of the frame that starts with these bytes. Nothing before the byte count.
 [[nodiscard]] std::optional<std::size_t> frame_size(ByteView beginning);
 /// The XOR of these bytes: 0 over a whole, valid frame.
 [[nodiscard]] std::uint8_t check_byte(ByteView bytes);

@@ -23,7 +23,7 @@ enum class Problem {
   kAmbiguous,  ///< Another valid frame is nearly as likely.
   kNoStart,    ///< Its preambles or its delimiter were lost. The bytes are what followed the preambles.
   kCrosstalk,  ///< It is from another loop. It may be `ok`, and is still never to be acted on.
-  kInputEdge,  ///< The input begins or ends within it, so its damage is no fault of the loop.
+  kInputEdge,  ///< Cut by the input's start or end, so the loop did not cause the damage.
 };
 
 /// The words used in events: "ok", "check-byte" and so on.

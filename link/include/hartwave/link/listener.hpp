@@ -27,9 +27,9 @@ class Listener {
   void watch(LineSink& watcher);
   /// Also passes on each reading of a carrier that holds characters, but no frame.
   void watch_unframed(ReadingSink sink);
-  /// Also reports when each burst began and ended that gave no valid frame, however short it was.
+  /// Also reports the span of each burst that gave no valid frame, however short.
   void watch_unread(std::function<void(TimeSpan)> sink);
-  /// For a closer look at what was just heard. It may be asked from inside a sink.
+  /// Gives access to details of what was just received. It may be called from inside a sink.
   [[nodiscard]] const dsp::Receiver& receiver() const;
 
   /// Full scale is ±1.
@@ -39,7 +39,7 @@ class Listener {
 
   /// No frame still to be reported starts before this time. Several loops' frames can be merged in order by it.
   [[nodiscard]] Time settled() const;
-  /// That time steps back when a carrier ends. This is the latest that it has been, even inside a block.
+  /// The highest value that settled() has had, even inside a block. settled() can go back when a carrier ends.
   [[nodiscard]] Time latest_settled() const;
   /// Everything before this time has been heard. It trails the input by a few bits.
   [[nodiscard]] Time now() const;

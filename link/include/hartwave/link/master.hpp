@@ -11,16 +11,17 @@ namespace hartwave::link {
 
 /// For a device whose own count is not known yet.
 constexpr int kMostPreambles = 20;
-/// Behind a longer round trip (58 ms), a master cannot both see the other's turn pass and begin before its next.
+/// With a longer round trip (over 58 ms), a master cannot both see that the other master skipped its turn, and start
+/// before that master's next turn.
 constexpr Duration kLongestSharedRoundTrip = kLinkGrantTime - 3 * kCarrierDetectTime;
 
 struct Request {
   Frame frame;                   ///< The master sets its kind and its master bit.
-  std::optional<int> preambles;  ///< These two take the place of the master's settings.
+  std::optional<int> preambles;  ///< These two override the master's settings.
   std::optional<int> retries;
   /// False if carrying it out twice could do harm. It is then sent again only after a kCommunicationError.
   bool is_repeatable = true;
-  std::optional<Master> role{};  ///< In place of the master's own.
+  std::optional<Master> role{};  ///< Overrides the master's own role.
 
   // To test a device.
   bool has_wrong_check_byte = false;
@@ -31,7 +32,7 @@ struct Request {
   std::function<void()> on_reply_begun{};  ///< Once a reply's header has been heard.
 };
 
-/// What became of a request's last try.
+/// The result of a request's last try.
 enum class Failure {
   kNone,
   kNoReply,  ///< Nothing came, or a gateway says that it could not reach the device.
@@ -47,7 +48,7 @@ enum class Failure {
 /// For people: "no reply", "the reply was damaged" and so on.
 [[nodiscard]] std::string_view text_of(Failure failure);
 
-/// What a valid frame is as the answer to this request, on a loop or over a network. The master bit is not looked at.
+/// Classifies a valid frame as the answer to this request, on a loop or over a network. Ignores the master bit.
 [[nodiscard]] Failure judge_reply(const Frame& request, const Frame& reply);
 
 struct Outcome {
@@ -57,7 +58,11 @@ struct Outcome {
   Time time;                           ///< When the reply's delimiter began, or when the master gave up.
   bool lost_a_reply = false;           ///< Some try got no valid answer, so the device may have carried it out.
   std::vector<Frame> rival_replies{};  ///< Both, for kTwoReplies.
-  std::optional<HeardFrame> echo{};    ///< The last try as it was on the line, if the modem hears itself.
+
+  // The frames of the last try, with their times and measurements.
+  std::optional<HeardFrame> heard_request{};  ///< Its echo, or else the bytes as they were sent.
+  std::optional<HeardFrame> heard_reply{};    ///< Present whenever `reply` is.
+  bool has_echo = false;                      ///< The modem heard its own request.
 };
 
 struct MasterSettings {

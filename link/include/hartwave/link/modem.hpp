@@ -14,8 +14,8 @@ struct ModemSettings {
   dsp::Transmitter transmitter;
   /// From an output sample to the input sample that echoes it: the best guess, which serves until an echo is heard.
   Duration round_trip{};
-  /// Whether the input hears the output. If it should and does not, the modem takes the round trip for too long to
-  /// share a loop.
+  /// Whether the input receives the output. If this is set but no echo arrives, the modem assumes that the round trip
+  /// is too long to share a loop.
   bool has_echo = true;
 };
 

@@ -18,7 +18,7 @@ struct Answer {
 struct Responder {
   /// Whether this polling or unique address is the device's. It is not asked about the broadcast address.
   std::function<bool(Address)> has_address;
-  /// Is given each `ok` request to the device or to all, and the time of its end. Nothing means silence.
+  /// Called with each `ok` request to the device or broadcast, and its end time. Returns nothing to stay silent.
   std::function<std::optional<Answer>(const Frame& request, Time time)> answer;
   /// Whether burst mode is on. A device that cannot burst leaves this and the next empty.
   std::function<bool()> is_bursting;

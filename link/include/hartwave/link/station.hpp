@@ -7,7 +7,7 @@
 #include "hartwave/dsp/time.hpp"
 #include "hartwave/link/heard_frame.hpp"
 
-// All times here are on the clock of the medium's input: they say when a thing is, or will be, heard.
+// All times here use the clock of the medium's input: they say when something is, or will be, received.
 
 namespace hartwave::link {
 
@@ -26,8 +26,8 @@ class LineSink {
 
   virtual void carrier_on(Time time) = 0;
   virtual void carrier_off(Time time) = 0;
-  /// The frame now on the line has this header, and should fill this span. It is unchecked, so it serves only to time
-  /// a turn. A medium need not foretell at all, and may do so again as it learns the sender's pace.
+  /// Predicts that the frame now on the line has this header and will fill this span. The header is unchecked, so use
+  /// it only to time a turn. A medium may skip this call, or repeat it as it learns the sender's speed.
   virtual void foretold(const Frame& header, TimeSpan span) = 0;
   virtual void heard(const HeardFrame& frame) = 0;
 };
@@ -58,7 +58,7 @@ struct Transmission {
 /// The medium may pass on the station's own echo or leave it out.
 class Station : public LineSink {
  public:
-  /// All before `now` has been heard. What this returns is to be sent at once.
+  /// Everything before `now` has been received. The caller must send the result immediately.
   [[nodiscard]] virtual std::optional<Transmission> poll(Time now) = 0;
   /// Until this time, or the next call of any other function, a poll would do nothing. It may be in the past, and is
   /// Time::max() when nothing is pending. A poll more than 5 ms late may miss a turn and wait for the next.

@@ -12,7 +12,7 @@
 
 namespace hartwave::stack {
 
-/// What hartwave's own HART-IP server calls itself. It has no registered codes, and 250 is HART's usual "not used".
+/// The identity of hartwave's own HART-IP server. It has no registered codes, and 250 is HART's usual "not used".
 constexpr std::uint16_t kBridgeManufacturer = 250;
 constexpr std::uint16_t kBridgeDeviceType = kBridgeManufacturer << 8U | 250U;
 
@@ -48,10 +48,11 @@ struct Identity {
 [[nodiscard]] const Command* find_command(const Profile* device, std::string_view name);
 
 /// Says which profile a device has: the user's own first, then the built-in ones, then the one assumed.
-/// Making one parses nothing. The profiles it hands out live as long as it, or any copy of it, does.
+/// Construction parses nothing. The returned profiles are valid while this catalog, or any copy of it, exists.
 class Catalog {
  public:
-  /// `--profile FILE`. It wins over earlier profiles for the device types it names. If it names none, it is assumed.
+  /// `--profile FILE`. Overrides earlier profiles for the device types it lists. If it lists none, it is the assumed
+  /// profile.
   void add(Profile profile);
   /// `--profile NAME`: the profile of devices that nothing else identifies. The last call counts.
   /// Throws std::invalid_argument, listing the names, for an unknown one.

@@ -33,7 +33,7 @@ struct Value {
 /// For people: "12.5 %LEL", "latching", "inhibit, test". Control characters are written as \xNN.
 [[nodiscard]] std::string to_text(const Value& value);
 
-/// Between them, the two lists cover every byte of the data.
+/// Together, `fields` and `supporting` cover every byte of the data.
 struct Decoded {
   std::vector<Value> fields;         ///< What to show. Bytes beyond the layout come last, as the field "data".
   std::vector<Value> supporting;     ///< Reserved bytes, and unit codes that are shown as another field's unit.
@@ -60,13 +60,13 @@ struct Decoded {
 
 /// The two bytes that open a reply or a burst.
 struct Status {
-  std::uint8_t response_code = 0;  ///< With bit 7 set, the faults that the device found in the request instead.
+  std::uint8_t response_code = 0;  ///< If bit 7 is set: the communication errors found in the request.
   std::uint8_t device_status = 0;
 
   [[nodiscard]] bool is_communication_error() const { return (response_code & 0x80U) != 0; }
   /// A gateway sends this in place of a device that it cannot reach.
   [[nodiscard]] bool is_communication_failure() const { return response_code == 0x84; }
-  /// The command ran all the same. Any other code but 0 is an error, and comes with no data.
+  /// The command still ran. Any other non-zero code is an error, and comes with no data.
   [[nodiscard]] bool is_warning() const;
   [[nodiscard]] bool is_error() const { return response_code != 0 && !is_warning(); }
   bool operator==(const Status&) const = default;
@@ -87,7 +87,7 @@ struct Payload {
   [[nodiscard]] bool is_success() const;
   /// Such a reply contradicts itself, so neither its code nor its data is to be acted on.
   [[nodiscard]] bool is_error_with_data() const { return status && status->is_error() && !data.empty(); }
-  /// Whether the device turned the request away for now, and did not begin it.
+  /// Whether the device temporarily rejected the request, and did not start it.
   [[nodiscard]] bool is_busy() const;
   /// Whether the device has begun the command, and wants the same request again to give the result.
   [[nodiscard]] bool is_delayed() const;

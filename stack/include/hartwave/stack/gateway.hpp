@@ -18,7 +18,7 @@ namespace hartwave::stack {
 
 struct GatewayOptions {
   Catalog catalog;            ///< It says which commands are reads.
-  bool allow_writes = false;  ///< Otherwise only those are sent.
+  bool allow_writes = false;  ///< If false, only reads are sent.
   std::string version;        ///< Shown in the registers of the firmware version.
   /// Is given a line for the user when a device is found, or a command fails or recovers.
   std::function<void(std::string_view)> notify;
@@ -27,8 +27,8 @@ struct GatewayOptions {
   bool reads_states = false;
 };
 
-/// The database and the scheduler of an ICP DAS HART-710. Modbus reads and writes the one, the other says what to
-/// send on the loop, and neither waits. It starts at `Time{}`. Calls from several threads need a lock.
+/// The database and the scheduler of an ICP DAS HART-710. Modbus reads and writes the database, and the scheduler says
+/// what to send on the loop. Neither blocks. Time starts at `Time{}`. Calls from several threads need a lock.
 class Gateway {
  public:
   enum class Area { kInput, kOutput };
@@ -50,7 +50,7 @@ class Gateway {
 
   /// The request that is due, if any. No other is given until finish() has been given its outcome.
   [[nodiscard]] std::optional<link::Request> next_request(Time now);
-  /// Its reply has begun to come in.
+  /// Call this when the reply to that request starts to arrive.
   void begin_reply();
   void finish(const link::Outcome& outcome, Time now);
   /// Any frame on the loop. Bursts update the database; the rest only explain why a request failed.

@@ -28,7 +28,7 @@ struct ModuleConfig {
   int preambles = link::kUsualPreambles;
   CommandMode command_0 = CommandMode::kInitial;
   CommandMode command_3 = CommandMode::kPolling;
-  bool finds_address = false;            ///< In place of `address`, it takes the first device that no other module has.
+  bool finds_address = false;            ///< Ignores `address`, and uses the first device that no other module has.
   std::optional<link::Master> master{};  ///< In place of the gateway's.
 };
 
@@ -38,12 +38,12 @@ struct CommandConfig {
   std::uint8_t number = 0;
   CommandMode mode = CommandMode::kPolling;
   std::size_t in_register = 0;
-  std::size_t in_bytes = 2;  ///< The two status bytes count.
+  std::size_t in_bytes = 2;  ///< Includes the two status bytes.
   std::size_t out_register = 0;
   Bytes output;  ///< The request's data at the start. Its size is the request's.
 };
 
-/// All that the HART-710's utility sets, with that box's defaults. docs/gateway.md gives the file's form.
+/// All the settings of the HART-710's utility, with the HART-710's defaults. docs/gateway.md gives the file format.
 struct GatewayConfig {
   Duration interval = std::chrono::seconds{1};  ///< From a reply to the next request.
   Duration time_out = std::chrono::seconds{1};
@@ -62,7 +62,7 @@ struct GatewayConfig {
   std::vector<ModuleConfig> modules;  ///< With none, the gateway scans for them.
   std::vector<CommandConfig> commands;
 
-  bool counts_only_user_commands = true;  ///< As the box's utility shows its counters.
+  bool counts_only_user_commands = true;  ///< Matches the counters in the HART-710's utility.
   bool shows_state_4 = true;              ///< While a reply is coming in. Otherwise that is part of state 3.
   bool allows_state_reads = true;         ///< See GatewayOptions::reads_states.
 };

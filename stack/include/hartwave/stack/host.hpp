@@ -16,17 +16,17 @@ namespace hartwave::stack {
 /// Sends one request, with the link's retries, and returns once its outcome is known. It may throw.
 using Transact = std::function<link::Outcome(const link::Request&)>;
 
-/// A device that has said who it is.
+/// A device that has reported its identity.
 struct Contact {
   Identity identity;
-  std::optional<unsigned> polling_address;  ///< If it was found by that.
+  std::optional<unsigned> polling_address;  ///< Set if the device was found by polling address.
   const Profile* profile = nullptr;         ///< Null if none applies. It lives as long as the host's catalog.
 };
 
-/// A request and what finally came of it.
+/// A request and its final result.
 struct Exchange {
   link::Frame request;
-  link::Outcome outcome;  ///< Of the last transaction, with the tries of all.
+  link::Outcome outcome;  ///< From the last transaction, but with the total number of tries.
 
   /// The reply's status and data, which point into this exchange. Nothing if the link failed.
   [[nodiscard]] std::optional<Payload> payload() const&;
@@ -48,8 +48,7 @@ struct ReadStep {
   std::uint16_t command = 0;
   Bytes data;
   std::optional<unsigned> entry;  ///< Which entry of a log it reads or chooses.
-  bool only_chooses =
-      false;  ///< It chooses the entry for the steps after it, or puts it back, and has nothing to show.
+  bool only_chooses = false;      ///< Only selects or restores the log entry, and has nothing to show.
 };
 
 /// The requests that read all that a device can report without consent, in order. The profile may be null.
@@ -72,14 +71,14 @@ struct ReadStep {
 
 struct HostSettings {
   link::Master role = link::Master::kPrimary;
-  int scan_retries = 0;      ///< At a silent address. Anything else that is heard earns the link's usual retries.
+  int scan_retries = 0;      ///< Retries at a silent address. If anything is received, the link's usual retries apply.
   int busy_repeats = 10;     ///< After "busy" or "delayed response conflict".
   int delayed_repeats = 60;  ///< After "delayed response initiated" or "running".
   /// Is called before each such repeat. A wired loop paces itself; a faster one should wait here.
   std::function<void()> pause;
 };
 
-/// Finds devices and talks to them. It asks for no consent: that is for its caller to do, by needs_consent().
+/// Finds devices and talks to them. It does not ask for consent: the caller must do that, using needs_consent().
 class Host {
  public:
   /// Is given each address once it has been tried. It returns whether to go on.
@@ -103,9 +102,9 @@ class Host {
   /// In a long frame with the device's own preamble count, repeated while the device is busy or its response delayed.
   /// After a lost reply it is repeated only if may_repeat() says so. Command 0 falls back on a short frame.
   [[nodiscard]] Exchange send(const Contact& device, std::uint16_t command, ByteView data = {}) const;
-  /// Runs the read_plan(), but for log entries that the device's counters say are empty. A command that the device
-  /// refuses is passed on like any other. If the link fails it passes that on, stops, and returns false.
-  /// However it ends, it puts back the entry that each log showed before.
+  /// Runs the read_plan(), except for log entries that the device's counters say are empty. A refused command is
+  /// reported like any other. If the link fails, reports that, stops, and returns false. In every case, sets each log
+  /// back to the entry that it showed before.
   [[nodiscard]] bool read_all(const Contact& device, const ReadSink& sink) const;
 
  private:

@@ -25,7 +25,7 @@ struct Device {
 
 /// What a heard frame means. With the frame itself, it is all that a renderer needs.
 struct Message {
-  /// Of a damaged frame, only what its header claims. If that is cut short too, this and all below are empty.
+  /// For a damaged frame, only what its header claims. If the header is truncated too, this and all below are empty.
   std::optional<link::Frame> frame;
   Device device;
 
@@ -48,10 +48,10 @@ struct Message {
   std::optional<TimeSpan> request;  ///< When the request that this reply answers was sent, if it was heard.
   bool is_retry = false;            ///< This request repeats its master's last one, which had no valid answer.
 
-  std::vector<std::string> missing;  ///< The fields that a successful reply should have, but ends before.
+  std::vector<std::string> missing;  ///< Fields that a successful reply should have, but is too short for.
 };
 
-/// Follows one loop's conversation. Only `ok` frames teach it anything, and its memory is bounded.
+/// Follows one loop's conversation. It learns only from `ok` frames, and its memory use is bounded.
 class Interpreter {
  public:
   explicit Interpreter(Catalog catalog = {});
@@ -62,7 +62,9 @@ class Interpreter {
   /// Frames are to come in the order in which they were heard.
   [[nodiscard]] Message interpret(const link::HeardFrame& heard);
 
-  /// Takes it as known that this device is at the address, for a conversation that is joined in its middle.
+  /// For a master, which knows that this reply answers this request, however late it came.
+  [[nodiscard]] Message interpret_reply(const link::HeardFrame& request, const link::HeardFrame& reply);
+  /// Registers this device at the address, for a conversation that is joined in the middle.
   void introduce(link::Address address, const Device& device);
 
   /// The devices that have answered, in order of address. Past 256, the one silent for longest is forgotten.

@@ -59,11 +59,11 @@ struct Field {
   int since_revision = kOldestRevision;
   int until_revision = kNewestRevision;
 
-  /// A slot is a run of fields that is there whole or not at all, with other fields perhaps still to follow.
+  /// A slot is a group of fields that is either fully present or absent. Other fields may follow it.
   bool in_slot = false;
   std::size_t slot_size = 0;  ///< In bytes, on a slot's first field only.
 
-  bool shows_raw = false;  ///< Its scale is in doubt, so its plain count is decoded too, as NAME_raw.
+  bool shows_raw = false;  ///< The scale is uncertain, so the raw count is also decoded, as NAME_raw.
 
   [[nodiscard]] bool is_in(int revision) const { return since_revision <= revision && revision <= until_revision; }
 };
@@ -114,7 +114,7 @@ enum class Condition { kAlarm, kFault, kInhibited, kOutOfRange };
 /// The word used in profiles: "alarm", "out_of_range" and so on.
 [[nodiscard]] std::string_view name_of(Condition condition);
 
-/// How a field of a reply shows a condition. With no flags, values or limits, any number but 0 does.
+/// How a reply field indicates a condition. With no flags, values or limits, any non-zero number indicates it.
 struct Sign {
   Condition condition = Condition::kAlarm;
   std::string field;
@@ -123,7 +123,7 @@ struct Sign {
   std::optional<double> at_least;
   std::optional<double> at_most;
   bool is_announced = false;  ///< While it holds, the device status says "more status available" or "malfunction".
-  std::string cleared_by;     ///< Another sign's field, which shows all that this one does. Empty if none.
+  std::string cleared_by;     ///< Another sign's field that covers everything this sign shows. Empty if none.
 
   std::optional<std::array<double, 2>> between{};
   /// The commands in whose replies the field has this meaning. None for `pv` and `loop_current`, which count in all.
@@ -161,7 +161,7 @@ struct Profile {
   bool is_detector = false;  ///< It can be in alarm, even if no sign says how that shows.
   std::optional<CurrentScale> current_scale{};
   std::vector<std::string> reading_fields{};  ///< Fields other than `pv` that hold the primary variable.
-  std::vector<std::string> must_match{};      ///< Fields in which a spare must equal the unit whose settings it gets.
+  std::vector<std::string> must_match{};      ///< Fields that must be equal in a spare device and the original.
   std::string source{};                       ///< The text of a user's file. Empty for a built-in profile.
 
   /// Among this profile's own commands. Null if it is not there.

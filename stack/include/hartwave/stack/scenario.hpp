@@ -20,7 +20,7 @@ class SimulationError : public std::runtime_error {
 struct Script;
 
 /// What happens to simulated devices as time passes: levels, faults, keys pressed. docs/simulator.md gives the file's
-/// form. In one made by default, nothing happens. Copies are cheap.
+/// form. A default-constructed scenario has no events. Copies are cheap.
 class Scenario {
  public:
   /// Reads TOML text. The file's name is for messages only. Throws SimulationError.

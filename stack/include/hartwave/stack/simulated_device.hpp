@@ -16,7 +16,7 @@ namespace hartwave::stack {
 class Responder;
 
 /// A field device from its application layer up: frames in, frames out. Taking turns on the loop is `link`'s job.
-/// The scenario starts at `Time{}`. A time earlier than one already given counts as that one.
+/// The scenario starts at `Time{}`. A time earlier than the latest time given is treated as that latest time.
 class SimulatedDevice {
  public:
   struct Answer {
@@ -43,7 +43,7 @@ class SimulatedDevice {
   [[nodiscard]] bool is_for_me(const link::Frame& request) const;
   /// Carries out a request that ended at `now`. Nothing if it is not for this device, or the device is silent then.
   [[nodiscard]] std::optional<Answer> answer(const link::Frame& request, Time now);
-  /// False while it has no power or tests itself. It then answers not even a damaged request.
+  /// False while the device has no power or runs its self-test. It then does not answer even a damaged request.
   [[nodiscard]] bool is_listening(Time now);
 
   [[nodiscard]] bool is_in_burst_mode() const;
@@ -55,7 +55,7 @@ class SimulatedDevice {
   /// As a scenario's step with this `level` would.
   void set_level(double level, Time now);
 
-  /// All that outlasts a restart, as versioned text.
+  /// All the state that survives a restart, as versioned text.
   [[nodiscard]] std::string save();
   /// Whether `save` would give other settings or logs than when it, or `restore`, was last called.
   [[nodiscard]] bool has_unsaved_changes() const;

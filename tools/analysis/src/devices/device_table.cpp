@@ -26,8 +26,8 @@ DeviceWatch* DeviceTable::enter(int channel, const Subject& device, Time now, bo
   if (watches_.size() >= kMaxDevices) {
     const EpisodeBook::Key key{channel, std::string{episode::kUnwatched}};
     if (context_.book.is_open(key)) return nullptr;
-    const std::string text = fmt::format("{} and any further device are not watched, since the limit is {} devices.",
-                                         device.label, kMaxDevices);
+    const std::string text = fmt::format(
+        "{} and any further devices are not monitored, because the limit is {} devices.", device.label, kMaxDevices);
     context_.book.raise(key, {}, {.since = now, .details = {text}});
     return nullptr;
   }

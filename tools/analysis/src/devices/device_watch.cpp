@@ -181,7 +181,9 @@ void DeviceWatch::tell_conditions(Time time) {
       const bool is_blind = evidence_.shows(stack::Condition::kFault) || evidence_.shows(stack::Condition::kInhibited);
       is_worth_remembering_ |= context_->book.clear(
           key(code), time,
-          is_alarm && is_blind ? "It was faulty or inhibited by then, so the cause may have stayed." : "");
+          is_alarm && is_blind
+              ? "The device was faulty or inhibited by then, so the cause of the alarm may still be present."
+              : "");
     }
   }
 }
@@ -205,11 +207,12 @@ void DeviceWatch::tell_unexplained_status(Time time, std::optional<Time> since) 
 
 void DeviceWatch::retire(link::Address same_as, Time now) {
   if (!std::exchange(told_, std::nullopt)) return;
-  context_->queue.add(DeviceState{.origin = {now, channel_},
-                                  .device = subject_,
-                                  .text = "From now on it goes by its long address, " + address_text(same_as) + '.',
-                                  .is_passing = true,
-                                  .same_as = same_as});
+  context_->queue.add(
+      DeviceState{.origin = {now, channel_},
+                  .device = subject_,
+                  .text = "From now on the device is identified by its long address, " + address_text(same_as) + '.',
+                  .is_passing = true,
+                  .same_as = same_as});
   if (context_->memory) context_->memory->keep({.channel = channel_, .device = subject_, .is_forgotten = true});
 }
 

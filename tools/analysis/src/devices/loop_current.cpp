@@ -42,7 +42,7 @@ void LoopCurrent::hear(const Answer& answer, std::optional<unsigned> polling_add
   const bool fits = has_cause || is_parked || is_fault ||
                     (share >= std::min(least, 1.0) - kLargestMisfit && share <= std::max(most, 0.0) + kLargestMisfit);
   if (std::exchange(did_last_misfit_, !fits) && !fits) {
-    misfit_ = fmt::format("Its current of {:.3g} mA does not fit its reading of {}, so it may be in a test.",
+    misfit_ = fmt::format("Its current of {:.3g} mA does not match its reading of {}, so the device may be in a test.",
                           current_ma, text_of(reading));
   }
   if (fits) misfit_.clear();

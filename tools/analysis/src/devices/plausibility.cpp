@@ -35,7 +35,8 @@ void Plausibility::hear(const Answer& answer, bool is_detector) {
 
 std::string Plausibility::doubt_about(const Reading& reading) const {
   if (reading.unit != unit_)
-    return fmt::format("Its reading has changed its unit, to {}, so it may be another device.", text_of(reading));
+    return fmt::format("The unit of its reading has changed (now {}), so this may be a different device.",
+                       text_of(reading));
   if (reading.unit == "%LEL" && (reading.value < kLowestLel || reading.value > kHighestLel))
     return fmt::format("Its reading of {} is far outside the scale.", text_of(reading));
   return "";

@@ -23,7 +23,7 @@ constexpr std::array kStatesOfConditions{
     StateOfCondition{Condition::kAlarm, Code::kAlarm, "It is in alarm"},
     StateOfCondition{Condition::kFault, Code::kDeviceFault, "It reports a fault"},
     StateOfCondition{Condition::kInhibited, Code::kInhibited, "It is inhibited or in test"},
-    StateOfCondition{Condition::kOutOfRange, Code::kOutOfRange, "It reads beyond its range"}};
+    StateOfCondition{Condition::kOutOfRange, Code::kOutOfRange, "Its reading is out of range"}};
 
 Reason why_unknown(const DeviceEvidence& evidence, Time now) {
   if (!evidence.last_reply) return Reason::kNeverAnswered;
@@ -67,16 +67,17 @@ std::string conditions_text(const DeviceEvidence& evidence) {
     if (evidence.shows(condition)) add(sentence, evidence.reasons_for(condition));
   }
   if (evidence.unexplained.is_lasting())
-    add("It has a status whose meaning is not known, and may be an alarm", evidence.unexplained.contents());
+    add("It has an unknown status, which may be an alarm", evidence.unexplained.contents());
   return join(sentences, " ");
 }
 
 std::string missing_alarm_text(const DeviceEvidence& evidence, Time now) {
   const std::vector<std::string> commands = evidence.signs.missing_alarm_commands(now);
   if (commands.empty() && evidence.signs.has_level())
-    return "No fresh reading can be held against --alarm-at: check its unit, and that it is within the range.";
-  if (commands.empty()) return "Nothing that was heard says whether it is in alarm: give its level with --alarm-at.";
-  return fmt::format("Only command {} is sure to show its alarm, and no fresh reply to that was heard.",
+    return "No recent reading can be compared with --alarm-at: check the unit, and that the level is within the range.";
+  if (commands.empty())
+    return "The received frames do not show whether the device is in alarm: give its alarm level with --alarm-at.";
+  return fmt::format("Only command {} reliably shows its alarm, and no recent reply to that command was received.",
                      join(commands, ", ", " and "));
 }
 
@@ -119,12 +120,12 @@ std::string explain_state(const Decision& decision, const DeviceEvidence& eviden
     case Reason::kAllIsKnown:
       return evidence.is_detector()
                  ? "It measures, is in service, and is not in alarm."
-                 : "It measures and is in service. It is not taken for a detector, so no alarm is looked for.";
+                 : "It measures and is in service. It is not treated as a detector, so alarms are not checked.";
     case Reason::kCondition:
       return conditions_text(evidence);
     case Reason::kNeverAnswered:
-      return evidence.unanswered > 2 ? "It was asked again and again, and has never answered."
-                                     : "It was asked, and has never answered.";
+      return evidence.unanswered > 2 ? "It was polled repeatedly, and has never answered."
+                                     : "It was polled, and has never answered.";
     case Reason::kNotListening:
       return unknown("It has not been heard since hartwave stopped listening.");
     case Reason::kNoReply:
@@ -136,7 +137,7 @@ std::string explain_state(const Decision& decision, const DeviceEvidence& eviden
     case Reason::kReadingIsOld:
       return unknown("No reading has been heard from it lately.");
     case Reason::kStatusWaits:
-      return "It has more status, which no master has read yet.";
+      return "It has additional status, which no master has read yet.";
     case Reason::kCurrentMisfits:
       return evidence.current.misfit();
     case Reason::kImplausible:

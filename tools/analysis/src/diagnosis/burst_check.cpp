@@ -219,10 +219,11 @@ std::string BurstCheck::unsteadiness() const {
   what += " when its tone changes";
   // A late edge and a jump in phase leave nearly the same wave.
   if (signal.jitter >= kMinJitter && signal.phase_jump_deg <= kMaxJumpDeg) {
-    what += fmt::format(", as it does if its bit edges are {:.0f} % of a bit off", 100 * signal.jitter);
+    what += fmt::format(", as happens when bit edges are off by {:.0f} % of a bit", 100 * signal.jitter);
   }
   return fmt::format(
-      "A sender is unsteady in {}: {} {}. It tolerates less noise than a steady one. Check how its modem times the "
+      "A sender is unsteady in {}: {} {}. Its signal tolerates less noise than a steady signal. Check how its modem "
+      "times the "
       "bits and makes the tones.",
       unsteady_.share(), unsteady_.sender, what);
 }
@@ -240,8 +241,9 @@ std::string BurstCheck::deviation() const {
       "{:.0f} bit/s ({}). {}",
       off_.share(), off_.sender, signal.mark_hz, percent(shares[0]), signal.space_hz, percent(shares[1]), signal.baud,
       percent(shares[2]),
-      most - least < kTolerance ? "Check that sender's clock, or the recorder's if every talker is off alike."
-                                : "Check that sender's modem and the clock of its serial port.");
+      most - least < kTolerance
+          ? "Check that sender's clock, or the recorder's clock if all talkers have the same error."
+          : "Check that sender's modem and the clock of its serial port.");
 }
 
 }  // namespace hartwave

@@ -50,10 +50,10 @@ bool is_coarse(std::span<const float> samples) {
 ClippingCheck::ClippingCheck(const AudioFormat& format)
     : slice_samples_(std::lround(kSliceS * format.sample_rate_hz)), has_ceiling_(format.has_ceiling) {}
 
-void ClippingCheck::hear(std::span<const float> window, const Glance& glance) {
+void ClippingCheck::hear(std::span<const float> window, const WindowStats& window_stats) {
   ++windows_since_;
-  const Pinned glimpsed = count_pinned(glance.samples, glance.range);
-  if (glance.range.width() <= 0 || glimpsed.high + glimpsed.low < 5) return;
+  const Pinned glimpsed = count_pinned(window_stats.samples, window_stats.range);
+  if (window_stats.range.width() <= 0 || glimpsed.high + glimpsed.low < 5) return;
 
   const Range range = range_of(window);
   const auto is_ceiling = [&](float size) { return has_ceiling_ && size >= kCeiling && size <= 1; };

@@ -3,7 +3,7 @@
 #include <span>
 
 #include "analysis/complaint.hpp"
-#include "diagnosis/glance.hpp"
+#include "diagnosis/window_stats.hpp"
 #include "hartwave/analysis/audio.hpp"
 
 namespace hartwave {
@@ -13,7 +13,7 @@ class ClippingCheck {
  public:
   explicit ClippingCheck(const AudioFormat& format);
 
-  void hear(std::span<const float> window, const Glance& glance);
+  void hear(std::span<const float> window, const WindowStats& window_stats);
   void complain(bool is_end, Complaints& complaints);
 
   /// Whether the input clipped within the last few windows.

@@ -6,7 +6,7 @@
 
 #include "analysis/talkers.hpp"
 #include "analysis/words.hpp"
-#include "diagnosis/glance.hpp"
+#include "diagnosis/window_stats.hpp"
 
 namespace hartwave {
 namespace {
@@ -37,18 +37,18 @@ void Diagnostician::hear(std::span<const float> window, const dsp::Receiver& rec
   rate_.hear(window, is_end);
   carriers_.hear(window, receiver, bursts_.level_dbfs());
   if (window.empty()) return;
-  const Glance glance{window};
-  clipping_.hear(window, glance);
+  const WindowStats window_stats{window};
+  clipping_.hear(window, window_stats);
   std::vector<dsp::Tone> cancelled = receiver.cancelled_tones();
   std::erase_if(cancelled, [&](const dsp::Tone& tone) { return carriers_.explains(tone); });
-  tones_.hear(window, glance.range.width(), cancelled);
+  tones_.hear(window, window_stats.range.width(), cancelled);
   if (noise_.hear(receiver.interference()) || cancelled.size() > most_tones_) {
     bursts_.forget_noise_before(receiver.now() + kFloorSettling);
     overlaps_.forget_beat();
     last_noise_found_ = receiver.now();
   }
   most_tones_ = std::max(most_tones_, cancelled.size());
-  widest_swing_ = std::max(widest_swing_, glance.range.width());
+  widest_swing_ = std::max(widest_swing_, window_stats.range.width());
 }
 
 void Diagnostician::hear(const HeardBurst& burst, const FrameEvent* event) {
@@ -134,7 +134,7 @@ Complaint Diagnostician::nothing_heard(Time now) const {
         scale_.text(unframed_burst_->signal.level_dbfs));
   } else if (const std::optional<Duration> length = carriers_.loud_burst()) {
     cause = fmt::format(
-        "there is a burst of sound of {:.0f} ms, but no HART frame in it. If it is a sender's, check that its "
+        "there is a burst of sound of {:.0f} ms, but no HART frame in it. If a sender made it, check that the sender's "
         "serial port is set to 1200 bit/s.",
         in_ms(*length));
   } else {

@@ -44,9 +44,10 @@ void OverlapCheck::hear(const HeardBurst& burst, const FrameEvent* event) {
   if (event != nullptr && event->heard.has(link::Problem::kCrosstalk)) {
     pending_.push_back(
         {Fault::kCrosstalk,
-         fmt::format("A fainter conversation{}, keeps talking over this loop's bursts. From {:.3f} s on its frames are "
-                     "marked `crosstalk`, and earlier ones may be its too. Look for another loop in the same cable, "
-                     "and give each its own shielded pair.",
+         fmt::format("A fainter conversation{}, keeps overlapping this loop's bursts. From {:.3f} s on its frames are "
+                     "marked `crosstalk`, and some earlier frames may also belong to it. Look for another loop in the "
+                     "same cable, "
+                     "and give each loop its own shielded pair.",
                      Scale::against(burst.signal.level_dbfs, strongest_dbfs_), to_seconds(event->heard.span.start))});
     return;
   }
@@ -71,8 +72,9 @@ void OverlapCheck::hear_frame(const FrameEvent& event) {
                                    event.heard.signal.value_or(dsp::Signal{}).level_dbfs);
   if (answer_one_request(*first->message.frame, *event.message.frame) &&
       (overlaps || are_two_identities(*first, event))) {
-    pending_.push_back({Fault::kCollision, fmt::format("At {:.3f} s {}. Give each its own polling address.", time_s,
-                                                       two_devices_text(*first->message.frame, *event.message.frame))});
+    pending_.push_back(
+        {Fault::kCollision, fmt::format("At {:.3f} s {}. Give each device its own polling address.", time_s,
+                                        two_devices_text(*first->message.frame, *event.message.frame))});
   } else if (overlaps && apart_db < kFaintDb) {
     pending_.push_back(
         {Fault::kCollision, fmt::format("Two senders talk at once at {:.3f} s: {} and {}, {:.0f} dB apart. {}", time_s,

@@ -48,12 +48,13 @@ void ReplyCheck::hear(const FrameEvent& event, bool is_echo) {
 
   const Duration reply_time = reply_time_of(event).value_or(Duration::zero());
   if (is_echo || reply_time <= link::kSlaveTimeOut + 2 * kBitTime) return;
-  pending_.push_back({Fault::kLateReply,
-                      fmt::format("{} begins its reply at {:.3f} s only {:.0f} ms after the request, and HART allows "
-                                  "{:.0f} ms (STO). A master will give up or talk over it: have the device checked.",
-                                  message.device.label(), to_seconds(event.heard.span.start), in_ms(reply_time),
-                                  in_ms(link::kSlaveTimeOut)),
-                      subject_of(message), event.heard.span.start});
+  pending_.push_back(
+      {Fault::kLateReply,
+       fmt::format("{} begins its reply at {:.3f} s, {:.0f} ms after the request, but HART allows only "
+                   "{:.0f} ms (STO). A master will time out or transmit during the reply: have the device checked.",
+                   message.device.label(), to_seconds(event.heard.span.start), in_ms(reply_time),
+                   in_ms(link::kSlaveTimeOut)),
+       subject_of(message), event.heard.span.start});
 }
 
 void ReplyCheck::complain(Time now, bool is_end, Complaints& complaints) {
@@ -75,10 +76,11 @@ bool ReplyCheck::blame_haste(const FrameEvent& next_request) {
   if (is_scan || pause < Duration::zero() || pause >= link::kSlaveTimeOut) return false;
   pending_.push_back(
       {Fault::kNoReply,
-       fmt::format("No reply comes from {} to command {} at {:.3f} s, but the {} master sends {:.0f} ms after it, and "
-                   "a device may take {:.0f} ms (STO). Lengthen that master's time-out.",
-                   waiting_->device.label, waiting_->command, to_seconds(waiting_->span.start),
-                   name_of(next_request.message.frame.value().master), in_ms(pause), in_ms(link::kSlaveTimeOut)),
+       fmt::format(
+           "No reply comes from {} to command {} at {:.3f} s, but the {} master sends {:.0f} ms after the request, and "
+           "a device may take {:.0f} ms (STO). Lengthen that master's time-out.",
+           waiting_->device.label, waiting_->command, to_seconds(waiting_->span.start),
+           name_of(next_request.message.frame.value().master), in_ms(pause), in_ms(link::kSlaveTimeOut)),
        waiting_->device, waiting_->span.start});
   waiting_.reset();
   return true;

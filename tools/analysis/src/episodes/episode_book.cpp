@@ -102,7 +102,7 @@ void EpisodeBook::hand_over(const Key& from, int device, const Subject& subject,
     if (const Key to{key.channel, key.code, device}; !is_open(to)) {
       schedule(to, tracks_[to] = std::move(track));
     } else {
-      track.remark = "This is the same device, so its episode goes on under its long address.";
+      track.remark = "This is the same device, so its episode continues under its long address.";
       tell_end(track, Episode::State::kEnd, track.cleared.value_or(now));
     }
   }

@@ -23,8 +23,7 @@ constexpr auto kPhrases = std::to_array<Phrases>({
     {episode::kDeviceFault, " reports a fault", " reported a fault"},
     {episode::kInhibited, " is inhibited or in test", " was inhibited or in test"},
     {episode::kOutOfRange, " reads beyond its range", " read beyond its range"},
-    {episode::kMoreStatus, " has a status whose meaning is not known, and may be an alarm",
-     " had a status of unknown meaning"},
+    {episode::kMoreStatus, " has an unknown status, which may be an alarm", " had a status of unknown meaning"},
     {episode::kNoReply, " has stopped answering", " did not answer"},
     {episode::kNoReading, " answers, but gives no reading", " gave no reading"},
     {episode::kDeviceSilent, " is no longer heard, so its state is not known", " was not heard"},
@@ -69,7 +68,7 @@ std::string sentence_of(const Episode& episode, const std::vector<std::string>& 
   if (!details.empty()) text += " (" + join(details, ", ") + ')';
   text += '.';
   text += peak_text(peaks.readings, peaks.is_low);
-  if (spells > 1) text += fmt::format(" It came {} times, for {} in all.", spells, length_text(episode.length));
+  if (spells > 1) text += fmt::format(" It occurred {} times, for {} in total.", spells, length_text(episode.length));
   return episode.state == Episode::State::kOpen ? text + no_end_text(extent_of(episode)) : text;
 }
 

@@ -41,7 +41,7 @@ class TurnWatch {
   /// The device whose turn it was at that time, if no valid reply took it.
   [[nodiscard]] std::optional<stack::Device> device_asked(Time time) const;
 
-  /// But for those that only look for a device.
+  /// Excludes scan requests.
   [[nodiscard]] std::int64_t unanswered_requests() const { return unanswered_; }
 
  private:

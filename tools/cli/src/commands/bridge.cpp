@@ -5,8 +5,9 @@
 #include "commands/command.hpp"
 #include "console/arguments.hpp"
 #include "console/console.hpp"
-#include "io/loop.hpp"
-#include "io/master_session.hpp"
+#include "console/output_options.hpp"
+#include "io/master_traffic.hpp"
+#include "io/open_loop.hpp"
 #include "io/platform.hpp"
 #include "servers/hart_ip_service.hpp"
 #include "servers/io_system.hpp"
@@ -21,13 +22,15 @@ struct BridgeOptions {
   std::string pty_path;  ///< Empty for none.
   std::optional<Endpoint> hart_ip;
   bool all_addresses = false;
-  bool only_subscribers = false;  ///< It only names the default.
+  bool only_subscribers = false;  ///< The flag only states the default explicitly.
   bool publishes_to_all = false;
   bool allows_writes = false;
+  std::vector<AlarmLevel> alarm_levels;
+  OutputOptions outputs;
 };
 
 void declare_bridge(Flags& flags, BridgeOptions& options) {
-  flags.text("--pty", "PATH", "Look like a serial HART modem at this path", options.pty_path);
+  flags.text("--pty", "PATH", "Act as a serial HART modem at this path", options.pty_path);
   const Flag& hart_ip =
       flags.parsed("--hart-ip", "[HOST:]PORT", "Be a HART-IP server (default host 127.0.0.1; HART-IP's port is 5094)",
                    [&](const std::string& value) { options.hart_ip = parse_listening_endpoint(value); });
@@ -39,16 +42,18 @@ void declare_bridge(Flags& flags, BridgeOptions& options) {
                           .needs(hart_ip);
   flags
       .toggle("--publish-to-all", options.publishes_to_all,
-              "Publish bursts to every session, also one that has not asked")
+              "Publish bursts to every session, even if it has not subscribed")
       .needs(hart_ip)
       .excludes(usual);
-  flags.toggle("--allow-writes", options.allows_writes, "Pass on what is not known to be a read, too");
+  flags.toggle("--allow-writes", options.allows_writes, "Also forward commands that are not known to be reads");
+  declare_alarm_levels(flags, options.alarm_levels);
   declare_master(flags, options.master, options.profiles);
+  declare_outputs(flags, options.outputs);
 }
 
-/// How often each thread looks at what the other has left. It is less than one character on the loop.
+/// How often each thread checks the shared queue. It is less than one character time on the loop.
 constexpr std::chrono::milliseconds kTick{4};
-/// Each look at an empty polling address 0 holds the loop for half a second.
+/// Each probe of an empty polling address 0 occupies the loop for half a second.
 constexpr Duration kAddress0Interval = std::chrono::seconds{10};
 
 /// Serves the clients from a thread of its own, so that they never wait on the loop, nor the loop on them.
@@ -95,31 +100,8 @@ class Clients {
   std::optional<HartIpService> service_;
   std::optional<VirtualModem> modem_;
   std::atomic<bool> is_closing_ = false;
-  std::future<void> serving_;  ///< Last, so that the thread has ended before anything that it uses goes.
+  std::future<void> serving_;  ///< Declared last, so that the thread ends before the other members are destroyed.
 };
-
-RequestQueue::Result carry_out(RequestQueue::Job job, Relay& relay, IoSystem& io_system) {
-  if (job.own_reply) {
-    job.own_reply->data.at(1) = relay.last_status(job.request.address);
-    return {job.client, job.own_reply};
-  }
-  const std::uint64_t writes_before = relay.writes_passed();
-  // A modem sends a request once, and leaves retries to its master.
-  auto reply = job.is_from_network ? io_system.answer(job.request) : relay.pass(job.request, 0).reply;
-  return {job.client, std::move(reply), relay.writes_passed() == writes_before};
-}
-
-void find_devices(Relay& relay, IoSystem& io_system, RequestQueue& queue, unsigned last_address) {
-  for (unsigned address = 0; address <= last_address && !stop_requested(); ++address) {
-    const link::Failure failure = io_system.poll(address).failure;
-    // Clients begin at address 0, and should not wait for the whole scan.
-    if (auto job = queue.take_job(link::Address::polling(0)))
-      queue.report(carry_out(std::move(*job), relay, io_system));
-    if (failure == link::Failure::kNone || failure == link::Failure::kNoReply) continue;
-    tell_user(fmt::format("at polling address {}, {}", address, link::text_of(failure)));
-    if (failure == link::Failure::kLineBusy || failure == link::Failure::kRoundTripTooLong) return;
-  }
-}
 
 void announce(const BridgeOptions& options, const Server* server, std::size_t device_count) {
   const char* const access = options.allows_writes ? "writes allowed" : "read-only";
@@ -133,39 +115,114 @@ void announce(const BridgeOptions& options, const Server* server, std::size_t de
                         device_count, device_count == 1 ? "" : "s"));
 }
 
-void run_bridge(const BridgeOptions& options) {
-  if (options.pty_path.empty() && !options.hart_ip) throw Failure("bridge needs --pty, --hart-ip or both");
-  const MasterOptions settings = with_console(options.master, options.profiles);
-  const stack::Catalog& catalog = settings.catalog;
-  const link::MasterSettings master = master_settings(settings);
-  catch_stop_requests();
+/// The bridge's master. It first looks for devices, and then sends the clients' requests, one in each step.
+class BridgeMaster {
+ public:
+  BridgeMaster(const BridgeOptions& options, RequestQueue& queue, Clients& clients, Outputs& outputs)
+      : options_(options),
+        queue_(queue),
+        clients_(clients),
+        traffic_(
+            {.alarm_levels = options.alarm_levels, .memory = options.outputs.memory}, options.master.catalog,
+            [](link::Address address) { return address.is_long && address != link::Address::broadcast(); },
+            outputs.sink()),
+        loop_(open_loop(options.master.loop, master_settings(options.master), options.master.catalog,
+                        [this](const link::HeardFrame& heard) { hear(heard); })),
+        relay_([this](const link::Request& request) { return traffic_.transact(*loop_, request); },
+               options.master.catalog, {.allows_writes = options.allows_writes, .tell = tell_user}),
+        io_system_(relay_, clients.own_device(),
+                   {.role = master_settings(options.master).role, .retries = options.master.retries}) {}
 
-  RequestQueue queue;
-  Clients clients{options, queue};
-  const auto loop = open_loop(settings.loop, master, catalog, [&](const link::HeardFrame& heard) {
-    const auto frame = heard.is_usable() ? heard.frame() : std::nullopt;
-    if (frame && frame->kind == link::FrameKind::kBurst) queue.publish(*frame);
-  });
-  Relay relay{[&](const link::Request& request) { return loop->transact(request); },
-              catalog,
-              {.allows_writes = options.allows_writes, .tell = tell_user}};
-  IoSystem io_system{relay, clients.own_device(), {.role = master.role, .retries = master.retries}};
-
-  if (options.hart_ip)
-    find_devices(relay, io_system, queue,
-                 options.all_addresses ? link::kLastPollingAddress : link::kLastUsualPollingAddress);
-  announce(options, clients.server(), relay.devices().size());
-  for (Time last_look = loop->now(); !stop_requested();) {
-    clients.check();
-    if (options.hart_ip && loop->now() - last_look >= kAddress0Interval) {
-      io_system.watch_address_0();
-      last_look = loop->now();
-    } else if (auto job = queue.take_job()) {
-      queue.report(carry_out(std::move(*job), relay, io_system));
+  void start() {
+    traffic_.advance(loop_->now());
+    is_started_ = true;
+    if (options_.hart_ip) {
+      next_address_ = 0;
     } else {
-      loop->idle(kTick);
+      end_search();
     }
   }
+
+  bool step() {
+    clients_.check();
+    if (next_address_) {
+      search(*next_address_);
+    } else if (options_.hart_ip && loop_->now() - last_look_ >= kAddress0Interval) {
+      io_system_.watch_address_0();
+      last_look_ = loop_->now();
+    } else if (auto job = queue_.take_job()) {
+      carry_out(std::move(*job));
+    } else {
+      loop_->idle(kTick);
+    }
+    traffic_.advance(loop_->now());
+    return !stop_requested();
+  }
+
+  [[nodiscard]] Origin now() { return traffic_.monitor().now(); }
+  [[nodiscard]] Ending finish() { return traffic_.finish(loop_->now()); }
+
+ private:
+  void hear(const link::HeardFrame& heard) {
+    if (is_started_) traffic_.hear(heard);
+    const auto frame = heard.is_usable() ? heard.frame() : std::nullopt;
+    if (frame && frame->kind == link::FrameKind::kBurst) queue_.publish(*frame);
+  }
+
+  void carry_out(RequestQueue::Job job) {
+    if (job.own_reply) {
+      job.own_reply->data.at(1) = relay_.last_status(job.request.address);
+      return queue_.report({job.client, job.own_reply});
+    }
+    const std::uint64_t writes_before = relay_.writes_passed();
+    // A modem sends a request once, and leaves retries to its master.
+    auto reply = job.is_from_network ? io_system_.answer(job.request) : relay_.pass(job.request, 0).reply;
+    queue_.report({job.client, std::move(reply), relay_.writes_passed() == writes_before});
+  }
+
+  void search(unsigned address) {
+    const link::Failure failure = io_system_.poll(address).failure;
+    // Clients begin at address 0, and should not wait for the whole search.
+    if (auto job = queue_.take_job(link::Address::polling(0))) carry_out(std::move(*job));
+    if (failure != link::Failure::kNone && failure != link::Failure::kNoReply)
+      tell_user(fmt::format("at polling address {}, {}", address, link::text_of(failure)));
+    next_address_ = address + 1;
+    const unsigned last = options_.all_addresses ? link::kLastPollingAddress : link::kLastUsualPollingAddress;
+    if (address == last || failure == link::Failure::kLineBusy || failure == link::Failure::kRoundTripTooLong)
+      end_search();
+  }
+
+  void end_search() {
+    next_address_.reset();
+    last_look_ = loop_->now();
+    announce(options_, clients_.server(), relay_.devices().size());
+  }
+
+  const BridgeOptions& options_;
+  RequestQueue& queue_;
+  Clients& clients_;
+  bool is_started_ = false;
+  std::optional<unsigned> next_address_;  ///< While it searches.
+  Time last_look_;                        ///< At polling address 0.
+  MasterTraffic traffic_;
+  std::unique_ptr<Loop> loop_;
+  Relay relay_;
+  IoSystem io_system_;
+};
+
+void run_bridge(BridgeOptions options) {
+  if (options.pty_path.empty() && !options.hart_ip) throw Failure("bridge needs --pty, --hart-ip or both");
+  options.master = with_console(options.master, options.profiles);
+  Outputs outputs;
+  attach_outputs(outputs, options.outputs, Pace::kLive, options.master.loop.place);
+
+  catch_stop_requests();
+  RequestQueue queue;
+  Clients clients{options, queue};
+  BridgeMaster master{options, queue, clients, outputs};
+  outputs.begin({options.master.loop.place});
+  master.start();
+  outputs.run(master);
 }
 
 }  // namespace

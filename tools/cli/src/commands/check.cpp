@@ -8,8 +8,9 @@
 #include "console/page_file.hpp"
 #include "formats/report_writer.hpp"
 #include "formats/rule_report.hpp"
-#include "io/device_check.hpp"
-#include "io/rule_breaker.hpp"
+#include "io/open_loop.hpp"
+#include "master/device_check.hpp"
+#include "master/rule_breaker.hpp"
 
 namespace hartwave {
 namespace {
@@ -31,10 +32,10 @@ void declare_check(Flags& flags, CheckOptions& options) {
   flags.toggle("--rules", options.lists_rules, "Only list the rules, with their limits and sources").excludes(file);
   flags.choice<bool>("--format", "How to print the results (default text)", options.is_json,
                      {{"text", false}, {"json", true}});
-  flags.text("-o", "OUT.html", "Also write them as a page, with the frames", options.page_path);
-  flags.choice<Whose>("--talkers", "Whose rules to judge (default all)", options.whose,
+  flags.text("-o", "OUT.html", "Also write the results as an HTML page, with the frames", options.page_path);
+  flags.choice<Whose>("--talkers", "Which talkers to check (default all)", options.whose,
                       {{"all", Whose::kAll}, {"devices", Whose::kDevices}, {"masters", Whose::kMasters}});
-  declare_full_scale(flags, options.analysis.full_scale_v, "levels are judged only with it");
+  declare_full_scale(flags, options.analysis.full_scale_v, "needed to check levels");
   declare_channels(flags, options.analysis.channels, "all");
   declare_times(flags, options.analysis);
   declare_recording(flags, options.recording);
@@ -57,20 +58,25 @@ void check_device(const CheckOptions& options, RuleJudge& judge, const RecordSin
   std::optional<DeviceCheck> check;
   if (can_ask()) {
     master.ask_consent = [&](const std::string& risk, const std::string& device) {
-      tell_user(risk + ": with a wrong check byte, a gap, too little level and so on");
-      return is_answered_yes(fmt::format("Send those to {}?", device), check->session().loop());
+      tell_user(risk + ": a wrong check byte, a gap, a level that is too low, and so on");
+      return is_answered_yes(fmt::format("Send these bad requests to {}?", device), check->session().loop());
     };
   }
   std::optional<ReportWriter> page;
   Talkers talkers{scale};
-  check.emplace(master, scale, judge, [&](const Event& event) {
-    (page ? *page : page.emplace(PageSource{.name = master.loop.place}, records)).add(event);
-    talkers.count(std::get<FrameEvent>(event));
-  });
+  master.time_out_s = master.time_out_s.value_or(DeviceCheck::kTimeOutS);
+  const LoopOpener open = [&](const link::FrameSink& monitor) {
+    return open_loop(master.loop, master_settings(master), master.catalog, monitor);
+  };
+  check.emplace(open, master_policy(master), DeviceCheck::Levels{scale, master.loop.transmitter.peak}, judge,
+                [&](const Event& event) {
+                  (page ? *page : page.emplace(PageSource{.name = master.loop.place}, records)).add(event);
+                  talkers.count(std::get<FrameEvent>(event));
+                });
   const auto finish_page = [&] {
     if (page)
       page->finish({.devices = talkers.devices(), .talkers = talkers.list()},
-                   {"Alarms and other episodes were not looked for."});
+                   {"Alarms and other episodes were not checked."});
   };
   try {
     check->run(options.device);
@@ -98,7 +104,7 @@ RuleResults check_file(const CheckOptions& options, const RecordSink& records) {
     if (is_audio) judge.end_recording(ending.end.time);
     results = judge.finish();
     if (const std::vector<std::string> codes = broken_codes_in(results); !codes.empty())
-      ending.doubts.push_back("These rules were broken: " + join(codes, ", ") + '.');
+      ending.doubts.push_back("These rules failed: " + join(codes, ", ") + '.');
   };
   const EventSink sink = [&](const Event& event) {
     if (const auto* const frame = std::get_if<FrameEvent>(&event)) judge.add(*frame);
@@ -110,20 +116,20 @@ RuleResults check_file(const CheckOptions& options, const RecordSink& records) {
 
 void check_and_print(const CheckOptions& options, const RecordSink& records) {
   RuleJudge judge;
-  // What was heard until then may show why the device was not found, or stopped answering.
-  std::optional<DeviceFailure> let_down;
+  // The frames received before a failure may show why the device was not found, or stopped answering.
+  std::optional<DeviceFailure> device_failure;
   try {
     if (options.path.empty()) check_device(options, judge, records);
   } catch (const DeviceFailure& failure) {
-    let_down = failure;
+    device_failure = failure;
   }
   RuleResults results = options.path.empty() ? judge.finish() : check_file(options, records);
   std::erase_if(results.talkers, [&](const TalkerResults& talker) {
     return (talker.master && options.whose == Whose::kDevices) || (talker.device && options.whose == Whose::kMasters);
   });
   if (results.talkers.empty()) {
-    if (let_down) throw DeviceFailure(*let_down);
-    throw Failure("no frame could be judged, so nothing was checked: `hartwave decode` or `explain` may show why");
+    if (device_failure) throw DeviceFailure(*device_failure);
+    throw Failure("no frame was usable, so nothing was checked: `hartwave decode` or `explain` may show why");
   }
 
   records(rules_record(results) + '\n');
@@ -133,9 +139,9 @@ void check_and_print(const CheckOptions& options, const RecordSink& records) {
   }
   if (options.is_json) std::ranges::for_each(rules_summary(results), tell_user);
   const std::vector<std::string> codes = broken_codes_in(results);
-  if (let_down && codes.empty()) throw DeviceFailure(*let_down);
-  if (let_down) tell_user(let_down->what());
-  if (!codes.empty()) throw DeviceFailure("broken: " + join(codes, ", "));
+  if (device_failure && codes.empty()) throw DeviceFailure(*device_failure);
+  if (device_failure) tell_user(device_failure->what());
+  if (!codes.empty()) throw DeviceFailure("failed: " + join(codes, ", "));
 }
 
 void run_check(const CheckOptions& options) {
@@ -144,7 +150,7 @@ void run_check(const CheckOptions& options) {
     throw Failure("give either a FILE or --loop: see `hartwave check --help`");
   if (!options.path.empty() && (options.device.address || !options.device.tag.empty() || options.master.allows_writes ||
                                 !options.master.loop.simulation.broken_rules.empty())) {
-    throw Failure("--address, --tag, --allow-writes and --break are for --loop: a file's talkers are all checked");
+    throw Failure("--address, --tag, --allow-writes and --break need --loop: in a file, all talkers are checked");
   }
   for (const std::string& input :
        {options.path, options.master.loop.simulation.scenario_path, options.master.loop.simulation.state_path})
@@ -158,7 +164,7 @@ void run_check(const CheckOptions& options) {
 
 Command check_command() {
   return Command::make(
-      "check", "Hold a conversation, or a device, against HART's rules; not a conformance test",
+      "check", "Check a conversation or a device against HART's rules; not a conformance test",
       {"hartwave check loop.wav -o rules.html", "hartwave check --loop audio:usb --allow-writes --full-scale 1.2"},
       declare_check, run_check);
 }

@@ -25,7 +25,7 @@ struct Command {
   std::vector<std::string> examples;  ///< Each is a whole command line.
   /// Declares the flags, and returns what to do once they are set. That throws Failure.
   std::function<Work(Flags&)> prepare;
-  std::vector<Command> members;  ///< Of a command that only holds others.
+  std::vector<Command> members;  ///< The subcommands, if this command is only a group.
 };
 
 /// The program itself, which holds all the others.
@@ -33,7 +33,7 @@ struct Command {
 /// Runs the command that the arguments name, or prints the help that they ask for. Throws Failure.
 void run_command_line(const std::vector<std::string>& arguments);
 
-// Each is in the file of its name.
+// Each command is defined in the file with the same name.
 [[nodiscard]] Command decode_command();
 [[nodiscard]] Command listen_command();
 [[nodiscard]] Command history_command();

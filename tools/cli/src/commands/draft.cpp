@@ -17,7 +17,8 @@ struct DraftOptions : InputOptions {
 void declare_draft(Flags& flags, DraftOptions& options) {
   flags.text("FILE", "", kAnyInputHelp, options.path).required();
   flags.text("-o", "OUT.toml", "The profile to write (default: standard output)", options.output_path);
-  flags.repeated("--device", "DEVICE", "Its polling address, long address or tag, if there are several",
+  flags.repeated("--device", "DEVICE",
+                 "The device's polling address, long address or tag, if there are several devices",
                  [&](const std::string& value) { options.analysis.filter.devices.push_back(value); });
   declare_channels(flags, options.analysis.channels, "all");
   declare_times(flags, options.analysis);
@@ -31,7 +32,7 @@ link::Address type_of(link::Address address) {
 
 const stack::ProfileDraft& the_one_meant(std::map<link::Address, stack::ProfileDraft>& drafts) {
   std::erase_if(drafts, [](const auto& entry) { return !entry.second.has_answers(); });
-  if (drafts.empty()) throw Failure("no device was heard to answer, so there is nothing to draft from");
+  if (drafts.empty()) throw Failure("no device reply was found, so a profile cannot be drafted");
   const auto is_known = [](const auto& entry) { return entry.second.device().profile != nullptr; };
   if (!std::ranges::all_of(drafts, is_known)) std::erase_if(drafts, is_known);
   if (drafts.size() == 1) return drafts.begin()->second;

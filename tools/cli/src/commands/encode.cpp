@@ -1,8 +1,8 @@
 #include "commands/command.hpp"
 #include "console/arguments.hpp"
 #include "console/console.hpp"
-#include "formats/typed_bursts.hpp"
 #include "io/file_writer.hpp"
+#include "logs/typed_bursts.hpp"
 
 namespace hartwave {
 namespace {
@@ -21,10 +21,11 @@ void declare_encode(Flags& flags, EncodeOptions& options) {
 }
 
 void run_encode(const EncodeOptions& options) {
-  // Hex needs no profile, but a script that gives the flag to every command still learns of a mistake in it.
+  // Encoding needs no profile, but a mistake in --profile is still reported, for scripts that pass it to every command.
   static_cast<void>(catalog_of(options.profiles));
   const std::vector<HexLog> logs = logs_of(options.hex);
-  const Synthesis synthesis{bursts_to_send(logs, console_callbacks()), options.synthesis};
+  const Synthesis synthesis{bursts_to_send(logs, options.synthesis.transmitter.framing, console_callbacks()),
+                            options.synthesis};
   FileWriter file{open_output(options.output_path, {.mark = kSynthesisedMark}),
                   {.sample_rate_hz = options.synthesis.sample_rate_hz}};
   synthesis.play([&](std::span<float> samples) { file.write(samples); }, console_callbacks());

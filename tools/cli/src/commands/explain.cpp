@@ -2,8 +2,8 @@
 #include "console/arguments.hpp"
 #include "console/console.hpp"
 #include "console/event_printer.hpp"
-#include "formats/typed_bursts.hpp"
 #include "io/system_clock.hpp"
+#include "logs/typed_bursts.hpp"
 
 namespace hartwave {
 namespace {
@@ -29,7 +29,7 @@ void run_explain(const ExplainOptions& options) {
   const stack::Catalog catalog = catalog_of(options.profiles);
   const FramesToExplain frames =
       bursts_to_explain(logs_of(options.hex), options.analysis.start_date, console_callbacks());
-  EventPrinter printer{options.printing, false, write_results};
+  EventPrinter printer{options.printing, false};
   const bool finds_episodes = options.printing.only_episodes || !options.analysis.alarm_levels.empty();
   printer.end(explain(frames, catalog, {options.analysis, local_offset, finds_episodes}, printer.sink()));
 }

@@ -3,23 +3,22 @@
 #include <mutex>
 #include <utility>
 
-#include "analysis/frame_analyser.hpp"
 #include "commands/command.hpp"
 #include "console/arguments.hpp"
 #include "console/console.hpp"
-#include "console/event_printer.hpp"
-#include "console/keepers.hpp"
-#include "io/loop.hpp"
+#include "console/output_options.hpp"
+#include "io/master_traffic.hpp"
+#include "io/open_loop.hpp"
 #include "io/platform.hpp"
-#include "io/system_clock.hpp"
 #include "io/text_file.hpp"
 #include "servers/serial_server.hpp"
+#include "servers/shared_gateway.hpp"
 #include "servers/tcp_server.hpp"
 
 namespace hartwave {
 namespace {
 
-/// Each path is empty for none.
+/// An empty path means no file.
 struct GatewayOptions {
   std::string config_path;
   bool only_prints_map = false;
@@ -34,7 +33,7 @@ struct GatewayOptions {
   bool allows_writes = false;
   Format format = Format::kText;
   std::vector<AlarmLevel> alarm_levels;
-  KeepOptions keeping;
+  OutputOptions outputs;
 };
 
 void declare_gateway(Flags& flags, GatewayOptions& options) {
@@ -53,7 +52,7 @@ void declare_gateway(Flags& flags, GatewayOptions& options) {
   declare_profiles(flags, options.profiles);
   declare_alarm_levels(flags, options.alarm_levels);
   declare_loop_kinds(flags, options.loop);
-  declare_keeping(flags, options.keeping);
+  declare_outputs(flags, options.outputs);
 }
 
 using stack::Gateway;
@@ -82,54 +81,6 @@ class Notices {
 
   std::mutex mutex_;
   std::vector<std::string> lines_;
-};
-
-/// The gateway, for one thread at a time. It goes by the wall's clock, so data grows old even if the loop's stops.
-class SharedGateway {
- public:
-  explicit SharedGateway(Gateway gateway) : gateway_(std::move(gateway)) {}
-
-  /// `action` is given the gateway and the time, and must not wait.
-  template <typename Action>
-  auto use(Action action) {
-    const std::lock_guard lock{mutex_};
-    return action(gateway_, clock_.now());
-  }
-
- private:
-  std::mutex mutex_;
-  Gateway gateway_;
-  WallClock clock_;
-};
-
-/// Copies the devices' states into the gateway, with the time at which each runs out by the gateway's own clock.
-class StateRegisters {
- public:
-  explicit StateRegisters(SharedGateway& shared) : shared_(shared) {}
-
-  void add(const Event& event) {
-    if (const auto* const state = std::get_if<DeviceState>(&event)) states_[state->device.address] = *state;
-    const auto* const frame = std::get_if<FrameEvent>(&event);
-    const auto renewed = frame != nullptr ? states_.find(frame->message.device.address) : states_.end();
-    if (renewed != states_.end() && frame->state_until) renewed->second.until = *frame->state_until;
-    has_news_ = true;
-  }
-
-  void show(Time loop_time) {
-    if (!std::exchange(has_news_, false)) return;
-    shared_.use([&](Gateway& gateway, Time now) {
-      for (const auto& [address, state] : states_) {
-        if (state.same_as) continue;
-        gateway.show_state(address, static_cast<std::uint16_t>(state.code),
-                           state.until == Time::max() ? now : now + (state.until - loop_time));
-      }
-    });
-  }
-
- private:
-  SharedGateway& shared_;
-  std::map<link::Address, DeviceState> states_;
-  bool has_news_ = false;
 };
 
 /// The servers that the flags ask for. They run for as long as this lives.
@@ -167,31 +118,88 @@ void check_usage(const GatewayOptions& options, const GatewayConfig& config) {
   }
 }
 
-/// Standard output is for the episodes alone if a program is to read them.
-void print_diagnostics(SharedGateway& shared, Format format) {
-  const std::string text = shared.use([](Gateway& gateway, Time now) { return gateway.diagnostics(now); });
-  format == Format::kText ? write_results_now(text) : static_cast<void>(std::fputs(text.c_str(), message_stream()));
-}
+/// The gateway's master: it sends what the gateway asks for, one request in each step.
+class GatewayMaster {
+ public:
+  using Print = std::function<void(std::string_view)>;
 
-void take_turn(Loop& loop, SharedGateway& shared, FrameAnalyser& analyser, const GatewayConfig& config) {
-  auto request = shared.use([](Gateway& gateway, Time now) { return gateway.next_request(now); });
-  if (!request) return loop.idle(kIdleStep);
-  const Time start = loop.now();
-  const Subject device = analyser.hear(link::frames_in(link::to_bytes(request->frame), start).at(0));
-  request->on_reply_begun = [&] { shared.use([](Gateway& gateway, Time /*now*/) { gateway.begin_reply(); }); };
-  const link::Outcome outcome = loop.transact(*request);
-  shared.use([&](Gateway& gateway, Time now) { gateway.finish(outcome, now); });
-  // At a polling address that no module names and no device has had, it is only looking.
-  const bool is_looking =
-      !device.address.is_long && std::ranges::none_of(config.modules, [&](const stack::ModuleConfig& module) {
-        return !module.finds_address && module.address == device.address;
-      });
-  if (outcome.failure != link::Failure::kNoReply || is_looking) return;
-  const std::string text = fmt::format("No reply comes from {} to command {}.", device.label, request->frame.command);
-  analyser.monitor().complain({loop.now()}, {Fault::kNoReply, text, device, start, outcome.tries});
-}
+  GatewayMaster(const GatewayOptions& options, const GatewayConfig& config, const stack::Catalog& catalog,
+                SharedGateway& shared, Notices& notices, Outputs& outputs, Print print)
+      : diagnostics_every_s_(options.diagnostics_every_s),
+        shared_(shared),
+        notices_(notices),
+        print_(std::move(print)),
+        registers_(shared),
+        traffic_(
+            {.alarm_levels = options.alarm_levels, .memory = options.outputs.memory}, catalog,
+            [&config](link::Address address) { return is_expected(address, config); },
+            [this, &outputs](const Event& event) {
+              registers_.add(event);
+              outputs.add(event);
+            }) {
+    const link::MasterSettings master{.role = config.master, .time_out = config.time_out};
+    auto loop = open_loop(options.loop, master, catalog, [this](const link::HeardFrame& frame) {
+      if (!loop_) return;  // The replies to a subscription are no part of the loop's conversation.
+      traffic_.hear(frame);
+      shared_.use([&](Gateway& gateway, Time now) { gateway.heard(frame, now); });
+    });
+    if (loop->carries() == Carries::kFrames) subscribe_to_bursts(*loop);
+    loop_ = std::move(loop);
+  }
 
-void run_gateway(const GatewayOptions& options) {
+  /// Brings the events and the state registers up to the present.
+  void catch_up() {
+    notices_.print();
+    traffic_.monitor().expect_polls(shared_.use([](Gateway& gateway, Time /*now*/) { return gateway.round_length(); }));
+    traffic_.advance(loop_->now());
+    registers_.show(loop_->now());
+  }
+
+  bool step() {
+    if (auto request = shared_.use([](Gateway& gateway, Time now) { return gateway.next_request(now); })) {
+      request->on_reply_begun = [&] { shared_.use([](Gateway& gateway, Time /*now*/) { gateway.begin_reply(); }); };
+      const link::Outcome outcome = traffic_.transact(*loop_, *request);
+      shared_.use([&](Gateway& gateway, Time now) { gateway.finish(outcome, now); });
+    } else {
+      loop_->idle(kIdleStep);
+    }
+    if (diagnostics_every_s_ && to_seconds(loop_->now() - last_printed_) >= *diagnostics_every_s_) print_diagnostics();
+    catch_up();
+    return !stop_requested();
+  }
+
+  [[nodiscard]] Origin now() { return traffic_.monitor().now(); }
+
+  [[nodiscard]] Ending finish() {
+    Ending ending = traffic_.finish(loop_->now());
+    print_diagnostics();
+    return ending;
+  }
+
+ private:
+  /// At a polling address that no module names and no device has had, the gateway only searches.
+  static bool is_expected(link::Address address, const GatewayConfig& config) {
+    return address.is_long || std::ranges::any_of(config.modules, [&](const stack::ModuleConfig& module) {
+             return !module.finds_address && module.address == address;
+           });
+  }
+
+  void print_diagnostics() {
+    last_printed_ = loop_->now();
+    print_(shared_.use([](Gateway& gateway, Time now) { return gateway.diagnostics(now); }));
+  }
+
+  std::optional<double> diagnostics_every_s_;
+  SharedGateway& shared_;
+  Notices& notices_;
+  Print print_;
+  StateRegisters registers_;
+  MasterTraffic traffic_;
+  Time last_printed_;
+  std::unique_ptr<Loop> loop_;
+};
+
+void run_gateway(GatewayOptions options) {
   const std::string& path = options.config_path;
   note_input(path);
   const GatewayConfig config =
@@ -200,9 +208,13 @@ void run_gateway(const GatewayOptions& options) {
   check_usage(options, config);
 
   const stack::Catalog catalog = catalog_of(options.profiles);
-  LoopOptions loop_options = with_console(options.loop);
-  loop_options.is_real_time = true;
-  Keepers keepers{options.keeping, Pace::kLive, options.loop.place};
+  options.loop = with_console(options.loop);
+  options.loop.is_real_time = true;
+  Outputs outputs;
+  attach_outputs(outputs, options.outputs, Pace::kLive, options.loop.place);
+  const PrintOptions printing{.format = options.format, .only_episodes = true, .has_summary = false};
+  TerminalOutput& terminal = attach_terminal(outputs, options.outputs, printing, Pace::kLive);
+
   Notices notices;
   const auto notify = [&](std::string_view line) { notices.add(line); };
   SharedGateway shared{Gateway{config, {catalog, options.allows_writes, HARTWAVE_VERSION, notify, true}}};
@@ -210,51 +222,20 @@ void run_gateway(const GatewayOptions& options) {
   const Servers servers{options, config, shared, notices};
   if (config.swap == stack::SwapMode::kWord || config.swap == stack::SwapMode::kWordAndByte) {
     notices.add(
-        "warning: word swap acts on statuses too, so one read of registers 1000 and 1001 gives module 1's status "
+        "warning: word swap also applies to status registers, so one read of registers 1000 and 1001 gives module 1's "
+        "status "
         "before module 0's: read each status register by itself");
   }
 
-  EventPrinter printer{{.format = options.format, .only_episodes = true}, false, write_results_now};
-  StateRegisters registers{shared};
-  FrameAnalyser analyser{FrameAnalyser::Requests::kUnchecked,
-                         {.alarm_levels = options.alarm_levels, .memory = options.keeping.memory},
-                         catalog,
-                         [&](const Event& event) {
-                           registers.add(event);
-                           keepers.add(event);
-                           printer.print(event);
-                         }};
-  Monitor& episodes = analyser.monitor();
-  episodes.go_live();
-  DateFollower dates;
-  bool is_subscribed = false;  // The replies to that are no part of the loop's conversation.
-  const auto monitor = [&](const link::HeardFrame& frame) {
-    if (!is_subscribed) return;
-    analyser.hear(frame);
-    shared.use([&](Gateway& gateway, Time now) { gateway.heard(frame, now); });
+  // If a program reads standard output, the diagnostics must stay out of it.
+  const auto print = [&](std::string_view text) {
+    if (options.format == Format::kText && options.outputs.pcap_path != kStandardStream) return terminal.print(text);
+    std::fwrite(text.data(), 1, text.size(), message_stream());
   };
-  const auto loop = open_loop(loop_options, {.role = config.master, .time_out = config.time_out}, catalog, monitor);
-  if (std::holds_alternative<HartIpPlace>(parse_loop(options.loop.place))) subscribe_to_bursts(*loop);
-  is_subscribed = true;
-
-  for (Time last_printed; !stop_requested();) {
-    notices.print();
-    dates.observe(loop->now());
-    episodes.set_date(loop->now(), dates.date_of(loop->now()).value());
-    episodes.expect_polls(shared.use([](Gateway& gateway, Time /*now*/) { return gateway.round_length(); }));
-    analyser.advance(loop->now());
-    registers.show(loop->now());
-    keepers.advance(episodes.now());
-    take_turn(*loop, shared, analyser, config);
-    if (options.diagnostics_every_s && to_seconds(loop->now() - last_printed) >= *options.diagnostics_every_s) {
-      last_printed = loop->now();
-      print_diagnostics(shared, options.format);
-    }
-  }
-  notices.print();
-  const Ending ending = analyser.finish(loop->now());
-  print_diagnostics(shared, options.format);
-  keepers.finish(ending);
+  GatewayMaster master{options, config, catalog, shared, notices, outputs, print};
+  outputs.begin({options.loop.place});
+  master.catch_up();
+  outputs.run(master);
 }
 
 }  // namespace

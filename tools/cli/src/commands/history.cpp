@@ -5,8 +5,8 @@
 #include "console/arguments.hpp"
 #include "console/console.hpp"
 #include "console/event_printer.hpp"
-#include "io/journal_reader.hpp"
 #include "io/path.hpp"
+#include "outputs/journal_reader.hpp"
 
 namespace hartwave {
 namespace {
@@ -58,11 +58,12 @@ void run_history(const HistoryOptions& options) {
 
   const FrameFilter& filter = options.analysis.filter;
   if (options.gives_frames || !filter.commands.empty() || !filter.kinds.empty() || !filter.integrities.empty()) {
-    EventPrinter printer{options.printing, journal.has_several_loops(), write_results};
+    EventPrinter printer{options.printing, journal.has_several_loops()};
     return printer.end(journal.give_frames(printer.sink()));
   }
-  EventPrinter printer{options.printing.format,
-                       make_history_renderer(text_style(options.printing, journal.has_several_loops()))};
+  EventPrinter printer{options.printing.format, [&] {
+                         return make_history_renderer(text_style(options.printing, journal.has_several_loops()));
+                       }};
   printer.end(journal.give_episodes(printer.sink()));
   if (options.printing.format == Format::kText) write_results(journal.extent_text() + '\n');
 }

@@ -1,19 +1,14 @@
 #include <algorithm>
 
+#include "analysis/frame_filter.hpp"
 #include "commands/command.hpp"
 #include "console/arguments.hpp"
 #include "console/console.hpp"
-#include "console/event_printer.hpp"
-#include "console/keepers.hpp"
-#include "console/pcap_output.hpp"
-#include "hartwave/io/decoder.hpp"
+#include "console/decoding.hpp"
+#include "console/output_options.hpp"
 #include "io/frame_tap.hpp"
 #include "io/level_meter.hpp"
-#include "io/path.hpp"
 #include "io/place.hpp"
-#include "io/recorder.hpp"
-#include "servers/host_check.hpp"
-#include "servers/live_page.hpp"
 
 namespace hartwave {
 namespace {
@@ -22,12 +17,8 @@ struct ListenOptions {
   CardInputOptions input;
   LoopOptions loop;          ///< Its place is empty for a sound card.
   AnalysisOptions analysis;  ///< No channel means the first.
-  std::string record_path;   ///< Empty for no recording.
-  std::optional<double> record_every_s;
-  std::string pcap_path;  ///< Empty for none.
-  std::optional<Endpoint> web;
   PrintOptions printing;
-  KeepOptions keeping;
+  OutputOptions outputs;
   std::vector<std::string> profiles;
 };
 
@@ -51,160 +42,72 @@ void declare_listen(Flags& flags, ListenOptions& options) {
       .excludes(input);
   declare_hart_ip(flags, options.loop);
   declare_rate(flags, options.input.sample_rate_hz);
-  const Flag& record = flags.text("--record", "OUT.wav", "Also save the audio", options.record_path);
+  const Flag& record = flags.text("--record", "OUT.wav", "Also save the audio", options.outputs.recording.path);
   flags
-      .seconds("--record-every", "Start a new file this often, as 1h, with its date in its name",
-               options.record_every_s, 1.0, kLongestPeriodS)
+      .seconds("--record-every", "Start a new file at this interval, such as 1h, with the date in its name",
+               options.outputs.recording.every_s, 1.0, kLongestPeriodS)
       .needs(record);
-  flags.parsed("--web", "[HOST:]PORT", "Also serve a live page, on 127.0.0.1 unless a host is given",
-               [&](const std::string& value) { options.web = parse_listening_endpoint(value); });
-  declare_pcap(flags, options.pcap_path);
   declare_printing(flags, options.printing);
   declare_episodes(flags, options.printing);
   declare_profiles(flags, options.profiles);
   declare_analysis(flags, options.analysis, "1");
-  declare_keeping(flags, options.keeping);
+  declare_outputs(flags, options.outputs);
 }
 
-/// All that the events go to, whatever they come from.
-class Outputs {
+/// Shows the audio's level in a line below the events.
+class MeterOutput final : public Output {
  public:
-  /// Does all that may wait or be refused, which must not happen while a card runs.
-  explicit Outputs(const ListenOptions& options)
-      : options_(options), keepers_(options.keeping, Pace::kLive, source_of(options), options.analysis.filter) {
-    for (const std::string& path : {options.record_path, options.pcap_path}) {
-      if (is_same_file(options.keeping.journal.path, path)) throw Failure("--journal needs a file of its own");
-    }
-    if (options.web) page_.emplace(*options.web);
-    // A named pipe waits for its reader.
-    std::error_code no_such_file;
-    if (std::filesystem::is_fifo(path_of(options.pcap_path), no_such_file)) pcap_.emplace(options.pcap_path, true);
-  }
+  explicit MeterOutput(TerminalOutput& terminal) : terminal_(terminal) {}
 
-  /// Once the input is open, so that one that fails leaves earlier files where they were.
-  void open_capture() {
-    const auto require_separate_files = [&] {
-      if (is_same_file(options_.pcap_path, options_.record_path)) throw Failure("--pcap and --record need a file each");
-    };
-    require_separate_files();
-    if (!pcap_ && !options_.pcap_path.empty()) pcap_.emplace(options_.pcap_path, true);
-    // Two names for a new file show as one only once it is there.
-    require_separate_files();
-    if (pcap_) pcap_->go_live();
+  void begin(const StreamInfo& stream) override { meter_.emplace(stream.audio.value()); }
+  void hear(const AudioBlock& block) override {
+    if (auto line = meter_.value().push(block.samples)) terminal_.show_status(std::move(*line));
   }
-
-  void begin(const std::string& name, const std::optional<AudioFormat>& format, bool has_several_loops) {
-    if (format) keepers_.expect_audio(*format, options_.analysis);
-    if (page_) {
-      page_->begin(name, format, options_.analysis);
-      const char* const warning =
-          is_loopback(page_->endpoint().host) ? "" : ", for all who can reach this port: it has no password";
-      tell_user(fmt::format("the page is at http://{}/{}", page_->endpoint().text(), warning));
-    }
-    printer_.emplace(options_.printing, has_several_loops, [this](std::string_view lines) {
-      if (options_.pcap_path != kStandardStream) console_.write(lines);
-    });
-  }
-
-  [[nodiscard]] LiveConsole& console() { return console_; }
-
-  void hear(const AudioBlock& block) {
-    keepers_.hear(block);
-    if (page_) page_->records().hear(block);
-  }
-
-  void add(const Event& event) {
-    keepers_.add(event);
-    printer_.value().print(event);
-    if (pcap_) pcap_->write(event);
-    if (page_) page_->records().add(event);
-  }
-
-  void advance(const Origin& now) {
-    keepers_.advance(now);
-    if (page_) page_->records().advance(now);
-    // An output that has failed ends the command, even if the loop has fallen silent.
-    console_.write({});
-    if (pcap_) pcap_->check();
-  }
-
-  void finish(const Ending& ending) {
-    printer_.value().end(ending);
-    if (page_) page_->finish(ending);
-    if (pcap_) pcap_->finish();
-    keepers_.finish(ending);
-    console_.finish();
-  }
+  void finish(const Ending& /*ending*/) override {}
 
  private:
-  static std::string source_of(const ListenOptions& options) {
-    if (!options.loop.place.empty()) return options.loop.place;
-    return options.input.name.empty() ? "audio" : options.input.name;
-  }
-
-  const ListenOptions& options_;
-  Keepers keepers_;
-  std::optional<LivePage> page_;
-  std::optional<PcapOutput> pcap_;
-  LiveConsole console_;
-  std::optional<EventPrinter> printer_;
+  TerminalOutput& terminal_;
+  std::optional<LevelMeter> meter_;
 };
 
 void listen_to_card(const ListenOptions& options, const stack::Catalog& catalog, Outputs& outputs) {
   const std::vector<int>& channels = options.analysis.channels;
   const auto card = open_card(options.input, channels.empty() ? 1 : std::ranges::max(channels));
-  outputs.open_capture();
-  std::optional<Recorder> recorder;
-  if (!options.record_path.empty()) {
-    recorder.emplace(Recorder::Options{options.record_path, options.record_every_s, options.input.duration_s},
-                     card->format(), console_callbacks());
-  }
-  std::optional<LevelMeter> meter;
-  if (is_terminal(message_stream())) meter.emplace(card->format());
-  announce(*card);
   Decoder decoder{*card, {.analysis = options.analysis, .catalog = catalog}};
-  outputs.begin("Sound card", card->format(), decoder.has_several_loops());
-
-  const EventSink pass_on = [&](const Event& event) { outputs.add(event); };
-  const Decoder::AudioTap record_and_meter = [&](const AudioBlock& block) {
-    if (recorder) recorder->write(block);
-    outputs.hear(block);
-    if (auto line = meter ? meter->push(block.samples) : std::nullopt) outputs.console().show_status(std::move(*line));
-  };
-  while (decoder.step(pass_on, record_and_meter)) outputs.advance(decoder.now());
-  outputs.finish(decoder.ending());
-  if (recorder) recorder->finish();
+  Decoding input{decoder, outputs};
+  outputs.begin(input.info("Sound card", options.analysis));
+  announce(*card);
+  outputs.run(input);
   if (decoder.failure()) throw Failure(*decoder.failure());
 }
 
 void listen_to_frames(const ListenOptions& options, const stack::Catalog& catalog, Outputs& outputs) {
-  FrameTap tap{with_console(options.loop), options.analysis, catalog, [&](const Event& event) { outputs.add(event); }};
+  FrameTap tap{with_console(options.loop), options.analysis, catalog, outputs.sink()};
+  if (options.input.duration_s) tap.end_after(from_seconds(*options.input.duration_s));
   catch_stop_requests();
-  outputs.open_capture();
+  outputs.begin({.name = options.loop.place, .analysis = options.analysis});
   tell_user(fmt::format("listening to {}; Ctrl-C stops", options.loop.place));
-  outputs.begin(options.loop.place, std::nullopt, false);
-  const Time end = options.input.duration_s ? tap.elapsed() + from_seconds(*options.input.duration_s) : Time::max();
-  do {
-    tap.step();
-    outputs.advance(tap.now());
-  } while (tap.elapsed() < end && !stop_requested());
-  outputs.finish(tap.finish());
-  if (tap.loss()) throw Failure(options.loop.place + " had not come back by the end");
+  outputs.run(tap);
+  if (tap.loss()) throw Failure(options.loop.place + " was still unavailable at the end");
 }
 
 void run_listen(ListenOptions options) {
-  options.analysis.memory = options.keeping.memory;
-  if (options.record_path == kStandardStream || is_same_file(options.record_path, kStandardStream)) {
-    throw Failure("standard output carries the events, so --record needs a file of its own");
-  }
   const bool has_audio = options.loop.place.empty();
-  if (!has_audio && (!options.record_path.empty() || options.input.sample_rate_hz || options.analysis.full_scale_v ||
-                     !options.analysis.channels.empty())) {
+  if (!has_audio && (!options.outputs.recording.path.empty() || options.input.sample_rate_hz ||
+                     options.analysis.full_scale_v || !options.analysis.channels.empty())) {
     throw Failure(options.loop.place +
                   " gives frames and no audio, so it takes no --record, --rate, --channel or --full-scale");
   }
-  const stack::Catalog catalog = catalog_of(options.profiles, {options.record_path, options.pcap_path});
-  Outputs outputs{options};
+  const stack::Catalog catalog = catalog_of(options.profiles);
+  options.analysis.memory = options.outputs.memory;
+  options.outputs.journal.is_filtered = chooses_some(options.analysis.filter);
+  options.outputs.recording.longest_s = options.input.duration_s;
+
+  const std::string card = options.input.name.empty() ? "audio" : options.input.name;
+  Outputs outputs;
+  attach_outputs(outputs, options.outputs, Pace::kLive, has_audio ? card : options.loop.place);
+  TerminalOutput& terminal = attach_terminal(outputs, options.outputs, options.printing, Pace::kLive);
+  if (has_audio && is_terminal(message_stream())) outputs.attach(std::make_unique<MeterOutput>(terminal));
   has_audio ? listen_to_card(options, catalog, outputs) : listen_to_frames(options, catalog, outputs);
 }
 

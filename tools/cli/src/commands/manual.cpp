@@ -64,7 +64,7 @@ std::string man_page(const std::string& path, const Command& command, const Flag
   for (const std::string& example : command.examples) page += roff(example) + '\n';
   return page +
          ".EE\n.SH EXIT STATUS\n"
-         "0 when done. 1 if a device refused or did not answer, a rule is broken, or settings differ. 2 for bad usage, "
+         "0 when done. 1 if a device refused or did not answer, a rule failed, or settings differ. 2 for bad usage, "
          "input or output.\n.SH SEE ALSO\nThe package hartwave has the whole manual, in /usr/share/doc/hartwave.\n";
 }
 

@@ -5,9 +5,9 @@
 #include "commands/command.hpp"
 #include "console/arguments.hpp"
 #include "console/console.hpp"
-#include "console/live_console.hpp"
 #include "hartwave/dsp/transcriber.hpp"
 #include "io/input.hpp"
+#include "outputs/background_writer.hpp"
 #include "recordings/limits.hpp"
 
 namespace hartwave {
@@ -49,7 +49,7 @@ void report_why_nothing_came(const std::vector<float>& peaks, int channel) {
   const std::string peak = fmt::format("peaks at {:.0f} dBFS", 20 * std::log10(std::max(own, kSilentPeak)));
   if (has_louder) {
     tell_user(fmt::format("channel {0} is silent{1}, and channel {2} is not: try --channel {2}", channel,
-                          own < kSilentPeak ? "" : " but for noise that " + peak, loudest - peaks.begin() + 1));
+                          own < kSilentPeak ? "" : " except for noise that " + peak, loudest - peaks.begin() + 1));
   } else if (own < kSilentPeak) {
     tell_user(fmt::format("channel {} is silent", channel));
   } else {
@@ -58,7 +58,7 @@ void report_why_nothing_came(const std::vector<float>& peaks, int channel) {
   }
 }
 
-/// Noise decodes to any byte, and some of them would leave a terminal in disorder.
+/// Noise can decode to any byte, and some bytes would corrupt the terminal's state.
 void append_for_terminal(std::string& text, std::uint8_t byte) {
   if ((byte >= ' ' && byte <= '~') || byte == '\n' || byte == '\r' || byte == '\t') {
     text += static_cast<char>(byte);
@@ -116,7 +116,7 @@ Transcript receive_from_card(const ModemRxOptions& options) {
   }
   const auto card = open_card(input, options.channel);
   announce(*card);
-  LiveConsole console;
+  BackgroundWriter console{"standard output", write_results_now};
   Transcript transcript = transcribe(*card, options, [&](std::string_view bytes) { console.write(bytes); });
   console.finish();
   return transcript;

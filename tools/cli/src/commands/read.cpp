@@ -4,7 +4,7 @@
 #include "commands/command.hpp"
 #include "console/console.hpp"
 #include "console/device_options.hpp"
-#include "console/keepers.hpp"
+#include "console/output_options.hpp"
 #include "formats/renderer.hpp"
 #include "io/system_clock.hpp"
 
@@ -17,7 +17,7 @@ struct ReadOptions : DeviceOptions {
   std::optional<double> duration_s;
   bool only_episodes = false;
   std::vector<AlarmLevel> alarm_levels;
-  KeepOptions keeping;
+  OutputOptions outputs;
 };
 
 void declare_read(Flags& flags, ReadOptions& options) {
@@ -28,20 +28,28 @@ void declare_read(Flags& flags, ReadOptions& options) {
   flags.toggle("--episodes", options.only_episodes, "Print only the episodes and the device's state").needs(every);
   declare_alarm_levels(flags, options.alarm_levels).needs(every);
   options.declare(flags);
-  for (Flag* const flag : declare_keeping(flags, options.keeping)) flag->needs(every);
+  for (Flag* const flag : declare_outputs(flags, options.outputs)) flag->needs(every);
 }
 
-/// Turns polls into a stream of dated events with episodes, and gives that to the outputs.
-class PollLog {
+/// Polls one device, and turns that into a stream of dated events with episodes. It goes on through silences, since
+/// the device may come back.
+class Polling {
  public:
-  PollLog(LoopMaster& master, const stack::Contact& device, Keepers& keepers, const ReadOptions& options)
+  Polling(LoopMaster& master, const stack::Contact& device, const ReadOptions& options, Outputs& outputs)
       : master_(master),
-        keepers_(keepers),
-        printer_({.format = options.format, .only_episodes = options.only_episodes}, false, write_results_now),
-        monitor_({.alarm_levels = options.alarm_levels, .memory = options.keeping.memory},
-                 [this](const Event& event) { pass_on(event); }) {
+        device_(device),
+        period_(from_seconds(options.every_s.value_or(0))),
+        wanted_readings_(options.count),
+        due_(master.now()),
+        end_(options.duration_s ? due_ + from_seconds(*options.duration_s) : Time::max()),
+        monitor_({.alarm_levels = options.alarm_levels, .memory = options.outputs.memory},
+                 [this, &outputs](const Event& event) {
+                   if (const auto* const frame = std::get_if<FrameEvent>(&event))
+                     last_frame_end_ = frame->heard.span.end;
+                   outputs.add(event);
+                 }) {
     monitor_.go_live();
-    monitor_.expect_polls(from_seconds(options.every_s.value_or(0)));
+    monitor_.expect_polls(period_);
     date(master.now());
     monitor_.resume(1, options.master.catalog);
     Subject subject = subject_of({.device = {device.identity.address(), device.identity, device.profile}});
@@ -49,74 +57,72 @@ class PollLog {
     monitor_.expect_device(subject);
   }
 
-  void wait_until(Time due) {
+  bool step() {
     constexpr Duration kLongestIdle = std::chrono::milliseconds{250};
-    do {
-      master_.idle(std::min(due - master_.now(), kLongestIdle));
-      advance();
-    } while (master_.now() < due && !stop_requested());
+    if (due_ >= end_ || readings_ == wanted_readings_ || stop_requested()) return false;
+    if (master_.now() < due_) {
+      master_.idle(std::min(due_ - master_.now(), kLongestIdle));
+    } else {
+      ++readings_;
+      if (!poll()) ++failures_;
+      due_ = std::max(due_ + period_, master_.now());
+    }
+    date(master_.now());
+    monitor_.advance(master_.now());
+    return true;
   }
 
-  /// Returns whether all came whole.
-  bool poll(const stack::Contact& device) {
+  [[nodiscard]] Origin now() const { return monitor_.now(); }
+  [[nodiscard]] Ending finish() { return monitor_.finish(master_.now()); }
+
+  void require_all_whole() const {
+    if (failures_ == 0) return;
+    throw DeviceFailure(fmt::format("{} of {} readings of {} got no answer, an error or only part of the data",
+                                    failures_, readings_, master_.label_of(device_)));
+  }
+
+ private:
+  /// Returns whether all replies were complete.
+  bool poll() {
     const Time start = master_.now();
-    return master_.poll(device, [&](const Event& event) {
+    return master_.poll(device_, [&](const Event& event) {
       date(origin_of(event).time);
       if (const auto* const frame = std::get_if<FrameEvent>(&event)) monitor_.hear(*frame);
       if (const auto* const finding = std::get_if<Finding>(&event)) {
         monitor_.report(finding->origin,
-                        {Fault::kNoReply, finding->text, finding->device, std::max(start, last_event_)});
+                        {Fault::kNoReply, finding->text, finding->device, std::max(start, last_frame_end_)});
       }
     });
   }
 
-  void finish() { keepers_.finish(monitor_.finish(master_.now())); }
-
- private:
   void date(Time time) {
     dates_.observe(time);
     monitor_.set_date(time, dates_.date_of(time).value());
   }
 
-  void advance() {
-    date(master_.now());
-    monitor_.advance(master_.now());
-    keepers_.advance(monitor_.now());
-  }
-
-  void pass_on(const Event& event) {
-    keepers_.add(event);
-    if (const auto* const frame = std::get_if<FrameEvent>(&event)) last_event_ = frame->heard.span.end;
-    printer_.print(event);
-  }
-
   LoopMaster& master_;
-  Keepers& keepers_;
-  EventPrinter printer_;
-  Monitor monitor_;
+  const stack::Contact& device_;
+  Duration period_;
+  std::optional<int> wanted_readings_;
+  Time due_;
+  Time end_;
+  std::int64_t readings_ = 0;
+  std::int64_t failures_ = 0;
+  Time last_frame_end_;
   DateFollower dates_;
-  Time last_event_;
+  Monitor monitor_;
 };
 
-/// A log goes on through silences, since the device may come back.
-void log_values(LoopMaster& master, const stack::Contact& device, const ReadOptions& options, Duration period) {
-  Keepers keepers{options.keeping, Pace::kLive,
-                  options.master.loop.place + '-' + address_text(device.identity.address())};
-  PollLog log{master, device, keepers, options};
-  const Time end = options.duration_s ? master.now() + from_seconds(*options.duration_s) : Time::max();
-  std::int64_t readings = 0;
-  std::int64_t failures = 0;
-  for (Time due = master.now(); due < end && readings != options.count; due = std::max(due + period, master.now())) {
-    log.wait_until(due);
-    if (stop_requested()) break;
-    ++readings;
-    if (!log.poll(device)) ++failures;
-  }
-  log.finish();
-  if (failures > 0) {
-    throw DeviceFailure(fmt::format("{} of {} readings of {} got no answer, an error or only part of the data",
-                                    failures, readings, master.label_of(device)));
-  }
+void log_values(LoopMaster& master, const stack::Contact& device, const ReadOptions& options) {
+  const std::string& place = options.master.loop.place;
+  Outputs outputs;
+  attach_outputs(outputs, options.outputs, Pace::kLive, place + '-' + address_text(device.identity.address()));
+  const PrintOptions printing{.format = options.format, .only_episodes = options.only_episodes, .has_summary = false};
+  attach_terminal(outputs, options.outputs, printing, Pace::kLive);
+  outputs.begin({place});
+  Polling polling{master, device, options, outputs};
+  outputs.run(polling);
+  polling.require_all_whole();
 }
 
 void run_read(ReadOptions options) {
@@ -124,10 +130,10 @@ void run_read(ReadOptions options) {
   LoopMaster master{options.master};
   const stack::Contact device = master.find(options.device);
   master.learn_tag(device);
-  // Even after Ctrl-C, each log is to be left showing the entry that it showed before.
+  // Even after Ctrl-C, each of the device's logs must be set back to the entry that it showed before.
   catch_stop_requests();
-  if (options.every_s) return log_values(master, device, options, from_seconds(*options.every_s));
-  master.read(device, EventPrinter{options.format, make_sheet_renderer()}.sink());
+  if (options.every_s) return log_values(master, device, options);
+  master.read(device, EventPrinter{options.format, make_sheet_renderer}.sink());
 }
 
 }  // namespace

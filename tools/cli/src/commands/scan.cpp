@@ -16,7 +16,7 @@ void declare_scan(Flags& flags, ScanOptions& options) {
 
 void run_scan(const ScanOptions& options) {
   LoopMaster master{with_console(options.master, options.profiles)};
-  EventPrinter printer{options.format, make_roster_renderer()};
+  EventPrinter printer{options.format, make_roster_renderer};
   const unsigned last = options.all_addresses ? link::kLastPollingAddress : link::kLastUsualPollingAddress;
   if (options.device.address || !options.device.tag.empty()) {
     static_cast<void>(master.find(options.device, printer.sink()));

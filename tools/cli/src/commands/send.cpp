@@ -4,60 +4,66 @@
 #include "console/device_options.hpp"
 #include "formats/hex.hpp"
 #include "formats/renderer.hpp"
+#include "io/open_loop.hpp"
+#include "master/tasks.hpp"
 
 namespace hartwave {
 namespace {
 
 struct SendOptions : DeviceOptions {
-  Order order;
+  CommandRequest typed;
   bool shows_hex = false;
   bool is_dry_run = false;
 };
 
 void declare_send(Flags& flags, SendOptions& options) {
-  flags.text("COMMAND", "", "Its number or name, as `hartwave profiles NAME` lists them", options.order.command)
+  flags
+      .text("COMMAND", "", "The command's number or name, as `hartwave profiles NAME` lists them",
+            options.typed.command)
       .required();
   const Flag& settings = flags.words(
-      "FIELDS", "Each as field=value. A write takes those that are left out from the device", options.order.fields);
+      "FIELDS", "Each as field=value. For a write, omitted fields are read from the device", options.typed.fields);
   flags
       .parsed("--data", "HEX", "The request's data, unchecked",
-              [&](const std::string& value) { options.order.data = parse_hex(value); })
+              [&](const std::string& value) { options.typed.data = parse_hex(value); })
       .excludes(settings);
-  flags.toggle("--allow-writes", options.master.allows_writes, "Do not ask before sending what is not a read");
+  flags.toggle("--allow-writes", options.master.allows_writes,
+               "Do not ask before sending a command that is not a read");
   flags.toggle("--hex", options.shows_hex, "Show the request's bytes before it is sent");
   flags.toggle("--dry-run", options.is_dry_run, "Only print the request's bytes");
   options.declare(flags);
 }
 
-/// The order that sends just this frame, so that the device is not read a second time.
-Order order_for(const link::Frame& request) {
+/// What sends just this frame, so that the device is not read a second time.
+CommandRequest exactly(const link::Frame& request) {
   const stack::Payload payload = stack::payload_of(request);
   return {.command = std::to_string(payload.command), .data = Bytes{payload.data.begin(), payload.data.end()}};
 }
 
 void run_send(const SendOptions& options) {
-  std::optional<LoopMaster> master;
+  Loop* loop = nullptr;
   MasterOptions settings = with_console(options.master, options.profiles);
   if (can_ask()) {
     settings.ask_consent = [&](const std::string& risk, const std::string& device) {
       tell_user(risk + ", and may change what the device reports or does");
-      return is_answered_yes(fmt::format("Send it to {}?", device), master->session().loop());
+      return is_answered_yes(fmt::format("Send it to {}?", device), *loop);
     };
   }
-  master.emplace(settings);
-  const stack::Contact device = master->find(options.device);
-  Order order = options.order;
+  MasterSession session = open_session(settings);
+  loop = &session.loop();
+  const stack::Contact device = find_device(session, options.device);
+  CommandRequest typed = options.typed;
   if (options.shows_hex || options.is_dry_run) {
-    const link::Frame request = master->request_for(device, order);
+    const link::Frame request = frame_for(session, device, typed);
     const std::string hex = to_hex(link::to_bytes(request), " ");
     if (options.is_dry_run) return write_results(hex + '\n');
     options.format == Format::kText ? write_results_now("Request: " + hex + '\n') : tell_user("request: " + hex);
-    if (!order.data) order = order_for(request);
+    if (!typed.data) typed = exactly(request);
   }
   std::optional<EventPrinter> printer;  // A table's heading waits for its first row.
-  master->send(device, order, [&](const Event& event) {
-    if (!printer) printer.emplace(options.format, make_sheet_renderer());
-    printer->print(event);
+  send_request(session, device, typed, [&](const Event& event) {
+    if (!printer) printer.emplace(options.format, make_sheet_renderer);
+    printer->sink()(event);
   });
 }
 

@@ -3,8 +3,9 @@
 #include "console/arguments.hpp"
 #include "console/consent.hpp"
 #include "console/console.hpp"
-#include "io/commissioning.hpp"
+#include "io/open_loop.hpp"
 #include "io/text_file.hpp"
+#include "master/commissioning.hpp"
 #include "stack/strings.hpp"
 
 namespace hartwave {
@@ -20,14 +21,15 @@ struct SettingsOptions {
 
 void declare_settings(Flags& flags, SettingsOptions& options) {
   flags.text("FILE", "", "The settings as TOML, or - for a standard stream", options.path).required();
-  options.master.loop.insists = true;  // Of so many exchanges, one may well be lost.
+  options.master.loop.retries_on_silence = true;  // With this many exchanges, a lost one is likely.
   declare_device(flags, options.device);
   declare_master(flags, options.master, options.profiles);
 }
 
 void declare_restore(Flags& flags, SettingsOptions& options) {
   flags.toggle("--allow-writes", options.master.allows_writes, "Do not ask before writing");
-  flags.toggle("--other-unit", options.allows_other_unit, "The file may be from another unit of the same type");
+  flags.toggle("--other-unit", options.allows_other_unit,
+               "Allow a file that was saved from another device of the same type");
   declare_settings(flags, options);
 }
 
@@ -37,7 +39,7 @@ void tell_if_out_of_service(MasterSession& session, const stack::Contact& device
 }
 
 void run_save(const SettingsOptions& options) {
-  MasterSession session{with_console(options.master, options.profiles)};
+  MasterSession session = open_session(with_console(options.master, options.profiles));
   OutputFile file = open_output(options.path);
   const stack::Contact device = session.find_device(options.device).contact.value();
   write_whole(std::move(file), save_settings(session, device));
@@ -53,11 +55,11 @@ stack::SettingsFile read_file(const std::string& path) {
   return stack::parse_settings(read_text_file(path, kMaxTomlBytes), path);
 }
 
-/// A file, and the device that it is held against.
+/// A settings file, and the device that it is compared with.
 struct Comparison {
   Comparison(const SettingsOptions& options, const MasterOptions& master)
       : file(read_file(options.path)),
-        session(with_console(master, options.profiles)),
+        session(open_session(with_console(master, options.profiles))),
         device(session.find_device(options.device).contact.value()) {
     check_same_type(session, device, file);
     wanted = stack::settings_for(device, file);
@@ -77,22 +79,24 @@ struct Comparison {
     }
     if (!unlike.empty()) {
       return fmt::format(
-          "{} is not set up as the device that {} is of: its {}. Check the file's values for that, and then change "
+          "{} is set up differently from the device that {} was saved from: its {}. Check that the file's values suit "
+          "this set-up, and then change "
           "[must_match]",
           label, file.name, join(unlike, "; its "));
     }
     if (unsaid.empty() || other_unit_text().empty()) return "";
     return fmt::format(
-        "{} does not say how its device was set up. If its values are right for this one, add these lines under "
+        "{} does not say how its device was set up. If the file's values are right for this device, add these lines "
+        "under "
         "[must_match]: {}",
         file.name, join(unsaid, ", "));
   }
 
-  /// Empty if the file is this unit's own.
+  /// Empty if the file was saved from this device.
   [[nodiscard]] std::string other_unit_text() const {
     if (file.device_id == device.identity.device_id) return "";
-    return fmt::format("{} is of the unit with device ID {:06X}, and {} has {:06X}", file.name, file.device_id, label,
-                       device.identity.device_id);
+    return fmt::format("{} was saved from the device with ID {:06X}, but {} has ID {:06X}", file.name, file.device_id,
+                       label, device.identity.device_id);
   }
 
   /// Before anything is written, since half a restore is worse than none.
@@ -112,9 +116,8 @@ struct Comparison {
     differences = compare_settings(session, device, wanted);
     has_unreadable = std::ranges::any_of(differences, [](const Difference& each) { return !each.in_device; });
     if (differences.empty()) {
-      write_results(
-          printable(fmt::format("{} has the file's {}.", label, counted(std::ssize(wanted), "setting", "settings"))) +
-          '\n');
+      write_results(wanted.size() == 1 ? std::string{"The setting matches.\n"}
+                                       : fmt::format("All {} settings match.\n", wanted.size()));
       return 0;
     }
     const auto row = [](const std::string& field, const std::string& in_device, const std::string& in_file) {
@@ -124,8 +127,10 @@ struct Comparison {
     row("setting", "in the device", "in the file");
     for (const auto& [field, in_device, in_file] : differences)
       row(field, shown(in_device.value_or("(cannot be read)")), shown(in_file));
-    if (std::ranges::any_of(differences, [&](const Difference& each) { return parks_current(device, each); }))
-      tell_user("with the file's values the current stays at 4 mA, whatever is measured: that is only for multidrop");
+    if (std::ranges::any_of(differences, [&](const Difference& each) { return fixes_loop_current(device, each); }))
+      tell_user(
+          "with the file's values the current stays at 4 mA regardless of the measurement: use this only for "
+          "multidrop");
     return differences.size();
   }
 
@@ -161,7 +166,7 @@ void run_restore(const SettingsOptions& options) {
   }
   comparison.emplace(options, master);
   if (const std::string remark = comparison->other_unit_text(); !remark.empty() && !options.allows_other_unit) {
-    throw Failure(remark + ": give --other-unit to restore it all the same");
+    throw Failure(remark + ": give --other-unit to restore it anyway");
   }
   if (const std::string remark = comparison->other_set_up_text(); !remark.empty()) throw Failure(remark);
   const auto count = static_cast<std::int64_t>(comparison->show_differences());
@@ -175,10 +180,11 @@ void run_restore(const SettingsOptions& options) {
   for (const std::string& problem : problems) write_results(printable(problem) + '\n');
   if (!problems.empty())
     throw DeviceFailure(counted(std::ssize(problems), "setting is", "settings are") +
-                        " not known to be as in the file");
+                        " not confirmed to match the file");
   write_results(counted(count, "setting was", "settings were") +
-                (comparison->has_unreadable ? " written. For what cannot be read, only the echo confirms that.\n"
-                                            : " written and read back.\n"));
+                (comparison->has_unreadable
+                     ? " written. Settings that cannot be read back are confirmed only by the device's echo.\n"
+                     : " written and read back.\n"));
 }
 
 }  // namespace

@@ -5,8 +5,9 @@
 #include "commands/command.hpp"
 #include "console/arguments.hpp"
 #include "console/console.hpp"
-#include "io/conversation.hpp"
 #include "io/file_writer.hpp"
+#include "io/open_loop.hpp"
+#include "master/conversation.hpp"
 
 namespace hartwave {
 namespace {
@@ -37,7 +38,7 @@ void declare_simulate(Flags& flags, SimulateOptions& options) {
   flags.seconds("--duration", "Stop after this long (default: at Ctrl-C, or with -o 5 s after the scenario)",
                 options.duration_s, 0.0, kLongestDurationS);
   declare_simulation(flags, options.loop.simulation);
-  declare_full_scale(flags, options.loop.simulation.full_scale_v, "the devices then ignore what is under 100 mVpp");
+  declare_full_scale(flags, options.loop.simulation.full_scale_v, "the devices then ignore signals below 100 mVpp");
   declare_profiles(flags, options.profiles);
   declare_samples(flags, options.loop);
 
@@ -55,7 +56,7 @@ void declare_simulate(Flags& flags, SimulateOptions& options) {
 }
 
 /// One `--send`: "[@ADDRESS] COMMAND field=value…", where a value with blanks is in double quotes.
-ConversationPlan::AddressedOrder parse_order(const std::string& text) {
+ConversationPlan::AddressedRequest parse_command(const std::string& text) {
   std::vector<std::string> words(1);
   bool is_quoted = false;
   for (const char letter : text) {
@@ -77,14 +78,14 @@ ConversationPlan::AddressedOrder parse_order(const std::string& text) {
 
 void record(const std::vector<DeviceName>& names, const stack::Catalog& catalog, const SimulateOptions& options) {
   constexpr Duration kTailTime = std::chrono::seconds{5};  // After a scenario's last step, to show what came of it.
-  constexpr double kLongestOverrunS = 600;                 // The last round of polls is finished.
+  constexpr double kLongestOverrunS = 600;                 // Allows the last round of polls to finish.
   const LoopOptions loop = with_console(options.loop);
   refuse_to_overwrite_inputs(options.output_path);
   ConversationPlan plan{.period = from_seconds(options.every_s),
                         .has_secondary = options.has_secondary,
-                        .broken_rules = rules_to_break(loop.simulation)};
-  std::ranges::transform(options.sends, std::back_inserter(plan.orders), parse_order);
-  auto rack = std::make_unique<DeviceRack>(names, catalog, loop.simulation);
+                        .broken_rules = rules_to_break(loop.simulation.broken_rules)};
+  std::ranges::transform(options.sends, std::back_inserter(plan.requests), parse_command);
+  auto rack = open_devices(names, catalog, loop.simulation);
   plan.end = Time{options.duration_s ? from_seconds(*options.duration_s) : rack->scenario().length() + kTailTime};
 
   const int sample_rate_hz = loop.sample_rate_hz.value_or(kUsualSampleRateHz);
@@ -101,19 +102,21 @@ void record(const std::vector<DeviceName>& names, const stack::Catalog& catalog,
                     {sample_rate_hz, loop.transmitter, options.tolerance, options.faults, options.seed, write}, catalog,
                     plan);
   file.finish();
-  if (has_clipped) tell_user("the line passes full scale, so the file is clipped: lower --level");
+  if (has_clipped) tell_user("the signal exceeds full scale, so the file is clipped: lower --level");
 }
 
 void serve(const std::vector<DeviceName>& names, const stack::Catalog& catalog, const SimulateOptions& options) {
   const LoopOptions loop = with_console(options.loop);
-  require_faults_to_fit(loop);
-  DeviceRack rack{names, catalog, loop.simulation};
+  const bool is_serial = std::holds_alternative<SerialPlace>(parse_loop(loop.place));
+  require_faults_to_fit(rules_to_break(loop.simulation.broken_rules),
+                        is_serial ? Carries::kCharacters : Carries::kSamples);
+  const std::unique_ptr<DeviceRack> rack = open_devices(names, catalog, loop.simulation);
   catch_stop_requests();
   const std::unique_ptr<Medium> medium = open_line(loop, Side::kDevices, {});
   if (!medium) throw Failure("simulated devices need a line to answer on: --loop audio, raw or serial");
 
   std::vector<std::string> present;
-  for (DeviceRack::Slot& slot : rack.slots()) {
+  for (DeviceRack::Slot& slot : rack->slots()) {
     medium->attach(slot.station);
     present.push_back(fmt::format("{} at address {}", slot.name.profile, slot.device.polling_address()));
   }
@@ -122,7 +125,7 @@ void serve(const std::vector<DeviceName>& names, const stack::Catalog& catalog, 
   const Time end = options.duration_s ? Time{from_seconds(*options.duration_s)} : Time::max();
   while (medium->now() < end && !stop_requested()) {
     medium->step();
-    rack.advance(medium->now());
+    rack->advance(medium->now());
   }
 }
 

@@ -2,8 +2,8 @@
 
 #include "console/console.hpp"
 #include "hartwave/analysis/failure.hpp"
-#include "io/journal_reader.hpp"
 #include "io/output_file.hpp"
+#include "outputs/journal_reader.hpp"
 
 namespace hartwave {
 
@@ -15,7 +15,9 @@ void read_any_input(const InputOptions& options, const stack::Catalog& catalog, 
   }
   if (options.analysis.start_date) throw Failure("a journal has its own dates, so it takes no --start-time");
   if (!options.analysis.alarm_levels.empty())
-    throw Failure("a journal has the states that were found when it was written, so give --alarm-at to its writer");
+    throw Failure(
+        "a journal stores the states found when it was written, so give --alarm-at to the command that writes the "
+        "journal");
   JournalReader journal{options.path, options.analysis, catalog};
   for (const std::string& note : journal.notes()) tell_user(note);
   ReportWriter writer{{.name = name_in_report(options.path), .filter = options.analysis.filter, .is_journal = true},

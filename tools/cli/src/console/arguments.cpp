@@ -3,11 +3,11 @@
 #include "console/consent.hpp"
 #include "console/console.hpp"
 #include "formats/hex.hpp"
-#include "formats/typed_bursts.hpp"
 #include "io/path.hpp"
 #include "io/place.hpp"
 #include "io/profile_loading.hpp"
 #include "io/text_file.hpp"
+#include "logs/typed_bursts.hpp"
 #include "stack/strings.hpp"
 
 namespace hartwave {
@@ -62,9 +62,8 @@ OutputFile open_output(const std::string& path, OutputFile::Options options) {
   return file;
 }
 
-stack::Catalog catalog_of(const std::vector<std::string>& profiles, const std::vector<std::string>& outputs) {
+stack::Catalog catalog_of(const std::vector<std::string>& profiles) {
   std::ranges::for_each(profiles, note_input);
-  std::ranges::for_each(outputs, refuse_to_overwrite_inputs);
   return load_catalog(profiles);
 }
 
@@ -83,7 +82,7 @@ LoopOptions with_console(LoopOptions options) {
   if (network != nullptr && !network->risk().empty() && !options.allows_insecure) {
     if (!can_ask()) throw Failure(network->refusal());
     tell_user(network->risk());
-    options.allows_insecure = is_answered_yes("Connect all the same?");
+    options.allows_insecure = is_answered_yes("Connect anyway?");
     if (!options.allows_insecure) throw Failure("no connection was made");
   }
   return options;

@@ -1,9 +1,9 @@
 #pragma once
 
 #include "flags/declarations.hpp"
-#include "formats/hex_log.hpp"
 #include "io/card_input.hpp"
 #include "io/output_file.hpp"
+#include "logs/hex_log.hpp"
 
 // From a command's arguments to what the libraries take. Each call throws Failure.
 
@@ -15,9 +15,9 @@ void refuse_to_overwrite_inputs(const std::string& output);
 /// Opens an output that is none of the inputs so far, with the console's callbacks.
 [[nodiscard]] OutputFile open_output(const std::string& path, OutputFile::Options options = {});
 
-/// The catalog that the `--profile` flags describe. None of the outputs may be one of them, or an earlier input.
-[[nodiscard]] stack::Catalog catalog_of(const std::vector<std::string>& profiles,
-                                        const std::vector<std::string>& outputs = {});
+/// The catalog that the `--profile` flags describe.
+[[nodiscard]] stack::Catalog catalog_of(const std::vector<std::string>& profiles);
+
 /// The same options with the console's callbacks, once it is sure that the loop overwrites no input.
 [[nodiscard]] LoopOptions with_console(LoopOptions options);
 [[nodiscard]] MasterOptions with_console(MasterOptions options, const std::vector<std::string>& profiles);

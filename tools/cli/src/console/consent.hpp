@@ -1,6 +1,6 @@
 #pragma once
 
-#include "io/master_session.hpp"
+#include "master/master_session.hpp"
 
 namespace hartwave {
 

@@ -4,16 +4,6 @@
 #include "io/system_clock.hpp"
 
 namespace hartwave {
-namespace {
-
-std::unique_ptr<Renderer> make_renderer(const PrintOptions& options, bool has_several_loops) {
-  if (options.format == Format::kJson) return make_json_renderer();
-  if (options.format == Format::kCsv) return make_csv_renderer();
-  return make_text_renderer(text_style(options, has_several_loops));
-}
-
-}  // namespace
-
 void declare_format(Flags& flags, Format& format) {
   flags.choice<Format>("--format", "How to print events (default text)", format,
                        {{"text", Format::kText}, {"json", Format::kJson}, {"csv", Format::kCsv}});
@@ -33,35 +23,29 @@ void declare_printing(Flags& flags, PrintOptions& options) {
   flags.toggle("--hex", options.hex, "In text, show each frame's bytes");
 }
 
-EventPrinter::EventPrinter(const PrintOptions& options, bool has_several_loops, Write write)
-    : renderer_(make_renderer(options, has_several_loops)),
-      only_episodes_(options.only_episodes),
-      write_(std::move(write)) {
-  begin();
+TerminalOutput::Options terminal_options(const PrintOptions& options, Pace pace,
+                                         std::function<std::unique_ptr<Renderer>()> text) {
+  const auto make_renderer = [options, text = std::move(text)](bool has_several_loops) {
+    if (options.format == Format::kJson) return make_json_renderer();
+    if (options.format == Format::kCsv) return make_csv_renderer();
+    return text ? text() : make_text_renderer(text_style(options, has_several_loops));
+  };
+  return {.make_renderer = make_renderer,
+          .write = pace == Pace::kFile ? write_results : write_results_now,
+          .write_status = [](std::string_view line) { std::fwrite(line.data(), 1, line.size(), message_stream()); },
+          .only_episodes = options.only_episodes,
+          .has_summary = options.has_summary,
+          .is_live = pace == Pace::kLive};
 }
 
-EventPrinter::EventPrinter(Format format, std::unique_ptr<Renderer> text)
-    : renderer_(text && format == Format::kText ? std::move(text) : make_renderer({format}, false)),
-      write_(write_results_now) {
-  begin();
+EventPrinter::EventPrinter(const PrintOptions& options, bool has_several_loops)
+    : terminal_(terminal_options(options, Pace::kFile)) {
+  terminal_.begin({.has_several_loops = has_several_loops});
 }
 
-void EventPrinter::begin() {
-  renderer_->begin(lines_);
-  write_(lines_);
-}
-
-void EventPrinter::print(const Event& event) {
-  if (only_episodes_ && (std::holds_alternative<FrameEvent>(event) || std::holds_alternative<Finding>(event))) return;
-  lines_.clear();
-  renderer_->render(event, lines_);
-  write_(lines_);
-}
-
-void EventPrinter::end(const Ending& ending) {
-  lines_.clear();
-  renderer_->end(ending, lines_);
-  write_(lines_);
+EventPrinter::EventPrinter(Format format, std::function<std::unique_ptr<Renderer>()> text)
+    : terminal_(terminal_options({format}, Pace::kPipe, std::move(text))) {
+  terminal_.begin({});
 }
 
 }  // namespace hartwave

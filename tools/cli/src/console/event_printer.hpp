@@ -1,7 +1,7 @@
 #pragma once
 
 #include "flags/declarations.hpp"
-#include "formats/renderer.hpp"
+#include "outputs/terminal_output.hpp"
 
 namespace hartwave {
 
@@ -12,6 +12,7 @@ struct PrintOptions {
   bool detail = false;  ///< Text only, as is `hex`: the other formats always have both.
   bool hex = false;
   bool only_episodes = false;
+  bool has_summary = true;
 };
 
 void declare_format(Flags& flags, Format& format);
@@ -20,28 +21,24 @@ void declare_printing(Flags& flags, PrintOptions& options);
 
 [[nodiscard]] TextStyle text_style(const PrintOptions& options, bool has_several_loops);
 
-/// Writes events as they come, by default to standard output with no delay.
+/// For standard output. `text`, if there is one, takes the place of the usual text renderer.
+[[nodiscard]] TerminalOutput::Options terminal_options(const PrintOptions& options, Pace pace,
+                                                       std::function<std::unique_ptr<Renderer>()> text = {});
+
+/// The terminal alone, for a command that has no other output.
 class EventPrinter {
  public:
-  using Write = std::function<void(std::string_view)>;
+  EventPrinter(const PrintOptions& options, bool has_several_loops);
+  /// Prints each event at once. In text, it uses that renderer.
+  EventPrinter(Format format, std::function<std::unique_ptr<Renderer>()> text);
 
-  EventPrinter(const PrintOptions& options, bool has_several_loops, Write write);
-  /// `text`, if there is one, takes the place of the usual text renderer.
-  explicit EventPrinter(Format format, std::unique_ptr<Renderer> text = {});
-
-  void print(const Event& event);
   [[nodiscard]] EventSink sink() {
-    return [this](const Event& event) { print(event); };
+    return [this](const Event& event) { terminal_.add(event); };
   }
-  void end(const Ending& ending);
+  void end(const Ending& ending) { terminal_.finish(ending); }
 
  private:
-  void begin();
-
-  std::unique_ptr<Renderer> renderer_;
-  bool only_episodes_ = false;
-  Write write_;
-  std::string lines_;
+  TerminalOutput terminal_;
 };
 
 }  // namespace hartwave

@@ -19,7 +19,7 @@ void declare_analysis(Flags& flags, AnalysisOptions& options, const std::string&
 void declare_filter(Flags& flags, FrameFilter& filter);
 Flag& declare_start_time(Flags& flags, std::optional<Date>& start);
 /// Returns --from and --to.
-std::vector<Flag*> declare_stretch(Flags& flags, Stretch& stretch);
+std::vector<Flag*> declare_stretch(Flags& flags, TimeRange& stretch);
 /// Those and --start-time, for an input that is not live.
 std::vector<Flag*> declare_times(Flags& flags, AnalysisOptions& options);
 void declare_channels(Flags& flags, std::vector<int>& channels, const std::string& default_channels);

@@ -15,7 +15,7 @@ namespace hartwave {
 struct Clip {
   Time start;
   double rate_hz = 0;
-  float scale = 0;  ///< What a sample of 32767 stands for. A weak signal so keeps its detail.
+  float scale = 0;  ///< The value of a sample of 32767. Scaling preserves the detail of a weak signal.
   float peak = 0;   ///< Of the samples as they came, before the rate was lowered.
   std::vector<std::int16_t> samples;
 };
@@ -35,11 +35,11 @@ class ClipCutter {
   [[nodiscard]] Time now() const { return time_of_sample(end_, format_.sample_rate_hz); }
 
   void push(std::span<const float> interleaved);
-  /// `take` gets the clip once its end has been pushed, and nothing if it has already been forgotten.
+  /// Calls `take` with the clip once its end has been pushed, or with nothing if the audio was already discarded.
   void order(int channel, TimeSpan span, Take take);
   /// The same for a frame and a little of the line on either side.
   void order(const FrameEvent& event, Take take);
-  /// Gives what there is of the clips still on order.
+  /// Delivers the available part of each pending clip.
   void finish();
 
  private:

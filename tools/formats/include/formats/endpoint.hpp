@@ -16,7 +16,7 @@ struct Endpoint {
   [[nodiscard]] std::string text() const;
 };
 
-// Both go by the spelling alone, and ask no name server.
+// Both check only the text, and make no DNS query.
 [[nodiscard]] bool is_ip_address(std::string_view host);
 [[nodiscard]] bool is_loopback(std::string_view host);
 

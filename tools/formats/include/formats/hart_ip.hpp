@@ -29,7 +29,7 @@ struct Message {
   Id id = Id::kInitiate;
   std::uint8_t status = 0;
   std::uint16_t sequence = 0;  ///< Chosen by the client, and echoed.
-  Bytes body;                  ///< To pass through, one frame from delimiter to check byte.
+  Bytes body;                  ///< For a pass-through message: one frame, from delimiter to check byte.
 
   bool operator==(const Message&) const = default;
 };

@@ -9,7 +9,7 @@
 
 namespace hartwave {
 
-/// One channel's level over time, and a few looks at it for the spectrum. Both thin out as the recording grows.
+/// One channel's level over time, and a few short clips for the spectrum. Both get sparser as the recording grows.
 class LineSurvey {
  public:
   /// The cutter must outlive the survey.
@@ -17,7 +17,7 @@ class LineSurvey {
   LineSurvey(const LineSurvey&) = delete;
   LineSurvey& operator=(const LineSurvey&) = delete;
 
-  /// Takes what the cutter has just taken.
+  /// Call this with the samples that were just pushed to the cutter.
   void push(std::span<const float> interleaved);
   [[nodiscard]] std::vector<std::string> records() const;
 

@@ -28,7 +28,7 @@ class LiveRecords {
   void add(const Event& event);
   /// hartwave has listened until now.
   void advance(const Origin& now);
-  /// With no ending, as after a failure, it goes by what it has been given.
+  /// With no ending, as after a failure, the summary uses the events received so far.
   void finish(const std::optional<Ending>& ending);
 
  private:
@@ -46,7 +46,7 @@ class LiveRecords {
   std::int64_t episodes_ = 0;
   Time next_clock_;
   Origin now_;
-  bool has_news_ = false;  ///< The summary is out of date in more than its figures.
+  bool has_news_ = false;  ///< The summary has changed in more than just its numbers.
 };
 
 }  // namespace hartwave

@@ -12,7 +12,7 @@
 namespace hartwave {
 
 /// What comes before the IP header.
-enum class LinkLayer { kNone, kEthernet, kLoopback, kLinuxCooked, kLinuxCooked2 };
+enum class LinkLayer { kRawIp, kEthernet, kLoopback, kLinuxCooked, kLinuxCooked2 };
 
 struct SocketAddress {
   Bytes host;  ///< 4 bytes, or 16.

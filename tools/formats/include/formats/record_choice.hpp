@@ -9,7 +9,7 @@
 
 #include "hartwave/analysis/event.hpp"
 
-// A report has room for only so much, and is written in one pass. These choose what it keeps.
+// A report has limited space, and is written in one pass. These classes choose which records it keeps.
 namespace hartwave {
 
 /// Lower is kept first.
@@ -17,7 +17,7 @@ struct Rank {
   enum Tier { kAlarm, kEpisode, kNearEpisode, kDoubtful, kFirstOfItsKind, kOther, kTierCount };
 
   Tier tier = kOther;
-  std::uint32_t spread = 0;  ///< By this, any first part of a tier is spread evenly over the recording.
+  std::uint32_t spread = 0;  ///< Sorting by this spreads any prefix of a tier evenly over the recording.
   std::int64_t place = 0;    ///< In the stream of events.
 
   auto operator<=>(const Rank&) const = default;  // NOLINT(modernize-use-nullptr): no pointer is in it

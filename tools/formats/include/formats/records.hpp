@@ -15,7 +15,7 @@
 // no "<". tools/page/records.js describes them.
 namespace hartwave {
 
-/// A look at the line lasts this long, which is enough to distinguish 50 Hz from 60.
+/// The length of a clip for the spectrum: enough to distinguish 50 Hz from 60 Hz.
 constexpr Duration kProbeLength = std::chrono::milliseconds{250};
 
 struct PageSource {
@@ -30,7 +30,7 @@ struct PageSource {
 [[nodiscard]] std::string start_record(const PageSource& source);
 /// Each kind of event is numbered from 1.
 [[nodiscard]] std::string event_record(std::int64_t number, const Event& event);
-/// From this time on, dates go by this one, or are not known.
+/// From `time` on, dates are calculated from `date`. With no date, they are unknown.
 [[nodiscard]] std::string clock_record(Time time, std::optional<Date> date);
 [[nodiscard]] std::string trend_record(const Series& series, Time start, Duration step,
                                        const std::vector<Extremes>& steps);

@@ -29,9 +29,9 @@ class ReportWriter {
   void hear(const AudioBlock& block);
   /// `waveform` is for a frame whose audio was not heard here.
   void add(const Event& event, const std::optional<Clip>& waveform = {});
-  /// For a source that gives only some of its frames. It fills in the trends of the others once it has given those.
+  /// For a source that delivers only some of its frames. After those frames, the source adds the trends of the rest.
   [[nodiscard]] Trends& trends_of_all();
-  /// Keeps the page's dates true where it has no event.
+  /// Keeps the page's dates correct during periods with no event.
   void mark_date(const Origin& origin);
   /// `notes` say what the page lacks, and why.
   void finish(const Ending& ending, std::vector<std::string> notes);
@@ -56,7 +56,7 @@ class ReportWriter {
   RecordChoice waveforms_;
   Trends trends_;
   bool lacks_frames_ = false;
-  std::deque<RecentFrame> recent_;  ///< An episode may yet show that they matter.
+  std::deque<RecentFrame> recent_;  ///< Kept because a later episode may make them important.
   int frames_to_promote_ = 0;
   std::optional<Origin> last_dated_;
   std::array<std::int64_t, std::variant_size_v<Event>> numbers_{};

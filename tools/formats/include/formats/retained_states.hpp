@@ -8,7 +8,7 @@
 
 namespace hartwave {
 
-/// A message that RetainedStates gave earlier, with no claim that all is well. Any other text stays as it is.
+/// Changes an earlier RetainedStates message so that it no longer says all is well. Other text is returned unchanged.
 [[nodiscard]] std::string as_unknown_state(std::string json);
 
 /// Each device's latest `device` event, with its readings and episodes, as the message that a broker retains.
@@ -18,8 +18,8 @@ class RetainedStates {
   struct Message {
     int channel = 1;
     link::Address address;
-    std::string json;  ///< Empty if the device no longer goes by this address.
-    /// Of a `clear` or an `answering`, which must not be shown after that.
+    std::string json;  ///< Empty if the device is no longer identified by this address.
+    /// When a `clear` or `answering` state expires. It must not be shown after that.
     std::optional<Time> expiry;
   };
 
@@ -45,7 +45,7 @@ class RetainedStates {
   [[nodiscard]] std::string json_of(const Place& place, const Device& device, const DeviceState& state) const;
 
   std::map<Place, Device> devices_;
-  std::map<std::int64_t, Place> episode_places_;  ///< Of those that are going on.
+  std::map<std::int64_t, Place> episode_places_;  ///< For ongoing episodes.
   std::map<Place, std::map<std::int64_t, std::string>> codes_;
   std::set<Place> changed_;
 };

@@ -9,7 +9,7 @@ namespace hartwave {
 [[nodiscard]] std::string rules_text(const RuleResults& results, const TextStyle& style);
 /// An event for each rule and talker.
 [[nodiscard]] std::string rules_json(const RuleResults& results);
-/// What the results add up to, and what they leave open.
+/// The totals, and notes on what was not tested.
 [[nodiscard]] std::vector<std::string> rules_summary(const RuleResults& results);
 /// The table of rules in Markdown: docs/rules.md.
 [[nodiscard]] std::string rules_page();

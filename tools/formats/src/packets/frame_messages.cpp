@@ -1,4 +1,4 @@
-#include "packets/frame_messages.hpp"
+#include "formats/frame_messages.hpp"
 
 #include <algorithm>
 #include <array>

@@ -8,7 +8,7 @@ namespace {
 
 constexpr std::uint8_t kNewestVersion = 2;
 constexpr std::size_t kTermsBytes = 5;
-/// FieldComm's server takes none that is longer.
+/// FieldComm's server accepts no longer message.
 constexpr std::size_t kLongestPlausibleBytes = 1024;
 
 }  // namespace
@@ -76,7 +76,7 @@ std::optional<std::string> initiate_error(std::uint8_t status) {
     case 30:  // An insecure session exists.
       return std::nullopt;
     case 2:
-      return "it does not take this kind of master";
+      return "it does not accept this type of master";
     case 5:
       return "the request was too short";
     case 9:

@@ -43,7 +43,7 @@ ByteView ip_in(LinkLayer link, ByteView packet) {
       return ip_behind(packet, 0, 20);
     case LinkLayer::kLoopback:
       return slice(packet, 4);
-    case LinkLayer::kNone:
+    case LinkLayer::kRawIp:
       break;
   }
   return packet;

@@ -1,7 +1,7 @@
 #include "formats/pcap_encoder.hpp"
 
+#include "formats/frame_messages.hpp"
 #include "formats/packets.hpp"
-#include "packets/frame_messages.hpp"
 #include "stack/byte_order.hpp"
 
 // The format is a header and a list of records, so writing it takes no library.
@@ -13,7 +13,7 @@ using std::chrono::microseconds;
 constexpr std::uint32_t kMagic = 0xA1B2C3D4;
 constexpr std::uint32_t kVersion = 4U << 16U | 2U;  ///< 2.4
 constexpr std::uint32_t kLongestPacketBytes = 65535;
-constexpr std::uint32_t kRawIp = 101;
+constexpr std::uint32_t kRawIpLinkType = 101;
 constexpr std::uint16_t kMasterPort = 49152;
 
 std::string words(std::initializer_list<std::uint64_t> numbers) {
@@ -35,7 +35,7 @@ SocketAddress address_of(link::Master master) {
 
 }  // namespace
 
-std::string PcapEncoder::header() { return words({kMagic, kVersion, 0, 0, kLongestPacketBytes, kRawIp}); }
+std::string PcapEncoder::header() { return words({kMagic, kVersion, 0, 0, kLongestPacketBytes, kRawIpLinkType}); }
 
 std::string PcapEncoder::record(const FrameEvent& event) {
   const Origin origin = event.origin.value_or(Origin{});

@@ -12,8 +12,8 @@ namespace {
 
 using std::chrono::milliseconds;
 
-/// The longest frame takes under 3 s, and its event may wait for as long a frame on another channel, and then 15 s for
-/// the end of an episode.
+/// The longest frame takes under 3 s. Its event may wait for an equally long frame on another channel, and then 15 s
+/// for the end of an episode.
 constexpr int kKeptS = 28;
 /// A clip keeps the tones, and the harmonics that show clipping.
 constexpr int kMinClipRateHz = 16000;
@@ -55,7 +55,7 @@ std::vector<int> ClipCutter::channels() const {
 }
 
 void ClipCutter::push(std::span<const float> interleaved) {
-  // Old samples go in batches, so that few are moved.
+  // Old samples are erased in batches, to reduce copying.
   const std::int64_t kept = std::int64_t{kKeptS} * format_.sample_rate_hz;
   const std::int64_t dropped = 2 * (end_ - first_) > 3 * kept ? end_ - first_ - kept : 0;
   for (auto& [channel, tape] : tapes_) {

@@ -57,7 +57,7 @@ void LiveRecords::finish(const std::optional<Ending>& ending) {
 
 Ending LiveRecords::sum_up() const {
   Ending ending = tally_.sum_up(now_.moved_to({}), now_);
-  if (is_filtered_) ending.doubts.emplace_back("Nothing can be said here of what the filter leaves out.");
+  if (is_filtered_) ending.doubts.emplace_back("This page does not cover what the filter excludes.");
   return ending;
 }
 

@@ -13,7 +13,7 @@ namespace {
 /// More kinds than this would not fit a report anyway.
 constexpr std::size_t kMaxKinds = 4096;
 
-/// In this order, any first part of 0, 1, 2 and so on is spread evenly among them all.
+/// Sorting by the reversed bits spreads any prefix evenly over the whole sequence.
 std::uint32_t with_bits_reversed(std::uint32_t count) {
   std::uint32_t reversed = 0;
   for (int bit = 0; bit < 32; ++bit, count >>= 1U) reversed = reversed << 1U | (count & 1U);
@@ -45,7 +45,7 @@ Rank Ranker::rank(const Event& event, bool is_notable) {
     return {is_grave ? Rank::kAlarm : Rank::kEpisode, with_bits_reversed(id), ++events_};
   }
   const Rank::Tier tier = std::min(tier_of(*frame), is_notable ? Rank::kFirstOfItsKind : Rank::kOther);
-  // A reply goes with its request, or else every other frame might mean requests alone.
+  // A reply gets its request's rank. Otherwise, keeping every second frame might keep only requests.
   if (tier != Rank::kOther || !frame->message.request) ++counts_.at(tier);
   return {tier, with_bits_reversed(counts_.at(tier)), ++events_};
 }

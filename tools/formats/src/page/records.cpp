@@ -133,7 +133,7 @@ void write_frame_record(JsonWriter& json, const FrameEvent& event) {
   json.key("places").array([&] {
     for (const stack::Value& field : message.fields) write_place(json, field);
     for (stack::Value field : message.supporting) {
-      // Reserved bytes are all remarked on as undocumented, which their name says better.
+      // Drops the remark "undocumented" from reserved bytes, since their name already explains them.
       if (std::holds_alternative<std::string>(field.value)) field.text.clear();
       write_place(json, field);
     }
@@ -236,7 +236,7 @@ std::string rules_record(const RuleResults& results) {
 
 std::string clock_record(Time time, std::optional<Date> date) {
   return record("clock", [&](JsonWriter& json) {
-    // The date is written to a millisecond, so the time is that of its start.
+    // The date is written in whole milliseconds, so move the time back to the start of that millisecond.
     if (date) time -= *date - std::chrono::floor<std::chrono::milliseconds>(*date);
     json.key("time").fixed(to_seconds(time), kPageTimeDecimals);
     if (date) json.key("utc").string(utc_text(*date));

@@ -13,14 +13,14 @@ using namespace std::chrono_literals;
 /// An hour of a busy loop. A page that cannot hold all its frames keeps fewer, and so opens sooner.
 constexpr std::size_t kMaxEventBytes = 21'000'000;
 constexpr std::size_t kChosenEventBytes = 12'000'000;
-/// Waveforms get what the rest leaves of this, within the two limits below.
+/// Waveforms get the part of this size that other records do not use, within the two limits below.
 constexpr std::int64_t kReportBytes = 20'000'000;
 constexpr std::int64_t kMinWaveformBytes = 1'000'000;
 constexpr std::int64_t kMaxWaveformBytes = 10'000'000;
 
-/// On either side of an episode's event. It is a round of three detectors and more.
+/// On each side of an episode's event. This covers more than one polling round of three detectors.
 constexpr int kFramesNearEpisode = 24;
-/// Of those, the last few before it are the ones that caused it.
+/// The last few frames before the event are the ones that caused it.
 constexpr int kWaveformsNearEpisode = 4;
 constexpr auto kDateTolerance = 500ms;
 
@@ -104,7 +104,7 @@ void ReportWriter::finish(const Ending& ending, std::vector<std::string> notes) 
   }
   if (!events_.has_all(Rank::kEpisode)) {
     notes.emplace_back(
-        "There are more episodes than a page can hold, so it lacks some: choose a stretch with --from and --to.");
+        "There are more episodes than a page can hold, so some are missing: choose a time range with --from and --to.");
   }
   const auto events = events_.records();
   for (const auto& [place, record] : events) write_record(record);

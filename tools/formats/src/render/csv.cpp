@@ -6,8 +6,8 @@
 
 #include "analysis/words.hpp"
 #include "formats/renderer.hpp"
+#include "render/escape.hpp"
 #include "stack/strings.hpp"
-#include "text/escape.hpp"
 
 namespace hartwave {
 namespace {
@@ -81,7 +81,7 @@ void set_meaning(Row& row, const stack::Message& message, bool is_own) {
   std::vector<std::string> fields;
   for (const stack::Value& field : message.fields) {
     fields.push_back(field.name + '=' + stack::to_text(field));
-    // The reading has a column of its own, so that it can be charted. Another loop's must stay out of that.
+    // The reading has its own column, so that it can be charted. Readings from another loop (crosstalk) are excluded.
     if (const auto* const number = std::get_if<double>(&field.value);
         is_own && number != nullptr && field.name == "pv") {
       row.set_number("pv", *number);

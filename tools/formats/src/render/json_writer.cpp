@@ -7,7 +7,7 @@
 #include <cmath>
 #include <utility>
 
-#include "text/escape.hpp"
+#include "render/escape.hpp"
 
 namespace hartwave {
 

@@ -8,7 +8,9 @@
 
 namespace hartwave {
 
-/// Appends JSON to a string, and supplies the commas. It builds no tree, which would cost as much as the receiver.
+/// Appends JSON to a string, and supplies the commas. Two libraries were tried. nlohmann-json builds a tree, which
+/// takes 8 µs for an event: 6 % of the time to decode a healthy loop. RapidJSON's Writer passes on DEL, the C1 controls
+/// and invalid UTF-8, which a device's tag could then send to a terminal.
 class JsonWriter {
  public:
   explicit JsonWriter(std::string& out) : out_(out) {}
@@ -19,7 +21,7 @@ class JsonWriter {
   void string(std::string_view text);
   void strings(const std::vector<std::string>& texts);
   void integer(std::int64_t number);
-  /// Nothing is null.
+  /// Writes null for an empty value.
   void boolean(std::optional<bool> value);
   /// The shortest digits that give the number back, always as a float. One that is not finite is null.
   void real(double number);

@@ -34,7 +34,7 @@ std::vector<std::string> field_phrases(const stack::Message& message) {
     return {stack::to_text(fields.front())};
   std::vector<std::string> phrases;
   for (const stack::Value& field : fields) {
-    // Beside a field that is missing, it matters which ones were there and clear.
+    // If a field is missing, also show the fields with no flag set, so that the reader sees which were received.
     if (field.flags && field.flags->empty() && message.missing.empty()) continue;
     if (!phrases.empty()) phrases.back() += ';';
     phrases.push_back(labelled(field));
@@ -121,7 +121,7 @@ std::vector<std::string> gist_of(const FrameEvent& event, bool with_fields) {
     return cause.empty() ? std::vector{head} : std::vector{head, '(' + cause + ')'};
   }
 
-  // A doubt about the values comes before them, where it cannot be missed.
+  // Warnings about the values come before the values, so that they cannot be missed.
   std::vector<std::string> phrases = doubts_of(event);
   std::ranges::move(content_of(event.message, with_fields), std::back_inserter(phrases));
   if (!phrases.empty() && phrases.back().ends_with("):")) phrases.back().pop_back();

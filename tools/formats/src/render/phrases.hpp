@@ -21,7 +21,7 @@ namespace hartwave {
 /// Who speaks to whom: "primary → SD-1 GD-204".
 [[nodiscard]] std::string route_of(const stack::Message& message);
 
-/// What the frame says, in phrases that are best kept each on one line. `with_fields` off leaves them to details_of.
+/// What the frame says, as phrases that should not be split across lines. Without `with_fields`, omits the fields.
 [[nodiscard]] std::vector<std::string> gist_of(const FrameEvent& event, bool with_fields);
 
 /// Every field and measurement, one to a line.

@@ -28,7 +28,7 @@ std::string as_unknown_state(std::string json) {
     json.replace(at, kNoAlarm.size(), R"(,"alarm":null)");
   // The text is the last member.
   if (const std::size_t at = json.rfind(kText); at != std::string::npos)
-    json.replace(at + kText.size(), std::string::npos, R"(What was last known of it has run out."})");
+    json.replace(at + kText.size(), std::string::npos, R"(The last known state of the device has expired."})");
   return json;
 }
 
@@ -41,7 +41,7 @@ void RetainedStates::add(const Event& event) {
 void RetainedStates::stop(const Origin& now) {
   codes_[{kEveryChannel, std::nullopt}] = {{0, std::string{episode::kNotListening}}};
   for (auto& [place, device] : devices_) {
-    // Bad news stands, and its time of expiry shows how old it is.
+    // Abnormal states are kept, and their expiry time shows how old they are.
     if (device.state && device.state->code <= DeviceState::Code::kAnswering)
       add_state(after_listening(*device.state, now));
   }

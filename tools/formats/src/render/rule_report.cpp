@@ -12,20 +12,20 @@
 namespace hartwave {
 namespace {
 
-constexpr std::size_t kVerdictWidth = 10;
+constexpr std::size_t kVerdictWidth = 12;
 constexpr std::size_t kCodeWidth = 21;
 
 std::string text_of(const RuleResult& result) {
   const Rule& rule = *result.rule;
   if (result.broken > 0) {
-    return fmt::format("{} Seen: {}, in {} of {}. Limit: {}.", rule.statement, result.measured, result.broken,
+    return fmt::format("{} Measured: {}, in {} of {}. Limit: {}.", rule.statement, result.measured, result.broken,
                        result.seen, rule.limit);
   }
   if (result.measured.empty()) return std::string{rule.statement};
   if (!rule.is_judged())
-    return fmt::format("{} Seen: {}. Not judged, since no source confirms the limit of {}.", rule.statement,
+    return fmt::format("{} Measured: {}. Not tested, because the limit of {} is unverified.", rule.statement,
                        result.measured, rule.limit);
-  return fmt::format("{} Seen: {}. Limit: {}.", rule.statement, result.measured, rule.limit);
+  return fmt::format("{} Measured: {}. Limit: {}.", rule.statement, result.measured, rule.limit);
 }
 
 std::string time_text(const Origin& origin, const TextStyle& style) {
@@ -33,13 +33,13 @@ std::string time_text(const Origin& origin, const TextStyle& style) {
 }
 
 std::string evidence_text(const RuleResult::Evidence& first, const TextStyle& style) {
-  return fmt::format("The first{}: {}", first.origin ? ", at " + time_text(*first.origin, style) : "",
+  return fmt::format("First failure{}: {}", first.origin ? ", at " + time_text(*first.origin, style) : "",
                      first.bytes.empty() ? "no byte could be read" : to_hex(first.bytes, " "));
 }
 
 std::string measurement_text(const RuleResult& result) {
-  return fmt::format("{} ({}: {})", result.measured,
-                     result.rule->is_judged() ? "limit" : "not judged against the recalled limit", result.rule->limit);
+  return fmt::format("{} ({}: {})", result.measured, result.rule->is_judged() ? "limit" : "unverified limit",
+                     result.rule->limit);
 }
 
 void append_talker(const TalkerResults& talker, const TextStyle& style, std::string& out) {
@@ -53,7 +53,7 @@ void append_talker(const TalkerResults& talker, const TextStyle& style, std::str
   };
   for (const RuleResult& result : talker.rules) {
     if (!result.first_broken) continue;
-    append("broken", result.rule->code, text_of(result));
+    append("fail", result.rule->code, text_of(result));
     append("", " ", evidence_text(*result.first_broken, style));
   }
   for (const RuleVerdict verdict : {RuleVerdict::kKept, RuleVerdict::kNotSeen}) {
@@ -64,10 +64,10 @@ void append_talker(const TalkerResults& talker, const TextStyle& style, std::str
       if (result.measured.empty()) {
         bare_codes.emplace_back(rule.code);
       } else {
-        append(result.seen > 0 ? "kept" : "shown", rule.code, measurement_text(result));
+        append(result.seen > 0 ? "pass" : "not tested", rule.code, measurement_text(result));
       }
     }
-    if (!bare_codes.empty()) append(name_of(verdict), "", join(bare_codes, ", "));
+    if (!bare_codes.empty()) append(verdict == RuleVerdict::kKept ? "pass" : "not tested", "", join(bare_codes, ", "));
   }
 }
 
@@ -96,15 +96,15 @@ void write_rule(JsonWriter& json, const TalkerResults& talker, const RuleResult&
 
 std::vector<std::string> rules_summary(const RuleResults& results) {
   const std::int64_t broken = results.count(RuleVerdict::kBroken);
-  std::vector<std::string> lines{fmt::format("{} broken, {} kept and {} not seen.", broken,
+  std::vector<std::string> lines{fmt::format("{} failed, {} passed and {} not tested.", broken,
                                              results.count(RuleVerdict::kKept), results.count(RuleVerdict::kNotSeen))};
   if (results.frames_not_judged > 0) {
     lines.push_back(
-        fmt::format("Not judged: {} that noise may have damaged, or whose sender is not known. `hartwave decode` looks "
+        fmt::format("Not tested: {} that noise may have damaged, or whose sender is not known. `hartwave decode` looks "
                     "for the cause.",
                     counted(results.frames_not_judged, "frame", "frames")));
   }
-  if (results.is_clipped) lines.emplace_back("The input clips, so the waveform was not judged. Turn the gain down.");
+  if (results.is_clipped) lines.emplace_back("The input clips, so the waveform was not tested. Turn the gain down.");
   if (results.unanswered_requests > 0) {
     lines.push_back(
         fmt::format("No valid reply was heard to {}.", counted(results.unanswered_requests, "request", "requests")));
@@ -141,14 +141,16 @@ std::string rules_page() {
   std::string page =
       "# The rules of `check`\n\n"
       "This page is the output of `hartwave check --rules`. [Checking a device](checking.md) says how to use them.\n\n"
-      "The rules come from public sources, and not from the HART specification, so keeping them is not conformance.\n"
-      "A limit that is only recalled is shown beside the measurement, and never judged.\n\n"
-      "| Code | Of | Rule | Limit | Source |\n|---|---|---|---|---|\n";
+      "The rules come from public sources, and not from the HART specification, so passing them does not prove "
+      "conformance.\n"
+      "An unverified limit is shown beside the measurement, but the rule is not tested.\n\n"
+      "| Code | Applies to | Rule | Limit | Source |\n|---|---|---|---|---|\n";
   for (const Rule& rule : all_rules()) {
     const std::string source =
         !rule.is_judged()
-            ? "Recalled, and not judged"
-            : fmt::format("{}: {}", rule.evidence == Rule::Evidence::kOneSource ? "One" : "Several", rule.source);
+            ? "Unverified, so not tested"
+            : fmt::format("{}: {}", rule.evidence == Rule::Evidence::kOneSource ? "One source" : "Several sources",
+                          rule.source);
     page += fmt::format("| `{}` | {} | {} | {} | {} |\n", rule.code, kWhose.at(static_cast<std::size_t>(rule.of)),
                         rule.statement, rule.limit, source);
   }

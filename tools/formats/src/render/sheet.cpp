@@ -15,7 +15,7 @@ class SheetRenderer : public Renderer {
     const stack::Message& message = event.message;
     if (!has_heading_) out += facts_of(message.device) + '\n';
     has_heading_ = true;
-    // Every reply carries the status, so only news of it is shown. One in doubt is not to be shown as all-clear.
+    // Every reply carries the status, so only changes are shown. A doubtful status must not be shown as all-clear.
     const bool has_status = message.status && !message.status->is_communication_error() &&
                             (message.problems.empty() || !message.device_status.empty());
     if (has_status && device_status_ != message.device_status) {

@@ -87,7 +87,7 @@ std::string Summary::text(const Ending& ending, const TextStyle& style) const {
   } else if (left_out > 0) {
     text += fmt::format("{}{}, but none matches the filter.\n", frames(left_out), length);
   } else if (ending.lacks_frames) {
-    text += "The frames of that time have been dropped.\n";
+    text += "The frames from that period have been deleted.\n";
   } else {
     text += fmt::format("No HART frames{}.\n", length);
   }

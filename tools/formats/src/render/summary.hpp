@@ -27,7 +27,7 @@ class EpisodeList {
   explicit EpisodeList(std::size_t most_of_a_code) : most_of_a_code_(most_of_a_code) {}
 
   void add(const Episode& episode);
-  /// Another line among them.
+  /// Adds a line that is not an episode.
   void add(const Origin& origin, std::string line);
   [[nodiscard]] bool empty() const { return counts_.empty(); }
   [[nodiscard]] std::string text(const TextStyle& style, const std::string& indent) const;

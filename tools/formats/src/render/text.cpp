@@ -53,7 +53,7 @@ class TextRenderer : public Renderer {
   void episode(const Episode& episode, std::string& out) override {
     summary_.count(episode);
     states_.add(episode);
-    // The summary follows at once, and has those that are open.
+    // Open episodes are listed in the summary, which follows immediately.
     if (episode.text == last_finding_ || (episode.state == Episode::State::kOpen && !style_.is_brief)) return;
     const std::string margin = margin_of(episode.origin, style_);
     append_folded(out, margin + "* ", {episode.code + (episode.end ? " ends: " : ": ") + episode.text},

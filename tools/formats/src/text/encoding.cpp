@@ -1,48 +1,49 @@
 #include "formats/encoding.hpp"
 
-#include <algorithm>
-#include <array>
-
-#include "stack/byte_order.hpp"
-#include "stack/strings.hpp"
+#include <rapidjson/encodedstream.h>
+#include <rapidjson/stringbuffer.h>
 
 namespace hartwave {
+namespace {
 
-using namespace std::string_view_literals;
+/// A block from the middle of a text, for RapidJSON. Past its end it gives zeros, and goes on counting.
+struct TextBlock {
+  using Ch = char;
+  // NOLINTBEGIN(readability-identifier-naming)
+  char Take() { return at++ < bytes.size() ? bytes[at - 1] : '\0'; }
+  static const char* Peek4() { return nullptr; }  // So the encoding is not detected again.
+  // NOLINTEND(readability-identifier-naming)
+
+  std::string_view bytes;
+  std::size_t at = 0;
+};
+
+}  // namespace
 
 Encoding encoding_of(std::string_view beginning) {
-  if (beginning.starts_with("\xFF\xFE\0\0"sv)) return {4, false};
-  if (beginning.starts_with("\0\0\xFE\xFF"sv)) return {4, true};
-  if (beginning.starts_with("\xFF\xFE")) return {2, false};
-  if (beginning.starts_with("\xFE\xFF")) return {2, true};
-  beginning = beginning.substr(0, kBytesThatShowEncoding);
-  std::array<std::size_t, 2> zeros{};
-  for (std::size_t at = 0; at < beginning.size(); ++at) zeros.at(at % 2) += beginning[at] == 0 ? 1 : 0;
-  if (std::max(zeros[0], zeros[1]) <= beginning.size() / 4) return {};
-  return {2, zeros[0] > zeros[1]};
+  rapidjson::MemoryStream bytes{beginning.data(), beginning.size()};
+  return static_cast<Encoding>(rapidjson::AutoUTFInputStream<unsigned, rapidjson::MemoryStream>{bytes}.GetType());
 }
 
 std::size_t append_as_utf8(std::string& text, std::string_view bytes, Encoding encoding) {
-  const std::size_t size = encoding.unit_bytes;
-  if (size == 1) {
+  const auto type = static_cast<rapidjson::UTFType>(encoding);
+  if (type == rapidjson::kUTF8) {
     text += bytes;
     return bytes.size();
   }
-  const auto unit_at = [&](std::size_t at) -> char32_t {
-    return read_unsigned(bytes.substr(at, size), encoding.is_big_endian);
-  };
-  std::size_t at = 0;
-  for (; at + size <= bytes.size(); at += size) {
-    char32_t character = unit_at(at);
-    if (character >> 10U == 0xD800U >> 10U) {  // The first half of a surrogate pair.
-      if (at + 2 * size > bytes.size()) break;
-      if (unit_at(at + size) >> 10U == 0xDC00U >> 10U)
-        character = 0x10000 + ((character & 0x3FFU) << 10U | (unit_at(at += size) & 0x3FFU));
+  TextBlock block{bytes};
+  rapidjson::AutoUTFInputStream<unsigned, TextBlock> in{block, type};
+  const std::size_t read_ahead = block.at;
+  rapidjson::StringBuffer out;
+  for (std::size_t done = 0;; done = block.at - read_ahead) {
+    unsigned character = 0;
+    const bool is_valid = rapidjson::AutoUTF<unsigned>::Decode(in, &character);
+    if (block.at - read_ahead > bytes.size()) {
+      text.append(out.GetString(), out.GetSize());
+      return done;
     }
-    const bool is_valid = character <= 0x10FFFF && character >> 11U != 0xD800U >> 11U;
-    append_utf8(text, is_valid ? character : U'\uFFFD');
+    rapidjson::UTF8<>::Encode(out, is_valid ? character : U'\uFFFD');
   }
-  return at;
 }
 
 std::string normalise_text(std::string_view bytes) {

@@ -13,7 +13,7 @@ namespace {
 constexpr std::size_t kMaxQuotedBytes = 40;
 
 bool is_separator(char32_t character) {
-  // Text copied from a document has the last ones: other blanks, dashes and quotes.
+  // The last entries are the Unicode blanks, dashes and quotes found in text copied from documents.
   constexpr std::u32string_view kSeparators =
       U" \t\n\r,;:-()[]{}<>|'\"\u00A0\u2009\u200B\u202F\u2011\u2013\u2018\u2019\u201C\u201D";
   return kSeparators.find(character) != std::u32string_view::npos;

@@ -31,8 +31,9 @@ double parse_seconds(std::string_view text, double lowest_s, double highest_s) {
   constexpr std::array<std::pair<std::string_view, double>, 7> kUnits{
       {{"ms", 1e-3}, {"s", 1}, {"m", 60}, {"min", 60}, {"h", 3600}, {"d", 86400}, {"w", 7 * 86400}}};
   const auto refusal = [&] {
-    return Failure(fmt::format("expected a number from {} to {} seconds, or such as 90s, 10m, 2h or 7d, not \"{}\"",
-                               lowest_s, highest_s, text));
+    return Failure(
+        fmt::format("expected a number from {} to {} seconds, or a duration such as 90s, 10m, 2h or 7d, not \"{}\"",
+                    lowest_s, highest_s, text));
   };
   if (text.empty() || !is_ascii_letter(text.back()) || text.find_first_of("xX") != std::string_view::npos) try {
       return parse_number(text, lowest_s, highest_s);
@@ -124,7 +125,7 @@ void parse_numbers(std::string_view text, std::string_view form, std::size_t lea
 }
 
 void require_rising(double lowest_hz, double highest_hz) {
-  if (lowest_hz > highest_hz) throw Failure("the lower frequency comes first");
+  if (lowest_hz > highest_hz) throw Failure("give the lower frequency first");
 }
 
 }  // namespace
@@ -148,7 +149,7 @@ dsp::PulseTrain parse_pulses(std::string_view text) {
   parse_numbers(text, "PER_SECOND:DB[:MICROSECONDS[:RING_HZ]], as in 300:20", 2,
                 {{&pulses.per_s, 1, 1e4}, level(pulses.level_db), {&width_us, 1, 1e5}, frequency(pulses.ring_hz)});
   pulses.width_s = width_us * 1e-6;
-  if (pulses.width_s * pulses.per_s >= 1) throw Failure("a pulse must be shorter than the time from one to the next");
+  if (pulses.width_s * pulses.per_s >= 1) throw Failure("a pulse must be shorter than the pulse period");
   return pulses;
 }
 

@@ -11,7 +11,7 @@ class CaptureBuffer {
  public:
   CaptureBuffer(int channels, std::size_t capacity_samples);
 
-  /// For the callback. `overflowed` is the driver's word that it lost samples before these.
+  /// For the callback. `overflowed` means that the driver lost samples before these.
   void put(std::span<const float> interleaved, bool overflowed);
 
   /// For the reader. Never waits, so the block may be empty. It stays valid until the next call.
@@ -27,13 +27,13 @@ class CaptureBuffer {
   Ring<float> samples_;
   Ring<Dropout> dropouts_;
 
-  // The callback's own.
+  // Used only by the callback.
   const std::vector<float> silence_;
   std::int64_t next_sample_ = 0;
   std::size_t silence_owed_ = 0;
   Dropout open_dropout_;
 
-  // The reader's own.
+  // Used only by the reader.
   std::vector<float> block_;
 };
 

@@ -17,7 +17,7 @@ struct CardInputOptions {
 };
 
 /// A sound card's input, which ends after its duration or when asked to stop. It opens no output.
-/// If the card stalls or goes, it tells the user, waits for it, and puts silence in place of what was missed.
+/// If the card stalls or is unplugged, this tells the user, waits for the card, and fills the gap with silence.
 class CardInput : public AudioSource {
  public:
   /// Starts capturing the card's first `channels` channels. Throws Failure.
@@ -25,7 +25,7 @@ class CardInput : public AudioSource {
 
   [[nodiscard]] AudioFormat format() const override { return format_; }
   [[nodiscard]] bool is_live() const override { return true; }
-  /// Throws Failure in place of the end, if the card is missing then.
+  /// If the card is missing when the input ends, throws Failure instead of returning the end.
   [[nodiscard]] AudioBlock read() override;
 
   [[nodiscard]] const std::string& card_name() const { return card_name_; }

@@ -11,7 +11,7 @@
 
 namespace hartwave {
 
-/// The mark of audio that was not heard, and so can be made again.
+/// Marks audio that was synthesised rather than recorded, and so can be regenerated.
 constexpr std::string_view kSynthesisedMark = "hartwave, synthesised";
 
 /// Writes 16-bit audio: FLAC if the name ends in .flac, and otherwise WAV. The file is kept playable as it grows, so a
@@ -31,7 +31,7 @@ class FileWriter : public AudioSink {
  private:
   void open_encoder();
   std::size_t store(const void* bytes, std::size_t size);
-  /// Hands all that was written to the system, and then lets the header count it.
+  /// Flushes the samples to the system, and then updates the length in the header.
   void save();
   void note_error();
   void check() const;
@@ -41,7 +41,7 @@ class FileWriter : public AudioSink {
   std::optional<Date> start_;
   bool is_flac_;
   bool has_room_to_grow_;
-  bool is_stream_ = false;             ///< It cannot go back to its header.
+  bool is_stream_ = false;             ///< The output cannot seek back to the header.
   int error_ = 0;                      ///< The first errno. libsndfile's FLAC encoder passes none on.
   std::uint64_t samples_written_ = 0;  ///< Of all channels together.
   std::uint64_t samples_saved_ = 0;

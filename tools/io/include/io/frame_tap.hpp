@@ -8,19 +8,19 @@
 
 namespace hartwave {
 
-/// Listens through a hardware modem, to which it never sends, or to what a HART-IP server publishes. If that way
-/// breaks, it tells the user, and tries again until it is back.
+/// Listens through a hardware modem (without ever sending), or to what a HART-IP server publishes. If the connection
+/// fails, tells the user and keeps trying to reconnect.
 class FrameTap {
  public:
   /// The place must be `serial:` or `hart-ip:`. Throws Failure if it cannot be opened.
   FrameTap(LoopOptions loop, const AnalysisOptions& analysis, const stack::Catalog& catalog, EventSink sink);
 
-  /// Listens for a moment.
-  void step();
-  [[nodiscard]] Time elapsed() const { return clock_.now(); }
+  void end_after(Duration length) { end_ = clock_.now() + length; }
+  /// Listens for a moment. Returns false once the time is over, or the user has asked to stop.
+  bool step();
   /// All events before this have been given.
   [[nodiscard]] Origin now() { return analyser_.monitor().now(); }
-  /// Why the way is broken, if it is.
+  /// Why the connection is down, if it is.
   [[nodiscard]] const std::optional<std::string>& loss() const { return loss_; }
   [[nodiscard]] Ending finish();
 
@@ -40,6 +40,7 @@ class FrameTap {
   std::optional<std::string> loss_;
   Time listened_until_;
   Time next_try_;
+  Time end_ = Time::max();
 };
 
 }  // namespace hartwave

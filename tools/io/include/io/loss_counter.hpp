@@ -9,7 +9,7 @@
 namespace hartwave {
 
 /// Finds lost input by counting samples against the clock, for a driver that never reports an overflow.
-/// Samples that are only late catch up, so it goes by the least delay in each second.
+/// Samples that are only late catch up again, so this uses the smallest delay in each second.
 class LossCounter {
  public:
   /// Returns whether samples were lost in the last two seconds.

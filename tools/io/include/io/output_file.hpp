@@ -10,18 +10,19 @@
 
 namespace hartwave {
 
-/// Whether it is a database of SQLite's, as a journal is.
+/// Whether the file is an SQLite database, as a journal is.
 [[nodiscard]] bool may_be_journal(const std::string& path);
 
-/// The one way to open an output, so that none destroys a file. A journal in its place is refused. Any other file is
-/// kept under the first free name, as "tap.1.wav", unless it can be made again or equals the new one.
+/// All outputs are opened through this class, so that no file is destroyed. It refuses to overwrite a journal. Any
+/// other existing file is renamed to the first free name, such as "tap.1.wav", unless it can be regenerated or equals
+/// the new file.
 /// Standard output, a pipe and a device are simply written to. Each call throws Failure.
 class OutputFile {
  public:
   struct Options {
-    /// A file with this text near its beginning can be made again.
+    /// A file with this text near its beginning can be regenerated, so it may be overwritten.
     std::string_view mark;
-    /// It has its name from the start, so that it can be read as it grows. Otherwise only finish() gives it that.
+    /// The file has its final name from the start, so it can be read as it grows. Otherwise finish() renames it.
     bool is_live = false;
     Callbacks callbacks;
   };
@@ -34,13 +35,13 @@ class OutputFile {
   /// Null once it is finished.
   [[nodiscard]] std::FILE* stream() const { return file_.get(); }
   [[nodiscard]] bool is_standard_output() const { return file_.get() == stdout; }
-  /// Where it is written until it is whole, or empty. That file is removed if it never is.
+  /// The temporary path used until the file is complete, or empty. An unfinished temporary file is removed.
   [[nodiscard]] std::string draft_path() const { return draft_ ? draft_->string() : ""; }
 
   void write(std::string_view bytes);
   void flush();
   void finish();
-  /// For work that broke off: an earlier file keeps its name, and this one takes a free one.
+  /// For interrupted work: the existing file keeps its name, and the new file gets a free name.
   void finish_beside_earlier();
 
   [[noreturn]] void fail(const std::string& cause) const;

@@ -6,7 +6,7 @@
 
 namespace hartwave {
 
-/// Every name here is in UTF-8. Given one as a plain string, MinGW's library takes each byte for a letter.
+/// All names are UTF-8. Given a plain string, MinGW's library would treat each byte as one character.
 [[nodiscard]] inline std::filesystem::path path_of(std::string_view name) {
   return std::u8string{name.begin(), name.end()};
 }

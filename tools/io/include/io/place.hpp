@@ -5,16 +5,9 @@
 #include <vector>
 
 #include "formats/endpoint.hpp"
+#include "master/device_rack.hpp"
 
 namespace hartwave {
-
-/// NAME[@ADDRESS]
-struct DeviceName {
-  std::string profile;
-  unsigned polling_address = 0;
-
-  [[nodiscard]] std::string text() const { return profile + '@' + std::to_string(polling_address); }
-};
 
 struct AudioPlace {
   std::string card;  ///< As choose_sound_cards takes it.
@@ -31,7 +24,7 @@ struct HartIpPlace {
 
   /// What the user must agree to before a session is opened. Empty for a server on this computer.
   [[nodiscard]] std::string risk() const;
-  [[nodiscard]] std::string refusal() const { return risk() + ": give --insecure to connect all the same"; }
+  [[nodiscard]] std::string refusal() const { return risk() + ": give --insecure to connect anyway"; }
 };
 struct SimPlace {
   std::vector<DeviceName> devices;

@@ -13,7 +13,7 @@ constexpr const char* kStandardStream = "-";
 
 [[nodiscard]] std::string host_name();
 
-/// Whether files that this user makes beside it would be its owner's too.
+/// Whether files that this user creates next to `path` would belong to the owner of `path`.
 [[nodiscard]] bool is_own_file(const std::string& path);
 [[nodiscard]] bool may_write(const std::string& path);
 
@@ -22,7 +22,7 @@ constexpr const char* kStandardStream = "-";
 /// Waits until what was flushed would outlast a power cut. Sets errno if it fails.
 [[nodiscard]] bool store_on_disk(std::FILE* stream);
 
-/// Discards what is written to standard error while it lives, for other libraries that chatter there. It may be nested.
+/// While it exists, discards output to standard error, to silence other libraries. It may be nested.
 class MutedStandardError {
  public:
   MutedStandardError();

@@ -19,7 +19,7 @@ class Port {
   /// At a standard rate from 1200 to 115200 bit/s. A byte with a parity or framing error is left out.
   [[nodiscard]] static Port serial(const std::string& path, unsigned baud, dsp::Framing framing);
 
-  /// With `outlasts_peers`, a named pipe stays open while programs come and go at its other end.
+  /// With `outlasts_peers`, a named pipe stays open when the program at its other end closes it.
   [[nodiscard]] static Port input(const std::string& path, bool outlasts_peers);
   /// Nothing while it is a named pipe that no program reads yet.
   [[nodiscard]] static std::optional<Port> output(const std::string& path, bool outlasts_peers);
@@ -45,7 +45,7 @@ class Port {
  private:
   Port(int descriptor, std::string name);
   [[nodiscard]] static Port open_serial(const std::string& path, unsigned baud, dsp::Framing framing, bool is_modem);
-  /// With no cause, it has merely ended.
+  /// An empty cause means a normal end of input.
   [[noreturn]] void fail_as_gone(const std::string& cause) const;
 
   /// For a system whose driver does not mark bytes with errors itself.

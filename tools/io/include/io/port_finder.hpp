@@ -5,13 +5,13 @@
 
 namespace hartwave {
 
-/// Finds a serial port again after it was unplugged. By then its path may be another adapter's, on another loop.
+/// Finds a serial port again after it was unplugged. By then its path may belong to another adapter, on another loop.
 class PortFinder {
  public:
   /// Notes which hardware is at the path now. `root` stands for "/".
   explicit PortFinder(std::string path, std::filesystem::path root = "/");
 
-  /// Where the same adapter is, in the same socket. If the system told nothing of its hardware, that is the first path.
+  /// The present path of the same adapter in the same socket, or the original path if the hardware is unknown.
   /// Throws Failure if it is not there.
   [[nodiscard]] std::string path() const;
 

@@ -7,12 +7,12 @@
 
 #include "io/platform.hpp"
 
-// What only a program may do with its process: its standard streams and its signals. So these are built into the
-// program, and not into the library.
+// Functions that change the process's standard streams and signals. A library must not do that, so they are built into
+// the program only.
 
 namespace hartwave {
 
-/// Makes them carry bytes as they are, and a closed pipe an error like any other.
+/// Makes the streams binary, and makes a closed pipe an ordinary write error.
 void prepare_standard_streams();
 
 /// In characters. 0 if standard output is not a terminal.
@@ -24,15 +24,15 @@ void prepare_standard_streams();
 /// Whether writing to `output` would overwrite `input`, by whatever names. Either may be kStandardStream.
 [[nodiscard]] bool is_same_file(const std::string& input, const std::string& output);
 
-/// Has Ctrl-C or a termination request remove this file, if it ends the program. Replaces the last such call.
+/// Removes this file if Ctrl-C or a termination request ends the program. Replaces any earlier call.
 void remove_if_stopped(const std::string& path);
 /// From now on the first Ctrl-C or termination request only sets stop_requested(). A later one ends the program.
 void catch_stop_requests();
 [[nodiscard]] bool stop_requested();
 
-/// Standard error, by a way that is never muted. All that the program tells the user goes here.
+/// A handle to standard error that is never muted. All messages for the user go here.
 [[nodiscard]] std::FILE* message_stream();
-/// Mutes standard error for good, since ALSA and JACK chatter there from the audio thread too.
+/// Mutes standard error permanently, because ALSA and JACK also print to it from the audio thread.
 void mute_sound_system();
 
 }  // namespace hartwave

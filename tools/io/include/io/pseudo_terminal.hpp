@@ -18,7 +18,7 @@ class PseudoTerminal {
 
   /// Some of what the other program has written. It is to be called often, since it also notices opens and closes.
   [[nodiscard]] Bytes read();
-  /// The bytes are lost if nobody has the port open, or if too much lies unread.
+  /// The bytes are lost if nobody has the port open, or if too much data is still unread.
   void write(ByteView bytes) const;
   /// Whether a program had the port open at the last read.
   [[nodiscard]] bool is_open() const { return is_open_; }

@@ -5,14 +5,14 @@
 #include <string_view>
 #include <vector>
 
-#include "formats/hex_log.hpp"
 #include "hartwave/io/decoder.hpp"
+#include "logs/hex_log.hpp"
 
 // From an input to the records of its report. Each throws Failure.
 namespace hartwave {
 
 struct ReportSinks {
-  /// Is not called at all for an input that fails at once. For one that breaks off, it gets a whole report first.
+  /// Not called if the input fails immediately. If the input fails later, it first receives a complete report.
   std::function<void(std::string_view)> records;
   EventSink events = [](const Event&) {};
   /// Is called after the last event, and may add to the ending's doubts before the page gets its verdict.

@@ -14,7 +14,7 @@ class Ring {
  public:
   explicit Ring(std::size_t capacity) : items_(capacity) {}
 
-  /// Either thread may ask. The other can only make the answer better for the one that asks.
+  /// Either thread may call these. The other thread can only add items (for a reader) or room (for a writer).
   [[nodiscard]] std::size_t size() const { return pushed_.load() - popped_.load(); }
   [[nodiscard]] std::size_t room() const { return items_.size() - size(); }
 

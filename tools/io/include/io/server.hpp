@@ -8,7 +8,7 @@
 
 namespace hartwave {
 
-/// A client, known by where it sends from.
+/// A client, identified by its source address.
 struct Peer {
   Transport transport = Transport::kTcp;
   std::string host;
@@ -17,7 +17,7 @@ struct Peer {
   auto operator<=>(const Peer&) const = default;  // NOLINT(modernize-use-nullptr): no pointer is in it
 };
 
-/// The way back to the clients. No call waits, and one about a client that has gone does nothing.
+/// Sends to the clients. No call blocks, and a call for a disconnected client does nothing.
 class Peers {
  public:
   virtual ~Peers() = default;
@@ -27,7 +27,7 @@ class Peers {
   virtual void disconnect(const Peer& peer) = 0;
 };
 
-/// Is given what clients do, only ever from within Server::serve_for().
+/// Receives client events, always from within Server::serve_for().
 class Service {
  public:
   virtual ~Service() = default;

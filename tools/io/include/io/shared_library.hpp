@@ -12,7 +12,7 @@ namespace hartwave {
   return {};
 }
 #else
-/// Loads the first of the files that this system has, for good. A name that starts with "$ORIGIN/" is in the running
+/// Loads the first of `files` that exists, and never unloads it. A name that starts with "$ORIGIN/" is in the running
 /// program's folder. Throws Failure.
 [[nodiscard]] FindFunction load_library(const std::string& name, const std::vector<std::string>& files);
 #endif

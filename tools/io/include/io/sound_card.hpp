@@ -17,7 +17,7 @@ struct SoundCard {
   int default_rate_hz = 0;
   bool is_default_input = false;
   bool is_default_output = false;
-  bool is_input_busy = false;  ///< Another program has it, so it shows no channels.
+  bool is_input_busy = false;  ///< In use by another program, so it shows no channels.
   bool is_output_busy = false;
   std::string socket;  ///< Where it is plugged in. Empty if the system does not say.
 
@@ -40,7 +40,7 @@ enum class Direction { kInput, kOutput };
 /// taken.
 class CardFinder {
  public:
-  /// `cards` are all that were there beside it.
+  /// `cards` lists all the cards that were present at the same time.
   CardFinder(SoundCard card, std::span<const SoundCard> cards);
 
   /// Null unless one of these is known to be the card.

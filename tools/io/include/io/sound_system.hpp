@@ -14,10 +14,10 @@ namespace hartwave {
 
 /// How long decoding or the recording's disk may stall before samples are lost.
 constexpr std::size_t kCardBufferS = 10;
-/// The callback may not signal a condition variable, which would take a lock, so waiting is polling.
+/// The callback cannot signal a condition variable, since that takes a lock. So waiting is done by polling.
 constexpr std::chrono::milliseconds kCardPollInterval{5};
 
-/// What asks this system's sound interface to leave a stream's samples as they are, or null.
+/// Platform settings that turn off the system's audio processing for a stream, or null.
 [[nodiscard]] void* plain_stream_settings();
 
 /// Keeps PortAudio open. It must outlive its streams.
@@ -34,7 +34,7 @@ class SoundSystem {
   std::vector<SoundCard> cards_;
 };
 
-/// A running input, output, or both on one clock. A card that dies never holds it up for more than some seconds.
+/// A running input, output, or both on one clock. A failed card never blocks it for more than a few seconds.
 class SoundStream {
  public:
   struct End {
@@ -63,7 +63,7 @@ class SoundStream {
   [[nodiscard]] double output_latency_s() const;
 
   void start(Callback callback);
-  /// False once the driver has given it up. A stream that merely stalls is still running.
+  /// False once the driver has stopped the stream. A stalled stream still counts as running.
   [[nodiscard]] bool is_running() const;
   /// Sleeps until the callback has made `ready` true. Throws Failure if the card stops calling back.
   void wait_until(const std::function<bool()>& ready) const;
@@ -73,7 +73,7 @@ class SoundStream {
  private:
   struct Relay;
 
-  /// What a PortAudio function returns for the stream, or nothing if it has not returned in time.
+  /// Calls a PortAudio function on the stream and returns its result, or nothing on a time-out.
   [[nodiscard]] std::optional<int> call_or_abandon(int (*function)(void*), std::chrono::seconds time_out);
   [[noreturn]] void fail_as_unplugged() const;
   void check(int error, const char* action) const;

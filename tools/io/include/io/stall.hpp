@@ -7,21 +7,21 @@
 namespace hartwave {
 
 /// Makes the silence that stands in for a stalled sound card, so that the sample clock stays true.
-/// A long stall is filled in parts as it goes on. That way, days of it never have to be made up at once.
+/// A long stall is filled in parts while it lasts, so that days of silence are never generated at once.
 class StallFiller {
  public:
   explicit StallFiller(AudioFormat format = {});
 
   /// The stall has cost this many samples so far.
   void go_on(std::int64_t lost_samples);
-  /// It cost this many in all. The next call is about another stall.
+  /// Ends the stall, which lost this many samples in total. The next call starts a new stall.
   void end(std::int64_t lost_samples);
 
   /// The next silence that is due, if any. The first block of each part has the dropout.
   [[nodiscard]] AudioBlock take(std::int64_t at_sample);
-  /// How much of this stall has become due, in samples.
+  /// How many samples of silence are due so far for this stall.
   [[nodiscard]] std::int64_t counted() const { return counted_; }
-  /// What was taken, of all stalls together.
+  /// The samples taken so far, for all stalls together.
   [[nodiscard]] std::int64_t total() const { return total_; }
 
  private:

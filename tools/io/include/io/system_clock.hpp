@@ -12,7 +12,7 @@ namespace hartwave {
 /// Gives the dates of a loop's times, which are counted by a clock of its own, such as a sound card's.
 class DateFollower {
  public:
-  /// The computer's two clocks at one instant. Only `system` is ever set.
+  /// The computer's two clocks at one instant. Only `system` can be adjusted.
   struct Clocks {
     std::chrono::microseconds steady;
     Date system;
@@ -20,7 +20,7 @@ class DateFollower {
     [[nodiscard]] static Clocks now();
   };
 
-  /// The loop has just come as far as this time.
+  /// Records that the loop's clock has just reached `time`.
   void observe(Time time, const Clocks& clocks = Clocks::now());
   /// Nothing before the first observation.
   [[nodiscard]] std::optional<Date> date_of(Time time) const;
@@ -30,7 +30,7 @@ class DateFollower {
 
   std::optional<Time> last_;
   Date steady_start_;  ///< When the steady clock showed 0.
-  Lag lag_{};          ///< Of the loop's clock behind the steady one.
+  Lag lag_{};          ///< How far the loop's clock is behind the steady clock.
   Time window_start_;
   Lag least_in_window_{};
   Lag least_before_{};

@@ -6,7 +6,7 @@
 namespace hartwave {
 
 constexpr std::size_t kMaxTextFileBytes = 64 << 20;
-/// Of a profile, a scenario or a gateway's file.
+/// The size limit of a profile, a scenario or a gateway configuration.
 constexpr std::size_t kMaxTomlBytes = 1 << 20;
 
 /// The normalised text of a file or of kStandardStream. Throws Failure, also if that is too long.

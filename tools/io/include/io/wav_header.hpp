@@ -16,7 +16,8 @@ constexpr std::uint64_t kMaxWavDataBytes = 0xFFFF'FC00;
 /// is too long for WAV. If the length is unknown or does not fit, it says what readers take for "up to the end".
 /// With a `start`, it is Broadcast WAV.
 ///
-/// libsndfile's own will not do: it writes none to a pipe, and its RF64 falls back to a WAV that simple readers refuse.
+/// libsndfile 1.2 cannot do this. Opening a pipe for WAV fails with "does not support pipe write", and its RF64 falls
+/// back to a WAV that simple readers refuse.
 [[nodiscard]] std::string wav_header(const AudioFormat& format, std::optional<std::uint64_t> data_bytes,
                                      bool has_room_to_grow, std::optional<Date> start = {},
                                      std::string_view software = {});

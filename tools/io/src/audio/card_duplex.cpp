@@ -5,7 +5,7 @@
 namespace hartwave {
 namespace {
 
-/// The lead swings by this much in any case, as the two streams' callbacks come and go.
+/// The output's lead normally varies by this much, because the two streams' callbacks run independently.
 constexpr double kUsualSwingS = 0.015;
 
 }  // namespace
@@ -40,7 +40,7 @@ std::span<const float> CardDuplex::read() {
 }
 
 void CardDuplex::write(std::span<const float> samples) {
-  // A stall on either side shifts the lead. It is set right only in silence, so that bursts go out whole.
+  // A stall on either side changes the lead. It is corrected only during silence, so that bursts are not damaged.
   const std::size_t waiting = to_play_->size();
   const std::size_t lead = waiting + samples.size();
   const auto swing = static_cast<std::size_t>(kUsualSwingS * sample_rate_hz());

@@ -6,7 +6,7 @@
 namespace hartwave {
 
 /// One channel of a sound card's input and output, in step: the caller writes a sample for each that it reads.
-/// They are two streams, since in a joint one every stall of the output would delay the input for good.
+/// They are separate streams, because in a combined stream every output stall would delay the input permanently.
 class CardDuplex {
  public:
   /// Takes names as choose_sound_cards does. The caller may fall `latency_s` behind, and so may the card's driver.
@@ -14,7 +14,7 @@ class CardDuplex {
   CardDuplex(const std::string& names, std::optional<int> sample_rate_hz, double latency_s);
 
   [[nodiscard]] int sample_rate_hz() const { return input_.sample_rate_hz(); }
-  /// From writing a sample to reading its echo, by the driver's word.
+  /// The time from writing a sample to reading its echo, as the driver reports it.
   [[nodiscard]] double round_trip_s() const;
 
   /// Waits for the next samples, which stay valid until the next call. Throws Failure.

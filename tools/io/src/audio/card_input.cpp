@@ -13,7 +13,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/// After so long without samples, the clock on the wall shows whether they are lost or only late.
+/// After this long without samples, the real-time clock is used to decide whether they are lost or only late.
 constexpr auto kLongestPause = 400ms;
 /// A sound server may take seconds to start a stream.
 constexpr auto kLongestStart = 5s;
@@ -79,7 +79,7 @@ void CardInput::try_to_reopen() {
 AudioBlock CardInput::read() {
   AudioBlock block = next_block();
   if (block.samples.empty() && has_reported_stall_) {
-    throw Failure(fmt::format("sound card \"{}\" had not come back by the end", card_name_));
+    throw Failure(fmt::format("sound card \"{}\" was still unavailable at the end", card_name_));
   }
   if (last_sample_) {
     const auto left = static_cast<std::size_t>(*last_sample_ - next_sample_) * format_.channels;
@@ -93,7 +93,7 @@ AudioBlock CardInput::read() {
 AudioBlock CardInput::next_block() {
   if (next_sample_ == last_sample_) return {};
   const Clock::time_point since = Clock::now();
-  // Counting polls, and not reading a clock, keeps a suspended program from blaming the card when it wakes.
+  // Counts polls instead of reading a clock, so that a suspended program does not see a card failure when it resumes.
   for (auto waited = 0ms;; waited += kCardPollInterval) {
     if (AudioBlock silence = filler_.take(next_sample_); !silence.samples.empty()) return silence;
     if (stalled_since_) {
@@ -144,7 +144,7 @@ void CardInput::watch_stall() {
 }
 
 void CardInput::end_stall() {
-  // Samples that were only late come in a rush.
+  // Samples that were only late arrive all at once.
   std::this_thread::sleep_for(kCatchingUpTime);
   const std::int64_t lost = samples_since_stall() - buffer_->waiting_samples();
   const std::chrono::duration<double> lost_time{static_cast<double>(lost) / format_.sample_rate_hz};

@@ -4,6 +4,9 @@ namespace hartwave {
 namespace {
 
 constexpr std::size_t kQueueS = 2;
+/// Nobody waits for a turn here, so the card can hold much. A busy computer may stop a program for longer than the
+/// usual 0.1 s, and the gap would damage a character.
+constexpr double kOutputLatencyS = 0.5;
 /// Sound servers drop the last samples of a stream that closes, beyond the latency that they report.
 constexpr double kRunOutS = 0.2;
 
@@ -12,7 +15,8 @@ constexpr double kRunOutS = 0.2;
 CardOutput::CardOutput(const std::string& name, int sample_rate_hz)
     : queue_(kQueueS * sample_rate_hz),
       stream_({.output = SoundStream::End{choose_sound_card(system_.cards(), name, Direction::kOutput)},
-               .sample_rate_hz = sample_rate_hz}) {
+               .sample_rate_hz = sample_rate_hz,
+               .latency_s = kOutputLatencyS}) {
   stream_.start([this](auto /*input*/, std::span<float> output, bool /*overflowed*/) {
     std::ranges::fill(output.subspan(queue_.pop(output)), 0.0F);
   });

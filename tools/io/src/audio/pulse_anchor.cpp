@@ -113,7 +113,7 @@ class Anchor {
     if (card == nullptr) return;
     if (anchor.home_.empty()) anchor.home_ = card->name;
     anchor.is_astray_ = anchor.home_ != card->name;
-    // While its own card is gone this fails, and the card's return is the next change.
+    // This fails while the home card is unplugged. The card's return triggers another attempt.
     const auto move =
         anchor.is_input_ ? anchor.pulse_.move_source_output_by_name : anchor.pulse_.move_sink_input_by_name;
     if (anchor.is_astray_) anchor.let_go(move(context, anchor.stream_, anchor.home_.c_str(), nullptr, nullptr));

@@ -13,7 +13,7 @@ namespace {
 
 constexpr const char* kHint = "`hartwave soundcards` lists them";
 
-/// ALSA ends a name with the card's place, as in "(hw:1,0)", which may be another once it is plugged in again.
+/// ALSA ends a name with the card's position, as in "(hw:1,0)", which may change when the card is plugged in again.
 std::string model_of(const SoundCard& card) { return card.name.substr(0, card.name.rfind(" (hw:")); }
 
 std::vector<SoundCard> cards_called(std::span<const SoundCard> cards, const std::string& name, bool input) {
@@ -71,7 +71,7 @@ const SoundCard* CardFinder::find_in(std::span<const SoundCard> cards) {
   has_twin_ |= std::ranges::count_if(cards, is_same_model) > 1;
   const auto found = std::ranges::find_if(cards, [&](const SoundCard& card) {
     if (!is_same_model(card) || card.socket != card_.socket) return false;
-    // One card may have several inputs, which its place tells apart by what follows the comma.
+    // One card may have several inputs. The number after the comma in the name tells them apart.
     const auto input_of = [](const SoundCard& each) { return each.name.substr(each.name.rfind(',') + 1); };
     return card.name == card_.name || (input_of(card) == input_of(card_) && (!card.socket.empty() || !has_twin_));
   });

@@ -25,7 +25,7 @@ constexpr auto kStallTime = 10s;
 constexpr auto kClosingTime = 2s;
 constexpr unsigned long kCallbacksPerS = 100;
 
-/// Linked in the usual way, PortAudio, ALSA and JACK would slow the start of every command.
+/// Loaded on demand: normal linking of PortAudio, ALSA and JACK would slow the start of every command.
 struct PortAudio {
   FindFunction library = load_library("PortAudio", {"libportaudio.so.2", "libportaudio.2.dylib"});
   decltype(&Pa_CloseStream) close_stream = HARTWAVE_FUNCTION(library, Pa_CloseStream);
@@ -111,7 +111,7 @@ struct SoundStream::Relay {
     return paContinue;
   }
 
-  /// After this, the callback and all that it uses may go.
+  /// After this call, the callback and everything it uses may be destroyed.
   void cut() {
     is_cut = true;
     while (is_calling) std::this_thread::yield();
@@ -119,7 +119,7 @@ struct SoundStream::Relay {
 };
 
 SoundSystem::SoundSystem() {
-  const MutedStandardError muted;  // ALSA and JACK chatter while they probe.
+  const MutedStandardError muted;  // ALSA and JACK print errors while they probe.
   if (const PaError error = portaudio().initialize()) {
     throw Failure(fmt::format("cannot reach the sound system: {}", portaudio().get_error_text(error)));
   }
@@ -187,7 +187,7 @@ void SoundStream::start(Callback callback) {
 bool SoundStream::is_running() const { return portaudio().is_stream_active(stream_) == 1; }
 
 void SoundStream::wait_until(const std::function<bool()>& ready) const {
-  // Counting polls, and not reading a clock, keeps a suspended program from blaming the card when it wakes.
+  // Counts polls instead of reading a clock, so that a suspended program does not see a card failure when it resumes.
   for (auto waited = 0ms; !ready(); waited += kCardPollInterval) {
     if (waited > kStallTime || !is_running()) fail_as_unplugged();
     std::this_thread::sleep_for(kCardPollInterval);
@@ -221,8 +221,8 @@ void SoundStream::fail_as_unplugged() const {
 void SoundStream::check(int error, const char* action) const {
   if (error == paNoError) return;
   if (error == paDeviceUnavailable) {
-    throw Failure(fmt::format("cannot {} sound card \"{}\": it is busy with another program, or has just gone", action,
-                              card_name_));
+    throw Failure(fmt::format("cannot {} sound card \"{}\": it is in use by another program, or was just disconnected",
+                              action, card_name_));
   }
   const char* const cause = error == paUnanticipatedHostError ? portaudio().get_last_host_error_info()->errorText
                                                               : portaudio().get_error_text(error);

@@ -7,7 +7,7 @@ namespace hartwave {
 namespace {
 
 constexpr std::int64_t kFillerSamples = 4096;
-/// Each part is as long as all before it, within these limits.
+/// Each part is as long as all earlier parts together, within these limits.
 constexpr std::int64_t kShortestPartS = 30;
 constexpr std::int64_t kLongestPartS = 600;
 

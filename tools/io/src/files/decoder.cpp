@@ -1,11 +1,11 @@
 #include "hartwave/io/decoder.hpp"
 
 #include "files/pcap_reader.hpp"
-#include "formats/packet_analyser.hpp"
 #include "io/input.hpp"
 #include "io/platform.hpp"
 #include "io/shared_library.hpp"
 #include "io/system_clock.hpp"
+#include "logs/packet_analyser.hpp"
 #include "recordings/forms.hpp"
 
 namespace hartwave {
@@ -77,7 +77,7 @@ struct Decoder::State {
 
   Ending finish() {
     std::vector<std::string> flaws = recording ? recording->flaws() : std::vector<std::string>{};
-    if (failure) flaws.push_back(std::string{"The input broke off: "} + failure->what());
+    if (failure) flaws.push_back(std::string{"The input ended unexpectedly: "} + failure->what());
     for (const std::string& flaw : flaws)
       packets ? packets->monitor().remark(flaw, true) : analyser->remark(flaw, true);
     return packets ? packets->finish() : analyser->finish();
@@ -91,7 +91,7 @@ struct Decoder::State {
   PacketReader read_packet;
   std::optional<PacketAnalyser> packets;
 
-  const EventSink* sink = nullptr;  ///< That of the step under way.
+  const EventSink* sink = nullptr;  ///< The sink of the current step.
   bool is_live = false;
   bool has_several_loops = false;
   bool has_ok_frame = false;
@@ -108,7 +108,7 @@ Decoder::Decoder(const std::string& path, const DecoderOptions& options) : state
     const std::optional<Stamp> start = state_->recording->start();
     if (start && !options.analysis.start_date) dated.analysis.start_date = start->in(local_offset);
     state_->listen_to(*state_->recording, dated);
-    // A stretch that cannot be had is refused here, before the caller has written anything.
+    // Rejects an impossible time range here, before the caller has written anything.
     static_cast<void>(state_->analyser->is_done());
     return;
   }

@@ -47,7 +47,7 @@ void FileWriter::open_encoder() {
     const auto& writer = *static_cast<FileWriter*>(self);
     return writer.is_flac_ && !writer.is_stream_ ? ftello(writer.file_.stream()) : 0;
   };
-  // Only FLAC goes back, to complete its own header.
+  // Only FLAC seeks back, to complete its own header.
   constexpr auto kSeek = [](sf_count_t offset, int whence, void* self) -> sf_count_t {
     auto& writer = *static_cast<FileWriter*>(self);
     if (!writer.is_flac_) return 0;
@@ -97,7 +97,7 @@ std::size_t FileWriter::store(const void* bytes, std::size_t size) {
 void FileWriter::save() {
   if (std::fflush(file_.stream()) != 0) note_error();
   samples_saved_ = samples_written_;
-  // After an error, the header stays as it was when it was last true.
+  // After an error, the header keeps its last correct value.
   if (is_stream_ || is_flac_ || error_ != 0) return;
   const std::string header =
       wav_header(format_, samples_written_ * kWavSampleBytes, has_room_to_grow_, start_, file_.mark());

@@ -45,8 +45,8 @@ bool have_same_content(const fs::path& one, const fs::path& other) {
   return std::equal(Bytes{first}, Bytes{}, Bytes{second}, Bytes{});
 }
 
-/// A link is to go on pointing at the newest file, also one that is not there yet.
-fs::path behind_links(fs::path path) {
+/// Follows symbolic links, even dangling ones, so that a link keeps pointing at the newest file.
+fs::path resolve_symlinks(fs::path path) {
   constexpr int kMostLinks = 40;
   std::error_code error;
   for (int count = 0; count < kMostLinks && fs::is_symlink(path, error); ++count)
@@ -75,7 +75,7 @@ OutputFile::OutputFile(const std::string& path, Options options)
     open(path_of(path));
     return;
   }
-  target_ = behind_links(path_of(path));
+  target_ = resolve_symlinks(path_of(path));
   if (is_part_of_journal(target_.string()))
     throw Failure(fmt::format("{} is a journal or another database, and would be lost: choose another output", path));
   if (options_.is_live) {
@@ -110,7 +110,7 @@ void OutputFile::finish_beside_earlier() {
   if (have_same_content(*draft_, target_)) return;
   const fs::path beside = free_name_like(target_);
   move_draft_to(beside);
-  options_.callbacks.tell(fmt::format("{} is left as it was, and what could be made is in {}", name_, beside.string()));
+  options_.callbacks.tell(fmt::format("{} is unchanged, and the partial output is in {}", name_, beside.string()));
 }
 
 void OutputFile::fail(const std::string& cause) const {
@@ -144,8 +144,9 @@ void OutputFile::make_way() {
   const fs::path kept = free_name_like(target_);
   fs::rename(target_, kept, error);
   if (error)
-    throw Failure(fmt::format("{} exists, and cannot be kept as {}: {}", name_, kept.string(), error.message()));
-  options_.callbacks.tell(fmt::format("{} exists, and is kept as {}", name_, kept.string()));
+    throw Failure(
+        fmt::format("{} already exists, and cannot be renamed to {}: {}", name_, kept.string(), error.message()));
+  options_.callbacks.tell(fmt::format("{} already exists, so the old file is kept as {}", name_, kept.string()));
 }
 
 void OutputFile::move_draft_to(const fs::path& path) {

@@ -14,7 +14,7 @@
 namespace hartwave {
 namespace {
 
-/// Linked in the usual way, libpcap and the libraries behind it would slow the start of every command.
+/// Loaded on demand: normal linking of libpcap and its dependencies would slow the start of every command.
 struct Libpcap {
   FindFunction library = load_library("libpcap", {"libpcap.so.0.8", "libpcap.so.1", "libpcap.A.dylib"});
 #ifdef pcap_fopen_offline  // It is a macro on Windows.
@@ -35,7 +35,7 @@ LinkLayer layer_of(int link_type, const std::string& name) {
     case DLT_RAW:
     case DLT_IPV4:
     case DLT_IPV6:
-      return LinkLayer::kNone;
+      return LinkLayer::kRawIp;
     case DLT_NULL:
     case DLT_LOOP:
       return LinkLayer::kLoopback;
@@ -73,7 +73,7 @@ PacketReader open_packets(Input& input) {
     if (result == PCAP_ERROR_BREAK) return false;
     if (result != 1)
       throw Failure(fmt::format("cannot read all of {}: {}", input.name(), libpcap.error(capture.get())));
-    // pcapng can hold dates that no count of microseconds could.
+    // pcapng can hold dates that would overflow a count of microseconds.
     const std::chrono::seconds seconds{std::clamp<std::int64_t>(header->ts.tv_sec, 0, UINT32_MAX)};
     sink(seconds + std::chrono::microseconds{header->ts.tv_usec}, link, {bytes, header->caplen});
     return true;

@@ -39,7 +39,7 @@ stack::Profile load_profile(const std::string& name_or_path) {
 
 stack::Catalog load_catalog(const std::vector<std::string>& names_and_paths) {
   stack::Catalog catalog;
-  // Files first, so that a name may be one that a file gives.
+  // Loads files first, so that a name can refer to a profile from a file.
   for (const std::string& word : names_and_paths) {
     if (is_file(word)) catalog.add(read_profile(word));
   }

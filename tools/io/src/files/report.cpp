@@ -6,12 +6,12 @@
 #include <utility>
 
 #include "formats/report_writer.hpp"
-#include "formats/typed_bursts.hpp"
 #include "io/input.hpp"
 #include "io/path.hpp"
 #include "io/platform.hpp"
 #include "io/system_clock.hpp"
 #include "io/text_file.hpp"
+#include "logs/typed_bursts.hpp"
 #include "recordings/forms.hpp"
 
 namespace hartwave {
@@ -28,9 +28,10 @@ std::optional<HexLog> log_in(const std::string& path) {
     return std::nullopt;
   }
   const std::string text = read_text_file(path);
-  // Either has frames in hex, but read as a log it would lose its times, and so its alarms.
+  // Events and pages both contain hex frames, but reading them as a log would lose the times, and so the alarms.
   if (text.starts_with(R"({"event":)") || text.starts_with("<!doctype html>")) {
-    throw Failure(fmt::format("{} holds hartwave's own events, or is a page: give the recording itself", path));
+    throw Failure(
+        fmt::format("{} is hartwave's own output (events or an HTML page): give the original recording", path));
   }
   HexLog log = read_hex_log(text, path);
   return log.has_frames() ? std::optional{std::move(log)} : std::nullopt;
@@ -93,7 +94,8 @@ void report_logs(const std::string& name, std::vector<HexLog> logs, const Decode
     sinks.events(event);
   });
   std::vector<std::string> notes;
-  if (!is_timed) notes.emplace_back("These frames have no times, so alarms and other episodes were not looked for.");
+  if (!is_timed)
+    notes.emplace_back("These frames have no times, so they were not checked for alarms and other episodes.");
   for (const LogRemark& remark : is_timed ? std::vector<LogRemark>{} : frames.remarks)
     notes.push_back(remark.text + '.');
   sinks.before_end(ending, false);

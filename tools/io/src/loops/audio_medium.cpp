@@ -1,5 +1,5 @@
 #include "audio/card_duplex.hpp"
-#include "io/medium.hpp"
+#include "io/open_loop.hpp"
 #include "loops/rts_key.hpp"
 
 namespace hartwave {

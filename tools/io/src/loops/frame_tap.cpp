@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "hartwave/analysis/failure.hpp"
-#include "io/loop.hpp"
+#include "io/open_loop.hpp"
 
 namespace hartwave {
 namespace {
@@ -48,11 +48,12 @@ void FrameTap::open() {
       });
   opened_at_ = Time{clock_.now() - server->now()};
   if (!subscribe_to_bursts(*server))
-    options_.callbacks.tell("the server took no subscription, so only what it publishes unasked is heard");
+    options_.callbacks.tell(
+        "the server did not accept a subscription, so hartwave receives only what the server publishes by default");
   listen_ = [server] { server->idle(kStep); };
 }
 
-void FrameTap::step() {
+bool FrameTap::step() {
   const Time now = clock_.now();
   dates_.observe(now);
   analyser_.monitor().set_date(now, dates_.date_of(now).value());
@@ -64,7 +65,7 @@ void FrameTap::step() {
       const Time before = std::exchange(listened_until_, clock_.now());
       const TimeSpan waited{before, listened_until_};
       if (waited.length() > kLongestStep)
-        analyser_.monitor().miss(waited, 1, "it was held up, so the times of frames in between are wrong");
+        analyser_.monitor().miss(waited, 1, "it was delayed, so the timestamps of frames in this period are wrong");
     } catch (const Failure& failure) {
       listen_ = nullptr;
       loss_ = failure.what();
@@ -77,6 +78,7 @@ void FrameTap::step() {
   }
   if (loss_) note_loss();
   analyser_.advance(std::max(now - kLongestFrame, Time{}));
+  return clock_.now() < end_ && !options_.callbacks.should_stop();
 }
 
 void FrameTap::try_to_reopen() {

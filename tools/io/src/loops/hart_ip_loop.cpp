@@ -6,7 +6,7 @@
 #include "formats/hart_ip.hpp"
 #include "hartwave/analysis/failure.hpp"
 #include "hartwave/stack/codec.hpp"
-#include "io/loop.hpp"
+#include "io/open_loop.hpp"
 #include "io/place.hpp"
 #include "io/platform.hpp"
 #include "net/connection.hpp"
@@ -21,7 +21,8 @@ using hart_ip::Message;
 
 constexpr auto kConnectTime = 5s;
 constexpr auto kAskedInactivityTime = 60s;
-/// For each try. It lets a server pass command 0 to a wired loop, and a scan of 16 silent addresses end within 20 s.
+/// Per try. Long enough for a server to forward command 0 to a wired loop, and short enough to scan 16 silent addresses
+/// within 20 s.
 constexpr Duration kUsualTimeOut = 1200ms;
 /// For the messages that the server answers by itself.
 constexpr int kSessionTries = 4;
@@ -37,18 +38,18 @@ class HartIpLoop : public Loop {
         master_(master),
         monitor_(std::move(monitor)),
         should_stop_(options.callbacks.should_stop),
-        insists_(options.insists) {
+        retries_on_silence_(options.retries_on_silence) {
     // FieldComm's server ignores a secondary host's session, so only the frames say which master this is.
     const hart_ip::SessionTerms asked{link::Master::kPrimary, kAskedInactivityTime};
     const auto response = ask(Id::kInitiate, to_bytes(asked), kSessionTries).response;
     if (!response)
-      throw Failure(
-          transport == Transport::kTcp
-              ? "it takes the connection but does not answer: it may need HART-IP version 2, which hartwave lacks"
-              : "it does not answer");
-    if (const auto error = hart_ip::initiate_error(response->status)) throw Failure("it gave no session: " + *error);
+      throw Failure(transport == Transport::kTcp ? "it accepts the connection but does not answer: it may need HART-IP "
+                                                   "version 2, which hartwave does not support"
+                                                 : "it does not answer");
+    if (const auto error = hart_ip::initiate_error(response->status))
+      throw Failure("it did not open a session: " + *error);
     const auto granted = hart_ip::parse_terms(response->body);
-    if (response->type != hart_ip::Type::kResponse || !granted) throw Failure("it gave no session");
+    if (response->type != hart_ip::Type::kResponse || !granted) throw Failure("it did not open a session");
     connection_->stay_with_last_sender();
     keep_alive_interval_ = (granted->inactivity_time > 0ms ? granted->inactivity_time : asked.inactivity_time) / 2;
   }
@@ -58,7 +59,7 @@ class HartIpLoop : public Loop {
     try {
       static_cast<void>(ask(Id::kClose, {}, 1));
     } catch (const std::exception&) {
-      // The server ends a session that it has lost by itself.
+      // Safe to ignore: the server closes a lost session by itself.
     }
   }
 
@@ -70,10 +71,10 @@ class HartIpLoop : public Loop {
     link::Outcome outcome;
     for (bool may_retry = true; may_retry && outcome.tries < tries;) {
       try_once(frame, tries - outcome.tries, request.is_repeatable, outcome);
-      // A server that says there is no device has retried on its own loop.
+      // If the server reports that there is no device, it has already retried on its own loop.
       const bool is_bad_reply = outcome.failure == link::Failure::kDamagedReply ||
                                 outcome.failure == link::Failure::kWrongReply ||
-                                (insists_ && outcome.failure == link::Failure::kNoReply);
+                                (retries_on_silence_ && outcome.failure == link::Failure::kNoReply);
       may_retry = outcome.failure == link::Failure::kCommunicationError || (is_bad_reply && request.is_repeatable);
     }
     return outcome;
@@ -91,6 +92,7 @@ class HartIpLoop : public Loop {
   }
 
   [[nodiscard]] Time now() const override { return clock_.now(); }
+  [[nodiscard]] Carries carries() const override { return Carries::kFrames; }
 
  private:
   struct Answer {
@@ -98,26 +100,30 @@ class HartIpLoop : public Loop {
     int times_sent = 0;
   };
 
-  /// Up to the first response, for which it waits so many times.
+  /// Sends once, and waits up to `waits` times for the first response.
   void try_once(const link::Frame& frame, int waits, bool is_repeatable, link::Outcome& outcome) {
+    const link::HeardFrame request = link::frames_in(link::to_bytes(frame), now()).at(0);
     const auto [response, sent] = ask(Id::kPassThrough, link::to_bytes(frame), waits, is_repeatable);
     outcome = {.failure = link::Failure::kNoReply,
                .tries = outcome.tries + sent,
                .time = now(),
-               .lost_a_reply = outcome.lost_a_reply};
+               .lost_a_reply = outcome.lost_a_reply,
+               .heard_request = request};
     // Only the server's answer distinguishes a silent device from a session that is gone.
     if (!response) keep_alive();
     if (response && response->type == hart_ip::Type::kResponse && !response->body.empty()) {
       report(response->body);
       const auto reply = link::parse_frame(response->body);
       outcome.failure = reply ? link::judge_reply(frame, *reply) : link::Failure::kDamagedReply;
-      if (outcome.failure == link::Failure::kNone || outcome.failure == link::Failure::kCommunicationError)
+      if (outcome.failure == link::Failure::kNone || outcome.failure == link::Failure::kCommunicationError) {
         outcome.reply = reply;
+        outcome.heard_reply = link::frames_in(response->body, outcome.time).at(0);
+      }
     }
     outcome.lost_a_reply |= sent > 1 || !outcome.reply;
   }
 
-  /// A further try only waits longer over TCP, which loses nothing, and for what must not be carried out twice.
+  /// Over TCP (which loses nothing), and for a request that must not run twice, a retry only waits and does not resend.
   Answer ask(Id id, Bytes body, int tries, bool is_repeatable = true) {
     const Bytes request = to_bytes(Message{.id = id, .sequence = ++sequence_, .body = std::move(body)});
     const Duration time_out = id == Id::kPassThrough ? master_.time_out.value_or(kUsualTimeOut) : kUsualTimeOut;
@@ -172,7 +178,7 @@ class HartIpLoop : public Loop {
   link::MasterSettings master_;
   link::FrameSink monitor_;
   std::function<bool()> should_stop_;
-  bool insists_;
+  bool retries_on_silence_;
   WallClock clock_;
   Bytes unread_;
   std::uint16_t sequence_ = 0;
@@ -182,7 +188,7 @@ class HartIpLoop : public Loop {
 
 }  // namespace
 
-// The server takes that at the address of the device that it is itself.
+// The subscription must be sent to the server's own HART address.
 bool subscribe_to_bursts(Loop& server) {
   const link::Outcome found = server.transact({stack::make_request(link::Address::polling(0), command::kIdentify)});
   const auto identity = found.reply ? stack::parse_identity(stack::payload_of(*found.reply).data) : std::nullopt;
@@ -208,7 +214,7 @@ std::unique_ptr<Loop> open_hart_ip(const Endpoint& server, const LoopOptions& op
     if (transport.value_or(way) != way) continue;
     try {
       auto connection = connect_to(server, way, kConnectTime);
-      // A server that takes the connection has the last word.
+      // Once a server accepts the connection, no other transport is tried.
       transport = way;
       return std::make_unique<HartIpLoop>(std::move(connection), way, name, master, monitor, options);
     } catch (const Failure& failure) {

@@ -30,8 +30,8 @@ Port Port::serial(const std::string& path, unsigned baud, dsp::Framing framing) 
 }
 
 void Port::fail_as_gone(const std::string& cause) const {
-  if (serial_) throw Failure(name_ + " has gone: was it unplugged?");
-  if (cause.empty()) throw Failure(name_ + " has ended: nothing is at its other end any more");
+  if (serial_) throw Failure(name_ + " has disappeared: was it unplugged?");
+  if (cause.empty()) throw Failure(name_ + " has ended: the other end was closed");
   throw Failure(fmt::format("{} has failed: {}", name_, cause));
 }
 

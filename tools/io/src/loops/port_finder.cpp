@@ -21,7 +21,7 @@ std::string PortFinder::path() const {
     const std::filesystem::path name = entry->path().filename();
     if (hardware_of(name) == hardware_) return (root_ / "dev" / name).string();
   }
-  throw Failure("the adapter that was " + path_ + " is not in its socket");
+  throw Failure("the adapter that was at " + path_ + " is no longer plugged into the same socket");
 }
 
 // Cheap adapters share one serial number or have none, so the socket counts too.

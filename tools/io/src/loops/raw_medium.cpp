@@ -5,7 +5,7 @@
 
 #include "hartwave/analysis/audio.hpp"
 #include "hartwave/analysis/failure.hpp"
-#include "io/medium.hpp"
+#include "io/open_loop.hpp"
 #include "io/output_file.hpp"
 #include "io/path.hpp"
 #include "loops/rts_key.hpp"
@@ -21,14 +21,15 @@ constexpr int kPipeBlocksPerS = 100;
 constexpr auto kWaitSlice = 20ms;
 constexpr auto kPipeStallTime = 10s;
 
-/// Waits in slices for the other end. Devices wait until they are asked to stop, and a master gives up.
+/// Waits for the other end in short steps. Devices wait until they are asked to stop, but a master times out.
 struct Waiter {
   template <typename Attempt>
   void until(const std::string& complaint, Attempt attempt) const {
     for (auto waited = 0ms; !attempt(); waited += kWaitSlice) {
       if (side == Side::kDevices && should_stop()) return;
       if (side == Side::kMaster && waited > kPipeStallTime) {
-        throw Failure(fmt::format("{} for {} s: is anything at its other end?", complaint, kPipeStallTime.count()));
+        throw Failure(
+            fmt::format("{} for {} s: is anything connected to the other end?", complaint, kPipeStallTime.count()));
       }
     }
   }
@@ -91,7 +92,7 @@ class RawMedium : public Medium {
   [[nodiscard]] std::optional<double> fastest_pace() const override { return 1.02; }
 
  private:
-  /// What an earlier program left in the pipe would lengthen the round trip for good.
+  /// Data left in the pipe by an earlier program would lengthen the round trip permanently.
   void drop_stale_input() {
     Bytes stale(input_.backlog_bytes() / sample_bytes(format_) * sample_bytes(format_));
     if (!stale.empty()) static_cast<void>(input_.read(stale, 0ms));

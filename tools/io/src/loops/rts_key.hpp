@@ -15,7 +15,7 @@ class RtsKey {
     if (!port_path.empty()) port_ = Port::serial(port_path);
   }
 
-  /// Call it before the modem's output is handed on, so that the relay has the output's latency in which to close.
+  /// Call this before writing the modem's output, so that the relay can close during the output latency.
   void follow(const link::Modem& modem, Duration likely_round_trip) {
     if (!port_) return;
     if (modem.is_sending()) release_ = modem.now() + modem.round_trip().value_or(likely_round_trip) + kMargin;

@@ -37,7 +37,7 @@ std::optional<SerialInput::Character> SerialInput::pop(Time now) {
 
 void SerialInput::take(std::uint8_t value, bool is_damaged, Time earliest) {
   if (is_echo(value, earliest)) {
-    // Whatever waits is the echo's preambles.
+    // The queued bytes are the echo's preambles.
     waiting_.clear();
     next_time_ = earliest;
   } else if (waiting_.size() < kMaxWaiting) {

@@ -20,7 +20,7 @@ class SerialInput {
 
   /// Takes bytes as Port::serial gives them, none of which came before `earliest`.
   void push(ByteView bytes, Time earliest);
-  /// Some modems hear themselves. If this frame is the next to come, and by `deadline`, it is left out.
+  /// Some modems receive their own output. If this frame arrives next, before `deadline`, it is discarded.
   void expect_echo(ByteView frame, Time deadline);
 
   /// The next character, if its time has come.

@@ -3,7 +3,7 @@
 
 #include "hartwave/analysis/failure.hpp"
 #include "hartwave/link/byte_framer.hpp"
-#include "io/medium.hpp"
+#include "io/open_loop.hpp"
 #include "io/platform.hpp"
 #include "io/port.hpp"
 #include "loops/serial_input.hpp"
@@ -15,7 +15,7 @@ using namespace std::chrono_literals;
 
 constexpr auto kReadTimeout = 2ms;
 constexpr auto kWriteTimeout = 10s;
-/// How long a port may sit on a byte: USB adapters commonly take 16 ms.
+/// How long a port may delay a byte: USB adapters commonly take 16 ms.
 constexpr Duration kPortDelay = 30ms;
 
 /// Passes what is heard to every station.
@@ -65,7 +65,7 @@ class SerialMedium : public Medium {
   void step() override {
     std::array<std::uint8_t, 1024> bytes{};
     const std::size_t count = port_.read(bytes, kReadTimeout);
-    // Dating bytes from the last look keeps a stall of this program from seeming a gap in the frame.
+    // Bytes get the time of the previous read, so that a stall of this program does not look like a gap in the frame.
     input_.push(std::span{bytes}.first(count), now_);
     now_ = clock_.now();
     while (const auto character = input_.pop(now_)) {
@@ -82,16 +82,17 @@ class SerialMedium : public Medium {
     }
   }
 
+  [[nodiscard]] Carries carries() const override { return Carries::kCharacters; }
   [[nodiscard]] Time now() const override { return now_; }
 
  private:
-  /// Returns once the last has left the port, with the time of that.
+  /// Returns after the last byte has left the port, with the time at which it did.
   Time write_out(ByteView bytes) {
     // From before the write, which on Windows returns only when most of the frame is out.
     const Time end = clock_.now() + std::ssize(bytes) * kCharacterTime;
     for (ByteView left = bytes; !left.empty();) {
       const std::size_t count = port_.write(left, kWriteTimeout);
-      if (count == 0 && !should_stop_()) throw Failure(port_.name() + " takes no more bytes");
+      if (count == 0 && !should_stop_()) throw Failure(port_.name() + " does not accept any more bytes");
       left = left.subspan(count);
     }
     // Draining alone would not do: a USB adapter says that it is done while its own buffer still holds the frame.

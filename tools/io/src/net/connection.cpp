@@ -91,7 +91,7 @@ class TcpConnection : public TimedSocket<tcp> {
 class UdpConnection : public TimedSocket<udp> {
  public:
   explicit UdpConnection(const Endpoint& server) {
-    // Nothing shows which of a name's addresses is served, and IPv4 is the likelier.
+    // A host name may have several addresses, and the server is more likely to listen on IPv4.
     const auto addresses = resolve(server);
     const auto is_v4 = [](const auto& entry) { return entry.endpoint().address().is_v4(); };
     const auto v4 = std::find_if(addresses.begin(), addresses.end(), is_v4);

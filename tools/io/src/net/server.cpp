@@ -37,7 +37,7 @@ class AsioServer : public Server {
  public:
   /// Throws asio::system_error.
   AsioServer(const Endpoint& endpoint, Transports transports) {
-    // Of a name's addresses, clients are likeliest to try IPv4.
+    // If the name has several addresses, clients are most likely to try IPv4.
     const auto found = tcp::resolver{context_}.resolve(endpoint.host, std::to_string(endpoint.port));
     const auto v4 =
         std::find_if(found.begin(), found.end(), [](auto& each) { return each.endpoint().address().is_v4(); });
@@ -93,7 +93,7 @@ class AsioServer : public Server {
     socket.set_option(tcp::socket::send_buffer_size{kSendBufferBytes}, error);
     socket.non_blocking(true, error);
     if (error) return;
-    // A client that comes again from the same port has given up its old connection.
+    // A client that reconnects from the same port has abandoned its old connection.
     if (connections_.contains(peer)) {
       disconnect(peer);
       service_->lost(peer);

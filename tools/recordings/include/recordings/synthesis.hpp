@@ -2,10 +2,10 @@
 
 #include <functional>
 
-#include "formats/bursts.hpp"
 #include "hartwave/analysis/audio.hpp"
 #include "hartwave/analysis/callbacks.hpp"
 #include "hartwave/dsp/loop_model.hpp"
+#include "hartwave/link/frame.hpp"
 
 namespace hartwave {
 
@@ -22,15 +22,16 @@ struct SynthesisOptions {
 /// The audio of typed bursts, as a sender and a loop with these faults would leave it.
 class Synthesis {
  public:
+  using Bursts = std::vector<std::vector<dsp::Character>>;
   using SampleSink = std::function<void(std::span<float>)>;
 
   /// Throws Failure for a tone that the sample rate cannot carry.
-  Synthesis(std::vector<Burst> bursts, SynthesisOptions options);
+  Synthesis(Bursts bursts, SynthesisOptions options);
 
   void play(const SampleSink& sink, const Callbacks& callbacks) const;
 
  private:
-  std::vector<Burst> bursts_;
+  Bursts bursts_;
   SynthesisOptions options_;
   float gain_ = 1;
 };

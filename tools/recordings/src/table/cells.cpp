@@ -15,15 +15,7 @@ constexpr std::size_t kLongestNumber = 64;
 constexpr double kOutOfRange = 1e30;
 constexpr std::string_view kMinusSign = "−";
 
-bool is_blank(char character) { return character == ' ' || character == '\t'; }
 bool is_mark(char character) { return character == '.' || character == ','; }
-
-std::string_view trimmed(std::string_view cell) {
-  const auto is_wrapping = [](char character) { return is_blank(character) || character == '"' || character == '\''; };
-  while (!cell.empty() && is_wrapping(cell.front())) cell.remove_prefix(1);
-  while (!cell.empty() && is_wrapping(cell.back())) cell.remove_suffix(1);
-  return cell;
-}
 
 /// From a table, since each row needs one.
 double power_of_ten(int exponent) {
@@ -134,21 +126,6 @@ bool marks_missing_reading(std::string_view cell) {
 }
 
 }  // namespace
-
-void split_cells(std::string_view line, char delimiter, Cells& cells) {
-  cells.clear();
-  const bool by_blanks = delimiter == ' ';
-  bool is_quoted = false;
-  std::size_t begin = 0;
-  for (std::size_t at = 0; at <= line.size(); ++at) {
-    if (at < line.size()) {
-      if (line[at] == '"') is_quoted = !is_quoted;
-      if (is_quoted || (by_blanks ? !is_blank(line[at]) : line[at] != delimiter)) continue;
-    }
-    if (at > begin || !by_blanks) cells.push_back(trimmed(line.substr(begin, at - begin)));
-    begin = at + 1;
-  }
-}
 
 std::optional<Number> parse_cell(std::string_view cell, char grouping, Digits* digits) {
   if (cell.empty() || cell.size() > kLongestNumber) return std::nullopt;

@@ -5,16 +5,12 @@
 #include <string_view>
 #include <vector>
 
+#include "formats/cells.hpp"
 #include "source/units.hpp"
 
 namespace hartwave {
 
-using Cells = std::vector<std::string_view>;
-
 constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
-
-/// Replaces `cells` with the line's, without their quotes and the blanks around them.
-void split_cells(std::string_view line, char delimiter, Cells& cells);
 
 struct Number {
   double value = 0;  ///< kMissing for a mark of a reading that is missing or out of range.

@@ -109,26 +109,25 @@ std::optional<double> unit_that_fits(double step, double rate_hz, const Rounding
 /// The times win over the settings, unless rounding explains why they differ.
 void weigh_stated_rate(Plan& plan, double stated_hz, bool is_rate_of_rows, double step, const Rounding& rounding) {
   const double ratio = stated_hz / plan.rate_hz;
-  const std::string both = fmt::format("its settings give {} and its times {}", with_prefix(stated_hz, "Hz"),
+  const std::string both = fmt::format("its settings give {} and its timestamps give {}", with_prefix(stated_hz, "Hz"),
                                        with_prefix(plan.rate_hz, "Hz"));
   if (std::abs(ratio - 1) > kSameRate && is_rounded_from(step, 1 / (stated_hz * plan.time_unit_s), rounding)) {
-    plan.remarks.push_back(both +
-                           ", as if their step was rounded: the settings were followed, and --rate overrides them");
+    plan.remarks.push_back(both + ", as if the time step was rounded: the settings were used (--rate overrides them)");
     plan.rate_hz = roundest_near(stated_hz, kSettingPrecision);
     plan.time_unit_s = 1 / (plan.rate_hz * step);
   } else if (std::abs(ratio - 1) > kOtherRate) {
     const bool is_thinned_out = !is_rate_of_rows && std::abs(std::round(ratio) / ratio - 1) < 1e-3;
     (is_thinned_out ? plan.assumptions : plan.remarks)
-        .push_back(both + ", which disagree: the times were followed, and --rate overrides them");
+        .push_back(both + ", which disagree: the timestamps were used (--rate overrides them)");
   }
 }
 
 void plan_times(Plan& plan, const Column& times, const Heading& heading, const Labels& labels,
                 const RecordingOptions& options) {
-  if (trend_of(times) == Trend::kFalls) throw Failure("its times run backwards: sort its rows, the earliest first");
+  if (trend_of(times) == Trend::kFalls) throw Failure("its timestamps run backwards: sort the rows, earliest first");
   const Spacing spacing = find_spacing(numbers_in(times), times.rounding);
   if (spacing.step <= 0) {
-    if (!labels.rate_hz) throw Failure("its times are too few or too coarse to show the sample rate: give --rate");
+    if (!labels.rate_hz) throw Failure("its timestamps are too few or too coarse to show the sample rate: give --rate");
     plan.time_column.reset();
     plan.rate_hz = *labels.rate_hz;
     return;
@@ -148,10 +147,10 @@ void plan_times(Plan& plan, const Column& times, const Heading& heading, const L
   const bool may_be_seconds = spacing.step * dsp::kLowestSampleRateHz < 1.001;
   if (!unit_s && !may_be_seconds && labels.time_unit.quantity == Quantity::kTime) unit_s = labels.time_unit.scale;
   if (!unit_s && !may_be_seconds) {
-    throw Failure(
-        fmt::format("its times name no unit, and as seconds they give {}, which is too slow: if they are "
-                    "not seconds, give --time-unit",
-                    with_prefix(1 / spacing.step, "Hz")));
+    throw Failure(fmt::format(
+        "its timestamps have no unit. Read as seconds, they give a sample rate of {}, which is too slow: if they are "
+        "not seconds, give --time-unit",
+        with_prefix(1 / spacing.step, "Hz")));
   }
 
   plan.time_unit_s = unit_s.value_or(1);
@@ -159,15 +158,15 @@ void plan_times(Plan& plan, const Column& times, const Heading& heading, const L
   plan.rate_hz = roundest_near(1 / (spacing.step * plan.time_unit_s), std::clamp(spacing.error, 1e-9, 5e-4));
   if (spacing.is_too_coarse) {
     plan.remarks.emplace_back(
-        "its times are uneven, and too coarse to place each row, so the rows were taken as even: save the times with "
-        "more digits, or give --rate if the samples were even");
+        "its timestamps are uneven and too coarse, so the rows were treated as evenly spaced: save the timestamps with "
+        "more digits, or give --rate if the samples were evenly spaced");
   } else if (labels.rate_hz && plan.is_even) {
     weigh_stated_rate(plan, *labels.rate_hz, labels.is_rate_of_rows, spacing.step, times.rounding);
   }
   if (!unit_s) {
     plan.assumptions.push_back(
-        fmt::format("its times name no unit, and were taken as seconds, which gives {}: if they "
-                    "are not, give --time-unit",
+        fmt::format("its timestamps have no unit, and were read as seconds, which gives {}: if they "
+                    "are not seconds, give --time-unit",
                     with_prefix(plan.rate_hz, "Hz")));
   }
   if (plan.is_even) return;
@@ -175,7 +174,8 @@ void plan_times(Plan& plan, const Column& times, const Heading& heading, const L
     throw Failure(fmt::format("it is sampled unevenly at about {}, which is too slow: the receiver needs {:.0f} Hz",
                               with_prefix(plan.rate_hz, "Hz"), dsp::kLowestSampleRateHz));
   }
-  plan.assumptions.emplace_back("its times are uneven, and were followed: if the samples were even, give --rate");
+  plan.assumptions.emplace_back(
+      "its timestamps are uneven, and were used as given: if the samples were evenly spaced, give --rate");
 }
 
 /// Settings list a unit for each channel, or one for all.
@@ -220,8 +220,8 @@ void plan_channels(Plan& plan, const std::vector<Column>& columns, const std::ve
     // No loop has thousands of volts, so only a smaller unit leaves doubt.
     if (columns[k].may_be_thousands && unit.scale < 1 && !options.value_unit_v) {
       plan.remarks.push_back(
-          fmt::format("nothing shows whether the mark in channel {}'s values is decimal or parts thousands, and it "
-                      "was taken as decimal: if levels are 1000 times too low, give --value-unit {}",
+          fmt::format("the separator in channel {}'s values could be a decimal mark or a thousands separator, and it "
+                      "was read as a decimal mark: if levels are 1000 times too low, give --value-unit {}",
                       plan.channels.size(), unit.scale < 1e-4 ? "mV" : "V"));
     }
   }
@@ -231,7 +231,7 @@ void plan_channels(Plan& plan, const std::vector<Column>& columns, const std::ve
 
 Plan plan_columns(const std::vector<Column>& columns, const Labels& labels, const RecordingOptions& options) {
   const Roles roles = find_roles(columns, labels, options);
-  if (roles.values.empty()) throw Failure("it has a column of times or row numbers, but none of values");
+  if (roles.values.empty()) throw Failure("it has a column of times or row numbers, but no column of values");
   if (roles.values.size() > kMaxInstrumentChannels) {
     throw Failure(fmt::format("it has {} channels, and {} are allowed", roles.values.size(), kMaxInstrumentChannels));
   }

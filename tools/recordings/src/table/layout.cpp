@@ -129,7 +129,7 @@ Split best_split(Lines rows, std::string_view first_line) {
   for (const std::string& row : rows) split_cells(row, ',', cut_rows.emplace_back());
   if (!commas_are_decimal(cut_rows, first_line.find(',') != kNowhere && !is_number(first_line))) return best;
   if (std::ranges::any_of(cut_rows, [](const Cells& row) { return row.size() > 2; })) {
-    throw Failure("its commas both part the columns and mark the decimals: save it with semicolons or tabs");
+    throw Failure("it uses commas both as column separators and as decimal marks: save it with semicolons or tabs");
   }
   return splits.front();
 }
@@ -228,7 +228,7 @@ Layout find_layout(std::span<std::string> lines) {
   layout.columns = split.columns;
   if (!layout.columns.empty()) layout.first_row = find_first_row(lines, layout);
   if (layout.columns.empty() || layout.first_row == lines.size()) {
-    throw Failure("it is not audio but text, and no rows of numbers begin near its top");
+    throw Failure("it is text, not audio, and has no rows of numbers near the top");
   }
   // Each channel may have its own times beside it, and there may be an index.
   if (layout.columns.size() > 2 * kMaxInstrumentChannels + 1) {

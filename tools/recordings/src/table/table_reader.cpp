@@ -77,7 +77,7 @@ class TableReader : public SampleSource {
   [[nodiscard]] std::vector<std::string> remarks() const override {
     std::vector<std::string> remarks = plan_.remarks;
     skipped_lines_.report(remarks, "a line among the rows is not a row of numbers", "it was left out");
-    missing_values_.report(remarks, "a value is missing or out of range", "the one before it stands in");
+    missing_values_.report(remarks, "a value is missing or out of range", "the previous value was used instead");
     grid_.report(remarks);
     return remarks;
   }

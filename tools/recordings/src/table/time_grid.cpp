@@ -101,10 +101,11 @@ void TimeGrid::average_up_to(double position) {
 }
 
 void TimeGrid::report(std::vector<std::string>& remarks) const {
-  gaps_.report(remarks, "time jumps ahead", "the gap was bridged by a straight line");
-  long_gaps_.report(remarks, "time jumps far ahead", "the gap was cut short, so later times are early");
+  gaps_.report(remarks, "time jumps ahead", "the gap was filled by linear interpolation");
+  long_gaps_.report(remarks, "time jumps far ahead", "the gap was shortened, so later times are too early");
   repeats_.report(remarks, "time stands still or steps back", "the row was left out");
-  restarts_.report(remarks, "time jumps back", "what follows was joined on, so its times count on from there");
+  restarts_.report(remarks, "time jumps back",
+                   "the following rows were appended, so their times continue from that point");
 }
 
 }  // namespace hartwave

@@ -16,22 +16,22 @@ namespace hartwave {
 class HartIpService : public Service {
  public:
   static constexpr std::size_t kMaxSessions = 32;
-  /// TCP connections that have no session yet. One more closes the oldest.
+  /// The limit on TCP connections with no session yet. Above it, the oldest is closed.
   static constexpr std::size_t kMaxNewcomers = 64;
   static constexpr Duration kNewcomerTime = std::chrono::seconds{10};
   static constexpr std::size_t kLongestMessageBytes = 1024;
-  /// For each session. One more is answered with "busy".
+  /// Per session. Further requests are answered with "busy".
   static constexpr std::size_t kMaxWaitingRequests = 256;
   static constexpr std::chrono::milliseconds kShortestInactivityTime = std::chrono::seconds{1};
   static constexpr std::chrono::milliseconds kLongestInactivityTime = std::chrono::minutes{10};
-  /// For so long after a write's response, the same datagram means that the response was lost.
+  /// If the same datagram arrives within this time after a write's response, the response was lost.
   static constexpr Duration kResendingTime = std::chrono::seconds{10};
 
   /// The first three must outlive the service. With `publishes_to_all`, a session gets bursts unasked.
   HartIpService(Peers& peers, RequestQueue& queue, const OwnDevice& own, bool publishes_to_all = false)
       : peers_(peers), queue_(queue), own_(own), publishes_to_all_(publishes_to_all) {}
 
-  /// Passes on what the loop has brought, and runs the timers.
+  /// Forwards the loop's replies and bursts, and runs the timers.
   void advance(Time now, const RequestQueue::News& news);
 
   void connected(const Peer& peer) override;
@@ -54,9 +54,9 @@ class HartIpService : public Service {
     Time last_active;
     std::optional<Duration> inactivity_time;  ///< Set while it has a session.
     Bytes unread;
-    std::deque<Request> waiting;            ///< The first is with the loop.
-    bool is_leaving = false;                ///< It goes once nothing waits.
-    std::optional<hart_ip::Message> close;  ///< To be answered then.
+    std::deque<Request> waiting;            ///< The first has been passed to the loop.
+    bool is_leaving = false;                ///< Disconnect once no request is waiting.
+    std::optional<hart_ip::Message> close;  ///< The close request, answered at that point.
     std::uint16_t publish_sequence = 0;
     Subscriptions subscriptions;
     std::optional<Answered> last_write;

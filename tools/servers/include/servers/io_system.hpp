@@ -19,7 +19,7 @@ class IoSystem {
   /// Answers a request itself, or passes it to the loop. Nothing if no valid reply came.
   [[nodiscard]] std::optional<link::Frame> answer(const link::Frame& request);
 
-  /// Asks who is at a polling address, and so makes that device a sub-device.
+  /// Identifies the device at a polling address, and registers it as a sub-device.
   link::Outcome poll(unsigned polling_address);
   /// Looks at polling address 0 again, unless a device is known there. A detector may have powered up since.
   void watch_address_0();

@@ -9,7 +9,7 @@
 
 namespace hartwave {
 
-/// What the HART-IP server can say of itself without the loop, and so at once. Any thread may use it.
+/// Answers requests about the HART-IP server itself, immediately and without the loop. Any thread may use it.
 class OwnDevice {
  public:
   static constexpr const char* kName = "hartwave";

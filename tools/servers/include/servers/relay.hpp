@@ -13,7 +13,7 @@ namespace hartwave {
 /// Nothing unless the reply is a successful one to command 0, 11 or 21, and of the device that it comes from.
 [[nodiscard]] std::optional<stack::Identity> identity_in(const link::Frame& reply);
 
-/// The one way by which a client's request reaches the loop. It keeps writes out, and notes who answers.
+/// Every client request reaches the loop through this class. It blocks writes, and records which devices answer.
 class Relay {
  public:
   /// As many as there are polling addresses.
@@ -44,7 +44,8 @@ class Relay {
   [[nodiscard]] const std::vector<Device>& devices() const { return devices_; }
   /// By either kind of address. Null if it is not known.
   [[nodiscard]] const Device* find(link::Address address) const;
-  /// For a reply that is made in a device's name. A status of 0 would tell the client that an alarm has cleared.
+  /// For a reply that the bridge makes on a device's behalf. A status of 0 would tell the client that an alarm has
+  /// cleared.
   [[nodiscard]] std::uint8_t last_status(link::Address address) const;
 
  private:
@@ -58,7 +59,7 @@ class Relay {
   Settings settings_;
   std::vector<Device> devices_;
   std::set<std::uint8_t> refused_commands_;
-  std::set<link::Address> misnamed_;  ///< Long addresses that have answered with another's identity.
+  std::set<link::Address> misnamed_;  ///< Long addresses that answered with another device's identity.
   std::uint64_t writes_passed_ = 0;
 };
 

@@ -11,8 +11,8 @@
 
 namespace hartwave {
 
-/// All that the clients' thread and the loop's thread share. Clients take turns, one request each, so one that asks
-/// for much holds up only itself.
+/// The data shared by the clients' thread and the loop's thread. Clients take turns, one request each, so a client with
+/// many requests delays only itself.
 class RequestQueue {
  public:
   using Client = std::uint64_t;
@@ -21,12 +21,12 @@ class RequestQueue {
     Client client = 0;
     link::Frame request;
     bool is_from_network = false;
-    std::optional<link::Frame> own_reply;  ///< One made in a device's name, which lacks only that device's status.
+    std::optional<link::Frame> own_reply;  ///< Made on a device's behalf. Still needs the device's status.
   };
   struct Result {
     Client client = 0;
     std::optional<link::Frame> reply;  ///< Nothing if no valid reply came.
-    bool was_read = true;              ///< Nothing but reads went on the loop for it.
+    bool was_read = true;              ///< Only reads were sent on the loop for this job.
   };
   struct News {
     std::vector<Result> results;

@@ -22,8 +22,8 @@ using Handler = std::function<Bytes(ByteView pdu)>;
 
 [[nodiscard]] Bytes exception_reply(ByteView pdu, int code);
 
-/// The size of the request that begins so, or a lower bound while its byte count is to come. 0 for a function that is
-/// not served.
+/// The size of the request that starts with these bytes, or a lower bound if its byte count has not arrived. 0 for an
+/// unsupported function.
 [[nodiscard]] std::size_t request_size(ByteView beginning);
 
 /// Modbus sends the high byte first.

@@ -22,7 +22,7 @@ class Subscriptions {
  private:
   [[nodiscard]] std::uint16_t flags_for(link::Address device) const;
 
-  std::map<link::Address, std::uint16_t> flags_;  ///< Those under the broadcast address hold for all other devices.
+  std::map<link::Address, std::uint16_t> flags_;  ///< The broadcast address's flags apply to all other devices.
 };
 
 }  // namespace hartwave

@@ -12,7 +12,7 @@ namespace hartwave::modbus {
 /// A Modbus TCP server, in a thread of its own. It never waits for any one client.
 class TcpServer : private Service {
  public:
-  /// One more takes the place of a client that has never made a request, or else of the one idle for longest.
+  /// Above this limit, a new client replaces one that has never made a request, or else the one idle for longest.
   static constexpr std::size_t kMaxClients = 32;
 
   /// Throws Failure if it cannot listen there.
@@ -26,7 +26,7 @@ class TcpServer : private Service {
   struct Client {
     Bytes unfinished;  ///< The beginning of its next request.
     bool has_asked = false;
-    std::uint64_t last_active = 0;  ///< Counted in all clients' arrivals and requests.
+    std::uint64_t last_active = 0;  ///< A counter of all connections and requests, not a time.
   };
 
   void connected(const Peer& peer) override;

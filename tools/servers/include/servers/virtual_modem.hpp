@@ -11,15 +11,15 @@ namespace hartwave {
 /// Looks like a serial HART modem to a master: it takes requests with their preambles, and gives replies and bursts.
 class VirtualModem : private link::LineSink {
  public:
-  /// More are dropped, as they would collide on a wire.
+  /// Further requests are dropped, since they would collide on a real wire.
   static constexpr std::size_t kMaxWaitingRequests = 16;
-  /// A frame that pauses for so long is given up. A program's writes are far less even than a UART's.
+  /// A frame that pauses for this long is discarded. A program's writes are much less regular than a UART's.
   static constexpr Duration kGapTime = std::chrono::milliseconds{250};
 
   /// The queue must outlive the modem. Throws Failure.
   VirtualModem(const std::string& path, RequestQueue& queue) : port_(path), queue_(queue) {}
 
-  /// Passes on what the loop has brought, and takes what the master has written.
+  /// Forwards the loop's replies and bursts, and reads what the master has written.
   void advance(Time now, const RequestQueue::News& news);
 
  private:
@@ -37,7 +37,7 @@ class VirtualModem : private link::LineSink {
   RequestQueue::Client client_ = queue_.new_client();
   link::ByteFramer framer_{*this, kGapTime};
   Time last_look_;
-  std::deque<link::Frame> waiting_;  ///< The first is with the loop.
+  std::deque<link::Frame> waiting_;  ///< The first has been passed to the loop.
 };
 
 }  // namespace hartwave

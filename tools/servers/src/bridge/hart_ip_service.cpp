@@ -20,7 +20,7 @@ constexpr std::uint8_t kOtherVersion = 14;
 constexpr std::uint8_t kNoFreeSession = 15;
 constexpr std::uint8_t kSessionExists = 16;
 
-/// What a client is given that asks for less than the shortest time, as for 0.
+/// Used when a client asks for less than the minimum time, such as 0.
 constexpr std::chrono::milliseconds kUsualInactivityTime = std::chrono::seconds{90};
 
 /// Throws Failure unless the bytes are HART-IP of a length that is worth waiting for.
@@ -179,7 +179,7 @@ void HartIpService::deliver(const RequestQueue::Result& result) {
 void HartIpService::serve_waiting(const Peer& peer, Client& client) {
   for (; !client.waiting.empty(); client.waiting.pop_front()) {
     const auto& [message, frame] = client.waiting.front();
-    // A client that finds a device at polling address 0 takes it for the server, and subscribes there.
+    // A client that finds a device at polling address 0 assumes that it is the server, and subscribes there.
     std::optional<link::Frame> reply = client.subscriptions.answer(frame);
     if (!reply) reply = own_.answer(frame);
     if (!reply || !own_.is_at(frame.address)) {

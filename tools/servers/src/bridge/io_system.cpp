@@ -14,7 +14,7 @@ constexpr std::size_t kLongTagBytes = 32;
 /// What is left of a frame's 255 bytes of data beside the status.
 constexpr std::size_t kMaxReplyBytes = 253;
 
-/// Both count from 0.
+/// The card and the channel are both numbered from 0.
 bool names_our_channel(const link::Frame& request) { return request.data[0] == 0 && request.data[1] == 0; }
 
 Bytes long_tag_data(const std::string& latin1) {
@@ -40,17 +40,17 @@ link::Outcome IoSystem::poll(unsigned polling_address) {
 }
 
 link::Outcome IoSystem::pass(const link::Frame& request) {
-  // Clients try many polling addresses, so one that is silent and has always been gets a single try.
+  // Clients try many polling addresses, so an address that has never answered gets only one try.
   const bool is_probe =
       !request.address.is_long && request.command == command::kIdentify && relay_.find(request.address) == nullptr;
-  // But one lost reply must not make the server take a detector's place.
+  // Address 0 gets a retry, so that one lost reply does not make the server answer instead of a detector.
   const int probe_retries = request.address.value == 0 && !own_.is_at(request.address) ? 1 : 0;
   link::Outcome outcome = relay_.pass(request, is_probe ? std::optional{probe_retries} : std::nullopt);
   const bool was_garbled = outcome.failure == link::Failure::kDamagedReply ||
                            outcome.failure == link::Failure::kWrongReply ||
                            outcome.failure == link::Failure::kCommunicationError;
   if (is_probe && was_garbled) outcome = relay_.pass(request);
-  // Only a probe decides, since standing in for a device that has fallen silent would hide that it has.
+  // Only a probe decides this. Answering for a known device that has gone silent would hide its failure.
   if (is_probe && request.address.value == 0 && outcome.tries > 0) {
     own_.stand_in_at_address_0(!was_garbled && outcome.failure == link::Failure::kNoReply);
   }

@@ -34,7 +34,8 @@ std::optional<link::Frame> OwnDevice::answer(const link::Frame& request) const {
     case 20:
       return reply_with(request, {{"long_tag", kName}});
     case 48:
-      // A short frame may be meant for a detector that has no power, and must not get its all-clear from us.
+      // A short frame may be meant for a detector that has no power, so the bridge must not answer it with an
+      // all-clear.
       if (!request.address.is_long) return own_reply(request, response::kNotImplemented);
       return own_reply(request, 0, Bytes(kAdditionalStatusBytes));
     default:

@@ -27,12 +27,12 @@ std::optional<stack::Identity> identity_in(const link::Frame& reply) {
 link::Outcome Relay::pass(const link::Frame& request, std::optional<int> retries) {
   const stack::Profile* const profile = profile_for(request, retries);
   const Device* const device = find(request.address);
-  // What was last known to be at a polling address counts too, since it may read a standard number its own way.
+  // Also checks the device last known at this polling address, since it may give a standard command another meaning.
   const stack::Profile* const known =
       device != nullptr ? catalog_.for_identity(device->identity) : catalog_.for_address(request.address);
   const bool is_read =
       request.expansion.empty() && !stack::needs_consent(profile, request) && !stack::needs_consent(known, request);
-  // Whatever answers there gave another device's identity, so neither its profile nor the user's consent is for it.
+  // This address answered with another device's identity, so neither the profile nor the user's consent applies to it.
   if (misnamed_.contains(request.address) && stack::needs_consent(nullptr, request)) {
     return {.reply = stack::make_reply(request, {response::kAccessRestricted, last_status(request.address)})};
   }
@@ -52,8 +52,8 @@ link::Outcome Relay::pass(const link::Frame& request, std::optional<int> retries
   return outcome;
 }
 
-// Any device may have taken over a polling address, and read the same command number as a write. So where the assumed
-// profile would let a short frame's device-specific command pass, the device is first asked who it is.
+// Another device may have taken over a polling address, and may treat the same command number as a write. So before the
+// assumed profile allows a device-specific command in a short frame, the device is identified again.
 const stack::Profile* Relay::profile_for(const link::Frame& request, std::optional<int> retries) {
   const stack::Profile* const assumed = catalog_.for_address(request.address);
   if (request.address.is_long) {
@@ -102,9 +102,9 @@ void Relay::learn(const link::Frame& reply) {
   } else if (const auto other = payload.command == 0 ? stack::parse_identity(payload.data) : std::nullopt) {
     if (misnamed_.size() >= kMaxDevices) misnamed_.erase(misnamed_.begin());
     if (misnamed_.insert(reply.address).second && settings_.tell) {
-      settings_.tell(
-          fmt::format("address {} answers with the identity of another device, {}, so only standard reads pass to it",
-                      address_text(reply.address), address_text(other->address())));
+      settings_.tell(fmt::format(
+          "address {} answers with the identity of another device, {}, so only standard reads are forwarded to it",
+          address_text(reply.address), address_text(other->address())));
     }
   }
   const link::Address address = identity ? identity->address() : reply.address;

@@ -15,7 +15,7 @@ void VirtualModem::advance(Time now, const RequestQueue::News& news) {
   }
   for (const link::Frame& burst : news.bursts) give(burst);
 
-  // Dating bytes from the last look keeps a stall of this program from seeming a gap in the frame.
+  // Bytes get the time of the previous read, so that a stall of this program does not look like a gap in the frame.
   for (const std::uint8_t byte : bytes) framer_.push(byte, last_look_);
   if (bytes.empty()) framer_.advance(now);
   last_look_ = now;
@@ -24,7 +24,7 @@ void VirtualModem::advance(Time now, const RequestQueue::News& news) {
 void VirtualModem::heard(const link::HeardFrame& heard) {
   const std::optional<link::Frame> request = heard.frame();
   if (!request || request->kind != link::FrameKind::kRequest || waiting_.size() >= kMaxWaitingRequests) return;
-  // A master that repeats itself before the reply has come wants that one reply, and a write done only once.
+  // If a master repeats a request before the reply arrives, it expects one reply, and a write must run only once.
   if (!waiting_.empty() && waiting_.back() == *request) return;
   waiting_.push_back(*request);
   if (waiting_.size() == 1) submit_first();

@@ -25,7 +25,7 @@ Bytes unit_and_pdu(const Message& message) {
   return bytes;
 }
 
-/// It is 0 over a frame that ends with its own CRC.
+/// The CRC is 0 over a frame that ends with its own correct CRC.
 struct Crc {
   void add(std::uint8_t byte) {
     value ^= byte;

@@ -13,7 +13,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/// No wait is longer, so that a stop is soon noticed.
+/// The longest wait, so that a stop request is noticed quickly.
 constexpr auto kMaxWait = 200ms;
 
 /// Three and a half characters, but no less than Modbus fixes for rates above 19200 bit/s.
@@ -66,7 +66,7 @@ void SerialServer::serve(Port& port) const {
     for (const Message& request : framing->push(ByteView{buffer}.first(size), follows_silence)) {
       const Message reply{request.unit, handler_(request.pdu)};
       if (request.unit == MODBUS_BROADCAST_ADDRESS || is_stopping_) continue;
-      // An RS-485 master needs this long to turn its line round.
+      // An RS-485 master needs this long to switch from sending to receiving.
       std::this_thread::sleep_for(gap);
       send(port, framing->wrap(reply));
     }

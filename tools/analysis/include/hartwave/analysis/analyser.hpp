@@ -7,7 +7,7 @@
 
 namespace hartwave {
 
-/// Chooses frames. One must meet every list that is not empty, by any one of its entries.
+/// Selects frames. A frame must match at least one entry in every non-empty list.
 struct FrameFilter {
   std::vector<std::string> devices;  ///< Each a polling address, a long address, a tag or a profile's name.
   std::vector<std::uint16_t> commands;
@@ -16,7 +16,7 @@ struct FrameFilter {
 };
 
 /// A part of an input. Each end is a date, or a time from the input's start.
-struct Stretch {
+struct TimeRange {
   using Bound = std::variant<Duration, Date>;
 
   std::optional<Bound> from;
@@ -35,9 +35,9 @@ struct Memory;
 struct AnalysisOptions {
   std::vector<int> channels;           ///< Those to decode, counting from 1. None means all.
   std::optional<double> full_scale_v;  ///< In place of AudioFormat::full_scale_v.
-  FrameFilter filter;                  ///< Findings and talkers still rest on every frame.
+  FrameFilter filter;                  ///< Findings and talkers still use every frame.
   std::optional<Date> start_date{};    ///< In place of the input's own dates.
-  Stretch stretch{};                   ///< What came before it is still decoded, to learn what is going on.
+  TimeRange stretch{};                 ///< Earlier input is still decoded, to learn the current state.
   std::vector<AlarmLevel> alarm_levels{};
   std::shared_ptr<const Memory> memory{};  ///< Of a journal's earlier runs. It is first read when the input begins.
 };
@@ -53,8 +53,8 @@ class Analyser {
   ~Analyser();
 
   [[nodiscard]] std::size_t loop_count() const;
-  /// Someone is waiting. So a lack of signal is named after some seconds and not only at the end, and no event is held
-  /// back to see whether a fault that has cleared returns.
+  /// For live input: a missing signal is reported after a few seconds instead of only at the end, and no event is held
+  /// back to see whether a cleared fault returns.
   void go_live();
 
   void push(const AudioBlock& block);
@@ -63,7 +63,7 @@ class Analyser {
   /// Whether the chosen stretch is over, so that more samples would add nothing. Throws Failure if the stretch is
   /// given by dates and the input has none.
   [[nodiscard]] bool is_done() const;
-  /// Adds what the user is told of the input to the events. With a flaw, some of the input may not have been heard.
+  /// Adds a remark about the input to the events. `is_flaw` means that some of the input may have been missed.
   void remark(const std::string& text, bool is_flaw);
   /// Gives the events that were still held back. What it returns is valid while the analyser lives.
   [[nodiscard]] Ending finish();

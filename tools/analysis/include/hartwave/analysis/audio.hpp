@@ -23,7 +23,7 @@ struct AudioFormat {
 struct Dropout {
   enum class Cause {
     kOverrun,  ///< They were not fetched in time.
-    kStall,    ///< The card gave none.
+    kStall,    ///< The card delivered no samples.
   };
 
   std::int64_t at_sample = 0;
@@ -36,7 +36,7 @@ struct Dropout {
 struct AudioBlock {
   std::span<const float> samples;  ///< Channels interleaved, full scale ±1. Empty only at the end.
   std::vector<Dropout> dropouts;
-  std::optional<Date> date{};  ///< Of its first sample. Later blocks go by it, until one has another.
+  std::optional<Date> date{};  ///< The date of the first sample. Also dates later blocks that have none.
 };
 
 class AudioSource {

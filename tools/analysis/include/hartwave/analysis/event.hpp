@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <tuple>
@@ -34,6 +35,8 @@ struct FrameEvent {
   std::optional<unsigned> entry;      ///< Which entry of a log `read` asked for.
   std::optional<double> level_mvpp;   ///< The burst's level on the loop, if the input's full scale is known.
   std::optional<Time> state_until{};  ///< A reply renews its device's state. This is the new DeviceState::until.
+  /// The request that this frame answers, if hartwave sent it and gives no event for it.
+  std::shared_ptr<const link::HeardFrame> own_request{};
 };
 
 /// The device that a finding or an episode is about.
@@ -51,7 +54,7 @@ struct Subject {
 struct Reading {
   std::string name;  ///< Its field's, such as "pv"; or "variable_2" for a device variable.
   std::string unit;
-  double value = 0;  ///< NaN if the device has none, or doubts it.
+  double value = 0;  ///< NaN if the device has no value, or marks it as unreliable.
 };
 
 /// Something wrong with the signal or the conversation.
@@ -60,10 +63,10 @@ struct Finding {
   std::string code;
   std::string text;  ///< What was measured, and what to do.
   std::optional<Subject> device{};
-  std::optional<dsp::Signal> unread_burst{};  ///< The burst that it tells of, if that could not be read.
+  std::optional<dsp::Signal> unread_burst{};  ///< The burst that the finding is about, if it could not be read.
 };
 
-/// Something that is so for a while, of one device or of the loop. docs/episodes.md has the codes.
+/// A condition of one device or of the loop that lasts for some time. docs/episodes.md has the codes.
 struct Episode {
   enum class State {
     kBegin,
@@ -82,12 +85,12 @@ struct Episode {
 
   // Only in its second event.
   std::optional<Origin> end;    ///< Nothing if it is open.
-  Duration length{};            ///< Without the pauses of one that came and went. Or how far a clock jumped ahead.
-  std::int64_t count = 0;       ///< How often it came; for `no-reply`, the requests. 0 if that is not known.
+  Duration length{};            ///< Excludes pauses, if intermittent. For a clock jump, how far ahead.
+  std::int64_t count = 0;       ///< Occurrences; for `no-reply`, the requests. 0 if unknown.
   std::optional<Reading> peak;  ///< The worst reading during an alarm.
 };
 
-/// A device's state from this time on. docs/episodes.md says how each is earned.
+/// A device's state from this time on. docs/episodes.md gives the conditions for each state.
 struct DeviceState {
   /// The numbers are those in the gateway's state registers.
   enum class Code { kUnknown, kClear, kAnswering, kAlarm, kDeviceFault, kInhibited, kOutOfRange, kMoreStatus };
@@ -95,13 +98,13 @@ struct DeviceState {
   Origin origin;
   Subject device;
   Code code = Code::kUnknown;
-  std::string text;                   ///< Why.
+  std::string text;                   ///< The reason for the state.
   std::optional<bool> is_in_alarm{};  ///< Nothing if that is not known.
-  Time until = Time::max();           ///< When it runs out, unless another reply comes.
+  Time until = Time::max();           ///< When the state expires, unless another reply comes.
 
-  bool is_passing = false;          ///< The next reply is expected to settle it.
-  bool ends_first_moments = false;  ///< All the time before this went on getting to know a healthy device.
-  /// Only in the last event under a polling address: the long address that the device goes by from now on.
+  bool is_passing = false;          ///< Temporary: the next reply should settle the state.
+  bool ends_first_moments = false;  ///< All earlier time was spent on first learning a healthy device's state.
+  /// Only in the last event under a polling address: the long address that identifies the device from now on.
   std::optional<link::Address> same_as{};
 };
 
@@ -136,13 +139,13 @@ struct Talker {
   std::optional<link::Address> address{};  ///< Only a device has one.
   std::int64_t suspects = 0;               ///< `ok` frames that have a problem or lack fields.
   std::vector<Reading> highest{};          ///< Of its primary variable, for each unit.
-  std::int64_t unanswered = 0;  ///< A master's requests, but for calls to polling addresses and one just sent.
+  std::int64_t unanswered = 0;  ///< A master's requests, except those to polling addresses and one just sent.
 };
 
-/// How a device has fared.
+/// A summary of a device's states.
 struct DeviceSummary {
   DeviceState last;
-  Duration watched{};  ///< Since its first moments.
+  Duration watched{};  ///< Excludes the initial learning period.
   Duration clear{};
   bool was_always_clear = false;
 };
@@ -161,13 +164,13 @@ struct Ending {
 
   Origin start{};  ///< Of the input or the stretch.
   Origin end{};
-  Duration unheard{};  ///< How much of it hartwave was not listening for.
+  Duration unheard{};  ///< How long hartwave was not listening.
   Duration outside{};  ///< Further time that was not heard: a clock jumped over it, or a journal does not reach it.
   std::int64_t troubles = 0;           ///< Findings, and episodes that last. No filter changes this.
   std::vector<int> silent_channels{};  ///< Those of several on which nothing was heard.
   std::vector<DeviceSummary> states{};
-  std::vector<std::string> doubts{};  ///< Sentences. Each is a further reason not to say that nothing was wrong.
-  bool lacks_frames = false;          ///< A journal has dropped some, so having none does not mean silence.
+  std::vector<std::string> doubts{};  ///< Sentences, each a further reason not to report that all was well.
+  bool lacks_frames = false;          ///< A journal has dropped frames, so no frames does not mean silence.
 };
 
 }  // namespace hartwave

@@ -15,14 +15,14 @@ struct DecoderOptions {
   AnalysisOptions analysis;
   stack::Catalog catalog;
   Callbacks callbacks;
-  /// Someone watches a live input, so a lack of signal is named after some seconds and not only at the end.
+  /// Set if a user watches a live input. A missing signal is then reported after a few seconds, not only at the end.
   bool is_watched = true;
 };
 
 /// The one path from an input to its events, for files and sound cards alike.
 class Decoder {
  public:
-  /// Is given each block of audio before the events in it.
+  /// Called with each block of audio, before the events found in that block.
   using AudioTap = std::function<void(const AudioBlock&)>;
 
   /// A recording in any form or a packet capture, or "-" for standard input. Throws Failure.
@@ -33,14 +33,14 @@ class Decoder {
   Decoder& operator=(const Decoder&) = delete;
   ~Decoder();
 
-  /// Decodes all that is left. If the input breaks off, it throws Failure after giving the events up to there.
+  /// Decodes the rest of the input. If the input fails, delivers the events up to that point and then throws Failure.
   void run(const EventSink& sink);
-  /// Decodes a little more, and returns whether the input goes on. If that has broken off, failure() says why.
+  /// Decodes a little more, and returns whether there is more input. If the input failed, failure() says why.
   bool step(const EventSink& sink, const AudioTap& tap = {});
 
   /// Nothing for a packet capture.
   [[nodiscard]] std::optional<AudioFormat> format() const;
-  /// Whether the input comes as it happens, as from a pipe or a sound card.
+  /// Whether the input arrives in real time, as from a pipe or a sound card.
   [[nodiscard]] bool is_live() const;
   /// Whether the events may be on more than one channel.
   [[nodiscard]] bool has_several_loops() const;
@@ -52,7 +52,7 @@ class Decoder {
   // Once the input has ended.
   [[nodiscard]] const Ending& ending() const;
   [[nodiscard]] const std::optional<Failure>& failure() const;
-  /// If no frame was `ok`, reports what had to be assumed in reading the recording, and which options settle that.
+  /// If no frame was `ok`, reports the assumptions made about the recording, and the options that override them.
   void tell_assumptions() const;
 
  private:

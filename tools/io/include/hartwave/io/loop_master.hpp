@@ -5,6 +5,7 @@
 #include "hartwave/analysis/event.hpp"
 #include "hartwave/analysis/failure.hpp"
 #include "hartwave/io/loop_options.hpp"
+#include "hartwave/master/requests.hpp"
 #include "hartwave/stack/host.hpp"
 
 namespace hartwave {
@@ -24,24 +25,12 @@ struct MasterOptions {
   std::function<bool(const std::string& risk, const std::string& device)> ask_consent;
 };
 
-/// Which device is meant. With neither, it is the one at polling address 0.
-struct DeviceChoice {
-  std::optional<link::Address> address;
-  std::string tag;
-};
-
-/// What to send.
-struct Order {
-  std::string command;              ///< Its number or its name.
-  std::vector<std::string> fields;  ///< Each as "field=value". A write takes those that are left out from the device.
-  std::optional<Bytes> data;        ///< In place of the fields, and unchecked.
-};
-
-/// A HART master on any loop. Replies come as events, which are valid while it lives. Each call throws Failure if the
-/// way to the loop breaks, and DeviceFailure if a device refuses or does not answer. One thread may use it at a time.
+/// A HART master on any loop. Replies arrive as events, which are valid while the master exists. Each call throws
+/// Failure if the connection to the loop fails, and DeviceFailure if a device refuses or does not answer. Only one
+/// thread may use it at a time.
 class LoopMaster {
  public:
-  explicit LoopMaster(MasterOptions options);
+  explicit LoopMaster(const MasterOptions& options);
   LoopMaster(const LoopMaster&) = delete;
   LoopMaster& operator=(const LoopMaster&) = delete;
   ~LoopMaster();
@@ -49,29 +38,26 @@ class LoopMaster {
   /// Gives the identity of each device up to this polling address, and of those behind a HART-IP I/O system. Returns
   /// how many there were.
   std::size_t scan(const EventSink& sink, unsigned last_address = link::kLastUsualPollingAddress);
-  /// A sink is given its identity.
+  /// If a sink is given, it receives the device's identity.
   [[nodiscard]] stack::Contact find(const DeviceChoice& choice = {}, const EventSink& sink = {});
-  /// Asks for the device's tag, by which later events then name it.
+  /// Reads the device's tag, so that later events can name the device by it.
   void learn_tag(const stack::Contact& device);
 
-  /// Gives all that the device can report by reads alone.
+  /// Reports everything that can be read from the device without writing to it.
   void read(const stack::Contact& device, const EventSink& sink);
-  /// Gives its values and status once, or a `no-reply` finding. Returns whether all came whole.
+  /// Reports the device's values and status once, or a `no-reply` finding. Returns whether all replies were complete.
   bool poll(const stack::Contact& device, const EventSink& sink);
   /// What send() would send. It may read from the device, and writes nothing.
-  [[nodiscard]] link::Frame request_for(const stack::Contact& device, const Order& order);
-  /// Gives the reply, even one that refuses. Throws ConsentFailure in place of a write that was not allowed.
-  void send(const stack::Contact& device, const Order& order, const EventSink& sink);
+  [[nodiscard]] link::Frame request_for(const stack::Contact& device, const CommandRequest& request);
+  /// Reports the reply, even a refusal. Throws ConsentFailure instead of sending a write that was not allowed.
+  void send(const stack::Contact& device, const CommandRequest& request, const EventSink& sink);
 
-  /// Only listens for so long. The loop is heard only during calls, so a program with nothing to send calls this.
+  /// Listens for `length` without sending. The loop is received only during calls, so an idle program must call this.
   void idle(Duration length);
   /// Since the loop was opened.
   [[nodiscard]] Time now() const;
   /// "SD-1 GD-204"
   [[nodiscard]] std::string label_of(const stack::Contact& device) const;
-
-  /// For hartwave's own commands. Its header is not installed.
-  [[nodiscard]] MasterSession& session() { return *session_; }
 
  private:
   std::unique_ptr<MasterSession> session_;

@@ -12,12 +12,12 @@
 
 namespace hartwave {
 
-/// Each path is empty for none.
+/// An empty path means no file.
 struct SimulationFiles {
   std::string scenario_path;
   std::string state_path;
   std::vector<std::string> broken_rules{};  ///< The codes of docs/rules.md that the devices are to break.
-  /// What the line's samples mean. Only with this do the devices ignore a signal that is too weak, as real ones do.
+  /// The voltage of a full-scale sample. If set, the devices ignore a signal that is too weak, as real ones do.
   std::optional<double> full_scale_v{};
 };
 
@@ -37,10 +37,10 @@ struct LoopOptions {
   std::optional<Transport> transport;  ///< By default TCP, or UDP if that cannot connect.
   SimulationFiles simulation;
 
-  /// Holds a loop with no clock of its own to the wall's even during transactions, for a program that never idles.
+  /// Runs a loop that has no clock of its own in real time, even during transactions. For programs that never idle.
   bool is_real_time = false;
-  /// Repeats a request that a HART-IP server leaves unanswered, where otherwise the server's own retries are trusted.
-  bool insists = false;
+  /// Retries a request that a HART-IP server does not answer. If false, relies on the server's own retries.
+  bool retries_on_silence = false;
   /// Without it, only a HART-IP server on this computer is used, since a session may switch a device's security off.
   bool allows_insecure = false;
 };

@@ -4,10 +4,10 @@
 
 namespace hartwave {
 
-/// One sample of a headerless stream, least significant byte first. An unsigned one rests at half its range.
+/// One sample of a headerless stream, little-endian. For unsigned formats, silence is at half the range.
 enum class SampleFormat { kU8, kS16, kU16, kS32, kF32 };
 
-/// What the user says of a recording that does not say it itself, or says it wrongly.
+/// Information from the user that the recording lacks or has wrong.
 struct RecordingOptions {
   std::optional<double> rate_hz;              ///< Wins over a header's rate and a table's times.
   std::optional<SampleFormat> sample_format;  ///< Makes the input raw samples.
