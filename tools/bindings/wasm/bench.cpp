@@ -1,5 +1,4 @@
 // Simulated devices and their master, as a source of samples whose faults can be changed as it runs.
-#include <cmath>
 
 #include "host.hpp"
 #include "io/place.hpp"

@@ -1,6 +1,5 @@
 #include "broadcast_wav.hpp"
 
-#include <algorithm>
 
 #include "analysis/stamps.hpp"
 #include "recordings/bext.hpp"

@@ -3,7 +3,6 @@
 #include <functional>
 #include <optional>
 #include <string>
-#include <string_view>
 
 #include "hartwave/analysis/date.hpp"
 #include "hartwave/dsp/time.hpp"

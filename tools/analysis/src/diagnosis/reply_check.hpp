@@ -2,7 +2,6 @@
 
 #include <optional>
 #include <set>
-#include <string>
 
 #include "analysis/complaint.hpp"
 #include "hartwave/analysis/event.hpp"

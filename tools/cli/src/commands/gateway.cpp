@@ -1,5 +1,4 @@
 #include <list>
-#include <map>
 #include <mutex>
 #include <utility>
 

@@ -4,7 +4,6 @@
 
 #include <cstdio>
 #include <memory>
-#include <string>
 
 #include "hartwave/analysis/audio.hpp"
 #include "io/output_file.hpp"

@@ -5,7 +5,6 @@
 #include <unistd.h>
 
 #include <thread>
-#include <utility>
 
 #include "hartwave/analysis/failure.hpp"
 #include "io/shared_library.hpp"

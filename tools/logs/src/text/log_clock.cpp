@@ -1,6 +1,5 @@
 #include "text/log_clock.hpp"
 
-#include <algorithm>
 
 namespace hartwave {
 

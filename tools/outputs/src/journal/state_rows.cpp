@@ -1,5 +1,4 @@
 // The devices' states, to rows and back.
-#include <algorithm>
 
 #include "analysis/words.hpp"
 #include "journal/format.hpp"

@@ -1,7 +1,6 @@
 #include "table/labels.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "stack/strings.hpp"
 
