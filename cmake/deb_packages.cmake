@@ -15,7 +15,7 @@ else()
     "Holds the hartwave program, the C and C++ libraries with their headers, and the Python package.")
   # For linking the static libraries.
   string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS
-    ", libfmt-dev, libhwy-dev, libsndfile1-dev, libtomlplusplus-dev")
+    ", libfmt-dev, libhwy-dev, libliquid-dev, libsndfile1-dev, libtomlplusplus-dev")
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS python3-numpy)
   set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
   foreach(relation PROVIDES CONFLICTS REPLACES)

@@ -1,7 +1,9 @@
 find_package(Eigen3 3.3 REQUIRED NO_MODULE)
 find_package(hwy REQUIRED)
+find_package(Liquid REQUIRED)
 
 hartwave_library(dsp
+  src/bare_bits.cpp
   src/channel/loop_model.cpp
   src/channel/plant_noise.cpp
   src/front_end/band_pass.cpp
@@ -32,6 +34,7 @@ hartwave_library(dsp
   src/sequence/burst_wave.cpp
   src/sequence/conditioning.cpp
   src/sequence/correlator.cpp
+  src/sequence/echo_canceller.cpp
   src/sequence/equalizer.cpp
   src/sequence/final_reading.cpp
   src/sequence/fit.cpp
@@ -42,8 +45,10 @@ hartwave_library(dsp
   src/sequence/steadiness.cpp
   src/sequence/swap_evidence.cpp
   src/sequence/trust.cpp
+  src/textbook/textbook_receiver.cpp
+  src/textbook_events.cpp
   src/transcriber.cpp)
-target_link_libraries(hartwave_dsp PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> hwy::hwy)
+target_link_libraries(hartwave_dsp PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> hwy::hwy Liquid::Liquid)
 hartwave_precompile(hartwave_dsp)
 if(NOT MSVC)
   target_compile_options(hartwave_dsp PRIVATE -fno-math-errno)

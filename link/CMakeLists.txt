@@ -1,4 +1,5 @@
 hartwave_library(link
+  src/best_reading.cpp
   src/byte_framer.cpp
   src/collision.cpp
   src/crosstalk.cpp

@@ -17,8 +17,10 @@
 #include "math/kernels.hpp"
 #include "measurements/flaws.hpp"
 #include "measurements/rough_measure.hpp"
+#include "sequence/conditioning.hpp"
 #include "sequence/final_reading.hpp"
 #include "sequence/separation.hpp"
+#include "textbook_events.hpp"
 
 namespace hartwave::dsp {
 namespace {
@@ -26,6 +28,7 @@ namespace {
 constexpr Index kMemorySamples = Receiver::kMemory / kSampleTime;
 constexpr Index kLongestBurstSamples = std::chrono::seconds{3} / kSampleTime;
 constexpr Index kFloorSettlingSamples = std::chrono::milliseconds{500} / kSampleTime;
+constexpr Index kRecentSamples = CarrierDetector::kNoiseCheckBits * kSamplesPerBit;
 /// The most input samples that go through the chain at once.
 constexpr std::size_t kMaxBlock = 4096;
 
@@ -57,13 +60,15 @@ void check(Framing framing) {
 
 class Receiver::Blocks {
  public:
-  Blocks(double sample_rate_hz, Framing framing)
+  Blocks(double sample_rate_hz, Framing framing, ReceiverKind kind)
       : sample_rate_hz_(sample_rate_hz),
         framing_(framing),
         blanker_(sample_rate_hz),
         downsampler_(sample_rate_hz),
         audio_(downsampler_.memory() + blanker_.memory(), kMaxBlock),
-        quick_(framing) {}
+        quick_(framing) {
+    if (kind == ReceiverKind::kTextbook) textbook_.emplace(sample_rate_hz, framing);
+  }
 
   void push(std::span<const float> samples, CharacterSink& sink) {
     for (std::size_t done = 0; done < samples.size(); done += kMaxBlock)
@@ -73,17 +78,20 @@ class Receiver::Blocks {
   void finish(CharacterSink& sink) {
     const Index rings_from = buzz_.is_active() ? -2 * kBandReach : 1;
     input_end_ = sample_at(time_of_sample(audio_.end(), sample_rate_hz_)) + rings_from;
-    const Duration delay = 8 * kBitTime + (cleaner_.is_looking_ahead() ? Cleaner::kMaxLag * kSampleTime : Duration{});
+    const Duration delay =
+        (textbook_ ? 20 : 8) * kBitTime + (cleaner_.is_looking_ahead() ? Cleaner::kMaxLag * kSampleTime : Duration{});
     const std::vector<float> silence(static_cast<std::size_t>(to_seconds(delay) * sample_rate_hz_));
     push(silence, sink);
-    if (carrier_.is_on()) sink.carrier_off(now());
+    if (carrier_since()) sink.carrier_off(now());
   }
 
   [[nodiscard]] Time now() const { return time_of(now_); }
   [[nodiscard]] std::optional<Time> carrier_since() const {
+    if (textbook_) return textbook_->carrier_since();
     return carrier_.is_on() ? std::optional{time_of(carrier_.since())} : std::nullopt;
   }
   void wake_at(Time time) { wake_time_ = time; }
+  void watch_stages(StageSink sink) { on_stages_ = std::move(sink); }
 
   [[nodiscard]] Reading final_reading(TimeSpan span) const {
     const Stretch stretch = stretch_of(span, framing_);
@@ -92,7 +100,22 @@ class Receiver::Blocks {
     });
     const auto to = std::partition_point(from, provisional_.end(),
                                          [&](const Character& character) { return character.span.end <= span.end; });
-    return read_stretch(stretch, {from, to});
+    return textbook_ ? measure_characters(stretch, {from, to}) : read_stretch(stretch, {from, to});
+  }
+
+  [[nodiscard]] bool is_textbook() const { return textbook_.has_value(); }
+
+  [[nodiscard]] Reading reading_without_cleaning(TimeSpan span) const {
+    if (last_cleaned_ < sample_at(span.start)) return {};
+    return read_uncleaned(span, [](const Stretch& stretch) { return read_stretch(stretch, {}); });
+  }
+
+  [[nodiscard]] Reading textbook_reading(TimeSpan span, const std::function<bool(const Reading&)>& is_promising) const {
+    if (textbook_) return {};
+    const Stretch stretch = stretch_of(span, framing_);
+    const Reading plain{textbook_characters(raw_band_, stretch.first, stretch.end, framing_)};
+    if (plain.characters.empty() || !is_promising(plain)) return {};
+    return read_uncleaned(span, [&](const Stretch& raw) { return weigh_without_phase(raw, plain.characters); });
   }
 
   [[nodiscard]] Flaws flaws_in(TimeSpan span) const {
@@ -126,19 +149,37 @@ class Receiver::Blocks {
  private:
   // The whole chain, with the rate at which each step works.
   void run_chain(std::span<const float> samples, CharacterSink& sink) {
+    if (textbook_) textbook_->push(samples);
     kernels::copy_sane(samples, audio_.extend(std::ssize(samples)).data());  // The input's rate
-    const Index end = blanker_.blank(audio_);                                // The input's rate
-    downsampler_.resample(audio_, end, real_band_);                          // To 9600 Hz
+    const Index end = textbook_ ? audio_.end() : blanker_.blank(audio_);     // The input's rate: clicks
+    downsampler_.resample(audio_, end, raw_band_);                           // To 9600 Hz
+    real_band_.catch_up_with(raw_band_);                                     // 9600 Hz: a copy to clean
     while (const Index count = BandPass::samples_ready(real_band_, baseband_)) {
-      buzz_.clean(real_band_, baseband_.end() + count + kBandReach);  // 9600 Hz
+      buzz_.clean(real_band_, baseband_.end() + count + kBandReach);  // 9600 Hz: buzz
       band_pass_.filter(real_band_, count, baseband_);                // To 4800 Hz, complex
       silence_after_end(baseband_.end());
       cleaner_.clean(baseband_);  // 4800 Hz: tones and bands of noise
       silence_after_end(cleaner_.end());
       quick_.measure(baseband_, cleaner_.end());                                    // 4800 Hz: mark against space
       while (now_ + kSamplesPerBit <= cleaner_.end()) hear_bit(sink);               // 1200 Hz: carrier, and characters
+      if (baseband_.end() % kSlice == 0) let_go_if_harmful();                       // About 20 Hz
       if (baseband_.end() % SearchSchedule::kInterval == 0) review_interference();  // About 10 Hz
     }
+  }
+
+  [[nodiscard]] Baseband uncleaned(Index first, Index end) const {
+    Baseband baseband{first, end};
+    band_pass_.filter(raw_band_, end - first, baseband);
+    return baseband;
+  }
+
+  [[nodiscard]] Reading read_uncleaned(TimeSpan span, const std::function<Reading(const Stretch&)>& read) const {
+    const Stretch cleaned = stretch_of(span, framing_);
+    if (cleaned.end <= cleaned.first) return {};
+    const Baseband baseband = uncleaned(cleaned.first, cleaned.end);
+    // The pauses were measured after the cleaning.
+    const std::optional<float> noise_power = last_cleaned_ < cleaned.first ? cleaned.noise_power : std::nullopt;
+    return read({baseband, cleaned.first, cleaned.end, framing_, noise_power, {}});
   }
 
   // What is being cancelled would ring on in the silence that flushes the filters.
@@ -148,22 +189,38 @@ class Receiver::Blocks {
 
   void hear_bit(CharacterSink& sink) {
     const bool changes = carrier_.step(quick_.powers_at(now_));
+    for (int i = 0; on_stages_ && i < kSamplesPerBit; ++i) on_stages_(stages_at(baseband_, now_ + i, carrier_.is_on()));
     now_ += kSamplesPerBit;
-    if (changes && carrier_.is_on()) {
-      quick_.restart(carrier_.since());
-      sink.carrier_on(time_of(carrier_.since()));
-    } else if (changes) {
-      sink.carrier_off(time_of(carrier_.since()));
-    }
-    if (carrier_.suspects_noise() && is_carrier_noise()) carrier_.confirm_noise();
-    if (carrier_.is_on() && quick_.is_due(now_)) {
-      schedule_.note_carrier(now_);
-      if (const std::optional<Character> character = quick_.next(now_)) pass_on(*character, sink);
+    if (textbook_) {
+      follow_textbook(sink);
+    } else {
+      detect(changes, sink);
     }
     if (now() >= wake_time_) [[unlikely]] {
       wake_time_ = Time::max();
       sink.wake();
     }
+  }
+
+  void detect(bool has_carrier_changed, CharacterSink& sink) {
+    if (has_carrier_changed && carrier_.is_on()) {
+      quick_.restart(carrier_.since());
+      sink.carrier_on(time_of(carrier_.since()));
+    } else if (has_carrier_changed) {
+      sink.carrier_off(time_of(carrier_.since()));
+    }
+    if (carrier_.suspects_noise() && is_carrier_noise() && !is_plainly_carrier()) carrier_.confirm_noise();
+    if (carrier_.is_on() && quick_.is_due(now_)) {
+      schedule_.note_carrier(now_);
+      if (const std::optional<Character> character = quick_.next(now_)) pass_on(*character, sink);
+    }
+  }
+
+  // Our own carrier detector then only measures the noise.
+  void follow_textbook(CharacterSink& sink) {
+    if (carrier_.suspects_noise() && !textbook_->carrier_since()) carrier_.confirm_noise();
+    // The textbook receiver lags our filters by less than 3 bits, so it has come this far whatever the blocks are.
+    textbook_->deliver_until(now() - 3 * kBitTime, sink, [&](const Character& character) { pass_on(character, sink); });
   }
 
   [[nodiscard]] bool is_cleaning() const { return cleaner_.is_looking_ahead() || buzz_.is_active(); }
@@ -179,9 +236,24 @@ class Receiver::Blocks {
     return (carrier_.is_rough() || is_unread_narrow) && is_noise(recent_characters());
   }
 
+  // Whatever the cleaning makes of it. An idle carrier has no characters, but its size is steadier than any noise's.
+  [[nodiscard]] bool is_plainly_carrier() const {
+    constexpr double kSteadyEbn0 = 100;
+    const Index first = now_ - kRecentSamples;
+    const std::vector<Complex> raw = uncleaned(first, now_).copy(first, now_);
+    const bool is_left_alone = 2 * mean_power(baseband_.copy(first, now_)) > mean_power(raw);
+    return (is_left_alone && ebn0_of_envelope(raw) > kSteadyEbn0) || does_textbook_read();
+  }
+
+  [[nodiscard]] bool does_textbook_read() const {
+    const std::vector<Character> characters = textbook_characters(raw_band_, now_ - kRecentSamples, now_, framing_);
+    // It joins the characters at any bit, and may need a few to find their starts.
+    return std::ranges::count_if(characters, is_sure) >= kRecentSamples * kSampleTime / kCharacterTime / 2;
+  }
+
   // A search through the last tenth of a second. None if it finds only a few, as in an idle carrier.
   [[nodiscard]] std::vector<Character> recent_characters() const {
-    constexpr Duration kLength = CarrierDetector::kNoiseCheckBits * kBitTime;
+    constexpr Duration kLength = kRecentSamples * kSampleTime;
     std::vector<Character> characters = final_reading({now() - kLength, now()}).characters;
     if (std::ssize(characters) <= kLength / kCharacterTime / 2) characters.clear();
     return characters;
@@ -194,8 +266,22 @@ class Receiver::Blocks {
     sink.character(character);
   }
 
+  // When interference stops, what is subtracted becomes the interference. To a canceller that looks like a burst, so it
+  // would go on for seconds.
+  void let_go_if_harmful() {
+    constexpr float kMostHarm = 2;
+    if (!buzz_.is_active() && !cleaner_.has_tones()) return;
+    const Index end = cleaner_.end();
+    const Index first = end - kSlice / 2;
+    const auto power_in = [&](const Baseband& samples) { return mean_power(samples.copy(first, end)); };
+    if (power_in(baseband_) <= kMostHarm * power_in(uncleaned(first, end))) return;
+    buzz_.forget_all();
+    cleaner_.forget_tones();
+  }
+
   void review_interference() {
-    if (baseband_.end() >= input_end_) return;
+    if (textbook_ || baseband_.end() >= input_end_) return;
+    if (is_cleaning() || cleaner_.has_tones()) last_cleaned_ = now_ + SearchSchedule::kInterval;
     buzz_.forget(schedule_.negligible_power());
     if (cleaner_.review()) last_cleaning_change_ = now_;
     carrier_.expect_narrow_noise(!cleaner_.noise_filter().empty());
@@ -205,16 +291,18 @@ class Receiver::Blocks {
 
   // A buzz comes first, since its harmonics would each be taken for a tone.
   void search_interference() {
-    const auto reads_well = [this] { return is_well_read(recent_characters()); };
+    const auto reads_well = [this] { return is_well_read(recent_characters()) || does_textbook_read(); };
     const bool was_looking_ahead = cleaner_.is_looking_ahead();
     if (buzz_.search(real_band_, schedule_.negligible_power(), reads_well)) {
       cleaner_.reset_at(baseband_.end());
       last_cleaning_change_ = now_;
-      schedule_.note_success(now_);
     } else if (cleaner_.learn(baseband_, reads_well)) {
       if (!was_looking_ahead) last_cleaning_change_ = now_;
-      schedule_.note_success(now_);
+    } else {
+      return;
     }
+    schedule_.note_success(now_);
+    last_cleaned_ = now_ + SearchSchedule::kInterval;
   }
 
   double sample_rate_hz_;
@@ -223,6 +311,7 @@ class Receiver::Blocks {
   ClickBlanker blanker_;
   Downsampler downsampler_;
   Tape audio_;
+  RealBand raw_band_{kMemorySamples + kTextbookLeadIn + kMaxBlock, kMaxBlock};
   RealBand real_band_{BuzzCanceller::kWindow / 2 + 2 * kBandReach, kMaxBlock};
   BuzzCanceller buzz_;
   BandPass band_pass_;
@@ -232,17 +321,20 @@ class Receiver::Blocks {
   QuickDetector quick_;
   std::deque<Character> provisional_;
   SearchSchedule schedule_;
+  std::optional<TextbookEvents> textbook_;
+  StageSink on_stages_;
 
   Index input_end_ = std::numeric_limits<Index>::max();
   Index now_ = 0;
   Index last_cleaning_change_ = 0;
+  Index last_cleaned_ = -kMemorySamples;  ///< Nothing has been taken out of the samples after this.
   Time wake_time_ = Time::max();
 };
 
-Receiver::Receiver(double sample_rate_hz, Framing framing) {
+Receiver::Receiver(double sample_rate_hz, Framing framing, ReceiverKind kind) {
   check(sample_rate_hz);
   check(framing);
-  blocks_ = std::make_unique<Blocks>(sample_rate_hz, framing);
+  blocks_ = std::make_unique<Blocks>(sample_rate_hz, framing, kind);
 }
 
 Receiver::Receiver(Receiver&&) noexcept = default;
@@ -253,8 +345,15 @@ void Receiver::push(std::span<const float> samples, CharacterSink& sink) { block
 void Receiver::finish(CharacterSink& sink) { blocks_->finish(sink); }
 Time Receiver::now() const { return blocks_->now(); }
 std::optional<Time> Receiver::carrier_since() const { return blocks_->carrier_since(); }
+void Receiver::watch_stages(StageSink sink) { blocks_->watch_stages(std::move(sink)); }
 void Receiver::wake_at(Time time) { blocks_->wake_at(time); }
 Reading Receiver::final_reading(TimeSpan stretch) const { return blocks_->final_reading(stretch); }
+Reading Receiver::reading_without_cleaning(TimeSpan stretch) const {
+  return blocks_->reading_without_cleaning(stretch);
+}
+Reading Receiver::textbook_reading(TimeSpan stretch, const std::function<bool(const Reading&)>& is_promising) const {
+  return blocks_->textbook_reading(stretch, is_promising);
+}
 Flaws Receiver::flaws_in(TimeSpan stretch) const { return blocks_->flaws_in(stretch); }
 std::optional<Keying> Receiver::keying_in(TimeSpan stretch) const { return blocks_->keying_in(stretch); }
 std::vector<Tone> Receiver::cancelled_tones() const { return blocks_->cancelled_tones(); }
@@ -262,6 +361,7 @@ Interference Receiver::interference() const { return blocks_->interference(); }
 
 Reading Receiver::reading_without(std::span<const Character> burst, TimeSpan stretch,
                                   std::span<const Character> other) const {
+  if (blocks_->is_textbook()) return {};
   return read_without(burst, blocks_->stretch_of(stretch, burst.empty() ? Framing{} : burst.front().framing), other);
 }
 

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "hartwave/dsp/receiver.hpp"
+#include <algorithm>
 
 namespace hartwave::dsp {
 namespace {
@@ -13,12 +13,21 @@ constexpr Duration kContext = 4 * kCharacterTime;
 /// With no parity or check byte to go by, characters are passed on only from a burst that can be read.
 constexpr float kMinMeanConfidence = 0.25F;
 
+bool is_good(const Reading& reading) {
+  constexpr std::size_t kFewest = 3;
+  const std::vector<Character>& characters = reading.characters;
+  // The first may be cut short.
+  return characters.size() >= kFewest &&
+         std::all_of(characters.begin() + 1, characters.end(), std::mem_fn(&Character::is_valid)) &&
+         mean_confidence(characters) > 2 * kMinMeanConfidence;
+}
+
 }  // namespace
 
 class Transcriber::State : public CharacterSink {
  public:
-  State(double sample_rate_hz, Framing framing, Sink sink)
-      : receiver_(sample_rate_hz, framing), sink_(std::move(sink)) {}
+  State(double sample_rate_hz, Framing framing, Sink sink, ReceiverKind kind)
+      : receiver_(sample_rate_hz, framing, kind), sink_(std::move(sink)) {}
 
   void push(std::span<const float> samples) { receiver_.push(samples, *this); }
 
@@ -46,7 +55,7 @@ class Transcriber::State : public CharacterSink {
   void wake() override {
     if (!start_) return;
     const Time now = receiver_.now();
-    pass_on(receiver_.final_reading({*start_, end_.value_or(now)}), end_ ? Time::max() : now - kContext);
+    pass_on(best_reading({*start_, end_.value_or(now)}), end_ ? Time::max() : now - kContext);
     start_.reset();
     if (end_) return;
     start_ = now - 4 * kContext;
@@ -55,6 +64,15 @@ class Transcriber::State : public CharacterSink {
   }
 
  private:
+  // With no check byte to go by, a second opinion wins only if the first reading is poor and it is not.
+  [[nodiscard]] Reading best_reading(TimeSpan stretch) const {
+    Reading reading = receiver_.final_reading(stretch);
+    if (is_good(reading)) return reading;
+    if (Reading uncleaned = receiver_.reading_without_cleaning(stretch); is_good(uncleaned)) return uncleaned;
+    Reading plain = receiver_.textbook_reading(stretch, is_good);
+    return is_good(plain) ? plain : reading;
+  }
+
   void pass_on(const Reading& reading, Time until) {
     if (mean_confidence(reading.characters) < kMinMeanConfidence) return;
     for (const Character& character : reading.characters) {
@@ -72,8 +90,8 @@ class Transcriber::State : public CharacterSink {
   Time passed_on_;
 };
 
-Transcriber::Transcriber(double sample_rate_hz, Framing framing, Sink sink)
-    : state_(std::make_unique<State>(sample_rate_hz, framing, std::move(sink))) {}
+Transcriber::Transcriber(double sample_rate_hz, Framing framing, Sink sink, ReceiverKind kind)
+    : state_(std::make_unique<State>(sample_rate_hz, framing, std::move(sink), kind)) {}
 Transcriber::Transcriber(Transcriber&&) noexcept = default;
 Transcriber& Transcriber::operator=(Transcriber&&) noexcept = default;
 Transcriber::~Transcriber() = default;

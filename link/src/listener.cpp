@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "best_reading.hpp"
 #include "collision.hpp"
 #include "crosstalk.hpp"
 #include "frame_finder.hpp"
@@ -35,7 +36,8 @@ constexpr float kMinPreambleConfidence = 0.5F;  ///< A less clear preamble may b
 
 class Listener::State : public dsp::CharacterSink {
  public:
-  State(double sample_rate_hz, FrameSink sink) : receiver_(sample_rate_hz), sink_(std::move(sink)) {}
+  State(double sample_rate_hz, FrameSink sink, dsp::ReceiverKind kind)
+      : receiver_(sample_rate_hz, {}, kind), sink_(std::move(sink)) {}
 
   void push(std::span<const float> samples) { receiver_.push(samples, *this); }
 
@@ -96,8 +98,7 @@ class Listener::State : public dsp::CharacterSink {
  private:
   void close(TimeSpan stretch) {
     if (stretch.length() >= kShortestBurst) {
-      const dsp::Reading reading = receiver_.final_reading(stretch);
-      std::vector<FoundFrame> frames = find_frames(reading, Preambles::kRequired);
+      auto [reading, frames] = read_frames(receiver_, stretch);
       // Anything that follows a frame closely is that frame's tail, not a separate frame.
       const Duration pause = stretch.start - reported_;
       if (frames.empty() && reported_ > Time{} && pause > kShortestBurst && pause < kLongestSilence) {
@@ -120,8 +121,7 @@ class Listener::State : public dsp::CharacterSink {
   }
 
   void read_so_far(TimeSpan stretch) {
-    const dsp::Reading reading = receiver_.final_reading(stretch);
-    const std::vector<FoundFrame> frames = find_frames(reading, Preambles::kRequired);
+    const auto [reading, frames] = read_frames(receiver_, stretch);
     Time keep = stretch.end - kLongestPreamble;
     due_ = stretch.end + kLongestWait;
     predicted_end_ = {};
@@ -199,7 +199,7 @@ class Listener::State : public dsp::CharacterSink {
   }
 
   [[nodiscard]] std::optional<HeardFrame> read_alone(TimeSpan stretch, const HeardFrame& first_reading) const {
-    for (FoundFrame& found : find_frames(receiver_.final_reading(stretch), Preambles::kRequired)) {
+    for (FoundFrame& found : read_frames(receiver_, stretch).frames) {
       if (!found.is_better_reading_of(first_reading)) continue;
       // Only now is it known where the frame ends.
       const bool is_now_ok = found.heard.integrity == Integrity::kOk && first_reading.integrity != Integrity::kOk;
@@ -228,8 +228,8 @@ class Listener::State : public dsp::CharacterSink {
   std::optional<TimeSpan> preambles_;  ///< From there to its latest provisional preamble.
 };
 
-Listener::Listener(double sample_rate_hz, FrameSink sink)
-    : state_(std::make_unique<State>(sample_rate_hz, std::move(sink))) {}
+Listener::Listener(double sample_rate_hz, FrameSink sink, dsp::ReceiverKind kind)
+    : state_(std::make_unique<State>(sample_rate_hz, std::move(sink), kind)) {}
 Listener::Listener(Listener&&) noexcept = default;
 Listener& Listener::operator=(Listener&&) noexcept = default;
 Listener::~Listener() = default;

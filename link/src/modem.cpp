@@ -44,7 +44,8 @@ std::vector<float> modulate(const Transmission& transmission, double sample_rate
 class Modem::State : public LineSink {
  public:
   State(double sample_rate_hz, const ModemSettings& settings, Monitor monitor)
-      : listener_(sample_rate_hz, [this](const HeardFrame& frame) { heard(frame); }),
+      : listener_(
+            sample_rate_hz, [this](const HeardFrame& frame) { heard(frame); }, settings.receiver),
         sample_rate_hz_(sample_rate_hz),
         step_samples_(std::lround(to_seconds(kBitTime) * sample_rate_hz)),
         settings_(settings),

@@ -1,6 +1,7 @@
 # libhartwave, the C interface. It is hartwave::c to CMake, and hartwave to pkg-config.
 add_library(hartwave_c SHARED
   src/interface.cpp
+  src/laboratory.cpp
   src/listening.cpp
   src/talking.cpp
   src/typed_hex.cpp)

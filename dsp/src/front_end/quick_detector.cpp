@@ -61,6 +61,25 @@ std::optional<Character> QuickDetector::read_character() const {
   return Character{{start, start + places * kBitTime}, static_cast<std::uint16_t>(bits), framing_, confidence};
 }
 
+Stages stages_at(const Baseband& baseband, Index sample, bool has_carrier) {
+  const auto power_at = [&](double frequency_hz) {
+    Complex sum;
+    for (int back = 0; back < kSamplesPerBit; ++back)
+      sum += baseband[sample - back] * phasor(back * frequency_hz / kBasebandRateHz);
+    return std::norm(sum / float{kSamplesPerBit});
+  };
+  const float mark = power_at(kMarkHz);
+  const float space = power_at(kSpaceHz);
+  const double time_s = to_seconds(time_of(sample));
+  return {time_s,
+          baseband[sample],
+          time_s - kContrastLag / kBasebandRateHz,
+          mark,
+          space,
+          (mark - space) / (mark + space + kTiny),
+          has_carrier};
+}
+
 bool is_sure(const Character& character) { return character.confidence > kSureContrast && character.is_valid(); }
 
 }  // namespace hartwave::dsp

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "hartwave/dsp/receiver.hpp"
 #include "math/baseband.hpp"
 
 namespace hartwave::dsp {
@@ -33,6 +34,9 @@ class QuickDetector {
   Index edge_ = 0;  ///< The next place to look for a start edge, or the one found.
   Index due_ = 0;   ///< There is nothing new to see before this.
 };
+
+/// What the detector sees in the bit that ends at this sample.
+[[nodiscard]] Stages stages_at(const Baseband& baseband, Index sample, bool has_carrier);
 
 /// Whether a provisional character is so clear that a search could not read it otherwise.
 [[nodiscard]] bool is_sure(const Character& character);

@@ -132,6 +132,8 @@ bool BuzzCanceller::learn(std::span<const float> window, float negligible_power,
   return true;
 }
 
+void BuzzCanceller::forget_all() { combs_.clear(); }
+
 void BuzzCanceller::forget(float negligible_power) {
   std::erase_if(combs_, [&](const Comb& comb) {
     return comb.idle_periods() > kMaxIdlePeriods || comb.power() < negligible_power;

@@ -28,6 +28,7 @@ class BuzzCanceller {
   /// Looks for another buzz in the samples that were cleaned last. Returns whether it found one.
   /// A run of equal bytes buzzes too, so none is learnt while `reads_well`.
   bool search(const RealBand& band, float negligible_power, const std::function<bool()>& reads_well);
+  void forget_all();
   /// Drops those that have gone, or that no longer matter.
   void forget(float negligible_power);
 

@@ -140,7 +140,7 @@ void Cleaner::survey(std::span<const Complex> window, Index end) {
 }
 
 void Cleaner::reset_at(Index sample) {
-  canceller_.forget_near(0, kBasebandRateHz);
+  forget_tones();
   followers_.clear();
   survey_.forget_before(sample);
   taps_.clear();

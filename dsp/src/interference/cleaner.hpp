@@ -27,6 +27,8 @@ class Cleaner {
   /// A buzz has just been taken out of the baseband. Its harmonics were mistaken for tones and noise.
   void reset_at(Index sample);
 
+  void forget_tones() { canceller_.forget_near(0, kBasebandRateHz); }
+  [[nodiscard]] bool has_tones() const { return canceller_.has_tones(); }
   [[nodiscard]] std::vector<Tone> tones() const;
   [[nodiscard]] std::vector<MovingTone> moving_tones() const;
   [[nodiscard]] const std::vector<NoiseBand>& noise_bands() const { return bands_; }

@@ -24,6 +24,7 @@ class ToneCanceller {
   /// Returns whether it knew a tone this near.
   bool forget_near(double frequency_hz, double reach_hz);
 
+  [[nodiscard]] bool has_tones() const { return !trackers_.empty(); }
   [[nodiscard]] std::vector<Tone> tones() const;
 
  private:

@@ -73,6 +73,13 @@ struct RealBand {
 
   [[nodiscard]] Index end() const { return even.end(); }
 
+  /// Appends what the other has beyond this one's end.
+  void catch_up_with(const RealBand& other) {
+    const Index first = end();
+    std::ranges::copy(other.even.span(first, other.end()), even.extend(other.end() - first).begin());
+    std::ranges::copy(other.odd.span(first, other.end()), odd.extend(other.end() - first).begin());
+  }
+
   Tape even;
   Tape odd;
 };
@@ -80,6 +87,8 @@ struct RealBand {
 /// The baseband's recent past. Real and imaginary parts are separate arrays, for the vector kernels.
 struct Baseband {
   explicit Baseband(Index memory) : real(memory, kSlice), imag(memory, kSlice) {}
+  /// With room for only the samples from `first` to before `end`.
+  Baseband(Index first, Index end) : real(0, end - first, first), imag(0, end - first, first) {}
 
   [[nodiscard]] Index end() const { return real.end(); }
   [[nodiscard]] Complex operator[](Index index) const { return {real[index], imag[index]}; }

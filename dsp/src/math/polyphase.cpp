@@ -26,7 +26,8 @@ int row_length_for(const Polyphase::Design& design) {
 std::vector<float> low_pass_rows(const Polyphase::Design& design, int row_length, int rows) {
   const double cutoff_hz = (design.pass_hz + stop_edge_hz(design)) / 2;
   // Designing every row would take longer than decoding a short file, so most lie between two designed ones.
-  const int designed = std::min(rows, 32);
+  // With 200 of those to a cycle of the highest tone, the error of that is 80 dB down.
+  const int designed = std::min(rows, static_cast<int>(std::ceil(200 * design.pass_hz / design.from_hz)));
   const std::vector<float> fine =
       low_pass_taps(row_length * designed + 1, cutoff_hz / design.from_hz / designed, design.stop_band_db);
   std::vector<float> taps;

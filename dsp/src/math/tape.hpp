@@ -18,8 +18,11 @@ class Tape {
   static constexpr Index kSlack = 64;
 
   /// At least `memory` samples are kept before those that extend() adds, which are at most `most_added`.
-  Tape(Index memory, Index most_added)
-      : memory_(memory), samples_(static_cast<std::size_t>(2 * memory + most_added + kSlack)), first_(-memory) {}
+  Tape(Index memory, Index most_added, Index start = 0)
+      : memory_(memory),
+        samples_(static_cast<std::size_t>(2 * memory + most_added + kSlack)),
+        first_(start - memory),
+        end_(start) {}
 
   /// Room for the next `count` samples.
   std::span<float> extend(Index count) {
@@ -41,7 +44,7 @@ class Tape {
   Index memory_;
   std::vector<float> samples_;
   Index first_;
-  Index end_ = 0;
+  Index end_;
 };
 
 }  // namespace hartwave::dsp

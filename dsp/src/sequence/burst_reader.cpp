@@ -8,6 +8,7 @@
 #include "sequence/burst_signal.hpp"
 #include "sequence/burst_wave.hpp"
 #include "sequence/conditioning.hpp"
+#include "sequence/echo_canceller.hpp"
 #include "sequence/equalizer.hpp"
 #include "sequence/leftover_lines.hpp"
 #include "sequence/rivals.hpp"
@@ -30,6 +31,11 @@ constexpr std::size_t kEnoughToEqualize = 24;
 constexpr float kMinWholeShare = 0.95F;
 /// A reading is chosen to fit the noise, so its misfit understates that.
 constexpr float kSwapNoiseCorrection = 1.1F;
+/// With less power than this against the noise (an Eb/N0 of 13 dB), echoes cannot be told from the noise.
+constexpr float kMinEchoToNoise = 12;
+/// Taking the echoes out must raise the fitted Eb/N0 by this factor. An unsteady sender gains less.
+constexpr double kMinEchoBenefit = 1.3;
+constexpr int kMaxEchoRounds = 5;
 constexpr int kMaxCorrections = 4;
 constexpr float kMinIdleLevel = 0.4F;  ///< Of the mark's size. A gap with less carrier hides a lost character.
 
@@ -65,6 +71,22 @@ Reading BurstReader::weigh(const std::vector<Character>& provisional) {
   return fit_.ebn0 < kMinSureEbn0 ? Reading{} : finish();
 }
 
+Reading BurstReader::weigh_without_phase(const std::vector<Character>& characters) {
+  Reading reading{.signal = measure(characters)};
+  const Tuning nominal{.mark_gain = fit_.tuning.mark_gain, .space_gain = fit_.tuning.space_gain};
+  reading.rivals = weigh_rivals(Correlator(samples_, nominal), stretch_.framing, kNoTrust, clicks_, placed_);
+  for (Rival& rival : reading.rivals) rival.cost_nats = std::max(rival.cost_nats, 0.0F);
+  reading.characters = to_characters(stretch_, placed_, fit_.tuning, reading.rivals);
+  return reading;
+}
+
+Signal BurstReader::measure(const std::vector<Character>& characters) {
+  placed_ = placed_from(stretch_.first, characters);
+  fit(Correlator(samples_, {}));
+  if (differ(fit_.tuning, heard_as_)) fit(Correlator(samples_, fit_.tuning));
+  return signal_of(characters);
+}
+
 std::vector<PlacedCharacter> BurstReader::skim() const {
   return search_sequence(Correlator(samples_, {}), stretch_.framing, kBlindTrust);
 }
@@ -81,6 +103,8 @@ Reading BurstReader::search() {
   } else {
     search_and_fit(trust_in(fit_));
   }
+  // Last, since it needs the best timing that the searches can give.
+  cancel_echoes();
   return finish();
 }
 
@@ -126,6 +150,39 @@ void BurstReader::search_as_steady() {
   search_and_fit(trust_in(fit_));
 }
 
+// Each round reads better than the last, and so learns the echoes better.
+void BurstReader::cancel_echoes() {
+  const bool is_clear = faults() == 0 && fit_.ebn0 > kMinSureEbn0 && fit_.steadiness.is_steady();
+  const bool is_only_noise = stretch_.noise_power && mean_power(cleaned_) < kMinEchoToNoise * *stretch_.noise_power;
+  if (placed_.empty() || is_clear || is_only_noise || has_lost_evidence()) return;
+
+  const std::vector<Complex> heard = levelled(cleaned_);
+  std::vector<Complex> direct = heard;
+  std::vector<PlacedCharacter> placed = placed_;
+  std::optional<Echoes> echoes;
+  Fit fit;
+  for (int round = 0; round < kMaxEchoRounds && !placed.empty(); ++round) {
+    const Tuning tuning{fit.tuning.mark_hz, fit.tuning.space_hz, fit.tuning.baud};
+    echoes = find_echoes(heard, remodulate(Correlator(direct, tuning), placed, stretch_.framing, true));
+    if (!echoes) return;
+    std::ranges::transform(heard, echoes->samples, direct.begin(), std::minus{});
+    direct = levelled(std::move(direct));
+    const Correlator correlator(direct, tuning);
+    const auto last = std::exchange(placed, search_sequence(correlator, stretch_.framing, kBlindTrust));
+    fit = fit_as_steady(correlator, placed, stretch_.framing);
+    if (round > 0 && std::ranges::equal(last, placed, {}, &PlacedCharacter::bits, &PlacedCharacter::bits)) break;
+  }
+  const double first_ebn0 = fit_as_steady(Correlator(heard, {}), placed_, stretch_.framing).ebn0;
+  if (placed.empty() || fit.ebn0 < kMinEchoBenefit * first_ebn0 || faults_in(placed) > faults()) return;
+
+  samples_ = std::move(direct);
+  placed_ = std::move(placed);
+  fit_ = fit;
+  echo_freedom_ = echoes.value().used_freedom;
+  echo_share_ = echoes.value().power_share;
+  refine(trust_in(fit_));
+}
+
 // Returns whether the samples have changed.
 bool BurstReader::undo_filter_or_line() {
   if (has_lost_evidence()) {
@@ -152,8 +209,8 @@ Trust BurstReader::cautious_trust() const {
   return trust;
 }
 
-std::ptrdiff_t BurstReader::faults() const {
-  return std::ranges::count_if(placed_, [&](const PlacedCharacter& each) {
+std::ptrdiff_t BurstReader::faults_in(const std::vector<PlacedCharacter>& placed) const {
+  return std::ranges::count_if(placed, [&](const PlacedCharacter& each) {
     return !Character{.bits = each.bits, .framing = stretch_.framing}.is_valid();
   });
 }
@@ -200,7 +257,7 @@ std::vector<Rival> BurstReader::weigh_and_correct() {
     // The wave of a very unsteady sender is known too roughly to show where the noise is impulsive.
     const bool is_rough = fit_.steadiness.change_variance + fit_.steadiness.space_variance > kMaxMildVariance;
     if (is_rough) std::ranges::fill(noises, std::ranges::min(noises));
-    for (float& noise : noises) noise *= kSwapNoiseCorrection / swap_share_;
+    for (float& noise : noises) noise *= kSwapNoiseCorrection / swap_share_ / (1 - echo_freedom_);
     trust.least_noises = noises;
     rivals = weigh_rivals(Correlator(samples_, fit_.tuning), stretch_.framing, trust, clicks_, placed_);
   }
@@ -224,11 +281,17 @@ Reading BurstReader::finish() {
   if (placed_.empty()) return {};
   Reading reading{.rivals = weigh_and_correct()};
   reading.characters = to_characters(stretch_, placed_, fit_.tuning, reading.rivals);
-  const Index first = std::max(stretch_.first, sample_at(reading.characters.front().span.start)) - stretch_.first;
-  const Index end = std::min(stretch_.end, sample_at(reading.characters.back().span.end)) - stretch_.first;
-  reading.signal =
-      measure_signal(stretch_, reading.characters, fit_, mean_power(std::span{cleaned_}.subspan(first, end - first)));
+  reading.signal = signal_of(reading.characters);
   return reading;
+}
+
+Signal BurstReader::signal_of(const std::vector<Character>& characters) const {
+  const Index first = std::max(stretch_.first, sample_at(characters.front().span.start)) - stretch_.first;
+  const Index end = std::min(stretch_.end, sample_at(characters.back().span.end)) - stretch_.first;
+  Signal signal =
+      measure_signal(stretch_, characters, fit_, mean_power(std::span{cleaned_}.subspan(first, end - first)));
+  signal.echo_share = echo_share_;
+  return signal;
 }
 
 }  // namespace hartwave::dsp

@@ -17,6 +17,9 @@ class BurstReader {
 
   /// The provisional characters with their rivals, if the line is clean. It does not search.
   [[nodiscard]] Reading weigh(const std::vector<Character>& provisional);
+  /// The same on any line, with no trust in the phase.
+  [[nodiscard]] Reading weigh_without_phase(const std::vector<Character>& characters);
+  [[nodiscard]] Signal measure(const std::vector<Character>& characters);
   /// One blind search with no rivals, at a fifth of the cost of search().
   [[nodiscard]] std::vector<PlacedCharacter> skim() const;
   [[nodiscard]] Reading search();
@@ -25,6 +28,7 @@ class BurstReader {
   void search_until_fitted();
   void search_without_phase();
   void search_as_steady();
+  void cancel_echoes();
   bool undo_filter_or_line();
   void search_and_fit(const Trust& trust);
   void refine(const Trust& trust);
@@ -32,10 +36,12 @@ class BurstReader {
   void fill_lost_characters(const Correlator& correlator);
   void restore_band();
   [[nodiscard]] Reading finish();
+  [[nodiscard]] Signal signal_of(const std::vector<Character>& characters) const;
   [[nodiscard]] std::vector<Rival> weigh_and_correct();
 
   [[nodiscard]] Trust cautious_trust() const;
-  [[nodiscard]] std::ptrdiff_t faults() const;
+  [[nodiscard]] std::ptrdiff_t faults_in(const std::vector<PlacedCharacter>& placed) const;
+  [[nodiscard]] std::ptrdiff_t faults() const { return faults_in(placed_); }
   [[nodiscard]] std::vector<Complex> wave() const;
   [[nodiscard]] bool has_lost_evidence() const;
 
@@ -45,6 +51,8 @@ class BurstReader {
   std::vector<Complex> samples_;  ///< With a size of 1, and with all the corrections so far.
   std::size_t searched_;          ///< How many of them a search covers.
   float swap_share_;              ///< How much of the evidence for 01 against 10 the noise filter has left.
+  float echo_share_ = 0;          ///< These two are as in Echoes.
+  float echo_freedom_ = 0;
   std::vector<PlacedCharacter> placed_;
   Fit fit_;
   Tuning heard_as_;  ///< What that fit started from.

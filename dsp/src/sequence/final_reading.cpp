@@ -69,4 +69,19 @@ Reading read_stretch(const Stretch& stretch, std::vector<Character> provisional)
   return reading;
 }
 
+Reading measure_characters(const Stretch& stretch, std::vector<Character> characters) {
+  drop_stray_start(stretch, characters);
+  if (characters.empty()) return {};
+  Reading reading{.signal = BurstReader(stretch).measure(characters)};
+  reading.characters = std::move(characters);
+  mark_cut_carrier(stretch, reading);
+  return reading;
+}
+
+Reading weigh_without_phase(const Stretch& stretch, const std::vector<Character>& characters) {
+  Reading reading = BurstReader(stretch).weigh_without_phase(characters);
+  mark_cut_carrier(stretch, reading);
+  return reading;
+}
+
 }  // namespace hartwave::dsp

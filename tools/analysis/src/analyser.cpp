@@ -48,6 +48,7 @@ class Analyser::State {
   State(AudioFormat format, const AnalysisOptions& options, const stack::Catalog& catalog, EventSink sink)
       : format_(format),
         catalog_(catalog),
+        receiver_(options.receiver),
         window_samples_(Diagnostician::window_samples(format.sample_rate_hz)),
         monitor_(options, std::move(sink), Scale{options.full_scale_v ? options.full_scale_v : format.full_scale_v}) {
     if (options.full_scale_v) format_.full_scale_v = options.full_scale_v;
@@ -125,7 +126,7 @@ class Analyser::State {
       Loop& loop = loops_[index];
       hold(loop, {{heard.span.start, loop.channel}, loop.examiner.examine(loop.listener.receiver(), heard), heard});
     };
-    loops_.push_back({channel, link::Listener(format_.sample_rate_hz, on_frame), stack::Interpreter(catalog),
+    loops_.push_back({channel, link::Listener(format_.sample_rate_hz, on_frame, receiver_), stack::Interpreter(catalog),
                       Diagnostician(format_)});
     Loop& loop = loops_.back();
     loop.listener.watch_unread([&loop](TimeSpan burst) { loop.diagnostician.hear_unread(burst); });
@@ -232,6 +233,7 @@ class Analyser::State {
 
   AudioFormat format_;
   stack::Catalog catalog_;
+  dsp::ReceiverKind receiver_;
   std::size_t window_samples_;
   Monitor monitor_;
   bool is_live_ = false;

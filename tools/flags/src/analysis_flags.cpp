@@ -110,9 +110,16 @@ void declare_full_scale(Flags& flags, std::optional<double>& full_scale_v, const
                1e-6, 1e4);
 }
 
+Flag& declare_receiver(Flags& flags, dsp::ReceiverKind& receiver) {
+  return flags.choice<dsp::ReceiverKind>(
+      "--receiver", "Which receiver reads the audio (default full)", receiver,
+      {{"full", dsp::ReceiverKind::kFull}, {"textbook", dsp::ReceiverKind::kTextbook}});
+}
+
 void declare_analysis(Flags& flags, AnalysisOptions& options, const std::string& default_channels) {
   declare_channels(flags, options.channels, default_channels);
   declare_full_scale(flags, options.full_scale_v, "shows levels in mVpp");
+  declare_receiver(flags, options.receiver);
   declare_alarm_levels(flags, options.alarm_levels);
   declare_filter(flags, options.filter);
 }

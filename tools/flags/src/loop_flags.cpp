@@ -16,6 +16,7 @@ void declare_samples(Flags& flags, LoopOptions& options) {
   flags.heading("An audio or raw loop");
   declare_rate(flags, options.sample_rate_hz);
   declare_level(flags, options.transmitter);
+  declare_receiver(flags, options.receiver);
   flags.number("--latency", "MS", "Buffer time, in case the computer is busy (default 40 for audio, 20 for raw)",
                options.latency_ms, 1.0, 200.0);
   flags.toggle("--no-echo", options.lacks_echo, "The input does not hear the output, so use --latency for timing");

@@ -20,9 +20,7 @@ void require_below_nyquist(double frequency_hz, int sample_rate_hz) {
 
 /// Gives the same samples each time it is called.
 void modulate(const Synthesis::Bursts& bursts, const SynthesisOptions& options, const Synthesis::SampleSink& sink) {
-  dsp::LoopFaults faults = options.faults;
-  faults.signal_peak = options.transmitter.peak;
-  dsp::LoopModel loop(options.sample_rate_hz, faults, options.seed);
+  dsp::LoopModel loop = loop_model_of(options);
   std::mt19937_64 random{~options.seed};
   std::uint64_t burst_seed = options.seed << 32U;
   const auto send = [&](std::vector<float> samples) {
@@ -62,13 +60,40 @@ float gain_to_fit(const Synthesis::Bursts& bursts, const SynthesisOptions& optio
 
 }  // namespace
 
+void require_rate_to_fit(const SynthesisOptions& options) {
+  require_below_nyquist(std::max(options.transmitter.mark_hz, options.transmitter.space_hz), options.sample_rate_hz);
+  for (const auto& tone : options.faults.tones) require_below_nyquist(tone.frequency_hz, options.sample_rate_hz);
+  for (const auto& drive : options.faults.drives) require_below_nyquist(drive.highest_hz, options.sample_rate_hz);
+  for (const auto& band : options.faults.bands) require_below_nyquist(band.highest_hz, options.sample_rate_hz);
+  for (const auto& pulses : options.faults.pulses) require_below_nyquist(pulses.ring_hz, options.sample_rate_hz);
+}
+
+dsp::LoopModel loop_model_of(const SynthesisOptions& options) {
+  dsp::LoopFaults faults = options.faults;
+  faults.signal_peak = options.transmitter.peak;
+  return {static_cast<double>(options.sample_rate_hz), faults, options.seed};
+}
+
+std::vector<float> synthesise_bits(std::span<const std::uint8_t> bits, const SynthesisOptions& options) {
+  require_rate_to_fit(options);
+  std::mt19937_64 random{~options.seed};
+  dsp::Transmitter transmitter = dsp::within_tolerance(options.transmitter, options.tolerance, random);
+  transmitter.unsteadiness.seed = random();
+  dsp::Modulator modulator(options.sample_rate_hz, transmitter);
+  std::vector<float> samples;
+  modulator.start_carrier(samples);
+  for (const std::uint8_t bit : bits) modulator.send_bit(bit != 0, samples);
+  modulator.stop_carrier(samples);
+  // Rounding may add a sample at the very instant at which the last bit ends.
+  const double length_bits = transmitter.lead_bits + static_cast<double>(bits.size()) + transmitter.tail_bits;
+  samples.resize(std::lround(length_bits / transmitter.baud * options.sample_rate_hz));
+  loop_model_of(options).apply(samples);
+  return samples;
+}
+
 Synthesis::Synthesis(Bursts bursts, SynthesisOptions options)
     : bursts_(std::move(bursts)), options_(std::move(options)) {
-  require_below_nyquist(std::max(options_.transmitter.mark_hz, options_.transmitter.space_hz), options_.sample_rate_hz);
-  for (const auto& tone : options_.faults.tones) require_below_nyquist(tone.frequency_hz, options_.sample_rate_hz);
-  for (const auto& drive : options_.faults.drives) require_below_nyquist(drive.highest_hz, options_.sample_rate_hz);
-  for (const auto& band : options_.faults.bands) require_below_nyquist(band.highest_hz, options_.sample_rate_hz);
-  for (const auto& pulses : options_.faults.pulses) require_below_nyquist(pulses.ring_hz, options_.sample_rate_hz);
+  require_rate_to_fit(options_);
   gain_ = gain_to_fit(bursts_, options_);
 }
 

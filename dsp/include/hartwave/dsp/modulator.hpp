@@ -53,6 +53,8 @@ class Modulator {
   void send(std::span<const std::uint8_t> bytes, std::vector<float>& out);
   /// Sends one character's bits as they are (see Character::bits), with a wrong parity or stop bit if need be.
   void send_bits(std::uint16_t bits, std::vector<float>& out);
+  /// One bare bit, with no start or stop bit.
+  void send_bit(bool is_mark, std::vector<float>& out) { tone(is_mark, 1, Fade::kNone, out); }
   void idle(double bits, std::vector<float>& out);
   void stop_carrier(std::vector<float>& out);
 

@@ -24,6 +24,7 @@ struct Signal {
   /// Both are 0 for a sender that is steady, as far as the noise shows.
   double jitter = 0;
   double phase_jump_deg = 0;
+  double echo_share = 0;  ///< Of the power, in the echoes that were taken out.
 
   bool operator==(const Signal&) const = default;
 };

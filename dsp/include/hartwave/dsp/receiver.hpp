@@ -1,6 +1,8 @@
 #pragma once
 
+#include <complex>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <span>
 #include <vector>
@@ -33,6 +35,26 @@ class CharacterSink {
   virtual void wake() {}
 };
 
+/// The signals inside a receiver, at one step. Times are those of the input: the filters' delay has been taken off.
+struct Stages {
+  double filtered_time_s = 0;
+  std::complex<float> filtered;  ///< The audio after the band-pass filter. The textbook receiver's is real.
+
+  double time_s = 0;     ///< Of all below: the middle of the bit's time that they cover.
+  float mark_power = 0;  ///< A full-scale tone has 1.
+  float space_power = 0;
+  float discriminator = 0;  ///< From -1 for a pure space to 1 for a pure mark.
+  bool has_carrier = false;
+};
+
+using StageSink = std::function<void(const Stages&)>;
+
+enum class ReceiverKind {
+  kFull,
+  /// Carriers and characters are those of the TextbookReceiver, with no rivals. The measurements are as usual.
+  kTextbook,
+};
+
 /// Turns audio into characters. Any split of the same samples into blocks gives the same characters.
 class Receiver {
  public:
@@ -40,7 +62,7 @@ class Receiver {
   static constexpr Duration kMemory = std::chrono::seconds{8};
 
   /// Throws std::invalid_argument for a rate or a framing out of range.
-  explicit Receiver(double sample_rate_hz, Framing framing = {});
+  explicit Receiver(double sample_rate_hz, Framing framing = {}, ReceiverKind kind = ReceiverKind::kFull);
   Receiver(Receiver&&) noexcept;
   Receiver& operator=(Receiver&&) noexcept;
   ~Receiver();
@@ -55,12 +77,23 @@ class Receiver {
   [[nodiscard]] Time now() const;
   /// When the carrier that is on now began. Nothing while there is none.
   [[nodiscard]] std::optional<Time> carrier_since() const;
+  /// For study: it is given the signals of the full receiver, 4800 times a second.
+  void watch_stages(StageSink sink);
+
   /// Asks for one call of CharacterSink::wake, in place of any asked for before.
   void wake_at(Time time);
 
   /// The best reading of a stretch that ends by now(). Tones, bit rate and level are fitted to the whole stretch,
   /// so it should hold one sender's burst.
   [[nodiscard]] Reading final_reading(TimeSpan stretch) const;
+  // Second opinions, for a stretch that read badly. Each is empty where it could not be better.
+  /// The final reading of the stretch as it was before any interference was taken out.
+  [[nodiscard]] Reading reading_without_cleaning(TimeSpan stretch) const;
+  /// What the textbook receiver reads there. Only if `is_promising` accepts that, its rivals are weighed and it is
+  /// given.
+  [[nodiscard]] Reading textbook_reading(TimeSpan stretch,
+                                         const std::function<bool(const Reading&)>& is_promising) const;
+
   /// What the stretch would say if its sender used another framing. Throws as the constructor does.
   [[nodiscard]] Reading reading_as(Framing framing, TimeSpan stretch) const;
 

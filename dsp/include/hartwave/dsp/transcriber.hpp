@@ -4,7 +4,7 @@
 #include <memory>
 #include <span>
 
-#include "hartwave/dsp/character.hpp"
+#include "hartwave/dsp/receiver.hpp"
 
 namespace hartwave::dsp {
 
@@ -15,7 +15,7 @@ class Transcriber {
   using Sink = std::function<void(const Character&)>;
 
   /// Throws std::invalid_argument for a rate or a framing out of range.
-  Transcriber(double sample_rate_hz, Framing framing, Sink sink);
+  Transcriber(double sample_rate_hz, Framing framing, Sink sink, ReceiverKind kind = ReceiverKind::kFull);
   Transcriber(Transcriber&&) noexcept;
   Transcriber& operator=(Transcriber&&) noexcept;
   ~Transcriber();

@@ -17,7 +17,7 @@ using ReadingSink = std::function<void(const dsp::Reading&)>;
 class Listener {
  public:
   /// Throws std::invalid_argument for a rate out of range.
-  Listener(double sample_rate_hz, FrameSink sink);
+  Listener(double sample_rate_hz, FrameSink sink, dsp::ReceiverKind kind = dsp::ReceiverKind::kFull);
   Listener(Listener&&) noexcept;
   Listener& operator=(Listener&&) noexcept;
   ~Listener();

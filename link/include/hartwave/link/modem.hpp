@@ -6,6 +6,7 @@
 #include <span>
 
 #include "hartwave/dsp/modulator.hpp"
+#include "hartwave/dsp/receiver.hpp"
 #include "hartwave/link/station.hpp"
 
 namespace hartwave::link {
@@ -17,6 +18,7 @@ struct ModemSettings {
   /// Whether the input receives the output. If this is set but no echo arrives, the modem assumes that the round trip
   /// is too long to share a loop.
   bool has_echo = true;
+  dsp::ReceiverKind receiver = dsp::ReceiverKind::kFull;
 };
 
 /// Joins stations to a loop's audio. Any split of the same samples into blocks gives the same output.

@@ -24,6 +24,7 @@ constexpr std::string_view kCollisionAdvice =
 
 bool is_clean(const HeardBurst& burst) {
   return burst.integrity == link::Integrity::kOk && !burst.flaws.beat && burst.signal.phase_jump_deg == 0 &&
+         burst.signal.echo_share == 0 &&
          burst.signal.fit_ebn0_db > std::min(kCleanFitEbn0Db, burst.signal.ebn0_db - kMaxCleanExcessDb);
 }
 
@@ -86,8 +87,8 @@ void OverlapCheck::hear_frame(const FrameEvent& event) {
 void OverlapCheck::hear_beat(const HeardBurst& burst) {
   const std::optional<TimeSpan>& beat = burst.flaws.beat;
   const bool is_read = burst.integrity.value_or(link::Integrity::kDamaged) != link::Integrity::kDamaged;
-  // A sender's own jumps in phase dent its envelope.
-  const bool is_explained = is_read && burst.signal.phase_jump_deg > kDentingJumpDeg;
+  // A sender's own jumps in phase dent its envelope, and so do its echoes.
+  const bool is_explained = is_read && (burst.signal.phase_jump_deg > kDentingJumpDeg || burst.signal.echo_share > 0);
   if (beat && !is_explained && (burst.has_preambles || beat->length() >= 6 * kCharacterTime)) {
     last_overlap_ = burst.signal.span.end;
     if (!beat_) clean_since_beat_ = 0;

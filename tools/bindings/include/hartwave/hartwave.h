@@ -25,6 +25,7 @@ typedef struct hartwave_events hartwave_events;
 typedef struct hartwave_analyser hartwave_analyser;
 typedef struct hartwave_file hartwave_file;
 typedef struct hartwave_master hartwave_master;
+typedef struct hartwave_stages hartwave_stages;
 /* NOLINTEND(modernize-use-using) */
 
 const char* hartwave_version(void);
@@ -61,6 +62,16 @@ hartwave_status hartwave_explain(const char* text, const char* const* options, h
 hartwave_status hartwave_encode(const char* text, const char* const* options, hartwave_events* events, float** samples,
                                 size_t* count);
 void hartwave_samples_free(float* samples);
+
+/* Bare bits, each 0 or 1, as audio. It takes the options of hartwave_encode for the sender and the loop. */
+hartwave_status hartwave_modulate(const unsigned char* bits, size_t bit_count, const char* const* options,
+                                  float** samples, size_t* count);
+/* A receiver's inner signals for one channel's samples. The options are "rate", "receiver" and "timing". */
+hartwave_status hartwave_stages_open(hartwave_stages** stages, const float* samples, size_t count,
+                                     const char* const* options);
+/* One of the arrays that docs/library.md names. It lasts until the stages are closed. */
+hartwave_status hartwave_stages_get(hartwave_stages* stages, const char* name, const double** values, size_t* count);
+void hartwave_stages_close(hartwave_stages* stages);
 
 /* `loop` is as --loop takes it. Only with the option "allow-writes" does the master send more than reads. */
 hartwave_status hartwave_master_open(hartwave_master** master, const char* loop, const char* const* options);

@@ -37,6 +37,7 @@ void declare_check(Flags& flags, CheckOptions& options) {
                       {{"all", Whose::kAll}, {"devices", Whose::kDevices}, {"masters", Whose::kMasters}});
   declare_full_scale(flags, options.analysis.full_scale_v, "needed to check levels");
   declare_channels(flags, options.analysis.channels, "all");
+  declare_receiver(flags, options.analysis.receiver);
   declare_times(flags, options.analysis);
   declare_recording(flags, options.recording);
 

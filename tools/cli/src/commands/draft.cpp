@@ -21,6 +21,7 @@ void declare_draft(Flags& flags, DraftOptions& options) {
                  "The device's polling address, long address or tag, if there are several devices",
                  [&](const std::string& value) { options.analysis.filter.devices.push_back(value); });
   declare_channels(flags, options.analysis.channels, "all");
+  declare_receiver(flags, options.analysis.receiver);
   declare_times(flags, options.analysis);
   declare_recording(flags, options.recording);
 }

@@ -19,12 +19,14 @@ struct ModemRxOptions {
   CardInputOptions input;
   int channel = 1;
   dsp::Framing framing;
+  dsp::ReceiverKind receiver = dsp::ReceiverKind::kFull;
 };
 
 void declare_modem_rx(Flags& flags, ModemRxOptions& options) {
   const Flag& file =
       flags.text("FILE", "", "A recording, or - for standard input (default: the sound card)", options.path);
   declare_framing(flags, options.framing);
+  declare_receiver(flags, options.receiver);
   flags.number("--channel", "N", "The channel to decode (default 1)", options.channel, 1, kMaxChannels);
   for (Flag* card_flag : declare_card_input(flags, options.input)) card_flag->excludes(file);
   for (Flag* file_flag : declare_recording(flags, options.recording)) file_flag->needs(file);
@@ -72,7 +74,7 @@ Transcript transcribe(AudioSource& source, const ModemRxOptions& options,
   Transcript transcript{.peaks = std::vector<float>(source.format().channels)};
   std::string bytes;
   const bool to_terminal = is_terminal(stdout);
-  dsp::Transcriber transcriber(source.format().sample_rate_hz, options.framing, [&](const dsp::Character& character) {
+  const auto take = [&](const dsp::Character& character) {
     ++transcript.characters;
     if (character.parity_error() || character.framing_error()) ++transcript.bad_characters;
     if (to_terminal) {
@@ -80,7 +82,8 @@ Transcript transcribe(AudioSource& source, const ModemRxOptions& options,
     } else {
       bytes += static_cast<char>(character.value());
     }
-  });
+  };
+  dsp::Transcriber transcriber(source.format().sample_rate_hz, options.framing, take, options.receiver);
   std::vector<float> scratch;
   for (AudioBlock block = source.read(); !block.samples.empty(); block = source.read()) {
     transcript.dropouts += std::ssize(block.dropouts);

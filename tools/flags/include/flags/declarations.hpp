@@ -12,6 +12,7 @@ namespace hartwave {
 
 void declare_profiles(Flags& flags, std::vector<std::string>& profiles);
 Flag& declare_alarm_levels(Flags& flags, std::vector<AlarmLevel>& levels);
+Flag& declare_receiver(Flags& flags, dsp::ReceiverKind& receiver);
 void declare_full_scale(Flags& flags, std::optional<double>& full_scale_v, const std::string& use);
 
 // Each of these begins a heading.

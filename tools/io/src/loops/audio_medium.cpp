@@ -14,7 +14,10 @@ class AudioMedium : public Medium {
         card_(place.card, options.sample_rate_hz, options.latency_ms.value_or(kUsualLatencyMs) / 1000),
         likely_round_trip_(from_seconds(card_.round_trip_s())),
         modem_(card_.sample_rate_hz(),
-               {.transmitter = options.transmitter, .round_trip = likely_round_trip_, .has_echo = !options.lacks_echo},
+               {.transmitter = options.transmitter,
+                .round_trip = likely_round_trip_,
+                .has_echo = !options.lacks_echo,
+                .receiver = options.receiver},
                without_echoes(monitor)) {}
 
   void attach(link::Station& station) override { modem_.attach(station); }

@@ -63,7 +63,10 @@ class RawMedium : public Medium {
         input_(Port::input(place.input_path, side == Side::kDevices)),
         output_(open_output(place.output_path, waiter_, options.callbacks)),
         modem_(sample_rate_hz_,
-               {.transmitter = options.transmitter, .round_trip = lead_, .has_echo = !options.lacks_echo},
+               {.transmitter = options.transmitter,
+                .round_trip = lead_,
+                .has_echo = !options.lacks_echo,
+                .receiver = options.receiver},
                without_echoes(monitor)),
         block_(sample_rate_hz_ / kPipeBlocksPerS * sample_bytes(format_)) {
     if (side == Side::kMaster) drop_stale_input();

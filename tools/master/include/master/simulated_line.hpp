@@ -18,7 +18,8 @@ class SimulatedLine : public Medium {
     double tolerance = 0;  ///< Each modem's tones and bit rate are off by at most this share.
     dsp::LoopFaults faults;
     std::uint64_t seed = 1;
-    std::function<void(std::span<const float>)> tap;  ///< If there is one, it is given all that is on the line.
+    std::function<void(std::span<const float>)> tap;        ///< If there is one, it is given all that is on the line.
+    dsp::ReceiverKind receiver = dsp::ReceiverKind::kFull;  ///< Of every modem.
   };
 
   /// `monitor` is given what the first station to be attached hears.

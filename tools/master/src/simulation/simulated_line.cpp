@@ -61,7 +61,8 @@ link::Modem& SimulatedLine::add_modem(link::FrameSink monitor) {
   const link::ModemSettings modem{
       .transmitter = dsp::within_tolerance(settings_.transmitter, settings_.tolerance, random_),
       .round_trip = time_of_sample(std::ssize(line_), settings_.sample_rate_hz).time_since_epoch(),
-      .has_echo = false};  // The round trip is known exactly, so an echo damaged by a collision must not affect it.
+      .has_echo = false,  // The round trip is known exactly, so an echo damaged by a collision must not affect it.
+      .receiver = settings_.receiver};
   return modems_.emplace_back(settings_.sample_rate_hz, modem, without_echoes(std::move(monitor)));
 }
 

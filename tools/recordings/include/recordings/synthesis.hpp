@@ -19,6 +19,15 @@ struct SynthesisOptions {
   std::uint64_t seed = 1;
 };
 
+/// Throws Failure for a tone or a fault that the sample rate cannot carry.
+void require_rate_to_fit(const SynthesisOptions& options);
+
+/// The loop with these faults, whose levels are set against the sender's.
+[[nodiscard]] dsp::LoopModel loop_model_of(const SynthesisOptions& options);
+
+/// One burst of bare bits, with no pause around it. Its samples may pass full scale. Throws Failure.
+[[nodiscard]] std::vector<float> synthesise_bits(std::span<const std::uint8_t> bits, const SynthesisOptions& options);
+
 /// The audio of typed bursts, as a sender and a loop with these faults would leave it.
 class Synthesis {
  public:

@@ -4,6 +4,7 @@
 
 #include "hartwave/analysis/audio.hpp"
 #include "hartwave/analysis/event.hpp"
+#include "hartwave/dsp/receiver.hpp"
 
 namespace hartwave {
 
@@ -40,6 +41,7 @@ struct AnalysisOptions {
   TimeRange stretch{};                 ///< Earlier input is still decoded, to learn the current state.
   std::vector<AlarmLevel> alarm_levels{};
   std::shared_ptr<const Memory> memory{};  ///< Of a journal's earlier runs. It is first read when the input begins.
+  dsp::ReceiverKind receiver = dsp::ReceiverKind::kFull;
 };
 
 /// Turns audio into events. Each channel is a loop of its own, and the events of all come in order of time.

@@ -7,6 +7,7 @@
 
 #include "hartwave/analysis/callbacks.hpp"
 #include "hartwave/dsp/modulator.hpp"
+#include "hartwave/dsp/receiver.hpp"
 #include "hartwave/formats/transport.hpp"
 #include "hartwave/recordings/recording_options.hpp"
 
@@ -43,6 +44,7 @@ struct LoopOptions {
   bool retries_on_silence = false;
   /// Without it, only a HART-IP server on this computer is used, since a session may switch a device's security off.
   bool allows_insecure = false;
+  dsp::ReceiverKind receiver = dsp::ReceiverKind::kFull;  ///< For the loops that carry samples.
 };
 
 }  // namespace hartwave
