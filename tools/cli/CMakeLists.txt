@@ -30,18 +30,27 @@ add_executable(hartwave_cli
   src/console/console.cpp
   src/console/event_printer.cpp
   src/console/output_options.cpp
-  src/console/page_file.cpp
-  src/main.cpp)
+  src/console/page_file.cpp)
 add_executable(hartwave::cli ALIAS hartwave_cli)
 hartwave_compile_options(hartwave_cli)
 set_target_properties(hartwave_cli PROPERTIES OUTPUT_NAME hartwave RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_include_directories(hartwave_cli PRIVATE src)
 target_compile_definitions(hartwave_cli PRIVATE HARTWAVE_VERSION="${PROJECT_VERSION}")
-target_link_libraries(hartwave_cli PRIVATE hartwave::flags hartwave::outputs hartwave::servers CLI11::CLI11)
+
+# Parsing flags takes microseconds, and optimising CLI11 takes longer than compiling all the rest. The linker keeps the
+# first copy of each inline function, so this library comes last: its slow std::string must not serve the other rooms.
+add_library(hartwave_main STATIC src/main.cpp)
+hartwave_compile_options(hartwave_main)
+target_include_directories(hartwave_main PRIVATE $<TARGET_PROPERTY:hartwave_cli,INCLUDE_DIRECTORIES>)
+target_compile_definitions(hartwave_main PRIVATE $<TARGET_PROPERTY:hartwave_cli,COMPILE_DEFINITIONS>)
+target_link_libraries(hartwave_main PRIVATE CLI11::CLI11)
+foreach(room flags outputs servers io master recordings logs formats analysis stack link dsp)
+  target_link_libraries(hartwave_cli PRIVATE hartwave::${room})
+endforeach()
+target_link_libraries(hartwave_cli PRIVATE hartwave_main)
 if(NOT MSVC)
   target_compile_options(hartwave_cli PRIVATE ${CMAKE_CXX_COMPILE_OPTIONS_PIC}) # As for the libraries, whose precompiled headers it shares.
-  # Parsing flags takes microseconds, and optimising CLI11 takes longer than compiling all the rest.
-  hartwave_source_options(-O0 src/main.cpp)
+  target_compile_options(hartwave_main PRIVATE -O0)
 endif()
 hartwave_watch_threads(hartwave_cli "bridge|gateway|listen|read|console/|process")
 if(WIN32)

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 #include <complex>
 #include <numbers>
@@ -214,10 +215,11 @@ class TextbookReceiver::Chain {
     if (on_stages_) on_stages_(stages_);
   }
 
-  // A polyphase filter that is 1 ms long, with a phase at least every 4 µs.
+  // A polyphase filter that is 1 ms long, with a phase every 4 µs or so if the rates need that.
   static resamp_rrrf make_resampler(double rate_hz) {
     const auto half_length = static_cast<unsigned>(std::max(8.0, rate_hz / 2000));
-    const auto phases = static_cast<unsigned>(std::max(2.0, std::exp2(std::ceil(std::log2(250'000 / rate_hz)))));
+    const bool needs_phases = std::fmod(rate_hz, kStepRateHz) != 0;
+    const unsigned phases = std::max(2U, needs_phases ? std::bit_ceil(static_cast<unsigned>(250'000 / rate_hz)) : 0);
     const auto cutoff = static_cast<float>(0.48 * std::min(1.0, kStepRateHz / rate_hz));
     return resamp_rrrf_create(static_cast<float>(kStepRateHz / rate_hz), half_length, cutoff, kRejectionDb, phases);
   }
