@@ -53,6 +53,7 @@ void measure_curves(const std::string& chart_path) {
                             {"hartwave, ok only", "#0072b2", "2 4"},
                             {"hartwave, field modems", "#56b4e9"},
                             {"limit without repair", "#000", "8 5"},
+                            {"textbook receiver", "#009e73"},
                             {"minimodem", "#e69f00"},
                             {"spandsp", "#cc79a7"}};
   for (int step = 8; step <= 36; ++step) {
@@ -62,14 +63,16 @@ void measure_curves(const std::string& chart_path) {
                       .sample_rate_hz = kRateHz,
                       .faults = {.ebn0_db = ebn0_db}};
     auto field = std::async(std::launch::async, run, from_field_modems(trial));
-    const Tally ideal = run(trial);
+    const Recording recording = record(trial);
+    const Tally ideal = tally(listen(recording.samples, kRateHz), recording.frames);
     const Recording plain = record(for_a_peer(trial, kRateHz));
     const Recording narrow = record(for_a_peer(trial, kSpandspRateHz));
-    const std::array<double, 6> counts{
+    const std::array<double, 7> counts{
         1.0 * ideal.recovered(),
         1.0 * ideal.ok,
         1.0 * field.get().recovered(),
         limit_at(ebn0_db) * kFrames,
+        1.0 * tally(listen(recording.samples, kRateHz, dsp::ReceiverKind::kTextbook), recording.frames).ok,
         1.0 * count_whole(plain.frames, run_minimodem(WavFile(plain.samples, kRateHz)).output),
         1.0 * count_whole(narrow.frames, run_spandsp(narrow.samples).output)};
     for (std::size_t i = 0; i < curves.size(); ++i) curves[i].points.push_back({ebn0_db, counts.at(i) / kFrames});
@@ -164,7 +167,9 @@ void measure_speed() {
   time_hartwave("hartwave, the same at 8 kHz", changed([](Trial& t) { t.sample_rate_hz = kSpandspRateHz; }), 10);
   time_hartwave("hartwave, noise alone", changed([](Trial& t) { t.frames = 0, t.lead_in_s = 90; }), 1);
   time_hartwave("hartwave, every frame at 7 dB", changed([](Trial& t) { t.faults.ebn0_db = 7; }), 1);
-  time_hartwave("hartwave, worst found", changed(make_worst), 1);
+  time_hartwave("hartwave, longest frames over a bad cable", changed(make_worst), 1);
+  time_hartwave("hartwave, with an echo",
+                changed([](Trial& t) { t.line = [](auto& burst) { add_echo(burst, 62, 0.6F); }; }), 1);
 
   const std::vector<float> samples = record(healthy).samples;
   for (const int repeats : {1, 40}) {

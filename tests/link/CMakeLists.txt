@@ -1,5 +1,6 @@
 hartwave_test(link
   field_faults_test.cpp
+  floor_test.cpp
   framing_test.cpp
   hearing_test.cpp
   plant_test.cpp

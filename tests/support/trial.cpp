@@ -45,6 +45,11 @@ Tally& Tally::operator+=(const Tally& other) {
   return *this;
 }
 
+void add_echo(std::vector<float>& samples, std::size_t delay_samples, float gain) {
+  samples.resize(samples.size() + delay_samples);
+  for (std::size_t i = samples.size(); i-- > delay_samples;) samples[i] += gain * samples[i - delay_samples];
+}
+
 Recording record(const Trial& trial) {
   std::mt19937_64 random{trial.seed};
   Recording recording;
@@ -87,9 +92,10 @@ int count_pairs(const std::vector<link::HeardFrame>& heard, const std::vector<By
   return pairs;
 }
 
-std::vector<link::HeardFrame> listen(std::span<const float> samples, double sample_rate_hz) {
+std::vector<link::HeardFrame> listen(std::span<const float> samples, double sample_rate_hz, dsp::ReceiverKind kind) {
   std::vector<link::HeardFrame> heard;
-  link::Listener listener(sample_rate_hz, [&](const link::HeardFrame& frame) { heard.push_back(frame); });
+  link::Listener listener(
+      sample_rate_hz, [&](const link::HeardFrame& frame) { heard.push_back(frame); }, kind);
   listener.push(samples);
   listener.finish();
   return heard;

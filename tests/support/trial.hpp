@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "hartwave/dsp/loop_model.hpp"
+#include "hartwave/dsp/receiver.hpp"
 #include "hartwave/link/heard_frame.hpp"
 
 // Random frames over a modelled loop, and the count of what came through: for the tests and for the benchmark.
@@ -49,12 +50,15 @@ struct Tally {
   Tally& operator+=(const Tally& other);
 };
 
+void add_echo(std::vector<float>& samples, std::size_t delay_samples, float gain);
+
 [[nodiscard]] Recording record(const Trial& trial);
 /// Each of the trial's frames has another on top of it, which follows it in the list.
 [[nodiscard]] Recording record(const Trial& trial, const Overlap& overlap);
 /// In how many of such a recording's collisions both frames are heard.
 [[nodiscard]] int count_pairs(const std::vector<link::HeardFrame>& heard, const std::vector<Bytes>& sent);
-[[nodiscard]] std::vector<link::HeardFrame> listen(std::span<const float> samples, double sample_rate_hz);
+[[nodiscard]] std::vector<link::HeardFrame> listen(std::span<const float> samples, double sample_rate_hz,
+                                                   dsp::ReceiverKind kind = dsp::ReceiverKind::kFull);
 [[nodiscard]] Tally tally(const std::vector<link::HeardFrame>& heard, const std::vector<Bytes>& sent);
 [[nodiscard]] Tally run(const Trial& trial);
 

@@ -18,6 +18,7 @@ hartwave_test(tools
   cli/draft_test.cpp
   cli/habits_test.cpp
   cli/outputs_test.cpp
+  cli/receivers_test.cpp
   formats/text_test.cpp
   io/audio_parts_test.cpp
   io/endurance_test.cpp

@@ -10,6 +10,7 @@ constexpr int kFloorMemoryBits = 256;
 /// By chance, a short window of noise is never so many times weaker than its mean. Narrow noise fades further.
 constexpr float kWhiteDrop = 3;
 constexpr float kNarrowDrop = 8;
+constexpr float kPauseShare = 1e-5F;
 constexpr float kMeanOverMin = 1.3F;  ///< The least of eight windows of noise is about a quarter below their mean.
 constexpr float kMinNoiseRoughness = 0.44F;  ///< A little below the 0.5 that roughness_of() gives for noise.
 
@@ -40,6 +41,9 @@ void CarrierDetector::check_floor() {
   const Window window = std::exchange(short_window_, {});
   const float power = window.power / kShortWindowBits;
   if (power < floor_ / (is_noise_narrow_ ? kNarrowDrop : kWhiteDrop)) set_floor(power);
+  // A faint tone that was there from the start has kept the carrier on, but so far below a burst this is a pause.
+  loudest_ = std::max(loudest_, power);
+  if (!noise_power() && power < kPauseShare * loudest_) set_floor(power);
   set_level(power);
 
   long_window_.power = long_window_.bits == 0 ? power : std::min(long_window_.power, power);

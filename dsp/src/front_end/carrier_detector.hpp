@@ -82,6 +82,7 @@ class CarrierDetector {
   float floor_ = kLowestFloor;
   int floor_bits_ = 0;  ///< How many bits the floor rests on.
   float suspected_floor_ = 0;
+  float loudest_ = 0;  ///< Of the short windows.
   float off_boundary_ = kFaintBoundary;
   Window short_window_;  ///< Its power is a sum.
   Window long_window_;   ///< Its power is the least of its short windows' means.

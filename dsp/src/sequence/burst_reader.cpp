@@ -9,7 +9,6 @@
 #include "sequence/burst_wave.hpp"
 #include "sequence/conditioning.hpp"
 #include "sequence/echo_canceller.hpp"
-#include "sequence/equalizer.hpp"
 #include "sequence/leftover_lines.hpp"
 #include "sequence/rivals.hpp"
 #include "sequence/sequence_search.hpp"
@@ -24,9 +23,9 @@ constexpr double kMinPlainEbn0 = 10;
 constexpr double kMinSettledEbn0 = 16;
 /// A search that trusts the phase tolerates jumps of this variance (25° RMS).
 constexpr double kMaxMildVariance = 0.2;
-/// Half a second of a burst, if it holds so many characters, gives all that a fit and the equalizer need.
+/// Half a second of a burst, if it holds so many characters, gives all that a fit needs.
 constexpr auto kFittingSamples = static_cast<std::size_t>(kBasebandRateHz / 2);
-constexpr std::size_t kEnoughToEqualize = 24;
+constexpr std::size_t kEnoughInFirstPart = 24;
 /// A filter that leaves more than this share of a swap's evidence has taken nothing that is worth giving back.
 constexpr float kMinWholeShare = 0.95F;
 /// A reading is chosen to fit the noise, so its misfit understates that.
@@ -98,7 +97,7 @@ Reading BurstReader::search() {
     search_until_fitted();
     searched_ = samples_.size();
   }
-  if (placed_.size() < kEnoughToEqualize) {
+  if (placed_.size() < kEnoughInFirstPart) {
     search_until_fitted();
   } else {
     search_and_fit(trust_in(fit_));
@@ -108,32 +107,31 @@ Reading BurstReader::search() {
   return finish();
 }
 
-// Up to seven searches. Only the first always runs, and each later one removes one more wrong assumption.
+// Up to five searches. Only the first always runs, and each later one removes one more wrong assumption.
 void BurstReader::search_until_fitted() {
   // 1. Assume nominal tones and a steady phase.
   fit_ = {};
   search_and_fit(kBlindTrust);
-  const std::ptrdiff_t first_faults = faults();
 
   // 2. If a strong burst reads badly, its phase may jump.
-  const bool reads_badly = first_faults > 0 || placed_.empty() || fit_.steadiness.change_variance > kMaxMildVariance;
+  const bool reads_badly = faults() > 0 || placed_.empty() || fit_.steadiness.change_variance > kMaxMildVariance;
   if (reads_badly && ebn0_of_envelope(samples_) > kMinPlainEbn0) search_without_phase();
   if (placed_.empty()) return;
 
-  // 3. The bits are roughly known, so what the noise filter or the line did to them can be undone.
-  if (undo_filter_or_line()) refine(cautious_trust());
+  // 3. The bits are roughly known, so what the cleaning did to them can be undone: a noise filter took a part of the
+  // signal, or a comb left some lines of its buzz.
+  if (has_lost_evidence()) {
+    restore_band();
+    refine(cautious_trust());
+  } else if (stretch_.had_buzz && remove_leftover_lines(samples_, wave())) {
+    refine(cautious_trust());
+  }
 
-  // 4. For the same reason, the lines that a buzz has left can now be told from the signal's own.
-  if (stretch_.had_buzz && !has_lost_evidence() && remove_leftover_lines(samples_, wave())) refine(cautious_trust());
-
-  // 5. A sender far from the assumed tones was read poorly, and so fitted poorly.
+  // 4. A sender far from the assumed tones was read poorly, and so fitted poorly.
   if (differ(fit_.tuning, heard_as_)) refine(cautious_trust());
 
-  // 6. The sender is known, so its phase can be trusted for longer.
+  // 5. The sender is known, so its phase can be trusted for longer.
   refine(trust_in(fit_));
-
-  // 7. Impulsive noise can look like an unsteady sender. If that idea has added faults, drop it.
-  if (!fit_.steadiness.is_steady() && faults() > first_faults) search_as_steady();
 }
 
 // A search that trusts the phase misreads an unsteady sender, and so hides how unsteady it is.
@@ -143,11 +141,6 @@ void BurstReader::search_without_phase() {
   fit_ = {};
   search_and_fit(kNoTrust);
   if (faults() > most_faults || fit_.steadiness.is_steady()) std::tie(placed_, fit_, heard_as_) = coherent;
-}
-
-void BurstReader::search_as_steady() {
-  fit_ = fit_as_steady(Correlator(samples_, fit_.tuning), placed_, stretch_.framing);
-  search_and_fit(trust_in(fit_));
 }
 
 // Each round reads better than the last, and so learns the echoes better.
@@ -181,19 +174,6 @@ void BurstReader::cancel_echoes() {
   echo_freedom_ = echoes.value().used_freedom;
   echo_share_ = echoes.value().power_share;
   refine(trust_in(fit_));
-}
-
-// Returns whether the samples have changed.
-bool BurstReader::undo_filter_or_line() {
-  if (has_lost_evidence()) {
-    restore_band();
-    return true;
-  }
-  auto equalized = equalize(cleaned_, placed_, fit_.tuning, stretch_.framing);
-  if (!equalized) return false;
-  samples_ = levelled(std::move(*equalized));
-  fit_.tuning.mark_gain = fit_.tuning.space_gain = 1;
-  return true;
 }
 
 // A search costs ten times as much as a fit. Above the noise, one that left no fault is not worth doing again.

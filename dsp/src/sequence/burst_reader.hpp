@@ -27,9 +27,7 @@ class BurstReader {
  private:
   void search_until_fitted();
   void search_without_phase();
-  void search_as_steady();
   void cancel_echoes();
-  bool undo_filter_or_line();
   void search_and_fit(const Trust& trust);
   void refine(const Trust& trust);
   void fit(const Correlator& correlator);

@@ -6,6 +6,7 @@ import json
 import locale
 import os
 import subprocess
+import sys
 import tempfile
 import unittest.mock
 import wave
@@ -119,6 +120,35 @@ class Talking(unittest.TestCase):
         with self.assertRaises(hartwave.DeviceError) as raised:
             hartwave.Master("sim:sd-1", allow_writes=True).send(222)
         self.assertEqual(raised.exception.events[0]["response_code"], 64)
+
+
+class Laboratory(unittest.TestCase):
+    BITS = numpy.random.default_rng(1).integers(0, 2, 500)
+
+    def test_bits_come_back_with_the_signals_that_gave_them(self):
+        samples = hartwave.modulate(self.BITS, 44100, ebn0=20)
+        self.assertEqual(len(samples), 500 * 44100 // 1200)
+        for receiver in ("textbook", "full"):
+            stages = hartwave.demodulate(samples, 44100, receiver=receiver, timing="known")
+            numpy.testing.assert_array_equal(stages.bits, self.BITS)
+            numpy.testing.assert_array_equal(numpy.interp(stages.bit_times, stages.times, stages.discriminator) > 0,
+                                             self.BITS)
+            sent = numpy.interp(stages.filtered_times, numpy.arange(len(samples)) / 44100,
+                                hartwave.modulate(self.BITS, 44100))
+            self.assertGreater(numpy.corrcoef(sent, stages.filtered)[0, 1], 0.98)
+
+    def test_bad_input_is_refused_and_empty_input_is_empty(self):
+        for bad in ([0, 2], [[0, 1]], "01x", [0.5]):
+            self.assertRaisesRegex(hartwave.Error, "zeros and ones", hartwave.modulate, bad)
+        self.assertRaisesRegex(hartwave.Error, "full.textbook", hartwave.demodulate, [0.0], receiver="best")
+        self.assertRaisesRegex(hartwave.Error, "one channel", hartwave.demodulate, numpy.zeros((9, 2)))
+        self.assertEqual(len(hartwave.demodulate(hartwave.modulate([]), timing="known").bits), 0)
+
+    def test_the_answers_to_the_exercises_run(self):
+        for script in sorted((CAPTURES[0].parents[1] / "docs/example").glob("lab_*.py")):
+            with tempfile.TemporaryDirectory() as folder:
+                subprocess.run([sys.executable, "-B", script, folder + "/out.png"], check=True)
+                self.assertGreater(os.path.getsize(folder + "/out.png"), 10_000)
 
 
 class Manual(unittest.TestCase):

@@ -46,6 +46,24 @@ TEST_P(LiveCommand, GivesTheSameFramesToEveryOutput) {
   EXPECT_EQ(std::ranges::search_n(types, 2, "1").size(), 0U);
 }
 
+TEST(BridgeJournal, HasNoDeviceWhereTheBridgeOnlySearched) {
+  Shell shell;
+  Job bridge = shell.start("exec hartwave bridge --loop sim:sd-1@1 --hart-ip 0 --journal j.db");
+  const std::string searches = "hartwave history j.db --frames --format json --device 0 --kind request | wc -l";
+  ASSERT_TRUE(eventually([&] { return std::stoi(shell.run(searches).out) >= 2; }));
+  bridge.signal(SIGINT);
+  EXPECT_EQ(bridge.wait().status, 0);
+  EXPECT_THAT(shell.output_of("hartwave history j.db"), ::testing::Not(::testing::HasSubstr("address 0")));
+}
+
+TEST(OutputFiles, ThatAreTheSameAreRefusedBeforeAnyIsMade) {
+  Shell shell;
+  for (const std::string flags : {"--pty x --pcap ./x", "--pty p --journal x --pcap x", "--pty x --journal x"}) {
+    EXPECT_THAT(refusal(shell.run("hartwave bridge --loop sim " + flags)), ::testing::HasSubstr("need separate files"));
+    EXPECT_FALSE(exists(shell.path("x")));
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(Masters, LiveCommand,
                          ::testing::Values("read --every 0.2", "gateway --tcp 0", "bridge --hart-ip 0"));
 

@@ -134,6 +134,8 @@ class BridgeMaster {
                    {.role = master_settings(options.master).role, .retries = options.master.retries}) {}
 
   void start() {
+    // The clients set the pace. Their pauses are no fault of the loop, and our own searches are for no known device.
+    traffic_.monitor().expect_polls({});
     traffic_.advance(loop_->now());
     is_started_ = true;
     if (options_.hart_ip) {
@@ -213,6 +215,9 @@ class BridgeMaster {
 void run_bridge(BridgeOptions options) {
   if (options.pty_path.empty() && !options.hart_ip) throw Failure("bridge needs --pty, --hart-ip or both");
   options.master = with_console(options.master, options.profiles);
+  // A simulated loop that ran ahead of the clock would give events wrong dates.
+  options.master.loop.is_real_time = options.outputs.has_any();
+  require_own_file(options.outputs, "--pty", options.pty_path);
   Outputs outputs;
   attach_outputs(outputs, options.outputs, Pace::kLive, options.master.loop.place);
 

@@ -4,6 +4,7 @@
 
 #include "console/arguments.hpp"
 #include "console/console.hpp"
+#include "io/path.hpp"
 #include "io/text_file.hpp"
 #include "outputs/live_page.hpp"
 #include "outputs/pcap_output.hpp"
@@ -35,6 +36,14 @@ MqttOptions completed(MqttOptions mqtt, const OutputOptions& options, std::strin
   return mqtt;
 }
 
+/// Also for a file that does not exist yet.
+bool is_same_place(const std::string& first, const std::string& second) {
+  if (first.empty() || second.empty() || first == kStandardStream || second == kStandardStream) return false;
+  std::error_code unknown;
+  const auto resolved = [&](const std::string& path) { return weakly_canonical(absolute(path_of(path)), unknown); };
+  return is_same_file(first, second) || (resolved(first) == resolved(second) && !unknown);
+}
+
 void require_separate_files(const OutputOptions& options) {
   const std::string& journal = options.journal.path;
   const std::string& recording = options.recording.path;
@@ -48,12 +57,20 @@ void require_separate_files(const OutputOptions& options) {
     throw Failure("standard output carries the events, so --pcap needs a file of its own, or - to replace the events");
   if (capture == kStandardStream && is_terminal(stdout))
     throw Failure("standard output is a terminal: pipe --pcap - to a program, or name a file");
-  if (is_same_file(journal, recording) || is_same_file(journal, capture))
-    throw Failure("--journal needs a file of its own");
-  if (is_same_file(capture, recording)) throw Failure("--pcap and --record need separate files");
+  require_own_file(options, "--journal", journal);
+  require_own_file(options, "--pcap", capture);
 }
 
 }  // namespace
+
+void require_own_file(const OutputOptions& options, std::string_view flag, const std::string& path) {
+  const std::array<std::pair<std::string_view, std::string>, 3> others{
+      {{"--journal", options.journal.path}, {"--pcap", options.pcap_path}, {"--record", options.recording.path}}};
+  for (const auto& [other, other_path] : others) {
+    if (other != flag && is_same_place(path, other_path))
+      throw Failure(fmt::format("{} and {} need separate files", flag, other));
+  }
+}
 
 std::vector<Flag*> declare_outputs(Flags& flags, OutputOptions& options, bool is_live) {
   flags.heading("Keep and publish the events");
@@ -100,6 +117,8 @@ std::vector<Flag*> declare_outputs(Flags& flags, OutputOptions& options, bool is
 void attach_outputs(Outputs& outputs, const OutputOptions& options, Pace pace, std::string_view source) {
   const auto mqtt = options.mqtt ? std::optional{completed(*options.mqtt, options, source)} : std::nullopt;
   require_separate_files(options);
+  // First, so that a port that is in use leaves no new journal behind.
+  if (options.web) outputs.attach(serve_live_page(*options.web, console_callbacks()));
   if (!options.journal.path.empty()) {
     if (auto journal = open_journal(options.journal, pace, console_callbacks(), *options.memory)) {
       outputs.attach(std::move(journal));
@@ -119,7 +138,6 @@ void attach_outputs(Outputs& outputs, const OutputOptions& options, Pace pace, s
   }
   if (!options.recording.path.empty())
     outputs.attach(std::make_unique<Recorder>(options.recording, console_callbacks()));
-  if (options.web) outputs.attach(serve_live_page(*options.web, console_callbacks()));
 }
 
 TerminalOutput& attach_terminal(Outputs& outputs, const OutputOptions& options, const PrintOptions& printing,

@@ -24,10 +24,15 @@ struct OutputOptions {
   std::string pcap_path;
   std::optional<Endpoint> web;
   Recorder::Options recording;
+
+  [[nodiscard]] bool has_any() const { return !journal.path.empty() || mqtt || !pcap_path.empty() || web; }
 };
 
 /// Begins a heading, and returns the flag of each output, with --journal first. Only a live input has --web.
 std::vector<Flag*> declare_outputs(Flags& flags, OutputOptions& options, bool is_live = true);
+
+/// Throws Failure if another output has the path that this flag names.
+void require_own_file(const OutputOptions& options, std::string_view flag, const std::string& path);
 
 /// Attaches the outputs that were asked for. `source` names the input, for the usual MQTT topic. Throws Failure.
 void attach_outputs(Outputs& outputs, const OutputOptions& options, Pace pace, std::string_view source);

@@ -71,6 +71,7 @@ class MqttPublisher final : public Output {
     const std::int64_t lost =
         outbox->events.dropped() + static_cast<std::int64_t>(outbox->events.size() + unconfirmed_.size());
     const std::string events = counted(lost, "event", "events");
+    if (outbox->error && lost == 0) throw Failure(*outbox->error);
     if (outbox->error) throw Failure(fmt::format("{}, so the broker is missing {}", *outbox->error, events));
     if (lost > 0)
       throw Failure(fmt::format("the MQTT broker at {} was unavailable for a long time, so it is missing {}",
