@@ -45,8 +45,8 @@ hartwave_library(dsp
   src/sequence/swap_evidence.cpp
   src/sequence/trust.cpp
   src/textbook/textbook_receiver.cpp
-  src/textbook_events.cpp
-  src/transcriber.cpp)
+  src/transcriber.cpp
+  src/uncleaned_audio.cpp)
 target_link_libraries(hartwave_dsp PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> hwy::hwy Liquid::Liquid)
 hartwave_precompile(hartwave_dsp)
 if(NOT MSVC)

@@ -17,10 +17,10 @@
 #include "math/kernels.hpp"
 #include "measurements/flaws.hpp"
 #include "measurements/rough_measure.hpp"
-#include "sequence/conditioning.hpp"
 #include "sequence/final_reading.hpp"
 #include "sequence/separation.hpp"
 #include "textbook_events.hpp"
+#include "uncleaned_audio.hpp"
 
 namespace hartwave::dsp {
 namespace {
@@ -113,7 +113,7 @@ class Receiver::Blocks {
   [[nodiscard]] Reading textbook_reading(TimeSpan span, const std::function<bool(const Reading&)>& is_promising) const {
     if (textbook_) return {};
     const Stretch stretch = stretch_of(span, framing_);
-    const Reading plain{textbook_characters(raw_band_, stretch.first, stretch.end, framing_)};
+    const Reading plain{uncleaned_.textbook_characters(stretch.first, stretch.end, framing_)};
     if (plain.characters.empty() || !is_promising(plain)) return {};
     return read_uncleaned(span, [&](const Stretch& raw) { return weigh_without_phase(raw, plain.characters); });
   }
@@ -152,8 +152,8 @@ class Receiver::Blocks {
     if (textbook_) textbook_->push(samples);
     kernels::copy_sane(samples, audio_.extend(std::ssize(samples)).data());  // The input's rate
     const Index end = textbook_ ? audio_.end() : blanker_.blank(audio_);     // The input's rate: clicks
-    downsampler_.resample(audio_, end, raw_band_);                           // To 9600 Hz
-    real_band_.catch_up_with(raw_band_);                                     // 9600 Hz: a copy to clean
+    downsampler_.resample(audio_, end, uncleaned_.band());                   // To 9600 Hz
+    real_band_.catch_up_with(uncleaned_.band());                             // 9600 Hz: a copy to clean
     while (const Index count = BandPass::samples_ready(real_band_, baseband_)) {
       buzz_.clean(real_band_, baseband_.end() + count + kBandReach);  // 9600 Hz: buzz
       band_pass_.filter(real_band_, count, baseband_);                // To 4800 Hz, complex
@@ -167,16 +167,10 @@ class Receiver::Blocks {
     }
   }
 
-  [[nodiscard]] Baseband uncleaned(Index first, Index end) const {
-    Baseband baseband{first, end};
-    band_pass_.filter(raw_band_, end - first, baseband);
-    return baseband;
-  }
-
   [[nodiscard]] Reading read_uncleaned(TimeSpan span, const std::function<Reading(const Stretch&)>& read) const {
     const Stretch cleaned = stretch_of(span, framing_);
     if (cleaned.end <= cleaned.first) return {};
-    const Baseband baseband = uncleaned(cleaned.first, cleaned.end);
+    const Baseband baseband = uncleaned_.baseband(cleaned.first, cleaned.end);
     // The pauses were measured after the cleaning.
     const std::optional<float> noise_power = last_cleaned_ < cleaned.first ? cleaned.noise_power : std::nullopt;
     return read({baseband, cleaned.first, cleaned.end, framing_, noise_power, {}});
@@ -236,19 +230,12 @@ class Receiver::Blocks {
     return (carrier_.is_rough() || is_unread_narrow) && is_noise(recent_characters());
   }
 
-  // Whatever the cleaning makes of it. An idle carrier has no characters, but its size is steadier than any noise's.
+  // Whatever the cleaning makes of it. An idle carrier has no characters, so it is known by its size.
   [[nodiscard]] bool is_plainly_carrier() const {
-    constexpr double kSteadyEbn0 = 100;
-    const Index first = now_ - kRecentSamples;
-    const std::vector<Complex> raw = uncleaned(first, now_).copy(first, now_);
-    const bool is_left_alone = 2 * mean_power(baseband_.copy(first, now_)) > mean_power(raw);
-    return (is_left_alone && ebn0_of_envelope(raw) > kSteadyEbn0) || does_textbook_read();
+    return uncleaned_.has_steady_carrier(now_ - kRecentSamples, now_, baseband_) || does_textbook_read();
   }
-
   [[nodiscard]] bool does_textbook_read() const {
-    const std::vector<Character> characters = textbook_characters(raw_band_, now_ - kRecentSamples, now_, framing_);
-    // It joins the characters at any bit, and may need a few to find their starts.
-    return std::ranges::count_if(characters, is_sure) >= kRecentSamples * kSampleTime / kCharacterTime / 2;
+    return uncleaned_.does_textbook_read(now_ - kRecentSamples, now_, framing_);
   }
 
   // A search through the last tenth of a second. None if it finds only a few, as in an idle carrier.
@@ -271,10 +258,7 @@ class Receiver::Blocks {
   void let_go_if_harmful() {
     constexpr float kMostHarm = 2;
     if (!buzz_.is_active() && !cleaner_.has_tones()) return;
-    const Index end = cleaner_.end();
-    const Index first = end - kSlice / 2;
-    const auto power_in = [&](const Baseband& samples) { return mean_power(samples.copy(first, end)); };
-    if (power_in(baseband_) <= kMostHarm * power_in(uncleaned(first, end))) return;
+    if (uncleaned_.gain_of_cleaning(cleaner_.end() - kSlice / 2, cleaner_.end(), baseband_) <= kMostHarm) return;
     buzz_.forget_all();
     cleaner_.forget_tones();
   }
@@ -311,7 +295,7 @@ class Receiver::Blocks {
   ClickBlanker blanker_;
   Downsampler downsampler_;
   Tape audio_;
-  RealBand raw_band_{kMemorySamples + kTextbookLeadIn + kMaxBlock, kMaxBlock};
+  UncleanedAudio uncleaned_{kMemorySamples, kMaxBlock};
   RealBand real_band_{BuzzCanceller::kWindow / 2 + 2 * kBandReach, kMaxBlock};
   BuzzCanceller buzz_;
   BandPass band_pass_;

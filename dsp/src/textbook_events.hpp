@@ -4,7 +4,6 @@
 #include <optional>
 
 #include "hartwave/dsp/textbook_receiver.hpp"
-#include "math/baseband.hpp"
 
 namespace hartwave::dsp {
 
@@ -46,11 +45,5 @@ class TextbookEvents final : private CharacterSink {
   std::deque<Event> events_;
   std::optional<Time> carrier_since_;
 };
-
-/// The textbook receiver needs so many baseband samples before a burst, to settle its filters.
-constexpr Index kTextbookLeadIn = 8 * kSamplesPerBit;
-
-/// What the textbook receiver reads from the baseband sample `first` to before `end`.
-[[nodiscard]] std::vector<Character> textbook_characters(const RealBand& band, Index first, Index end, Framing framing);
 
 }  // namespace hartwave::dsp
