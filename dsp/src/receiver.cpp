@@ -9,6 +9,7 @@
 #include "front_end/carrier_detector.hpp"
 #include "front_end/click_blanker.hpp"
 #include "front_end/downsampler.hpp"
+#include "front_end/floor_doubt.hpp"
 #include "front_end/quick_detector.hpp"
 #include "interference/buzz_canceller.hpp"
 #include "interference/cleaner.hpp"
@@ -113,7 +114,7 @@ class Receiver::Blocks {
   [[nodiscard]] Reading textbook_reading(TimeSpan span, const std::function<bool(const Reading&)>& is_promising) const {
     if (textbook_) return {};
     const Stretch stretch = stretch_of(span, framing_);
-    const Reading plain{uncleaned_.textbook_characters(stretch.first, stretch.end, framing_)};
+    const Reading plain{uncleaned_.textbook_hearing(stretch.first, stretch.end, framing_).characters};
     if (plain.characters.empty() || !is_promising(plain)) return {};
     return read_uncleaned(span, [&](const Stretch& raw) { return weigh_without_phase(raw, plain.characters); });
   }
@@ -197,17 +198,33 @@ class Receiver::Blocks {
   }
 
   void detect(bool has_carrier_changed, CharacterSink& sink) {
+    if (!has_carrier_changed && doubt_.is_due(now_) && !carrier_.is_on()) has_carrier_changed = finds_hidden_carrier();
     if (has_carrier_changed && carrier_.is_on()) {
       quick_.restart(carrier_.since());
       sink.carrier_on(time_of(carrier_.since()));
     } else if (has_carrier_changed) {
+      doubt_.note_carrier_off();
       sink.carrier_off(time_of(carrier_.since()));
     }
-    if (carrier_.suspects_noise() && is_carrier_noise() && !is_plainly_carrier()) carrier_.confirm_noise();
+    if (carrier_.suspects_noise() && is_carrier_noise() && !is_plainly_carrier()) {
+      carrier_.confirm_noise();
+      doubt_.renew(now_);
+    }
     if (carrier_.is_on() && quick_.is_due(now_)) {
       schedule_.note_carrier(now_);
       if (const std::optional<Character> character = quick_.next(now_)) pass_on(*character, sink);
     }
+  }
+
+  // Whether the textbook receiver reads characters in what was taken for noise. The carrier is then on.
+  bool finds_hidden_carrier() {
+    const Index first = std::max(now_ - FloorDoubt::kWindow, carrier_.since());
+    const TextbookHearing hearing = uncleaned_.textbook_hearing(first, now_, framing_);
+    if (hearing.is_mostly_mark) doubt_.renew(now_);
+    if (std::ranges::count_if(hearing.characters, is_sure) < FloorDoubt::kEnoughCharacters) return false;
+    carrier_.take_floor_for_carrier(now_ - FloorDoubt::kWindow - FloorDoubt::kInterval);
+    doubt_.note_hidden_carrier(now_);
+    return true;
   }
 
   // Our own carrier detector then only measures the noise.
@@ -232,7 +249,8 @@ class Receiver::Blocks {
 
   // Whatever the cleaning makes of it. An idle carrier has no characters, so it is known by its size.
   [[nodiscard]] bool is_plainly_carrier() const {
-    return uncleaned_.has_steady_carrier(now_ - kRecentSamples, now_, baseband_) || does_textbook_read();
+    return doubt_.is_proven_carrier(now_, schedule_.last_sure_character()) ||
+           uncleaned_.has_steady_carrier(now_ - kRecentSamples, now_, baseband_) || does_textbook_read();
   }
   [[nodiscard]] bool does_textbook_read() const {
     return uncleaned_.does_textbook_read(now_ - kRecentSamples, now_, framing_);
@@ -302,6 +320,7 @@ class Receiver::Blocks {
   Baseband baseband_{kMemorySamples + 2 * kSlice};
   Cleaner cleaner_;
   CarrierDetector carrier_;
+  FloorDoubt doubt_;
   QuickDetector quick_;
   std::deque<Character> provisional_;
   SearchSchedule schedule_;

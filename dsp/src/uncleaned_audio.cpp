@@ -15,7 +15,7 @@ Baseband UncleanedAudio::baseband(Index first, Index end) const {
   return samples;
 }
 
-std::vector<Character> UncleanedAudio::textbook_characters(Index first, Index end, Framing framing) const {
+TextbookHearing UncleanedAudio::textbook_hearing(Index first, Index end, Framing framing) const {
   struct Collector final : CharacterSink {
     void carrier_on(Time /*time*/) override {}
     void carrier_off(Time /*time*/) override {}
@@ -29,19 +29,27 @@ std::vector<Character> UncleanedAudio::textbook_characters(Index first, Index en
   for (Index pair = start; pair < end + kBandReach; ++pair)
     samples.insert(samples.end(), {band_.even[pair], band_.odd[pair]});
   samples.resize(samples.size() + 2 * (TextbookReceiver::kDelay / kSampleTime));
-  TextbookReceiver{kMiddleRateHz, framing}.push(samples, collector);
+  float marks = 0;
+  float spaces = 0;
+  TextbookReceiver{kMiddleRateHz, framing,
+                   [&](const Stages& stages) {
+                     marks += stages.mark_power;
+                     spaces += stages.space_power;
+                   }}
+      .push(samples, collector);
 
-  std::vector<Character> within;
+  TextbookHearing hearing{.is_mostly_mark = marks > 2 * spaces};
   for (Character character : collector.characters) {
     character.span = {character.span.start + start * kSampleTime, character.span.end + start * kSampleTime};
-    if (character.span.start >= time_of(first) && character.span.end <= time_of(end)) within.push_back(character);
+    if (character.span.start >= time_of(first) && character.span.end <= time_of(end))
+      hearing.characters.push_back(character);
   }
-  return within;
+  return hearing;
 }
 
 // Only half, since it joins the characters at any bit, and may need a few to find their starts.
 bool UncleanedAudio::does_textbook_read(Index first, Index end, Framing framing) const {
-  return std::ranges::count_if(textbook_characters(first, end, framing), is_sure) >=
+  return std::ranges::count_if(textbook_hearing(first, end, framing).characters, is_sure) >=
          (end - first) * kSampleTime / kCharacterTime / 2;
 }
 

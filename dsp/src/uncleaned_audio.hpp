@@ -6,6 +6,11 @@
 
 namespace hartwave::dsp {
 
+struct TextbookHearing {
+  std::vector<Character> characters;
+  bool is_mostly_mark = false;  ///< As in an idle carrier, even one under interference.
+};
+
 /// The recent audio at 9600 Hz, before any interference is taken out. Second opinions are formed on it.
 /// All places are numbers of baseband samples, and `end` must not be after the receiver's present.
 class UncleanedAudio {
@@ -15,7 +20,7 @@ class UncleanedAudio {
   [[nodiscard]] RealBand& band() { return band_; }
 
   [[nodiscard]] Baseband baseband(Index first, Index end) const;
-  [[nodiscard]] std::vector<Character> textbook_characters(Index first, Index end, Framing framing) const;
+  [[nodiscard]] TextbookHearing textbook_hearing(Index first, Index end, Framing framing) const;
   /// Whether the textbook receiver reads clear characters for at least half of this time.
   [[nodiscard]] bool does_textbook_read(Index first, Index end, Framing framing) const;
   /// Whether the audio has a size that is steadier than any noise's, and the cleaning has left most of it.

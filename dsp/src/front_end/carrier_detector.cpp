@@ -65,6 +65,19 @@ void CarrierDetector::set_floor(float power) {
   floor_bits_ = kShortWindowBits;
 }
 
+void CarrierDetector::take_floor_for_carrier(Index since) {
+  // The true floor is unknown until the next pause. Until then, a fall to a fifth of this power ends the carrier.
+  constexpr float kAssumedRatio = 30;
+  const float power = floor_;
+  set_floor(power / kAssumedRatio);
+  set_level(power);
+  floor_bits_ = 0;
+  evidence_ = pending_power_ = 0;
+  change_sample_ = next_sample_;
+  on_ = true;
+  since_ = std::max(since_, since);
+}
+
 std::optional<float> CarrierDetector::noise_power() const {
   return floor_bits_ >= kShortWindowBits / 2 ? std::optional{floor_} : std::nullopt;
 }

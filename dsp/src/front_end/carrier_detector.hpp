@@ -48,6 +48,9 @@ class CarrierDetector {
   /// Takes those bits for the new floor.
   void confirm_noise() { set_floor(suspected_floor_); }
 
+  /// What was taken for the floor has turned out to be a carrier, which is on since this sample.
+  void take_floor_for_carrier(Index since);
+
   void expect_narrow_noise(bool is_narrow) { is_noise_narrow_ = is_narrow; }
 
   static constexpr int kNoiseCheckBits = 128;

@@ -41,15 +41,19 @@ float clarity_of(const Reading& reading) {
   return std::ranges::min(reading.characters, {}, &Character::confidence).confidence;
 }
 
+// The characters as they are, if they are clear and there is too little noise to make a wrong bit look clear.
+std::optional<Reading> take_if_clean(const Stretch& stretch, std::vector<Character>& characters) {
+  if (!std::ranges::all_of(characters, is_sure)) return std::nullopt;
+  const auto signal = measure_if_clean(stretch, characters, std::min(characters.size(), kEnoughToFit));
+  if (!signal) return std::nullopt;
+  for (Character& character : characters) character.confidence = 1;
+  return Reading{.characters = std::move(characters), .signal = signal};
+}
+
 // Three ways, from the cheapest: take the provisional characters, weigh them, or search.
 Reading best_reading(const Stretch& stretch, std::vector<Character> provisional) {
   if (!stretch.noise_filter.empty() || !are_complete(stretch, provisional)) return BurstReader(stretch).search();
-  if (std::ranges::all_of(provisional, is_sure)) {
-    if (const auto signal = measure_if_clean(stretch, provisional, std::min(provisional.size(), kEnoughToFit))) {
-      for (Character& character : provisional) character.confidence = 1;
-      return {.characters = std::move(provisional), .signal = signal};
-    }
-  }
+  if (std::optional<Reading> clean = take_if_clean(stretch, provisional)) return std::move(*clean);
   // What the quick detector reads on a clean line is never given up for something less clear.
   BurstReader reader(stretch);
   Reading plain = reader.weigh(provisional);
@@ -72,9 +76,13 @@ Reading read_stretch(const Stretch& stretch, std::vector<Character> provisional)
 Reading measure_characters(const Stretch& stretch, std::vector<Character> characters) {
   drop_stray_start(stretch, characters);
   if (characters.empty()) return {};
+  if (std::optional<Reading> clean = take_if_clean(stretch, characters)) {
+    // Only here: a UART that has slipped also ends its last character after the carrier.
+    mark_cut_carrier(stretch, *clean);
+    return std::move(*clean);
+  }
   Reading reading{.signal = BurstReader(stretch).measure(characters)};
   reading.characters = std::move(characters);
-  mark_cut_carrier(stretch, reading);
   return reading;
 }
 

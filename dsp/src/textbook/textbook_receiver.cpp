@@ -1,4 +1,4 @@
-// The textbook receiver. Start at Chain::push, and read down.
+// The textbook receiver. Chain::step, near the end, is the whole chain. The classes before it are its parts.
 //
 //   audio ─▶ resampler ─▶ band-pass ─┬▶ 1200 Hz detector ─▶ mark power  ─┬▶ discriminator ─▶ UART ─▶ characters
 //                                    └▶ 2200 Hz detector ─▶ space power ─┴▶ carrier detect
@@ -81,24 +81,25 @@ class ToneDetector {
 void follow(float& average, float value, float bits) { average += (value - average) / (bits * kStepsPerBit); }
 
 /// There is a carrier while the tones are well above the noise floor, which is learnt in the pauses.
+/// "Clarity" is the mean size of the discriminator: how clearly the sound is one tone or the other.
 class CarrierDetect {
  public:
   [[nodiscard]] bool is_on() const { return is_on_; }
 
   void hear(float power, float discriminator) {
-    follow(level_, power, 2);
+    follow(level_, power, 2);  // Fast, so that no preamble is lost.
     if (is_on_) {
       follow(mean_, level_, 16);
-      follow(clarity_, std::abs(discriminator), 64);
+      follow(clarity_, std::abs(discriminator), 64);  // Slow, since noise is often clear for a few bits.
       // A rise of the noise looks like a carrier at first, but it is neither tone. A fall by 20 dB ends any carrier.
       if (clarity_ < kLeastClarity || level_ < mean_ / 100) floor_ = level_;
     } else {
       follow(floor_, power, 32);
-      floor_ = std::min(floor_, 8 * level_);
+      floor_ = std::min(floor_, 8 * level_);  // Noise does not dip by 9 dB by chance, so it has become weaker.
       mean_ = level_;
       clarity_ = kFirstClarity;
     }
-    // Two thresholds, so that it does not switch back and forth.
+    // On at 5 dB above the floor and off at 3 dB, so that it does not switch back and forth.
     is_on_ = level_ > (is_on_ ? 2.0F : 3.5F) * floor_ + kSilentPower;
   }
 

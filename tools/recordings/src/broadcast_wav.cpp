@@ -1,6 +1,5 @@
 #include "broadcast_wav.hpp"
 
-
 #include "analysis/stamps.hpp"
 #include "recordings/bext.hpp"
 #include "stack/byte_order.hpp"

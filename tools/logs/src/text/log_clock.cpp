@@ -1,6 +1,5 @@
 #include "text/log_clock.hpp"
 
-
 namespace hartwave {
 
 using namespace std::chrono;
