@@ -35,7 +35,9 @@ hartwave_library(dsp
   src/sequence/conditioning.cpp
   src/sequence/correlator.cpp
   src/sequence/echo_canceller.cpp
+  src/sequence/equalizer.cpp
   src/sequence/final_reading.cpp
+  src/sequence/second_opinion.cpp
   src/sequence/fit.cpp
   src/sequence/leftover_lines.cpp
   src/sequence/rivals.cpp

@@ -18,7 +18,7 @@ def own_receiver(samples: NDArray[numpy.float32]) -> NDArray[numpy.bool_]:
     times = numpy.arange(per_bit) / RATE
     mark = abs(rows @ numpy.exp(-2j * numpy.pi * 1200 * times))
     space = abs(rows @ numpy.exp(-2j * numpy.pi * 2200 * times))
-    return numpy.greater(mark, space)
+    return numpy.asarray(mark > space, bool)
 
 
 bits = numpy.random.default_rng(1).integers(0, 2, 50_000)

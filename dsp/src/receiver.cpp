@@ -111,12 +111,15 @@ class Receiver::Blocks {
     return read_uncleaned(span, [](const Stretch& stretch) { return read_stretch(stretch, {}); });
   }
 
-  [[nodiscard]] Reading textbook_reading(TimeSpan span, const std::function<bool(const Reading&)>& is_promising) const {
+  [[nodiscard]] std::vector<Character> textbook_characters(TimeSpan span) const {
     if (textbook_) return {};
     const Stretch stretch = stretch_of(span, framing_);
-    const Reading plain{uncleaned_.textbook_hearing(stretch.first, stretch.end, framing_).characters};
-    if (plain.characters.empty() || !is_promising(plain)) return {};
-    return read_uncleaned(span, [&](const Stretch& raw) { return weigh_without_phase(raw, plain.characters); });
+    return uncleaned_.textbook_hearing(stretch.first, stretch.end, framing_).characters;
+  }
+
+  [[nodiscard]] Reading weigh_uncleaned(TimeSpan span, const std::vector<Character>& characters) const {
+    if (characters.empty()) return {};
+    return read_uncleaned(span, [&](const Stretch& raw) { return weigh_without_phase(raw, characters); });
   }
 
   [[nodiscard]] Flaws flaws_in(TimeSpan span) const {
@@ -354,8 +357,11 @@ Reading Receiver::final_reading(TimeSpan stretch) const { return blocks_->final_
 Reading Receiver::reading_without_cleaning(TimeSpan stretch) const {
   return blocks_->reading_without_cleaning(stretch);
 }
-Reading Receiver::textbook_reading(TimeSpan stretch, const std::function<bool(const Reading&)>& is_promising) const {
-  return blocks_->textbook_reading(stretch, is_promising);
+std::vector<Character> Receiver::textbook_characters(TimeSpan stretch) const {
+  return blocks_->textbook_characters(stretch);
+}
+Reading Receiver::weigh_uncleaned(TimeSpan stretch, const std::vector<Character>& characters) const {
+  return blocks_->weigh_uncleaned(stretch, characters);
 }
 Flaws Receiver::flaws_in(TimeSpan stretch) const { return blocks_->flaws_in(stretch); }
 std::optional<Keying> Receiver::keying_in(TimeSpan stretch) const { return blocks_->keying_in(stretch); }

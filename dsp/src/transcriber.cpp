@@ -1,8 +1,10 @@
 #include "hartwave/dsp/transcriber.hpp"
 
+#include <algorithm>
 #include <optional>
 
-#include <algorithm>
+#include "front_end/quick_detector.hpp"
+#include "sequence/second_opinion.hpp"
 
 namespace hartwave::dsp {
 namespace {
@@ -64,13 +66,15 @@ class Transcriber::State : public CharacterSink {
   }
 
  private:
-  // With no check byte to go by, a second opinion wins only if the first reading is poor and it is not.
+  // There is no check byte to go by, so the clearer reading wins.
   [[nodiscard]] Reading best_reading(TimeSpan stretch) const {
     Reading reading = receiver_.final_reading(stretch);
-    if (is_good(reading)) return reading;
-    if (Reading uncleaned = receiver_.reading_without_cleaning(stretch); is_good(uncleaned)) return uncleaned;
-    Reading plain = receiver_.textbook_reading(stretch, is_good);
-    return is_good(plain) ? plain : reading;
+    if (!is_good(reading)) {
+      if (Reading uncleaned = receiver_.reading_without_cleaning(stretch); is_good(uncleaned)) reading = uncleaned;
+    }
+    if (reading.characters.empty() || !std::ranges::all_of(reading.characters, is_sure))
+      reading.characters = clearer_parts(reading.characters, receiver_.textbook_characters(stretch));
+    return reading;
   }
 
   void pass_on(const Reading& reading, Time until) {

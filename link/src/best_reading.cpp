@@ -46,9 +46,10 @@ FramedReading read_frames(const dsp::Receiver& receiver, TimeSpan stretch) {
   consider(std::move(uncleaned));
   if (is_faint || leaves_nothing_to_gain(best, stretch)) return best;
 
-  consider(receiver.textbook_reading(stretch, [&](const dsp::Reading& plain) {
-    return count_ok(find_frames(plain, Preambles::kRequired)) > count_ok(best.frames);
-  }));
+  // Weighing costs far more than reading, so it is done only if there is a frame to gain.
+  const FramedReading plain = with_frames({receiver.textbook_characters(stretch)});
+  if (count_ok(plain.frames) > count_ok(best.frames))
+    consider(receiver.weigh_uncleaned(stretch, plain.reading.characters));
   return best;
 }
 

@@ -144,6 +144,49 @@ TEST(Transcriber, ReadsABurstLongerThanTheReceiversMemoryAfterALongIdle) {
     EXPECT_EQ(transcribed(burst(sent, {.lead_bits = 3000}, {.ebn0_db = ebn0_db}), {}), sent);
 }
 
+struct Path {
+  double delay_s;
+  float gain;
+};
+
+// How many of 30 lines of 8N1 text come through whole, if the sound arrives by several paths.
+int whole_lines(double idle_bits, std::initializer_list<Path> paths) {
+  constexpr std::size_t kLine = 24;
+  const Framing framing{8, Parity::kNone, 1};
+  Bytes text = random_bytes(30 * kLine);
+  for (std::uint8_t& byte : text) byte = '!' + byte % 94;
+  Modulator modulator(kReceiverRateHz, {.framing = framing});
+  std::vector<float> sent(4800);
+  modulator.start_carrier(sent);
+  for (std::size_t first = 0; first < text.size(); first += kLine) {
+    modulator.send(std::span{text}.subspan(first, kLine), sent);
+    modulator.idle(idle_bits, sent);
+  }
+  modulator.stop_carrier(sent);
+  std::vector<float> samples(sent.size() + 4800);
+  for (const Path& path : paths) {
+    const auto delay = std::lround(path.delay_s * kReceiverRateHz);
+    for (std::size_t i = 0; i < sent.size(); ++i) samples[i + delay] += path.gain * sent[i];
+  }
+  LoopModel(kReceiverRateHz, {.ebn0_db = 35}, 1).apply(samples);
+
+  const Bytes heard = transcribed(samples, framing);
+  int whole = 0;
+  for (auto line = text.begin(); line != text.end(); line += kLine)
+    whole += std::search(heard.begin(), heard.end(), line, line + kLine) != heard.end() ? 1 : 0;
+  return whole;
+}
+
+TEST(Transcriber, TakesTheTextbookReceiversCharactersWhereTheyAreClearer) {
+  // This echo is too late for the echo canceller, and it disturbs the phase more than the power.
+  EXPECT_GE(whole_lines(0, {{0, 1}, {0.1, 0.4F}}), 29);
+}
+
+TEST(Transcriber, ReadsThroughALineThatWeakensTheSpaceTone) {
+  // The space is 11 dB weaker than the mark.
+  EXPECT_GE(whole_lines(700, {{0, 0.4F}, {187.5e-6, 1}, {375e-6, 0.4F}}), 29);
+}
+
 TEST(Transcriber, FindsNothingInNoise) {
   std::vector<float> samples(160000);
   LoopModel(kReceiverRateHz, {.ebn0_db = 0, .clicks_per_s = 5}, 1).apply(samples);

@@ -71,6 +71,31 @@ TEST_P(AnyLoop, GivesTheFullReceiverAtLeastTheTextbooksFrames) {
   EXPECT_GT(by_textbook, kLoopsEach);
 }
 
+TEST(IdleCarrier, UnderInterferenceDoesNotHideTheFramesOnIt) {
+  constexpr double kRateHz = 16000;
+  constexpr std::size_t kHalfPeriod = 5600;
+  for (const dsp::LoopFaults& noise : {dsp::LoopFaults{.tones = {{1700, -9}}},
+                                       {.tones = {{480, 3}, {620, 3}}},
+                                       {.pulses = {{100, -7, 300e-6, 2000}}}}) {
+    const std::vector<Bytes> frames = record({.frames = 8, .data_bytes = 10}).frames;
+    dsp::Modulator modulator(kRateHz, {.lead_bits = 3600});
+    std::vector<float> samples(4800);
+    modulator.start_carrier(samples);
+    for (const Bytes& frame : frames) {
+      modulator.send(Bytes(link::kUsualPreambles, 0xFF), samples);
+      modulator.send(frame, samples);
+      modulator.idle(440, samples);
+    }
+    dsp::LoopModel(kRateHz, {.ebn0_db = 35}, 1).apply(samples);
+    for (std::size_t first = 0; first < samples.size(); first += 2 * kHalfPeriod)
+      add_noise_between(samples, kRateHz, noise, first, first + kHalfPeriod);
+
+    const Tally full = tally(listen(samples, kRateHz), frames);
+    EXPECT_GE(full.recovered(), std::max(6, tally(listen(samples, kRateHz, kTextbook), frames).ok));
+    EXPECT_EQ(full.wrong_ok, 0);
+  }
+}
+
 TEST(NoiseThatStops, IsNoLongerSubtracted) {
   for (const dsp::LoopFaults& noise : {dsp::LoopFaults{.tones = {{1700, 20}}},
                                        dsp::LoopFaults{.pulses = {{40, 30, 400e-6, 1500}, {50, 30, 300e-6, 2000}}}}) {

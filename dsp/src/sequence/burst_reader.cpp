@@ -9,6 +9,7 @@
 #include "sequence/burst_wave.hpp"
 #include "sequence/conditioning.hpp"
 #include "sequence/echo_canceller.hpp"
+#include "sequence/equalizer.hpp"
 #include "sequence/leftover_lines.hpp"
 #include "sequence/rivals.hpp"
 #include "sequence/sequence_search.hpp"
@@ -23,7 +24,7 @@ constexpr double kMinPlainEbn0 = 10;
 constexpr double kMinSettledEbn0 = 16;
 /// A search that trusts the phase tolerates jumps of this variance (25° RMS).
 constexpr double kMaxMildVariance = 0.2;
-/// Half a second of a burst, if it holds so many characters, gives all that a fit needs.
+/// Half a second of a burst, if it holds so many characters, gives all that a fit and the equalizer need.
 constexpr auto kFittingSamples = static_cast<std::size_t>(kBasebandRateHz / 2);
 constexpr std::size_t kEnoughInFirstPart = 24;
 /// A filter that leaves more than this share of a swap's evidence has taken nothing that is worth giving back.
@@ -118,14 +119,8 @@ void BurstReader::search_until_fitted() {
   if (reads_badly && ebn0_of_envelope(samples_) > kMinPlainEbn0) search_without_phase();
   if (placed_.empty()) return;
 
-  // 3. The bits are roughly known, so what the cleaning did to them can be undone: a noise filter took a part of the
-  // signal, or a comb left some lines of its buzz.
-  if (has_lost_evidence()) {
-    restore_band();
-    refine(cautious_trust());
-  } else if (stretch_.had_buzz && remove_leftover_lines(samples_, wave())) {
-    refine(cautious_trust());
-  }
+  // 3. The bits are roughly known, so what the cleaning or the line did to them can be undone.
+  if (undo_distortion()) refine(cautious_trust());
 
   // 4. A sender far from the assumed tones was read poorly, and so fitted poorly.
   if (differ(fit_.tuning, heard_as_)) refine(cautious_trust());
@@ -174,6 +169,22 @@ void BurstReader::cancel_echoes() {
   echo_freedom_ = echoes.value().used_freedom;
   echo_share_ = echoes.value().power_share;
   refine(trust_in(fit_));
+}
+
+// Returns whether the samples have changed.
+bool BurstReader::undo_distortion() {
+  if (has_lost_evidence()) {
+    restore_band();
+    return true;
+  }
+  // A telephone line or a small loudspeaker can make one tone 10 dB weaker than the other.
+  auto equalized = equalize(cleaned_, placed_, fit_.tuning, stretch_.framing);
+  if (equalized) {
+    samples_ = levelled(std::move(*equalized));
+    fit_.tuning.mark_gain = fit_.tuning.space_gain = 1;
+    return true;
+  }
+  return stretch_.had_buzz && remove_leftover_lines(samples_, wave());
 }
 
 // A search costs ten times as much as a fit. Above the noise, one that left no fault is not worth doing again.

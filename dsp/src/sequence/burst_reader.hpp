@@ -27,6 +27,7 @@ class BurstReader {
  private:
   void search_until_fitted();
   void search_without_phase();
+  bool undo_distortion();
   void cancel_echoes();
   void search_and_fit(const Trust& trust);
   void refine(const Trust& trust);

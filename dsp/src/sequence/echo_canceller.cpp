@@ -78,7 +78,8 @@ std::optional<Echoes> find_echoes(std::span<const Complex> samples, std::span<co
   std::vector<Precise> cross;
   for (Index lag = 0; lag < most_taps; ++lag) {
     own.emplace_back(dot(wave.first(wave.size() - lag), wave.subspan(lag)));
-    cross.emplace_back(dot(wave.first(std::min(wave.size(), heard.size() - lag)), std::span{heard}.subspan(lag)));
+    cross.emplace_back(
+        dot(wave.first(std::min<std::size_t>(wave.size(), heard.size() - lag)), std::span{heard}.subspan(lag)));
   }
   const double energy = dot(samples, samples).real();
   const Response response = fit_response(own, cross, energy, static_cast<double>(count));

@@ -43,7 +43,7 @@ TEST_P(LiveCommand, GivesTheSameFramesToEveryOutput) {
   const Strings types = lines_of(shell.output_of("tshark -r live.pcap -T fields -e hart_ip.message_type"));
   EXPECT_EQ(types.at(0), "0");
   EXPECT_EQ(std::ranges::count(types, "1"), std::ssize(replies));
-  EXPECT_EQ(std::ranges::search_n(types, 2, "1").size(), 0U);
+  EXPECT_EQ(std::search_n(types.begin(), types.end(), 2, "1"), types.end());
 }
 
 TEST(BridgeJournal, HasNoDeviceWhereTheBridgeOnlySearched) {

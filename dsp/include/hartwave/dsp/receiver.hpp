@@ -89,10 +89,10 @@ class Receiver {
   // Second opinions, for a stretch that read badly. Each is empty where it could not be better.
   /// The final reading of the stretch as it was before any interference was taken out.
   [[nodiscard]] Reading reading_without_cleaning(TimeSpan stretch) const;
-  /// What the textbook receiver reads there. Only if `is_promising` accepts that, its rivals are weighed and it is
-  /// given.
-  [[nodiscard]] Reading textbook_reading(TimeSpan stretch,
-                                         const std::function<bool(const Reading&)>& is_promising) const;
+  /// What the textbook receiver reads in the audio before any cleaning. None if this is the textbook receiver.
+  [[nodiscard]] std::vector<Character> textbook_characters(TimeSpan stretch) const;
+  /// Those characters with their signal, and with rivals that do not trust the phase.
+  [[nodiscard]] Reading weigh_uncleaned(TimeSpan stretch, const std::vector<Character>& characters) const;
 
   /// What the stretch would say if its sender used another framing. Throws as the constructor does.
   [[nodiscard]] Reading reading_as(Framing framing, TimeSpan stretch) const;
