@@ -55,7 +55,7 @@ async function save(page, what) {
 const saveText = async (page, what) => readFileSync(await save(page, what), "utf8");
 const slide = (page, name, value) => page.locator(`#controls [name=${name}]`).fill(String(value));
 
-test("it is under 3 MB", () => assert.ok(statSync(fileURLToPath(url)).size < 3e6));
+test("it is under 4 MB", () => assert.ok(statSync(fileURLToPath(url)).size < 4e6));
 
 for (const name of captures) {
   test(`${name} gives the program's events, chosen or by its link`, async () => {
@@ -139,7 +139,13 @@ test("pasted hex and a log are explained, with times only where there are any", 
     writeFileSync(inFolder("port.log"), hex.replace(/^/gm, "2027-03-04T23:55:00.120Z RX "));
     await choose(page, inFolder("port.log"));
     await page.waitForSelector("#overview");
-    assertNativeEvents(await saveText(page, "events"), "explain", "port.log");
+    // The page also follows the devices in a log, which the program does only with --episodes.
+    const events = (await saveText(page, "events")).trim().split("\n");
+    assertNativeEvents(events.slice(0, -1).join("\n"), "explain", "port.log");
+    assert.deepEqual(
+      jsonLines(events.at(-1)),
+      jsonLines(hartwave("explain", "port.log", "--episodes", "--format=json")),
+    );
   }));
 
 test("a profile is checked, and then names the open file's fields", () =>

@@ -1,7 +1,6 @@
 #include "formats/encoding.hpp"
 
 #include <rapidjson/encodedstream.h>
-#include <rapidjson/stringbuffer.h>
 
 namespace hartwave {
 namespace {
@@ -16,6 +15,14 @@ struct TextBlock {
 
   std::string_view bytes;
   std::size_t at = 0;
+};
+
+/// RapidJSON's own buffer adds to a null pointer, which is undefined.
+struct TextEnd {
+  using Ch = char;
+  void Put(char byte) const { text += byte; }  // NOLINT(readability-identifier-naming)
+
+  std::string& text;
 };
 
 }  // namespace
@@ -34,14 +41,11 @@ std::size_t append_as_utf8(std::string& text, std::string_view bytes, Encoding e
   TextBlock block{bytes};
   rapidjson::AutoUTFInputStream<unsigned, TextBlock> in{block, type};
   const std::size_t read_ahead = block.at;
-  rapidjson::StringBuffer out;
+  TextEnd out{text};
   for (std::size_t done = 0;; done = block.at - read_ahead) {
     unsigned character = 0;
     const bool is_valid = rapidjson::AutoUTF<unsigned>::Decode(in, &character);
-    if (block.at - read_ahead > bytes.size()) {
-      text.append(out.GetString(), out.GetSize());
-      return done;
-    }
+    if (block.at - read_ahead > bytes.size()) return done;
     rapidjson::UTF8<>::Encode(out, is_valid ? character : U'\uFFFD');
   }
 }
