@@ -94,14 +94,15 @@ MqttSession::MqttSession(const MqttOptions& options, Version version)
                                   : api().tls_set(client, options.ca_path.c_str(), nullptr, nullptr, nullptr, nullptr));
   }
   // Only the blocking call tries all of a host's addresses. It may block for minutes, so it runs in its own thread.
-  std::packaged_task<std::pair<int, int>()> connect{[client = client_, broker = options.broker]() mutable {
+  connecting_ = std::make_shared<Connecting>();
+  std::thread{[client = client_, broker = options.broker, connecting = connecting_]() mutable {
     const int result = api().connect(client.get(), broker.host.c_str(), broker.port, kKeepAliveS);
     const int error = errno;
     client.reset();
-    return std::pair{result, error};
-  }};
-  connecting_ = connect.get_future();
-  std::thread{std::move(connect)}.detach();
+    const std::scoped_lock lock{connecting->mutex};
+    connecting->outcome = {result, error};
+    connecting->ended.notify_one();
+  }}.detach();
 }
 
 void MqttSession::set_callbacks() {
@@ -159,9 +160,11 @@ void MqttSession::ask_retained(const std::string& topic) {
 std::vector<int> MqttSession::exchange(std::chrono::milliseconds longest) {
   const bool is_late = !is_connected() && std::chrono::steady_clock::now() > deadline_;
   if (is_late) throw Failure("it does not answer");
-  if (connecting_.valid()) {
-    if (connecting_.wait_for(longest) == std::future_status::timeout) return {};
-    const auto [result, error] = connecting_.get();
+  if (const std::shared_ptr<Connecting> connecting = connecting_) {
+    std::unique_lock lock{connecting->mutex};
+    if (!connecting->ended.wait_for(lock, longest, [&] { return connecting->outcome.has_value(); })) return {};
+    connecting_.reset();
+    const auto [result, error] = *connecting->outcome;
     errno = error;
     check(result);
   }

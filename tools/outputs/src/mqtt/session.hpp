@@ -1,9 +1,11 @@
 #pragma once
 
 #include <chrono>
-#include <future>
+#include <condition_variable>
 #include <map>
 #include <memory>
+#include <mutex>
+#include <optional>
 #include <vector>
 
 #include "outputs/mqtt_publisher.hpp"
@@ -27,7 +29,7 @@ class MqttSession {
   MqttSession(const MqttSession&) = delete;
   MqttSession& operator=(const MqttSession&) = delete;
 
-  [[nodiscard]] bool is_connected() const { return !connecting_.valid() && news_->is_connected; }
+  [[nodiscard]] bool is_connected() const { return !connecting_ && news_->is_connected; }
   /// To be delivered at least once. `topic` is below the options' own. Returns the message's number.
   int publish(const std::string& topic, const std::string& payload, bool is_retained,
               std::optional<std::chrono::seconds> lifetime = {});
@@ -47,6 +49,13 @@ class MqttSession {
   void disconnect();
 
  private:
+  /// Not a std::future, for which g++ 12's ThreadSanitizer reports a race.
+  struct Connecting {
+    std::mutex mutex;
+    std::condition_variable ended;
+    std::optional<std::pair<int, int>> outcome;  ///< The result, and errno.
+  };
+
   /// What the library's callbacks learn. A call that is still connecting may outlive the session.
   struct News {
     std::string topic;
@@ -66,7 +75,7 @@ class MqttSession {
   std::chrono::steady_clock::time_point deadline_;
   std::shared_ptr<News> news_;
   std::shared_ptr<mosquitto> client_;
-  std::future<std::pair<int, int>> connecting_;  ///< Its result, and errno.
+  std::shared_ptr<Connecting> connecting_;  ///< Until the connection has been made.
 };
 
 }  // namespace hartwave
