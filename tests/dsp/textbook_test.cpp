@@ -51,7 +51,7 @@ TEST(BareBits, AreFoundByTheRecoveredClockOfEitherReceiver) {
   burst.samples.insert(burst.samples.begin(), 1234, 0);
   for (const ReceiverKind kind : {ReceiverKind::kTextbook, ReceiverKind::kFull}) {
     const std::vector<std::uint8_t> heard = demodulate(burst.samples, 22050, kind, BitTiming::kRecovered).bits;
-    EXPECT_FALSE(std::ranges::search(heard, std::span{burst.bits}.subspan(12, 580)).empty());
+    EXPECT_NE(std::search(heard.begin(), heard.end(), burst.bits.begin() + 12, burst.bits.begin() + 592), heard.end());
   }
 }
 
